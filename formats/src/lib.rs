@@ -1,0 +1,1 @@
+//! Readers for the model and rule files that COOL loads.

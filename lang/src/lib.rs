@@ -1,0 +1,1 @@
+//! COOL's reader, compiler and bytecode machine.

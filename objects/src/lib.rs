@@ -1,0 +1,1 @@
+//! COOL's values, heap, collector and classes.

@@ -1,0 +1,1 @@
+//! COOL's built-in functions and its library written in COOL.

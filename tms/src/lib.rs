@@ -1,0 +1,1 @@
+//! A truth maintenance system: clauses, hypotheses retracted in any order, and explanations.
