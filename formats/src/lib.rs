@@ -1,1 +1,16 @@
-//! Readers for the model and rule files that COOL loads.
+//! Readers for the model files that COOL loads. Each turns text into plain data, or into a
+//! [`ReadError`] that says where the text is wrong. None does any input or output.
+
+use std::ops::Range;
+
+pub mod dimacs;
+
+/// A mistake in the text being read.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+pub struct ReadError {
+    /// What is wrong.
+    pub message: String,
+    /// The bytes of the text at fault. It starts and ends on character boundaries.
+    pub span: Range<usize>,
+}

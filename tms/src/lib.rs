@@ -1,1 +1,107 @@
-//! A truth maintenance system: clauses, hypotheses retracted in any order, and explanations.
+//! A truth maintenance system: beliefs that follow from clauses and choices, and know why.
+//!
+//! A [proposition](Prop) is true, false or unknown. A *clause* says that at least one of its
+//! [terms](Term) holds. A *premise* is a term that holds for good; a *hypothesis* holds until it is
+//! retracted, in any order, or loses a conflict. [Truth](Tms::truth) is exactly what unit
+//! propagation derives from those three, whatever happened before.
+//!
+//! ```
+//! use cool_tms::{Term, Tms, Truth};
+//!
+//! let mut tms = Tms::default();
+//! let [rain, wet, picnic] = [(); 3].map(|()| Term::from(tms.proposition()));
+//! tms.add_clause(&[!rain, wet], 1)?; // The number is a note of yours, such as a line.
+//! tms.add_clause(&[!wet, !picnic], 2)?;
+//!
+//! tms.assume(picnic)?;
+//! assert_eq!(tms.truth(rain), Truth::False);
+//! assert_eq!(tms.support(!rain), [picnic]);
+//! let sunny = tms.mark();
+//!
+//! tms.assume(rain)?; // Newer beats older.
+//! assert_eq!(tms.withdrawn(), [picnic]);
+//! assert_eq!(tms.explain(!picnic).unwrap().steps.len(), 3);
+//!
+//! tms.restore(&sunny);
+//! assert_eq!(tms.hypotheses(), [picnic]);
+//! # Ok::<(), cool_tms::Error>(())
+//! ```
+//!
+//! # Conflicts
+//!
+//! When a [`Change`] would violate a clause, hypotheses are withdrawn. There are three ways to say
+//! which:
+//!
+//! | Call | Who loses |
+//! | --- | --- |
+//! | [`Tms::apply`] | Newer beats older. |
+//! | [`Tms::apply_with`] | Whichever member of each minimal conflict a [`Selector`] names. |
+//! | [`Tms::begin`], then [`Tms::withdraw`] | The same, for a caller that cannot be called back. |
+//!
+//! A change that no withdrawal can make room for fails with a [`Contradiction`], which holds the
+//! proof. A change that fails or is refused leaves everything as it was.
+//!
+//! # Daemons
+//!
+//! A daemon is a [`Note`] [attached](Tms::attach) to one value of a proposition. The system never
+//! runs anything: it queues the note, and you take it with [`Tms::next_daemon`].
+//!
+//! # Versions
+//!
+//! [`Tms::mark`] names the whole state in constant time, and [`Tms::restore`] returns to any named
+//! state, in any order, by undoing or redoing the changes in between.
+//!
+//! # Cost
+//!
+//! A change visits the clauses in which it makes a term false or no longer false, each in constant
+//! time. The size of the model and the number of hypotheses held do not count.
+
+mod change;
+mod clauses;
+mod conflict;
+mod daemons;
+mod error;
+mod explain;
+mod hypotheses;
+mod labels;
+mod marks;
+mod network;
+mod propositions;
+mod recency;
+mod selection;
+mod store;
+mod term;
+mod versions;
+
+pub use change::{Change, Outcome};
+pub use clauses::{Clauses, ConstraintId};
+pub use cool_history::Version;
+pub use daemons::DaemonId;
+pub use error::Error;
+pub use explain::{Contradiction, Derivation, Inference, Reason};
+pub use selection::{Selector, Step};
+pub use term::{Prop, Term, Truth};
+
+/// The caller's own data, kept with a clause, premise or daemon and handed back unread.
+pub type Note = u64;
+
+/// A set of beliefs. See the [crate documentation](crate) for a tour.
+///
+/// Its methods may panic when given a [`Prop`] or [`Version`] that another `Tms` made.
+#[derive(Debug, Default)]
+pub struct Tms {
+    propositions: propositions::Propositions,
+    network: network::Network,
+    hypotheses: hypotheses::Hypotheses,
+    daemons: daemons::Daemons,
+    log: versions::Log,
+    withdrawn: Vec<Term>,
+    /// The hypotheses that the change in progress has pushed out. Empty between changes.
+    losers: Vec<hypotheses::Hypothesis>,
+    /// Those that it has set aside and will try again. Empty between changes.
+    contenders: std::collections::BinaryHeap<hypotheses::Hypothesis>,
+    pending: Option<selection::Pending>,
+    culprits: conflict::Culprits,
+    /// The identity of the next set of clauses. No version puts it back, so none is used twice.
+    next_constraint: u64,
+}

@@ -1,0 +1,213 @@
+//! DIMACS CNF, as real files have it.
+//!
+//! ```
+//! let text = "c 1 Fast disk\np cnf 2 1\n-1 2 0\n";
+//! let model = cool_formats::dimacs::parse(text)?;
+//! assert_eq!(model.names, ["Fast disk", "2"]);
+//! assert_eq!(model.clauses().collect::<Vec<_>>(), [(&[-1, 2][..], 24)]);
+//! # Ok::<(), cool_formats::ReadError>(())
+//! ```
+//!
+//! A comment `c ID name` names a variable. Clauses may span lines or share one, any line end will
+//! do, and `%` ends the file. The header is held to its word, so that a file that was cut short is
+//! never taken for a looser model.
+
+use std::ops::Range;
+
+use crate::ReadError;
+
+/// Each variable takes memory, so beyond this many a header may claim only one for each byte.
+const VARIABLES_ON_TRUST: usize = 1 << 20;
+const HEADER: &str = "`p cnf VARIABLES CLAUSES`";
+
+/// A formula in conjunctive normal form.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Dimacs {
+    /// The name of variable `n` is at `n - 1`. An unnamed one has its number as its name.
+    pub names: Vec<String>,
+    literals: Vec<i32>,
+    /// Where each clause ends in `literals`, and where it starts in the text.
+    clauses: Vec<(usize, usize)>,
+}
+
+impl Dimacs {
+    /// Each clause as written, repeats and all, with its byte offset in the text. A literal is the
+    /// number of a variable, from 1, negated if the variable is.
+    pub fn clauses(&self) -> impl Iterator<Item = (&[i32], usize)> {
+        let mut start = 0;
+        self.clauses.iter().map(move |&(end, offset)| {
+            (&self.literals[std::mem::replace(&mut start, end)..end], offset)
+        })
+    }
+}
+
+/// Reads a DIMACS CNF file.
+pub fn parse(text: &str) -> Result<Dimacs, ReadError> {
+    let at = text.len() - text.trim_start_matches('\u{feff}').len();
+    let mut reader = Reader { text, at, names: Vec::new() };
+    let header = reader.header()?;
+    // Prose that starts with a number looks like a name. The names next to the header are the
+    // likeliest to be real, so the last one before it wins, or else the first one after it.
+    reader.names.reverse();
+    let mut model = reader.clauses(&header)?;
+    model.names = vec![String::new(); header.variables];
+    for (variable, name) in reader.names {
+        if let Some(slot) = model.names.get_mut(variable - 1).filter(|slot| slot.is_empty()) {
+            name.clone_into(slot);
+        }
+    }
+    for (name, variable) in model.names.iter_mut().zip(1u32..).filter(|(name, _)| name.is_empty()) {
+        *name = variable.to_string();
+    }
+    Ok(model)
+}
+
+struct Header {
+    variables: usize,
+    clauses: usize,
+    span: Range<usize>,
+}
+
+struct Reader<'t> {
+    text: &'t str,
+    at: usize,
+    names: Vec<(usize, &'t str)>,
+}
+
+impl<'t> Reader<'t> {
+    fn header(&mut self) -> Result<Header, ReadError> {
+        if self.next_token() != Some(b'p') {
+            return Err(error(format!("expected the header {HEADER}"), self.word_at(self.at)));
+        }
+        let start = self.at;
+        let line = self.rest_of_line().trim_end();
+        let span = start..start + line.len();
+        let words: Vec<_> = line.split_ascii_whitespace().take(5).collect();
+        let (variables, clauses) = match words[..] {
+            ["p", "cnf", variables, clauses] => count(variables).zip(count(clauses)),
+            _ => None,
+        }
+        .ok_or_else(|| error(format!("the header must be {HEADER}"), span.clone()))?;
+        let limit = self.text.len().clamp(VARIABLES_ON_TRUST, i32::MAX as usize);
+        if variables > limit {
+            let message = format!("too many variables: a file of this size may have {limit}");
+            return Err(error(message, span));
+        }
+        Ok(Header { variables, clauses, span })
+    }
+
+    fn clauses(&mut self, header: &Header) -> Result<Dimacs, ReadError> {
+        let mut model = Dimacs::default();
+        model.clauses.reserve(header.clauses.min(self.text.len() / 2));
+        model.literals.reserve(self.text.len() / 4);
+        let mut open_clause = None;
+        while self.next_token().is_some() {
+            let start = *open_clause.get_or_insert(self.at);
+            match self.literal(header.variables)? {
+                0 if model.clauses.len() == header.clauses => {
+                    let message = format!("more clauses than the header's {}", header.clauses);
+                    return Err(error(message, start..self.at));
+                }
+                0 => {
+                    model.clauses.push((model.literals.len(), start));
+                    open_clause = None;
+                }
+                literal => model.literals.push(literal),
+            }
+        }
+        if let Some(start) = open_clause {
+            return Err(error("the last clause does not end with 0".into(), self.word_at(start)));
+        }
+        if model.clauses.len() < header.clauses {
+            let found = model.clauses.len();
+            let message = format!("the header promises more clauses than the {found} in the file");
+            return Err(error(message, header.span.clone()));
+        }
+        Ok(model)
+    }
+
+    /// Skips blanks and comments. Returns the next byte, unless the formula ends here.
+    #[inline]
+    fn next_token(&mut self) -> Option<u8> {
+        loop {
+            match *self.text.as_bytes().get(self.at)? {
+                b'c' => self.comment(),
+                // The second is the end-of-file mark of DOS.
+                b'%' | 0x1a => return None,
+                byte if byte.is_ascii_whitespace() => self.at += 1,
+                byte => return Some(byte),
+            }
+        }
+    }
+
+    fn comment(&mut self) {
+        let line = self.rest_of_line()[1..].trim_ascii();
+        // FeatureIDE puts `$` after the number of a variable that it made up.
+        if let Some((variable, name)) = line.split_once([' ', '\t'])
+            && let Some(variable @ 1..) = count(variable.trim_end_matches('$'))
+        {
+            self.names.push((variable, name.trim_ascii()));
+        }
+    }
+
+    #[inline]
+    fn literal(&mut self, variables: usize) -> Result<i32, ReadError> {
+        let (bytes, start) = (self.text.as_bytes(), self.at);
+        let negative = bytes[start] == b'-';
+        let digits = start + usize::from(negative);
+        let (mut end, mut variable) = (digits, 0u64);
+        while let Some(digit @ b'0'..=b'9') = bytes.get(end) {
+            variable = (variable * 10 + u64::from(digit - b'0')).min(u32::MAX.into());
+            end += 1;
+        }
+        let is_number = end > digits
+            && bytes.get(end).is_none_or(u8::is_ascii_whitespace)
+            && !(negative && variable == 0);
+        if !is_number || variable > variables as u64 {
+            return Err(self.bad_literal(is_number, variables));
+        }
+        self.at = end;
+        Ok(if negative { -(variable as i32) } else { variable as i32 })
+    }
+
+    #[cold]
+    fn bad_literal(&self, is_number: bool, variables: usize) -> ReadError {
+        const SHOWN: usize = 24;
+        let span = self.word_at(self.at);
+        let word = &self.text[span.clone()];
+        let mut shown: String = word.chars().take(SHOWN).flat_map(char::escape_debug).collect();
+        if word.chars().nth(SHOWN).is_some() {
+            shown += "...";
+        }
+        let message = if is_number {
+            format!("`{shown}` is out of range: the header's variables go up to {variables}")
+        } else if word == "p" {
+            "a file can have only one header".into()
+        } else {
+            format!("expected a variable's number or the 0 that ends a clause, found `{shown}`")
+        };
+        error(message, span)
+    }
+
+    fn rest_of_line(&mut self) -> &'t str {
+        let rest = &self.text[self.at..];
+        let len = rest.bytes().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(rest.len());
+        self.at += len;
+        &rest[..len]
+    }
+
+    fn word_at(&self, start: usize) -> Range<usize> {
+        let len = self.text[start..].bytes().take_while(|byte| !byte.is_ascii_whitespace()).count();
+        start..start + len
+    }
+}
+
+/// A run of digits as a number, or the greatest number if it is greater.
+fn count(word: &str) -> Option<usize> {
+    let is_number = !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
+    is_number.then(|| word.parse().unwrap_or(usize::MAX))
+}
+
+fn error(message: String, span: Range<usize>) -> ReadError {
+    ReadError { message, span }
+}

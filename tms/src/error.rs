@@ -1,0 +1,18 @@
+//! Why a call failed.
+
+use crate::Contradiction;
+
+/// A failed call. The beliefs are as they were before the change began.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The change conflicts with the clauses and premises alone.
+    #[error(transparent)]
+    Contradiction(#[from] Contradiction),
+    /// Another change is waiting for [`Tms::withdraw`](crate::Tms::withdraw), and still is.
+    #[error("beliefs cannot change while a conflict is being resolved")]
+    ChangePending,
+    /// The term to withdraw is not in the pending conflict, or no conflict is pending.
+    #[error("the term to withdraw is not one of the conflicting hypotheses")]
+    NotInConflict,
+}

@@ -1,0 +1,124 @@
+//! The hypotheses held: at most one on each proposition, each assumed in the network's beliefs.
+//!
+//! Their order lives in their ages, so one that comes back after a refusal or a restore is at once
+//! in its old place.
+
+use crate::{Change, Prop, Term, Tms, Truth};
+
+const NOT_HELD: u32 = u32::MAX;
+
+/// Ordered from oldest to newest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Hypothesis {
+    made_at: u64,
+    pub(crate) term: Term,
+    priority: i64,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Hypotheses {
+    held: Vec<Hypothesis>,
+    /// Each proposition's place in `held`.
+    places: Vec<u32>,
+    clock: u64,
+}
+
+impl Hypotheses {
+    pub(crate) fn add_proposition(&mut self) {
+        self.places.push(NOT_HELD);
+    }
+
+    /// A hypothesis newer than all others, not yet held.
+    #[inline]
+    pub(crate) fn make(&mut self, term: Term, priority: i64) -> Hypothesis {
+        self.clock += 1;
+        Hypothesis { made_at: self.clock, term, priority }
+    }
+
+    #[inline]
+    pub(crate) fn on(&self, prop: Prop) -> Option<Hypothesis> {
+        self.held.get(self.places[prop.index()] as usize).copied()
+    }
+
+    /// In no particular order.
+    pub(crate) fn held(&self) -> &[Hypothesis] {
+        &self.held
+    }
+}
+
+impl Tms {
+    /// What is believed of a term.
+    #[inline]
+    pub fn truth(&self, term: Term) -> Truth {
+        self.network.beliefs.truth(term)
+    }
+
+    /// The hypotheses held, oldest first.
+    pub fn hypotheses(&self) -> Vec<Term> {
+        oldest_first(self.hypotheses.held.clone())
+    }
+
+    /// The hypotheses that the last change pushed out, oldest first. A retraction pushes none out,
+    /// and a call that fails or finds nothing to do is no change.
+    pub fn withdrawn(&self) -> Vec<Term> {
+        self.withdrawn.clone()
+    }
+
+    /// The term that is held as a hypothesis on a proposition.
+    #[inline]
+    pub fn hypothesis_on(&self, prop: Prop) -> Option<Term> {
+        self.hypotheses.on(prop).map(|held| held.term)
+    }
+
+    /// The priority of the hypothesis on a term's proposition, or 0 if there is none.
+    ///
+    /// While a conflict is pending, the term being assumed counts too. Its opposite may be held,
+    /// so a selector should ask about terms rather than propositions.
+    pub fn priority(&self, term: impl Into<Term>) -> i64 {
+        let term = term.into();
+        let held = self.hypotheses.on(term.prop()).map(|held| held.priority);
+        match self.pending.as_ref().map(|pending| &pending.change) {
+            Some(&Change::Assume { term: proposed, priority })
+                if proposed == term || (proposed == !term && held.is_none()) =>
+            {
+                priority
+            }
+            _ => held.unwrap_or(0),
+        }
+    }
+
+    /// Holds a hypothesis whose term is not false. Returns the one on that term that it replaces.
+    #[inline]
+    pub(crate) fn hold(&mut self, hypothesis: Hypothesis) -> Option<Hypothesis> {
+        let Hypotheses { held, places, .. } = &mut self.hypotheses;
+        let place = &mut places[hypothesis.term.prop().index()];
+        if let Some(old) = held.get_mut(*place as usize) {
+            return Some(std::mem::replace(old, hypothesis));
+        }
+        *place = held.len() as u32;
+        held.push(hypothesis);
+        self.network.beliefs.assume(&self.network.store, hypothesis.term);
+        None
+    }
+
+    /// Lets go of the hypothesis on a proposition, and returns it.
+    #[inline]
+    pub(crate) fn release(&mut self, prop: Prop) -> Option<Hypothesis> {
+        let Hypotheses { held, places, .. } = &mut self.hypotheses;
+        let place = std::mem::replace(&mut places[prop.index()], NOT_HELD);
+        if place == NOT_HELD {
+            return None;
+        }
+        let released = held.swap_remove(place as usize);
+        if let Some(moved) = held.get(place as usize) {
+            places[moved.term.prop().index()] = place;
+        }
+        self.network.beliefs.retract(&self.network.store, released.term);
+        Some(released)
+    }
+}
+
+pub(crate) fn oldest_first(mut hypotheses: Vec<Hypothesis>) -> Vec<Term> {
+    hypotheses.sort_unstable();
+    hypotheses.iter().map(|hypothesis| hypothesis.term).collect()
+}

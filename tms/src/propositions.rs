@@ -1,0 +1,100 @@
+//! Which propositions exist.
+//!
+//! No clause, premise, hypothesis or daemon mentions a proposition that is not live. So a retired
+//! one is unknown, and its index can be handed out again with no cleaning.
+
+use crate::versions::Record;
+use crate::{Prop, Tms};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    Live,
+    Retired,
+    Reclaimed,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Propositions {
+    statuses: Vec<Status>,
+    /// Indices are reused, so they do not give the order of making.
+    made_at: Vec<u64>,
+    clock: u64,
+    reclaimed: Vec<Prop>,
+}
+
+impl Propositions {
+    pub(crate) fn set_live(&mut self, prop: Prop, live: bool) {
+        self.statuses[prop.index()] = if live { Status::Live } else { Status::Retired };
+    }
+
+    pub(crate) fn live(&self) -> impl Iterator<Item = Prop> {
+        self.with_status(Status::Live)
+    }
+
+    fn with_status(&self, status: Status) -> impl Iterator<Item = Prop> {
+        let indices = 0..self.statuses.len();
+        indices.filter(move |&index| self.statuses[index] == status).map(Prop::from_index)
+    }
+}
+
+impl Tms {
+    /// Makes a proposition, unknown at first.
+    pub fn proposition(&mut self) -> Prop {
+        let all = &mut self.propositions;
+        let prop = all.reclaimed.pop().unwrap_or_else(|| {
+            all.statuses.push(Status::Reclaimed);
+            all.made_at.push(0);
+            self.network.add_proposition();
+            self.hypotheses.add_proposition();
+            Prop::from_index(all.statuses.len() - 1)
+        });
+        all.clock += 1;
+        all.made_at[prop.index()] = all.clock;
+        all.set_live(prop, true);
+        self.log.record(Record::Retire(prop));
+        prop
+    }
+
+    /// The live propositions, oldest first.
+    pub fn propositions(&self) -> impl Iterator<Item = Prop> + use<> {
+        let mut live: Vec<_> = self.propositions.live().collect();
+        live.sort_by_key(|prop| self.propositions.made_at[prop.index()]);
+        live.into_iter()
+    }
+
+    /// Whether a version from before the proposition was made has been restored.
+    /// A retired proposition is unknown and not listed.
+    #[inline]
+    pub fn is_retired(&self, prop: Prop) -> bool {
+        self.propositions.statuses[prop.index()] != Status::Live
+    }
+
+    /// Lists a retired proposition again. So does any change or daemon that mentions it.
+    ///
+    /// # Panics
+    /// If the proposition has been [reclaimed](Self::reclaim).
+    #[inline]
+    pub fn revive(&mut self, prop: Prop) {
+        let status = self.propositions.statuses[prop.index()];
+        if status != Status::Live {
+            assert!(status == Status::Retired, "a reclaimed proposition was used");
+            self.propositions.set_live(prop, true);
+            self.log.record(Record::Retire(prop));
+        }
+    }
+
+    /// Frees the retired propositions that neither `keep` nor any held version needs, and returns
+    /// them. They must not be used again: [`proposition`](Self::proposition) reuses their indices.
+    pub fn reclaim(&mut self, keep: impl Fn(Prop) -> bool) -> Vec<Prop> {
+        let mut needed = vec![false; self.propositions.statuses.len()];
+        self.for_each_needed(|prop| needed[prop.index()] = true);
+        let all = &mut self.propositions;
+        let retired = all.with_status(Status::Retired);
+        let freed: Vec<_> = retired.filter(|&prop| !needed[prop.index()] && !keep(prop)).collect();
+        for &prop in freed.iter().rev() {
+            all.statuses[prop.index()] = Status::Reclaimed;
+            all.reclaimed.push(prop);
+        }
+        freed
+    }
+}

@@ -1,0 +1,159 @@
+//! The clauses, and for each term the clauses that it occurs in. Nothing here knows about truth.
+//!
+//! - A clause's slot owns a range of `members` whose size is a power of two, and is reused by a
+//!   later clause of that size, so adding and removing for ever takes no more memory.
+//! - Each member knows its place in its term's occurrence list, so removal takes constant time
+//!   per term, however many other clauses mention it.
+
+use crate::{Clauses, Note, Term};
+
+/// The slot of a stored clause.
+pub(crate) type ClauseId = u32;
+
+/// Ends a chain of clauses. The values just below it are free for other sentinels.
+pub(crate) const NO_CLAUSE: ClauseId = ClauseId::MAX;
+
+/// An occurrence in a clause of two terms. Most are, and propagating them reads nothing else.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pair {
+    pub(crate) other: Term,
+    pub(crate) clause: ClauseId,
+}
+
+/// An occurrence in a clause of any other length.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Counted {
+    pub(crate) clause: ClauseId,
+    member: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Occurrences {
+    pub(crate) pairs: Vec<Pair>,
+    pub(crate) counted: Vec<Counted>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Member {
+    term: Term,
+    place: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Slot {
+    note: Note,
+    start: u32,
+    len: u32,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Store {
+    slots: Vec<Slot>,
+    members: Vec<Member>,
+    occurrences: Vec<Occurrences>,
+    /// Unused slots, by the logarithm of their size.
+    free: [Vec<ClauseId>; 32],
+}
+
+impl Store {
+    pub(crate) fn add_proposition(&mut self) {
+        self.occurrences.resize_with(self.occurrences.len() + 2, Occurrences::default);
+    }
+
+    /// One more than the greatest [`ClauseId`] so far.
+    pub(crate) fn slot_count(&self) -> usize {
+        self.slots.len()
+    }
+
+    #[inline]
+    pub(crate) fn occurrences(&self, term: Term) -> &Occurrences {
+        &self.occurrences[term.index()]
+    }
+
+    #[inline]
+    pub(crate) fn terms(&self, clause: ClauseId) -> impl Iterator<Item = Term> {
+        self.members(clause).iter().map(|member| member.term)
+    }
+
+    /// The terms of a clause that has exactly two.
+    #[inline]
+    pub(crate) fn pair(&self, clause: ClauseId) -> Option<[Term; 2]> {
+        match self.members(clause) {
+            [a, b] => Some([a.term, b.term]),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn note(&self, clause: ClauseId) -> Note {
+        self.slots[clause as usize].note
+    }
+
+    pub(crate) fn insert(&mut self, clauses: &Clauses) -> Box<[ClauseId]> {
+        self.slots.reserve(clauses.iter().len());
+        self.members.reserve(clauses.terms().len());
+        clauses.iter().map(|(terms, note)| self.insert_one(terms, note)).collect()
+    }
+
+    #[inline]
+    fn insert_one(&mut self, terms: &[Term], note: Note) -> ClauseId {
+        let clause = self.free[size_class(terms.len())].pop();
+        let clause = clause.unwrap_or_else(|| self.new_slot(terms.len()));
+        let slot = &mut self.slots[clause as usize];
+        (slot.note, slot.len) = (note, terms.len() as u32);
+        for (&term, member) in terms.iter().zip(slot.start..) {
+            let lists = &mut self.occurrences[term.index()];
+            let place = if let &[a, b] = terms {
+                lists.pairs.push(Pair { other: if term == a { b } else { a }, clause });
+                lists.pairs.len() - 1
+            } else {
+                lists.counted.push(Counted { clause, member });
+                lists.counted.len() - 1
+            };
+            self.members[member as usize] = Member { term, place: place as u32 };
+        }
+        clause
+    }
+
+    #[inline]
+    fn new_slot(&mut self, len: usize) -> ClauseId {
+        let start = self.members.len();
+        let end = start + len.next_power_of_two();
+        // Every slot has a member, so this bounds the slots too, well below the sentinels.
+        assert!(end < 1 << 31, "too many clauses");
+        self.members.resize(end, Member { term: Term::from_bits(0), place: 0 });
+        self.slots.push(Slot { note: 0, start: start as u32, len: 0 });
+        (self.slots.len() - 1) as ClauseId
+    }
+
+    pub(crate) fn remove(&mut self, clause: ClauseId) {
+        let Slot { start, len, .. } = self.slots[clause as usize];
+        for member in start..start + len {
+            let Member { term, place } = self.members[member as usize];
+            let lists = &mut self.occurrences[term.index()];
+            let moved = if len == 2 {
+                lists.pairs.swap_remove(place as usize);
+                lists.pairs.get(place as usize).map(|pair| {
+                    let first = self.slots[pair.clause as usize].start;
+                    first + u32::from(self.members[first as usize].term != term)
+                })
+            } else {
+                lists.counted.swap_remove(place as usize);
+                lists.counted.get(place as usize).map(|counted| counted.member)
+            };
+            if let Some(moved) = moved {
+                self.members[moved as usize].place = place;
+            }
+        }
+        self.free[size_class(len as usize)].push(clause);
+    }
+
+    #[inline]
+    fn members(&self, clause: ClauseId) -> &[Member] {
+        let slot = self.slots[clause as usize];
+        &self.members[slot.start as usize..][..slot.len as usize]
+    }
+}
+
+fn size_class(len: usize) -> usize {
+    len.next_power_of_two().trailing_zeros() as usize
+}

@@ -1,0 +1,178 @@
+//! Versions, as a log of operations.
+//!
+//! Truth depends only on the clauses, premises and hypotheses, so labels are not logged: undoing an
+//! operation propagates like any other. Records are made in an order that keeps every state on the
+//! way consistent, in both directions. A pending change has recorded nothing yet.
+
+use std::mem;
+
+use cool_history::History;
+
+use crate::daemons::{Daemon, Queue};
+use crate::hypotheses::Hypothesis;
+use crate::{Change, Clauses, ConstraintId, DaemonId, Note, Prop, Term, Tms, Version};
+
+/// What to do to get back.
+#[derive(Debug)]
+pub(crate) enum Record {
+    Hold(Hypothesis),
+    Release(Prop),
+    Assert(Term, Note),
+    Unassert(Term),
+    Add(ConstraintId, Box<Clauses>),
+    Remove(ConstraintId),
+    Attach(Daemon),
+    Detach(DaemonId),
+    Revive(Prop),
+    Retire(Prop),
+    SetWithdrawn(Box<[Term]>),
+    SetQueue(Box<Queue>),
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Log {
+    /// Absent until the first mark, and during a restore.
+    history: Option<Box<History<Record>>>,
+    /// What is saved whole need be saved only once after each mark or restore.
+    saved_withdrawn: bool,
+    saved_queue: bool,
+}
+
+impl Log {
+    #[inline]
+    pub(crate) fn is_recording(&self) -> bool {
+        self.history.as_ref().is_some_and(|history| history.is_recording())
+    }
+
+    #[inline]
+    pub(crate) fn record(&mut self, undo: Record) {
+        if let Some(history) = &mut self.history {
+            history.record(undo);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn save_withdrawn(&mut self, withdrawn: &[Term]) {
+        if self.is_recording() && !mem::replace(&mut self.saved_withdrawn, true) {
+            self.record(Record::SetWithdrawn(withdrawn.into()));
+        }
+    }
+
+    #[inline]
+    pub(crate) fn save_queue(&mut self, queue: &Queue) {
+        if self.is_recording() && !mem::replace(&mut self.saved_queue, true) {
+            self.record(Record::SetQueue(Box::new(queue.clone())));
+        }
+    }
+
+    fn records(&mut self) -> impl Iterator<Item = &Record> {
+        self.history.iter_mut().flat_map(|history| history.runs()).flat_map(|run| &*run)
+    }
+}
+
+impl Tms {
+    /// Names the present state, in constant time. While a conflict is pending, that is the state
+    /// before the change. Changes are recorded only for as long as some version is held.
+    #[inline]
+    pub fn mark(&mut self) -> Version {
+        (self.log.saved_withdrawn, self.log.saved_queue) = (false, false);
+        self.log.history.get_or_insert_default().mark()
+    }
+
+    /// Returns to a version, which stays valid, as do all others. A pending change is aborted, and
+    /// no daemon is woken. Propositions made since are [retired](Self::is_retired).
+    #[inline]
+    pub fn restore(&mut self, version: &Version) {
+        self.abort();
+        if !self.log.history.as_ref().is_some_and(|history| history.is_at(version)) {
+            self.travel_to(version);
+        }
+    }
+
+    /// Visits every note that is in use or that a held version could bring back, some of them
+    /// more than once. A garbage collector can trace through this.
+    pub fn for_each_note(&mut self, mut visit: impl FnMut(Note)) {
+        self.network.notes().chain(self.daemons.notes()).for_each(&mut visit);
+        match self.pending.as_ref().map(|pending| &pending.change) {
+            Some(Change::Assert { note, .. }) => visit(*note),
+            Some(Change::Add(clauses)) => clauses.iter().for_each(|(_, note)| visit(note)),
+            Some(Change::Assume { .. }) | None => {}
+        }
+        for record in self.log.records() {
+            match record {
+                Record::Assert(_, note) | Record::Attach(Daemon { note, .. }) => visit(*note),
+                Record::Add(_, clauses) => clauses.iter().for_each(|(_, note)| visit(note)),
+                _ => {}
+            }
+        }
+    }
+
+    /// Visits every proposition that is live, or that a held version or the pending change could
+    /// bring back, some of them more than once.
+    pub fn for_each_needed(&mut self, mut visit: impl FnMut(Prop)) {
+        self.propositions.live().for_each(&mut visit);
+        for term in self.pending.iter().flat_map(|pending| pending.change.terms()) {
+            visit(term.prop());
+        }
+        for record in self.log.records() {
+            if let Record::Revive(prop) = record {
+                visit(*prop);
+            }
+        }
+    }
+
+    fn travel_to(&mut self, version: &Version) {
+        self.network.beliefs.keeps_journal = false;
+        let mut history = mem::take(&mut self.log).history.unwrap_or_default();
+        history.restore(version, |record| self.replay(record));
+        self.log.history = Some(history);
+    }
+
+    /// Carries out a record, and returns its inverse.
+    fn replay(&mut self, record: Record) -> Record {
+        const PRESENT: &str = "a record removes only what is there";
+        match record {
+            Record::Hold(hypothesis) => {
+                self.hold(hypothesis).map_or(Record::Release(hypothesis.term.prop()), Record::Hold)
+            }
+            Record::Release(prop) => Record::Hold(self.release(prop).expect(PRESENT)),
+            Record::Assert(term, note) => {
+                self.network.add_premise(term, note);
+                Record::Unassert(term)
+            }
+            Record::Unassert(term) => {
+                let note = self.network.premise(term).expect(PRESENT);
+                self.network.remove_premise(term);
+                Record::Assert(term, note)
+            }
+            Record::Add(id, clauses) => {
+                self.network.add_constraint(id, &clauses);
+                Record::Remove(id)
+            }
+            Record::Remove(id) => {
+                let clauses = self.network.copy_constraint(id);
+                self.network.remove_constraint(id);
+                Record::Add(id, Box::new(clauses))
+            }
+            Record::Attach(daemon) => Record::Detach(self.daemons.insert(daemon)),
+            Record::Detach(id) => Record::Attach(self.daemons.remove(id).expect(PRESENT)),
+            Record::Revive(prop) => {
+                self.propositions.set_live(prop, true);
+                Record::Retire(prop)
+            }
+            Record::Retire(prop) => {
+                self.propositions.set_live(prop, false);
+                Record::Revive(prop)
+            }
+            Record::SetWithdrawn(terms) => {
+                let inverse = Record::SetWithdrawn(self.withdrawn.as_slice().into());
+                terms[..].clone_into(&mut self.withdrawn);
+                inverse
+            }
+            Record::SetQueue(mut queue) => {
+                mem::swap(&mut self.daemons.queue, &mut queue);
+                Record::SetQueue(queue)
+            }
+        }
+    }
+}
