@@ -1,0 +1,80 @@
+//! The DIMACS reader on files as they are found, and on broken ones.
+
+use cool_formats::dimacs::parse;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
+
+#[test]
+fn reads_the_quirks_of_real_files_with_any_line_end() {
+    let text = "\u{feff}c 2 clauses follow\nc\nc 1 Intel Core  i7 \nc 2 Größe\nc 3$ aux\nc 9 prose\n\
+                p  cnf 4\t3\n1 -2\nc 1 more prose\n 3 0 1 1 -1 0\n0\n%\n0\n";
+    for line_end in ["\n", "\r\n", "\r"] {
+        let text = text.replace('\n', line_end);
+        let model = parse(&text).unwrap();
+        assert_eq!(model.names, ["Intel Core  i7", "Größe", "aux", "4"]);
+        let (clauses, offsets): (Vec<_>, Vec<_>) = model.clauses().unzip();
+        assert_eq!(clauses, [&[1, -2, 3][..], &[1, 1, -1], &[]]);
+        assert!(text[offsets[0]..].starts_with("1 -2") && text[offsets[1]..].starts_with("1 1"));
+    }
+}
+
+#[test]
+fn says_what_is_wrong_and_where() {
+    for (text, message, culprit) in [
+        ("", "expected the header", ""),
+        ("1 2 0", "expected the header", "1"),
+        ("p wcnf 1 1 \n", "the header must be", "p wcnf 1 1"),
+        ("p cnf -1 1", "the header must be", "p cnf -1 1"),
+        ("p cnf 100000000000 0", "too many variables", "p cnf 100000000000 0"),
+        ("p cnf 1 100000000000\n1 0", "than the 1 in the file", "p cnf 1 100000000000"),
+        ("p cnf 1 1\n1 0 -1 0", "more clauses than the header's 1", "-1 0"),
+        ("p cnf 2 1\n-1 2", "does not end with 0", "-1"),
+        ("p cnf 2 1\n-3 0", "out of range", "-3"),
+        ("p cnf 2 1\n18446744073709551617 0", "out of range", "18446744073709551617"),
+        ("p cnf 2 1\n1-2 0", "found `1-2`", "1-2"),
+        ("p cnf 2 1\n1 -0", "found `-0`", "-0"),
+        ("p cnf 2 1\n1é 0", "found `1é`", "1é"),
+        ("p cnf 2 1\np cnf 2 1", "only one header", "p"),
+    ] {
+        let error = parse(text).unwrap_err();
+        assert!(error.message.contains(message), "{text:?}: {error}");
+        assert_eq!(&text[error.span], culprit);
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1993),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn reads_back_what_was_written(
+        clauses in vec(vec(prop_oneof![-300..0, 1..=300], 0..5), 0..9),
+        gap in select(vec![" ", "\n", "\r\n", " \t", "\nc note\n"]),
+    ) {
+        let mut text = format!("p cnf 300 {}\n", clauses.len());
+        for literal in clauses.iter().flat_map(|clause| clause.iter().chain([&0])) {
+            text += &format!("{literal}{gap}");
+        }
+        let model = parse(&text).unwrap();
+        prop_assert!(model.clauses().map(|(clause, _)| clause).eq(&clauses));
+    }
+
+    #[test]
+    fn any_text_gives_a_sound_model_or_a_place(
+        pieces in vec(select(vec!["p cnf 2 1\n", "c", " ", "\n", "0", "1", "3", "-", "%", "é"]), 0..12),
+    ) {
+        let text = pieces.concat();
+        match parse(&text) {
+            Ok(model) => {
+                let mut literals = model.clauses().flat_map(|(clause, _)| clause);
+                prop_assert!(literals.all(|literal| (1..=2).contains(&literal.abs())));
+            }
+            Err(error) => prop_assert!(text.get(error.span).is_some()),
+        }
+    }
+}
