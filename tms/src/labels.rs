@@ -17,6 +17,8 @@ use crate::{Term, Truth};
 const ASSUMED: ClauseId = NO_CLAUSE - 1;
 /// The `previous` of a clause that is in no list of spares.
 const UNLISTED: ClauseId = NO_CLAUSE - 1;
+/// The `open` of a clause of two terms, which is not counted: both stay in its `open_sum`.
+const PAIR: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug)]
 struct Label {
@@ -126,11 +128,15 @@ impl Labels {
         let blank = Tally { open: 0, open_sum: 0, previous: UNLISTED, next: NO_CLAUSE };
         self.tallies.resize(store.slot_count(), blank);
         // All are tallied before any is used, or a new label would be counted twice.
-        for &clause in clauses.iter().filter(|&&clause| store.pair(clause).is_none()) {
+        for &clause in clauses {
             let mut tally = blank;
-            for term in store.terms(clause).filter(|&term| !self.holds(!term)) {
-                tally.open += 1;
-                tally.open_sum ^= term.to_bits();
+            if let Some([a, b]) = store.pair(clause) {
+                (tally.open, tally.open_sum) = (PAIR, a.to_bits() ^ b.to_bits());
+            } else {
+                for term in store.terms(clause).filter(|&term| !self.holds(!term)) {
+                    tally.open += 1;
+                    tally.open_sum ^= term.to_bits();
+                }
             }
             self.tallies[clause as usize] = tally;
         }
@@ -151,7 +157,7 @@ impl Labels {
         }
         for &clause in clauses {
             if let Some(term) = store.terms(clause).find(|&term| self.holds(term)) {
-                self.drop_support(store, clause, term);
+                self.drop_support(clause, term);
             }
         }
     }
@@ -166,8 +172,8 @@ impl Labels {
         while let Some(term) = self.lost.pop() {
             let spare = self.labels[term.prop().index()].first_spare;
             if spare != NO_CLAUSE {
-                let rank = self.rank_under(store, spare, term).unwrap_or(self.top_rank);
-                self.gain(term, spare, rank + 1);
+                // Ranked above all else, it can next time change its reason without being lost.
+                self.gain(term, spare, self.top_rank + 1);
             }
         }
         while let Some(clause) = self.eased.pop() {
@@ -209,7 +215,7 @@ impl Labels {
             if self.truth(pair.other) == Truth::False {
                 self.eased.push(pair.clause);
             } else {
-                self.drop_support(store, pair.clause, pair.other);
+                self.drop_support(pair.clause, pair.other);
             }
         }
         for counted in &occurrences.counted {
@@ -219,7 +225,7 @@ impl Labels {
             tally.open_sum ^= term.to_bits();
             match tally.open {
                 1 => self.eased.push(counted.clause),
-                2 => self.drop_support(store, counted.clause, last_open),
+                2 => self.drop_support(counted.clause, last_open),
                 _ => {}
             }
         }
@@ -255,12 +261,12 @@ impl Labels {
     }
 
     #[inline(always)]
-    fn drop_support(&mut self, store: &Store, clause: ClauseId, term: Term) {
+    fn drop_support(&mut self, clause: ClauseId, term: Term) {
         let label = self.labels[term.prop().index()];
         if label.first_spare != NO_CLAUSE {
             self.unlist(clause, term);
         }
-        if label.reason == clause && self.holds(term) && !self.replace_reason(store, term) {
+        if label.reason == clause && self.holds(term) && !self.replace_reason(term) {
             self.lose(term);
         }
     }
@@ -268,12 +274,12 @@ impl Labels {
     /// Saves a term from being unlabelled, with all above it, when another reason is plainly not
     /// circular. If that reason is doomed as well, its turn will come.
     #[inline(always)]
-    fn replace_reason(&mut self, store: &Store, term: Term) -> bool {
+    fn replace_reason(&mut self, term: Term) -> bool {
         let Label { rank, first_spare, .. } = self.labels[term.prop().index()];
         let reason = if self.assumed[term.index()] {
             ASSUMED
         } else if first_spare != NO_CLAUSE
-            && self.rank_under(store, first_spare, term).is_some_and(|under| under < rank)
+            && self.rank_under(first_spare, term).is_some_and(|under| under < rank)
         {
             first_spare
         } else {
@@ -284,10 +290,11 @@ impl Labels {
     }
 
     /// The rank of the one term under a support, if the clause is a pair and that term holds.
-    fn rank_under(&self, store: &Store, clause: ClauseId, term: Term) -> Option<u64> {
-        let [a, b] = store.pair(clause)?;
-        let under = if a == term { !b } else { !a };
-        self.holds(under).then(|| self.labels[under.prop().index()].rank)
+    #[inline]
+    fn rank_under(&self, clause: ClauseId, term: Term) -> Option<u64> {
+        let Tally { open, open_sum, .. } = self.tallies[clause as usize];
+        let under = !Term::from_bits(open_sum ^ term.to_bits());
+        (open == PAIR && self.holds(under)).then(|| self.labels[under.prop().index()].rank)
     }
 
     #[inline(always)]

@@ -91,7 +91,24 @@ impl Store {
     pub(crate) fn insert(&mut self, clauses: &Clauses) -> Box<[ClauseId]> {
         self.slots.reserve(clauses.iter().len());
         self.members.reserve(clauses.terms().len());
+        if clauses.terms().len() > self.occurrences.len() {
+            self.reserve_occurrences(clauses);
+        }
         clauses.iter().map(|(terms, note)| self.insert_one(terms, note)).collect()
+    }
+
+    /// Grows each list once for a large set, instead of by repeated doubling.
+    fn reserve_occurrences(&mut self, clauses: &Clauses) {
+        let mut counts = vec![[0u32; 2]; self.occurrences.len()];
+        for (terms, _) in clauses.iter() {
+            for term in terms {
+                counts[term.index()][usize::from(terms.len() != 2)] += 1;
+            }
+        }
+        for (lists, [pairs, counted]) in self.occurrences.iter_mut().zip(counts) {
+            lists.pairs.reserve(pairs as usize);
+            lists.counted.reserve(counted as usize);
+        }
     }
 
     #[inline]
