@@ -1,0 +1,68 @@
+//! Truth, and the kinds of sameness.
+
+use super::number::Number;
+use super::sequence::walk;
+use super::strings::downcase;
+use cool_lang::{Builtin, Result, World};
+use cool_objects::Value;
+use rustc_hash::FxHashSet;
+
+/// After this many pairs, `equalp` remembers those it has seen, so that cycles and shared
+/// structure come to an end.
+const PAIRS_BEFORE_MEMO: usize = 1 << 20;
+
+#[rustfmt::skip]
+pub(super) const BUILTINS: &[Builtin] = &[
+    Builtin::new("(not value)", "Whether the value is nil.", |_, args| Ok(args[0].is_nil().into())),
+    Builtin::new("(null value)", "Whether the value is the empty list.", |_, args| Ok(args[0].is_nil().into())),
+    Builtin::new("(eql a b)", "Whether two values are the same object, the same character, or numbers of one type and value.", eql),
+    Builtin::new("(eq a b)", "Another name for `eql`.", eql),
+    Builtin::new("(equal a b)", "Whether two values are `eql`, or strings or lists with equal contents.",
+        |world, args| Ok(world.heap.equal(args[0], args[1]).into())),
+    Builtin::new("(equalp a b)", "Like `equal`, but ignores case and the types of numbers, and looks inside arrays and tables.", equalp),
+    Builtin::new("(identity value)", "The value itself.", |_, args| Ok(args[0])),
+    Builtin::new("(values &rest values)", "The first value, as there are no multiple values.",
+        |_, args| Ok(args.first().copied().unwrap_or_default())),
+];
+
+fn eql(world: &mut World, args: &[Value]) -> Result<Value> {
+    Ok(world.heap.eql(args[0], args[1]).into())
+}
+
+fn equalp(world: &mut World, args: &[Value]) -> Result<Value> {
+    let (mut pending, mut seen) = (vec![(args[0], args[1])], FxHashSet::default());
+    let (mut work, mut are_alike) = (0, true);
+    while are_alike && let Some((a, b)) = pending.pop() {
+        if a == b || (work > PAIRS_BEFORE_MEMO && !seen.insert((a, b))) {
+            continue;
+        }
+        world.check_interrupt()?;
+        let before = pending.len();
+        are_alike = match_outsides(world, a, b, &mut pending);
+        work += 1 + pending.len() - before;
+    }
+    walk(world, work);
+    Ok(are_alike.into())
+}
+
+/// Compares all but the parts, which it adds to `pending`.
+fn match_outsides(world: &World, a: Value, b: Value, pending: &mut Vec<(Value, Value)>) -> bool {
+    let heap = &world.heap;
+    if let Some((a, b)) = heap.as_cons(a).zip(heap.as_cons(b)) {
+        pending.extend([(a.1, b.1), (a.0, b.0)]);
+        true
+    } else if let Some((a, b)) = Number::try_of(world, a).zip(Number::try_of(world, b)) {
+        a.compare(b).is_eq()
+    } else if let Some((a, b)) = heap.as_string(a).zip(heap.as_string(b)) {
+        a.chars().map(downcase).eq(b.chars().map(downcase))
+    } else if let Some((a, b)) = heap.as_array(a).zip(heap.as_array(b)) {
+        pending.extend(a.items().iter().copied().zip(b.items().iter().copied()));
+        a.dimensions() == b.dimensions()
+    } else if let Some((a, b)) = heap.as_table(a).zip(heap.as_table(b)) {
+        let is_in_b = |(key, value)| b.get(heap, key).map(|other| pending.push((value, other)));
+        (a.count(), a.equality()) == (b.count(), b.equality())
+            && a.pairs().into_iter().try_for_each(is_in_b).is_some()
+    } else {
+        false
+    }
+}

@@ -1,0 +1,156 @@
+//! A control string, as a tree of directives.
+
+use cool_lang::{Error, Result};
+
+/// The parser and the formatter recurse this deep at most.
+const MOST_NESTING: usize = 64;
+
+pub(super) enum Piece<'a> {
+    Text(&'a str),
+    Directive(Directive<'a>),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Parameter {
+    Absent,
+    Integer(i64),
+    Character(char),
+    /// `V`
+    NextArgument,
+    /// `#`
+    ArgumentsLeft,
+}
+
+#[derive(Default)]
+pub(super) struct Directive<'a> {
+    /// In upper case.
+    pub(super) letter: char,
+    pub(super) parameters: Vec<Parameter>,
+    pub(super) colon: bool,
+    pub(super) at: bool,
+    /// What a bracketing directive encloses, cut at each `~;`.
+    pub(super) clauses: Vec<Vec<Piece<'a>>>,
+    /// Whether the last clause follows `~:;`.
+    pub(super) has_default: bool,
+    /// Whether the closing directive has a colon.
+    pub(super) closes_with_colon: bool,
+}
+
+pub(super) fn parse(control: &str, depth: usize) -> Result<Vec<Piece<'_>>> {
+    match (Parser { rest: control }).pieces(depth)? {
+        (pieces, None) => Ok(pieces),
+        (_, Some(stray)) => Err(misplaced(stray.letter)),
+    }
+}
+
+fn misplaced(letter: char) -> Error {
+    Error::new(format!("`~{letter}` is out of place in this format string"))
+}
+
+struct Parser<'a> {
+    rest: &'a str,
+}
+
+impl<'a> Parser<'a> {
+    /// The pieces up to the end, or up to a directive that closes or separates.
+    fn pieces(&mut self, depth: usize) -> Result<(Vec<Piece<'a>>, Option<Directive<'a>>)> {
+        if depth > MOST_NESTING {
+            return Err(Error::limit(format!("format directives nest deeper than {MOST_NESTING}")));
+        }
+        let mut pieces = Vec::new();
+        while let Some((text, rest)) = self.rest.split_once('~') {
+            pieces.extend((!text.is_empty()).then_some(Piece::Text(text)));
+            self.rest = rest;
+            let mut directive = self.directive()?;
+            match directive.letter {
+                '}' | ']' | ')' | '>' | ';' => return Ok((pieces, Some(directive))),
+                '{' => self.enclose(&mut directive, '}', depth)?,
+                '[' => self.enclose(&mut directive, ']', depth)?,
+                '(' => self.enclose(&mut directive, ')', depth)?,
+                '<' => self.enclose(&mut directive, '>', depth)?,
+                '\n' | '\r' => {
+                    self.eat_if(|c| directive.letter == '\r' && c == '\n');
+                    while !directive.colon && self.eat_if(|c| c == ' ' || c == '\t').is_some() {}
+                    pieces.extend(directive.at.then_some(Piece::Text("\n")));
+                    continue;
+                }
+                _ => {}
+            }
+            pieces.push(Piece::Directive(directive));
+        }
+        pieces.extend((!self.rest.is_empty()).then_some(Piece::Text(self.rest)));
+        Ok((pieces, None))
+    }
+
+    fn enclose(&mut self, opener: &mut Directive<'a>, closer: char, depth: usize) -> Result<()> {
+        loop {
+            let (clause, end) = self.pieces(depth + 1)?;
+            opener.clauses.push(clause);
+            match end {
+                Some(end) if end.letter == closer => {
+                    opener.closes_with_colon = end.colon;
+                    return Ok(());
+                }
+                Some(end) if end.letter == ';' && matches!(closer, ']' | '>') => {
+                    opener.has_default = end.colon;
+                }
+                Some(end) => return Err(misplaced(end.letter)),
+                None => {
+                    let letter = opener.letter;
+                    let message = format!("`~{letter}` is never closed: `~{closer}` is missing");
+                    return Err(Error::new(message));
+                }
+            }
+        }
+    }
+
+    fn eat_if(&mut self, is_wanted: impl Fn(char) -> bool) -> Option<char> {
+        let c = self.rest.chars().next().filter(|&c| is_wanted(c))?;
+        self.rest = &self.rest[c.len_utf8()..];
+        Some(c)
+    }
+
+    fn next(&mut self) -> Result<char> {
+        self.eat_if(|_| true).ok_or_else(|| {
+            Error::new("the format string ends inside a directive")
+                .help("write `~~` for a tilde".to_owned())
+        })
+    }
+
+    fn directive(&mut self) -> Result<Directive<'a>> {
+        let mut directive = Directive::default();
+        loop {
+            let parameter = self.parameter()?;
+            let has_more = self.eat_if(|c| c == ',').is_some();
+            if has_more || !matches!(parameter, Parameter::Absent) {
+                directive.parameters.push(parameter);
+            }
+            if !has_more {
+                break;
+            }
+        }
+        loop {
+            match self.next()?.to_ascii_uppercase() {
+                ':' => directive.colon = true,
+                '@' => directive.at = true,
+                letter => return Ok(Directive { letter, ..directive }),
+            }
+        }
+    }
+
+    fn parameter(&mut self) -> Result<Parameter> {
+        let start = self.rest;
+        Ok(match self.eat_if(|c| c.is_ascii_digit() || "+-'vV#".contains(c)) {
+            None => Parameter::Absent,
+            Some('\'') => Parameter::Character(self.next()?),
+            Some('v' | 'V') => Parameter::NextArgument,
+            Some('#') => Parameter::ArgumentsLeft,
+            Some(_) => {
+                while self.eat_if(|c| c.is_ascii_digit()).is_some() {}
+                let digits = &start[..start.len() - self.rest.len()];
+                let bad = |_| Error::new(format!("`{digits}` cannot be a directive's parameter"));
+                Parameter::Integer(digits.parse().map_err(bad)?)
+            }
+        })
+    }
+}

@@ -1,0 +1,52 @@
+//! The everyday Lisp functions.
+//!
+//! Nothing here calls a function of the program's. What does is written in COOL, so that a choice
+//! made inside it can be retried.
+
+mod arithmetic;
+mod arrays;
+mod characters;
+mod equality;
+mod format;
+mod integers;
+mod lists;
+mod math;
+mod number;
+mod output;
+mod rounding;
+mod searching;
+mod sequence;
+mod sequences;
+mod sorting;
+mod strings;
+mod tables;
+mod types;
+
+use cool_lang::Builtin;
+pub(crate) use format::format_text;
+
+pub(crate) const BUILTINS: &[&[Builtin]] = &[
+    arithmetic::BUILTINS,
+    arrays::BUILTINS,
+    characters::BUILTINS,
+    characters::COMPARISONS,
+    equality::BUILTINS,
+    integers::BUILTINS,
+    lists::BUILTINS,
+    math::BUILTINS,
+    output::BUILTINS,
+    rounding::BUILTINS,
+    searching::BUILTINS,
+    sequences::BUILTINS,
+    sorting::BUILTINS,
+    strings::BUILTINS,
+    strings::ORDERINGS,
+    tables::BUILTINS,
+    types::BUILTINS,
+];
+
+pub(crate) const SOURCES: &[(&str, &str)] = &[
+    ("lists.cool", include_str!("../../cool/lists.cool")),
+    ("sequences.cool", include_str!("../../cool/sequences.cool")),
+    ("values.cool", include_str!("../../cool/values.cool")),
+];

@@ -1,0 +1,138 @@
+//! Finding items in sequences. Only the cases that call no function are handled here; the rest go
+//! to the COOL function of the same name with `%` in front.
+
+use super::lists::split;
+use super::sequence::{Kind, as_character, byte_bounds, elements, walk};
+use cool_lang::{Builtin, Result, World};
+use cool_objects::{Equality, Value};
+
+#[rustfmt::skip]
+pub(super) const BUILTINS: &[Builtin] = &[
+    Builtin::new("(member item list &key test test-not key)", "The tail of the list that starts with the item, or nil.", member),
+    Builtin::new("(assoc key alist &key test test-not key)", "The first pair whose car is the key, or nil.", assoc),
+    Builtin::new("(position item sequence &key test test-not key start end from-end)", "The index of the item, or nil.", position),
+    Builtin::new("(count item sequence &key test test-not key start end from-end)", "How many times the item occurs.", count),
+    Builtin::new("(remove item sequence &key test test-not key start end count from-end)", "A new sequence without the item.", remove),
+    Builtin::new("(delete item sequence &key test test-not key start end count from-end)", "Another name for `remove`.", remove),
+    Builtin::new("(search part sequence &key test key start1 end1 start2 end2 from-end)", "The index at which one sequence occurs in another, or nil.", search),
+];
+
+/// The comparison that `:test` names, if a hash table could make it too.
+pub(super) fn equality_named(world: &World, test: Value) -> Option<Equality> {
+    let is = |name| {
+        world.is_library_function(test, name)
+            || test.as_symbol().is_some_and(|symbol| world.heap.name(symbol) == name)
+    };
+    if is("eql") || is("eq") { Some(Equality::Eql) } else { is("equal").then_some(Equality::Equal) }
+}
+
+/// The comparison, if the options ask for nothing but `eql` or `equal`.
+#[inline]
+fn plain_test(world: &World, options: &[Value]) -> Option<Equality> {
+    match *options {
+        [] => Some(Equality::Eql),
+        [keyword, test] if world.heap.name(keyword.as_symbol()?) == ":test" => {
+            equality_named(world, test).filter(|_| test.is_function())
+        }
+        _ => None,
+    }
+}
+
+#[inline]
+fn same(world: &World, equality: Equality, a: Value, b: Value) -> bool {
+    match equality {
+        Equality::Eql => world.heap.eql(a, b),
+        Equality::Equal => world.heap.equal(a, b),
+    }
+}
+
+/// The first tail of a list whose head is wanted.
+#[inline]
+fn find_tail(
+    world: &mut World,
+    mut list: Value,
+    is_wanted: impl Fn(&World, Value) -> Result<bool>,
+) -> Result<(Value, usize)> {
+    let mut index = 0;
+    while !list.is_nil() {
+        let (head, tail) = split(world, list)?;
+        if is_wanted(world, head)? {
+            break;
+        }
+        (list, index) = (tail, index + 1);
+    }
+    walk(world, index);
+    Ok((list, index))
+}
+
+fn member(world: &mut World, args: &[Value]) -> Result<Value> {
+    let Some(test) = plain_test(world, &args[2..]) else { return world.delegate("%member", args) };
+    Ok(find_tail(world, args[1], |world, item| Ok(same(world, test, args[0], item)))?.0)
+}
+
+fn assoc(world: &mut World, args: &[Value]) -> Result<Value> {
+    let Some(test) = plain_test(world, &args[2..]) else { return world.delegate("%assoc", args) };
+    let (tail, _) = find_tail(world, args[1], |world, pair| {
+        Ok(!pair.is_nil() && same(world, test, args[0], split(world, pair)?.0))
+    })?;
+    Ok(split(world, tail)?.0)
+}
+
+fn position(world: &mut World, args: &[Value]) -> Result<Value> {
+    if as_character(world, args[0]).is_some()
+        && world.heap.as_string(args[1]).is_some()
+        && let Ok(options) = world.keywords(&args[2..], [":start", ":end", ":from-end"])
+    {
+        return search_string(world, args[0], args[1], options);
+    }
+    let Some(test) = plain_test(world, &args[2..]) else {
+        return world.delegate("%position", args);
+    };
+    let is_wanted = |world: &World, item| same(world, test, args[0], item);
+    let index = if Kind::of(world, args[1])? == Kind::List {
+        let (tail, index) = find_tail(world, args[1], |world, item| Ok(is_wanted(world, item)))?;
+        tail.is_cons().then_some(index)
+    } else {
+        elements(world, args[1])?.into_iter().position(|item| is_wanted(world, item))
+    };
+    Ok(index.map_or(Value::NIL, Value::count))
+}
+
+fn count(world: &mut World, args: &[Value]) -> Result<Value> {
+    let Some(test) = plain_test(world, &args[2..]) else { return world.delegate("%count", args) };
+    let items = elements(world, args[1])?;
+    Ok(Value::count(items.into_iter().filter(|&item| same(world, test, args[0], item)).count()))
+}
+
+fn remove(world: &mut World, args: &[Value]) -> Result<Value> {
+    let Some(test) = plain_test(world, &args[2..]) else { return world.delegate("%remove", args) };
+    let mut items = elements(world, args[1])?;
+    items.retain(|&item| !same(world, test, args[0], item));
+    Kind::of(world, args[1])?.build(world, items)
+}
+
+fn search(world: &mut World, args: &[Value]) -> Result<Value> {
+    let are_strings = args[..2].iter().all(|&arg| world.heap.as_string(arg).is_some());
+    match world.keywords(&args[2..], [":start2", ":end2", ":from-end"]) {
+        Ok(options) if are_strings => search_string(world, args[0], args[1], options),
+        _ => world.delegate("%search", args),
+    }
+}
+
+fn search_string(
+    world: &mut World,
+    part: Value,
+    string: Value,
+    [start, end, from_end]: [Option<Value>; 3],
+) -> Result<Value> {
+    let range = byte_bounds(world, string, start, end)?;
+    let (part, text) = (world.string(part)?, world.string(string)?);
+    let within = &text[range.clone()];
+    let is_backward = from_end.is_some_and(|from_end| !from_end.is_nil());
+    let found = if is_backward { within.rfind(&*part) } else { within.find(&*part) };
+    walk(world, found.filter(|_| !is_backward).unwrap_or(within.len()));
+    let Some(offset) = found else { return Ok(Value::NIL) };
+    let before = &text[..range.start + offset];
+    let is_ascii = world.heap.is_ascii_string(string);
+    Ok(Value::count(if is_ascii { before.len() } else { before.chars().count() }))
+}
