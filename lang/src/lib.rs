@@ -1,1 +1,35 @@
 //! COOL's reader, compiler and bytecode machine.
+//!
+//! Text flows one way: the reader makes forms, the expander makes a tree, the code generator
+//! makes bytecode, and the [`Machine`] runs it against a [`World`].
+//!
+//! This crate is a part of `cool-runtime` and changes with it. Programs use the `cool` library.
+
+mod builtin;
+mod bytecode;
+mod check;
+mod codegen;
+mod error;
+mod expand;
+mod host;
+mod library;
+mod limits;
+mod machine;
+mod reader;
+mod report;
+mod source;
+mod suggest;
+mod tree;
+mod world;
+
+pub use builtin::{Alternatives, Builtin};
+pub use error::{Call, Condition, Error, ErrorKind, Result};
+pub use expand::special_forms;
+pub use host::Host;
+pub use library::Library;
+pub use limits::Limits;
+pub use machine::{Catches, Machine};
+pub use reader::{Form, Reading, needs_bars};
+pub use source::{Location, Sources, Span};
+pub use suggest::suggest;
+pub use world::{Daemon, Snapshot, Style, World, term_value};

@@ -1,1 +1,23 @@
 //! COOL's values, heap, collector and classes.
+//!
+//! This crate is a part of `cool-runtime` and changes with it. Programs use the `cool` library.
+
+mod arena;
+mod class;
+mod collect;
+mod copy;
+mod equality;
+mod heap;
+mod precedence;
+mod symbol;
+mod table;
+mod value;
+mod write;
+
+pub use class::{Accessor, Class, ClassError, ClassId, Classes, Initial, Slot, SlotKind, SlotSpec};
+pub use collect::Tracer;
+pub use heap::{Array, Closure, Foreign, Heap, Instance, PropositionInfo};
+pub use symbol::{Symbol, Symbols};
+pub use table::{Equality, Table};
+pub use value::Value;
+pub use write::{DataVersion, Epoch, VariablesVersion};

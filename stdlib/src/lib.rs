@@ -1,1 +1,30 @@
-//! COOL's built-in functions and its library written in COOL.
+//! COOL's built-in functions, one file a topic, and its library written in COOL.
+//!
+//! This crate is a part of `cool-runtime` and changes with it. Programs use the `cool` library.
+
+mod beliefs;
+mod control;
+mod data;
+mod load;
+mod objects;
+mod search;
+
+pub use load::{Format, check_file, load_file, load_text};
+
+use cool_lang::Library;
+
+/// Everything that a program starts with.
+pub fn library() -> Library {
+    let topics = [control::BUILTINS, load::BUILTINS, objects::BUILTINS, search::BUILTINS];
+    let sources = [
+        ("control.cool", include_str!("../cool/control.cool")),
+        ("objects.cool", include_str!("../cool/objects.cool")),
+        ("beliefs.cool", include_str!("../cool/beliefs.cool")),
+        ("gates.cool", include_str!("../cool/gates.cool")),
+        ("search.cool", include_str!("../cool/search.cool")),
+    ];
+    Library {
+        builtins: [data::BUILTINS, &topics, beliefs::BUILTINS].concat(),
+        sources: [data::SOURCES, &sources].concat(),
+    }
+}

@@ -1,0 +1,1 @@
+"""The same work as COOL does, done with its peers."""

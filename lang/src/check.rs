@@ -1,0 +1,146 @@
+//! Finding mistakes without running the program.
+//!
+//! Every form is compiled, which notes each name that it defines or uses. Only `defun` forms
+//! are evaluated, because macros may call their functions.
+
+use crate::host::Muted;
+use crate::{Error, Form, Host, Machine, Span, suggest};
+use cool_objects::Symbol;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Role {
+    Function,
+    Variable,
+    /// A free name in a method: a slot or a variable.
+    Field,
+    Class,
+    Selector,
+    Slot,
+    Daemon,
+    /// A slot named in the arguments of `new` for this class.
+    Initializer(Symbol),
+}
+
+pub(crate) struct Mention {
+    pub(crate) role: Role,
+    pub(crate) name: Symbol,
+    pub(crate) span: Span,
+    pub(crate) defines: bool,
+}
+
+/// The names defined in each role, by the program or by the library.
+#[derive(Default)]
+struct Defined(FxHashMap<Role, FxHashSet<String>>);
+
+impl Defined {
+    fn add(&mut self, role: Role, name: &str) {
+        self.0.entry(role).or_default().insert(name.into());
+        if role == Role::Slot {
+            self.add(Role::Selector, name);
+            self.add(Role::Selector, &format!("{name}!"));
+        }
+    }
+
+    fn has(&self, role: Role, name: &str) -> bool {
+        self.0.get(&role).is_some_and(|names| names.contains(name))
+    }
+}
+
+impl Machine {
+    /// A machine for checking: it notes names, and what its macros print is discarded.
+    pub fn for_checking(library: &crate::Library, host: Box<dyn Host>) -> crate::Result<Self> {
+        let mut machine = Self::new(library, Box::new(Muted(host)))?;
+        machine.mentions = Some(Vec::new());
+        Ok(machine)
+    }
+
+    /// Reads and compiles a text. Returns its errors, and the files that it loads by name.
+    pub fn check_source(&mut self, origin: Span) -> (Vec<Error>, Vec<(String, Span)>) {
+        let (forms, mut errors) = self.read_all(origin);
+        let values: Vec<_> = forms.iter().map(|form| form.value).collect();
+        let mut loads = Vec::new();
+        self.keeping(&values, |this| {
+            for form in &forms {
+                let result = match this.head_and_operand(form, "defun") {
+                    Some(_) => this.evaluate(form),
+                    None => this.compile(form),
+                };
+                errors.extend(result.err());
+                let file = this
+                    .head_and_operand(form, "load")
+                    .and_then(|file| this.world.heap.as_string(file));
+                loads.extend(file.map(|file| (file.to_string(), form.span)));
+            }
+        });
+        (errors, loads)
+    }
+
+    /// The first operand of a form with this head.
+    pub(crate) fn head_and_operand(&self, form: &Form, head: &str) -> Option<cool_objects::Value> {
+        let mut parts = self.world.heap.iter(form.value);
+        parts.next()?.as_symbol().filter(|&name| self.world.heap.name(name) == head)?;
+        parts.next()
+    }
+
+    /// Every use, in the texts checked so far, of a name that none of them defines.
+    pub fn undefined_names(&self) -> Vec<Error> {
+        let (heap, mentions) = (&self.world.heap, self.mentions.as_deref().unwrap_or_default());
+        let mut defined = self.library_names();
+        let definitions = || mentions.iter().filter(|mention| mention.defines);
+        definitions().for_each(|mention| defined.add(mention.role, heap.name(mention.name)));
+        // A class with its own `not-found` or `init` gives meaning to names that nothing declares.
+        let overrides = |selector| {
+            definitions().any(|mention| mention.role == Role::Selector && mention.name == selector)
+        };
+        let (any_selector, any_initializer) =
+            (overrides(Symbol::NOT_FOUND), overrides(Symbol::INIT));
+        let undefined = |mention: &Mention| {
+            let (what, roles): (_, &[Role]) = match mention.role {
+                Role::Function if self.world.functions.is_private(mention.name) => return None,
+                Role::Selector if any_selector => return None,
+                Role::Initializer(class)
+                    if any_initializer || !defined.has(Role::Class, heap.name(class)) =>
+                {
+                    return None;
+                }
+                Role::Function => ("function", &[Role::Function]),
+                Role::Variable => ("variable", &[Role::Variable]),
+                Role::Field => ("slot or variable", &[Role::Slot, Role::Variable]),
+                Role::Daemon => ("daemon", &[Role::Daemon, Role::Function]),
+                Role::Class => ("class", &[Role::Class]),
+                Role::Selector => ("method or slot", &[Role::Selector, Role::Function]),
+                Role::Slot | Role::Initializer(_) => ("slot", &[Role::Slot]),
+            };
+            let name = heap.name(mention.name).trim_start_matches(':');
+            if roles.iter().any(|&role| defined.has(role, name)) {
+                return None;
+            }
+            let known = roles.iter().filter_map(|role| defined.0.get(role)).flatten();
+            Some(
+                Error::new(format!("undefined {what} `{name}`"))
+                    .help(suggest(name, known))
+                    .at(mention.span),
+            )
+        };
+        mentions.iter().filter(|mention| !mention.defines).filter_map(undefined).collect()
+    }
+
+    fn library_names(&self) -> Defined {
+        let (world, mut defined) = (&self.world, Defined::default());
+        world.operator_names().for_each(|name| defined.add(Role::Function, name));
+        world.variable_names().for_each(|name| defined.add(Role::Variable, name));
+        for class in world.classes.all().map(|class| &world.classes[class]) {
+            defined.add(Role::Class, world.heap.name(class.name));
+            class
+                .slots
+                .iter()
+                .for_each(|slot| defined.add(Role::Slot, world.heap.name(slot.spec.name)));
+            class
+                .methods
+                .keys()
+                .for_each(|&selector| defined.add(Role::Selector, world.heap.name(selector)));
+        }
+        defined
+    }
+}

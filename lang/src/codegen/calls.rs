@@ -1,0 +1,71 @@
+//! Calls and closures.
+
+use super::{Destination, Generator, Home};
+use crate::Result;
+use crate::bytecode::{FunctionId, Op, Reg};
+use crate::tree::{Callee, Expr, Lambda, Var};
+
+impl Generator<'_> {
+    pub(super) fn call(
+        &mut self,
+        callee: Callee,
+        args: &[Expr],
+        destination: Destination,
+    ) -> Result<()> {
+        // The result arrives in the frame's first register, so the topmost one needs no move.
+        let frame = match destination {
+            Destination::Register(to) if usize::from(to) + 1 == self.next => to,
+            _ => self.allot(),
+        };
+        if let Callee::Computed(function) = callee {
+            self.expr(function, Destination::Register(frame))?;
+        }
+        self.allot_link();
+        for &arg in args {
+            self.fresh(arg)?;
+        }
+        let (count, tail) = (args.len() as u16, destination == Destination::Caller);
+        self.emit(match callee {
+            Callee::Named(function) if tail => Op::TailCallNamed { frame, count, function },
+            Callee::Named(function) | Callee::Library(function) => {
+                Op::CallNamed { frame, count, function }
+            }
+            Callee::Computed(_) => Op::Call { tail, frame, count },
+            Callee::Send(selector) => Op::Send { tail, frame, count, selector },
+        });
+        self.deliver(frame, destination);
+        Ok(())
+    }
+
+    fn allot_link(&mut self) {
+        self.allot();
+    }
+
+    /// Leaves a block that is in another frame.
+    pub(super) fn throw(&mut self, tag: Var, value: Expr) -> Result<()> {
+        let frame = self.allot();
+        self.allot_link();
+        let argument = self.allot();
+        self.read(tag, argument);
+        self.fresh(value)?;
+        let function = FunctionId::library(self.world.heap.intern("%throw"));
+        self.emit(Op::CallNamed { frame, count: 2, function });
+        Ok(())
+    }
+
+    pub(super) fn closure(&mut self, lambda: &Lambda, destination: Destination) -> Result<()> {
+        let code =
+            Generator::compile(self.tree, self.program, self.world, lambda, self.span, self.depth)?;
+        let first = self.next as Reg;
+        for var in &lambda.captures {
+            let to = self.allot();
+            self.emit(match self.homes[var] {
+                Home::Register(from) => Op::Move { to, from },
+                Home::Captured(index) => Op::Captured { to, index },
+            });
+        }
+        let count = lambda.captures.len() as u16;
+        self.produce(destination, |to| Op::Closure { to, first, count, code });
+        Ok(())
+    }
+}

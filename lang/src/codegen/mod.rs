@@ -1,0 +1,382 @@
+//! Trees to bytecode.
+//!
+//! Registers are allotted like a stack: whatever is live lies below `next`, which is what lets
+//! a choice point or a call keep a frame by its first registers alone.
+
+mod branches;
+mod calls;
+mod primitives;
+
+use crate::bytecode::{Address, Code, Entry, FIRST_ARGUMENT, Op, Packed, Program, Reg};
+use crate::limits::with_stack;
+use crate::tree::{Binding, Expr, Lambda, Node, Tree, Var};
+use crate::{Error, Result, Span, World};
+use cool_objects::Value;
+use rustc_hash::FxHashMap;
+
+/// Leaves room for the machine to build a frame past the last register.
+const MOST_REGISTERS: usize = Reg::MAX as usize - 8;
+
+/// Where an expression's value goes. A register may be written before the value is complete.
+#[derive(Clone, Copy, PartialEq)]
+enum Destination {
+    Nowhere,
+    Register(Reg),
+    Caller,
+}
+
+#[derive(Clone, Copy)]
+enum Home {
+    Register(Reg),
+    Captured(u16),
+}
+
+/// Jumps that wait for their target.
+type Label = Vec<usize>;
+
+struct Generator<'a> {
+    tree: &'a Tree,
+    program: &'a mut Program,
+    world: &'a mut World,
+    ops: Vec<Op>,
+    spans: Vec<Span>,
+    span: Span,
+    next: usize,
+    registers: usize,
+    homes: FxHashMap<Var, Home>,
+    blocks: FxHashMap<Var, (Destination, Label)>,
+    depth: usize,
+}
+
+/// Compiles the function that is a tree's last node, and returns it as a closure.
+pub(crate) fn generate(
+    tree: &Tree,
+    program: &mut Program,
+    world: &mut World,
+    depth: usize,
+) -> Result<Value> {
+    let Some((Node::Lambda(lambda), span)) = tree.nodes.last() else {
+        unreachable!("`expand` makes a function")
+    };
+    let code = Generator::compile(tree, program, world, lambda, *span, depth)?;
+    Ok(world.heap.closure(code, &[]))
+}
+
+impl<'a> Generator<'a> {
+    fn compile(
+        tree: &'a Tree,
+        program: &'a mut Program,
+        world: &'a mut World,
+        lambda: &Lambda,
+        span: Span,
+        depth: usize,
+    ) -> Result<u32> {
+        let captured = lambda.captures.iter().enumerate();
+        let homes = captured.map(|(index, &var)| (var, Home::Captured(index as u16))).collect();
+        let (ops, spans, blocks) = Default::default();
+        let next = FIRST_ARGUMENT.into();
+        let mut this = Self {
+            tree,
+            program,
+            world,
+            ops,
+            spans,
+            span,
+            next,
+            registers: next,
+            homes,
+            blocks,
+            depth,
+        };
+        for &argument in &lambda.arguments {
+            let register = this.allot();
+            this.settle(argument, register);
+        }
+        this.expr(lambda.body, Destination::Caller)?;
+        this.install(lambda)
+    }
+
+    fn install(mut self, lambda: &Lambda) -> Result<u32> {
+        if self.registers > MOST_REGISTERS {
+            let message = format!(
+                "this form needs more than {MOST_REGISTERS} variables and arguments at once"
+            );
+            return Err(Error::limit(message)
+                .help("quote long constant lists".to_owned())
+                .at(self.span));
+        }
+        let address = self.program.ops.len() as Address;
+        self.ops.iter_mut().filter_map(Op::target_mut).for_each(|target| *target += address);
+        self.program.ops.append(&mut self.ops);
+        self.program.spans.append(&mut self.spans);
+        self.program.constants.push(lambda.name);
+        let parameters = lambda.parameters.clone();
+        let is_simple =
+            parameters.required == lambda.arguments.len() && parameters.keywords.is_none();
+        let count = if is_simple { parameters.required as u32 } else { Entry::NEVER.count };
+        let code = Code {
+            entry: Entry { address, count },
+            registers: self.registers,
+            parameters,
+            name: lambda.name,
+        };
+        self.world.functions.codes.push(code);
+        Ok(self.world.functions.codes.len() as u32 - 1)
+    }
+
+    fn emit(&mut self, op: Op) {
+        self.ops.push(op);
+        self.spans.push(self.span);
+    }
+
+    fn allot(&mut self) -> Reg {
+        self.next += 1;
+        self.registers = self.registers.max(self.next);
+        (self.next - 1).min(MOST_REGISTERS) as Reg
+    }
+
+    /// Makes `register`, which holds the variable's first value, its home.
+    fn settle(&mut self, var: Var, register: Reg) {
+        self.homes.insert(var, Home::Register(register));
+        if self.tree.variables[var.0].lives_in_cell() {
+            self.emit(Op::MakeCell { at: register });
+        }
+    }
+
+    /// The register that is the variable itself, if it has one.
+    fn own_register(&self, var: Var) -> Option<Reg> {
+        match self.homes[&var] {
+            Home::Register(register) if !self.tree.variables[var.0].lives_in_cell() => {
+                Some(register)
+            }
+            _ => None,
+        }
+    }
+
+    /// A register with the variable's cell, or with its value if it needs no cell.
+    fn storage(&mut self, var: Var) -> Reg {
+        match self.homes[&var] {
+            Home::Register(register) => register,
+            Home::Captured(index) => {
+                let to = self.allot();
+                self.emit(Op::Captured { to, index });
+                to
+            }
+        }
+    }
+
+    fn read(&mut self, var: Var, to: Reg) {
+        let op = match self.homes[&var] {
+            _ if self.tree.variables[var.0].lives_in_cell() => {
+                Op::Cell { to, cell: self.storage(var) }
+            }
+            Home::Register(from) => Op::Move { to, from },
+            Home::Captured(index) => Op::Captured { to, index },
+        };
+        self.emit(op);
+    }
+
+    fn variable(&mut self, var: Var) -> Reg {
+        self.own_register(var).unwrap_or_else(|| {
+            let to = self.allot();
+            self.read(var, to);
+            to
+        })
+    }
+
+    /// A register that holds the value of `expr` while the `later` operands are evaluated.
+    fn operand(&mut self, expr: Expr, later: &[Expr]) -> Result<Reg> {
+        if let Node::Local(var) = *self.tree.node(expr)
+            && let Some(register) = self.own_register(var)
+            && (!self.tree.variables[var.0].assigned
+                || later.iter().all(|&expr| self.assigns_nothing(expr, 3)))
+        {
+            return Ok(register);
+        }
+        self.fresh(expr)
+    }
+
+    /// Looks only a few levels down, and says no when unsure.
+    fn assigns_nothing(&self, expr: Expr, levels: usize) -> bool {
+        match self.tree.node(expr) {
+            Node::Constant(_) | Node::Local(_) | Node::Global(_) | Node::Field(..) => true,
+            Node::Call(crate::tree::Callee::Computed(_), _) => false,
+            Node::Primitive(_, args) | Node::Call(_, args) => {
+                levels > 0 && args.iter().all(|&arg| self.assigns_nothing(arg, levels - 1))
+            }
+            _ => false,
+        }
+    }
+
+    fn fresh(&mut self, expr: Expr) -> Result<Reg> {
+        let register = self.allot();
+        self.expr(expr, Destination::Register(register))?;
+        Ok(register)
+    }
+
+    /// Sends on a value that is in a register.
+    fn deliver(&mut self, from: Reg, destination: Destination) {
+        match destination {
+            Destination::Register(to) if to != from => self.emit(Op::Move { to, from }),
+            Destination::Caller => self.emit(Op::Return { from }),
+            _ => {}
+        }
+    }
+
+    /// Emits the instruction that computes a value into a register, and sends it on.
+    fn produce(&mut self, destination: Destination, op: impl FnOnce(Reg) -> Op) {
+        let to = self.register_for(destination);
+        self.emit(op(to));
+        self.deliver(to, destination);
+    }
+
+    fn register_for(&mut self, destination: Destination) -> Reg {
+        if let Destination::Register(register) = destination { register } else { self.allot() }
+    }
+
+    fn constant(&mut self, value: Value, destination: Destination) {
+        if destination != Destination::Nowhere {
+            if value.as_fixnum().is_none() && value.as_symbol().is_none() {
+                self.program.constants.push(value);
+            }
+            self.produce(destination, |to| Op::Load { to, value: Packed::new(value) });
+        }
+    }
+
+    /// Generates one node, blaming its span and freeing its registers afterwards.
+    fn within(
+        &mut self,
+        expr: Expr,
+        generate: impl FnOnce(&mut Self, &'a Node) -> Result<()>,
+    ) -> Result<()> {
+        let (node, span) = &self.tree.nodes[expr.0];
+        let outer = (self.next, self.span, self.depth);
+        (self.span, self.depth) = (*span, self.depth + 1);
+        let result = with_stack(self.depth, || generate(self, node));
+        (self.next, self.span, self.depth) = outer;
+        result
+    }
+
+    fn expr(&mut self, expr: Expr, destination: Destination) -> Result<()> {
+        self.within(expr, |this, node| {
+            match *node {
+                Node::Constant(value) => this.constant(value, destination),
+                Node::Local(var) => match destination {
+                    Destination::Nowhere => {}
+                    Destination::Register(to) => this.read(var, to),
+                    Destination::Caller => {
+                        let from = this.variable(var);
+                        this.emit(Op::Return { from });
+                    }
+                },
+                Node::SetLocal(var, value) => this.assign(var, value, destination)?,
+                Node::Global(name) => this.produce(destination, |to| Op::Global { to, name }),
+                Node::SetGlobal(name, value) => {
+                    let from = this.operand(value, &[])?;
+                    this.emit(Op::SetGlobal { from, name });
+                    this.deliver(from, destination);
+                }
+                Node::Field(receiver, name) => {
+                    let object = this.variable(receiver);
+                    this.produce(destination, |to| Op::Field { to, object, name });
+                }
+                Node::SetField(receiver, name, value) => {
+                    let (from, object) = (this.operand(value, &[])?, this.variable(receiver));
+                    this.emit(Op::SetField { from, object, name });
+                    this.deliver(from, destination);
+                }
+                Node::Function(function) => {
+                    this.produce(destination, |to| Op::Function { to, function })
+                }
+                Node::Lambda(ref lambda) => this.closure(lambda, destination)?,
+                Node::Sequence(ref steps) => match steps.split_last() {
+                    Some((&last, before)) => {
+                        before
+                            .iter()
+                            .try_for_each(|&step| this.expr(step, Destination::Nowhere))?;
+                        this.expr(last, destination)?;
+                    }
+                    None => this.constant(Value::NIL, destination),
+                },
+                Node::Let(ref bindings, body) => this.bind(bindings, body, destination)?,
+                Node::Call(callee, ref args) => this.call(callee, args, destination)?,
+                Node::Primitive(primitive, ref args) => {
+                    this.primitive(expr, primitive, args, destination)?
+                }
+                Node::Supplied(_) => this.truth(expr, destination)?,
+                Node::Cond(ref clauses, otherwise) => this.cond(clauses, otherwise, destination)?,
+                Node::And(ref exprs) => this.and(exprs, destination)?,
+                Node::Or(ref exprs) => this.or(exprs, destination)?,
+                Node::While(test, body) => this.repeat(test, body, destination)?,
+                Node::Times { var, count, body } => this.times(var, count, body, destination)?,
+                Node::Block(tag, body) => this.block(tag, body, destination)?,
+                Node::Exit(tag, value) => this.exit(tag, value)?,
+                Node::Amb(ref branches) => this.amb(branches, destination)?,
+            }
+            Ok(())
+        })
+    }
+
+    fn assign(&mut self, var: Var, value: Expr, destination: Destination) -> Result<()> {
+        let writes_last = matches!(
+            self.tree.node(value),
+            Node::Primitive(..) | Node::Constant(_) | Node::Local(_)
+        );
+        let from = match self.own_register(var) {
+            Some(home) if writes_last => {
+                self.expr(value, Destination::Register(home))?;
+                home
+            }
+            home => {
+                let from = self.operand(value, &[])?;
+                let op = home.map_or_else(
+                    || Op::SetCell { from, cell: self.storage(var) },
+                    |to| Op::Move { to, from },
+                );
+                self.emit(op);
+                from
+            }
+        };
+        self.deliver(from, destination);
+        Ok(())
+    }
+
+    fn bind(
+        &mut self,
+        bindings: &[(Binding, Expr)],
+        body: Expr,
+        destination: Destination,
+    ) -> Result<()> {
+        let mut dynamic = 0;
+        for &(binding, value) in bindings {
+            match binding {
+                Binding::Lexical(var) => {
+                    let register = match self.constant_register(var, value) {
+                        Some(shared) => shared,
+                        None => self.fresh(value)?,
+                    };
+                    self.settle(var, register);
+                }
+                Binding::Dynamic(name) => {
+                    let from = self.operand(value, &[])?;
+                    self.emit(Op::Bind { from, name });
+                    dynamic += 1;
+                }
+            }
+        }
+        if dynamic == 0 {
+            return self.expr(body, destination);
+        }
+        let result = self.fresh(body)?;
+        (0..dynamic).for_each(|_| self.emit(Op::Unbind));
+        self.deliver(result, destination);
+        Ok(())
+    }
+
+    /// Two variables that are never assigned can share a register.
+    fn constant_register(&self, var: Var, value: Expr) -> Option<Reg> {
+        let Node::Local(source) = *self.tree.node(value) else { return None };
+        let is_fixed = |var: Var| !self.tree.variables[var.0].assigned;
+        self.own_register(source).filter(|_| is_fixed(var) && is_fixed(source))
+    }
+}

@@ -1,0 +1,111 @@
+//! Library functions that have their own instructions.
+
+use super::{Destination, Generator, Label};
+use crate::Result;
+use crate::bytecode::Op;
+use crate::tree::{Expr, Node, Primitive};
+
+/// Whether the primitive gives `t` or `nil`, and so compiles to a branch.
+pub(super) fn is_test(primitive: Primitive) -> bool {
+    use Primitive::*;
+    matches!(
+        primitive,
+        Not | Eql | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual
+    )
+}
+
+impl Generator<'_> {
+    /// A constant integer that fits in an instruction, negated or not.
+    fn small(&self, expr: Expr) -> Option<i32> {
+        let Node::Constant(value) = self.tree.node(expr) else { return None };
+        i32::try_from(value.as_fixnum()?).ok().filter(|&n| n != i32::MIN)
+    }
+
+    /// The operand that is not a small constant, and the one that is.
+    fn with_small(&self, a: Expr, b: Expr) -> Option<(Expr, i32)> {
+        self.small(b).map(|n| (a, n)).or_else(|| self.small(a).map(|n| (b, n)))
+    }
+
+    pub(super) fn primitive(
+        &mut self,
+        expr: Expr,
+        primitive: Primitive,
+        args: &[Expr],
+        destination: Destination,
+    ) -> Result<()> {
+        if is_test(primitive) {
+            return self.truth(expr, destination);
+        }
+        let small = match primitive {
+            Primitive::Add | Primitive::Multiply => self.with_small(args[0], args[1]),
+            Primitive::Subtract => self.small(args[1]).map(|n| (args[0], -n)),
+            _ => None,
+        };
+        if let Some((other, b)) = small {
+            let a = self.operand(other, &[])?;
+            self.produce(destination, |to| match primitive {
+                Primitive::Multiply => Op::MultiplySmall { to, a, b },
+                _ => Op::AddSmall { to, a, b },
+            });
+            return Ok(());
+        }
+        let mut registers = [0; 3];
+        for (index, &arg) in args.iter().enumerate() {
+            registers[index] = self.operand(arg, &args[index + 1..])?;
+        }
+        let [a, b, c] = registers;
+        if primitive == Primitive::SetElement {
+            self.emit(Op::SetElement { from: a, array: b, index: c });
+            self.deliver(a, destination);
+            return Ok(());
+        }
+        self.produce(destination, |to| match primitive {
+            Primitive::Add => Op::Add { to, a, b },
+            Primitive::Subtract => Op::Subtract { to, a, b },
+            Primitive::Multiply => Op::Multiply { to, a, b },
+            Primitive::Modulo => Op::Modulo { to, a, b },
+            Primitive::Abs => Op::Abs { to, a },
+            Primitive::Car => Op::Car { to, a },
+            Primitive::Cdr => Op::Cdr { to, a },
+            Primitive::Cons => Op::Cons { to, a, b },
+            _ => Op::Element { to, array: a, index: b },
+        });
+        Ok(())
+    }
+
+    /// No float is NaN, so `a <= b` is the opposite of `b < a`.
+    pub(super) fn compare(
+        &mut self,
+        test: Primitive,
+        a: Expr,
+        b: Expr,
+        when: bool,
+        label: &mut Label,
+    ) -> Result<()> {
+        let (test, when) = match test {
+            Primitive::NotEqual => (Primitive::Equal, !when),
+            Primitive::LessOrEqual => (Primitive::Greater, !when),
+            Primitive::GreaterOrEqual => (Primitive::Less, !when),
+            test => (test, when),
+        };
+        if let Some((other, n)) = self.with_small(a, b).filter(|_| test != Primitive::Eql) {
+            let (swapped, a) = (other != a, self.operand(other, &[])?);
+            self.jump(label, |target| match test {
+                Primitive::Equal => Op::IfEqualSmall { when, a, b: n, target },
+                _ if (test == Primitive::Less) != swapped => {
+                    Op::IfLessSmall { when, a, b: n, target }
+                }
+                _ => Op::IfGreaterSmall { when, a, b: n, target },
+            });
+            return Ok(());
+        }
+        let (a, b) = (self.operand(a, &[b])?, self.operand(b, &[])?);
+        self.jump(label, |target| match test {
+            Primitive::Eql => Op::IfEql { when, a, b, target },
+            Primitive::Equal => Op::IfEqual { when, a, b, target },
+            Primitive::Less => Op::IfLess { when, a, b, target },
+            _ => Op::IfLess { when, a: b, b: a, target },
+        });
+        Ok(())
+    }
+}

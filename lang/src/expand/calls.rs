@@ -1,0 +1,235 @@
+//! What the head of a list means: a local function, a message, a macro, a special form, an
+//! instruction or a call, tried in that order.
+
+use super::scope::Namespace;
+use super::{Expander, MANY, SpecialForm, Syntax};
+use crate::bytecode::FunctionId;
+use crate::check::Role;
+use crate::tree::{Callee, Expr, Node, Primitive};
+use crate::{Error, Result};
+use cool_objects::{Symbol, Value};
+
+pub(super) const FORMS: &[SpecialForm] = &[
+    SpecialForm::new(
+        "(function name)",
+        "The function of that name; `#'name` for short.",
+        (1, 1),
+        function,
+    ),
+    SpecialForm::new("(%library name)", "", (1, 1), |this, operands| {
+        let name = this.symbol(operands[0], "a function name")?;
+        Ok(this.node(Node::Function(FunctionId::library(name))))
+    }),
+];
+
+/// Library functions that compile to instructions, and how many arguments those take.
+pub(crate) const PRIMITIVES: &[(&str, Primitive, usize)] = &[
+    ("+", Primitive::Add, 2),
+    ("-", Primitive::Subtract, 2),
+    ("*", Primitive::Multiply, 2),
+    ("mod", Primitive::Modulo, 2),
+    ("abs", Primitive::Abs, 1),
+    ("car", Primitive::Car, 1),
+    ("first", Primitive::Car, 1),
+    ("cdr", Primitive::Cdr, 1),
+    ("rest", Primitive::Cdr, 1),
+    ("cons", Primitive::Cons, 2),
+    ("aref", Primitive::Element, 2),
+    ("%set-aref", Primitive::SetElement, 3),
+    ("not", Primitive::Not, 1),
+    ("null", Primitive::Not, 1),
+    ("eql", Primitive::Eql, 2),
+    ("eq", Primitive::Eql, 2),
+    ("=", Primitive::Equal, 2),
+    ("/=", Primitive::NotEqual, 2),
+    ("<", Primitive::Less, 2),
+    ("<=", Primitive::LessOrEqual, 2),
+    (">", Primitive::Greater, 2),
+    (">=", Primitive::GreaterOrEqual, 2),
+];
+
+/// The built-in that handles the cases that a primitive's instruction does not.
+pub(crate) fn primitive_name(primitive: Primitive) -> &'static str {
+    PRIMITIVES.iter().find(|entry| entry.1 == primitive).map_or("", |entry| entry.0)
+}
+
+fn function(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
+    if operands[0].value.is_cons() {
+        return this.expr(operands[0]);
+    }
+    let name = this.symbol(operands[0], "a function name or a lambda form")?;
+    if let Some(var) = this.scope.find(Namespace::Function, name) {
+        return Ok(this.local(var));
+    }
+    if let Some(selector) = this.machine.world.selector_of(name) {
+        this.mention(Role::Selector, selector, operands[0].span, false);
+        let selector = this.constant(selector);
+        return Ok(this.call_library("%sender", vec![selector]));
+    }
+    this.mention(Role::Function, name, operands[0].span, false);
+    Ok(this.node(Node::Function(this.function_id(name))))
+}
+
+impl Expander<'_> {
+    pub(super) fn function_id(&self, name: Symbol) -> FunctionId {
+        let is_private = self.in_library || self.world().functions.is_private(name);
+        if is_private { FunctionId::library(name) } else { FunctionId::user(name) }
+    }
+
+    /// Whether `name` still means what the library says. A function's body may run after a later
+    /// `defun` of its file, so there a definition counts as soon as it is announced.
+    pub(super) fn is_librarys(&self, name: Symbol) -> bool {
+        let functions = &self.world().functions;
+        let is_announced = self.scope.functions_entered > 0 && functions.announced.contains(&name);
+        self.in_library || !(is_announced || functions.redefined.contains(&name))
+    }
+
+    /// The form's expansion, if its head names a macro.
+    pub(super) fn expand_macro(
+        &mut self,
+        name: Symbol,
+        operands: &[Syntax],
+    ) -> Result<Option<Syntax>> {
+        let own = self.world().functions.macros.get(&name).copied().filter(|_| !self.in_library);
+        let expander = match own {
+            None if self.is_librarys(name) => self.machine.library_macro(name)?,
+            own => own,
+        };
+        let Some(expander) = expander else { return Ok(None) };
+        let args: Vec<_> = operands.iter().map(|operand| operand.value).collect();
+        let value = self.machine.call(expander, &args)?;
+        self.machine.keep(value);
+        let span = self.spans.get(&value).map_or(self.span, |spans| spans.list);
+        Ok(Some(Syntax { value, span }))
+    }
+
+    pub(super) fn operation(&mut self, form: Syntax) -> Result<Expr> {
+        let parts = self.parts(form, "a form without a dot")?;
+        let (head, operands) = (parts[0], &parts[1..]);
+        let Some(name) = head.value.as_symbol().filter(|&name| !self.world().is_constant(name))
+        else {
+            if self.world().heap.iter(head.value).next() != Some(Symbol::LAMBDA.into()) {
+                let help = "quote a list that is data, as in '(1 2); call a computed function with `funcall`";
+                return Err(self.expected("a function name", head).help(help.to_owned()));
+            }
+            let callee = Callee::Computed(self.expr(head)?);
+            return self.call(callee, operands);
+        };
+        if let Some(var) = self.scope.find(Namespace::Function, name) {
+            let callee = Callee::Computed(self.local(var));
+            return self.call(callee, operands);
+        }
+        if let Some(selector) = self.machine.world.selector_of(name) {
+            return self.send(Syntax { value: selector.into(), ..head }, operands);
+        }
+        if let Some(expansion) = self.expand_macro(name, operands)? {
+            return self.expr(expansion);
+        }
+        let is_librarys = self.is_librarys(name);
+        if let Some(special) =
+            self.world().functions.special_forms.get(&name).filter(|_| is_librarys)
+        {
+            let (fewest, most) = special.operands;
+            if !(fewest..=most).contains(&operands.len()) {
+                let problem = if operands.len() < fewest {
+                    "is missing a part"
+                } else {
+                    "has too many parts"
+                };
+                let error = Error::new(format!("this `{}` {problem}", special.name()));
+                return Err(error.help(format!("write {}", special.usage)));
+            }
+            return (special.expand)(self, operands);
+        }
+        if is_librarys && let Some(expr) = self.inline(name, operands)? {
+            return Ok(expr);
+        }
+        self.mention(Role::Function, name, head.span, false);
+        if is_librarys && self.machine.mentions.is_some() {
+            self.mention_quoted_names(name, operands);
+        }
+        let function = self.function_id(name);
+        let keeps_frame =
+            is_librarys && !self.in_library && self.world().functions.library.contains_key(&name);
+        self.call(
+            if keeps_frame { Callee::Library(function) } else { Callee::Named(function) },
+            operands,
+        )
+    }
+
+    /// Notes the names that a library function takes as quoted arguments.
+    fn mention_quoted_names(&mut self, function: Symbol, operands: &[Syntax]) {
+        let (role, skipped, count, defines) = match self.name(function) {
+            "%def-daemon" => (Role::Daemon, 0, 1, true),
+            "add-daemons" => (Role::Daemon, 1, 3, false),
+            "add-daemon" => (Role::Daemon, 2, 1, false),
+            "class-precedence" | "make-instance" => (Role::Class, 0, 1, false),
+            "set" => (Role::Variable, 0, 1, true),
+            _ => return,
+        };
+        for &operand in operands.iter().skip(skipped).take(count) {
+            if let [quote, name] = self.dotted_parts(operand).0[..]
+                && quote.value == Symbol::QUOTE.into()
+                && let Ok(symbol) = self.symbol(name, "a name")
+            {
+                self.mention(role, symbol, name.span, defines);
+            }
+        }
+    }
+
+    fn call(&mut self, callee: Callee, operands: &[Syntax]) -> Result<Expr> {
+        let args = self.exprs(operands)?;
+        Ok(self.node(Node::Call(callee, args)))
+    }
+
+    pub(super) fn primitive<const N: usize>(
+        &mut self,
+        primitive: Primitive,
+        args: [Expr; N],
+    ) -> Expr {
+        self.node(Node::Primitive(primitive, args.into()))
+    }
+
+    fn inline(&mut self, name: Symbol, operands: &[Syntax]) -> Result<Option<Expr>> {
+        /// Longer sums are left to the built-in, which needs no nesting.
+        const LONGEST_CHAIN: usize = 8;
+        if let Some(&(primitive, count)) = self.world().functions.primitives.get(&name) {
+            let chains =
+                matches!(primitive, Primitive::Add | Primitive::Subtract | Primitive::Multiply);
+            let most = if chains { LONGEST_CHAIN } else { count };
+            if !(count..=most).contains(&operands.len()) {
+                return Ok(None);
+            }
+            let args = self.exprs(operands)?;
+            let first = self.node(Node::Primitive(primitive, args[..count].to_vec()));
+            return Ok(Some(
+                args[count..]
+                    .iter()
+                    .fold(first, |sum, &next| self.primitive(primitive, [sum, next])),
+            ));
+        }
+        let with_small = |this: &mut Self, primitive, n| {
+            let args = [this.expr(operands[0])?, this.constant(Value::small(n))];
+            Ok::<_, Error>(this.primitive(primitive, args))
+        };
+        Ok(Some(match (self.name(name), operands.len()) {
+            ("1+", 1) => with_small(self, Primitive::Add, 1)?,
+            ("1-", 1) => with_small(self, Primitive::Add, -1)?,
+            ("zerop", 1) => with_small(self, Primitive::Equal, 0)?,
+            ("funcall", 1..=MANY) => {
+                let callee = Callee::Computed(self.expr(operands[0])?);
+                self.call(callee, &operands[1..])?
+            }
+            ("fail", 0) => self.node(Node::Amb(Vec::new())),
+            ("require", 1) => {
+                let clause = (self.expr(operands[0])?, self.constant(Value::T));
+                let fail = self.node(Node::Amb(Vec::new()));
+                self.node(Node::Cond(vec![clause], fail))
+            }
+            ("assume" | "try-assume" | "assert" | "retract", 1..=MANY) => {
+                return self.on_bare_slot(name, operands);
+            }
+            _ => return Ok(None),
+        }))
+    }
+}

@@ -1,0 +1,130 @@
+//! Global functions, macros and dynamic variables.
+//!
+//! A macro, and the fact that a variable is dynamic, take effect as soon as the form is
+//! expanded, so that the rest of the same top-level form sees them.
+
+use super::binding::Signature;
+use super::{Expander, Goal, MANY, SpecialForm, Syntax};
+use crate::check::Role;
+use crate::tree::{Expr, Node};
+use crate::{Error, Form, Result};
+use cool_objects::{Symbol, Value};
+
+pub(super) const FORMS: &[SpecialForm] = &[
+    SpecialForm::new("(defun name lambda-list form...)", "Defines a function.", (2, MANY), defun),
+    SpecialForm::new(
+        "(defmacro name lambda-list form...)",
+        "Defines a macro.",
+        (2, MANY),
+        defmacro,
+    ),
+    SpecialForm::new(
+        "(defvar name [value [doc]])",
+        "Declares a dynamic variable, and sets it if it has no value.",
+        (1, 3),
+        |this, operands| {
+            let name = declare_dynamic(this, operands[0])?;
+            let mut steps = Vec::new();
+            if let Some(&value) = operands.get(1) {
+                let quoted = this.constant(name);
+                let clause = (this.call_library("boundp", vec![quoted]), this.constant(Value::NIL));
+                let value = this.expr(value)?;
+                let store = this.node(Node::SetGlobal(name, value));
+                steps.push(this.node(Node::Cond(vec![clause], store)));
+            }
+            steps.push(this.constant(name));
+            Ok(this.node(Node::Sequence(steps)))
+        },
+    ),
+    SpecialForm::new(
+        "(defparameter name value [doc])",
+        "Declares a dynamic variable and sets it.",
+        (2, 3),
+        defparameter,
+    ),
+    SpecialForm::new(
+        "(defconstant name value [doc])",
+        "The same as `defparameter`.",
+        (2, 3),
+        defparameter,
+    ),
+];
+
+/// Macros expand into these, so their meaning cannot change.
+const FIXED: &[&str] = &[
+    "quote", "function", "lambda", "if", "let", "let*", "flet", "progn", "setq", "defun",
+    "defmacro",
+];
+
+fn declare_dynamic(this: &mut Expander, form: Syntax) -> Result<Symbol> {
+    let name = this.symbol(form, "a variable")?;
+    this.mention(Role::Variable, name, form.span, true);
+    this.machine.world.dynamic.insert(name);
+    Ok(name)
+}
+
+fn defparameter(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
+    let name = declare_dynamic(this, operands[0])?;
+    let value = this.expr(operands[1])?;
+    let steps = vec![this.node(Node::SetGlobal(name, value)), this.constant(name)];
+    Ok(this.node(Node::Sequence(steps)))
+}
+
+fn defun(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
+    let name = this.take_name(operands[0])?;
+    let args = vec![this.constant(name), this.defined_function(operands)?];
+    Ok(this.call_library("%defun", args))
+}
+
+fn defmacro(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
+    this.symbol(operands[0], "a macro name")?;
+    let name = this.take_name(operands[0])?;
+    let parts: Vec<_> =
+        std::iter::once(Value::NIL).chain(operands.iter().map(|part| part.value)).collect();
+    let mut form = Form::at(this.machine.world.heap.list(&parts), this.span);
+    form.spans = this.spans.iter().map(|(&pair, &spans)| (pair, spans)).collect();
+    let expander = this.machine.compile_for(&form, Goal::Definition)?;
+    this.machine.world.functions.macros.insert(name, expander);
+    Ok(this.constant(name))
+}
+
+impl Expander<'_> {
+    /// `name`, or `(setf name)`.
+    fn function_name(&mut self, form: Syntax) -> Result<Symbol> {
+        match self.dotted_parts(form).0[..] {
+            [setf, reader] if self.is(setf, "setf") => {
+                Ok(self.writer_name(self.symbol(reader, "a function name")?))
+            }
+            _ => self.symbol(form, "a function name"),
+        }
+    }
+
+    /// Makes a name the program's own.
+    fn take_name(&mut self, form: Syntax) -> Result<Symbol> {
+        let name = self.function_name(form)?;
+        let text = self.name(name);
+        if FIXED.contains(&text) {
+            return Err(Error::new(format!(
+                "`{text}` is part of the language and cannot be redefined"
+            ))
+            .at(form.span));
+        }
+        if text.len() > 1 && text.starts_with('$') {
+            let help = "define a method with `def-method`".to_owned();
+            return Err(Error::new("a name that starts with `$` sends a message")
+                .help(help)
+                .at(form.span));
+        }
+        self.mention(Role::Function, name, form.span, true);
+        let functions = &mut self.machine.world.functions;
+        functions.macros.remove(&name);
+        functions.redefined.insert(name);
+        Ok(name)
+    }
+
+    /// The function of `name lambda-list form...`.
+    pub(super) fn defined_function(&mut self, operands: &[Syntax]) -> Result<Expr> {
+        let name = self.function_name(operands[0])?;
+        self.function(Signature::named(name, operands[1]), &operands[2..])
+    }
+}

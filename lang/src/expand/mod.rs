@@ -1,0 +1,222 @@
+//! Forms to trees: expands macros, checks syntax and resolves names.
+
+mod backquote;
+mod binding;
+mod calls;
+mod control;
+mod definitions;
+mod loops;
+mod objects;
+mod places;
+mod scope;
+
+pub(crate) use calls::{PRIMITIVES, primitive_name};
+
+use crate::bytecode::FunctionId;
+use crate::check::{Mention, Role};
+use crate::limits::with_stack;
+use crate::reader::{PairSpans, too_deep};
+use crate::tree::{Callee, Expr, Node, Tree};
+use crate::{Error, Form, Machine, Result, Span, World};
+use cool_objects::{Symbol, Value};
+use rustc_hash::FxHashMap;
+use scope::Scope;
+
+/// A form, and the place that is blamed for it.
+#[derive(Clone, Copy)]
+pub(crate) struct Syntax {
+    value: Value,
+    span: Span,
+}
+
+/// An operator that the compiler itself knows.
+pub(crate) struct SpecialForm {
+    usage: &'static str,
+    doc: &'static str,
+    operands: (usize, usize),
+    expand: fn(&mut Expander, &[Syntax]) -> Result<Expr>,
+}
+
+const MANY: usize = usize::MAX;
+
+impl SpecialForm {
+    const fn new(
+        usage: &'static str,
+        doc: &'static str,
+        operands: (usize, usize),
+        expand: fn(&mut Expander, &[Syntax]) -> Result<Expr>,
+    ) -> Self {
+        Self { usage, doc, operands, expand }
+    }
+
+    pub(crate) fn name(&self) -> &'static str {
+        self.usage[1..].split([' ', ')']).next().unwrap_or_default()
+    }
+}
+
+pub(crate) fn all_special_forms() -> impl Iterator<Item = &'static SpecialForm> {
+    [backquote::FORMS, binding::FORMS, calls::FORMS, control::FORMS, definitions::FORMS]
+        .into_iter()
+        .chain([loops::FORMS, objects::FORMS, places::FORMS])
+        .flatten()
+}
+
+/// The name, usage and description of each form that the compiler itself knows.
+pub fn special_forms() -> impl Iterator<Item = [&'static str; 3]> {
+    all_special_forms().map(|form| [form.name(), form.usage, form.doc])
+}
+
+pub(crate) struct Expander<'m> {
+    machine: &'m mut Machine,
+    tree: Tree,
+    scope: Scope,
+    spans: FxHashMap<Value, PairSpans>,
+    /// The form being expanded, which new nodes are blamed on.
+    span: Span,
+    depth: usize,
+    /// Library code sees the library's functions, whatever programs define.
+    in_library: bool,
+}
+
+/// What to make of a form.
+#[derive(Clone, Copy)]
+pub(crate) enum Goal {
+    /// A function of no arguments that evaluates it.
+    Evaluate,
+    /// The function that it, a `defun` or a `defmacro`, defines.
+    Definition,
+}
+
+/// Expands a form to a tree whose last node is a function that captures nothing.
+pub(crate) fn expand(machine: &mut Machine, form: &Form, goal: Goal) -> Result<Tree> {
+    let in_library = !machine.world.sources.is_users(form.span);
+    let spans = form.spans.iter().copied().collect();
+    machine.keeping(&[form.value], |machine| {
+        let (tree, scope) = Default::default();
+        let mut expander =
+            Expander { machine, tree, scope, spans, span: form.span, depth: 0, in_library };
+        let syntax = Syntax { value: form.value, span: form.span };
+        match goal {
+            Goal::Evaluate => {
+                let start = expander.start();
+                let body = expander.expr(syntax)?;
+                // The last call is no tail call, so that the form stays in every trace.
+                let body = expander.keep_first(body, Vec::new());
+                expander.close(start, Value::NIL, Vec::new(), body)
+            }
+            Goal::Definition => {
+                let parts = expander.parts(syntax, "a definition")?;
+                expander.defined_function(&parts[1..])?
+            }
+        };
+        Ok(expander.tree)
+    })
+}
+
+impl Expander<'_> {
+    fn world(&self) -> &World {
+        &self.machine.world
+    }
+
+    fn name(&self, symbol: Symbol) -> &str {
+        self.world().heap.name(symbol)
+    }
+
+    fn intern(&mut self, name: &str) -> Symbol {
+        self.machine.world.heap.intern(name)
+    }
+
+    /// Whether the form is the symbol of this name.
+    fn is(&self, form: Syntax, name: &str) -> bool {
+        form.value.as_symbol().is_some_and(|symbol| self.name(symbol) == name)
+    }
+
+    fn expected(&self, what: &str, form: Syntax) -> Error {
+        self.world().expected(what, form.value).at(form.span)
+    }
+
+    fn symbol(&self, form: Syntax, what: &str) -> Result<Symbol> {
+        let is_name = |&symbol: &Symbol| !self.world().is_constant(symbol);
+        form.value.as_symbol().filter(is_name).ok_or_else(|| self.expected(what, form))
+    }
+
+    /// The elements of a list, and its last tail.
+    fn dotted_parts(&self, form: Syntax) -> (Vec<Syntax>, Syntax) {
+        let (mut parts, mut rest) = (Vec::new(), form.value);
+        while let Some((value, tail)) = self.world().heap.as_cons(rest) {
+            let own = || self.spans.get(&value).map_or(form.span, |spans| spans.list);
+            parts.push(Syntax {
+                value,
+                span: self.spans.get(&rest).map_or_else(own, |spans| spans.head),
+            });
+            rest = tail;
+        }
+        (parts, Syntax { value: rest, ..form })
+    }
+
+    fn parts(&self, form: Syntax, what: &str) -> Result<Vec<Syntax>> {
+        let (parts, tail) = self.dotted_parts(form);
+        if tail.value.is_nil() { Ok(parts) } else { Err(self.expected(what, form)) }
+    }
+
+    fn node(&mut self, node: Node) -> Expr {
+        self.tree.nodes.push((node, self.span));
+        Expr(self.tree.nodes.len() - 1)
+    }
+
+    fn constant(&mut self, value: impl Into<Value>) -> Expr {
+        self.node(Node::Constant(value.into()))
+    }
+
+    fn call_library(&mut self, name: &str, args: Vec<Expr>) -> Expr {
+        let function = FunctionId::library(self.intern(name));
+        self.node(Node::Call(Callee::Library(function), args))
+    }
+
+    fn mention(&mut self, role: Role, name: Symbol, span: Span, defines: bool) {
+        if let Some(mentions) = &mut self.machine.mentions
+            && !self.in_library
+        {
+            mentions.push(Mention { role, name, span, defines });
+        }
+    }
+
+    /// Runs one level deeper, blaming `span`.
+    fn nested<R>(&mut self, span: Span, expand: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
+        let limit = self.world().limits.nesting;
+        if self.depth >= limit && !self.in_library {
+            let help = "is a macro expanding into itself? --max-nesting raises the limit";
+            return Err(too_deep(limit).help(help.to_owned()).at(span));
+        }
+        let outer = std::mem::replace(&mut self.span, span);
+        self.depth += 1;
+        let result = with_stack(self.depth + self.machine.rust_depth(), || expand(self));
+        self.depth -= 1;
+        self.span = outer;
+        result.map_err(|error| error.at(span))
+    }
+
+    fn expr(&mut self, form: Syntax) -> Result<Expr> {
+        self.nested(form.span, |this| match form.value.as_symbol() {
+            Some(name) => Ok(this.variable(name)),
+            None if form.value.is_cons() => this.operation(form),
+            None => Ok(this.constant(form.value)),
+        })
+    }
+
+    fn exprs(&mut self, forms: &[Syntax]) -> Result<Vec<Expr>> {
+        forms.iter().map(|&form| self.expr(form)).collect()
+    }
+
+    fn optional_expr(&mut self, form: Option<&Syntax>) -> Result<Expr> {
+        match form {
+            Some(&form) => self.expr(form),
+            None => Ok(self.constant(Value::NIL)),
+        }
+    }
+
+    fn body(&mut self, forms: &[Syntax]) -> Result<Expr> {
+        let exprs = self.exprs(forms)?;
+        Ok(self.node(Node::Sequence(exprs)))
+    }
+}

@@ -1,0 +1,258 @@
+//! Assignment. A place's subforms are evaluated once, from left to right.
+
+use super::{Expander, MANY, SpecialForm, Syntax};
+use crate::bytecode::FunctionId;
+use crate::check::Role;
+use crate::tree::{Binding, Callee, Expr, Node, Primitive, Var};
+use crate::{Error, Result};
+use cool_objects::{Symbol, Value};
+
+pub(super) const FORMS: &[SpecialForm] = &[
+    SpecialForm::new(
+        "(setq variable value...)",
+        "Assigns variables. An undeclared name becomes a global.",
+        (0, MANY),
+        setf,
+    ),
+    SpecialForm::new(
+        "(setf place value...)",
+        "Assigns places: variables, `($slot obj)`, `aref`, `gethash`, and calls with a `(defun (setf name) ...)`.",
+        (0, MANY),
+        setf,
+    ),
+    SpecialForm::new(
+        "(incf place [amount])",
+        "Adds to a place; 1 by default.",
+        (1, 2),
+        |this, operands| adjust(this, operands, Primitive::Add),
+    ),
+    SpecialForm::new(
+        "(decf place [amount])",
+        "Subtracts from a place; 1 by default.",
+        (1, 2),
+        |this, operands| adjust(this, operands, Primitive::Subtract),
+    ),
+    SpecialForm::new(
+        "(push item place)",
+        "Puts an item in front of the list in a place.",
+        (2, 2),
+        |this, operands| {
+            prepend(this, operands, |this, item, list| {
+                Ok(this.primitive(Primitive::Cons, [item, list]))
+            })
+        },
+    ),
+    SpecialForm::new(
+        "(pushnew item place [:test f] [:key f])",
+        "Like `push`, unless the item is there.",
+        (2, MANY),
+        |this, operands| {
+            prepend(this, operands, |this, item, list| {
+                let args = [vec![item, list], this.exprs(&operands[2..])?].concat();
+                Ok(this.call_library("adjoin", args))
+            })
+        },
+    ),
+    SpecialForm::new(
+        "(pop place)",
+        "Takes the first item off the list in a place.",
+        (1, 1),
+        |this, operands| {
+            let mut bindings = Vec::new();
+            let place = this.place(operands[0], &mut bindings)?;
+            let list = this.read(&place)?;
+            let list = this.temporary(list, &mut bindings);
+            let [for_head, for_tail] = [this.local(list), this.local(list)];
+            let tail = this.primitive(Primitive::Cdr, [for_tail]);
+            let steps = vec![this.write(&place, tail)?, this.primitive(Primitive::Car, [for_head])];
+            Ok(sequence(this, bindings, steps))
+        },
+    ),
+    SpecialForm::new(
+        "(rotatef place...)",
+        "Gives each place the value of the next, and the last that of the first.",
+        (1, MANY),
+        rotatef,
+    ),
+];
+
+type Bindings = Vec<(Binding, Expr)>;
+
+enum Place {
+    Variable(Syntax),
+    Message(Symbol, Vec<Var>),
+    Call { reader: Symbol, writer: Writer, args: Vec<Var> },
+}
+
+#[derive(Clone, Copy)]
+enum Writer {
+    Element,
+    /// Takes the new value first, then the reader's arguments.
+    Function(FunctionId),
+}
+
+fn sequence(this: &mut Expander, bindings: Bindings, steps: Vec<Expr>) -> Expr {
+    let body = this.node(Node::Sequence(steps));
+    this.bind(this.start(), bindings, body)
+}
+
+fn setf(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
+    let mut steps = Vec::new();
+    for pair in operands.chunks(2) {
+        let &[target, value] = pair else {
+            return Err(Error::new("this place is given no value").at(pair[0].span));
+        };
+        let mut bindings = Vec::new();
+        let place = this.place(target, &mut bindings)?;
+        let value = this.expr(value)?;
+        let store = this.write(&place, value)?;
+        steps.push(this.bind(this.start(), bindings, store));
+    }
+    Ok(this.node(Node::Sequence(steps)))
+}
+
+fn adjust(this: &mut Expander, operands: &[Syntax], operation: Primitive) -> Result<Expr> {
+    let mut bindings = Vec::new();
+    let place = this.place(operands[0], &mut bindings)?;
+    let mut amount = match operands.get(1) {
+        Some(&amount) => this.expr(amount)?,
+        None => this.constant(Value::small(1)),
+    };
+    // The amount may itself change the place, so it is computed before the place is read.
+    if operands.get(1).is_some_and(|amount| amount.value.is_cons()) {
+        let held = this.temporary(amount, &mut bindings);
+        amount = this.local(held);
+    }
+    let old = this.read(&place)?;
+    let new = this.primitive(operation, [old, amount]);
+    let store = this.write(&place, new)?;
+    Ok(this.bind(this.start(), bindings, store))
+}
+
+fn prepend(
+    this: &mut Expander,
+    operands: &[Syntax],
+    join: impl FnOnce(&mut Expander, Expr, Expr) -> Result<Expr>,
+) -> Result<Expr> {
+    let mut bindings = Vec::new();
+    let item = this.expr(operands[0])?;
+    let item = this.temporary(item, &mut bindings);
+    let place = this.place(operands[1], &mut bindings)?;
+    let (item, list) = (this.local(item), this.read(&place)?);
+    let new = join(this, item, list)?;
+    let store = this.write(&place, new)?;
+    Ok(this.node(Node::Let(bindings, store)))
+}
+
+fn rotatef(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
+    let (mut bindings, mut places, mut values, mut steps) = (vec![], vec![], vec![], vec![]);
+    for &form in operands {
+        let place = this.place(form, &mut bindings)?;
+        let value = this.read(&place)?;
+        values.push(this.temporary(value, &mut bindings));
+        places.push(place);
+    }
+    values.rotate_left(1);
+    for (place, value) in places.iter().zip(values) {
+        let value = this.local(value);
+        steps.push(this.write(place, value)?);
+    }
+    steps.push(this.constant(Value::NIL));
+    Ok(sequence(this, bindings, steps))
+}
+
+impl Expander<'_> {
+    /// The name under which `(defun (setf name) ...)` defines its function.
+    pub(super) fn writer_name(&mut self, reader: Symbol) -> Symbol {
+        self.intern(&format!("(setf {})", self.name(reader)))
+    }
+
+    fn place(&mut self, form: Syntax, bindings: &mut Bindings) -> Result<Place> {
+        if !form.value.is_cons() {
+            return Ok(Place::Variable(form));
+        }
+        let parts = self.parts(form, "a place")?;
+        let mut operands = &parts[1..];
+        let reader = self.symbol(parts[0], "a place")?;
+        let mut selector = self.machine.world.selector_of(reader);
+        if self.is(parts[0], "send") && !operands.is_empty() {
+            selector = Some(self.symbol(operands[0], "a selector")?);
+            operands = &operands[1..];
+        } else if let Some(expansion) = self.expand_macro(reader, operands)? {
+            return self.nested(form.span, |this| this.place(expansion, bindings));
+        }
+        let args = self.exprs(operands)?;
+        let args: Vec<_> = args.into_iter().map(|arg| self.temporary(arg, bindings)).collect();
+        match selector {
+            Some(_) if args.is_empty() => Err(self.expected("a place, ($slot object)", form)),
+            Some(selector) => {
+                self.mention(Role::Selector, selector, parts[0].span, false);
+                Ok(Place::Message(selector, args))
+            }
+            None => {
+                Ok(Place::Call { reader, writer: self.writer(reader, args.len(), form)?, args })
+            }
+        }
+    }
+
+    fn writer(&mut self, reader: Symbol, arity: usize, form: Syntax) -> Result<Writer> {
+        let own = self.writer_name(reader);
+        let functions = &self.world().functions;
+        let is_defined = functions.redefined.contains(&own) || functions.announced.contains(&own);
+        if !is_defined && self.is_librarys(reader) {
+            if self.name(reader) == "aref" && arity == 2 {
+                return Ok(Writer::Element);
+            }
+            let library = self.intern(&format!("%set-{}", self.name(reader)));
+            if self.world().functions.is_private(library) {
+                return Ok(Writer::Function(FunctionId::library(library)));
+            }
+            if self.world().functions.is_in_library(reader) {
+                let help = "lists and strings are immutable: make a new one, or use an array, a table or an object";
+                let message =
+                    format!("`{}` is not a place that can be assigned", self.name(reader));
+                return Err(Error::new(message).help(help.to_owned()).at(form.span));
+            }
+        }
+        self.mention(Role::Function, own, form.span, false);
+        Ok(Writer::Function(self.function_id(own)))
+    }
+
+    fn locals(&mut self, vars: &[Var]) -> Vec<Expr> {
+        vars.iter().map(|&var| self.local(var)).collect()
+    }
+
+    fn read(&mut self, place: &Place) -> Result<Expr> {
+        let node = match place {
+            Place::Variable(form) => return self.expr(*form),
+            Place::Message(selector, args) => {
+                Node::Call(Callee::Send(*selector), self.locals(args))
+            }
+            Place::Call { writer: Writer::Element, args, .. } => {
+                Node::Primitive(Primitive::Element, self.locals(args))
+            }
+            Place::Call { reader, args, .. } => {
+                Node::Call(Callee::Named(self.function_id(*reader)), self.locals(args))
+            }
+        };
+        Ok(self.node(node))
+    }
+
+    fn write(&mut self, place: &Place, value: Expr) -> Result<Expr> {
+        let node = match place {
+            Place::Variable(form) => return self.assign(*form, value),
+            Place::Message(selector, args) => {
+                let writer = self.intern(&format!("{}!", self.name(*selector)));
+                Node::Call(Callee::Send(writer), [self.locals(args), vec![value]].concat())
+            }
+            Place::Call { writer, args, .. } => {
+                let args = [vec![value], self.locals(args)].concat();
+                match *writer {
+                    Writer::Element => Node::Primitive(Primitive::SetElement, args),
+                    Writer::Function(function) => Node::Call(Callee::Named(function), args),
+                }
+            }
+        };
+        Ok(self.node(node))
+    }
+}

@@ -1,0 +1,203 @@
+//! Lexical names, and which functions capture them.
+
+use super::{Expander, Syntax};
+use crate::Result;
+use crate::bytecode::Parameters;
+use crate::check::Role;
+use crate::tree::{Binding, Expr, Lambda, Node, Var, Variable};
+use cool_objects::{Symbol, Value};
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Namespace {
+    Variable,
+    Function,
+    Block,
+}
+
+#[derive(Default)]
+pub(super) struct Scope {
+    names: FxHashMap<(Namespace, Symbol), Var>,
+    shadowed: Vec<((Namespace, Symbol), Option<Var>)>,
+    /// Inside a method: its receiver and its class.
+    pub(super) method: Option<(Var, Symbol)>,
+    pub(super) functions_entered: usize,
+}
+
+impl Scope {
+    pub(super) fn find(&self, namespace: Namespace, name: Symbol) -> Option<Var> {
+        self.names.get(&(namespace, name)).copied()
+    }
+}
+
+/// Where a subexpression's nodes and variables begin.
+#[derive(Clone, Copy)]
+pub(super) struct Start {
+    node: usize,
+    var: Var,
+}
+
+impl Expander<'_> {
+    /// Forgets afterwards the names that `expand` declares.
+    pub(super) fn scoped<R>(&mut self, expand: impl FnOnce(&mut Self) -> R) -> R {
+        let (outer, method) = (self.scope.shadowed.len(), self.scope.method);
+        let result = expand(self);
+        for (key, old) in self.scope.shadowed.drain(outer..).rev() {
+            match old {
+                Some(var) => self.scope.names.insert(key, var),
+                None => self.scope.names.remove(&key),
+            };
+        }
+        self.scope.method = method;
+        result
+    }
+
+    pub(super) fn new_var(&mut self) -> Var {
+        self.tree.variables.push(Variable::default());
+        Var(self.tree.variables.len() - 1)
+    }
+
+    pub(super) fn declare(&mut self, namespace: Namespace, name: Symbol, var: Var) {
+        let old = self.scope.names.insert((namespace, name), var);
+        self.scope.shadowed.push(((namespace, name), old));
+    }
+
+    /// Adds to `bindings` a variable that only the compiler can name.
+    pub(super) fn temporary(&mut self, value: Expr, bindings: &mut Vec<(Binding, Expr)>) -> Var {
+        let var = self.new_var();
+        bindings.push((Binding::Lexical(var), value));
+        var
+    }
+
+    pub(super) fn local(&mut self, var: Var) -> Expr {
+        self.node(Node::Local(var))
+    }
+
+    pub(super) fn set_local(&mut self, var: Var, value: Expr) -> Expr {
+        self.tree.variables[var.0].assigned = true;
+        self.node(Node::SetLocal(var, value))
+    }
+
+    /// The receiver, if `name` could be one of its slots. Only the running method can tell: the
+    /// receiver may be of a subclass, or of a class that has since been redefined.
+    pub(super) fn receiver_for(&self, name: Symbol) -> Option<Var> {
+        let is_free =
+            self.scope.find(Namespace::Variable, name).is_none() && !self.world().is_constant(name);
+        self.scope.method.filter(|_| is_free).map(|(receiver, _)| receiver)
+    }
+
+    pub(super) fn variable(&mut self, name: Symbol) -> Expr {
+        if let Some(var) = self.scope.find(Namespace::Variable, name) {
+            self.local(var)
+        } else if self.world().is_constant(name) {
+            self.constant(name)
+        } else if let Some(receiver) = self.receiver_for(name) {
+            self.mention(Role::Field, name, self.span, false);
+            self.node(Node::Field(receiver, name))
+        } else {
+            self.mention(Role::Variable, name, self.span, false);
+            self.node(Node::Global(name))
+        }
+    }
+
+    pub(super) fn assign(&mut self, target: Syntax, value: Expr) -> Result<Expr> {
+        let name = self.symbol(target, "a variable to assign")?;
+        if let Some(var) = self.scope.find(Namespace::Variable, name) {
+            return Ok(self.set_local(var, value));
+        }
+        self.mention(Role::Variable, name, target.span, true);
+        Ok(self.node(match self.receiver_for(name) {
+            Some(receiver) => Node::SetField(receiver, name, value),
+            None => Node::SetGlobal(name, value),
+        }))
+    }
+
+    pub(super) fn start(&self) -> Start {
+        Start { node: self.tree.nodes.len(), var: Var(self.tree.variables.len()) }
+    }
+
+    /// The variables from before `start` that the nodes made since use, or only the blocks' tags.
+    fn free_variables(&self, start: Start, tags_only: bool) -> Vec<Var> {
+        let used = self.tree.nodes[start.node..].iter().filter_map(|(node, _)| match *node {
+            Node::Exit(tag, _) => Some(tag),
+            _ if tags_only => None,
+            Node::Local(var) | Node::SetLocal(var, _) => Some(var),
+            Node::Field(var, _) | Node::SetField(var, ..) => Some(var),
+            _ => None,
+        });
+        let mut free: Vec<_> = used.filter(|&var| var < start.var).collect();
+        free.sort_unstable();
+        free.dedup();
+        free
+    }
+
+    /// Makes a function of all that was expanded since `start`.
+    pub(super) fn close(
+        &mut self,
+        start: Start,
+        name: Value,
+        arguments: Vec<Var>,
+        body: Expr,
+    ) -> Expr {
+        let parameters = Parameters { required: arguments.len(), ..Parameters::default() };
+        self.close_with(start, Lambda { name, parameters, arguments, captures: Vec::new(), body })
+    }
+
+    pub(super) fn close_with(&mut self, start: Start, mut lambda: Lambda) -> Expr {
+        lambda.captures = self.free_variables(start, false);
+        lambda.captures.retain(|var| !lambda.arguments.contains(var));
+        for var in &lambda.captures {
+            self.tree.variables[var.0].captured = true;
+        }
+        self.node(Node::Lambda(Box::new(lambda)))
+    }
+
+    pub(super) fn thunk(&mut self, forms: &[Syntax]) -> Result<Expr> {
+        let start = self.start();
+        let body = self.body(forms)?;
+        Ok(self.close(start, Symbol::LAMBDA.into(), Vec::new(), body))
+    }
+
+    /// Binds around `body`. A jump cannot leave a dynamic binding, so blocks left from within
+    /// one are made to escape.
+    pub(super) fn bind(
+        &mut self,
+        start: Start,
+        bindings: Vec<(Binding, Expr)>,
+        body: Expr,
+    ) -> Expr {
+        if bindings.iter().any(|(binding, _)| matches!(binding, Binding::Dynamic(_))) {
+            for tag in self.free_variables(start, true) {
+                self.tree.variables[tag.0].captured = true;
+            }
+        }
+        if bindings.is_empty() { body } else { self.node(Node::Let(bindings, body)) }
+    }
+
+    pub(super) fn block(
+        &mut self,
+        name: Symbol,
+        body: impl FnOnce(&mut Self) -> Result<Expr>,
+    ) -> Result<Expr> {
+        let tag = self.new_var();
+        let start = self.start();
+        let body = self.scoped(|this| {
+            this.declare(Namespace::Block, name, tag);
+            body(this)
+        })?;
+        if !self.tree.variables[tag.0].captured {
+            return Ok(self.node(Node::Block(tag, body)));
+        }
+        let function = self.close(start, name.into(), vec![tag], body);
+        Ok(self.call_library("%block", vec![function]))
+    }
+
+    /// Evaluates `first`, then the `rest`, and gives the value of the first.
+    pub(super) fn keep_first(&mut self, first: Expr, mut rest: Vec<Expr>) -> Expr {
+        let mut bindings = Vec::new();
+        let kept = self.temporary(first, &mut bindings);
+        rest.push(self.local(kept));
+        let body = self.node(Node::Sequence(rest));
+        self.node(Node::Let(bindings, body))
+    }
+}

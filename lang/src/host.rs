@@ -1,0 +1,38 @@
+//! The machine's only way to the outside.
+
+use std::io;
+use std::path::Path;
+
+/// Input and output, supplied by whoever runs the machine.
+pub trait Host {
+    /// Prints the program's output.
+    fn write(&mut self, text: &str) -> io::Result<()>;
+
+    /// Delivers any output that is held back.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// The next line of input with its line end, or `None` at the end.
+    fn read_line(&mut self) -> io::Result<Option<String>>;
+
+    /// A file's text, decoded, with `\n` for every line end.
+    fn read_file(&mut self, path: &Path) -> io::Result<String>;
+}
+
+/// Reads files through another host, and has no other effect. Macros run on it during a check.
+pub(crate) struct Muted(pub(crate) Box<dyn Host>);
+
+impl Host for Muted {
+    fn write(&mut self, _text: &str) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn read_line(&mut self) -> io::Result<Option<String>> {
+        Ok(None)
+    }
+
+    fn read_file(&mut self, path: &Path) -> io::Result<String> {
+        self.0.read_file(path)
+    }
+}

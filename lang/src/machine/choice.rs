@@ -1,0 +1,168 @@
+//! Choice points. Each is a frozen continuation and a version of the world, both shared with
+//! the running program, so making one takes constant time.
+
+use super::unwind::{SeenWinds, Winds};
+use super::{Cpu, Machine};
+use crate::builtin::Alternatives;
+use crate::bytecode::{Address, Reg};
+use crate::world::Moment;
+use crate::{Error, Result};
+use cool_objects::{Tracer, Value};
+
+struct Choice {
+    /// Where the next alternative starts.
+    cpu: Cpu,
+    /// How many registers of that frame matter. A generator's value goes in the one after.
+    live: usize,
+    winds: Winds,
+    moment: Moment,
+    /// `None` for the one remaining branch of an `amb`.
+    values: Option<Alternatives>,
+}
+
+#[derive(Default)]
+pub(super) struct Choices {
+    pending: Vec<Choice>,
+    /// How often each position in `pending` has been failed back to, since a lower one was.
+    retries: Vec<u64>,
+}
+
+impl Choices {
+    pub(super) fn count(&self) -> usize {
+        self.pending.len()
+    }
+
+    /// Frames below this are frozen.
+    #[inline]
+    pub(super) fn floor(&self) -> usize {
+        self.pending.last().map_or(0, |choice| choice.cpu.frame + choice.live)
+    }
+
+    pub(super) fn truncate(&mut self, count: usize) {
+        self.pending.truncate(count);
+        self.retries.truncate(count);
+    }
+
+    pub(super) fn moment(&self, index: usize) -> Option<&Moment> {
+        self.pending.get(index).map(|choice| &choice.moment)
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.pending.len() * (size_of::<Choice>() + 128)
+    }
+
+    pub(super) fn trace(&self, tracer: &mut Tracer, seen: &mut SeenWinds) {
+        for choice in &self.pending {
+            choice.winds.trace(tracer, seen);
+            if let Some(Alternatives::Members(rest)) = choice.values {
+                tracer.reach(rest);
+            }
+        }
+    }
+}
+
+impl Machine {
+    fn push_choice(
+        &mut self,
+        address: Address,
+        live: Reg,
+        values: Option<Alternatives>,
+    ) -> Result<()> {
+        if self.choices.count() >= self.world.limits.depth {
+            let message =
+                format!("more than the limit of {} choices are pending", self.world.limits.depth);
+            let help =
+                "does a choice recurse before it gives a value? --max-depth raises the limit";
+            return Err(Error::limit(message).help(help.to_owned()));
+        }
+        let (cpu, live) = (Cpu { address, ..self.cpu }, usize::from(live));
+        self.choices.pending.push(Choice {
+            cpu,
+            live,
+            winds: self.winds.clone(),
+            moment: self.world.moment(),
+            values,
+        });
+        self.resume(cpu.frame, live);
+        Ok(())
+    }
+
+    pub(super) fn choose_branch(&mut self, live: Reg, otherwise: Address) -> Result<()> {
+        self.push_choice(otherwise, live, None)
+    }
+
+    pub(super) fn choose_value(&mut self, result: Reg, mut values: Alternatives) -> Result<()> {
+        let Some((value, is_last)) = next_value(&mut values, &self.world.heap) else {
+            return self.fail();
+        };
+        if !is_last {
+            self.push_choice(self.cpu.address, result, Some(values))?;
+        }
+        self.put(result, value);
+        Ok(())
+    }
+
+    /// How many choices belong to the runs that wait for this one.
+    pub(super) fn foreign_choices(&self) -> usize {
+        self.suspended.last().map_or(0, |outer| outer.choices)
+    }
+
+    /// Goes back to the newest choice that has an alternative left.
+    pub(super) fn fail(&mut self) -> Result<()> {
+        let count = self.choices.count();
+        if count <= self.foreign_choices() {
+            return Err(Error::new("this failed, and no choice is left to try").help(
+                "(one-value form default) and (setof form) give a value when a search fails"
+                    .to_owned(),
+            ));
+        }
+        self.world.meter.fuel -= 1;
+        if self.world.meter.fuel < 0 {
+            self.refuel()?;
+        }
+        let Choices { pending, retries } = &mut self.choices;
+        let choice = &mut pending[count - 1];
+        retries.resize(count, 0);
+        let is_bounded = matches!(choice.values, Some(Alternatives::Between(_, last)) if last < Value::MOST_FIXNUM);
+        retries[count - 1] += u64::from(!is_bounded);
+        if retries[count - 1] > self.world.limits.retries {
+            let message = format!(
+                "one choice has been retried more than the limit of {} times",
+                self.world.limits.retries
+            );
+            let help = "can an endless generator ever satisfy this? --max-retries raises the limit";
+            retries[count - 1] = 0;
+            return Err(Error::limit(message).help(help.to_owned()));
+        }
+        self.world.go_back(&choice.moment);
+        self.winds.become_same_as(&choice.winds);
+        let (cpu, live) = (choice.cpu, choice.live);
+        let next = choice.values.as_mut().and_then(|values| next_value(values, &self.world.heap));
+        if next.is_none_or(|(_, is_last)| is_last) {
+            pending.pop();
+        }
+        self.cpu = cpu;
+        self.resume(cpu.frame, live);
+        if let Some((value, _)) = next {
+            self.stack[self.cpu.frame + live] = value;
+        }
+        Ok(())
+    }
+}
+
+/// Takes the next value, and says whether it is the last.
+#[inline]
+fn next_value(values: &mut Alternatives, heap: &cool_objects::Heap) -> Option<(Value, bool)> {
+    match values {
+        Alternatives::Between(next, last) if *next <= *last => {
+            *next += 1;
+            Some((Value::fixnum(*next - 1)?, *next > *last))
+        }
+        Alternatives::Between(..) => None,
+        Alternatives::Members(rest) => {
+            let value;
+            (value, *rest) = heap.as_cons(*rest)?;
+            Some((value, !rest.is_cons()))
+        }
+    }
+}

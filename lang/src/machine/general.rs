@@ -1,0 +1,197 @@
+//! The general treatment of each instruction: cache misses, big numbers, errors, and the
+//! instructions that change the machine itself.
+
+use super::Machine;
+use super::execute::Pause;
+use super::invoke::{Callee, Site};
+use crate::builtin::Body;
+use crate::bytecode::{Address, FIRST_ARGUMENT, FunctionId, Op, Program, Reg};
+use crate::expand::primitive_name;
+use crate::tree::Primitive;
+use crate::{Error, Result};
+use cool_objects::{SlotKind, Symbol, Value};
+
+impl Machine {
+    pub(super) fn attend(&mut self, pause: Pause) -> Result<()> {
+        match pause {
+            Pause::Uncommon => self.perform(self.last_op()),
+            Pause::Requested => self.serve_request(self.call_site_of(self.last_op())),
+            Pause::Failed(error) => Err(error),
+            Pause::Due => self.check_limits(),
+            Pause::OutOfFuel => {
+                self.refuel()?;
+                self.cpu.address -= 1;
+                Ok(())
+            }
+            Pause::NoRoom => {
+                self.reserve(self.cpu.frame);
+                Ok(())
+            }
+        }
+    }
+
+    fn last_op(&self) -> Op {
+        self.program.ops[self.cpu.address as usize - 1]
+    }
+
+    fn get(&self, register: Reg) -> Value {
+        self.stack[self.cpu.frame + usize::from(register)]
+    }
+
+    pub(super) fn put(&mut self, register: Reg, value: Value) {
+        self.stack[self.cpu.frame + usize::from(register)] = value;
+    }
+
+    fn call_site_of(&self, op: Op) -> Site {
+        match op {
+            Op::Call { frame, tail, .. } | Op::Send { frame, tail, .. } => Site { frame, tail },
+            Op::TailCallNamed { frame, .. } => Site { frame, tail: true },
+            Op::CallNamed { frame, .. } => Site { frame, tail: false },
+            _ => unreachable!("only calls have a site"),
+        }
+    }
+
+    fn perform(&mut self, op: Op) -> Result<()> {
+        use Primitive::*;
+        match op {
+            Op::Fail => self.fail()?,
+            Op::Choose { live, target } => self.choose_branch(live, target)?,
+            Op::Underflow => self.underflow(),
+            Op::Halt => self.cpu.address = Program::HALT,
+            Op::Bind { from, name } => self.bind(name, self.get(from)),
+            Op::Unbind => self.leave(),
+
+            Op::Call { frame, count, .. } => {
+                self.call_from(op, Callee::Function(self.get(frame)), count)?
+            }
+            Op::Send { count, selector, .. } => {
+                self.call_from(op, Callee::Message(selector), count)?
+            }
+            Op::CallNamed { count, function, .. } | Op::TailCallNamed { count, function, .. } => {
+                let function = self.defined_function(function)?;
+                self.call_from(op, Callee::Function(function), count)?;
+            }
+            Op::Function { to, function } => {
+                let function = self.defined_function(function)?;
+                self.put(to, function);
+            }
+
+            Op::Global { name, .. } => return Err(self.world.unbound_variable(name, Value::NIL)),
+            Op::Field { to, object, name } => {
+                let value = self.field(self.get(object), name)?;
+                self.put(to, value);
+            }
+            Op::SetField { from, object, name } => {
+                self.set_field(self.get(object), name, self.get(from))?
+            }
+
+            Op::Add { to, a, b } => self.compute(to, Add, &[self.get(a), self.get(b)])?,
+            Op::AddSmall { to, a, b } => self.compute(to, Add, &[self.get(a), Value::small(b)])?,
+            Op::Subtract { to, a, b } => self.compute(to, Subtract, &[self.get(a), self.get(b)])?,
+            Op::Multiply { to, a, b } => self.compute(to, Multiply, &[self.get(a), self.get(b)])?,
+            Op::MultiplySmall { to, a, b } => {
+                self.compute(to, Multiply, &[self.get(a), Value::small(b)])?
+            }
+            Op::Modulo { to, a, b } => self.compute(to, Modulo, &[self.get(a), self.get(b)])?,
+            Op::Abs { to, a } => self.compute(to, Abs, &[self.get(a)])?,
+            Op::Car { to, a } => self.compute(to, Car, &[self.get(a)])?,
+            Op::Cdr { to, a } => self.compute(to, Cdr, &[self.get(a)])?,
+            Op::Element { to, array, index } => {
+                self.compute(to, Element, &[self.get(array), self.get(index)])?
+            }
+            Op::SetElement { from, array, index } => {
+                self.primitive(SetElement, &[self.get(from), self.get(array), self.get(index)])?;
+            }
+
+            Op::IfEqual { when, a, b, target } => {
+                self.test(Equal, [self.get(a), self.get(b)], when, target)?
+            }
+            Op::IfLess { when, a, b, target } => {
+                self.test(Less, [self.get(a), self.get(b)], when, target)?
+            }
+            Op::IfEqualSmall { when, a, b, target } => {
+                self.test(Equal, [self.get(a), Value::small(b)], when, target)?
+            }
+            Op::IfLessSmall { when, a, b, target } => {
+                self.test(Less, [self.get(a), Value::small(b)], when, target)?
+            }
+            Op::IfGreaterSmall { when, a, b, target } => {
+                self.test(Greater, [self.get(a), Value::small(b)], when, target)?
+            }
+            Op::Count { counter, .. } => drop(self.world.integer(self.get(counter + 1))?),
+            _ => {
+                return Err(Error::new(format!(
+                    "internal error: {op:?} met an operand that it cannot take"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn defined_function(&mut self, function: FunctionId) -> Result<Value> {
+        self.function(function)?.ok_or_else(|| self.world.undefined_function(function.name()))
+    }
+
+    fn call_from(&mut self, op: Op, callee: Callee, count: u16) -> Result<()> {
+        let site = self.call_site_of(op);
+        let first = self.cpu.frame + usize::from(site.frame + FIRST_ARGUMENT);
+        let mut args = self.spare_args.pop().unwrap_or_default();
+        args.clear();
+        args.extend_from_slice(&self.stack[first..first + usize::from(count)]);
+        self.invoke(callee, args, site)
+    }
+
+    fn field(&mut self, object: Value, name: Symbol) -> Result<Value> {
+        if let Some(class) = self.world.heap.as_instance(object).map(|instance| instance.class()) {
+            self.world.plain_slot(class, name);
+            if let Some(slot) = self.world.classes[class].slot(name) {
+                return Ok(self.world.slot_value(object, slot));
+            }
+        }
+        let global = Some(self.world.heap.global(name)).filter(|&value| value != Value::UNBOUND);
+        global.ok_or_else(|| self.world.unbound_variable(name, object))
+    }
+
+    fn set_field(&mut self, object: Value, name: Symbol, value: Value) -> Result<()> {
+        let class = self.world.class_of(object)?;
+        match self.world.plain_slot(class, name) {
+            Some(index) => self.world.heap.set_slot(object, index, value),
+            None if self.world.classes[class]
+                .slot(name)
+                .is_some_and(|slot| slot.spec.kind == SlotKind::Choice) =>
+            {
+                return Err(self.world.choice_is_not_written(name));
+            }
+            None => self.world.heap.set_global(name, value),
+        }
+        Ok(())
+    }
+
+    fn primitive(&mut self, primitive: Primitive, args: &[Value]) -> Result<Value> {
+        let function = FunctionId::library(self.world.heap.intern(primitive_name(primitive)));
+        let builtin = self.world.functions.get(function).value.as_builtin();
+        match builtin.map(|index| self.world.functions.builtins[index].body) {
+            Some(Body::Plain(body)) => body(&mut self.world, args),
+            _ => Err(self.world.undefined_function(function.name())),
+        }
+    }
+
+    fn compute(&mut self, to: Reg, primitive: Primitive, args: &[Value]) -> Result<()> {
+        let value = self.primitive(primitive, args)?;
+        self.put(to, value);
+        self.check_if_due()
+    }
+
+    fn test(
+        &mut self,
+        primitive: Primitive,
+        args: [Value; 2],
+        when: bool,
+        target: Address,
+    ) -> Result<()> {
+        if self.primitive(primitive, &args)?.is_nil() != when {
+            self.cpu.address = target;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,192 @@
+//! The virtual machine. It owns its stack: a COOL call never recurses in Rust.
+//!
+//! Rust re-enters the machine only for work that is a search of its own, such as expanding a
+//! macro or running a loaded file's form. That nesting is capped.
+
+mod choice;
+mod execute;
+mod frames;
+mod general;
+mod invoke;
+mod meter;
+mod trace;
+mod unwind;
+
+pub(crate) use meter::Meter;
+pub use unwind::Catches;
+
+use crate::bytecode::{Address, Program};
+use crate::check::Mention;
+use crate::expand::{Goal, expand};
+use crate::limits::with_stack;
+use crate::{Error, Form, Host, Library, Reading, Result, Span, World, codegen};
+use choice::Choices;
+use cool_objects::{Tracer, Value};
+use unwind::Winds;
+
+const MOST_NESTED_RUNS: usize = 200;
+
+/// The processor's own registers.
+#[derive(Clone, Copy, Default)]
+struct Cpu {
+    /// The next instruction.
+    address: Address,
+    /// Where the running frame starts in the stack.
+    frame: usize,
+    /// How many calls are under way.
+    depth: usize,
+}
+
+/// A run that waits for a call from Rust to end.
+struct Suspended {
+    cpu: Cpu,
+    /// How many winds and choices are its own.
+    winds: usize,
+    choices: usize,
+}
+
+/// Runs COOL code.
+pub struct Machine {
+    /// What the code works on.
+    pub world: World,
+    program: Program,
+    stack: Vec<Value>,
+    cpu: Cpu,
+    choices: Choices,
+    winds: Winds,
+    suspended: Vec<Suspended>,
+    /// Values that Rust code holds across something that may collect garbage.
+    kept: Vec<Value>,
+    spare_args: Vec<Vec<Value>>,
+    pub(crate) mentions: Option<Vec<Mention>>,
+}
+
+impl Machine {
+    /// A machine with the library installed.
+    pub fn new(library: &Library, host: Box<dyn Host>) -> Result<Self> {
+        let mut machine = Self {
+            world: World::new(host),
+            program: Program::new(),
+            stack: Vec::new(),
+            cpu: Cpu::default(),
+            choices: Choices::default(),
+            winds: Winds::default(),
+            suspended: Vec::new(),
+            kept: Vec::new(),
+            spare_args: Vec::new(),
+            mentions: None,
+        };
+        machine.install(library)?;
+        Ok(machine)
+    }
+
+    /// Keeps `values`, and any that `work` passes to [`keep`](Self::keep), alive during `work`.
+    pub fn keeping<R>(&mut self, values: &[Value], work: impl FnOnce(&mut Self) -> R) -> R {
+        let outer = self.kept.len();
+        self.kept.extend_from_slice(values);
+        let result = work(self);
+        self.kept.truncate(outer);
+        result
+    }
+
+    /// Keeps a value alive until the innermost [`keeping`](Self::keeping) ends.
+    pub fn keep(&mut self, value: Value) {
+        self.kept.push(value);
+    }
+
+    /// A function of no arguments that evaluates the form.
+    pub fn compile(&mut self, form: &Form) -> Result<Value> {
+        self.compile_for(form, Goal::Evaluate)
+    }
+
+    pub(crate) fn compile_for(&mut self, form: &Form, goal: Goal) -> Result<Value> {
+        let tree = expand(self, form, goal)?;
+        let depth = self.rust_depth();
+        codegen::generate(&tree, &mut self.program, &mut self.world, depth)
+    }
+
+    /// Evaluates a form as a search of its own, keeping its first result.
+    pub fn evaluate(&mut self, form: &Form) -> Result<Value> {
+        let function = self.compile(form)?;
+        self.call(function, &[]).map_err(|error| error.at(form.span))
+    }
+
+    /// Evaluates the forms of a text in the world's sources, and gives the last value. If the
+    /// text has a syntax error, none of it runs.
+    pub fn run_source(&mut self, origin: Span) -> Result<Value> {
+        let (forms, errors) = self.read_all(origin);
+        if let Some(error) = errors.into_iter().next() {
+            return Err(error);
+        }
+        let values: Vec<_> = forms.iter().map(|form| form.value).collect();
+        self.keeping(&values, |this| {
+            forms.into_iter().try_fold(Value::NIL, |_, form| this.evaluate(&form))
+        })
+    }
+
+    pub(crate) fn read_all(&mut self, origin: Span) -> (Vec<Form>, Vec<Error>) {
+        let (text, range) = self.world.sources.share(origin);
+        let reading = Reading::new(&text[range], origin, self.world.limits.nesting);
+        let (forms, errors) = reading.all_forms(&mut self.world.heap);
+        for form in &forms {
+            let name = self.head_and_operand(form, "defun").and_then(Value::as_symbol);
+            self.world.functions.announced.extend(name);
+        }
+        (forms, errors)
+    }
+
+    /// Calls a function, or the one that a symbol names, as a search of its own.
+    pub fn call(&mut self, function: Value, args: &[Value]) -> Result<Value> {
+        if self.suspended.len() >= MOST_NESTED_RUNS {
+            let message = format!(
+                "loads and macro expansions nest deeper than the limit of {MOST_NESTED_RUNS}"
+            );
+            return Err(Error::limit(message));
+        }
+        let (frame, choices) = (self.top(), self.choices.count());
+        self.suspended.push(Suspended { cpu: self.cpu, winds: self.winds.height(), choices });
+        self.cpu = Cpu { address: Program::HALT, frame, ..self.cpu };
+        let result = with_stack(self.rust_depth(), || {
+            let started = self.start(function, args);
+            self.run(started)
+        });
+        self.choices.truncate(choices);
+        self.cpu = self.suspended.pop().map_or(self.cpu, |outer| outer.cpu);
+        result
+    }
+
+    /// Roughly how many levels of the expander the runs under way are worth in Rust stack.
+    pub(crate) fn rust_depth(&self) -> usize {
+        self.suspended.len() * 8
+    }
+
+    /// Runs until the function that Rust called returns.
+    fn run(&mut self, mut last_step: Result<()>) -> Result<Value> {
+        loop {
+            if let Err(error) = last_step {
+                let error = self.with_trace(error);
+                self.raise(error)?;
+            }
+            if self.cpu.address == Program::HALT {
+                return Ok(self.stack[self.cpu.frame + 1]);
+            }
+            let pause = self.execute();
+            last_step = self.attend(pause);
+        }
+    }
+
+    /// Collects garbage. Every live value must be on the stack, in the world, or kept.
+    pub fn collect(&mut self) {
+        let mut roots = Tracer::default();
+        let stack = &self.stack[..self.top().min(self.stack.len())];
+        stack
+            .iter()
+            .chain(&self.kept)
+            .chain(&self.program.constants)
+            .for_each(|&value| roots.reach(value));
+        let mut seen = Default::default();
+        self.winds.trace(&mut roots, &mut seen);
+        self.choices.trace(&mut roots, &mut seen);
+        self.world.collect(roots);
+    }
+}

@@ -1,0 +1,336 @@
+//! Winds: what must happen when an error or an exit leaves a form.
+//!
+//! They form a persistent list, so a choice point keeps them by one pointer. A library function
+//! pushes a wind for its own frame, calls the protected code, and then pops it.
+
+use super::Machine;
+use crate::builtin::Request;
+use crate::bytecode::{FIRST_ARGUMENT, Program};
+use crate::{Condition, Error, ErrorKind, Result, Snapshot, World};
+use cool_objects::{Epoch, Symbol, Tracer, Value};
+use rustc_hash::FxHashSet;
+use std::rc::Rc;
+
+/// Which errors a handler takes.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Catches {
+    /// All that are not fatal.
+    Errors,
+    /// Contradictions alone.
+    Contradictions,
+}
+
+/// A frame to take over, so as to return to its caller.
+#[derive(Clone, Copy)]
+struct Exit {
+    frame: usize,
+    depth: usize,
+}
+
+type Rescue = Box<dyn Fn(&mut World, bool)>;
+
+enum Action {
+    Unbind {
+        name: Symbol,
+        outer: Value,
+    },
+    Block {
+        tag: Value,
+        exit: Exit,
+    },
+    Handle {
+        catches: Catches,
+        handler: Value,
+        exit: Exit,
+    },
+    CleanUp {
+        cleanup: Value,
+        exit: Exit,
+    },
+    Rescue(Rescue),
+    /// A `what-if`, and the state to come back to.
+    Excursion {
+        home: Snapshot,
+        since: Epoch,
+    },
+    /// A search whose own choice point is at `choice`. It undoes its effects if it has a `since`.
+    Search {
+        choice: usize,
+        since: Option<Epoch>,
+    },
+}
+
+struct Wind {
+    action: Action,
+    outer: Winds,
+    height: usize,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Winds(Option<Rc<Wind>>);
+
+/// The winds that a collection has traced. Choice points share most of theirs.
+pub(super) type SeenWinds = FxHashSet<*const ()>;
+
+impl Drop for Winds {
+    #[inline]
+    fn drop(&mut self) {
+        while let Some(mut wind) = self.0.take().and_then(Rc::into_inner) {
+            self.0 = wind.outer.0.take();
+        }
+    }
+}
+
+impl Winds {
+    pub(super) fn height(&self) -> usize {
+        self.0.as_ref().map_or(0, |wind| wind.height)
+    }
+
+    fn iter(&self) -> impl Iterator<Item = &Wind> {
+        std::iter::successors(self.0.as_deref(), |wind| wind.outer.0.as_deref())
+    }
+
+    fn push(&mut self, action: Action) {
+        let height = self.height() + 1;
+        self.0 = Some(Rc::new(Wind { action, outer: std::mem::take(self), height }));
+    }
+
+    fn pop(&mut self) -> Option<Rc<Wind>> {
+        let wind = self.0.take()?;
+        self.0 = wind.outer.0.clone();
+        Some(wind)
+    }
+
+    #[inline]
+    pub(super) fn become_same_as(&mut self, other: &Self) {
+        if self.0.as_ref().map(Rc::as_ptr) != other.0.as_ref().map(Rc::as_ptr) {
+            *self = other.clone();
+        }
+    }
+
+    pub(super) fn trace(&self, tracer: &mut Tracer, seen: &mut SeenWinds) {
+        for wind in self.iter().take_while(|&wind| seen.insert(std::ptr::from_ref(wind).cast())) {
+            if let Action::Unbind { outer: value, .. }
+            | Action::Block { tag: value, .. }
+            | Action::Handle { handler: value, .. }
+            | Action::CleanUp { cleanup: value, .. } = wind.action
+            {
+                tracer.reach(value);
+            }
+        }
+    }
+}
+
+/// Why winds are being undone.
+enum Flight {
+    Error(Error),
+    Exit { tag: Value, value: Value },
+}
+
+impl Flight {
+    fn carry_out(&mut self, world: &mut World, since: Epoch) {
+        if let Self::Exit { value, .. } = self {
+            *value = world.carry_out(*value, since);
+        }
+    }
+}
+
+impl Machine {
+    fn exit(&self) -> Exit {
+        Exit { frame: self.cpu.frame, depth: self.cpu.depth }
+    }
+
+    /// The winds of the present run.
+    fn own_winds(&self) -> impl Iterator<Item = &Wind> {
+        let foreign = self.suspended.last().map_or(0, |outer| outer.winds);
+        self.winds.iter().take_while(move |wind| wind.height > foreign)
+    }
+
+    pub(super) fn bind(&mut self, name: Symbol, value: Value) {
+        let outer = self.world.heap.rebind(name, value);
+        self.winds.push(Action::Unbind { name, outer });
+    }
+
+    /// Pops the innermost wind, as its form ends normally.
+    pub fn leave(&mut self) {
+        if let Some(wind) = self.winds.pop()
+            && let Action::Unbind { name, outer } = wind.action
+        {
+            self.world.heap.rebind(name, outer);
+        }
+    }
+
+    /// Pushes a wind that lets [`throw`](Self::throw) return from the running frame.
+    pub fn enter_block(&mut self) -> Value {
+        let tag = self.world.heap.cons(Value::NIL, Value::NIL);
+        self.winds.push(Action::Block { tag, exit: self.exit() });
+        tag
+    }
+
+    /// Pushes a wind that, on an error, makes the running frame call `handler` with it instead.
+    pub fn enter_handler(&mut self, catches: Catches, handler: Value) {
+        self.winds.push(Action::Handle { catches, handler, exit: self.exit() });
+    }
+
+    /// Pushes a wind that calls `cleanup` when an error or an exit passes.
+    pub fn enter_cleanup(&mut self, cleanup: Value) {
+        self.winds.push(Action::CleanUp { cleanup, exit: self.exit() });
+    }
+
+    /// Pushes a wind that repairs the world when anything passes, fatal errors included.
+    /// `rescue` is told whether it is an error.
+    pub fn enter_rescue(&mut self, rescue: impl Fn(&mut World, bool) + 'static) {
+        self.winds.push(Action::Rescue(Box::new(rescue)));
+    }
+
+    /// Pushes a wind that makes the newest choice point the bottom of a search. Leaving it drops
+    /// the search's choices, and if it `undoes`, its effects too.
+    pub fn enter_search(&mut self, undoes: bool) {
+        let since = undoes.then(|| self.world.heap.advance_epoch());
+        self.winds.push(Action::Search { choice: self.choices.count().saturating_sub(1), since });
+    }
+
+    /// Pushes a wind that comes back to the present state, however it is left.
+    pub fn enter_excursion(&mut self) {
+        let (home, since) = (self.world.snapshot(), self.world.heap.advance_epoch());
+        self.winds.push(Action::Excursion { home, since });
+    }
+
+    /// Pops that wind and comes back, with `value` as it is now.
+    pub fn end_excursion(&mut self, mut value: Value) -> Value {
+        if let Some(Wind { action: Action::Excursion { home, since }, .. }) =
+            self.winds.pop().as_deref()
+        {
+            value = self.world.carry_out(value, *since);
+            self.world.restore(home);
+        }
+        value
+    }
+
+    fn innermost_search(&self) -> Option<(usize, Option<Epoch>)> {
+        self.own_winds().find_map(|wind| match wind.action {
+            Action::Search { choice, since } => Some((choice, since)),
+            _ => None,
+        })
+    }
+
+    /// Drops the choices made inside the innermost search, or else inside the top-level form.
+    pub fn drop_choices(&mut self) {
+        let kept = self.innermost_search().map_or(self.foreign_choices(), |(choice, _)| choice + 1);
+        self.choices.truncate(kept);
+    }
+
+    /// Ends the innermost search, keeping its effects.
+    pub fn commit_search(&mut self) {
+        if let Some((choice, _)) = self.innermost_search() {
+            self.choices.truncate(choice);
+            self.leave();
+        }
+    }
+
+    /// A value that will stay as it is when the innermost search is undone.
+    pub fn carry_out_of_search(&mut self, value: Value) -> Value {
+        match self.innermost_search() {
+            Some((_, Some(since))) => self.world.carry_out(value, since),
+            _ => value,
+        }
+    }
+
+    /// Ends a built-in by leaving the block with this tag.
+    pub fn throw(&mut self, tag: Value, value: Value) -> Result<Value> {
+        if !self
+            .own_winds()
+            .any(|wind| matches!(wind.action, Action::Block { tag: own, .. } if own == tag))
+        {
+            return Err(Error::new("cannot return from a block that has already ended"));
+        }
+        self.unwind(Flight::Exit { tag, value })?;
+        self.world.request(Request::Moved, &[])
+    }
+
+    /// Ends a built-in by going on with the error or the exit that a cleanup interrupted.
+    pub fn resume_flight(&mut self, flight: Value) -> Result<Value> {
+        if let Some(condition) = self.world.heap.as_foreign::<Condition>(flight) {
+            return Err(Condition::clone(&condition).into());
+        }
+        let (tag, value) = self.world.heap.as_cons(flight).unwrap_or_default();
+        self.throw(tag, value)
+    }
+
+    /// Hands an error to its handler. If the present run has none, gives it back, all unwound.
+    pub(super) fn raise(&mut self, error: Error) -> Result<()> {
+        self.unwind(Flight::Error(error))
+    }
+
+    fn unwind(&mut self, mut flight: Flight) -> Result<()> {
+        while self.own_winds().next().is_some() {
+            let Some(wind) = self.winds.pop() else { break };
+            let entered = match (&wind.action, &mut flight) {
+                (&Action::Unbind { name, outer }, _) => {
+                    self.world.heap.rebind(name, outer);
+                    continue;
+                }
+                (Action::Rescue(rescue), flight) => {
+                    rescue(&mut self.world, matches!(flight, Flight::Error(_)));
+                    continue;
+                }
+                (Action::Excursion { home, since }, flight) => {
+                    flight.carry_out(&mut self.world, *since);
+                    self.world.restore(home);
+                    continue;
+                }
+                (&Action::Search { choice, since }, flight) => {
+                    self.abandon_search(choice, since, flight);
+                    continue;
+                }
+                (_, Flight::Error(error)) if error.kind.is_fatal() => continue,
+                (&Action::Block { tag, exit }, Flight::Exit { tag: sought, value })
+                    if tag == *sought =>
+                {
+                    self.take_over(exit);
+                    self.put(FIRST_ARGUMENT, *value);
+                    self.cpu.address = Program::RETURN;
+                    Ok(())
+                }
+                (&Action::Handle { catches, handler, exit }, Flight::Error(error))
+                    if catches == Catches::Errors || error.kind == ErrorKind::Contradiction =>
+                {
+                    let condition = self.world.heap.foreign(Condition::clone(error));
+                    self.take_over(exit);
+                    self.call_and_return(handler, &[condition])
+                }
+                (&Action::CleanUp { cleanup, exit }, flight) => {
+                    let flight = match flight {
+                        Flight::Error(error) => self.world.heap.foreign(Condition::clone(error)),
+                        Flight::Exit { tag, value } => self.world.heap.cons(*tag, *value),
+                    };
+                    let function = self.world.library_function("%clean-up-and-resume");
+                    self.take_over(exit);
+                    self.call_and_return(function, &[cleanup, flight])
+                }
+                _ => continue,
+            };
+            match entered {
+                Ok(()) => return Ok(()),
+                Err(error) => flight = Flight::Error(error),
+            }
+        }
+        match flight {
+            Flight::Error(error) => Err(error),
+            Flight::Exit { .. } => unreachable!("`throw` has seen the block"),
+        }
+    }
+
+    fn abandon_search(&mut self, choice: usize, since: Option<Epoch>, flight: &mut Flight) {
+        if let (Some(since), Some(moment)) = (since, self.choices.moment(choice)) {
+            flight.carry_out(&mut self.world, since);
+            self.world.go_back(moment);
+        }
+        self.choices.truncate(choice);
+    }
+
+    fn take_over(&mut self, exit: Exit) {
+        self.resume(exit.frame, FIRST_ARGUMENT.into());
+        self.cpu.depth = exit.depth;
+    }
+}

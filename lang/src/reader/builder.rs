@@ -1,0 +1,162 @@
+//! The grammar's actions: tokens to values.
+
+use super::PairSpans;
+use super::lexer::is_delimiter;
+use crate::{Error, Result, Span};
+use cool_objects::{Heap, Symbol, Value};
+use num_bigint::BigInt;
+use std::borrow::Cow;
+use std::ops::Range;
+
+/// Reading digits takes quadratic time.
+const MOST_DIGITS: usize = 1_000_000;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Item {
+    pub(crate) value: Value,
+    pub(crate) span: Span,
+}
+
+pub(crate) struct Builder<'h> {
+    pub(super) heap: &'h mut Heap,
+    /// The whole text, which ranges are counted in.
+    pub(super) origin: Span,
+    pub(super) spans: Vec<(Value, PairSpans)>,
+}
+
+impl Builder<'_> {
+    fn item(&self, value: Value, range: Range<usize>) -> Item {
+        Item { value, span: self.origin.part(range) }
+    }
+
+    pub(crate) fn atom(&mut self, text: &str, range: Range<usize>) -> Result<Item> {
+        let span = self.origin.part(range);
+        let value = match self.number(text).map_err(|error| error.at(span))? {
+            Some(number) => number,
+            None => self.heap.intern(&without_bars(text)).into(),
+        };
+        Ok(Item { value, span })
+    }
+
+    fn number(&mut self, text: &str) -> Result<Option<Value>> {
+        let (radix, digits) = match text.as_bytes() {
+            [b'#', b'x' | b'X', ..] => (16, &text[2..]),
+            [b'#', b'o' | b'O', ..] => (8, &text[2..]),
+            [b'#', b'b' | b'B', ..] => (2, &text[2..]),
+            _ if looks_numeric(text) => (10, text.strip_suffix('.').unwrap_or(text)),
+            _ => return Ok(None),
+        };
+        if let Ok(n) = i64::from_str_radix(digits, radix) {
+            return Ok(Some(self.heap.integer(n)));
+        }
+        if digits.len() > MOST_DIGITS {
+            return Err(Error::limit(format!(
+                "this number is over the limit of {MOST_DIGITS} digits"
+            )));
+        }
+        if let Some(n) = BigInt::parse_bytes(digits.as_bytes(), radix) {
+            return Ok(Some(self.heap.big_integer(n)));
+        }
+        match parse_float(text) {
+            Some(x) if x.is_finite() => Ok(Some(self.heap.float(x))),
+            Some(_) => Err(Error::new("this number is too large for a float")),
+            None => Err(Error::new(format!("this is not a number in base {radix}"))),
+        }
+    }
+
+    pub(crate) fn string(&mut self, escaped: &str, range: Range<usize>) -> Item {
+        let mut text = String::with_capacity(escaped.len());
+        let mut chars = escaped.chars();
+        while let Some(c) = chars.next() {
+            text.extend(if c == '\\' { chars.next() } else { Some(c) });
+        }
+        let value = self.heap.string(&text);
+        self.item(value, range)
+    }
+
+    /// COOL has no character type: a character is a string of length one.
+    pub(crate) fn character(&mut self, name: &str, range: Range<usize>) -> Result<Item> {
+        let text = match name.to_ascii_lowercase().as_str() {
+            _ if name.chars().count() == 1 => name,
+            "space" => " ",
+            "newline" | "linefeed" => "\n",
+            "tab" => "\t",
+            "return" => "\r",
+            _ => {
+                let error = Error::new(format!("no character is called `{name}`"));
+                return Err(error.at(self.origin.part(range)));
+            }
+        };
+        let value = self.heap.string(text);
+        Ok(self.item(value, range))
+    }
+
+    pub(crate) fn list(&mut self, items: &[Item], tail: Option<Item>, range: Range<usize>) -> Item {
+        let mut list = self.item(tail.map_or(Value::NIL, |tail| tail.value), range);
+        for item in items.iter().rev() {
+            list.value = self.heap.cons(item.value, list.value);
+            self.spans.push((list.value, PairSpans { list: list.span, head: item.span }));
+        }
+        list
+    }
+
+    pub(crate) fn vector(&mut self, items: &[Item], range: Range<usize>) -> Item {
+        let value = self.heap.array(items.iter().map(|item| item.value).collect(), &[]);
+        self.item(value, range)
+    }
+
+    pub(crate) fn prefixed(&mut self, head: Symbol, item: Item, range: Range<usize>) -> Item {
+        self.list(&[self.item(head.into(), range.clone()), item], None, range)
+    }
+
+    /// `~a/b/c` reads as `(%path a b c)`.
+    pub(crate) fn path(&mut self, text: &str, range: Range<usize>) -> Result<Item> {
+        let mut items = vec![self.item(Symbol::PATH.into(), range.clone())];
+        let mut in_bars = false;
+        for step in text.split(|c| {
+            in_bars ^= c == '|';
+            c == '/' && !in_bars
+        }) {
+            if step.is_empty() {
+                let error = Error::new("this path has an empty step; write `~variable/slot`");
+                return Err(error.at(self.origin.part(range)));
+            }
+            items.push(self.atom(step, range.clone())?);
+        }
+        Ok(self.list(&items, None, range))
+    }
+}
+
+fn parse_float(text: &str) -> Option<f64> {
+    text.replace(['d', 'D'], "e").parse().ok()
+}
+
+fn looks_numeric(text: &str) -> bool {
+    let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
+    let mantissa = unsigned.strip_prefix('.').unwrap_or(unsigned);
+    mantissa.starts_with(|c: char| c.is_ascii_digit())
+        && (unsigned.bytes().all(|byte| byte.is_ascii_digit()) || parse_float(text).is_some())
+}
+
+fn without_bars(text: &str) -> Cow<'_, str> {
+    if !text.contains('|') {
+        return text.into();
+    }
+    let (mut name, mut chars, mut in_bars) = (String::new(), text.chars(), false);
+    while let Some(c) = chars.next() {
+        match c {
+            '|' => in_bars = !in_bars,
+            '\\' if in_bars => name.extend(chars.next()),
+            _ => name.push(c),
+        }
+    }
+    name.into()
+}
+
+/// Whether a symbol of this name reads back only when written between bars.
+pub fn needs_bars(name: &str) -> bool {
+    matches!(name, "" | ".")
+        || (name.starts_with(['#', '~']) && !name.starts_with("#:"))
+        || looks_numeric(name)
+        || name.contains(|c| c == '|' || is_delimiter(c))
+}

@@ -1,0 +1,126 @@
+//! Text to tokens.
+
+use logos::{Lexer, Logos, Skip};
+
+/// Why some text is not a token.
+#[derive(Clone, Copy, Default, PartialEq, Debug, thiserror::Error)]
+pub(crate) enum LexError {
+    #[default]
+    #[error("this character cannot appear outside a string")]
+    Stray,
+    #[error("this string is never closed")]
+    OpenString,
+    #[error("this comment is never closed: `|#` is missing")]
+    OpenComment,
+    #[error("this `|` is never closed")]
+    OpenBar,
+    #[error("this is a curly quote, as word processors make; COOL needs a straight \" or '")]
+    CurlyQuote,
+    #[error("this is a full-width parenthesis; COOL needs a plain ( or )")]
+    WideParenthesis,
+    #[error("COOL has no such `#` syntax; it reads #' #( #\\ #x #o #b and #| |#")]
+    Sharp,
+}
+
+#[derive(Logos, Clone, Copy, PartialEq, Debug)]
+#[logos(error = LexError)]
+// Unicode's white space includes the no-break spaces that pasted text has.
+#[logos(skip r"[\s\u{feff}\u{200b}]+")]
+#[logos(skip r";[^\n\r]*")]
+#[logos(skip r"#![^\n\r]*")]
+pub(crate) enum Token<'a> {
+    #[token("(")]
+    Open,
+    #[token("#(")]
+    OpenVector,
+    #[token(")")]
+    Close,
+    /// Read as an atom first, since numbers and symbols can start with a dot.
+    Dot,
+    #[token("'")]
+    Quote,
+    #[token("#'")]
+    Function,
+    #[token("`")]
+    Backquote,
+    #[token(",")]
+    Unquote,
+    #[token(",@")]
+    Splice,
+    #[token("~")]
+    Tilde,
+    /// With its escapes still in it.
+    #[token("\"", string)]
+    String(&'a str),
+    #[regex(r"#\\([a-zA-Z]+|[^a-zA-Z])", |lexer| &lexer.slice()[2..])]
+    Character(&'a str),
+    /// A number or a symbol.
+    #[regex(r#"([^\s\x00-\x1f\u{feff}\u{200b}()'`,;"|#~“”‘’„（）]|#[xXoObB:])"#, atom)]
+    #[token("|", |lexer| { close_bar(lexer)?; atom(lexer) })]
+    Atom(&'a str),
+    #[token("#|", comment)]
+    #[token("#", |_| refuse(LexError::Sharp))]
+    #[regex("[“”‘’„]", |_| refuse(LexError::CurlyQuote))]
+    #[regex("[（）]", |_| refuse(LexError::WideParenthesis))]
+    Skipped,
+}
+
+/// Whether a character ends a symbol.
+pub(super) fn is_delimiter(c: char) -> bool {
+    c.is_whitespace() || c < ' ' || "()'`,;\"\u{feff}\u{200b}“”‘’„（）".contains(c)
+}
+
+fn atom<'a>(lexer: &mut Lexer<'a, Token<'a>>) -> Result<&'a str, LexError> {
+    loop {
+        let rest = lexer.remainder();
+        let ends =
+            |c: char| !c.is_ascii_alphanumeric() && c != '-' && (c == '|' || is_delimiter(c));
+        let length = rest.find(ends).unwrap_or(rest.len());
+        lexer.bump(length);
+        if !rest[length..].starts_with('|') {
+            return Ok(lexer.slice());
+        }
+        lexer.bump(1);
+        close_bar(lexer)?;
+    }
+}
+
+fn close_bar<'a>(lexer: &mut Lexer<'a, Token<'a>>) -> Result<(), LexError> {
+    lexer.bump(unescaped(lexer.remainder(), b'|').ok_or(LexError::OpenBar)? + 1);
+    Ok(())
+}
+
+fn string<'a>(lexer: &mut Lexer<'a, Token<'a>>) -> Result<&'a str, LexError> {
+    let rest = lexer.remainder();
+    let length = unescaped(rest, b'"').ok_or(LexError::OpenString)?;
+    lexer.bump(length + 1);
+    Ok(&rest[..length])
+}
+
+/// The position of the first `end` that no backslash protects.
+fn unescaped(text: &str, end: u8) -> Option<usize> {
+    let mut escaped = false;
+    text.bytes().position(|byte| {
+        let found = byte == end && !escaped;
+        escaped = byte == b'\\' && !escaped;
+        found
+    })
+}
+
+fn comment<'a>(lexer: &mut Lexer<'a, Token<'a>>) -> Result<Skip, LexError> {
+    let rest = lexer.remainder().as_bytes();
+    let (mut depth, mut at) = (1, 0);
+    while depth > 0 {
+        match rest.get(at..at + 2).ok_or(LexError::OpenComment)? {
+            b"|#" => (depth, at) = (depth - 1, at + 2),
+            b"#|" => (depth, at) = (depth + 1, at + 2),
+            _ => at += 1,
+        }
+    }
+    lexer.bump(at);
+    Ok(Skip)
+}
+
+fn refuse(error: LexError) -> Result<Skip, LexError> {
+    Err(error)
+}

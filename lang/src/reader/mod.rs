@@ -1,0 +1,179 @@
+//! Text to forms, one top-level form at a time.
+
+mod builder;
+mod lexer;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(unreachable_pub, clippy::all)]
+    grammar,
+    "/reader/grammar.rs"
+);
+
+pub use builder::needs_bars;
+
+use crate::{Error, ErrorKind, Result, Span};
+use builder::Builder;
+use cool_objects::{Heap, Value};
+use lalrpop_util::ParseError;
+use lexer::{LexError, Token};
+use logos::Logos;
+use std::ops::Range;
+
+/// An unclosed form is read to the end of the text, so the errors of one text are capped.
+const MOST_ERRORS: usize = 100;
+
+/// Where a pair of a form came from.
+#[derive(Clone, Copy)]
+pub(crate) struct PairSpans {
+    pub(crate) list: Span,
+    pub(crate) head: Span,
+}
+
+/// A form, and the place of each of its parts.
+pub struct Form {
+    /// The form as data.
+    pub value: Value,
+    /// All of it.
+    pub span: Span,
+    pub(crate) spans: Vec<(Value, PairSpans)>,
+}
+
+impl Form {
+    /// A form made by a program, all of whose parts are blamed on one place.
+    pub fn at(value: Value, span: Span) -> Self {
+        Self { value, span, spans: Vec::new() }
+    }
+}
+
+/// A text being read.
+pub struct Reading<'a> {
+    text: &'a str,
+    origin: Span,
+    nesting: usize,
+    /// Where the next form starts, or after an error, where the bad one did.
+    pub position: usize,
+}
+
+impl<'a> Reading<'a> {
+    /// Starts on `text`, which lies at `origin`. Forms may nest `nesting` deep.
+    pub fn new(text: &'a str, origin: Span, nesting: usize) -> Self {
+        Self { text, origin, nesting, position: 0 }
+    }
+
+    /// The next form, or `None` at the end of the text.
+    pub fn next_form(&mut self, heap: &mut Heap) -> Result<Option<Form>> {
+        let mut lexer = Token::lexer(self.text);
+        lexer.bump(self.position);
+        let mut tokens = OneForm { lexer, open: vec![], start: None, reading: self };
+        let mut builder = Builder { heap, origin: self.origin, spans: Vec::new() };
+        let parsed = grammar::FormParser::new().parse(&mut builder, &mut tokens);
+        let OneForm { lexer, open, start, .. } = tokens;
+        let Some(start) = start else { return Ok(None) };
+        self.position = if parsed.is_ok() { lexer.span().end } else { start };
+        match parsed {
+            Ok(item) => Ok(Some(Form { value: item.value, span: item.span, spans: builder.spans })),
+            Err(ParseError::User { error }) => Err(error),
+            Err(ParseError::UnrecognizedEof { .. }) => Err(self.unfinished(&open, start)),
+            Err(_) => Err(self.unexpected(lexer.span(), start)),
+        }
+    }
+
+    /// Every form, and every syntax error. After an error, reading goes on at the next
+    /// parenthesis that starts a line.
+    pub(crate) fn all_forms(mut self, heap: &mut Heap) -> (Vec<Form>, Vec<Error>) {
+        let (mut forms, mut errors) = (Vec::new(), Vec::<Error>::new());
+        while errors.len() < MOST_ERRORS {
+            match self.next_form(heap) {
+                Ok(Some(form)) => forms.push(form),
+                Ok(None) => break,
+                Err(error) => {
+                    if errors.iter().all(|earlier| earlier.span != error.span) {
+                        errors.push(error);
+                    }
+                    let Some(skip) = self.text[self.position..].find("\n(") else { break };
+                    self.position += skip + 1;
+                }
+            }
+        }
+        (forms, errors)
+    }
+
+    fn unfinished(&self, open: &[(Token, usize)], start: usize) -> Error {
+        let parenthesis =
+            open.iter().find(|(token, _)| matches!(token, Token::Open | Token::OpenVector));
+        let (message, at) = match parenthesis {
+            Some(&(_, at)) => ("this parenthesis is never closed: `)` is missing", at),
+            None => ("a form must follow this", start),
+        };
+        Error::of_kind(ErrorKind::Unfinished, message).at(self.origin.part(at..at + 1))
+    }
+
+    fn unexpected(&self, range: Range<usize>, start: usize) -> Error {
+        let before = self.text[start..range.start].trim_end();
+        let message = match &self.text[range.clone()] {
+            ")" if before.is_empty() => "this `)` closes no parenthesis",
+            _ if before.ends_with('~') => "a path must follow `~`, as in `~lamp/state`",
+            ")" => "a form is missing before this `)`",
+            "." => "a dot can only stand before the last part of a list",
+            _ => "only one form can follow the dot in a list",
+        };
+        Error::new(message).at(self.origin.part(range))
+    }
+}
+
+/// The tokens of one form. It also caps the nesting, which the parser would not.
+struct OneForm<'a, 'r> {
+    lexer: logos::Lexer<'a, Token<'a>>,
+    /// The parentheses and prefixes that wait for more, and where they stand.
+    open: Vec<(Token<'a>, usize)>,
+    start: Option<usize>,
+    reading: &'r Reading<'a>,
+}
+
+impl<'a> Iterator for OneForm<'a, '_> {
+    type Item = Result<(usize, Token<'a>, usize)>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.start.is_some() && self.open.is_empty() {
+            return None;
+        }
+        let token = self.lexer.next()?;
+        let range = self.lexer.span();
+        let span = self.reading.origin.part(range.clone());
+        self.start.get_or_insert(range.start);
+        let token = match token {
+            Ok(Token::Atom(".")) => Token::Dot,
+            Ok(token) => token,
+            Err(error) => {
+                let is_open = matches!(
+                    error,
+                    LexError::OpenString | LexError::OpenComment | LexError::OpenBar
+                );
+                let kind = if is_open { ErrorKind::Unfinished } else { ErrorKind::Program };
+                return Some(Err(Error::of_kind(kind, error.to_string()).at(span)));
+            }
+        };
+        match token {
+            Token::Dot => {}
+            Token::Close | Token::Atom(_) | Token::String(_) | Token::Character(_) => {
+                if token == Token::Close {
+                    self.open.pop();
+                }
+                let is_prefix = |(token, _): &mut (Token, usize)| {
+                    !matches!(token, Token::Open | Token::OpenVector)
+                };
+                while self.open.pop_if(is_prefix).is_some() {}
+            }
+            _ if self.open.len() >= self.reading.nesting => {
+                return Some(Err(too_deep(self.reading.nesting).at(span)));
+            }
+            _ => self.open.push((token, range.start)),
+        }
+        Some(Ok((range.start, token, range.end)))
+    }
+}
+
+pub(crate) fn too_deep(nesting: usize) -> Error {
+    Error::limit(format!("forms nest deeper than the limit of {nesting}"))
+        .help("--max-nesting raises the limit".to_owned())
+}

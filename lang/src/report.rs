@@ -1,0 +1,44 @@
+//! An error as text: the message, the source line, and the call trace.
+
+use crate::{Condition, Sources, Span};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use std::fmt::Write;
+
+impl Sources {
+    /// `file:line:column`.
+    pub fn position(&self, span: Span) -> String {
+        let place = self.locate(span);
+        format!("{}:{}:{}", place.file, place.line, place.column)
+    }
+
+    /// The whole report of an error, ending with a line break.
+    pub fn report(&self, error: &Condition, colour: bool) -> String {
+        let (headline, details) = error.message.split_once('\n').unwrap_or((&error.message, ""));
+        let mut group = Group::with_title(Level::ERROR.primary_title(headline));
+        if let Some(place) = error.span.map(|span| self.locate(span)) {
+            let marker = AnnotationKind::Primary.span(place.range);
+            group = group.element(
+                Snippet::source(place.text)
+                    .line_start(place.line)
+                    .path(place.file)
+                    .fold(false)
+                    .annotation(marker),
+            );
+        }
+        group = group.elements(error.help.iter().map(|help| Level::HELP.message(help)));
+        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        let mut text = renderer.render(&[group]) + "\n";
+        details.lines().for_each(|line| _ = writeln!(text, "{line}"));
+        // A lone top-level form is already shown above.
+        if error.trace.iter().any(|call| call.function.is_some() || Some(call.span) != error.span) {
+            text.push_str("call trace, innermost first:\n");
+            for call in &error.trace {
+                let function = call.function.as_deref().unwrap_or("top level");
+                let repeats =
+                    if call.times > 1 { format!(" ({} times)", call.times) } else { String::new() };
+                let _ = writeln!(text, "  {function} at {}{repeats}", self.position(call.span));
+            }
+        }
+        text
+    }
+}

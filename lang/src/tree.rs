@@ -1,0 +1,121 @@
+//! A form after expansion: no macros are left, and every name is resolved.
+//!
+//! Nodes lie in one vector, children first. The nodes of any subexpression are therefore a
+//! contiguous run, and nothing is dropped recursively.
+
+use crate::Span;
+use crate::bytecode::{FunctionId, Parameters};
+use cool_objects::{Symbol, Value};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) struct Expr(pub(crate) usize);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub(crate) struct Var(pub(crate) usize);
+
+#[derive(Default)]
+pub(crate) struct Variable {
+    pub(crate) assigned: bool,
+    /// Used inside a function other than its own. For a block's tag, this makes it escape.
+    pub(crate) captured: bool,
+}
+
+impl Variable {
+    pub(crate) fn lives_in_cell(&self) -> bool {
+        self.assigned && self.captured
+    }
+}
+
+pub(crate) enum Node {
+    Constant(Value),
+    Local(Var),
+    SetLocal(Var, Expr),
+    /// Whether the caller passed this optional parameter.
+    Supplied(Var),
+    Global(Symbol),
+    SetGlobal(Symbol, Expr),
+    /// A slot of the object in the variable, or else the global of that name.
+    Field(Var, Symbol),
+    SetField(Var, Symbol, Expr),
+    Function(FunctionId),
+    Lambda(Box<Lambda>),
+    /// Tests with their consequents, and what to do when none holds.
+    Cond(Vec<(Expr, Expr)>, Expr),
+    And(Vec<Expr>),
+    Or(Vec<Expr>),
+    Sequence(Vec<Expr>),
+    /// The bindings are made in order.
+    Let(Vec<(Binding, Expr)>, Expr),
+    While(Expr, Expr),
+    /// Runs the body with the variable bound afresh to each integer below the count.
+    Times {
+        var: Var,
+        count: Expr,
+        body: Expr,
+    },
+    /// A block that is only left from within its own frame.
+    Block(Var, Expr),
+    Exit(Var, Expr),
+    Call(Callee, Vec<Expr>),
+    Primitive(Primitive, Vec<Expr>),
+    Amb(Vec<Expr>),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Binding {
+    Lexical(Var),
+    Dynamic(Symbol),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Callee {
+    Named(FunctionId),
+    /// Like `Named`, but never a tail call: the caller's frame gives errors their place.
+    Library(FunctionId),
+    Computed(Expr),
+    Send(Symbol),
+}
+
+pub(crate) struct Lambda {
+    pub(crate) name: Value,
+    pub(crate) parameters: Parameters,
+    /// One for each register that the caller fills.
+    pub(crate) arguments: Vec<Var>,
+    pub(crate) captures: Vec<Var>,
+    pub(crate) body: Expr,
+}
+
+/// A library function that has its own instruction.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Primitive {
+    Add,
+    Subtract,
+    Multiply,
+    Modulo,
+    Abs,
+    Car,
+    Cdr,
+    Cons,
+    Element,
+    SetElement,
+    Not,
+    Eql,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+#[derive(Default)]
+pub(crate) struct Tree {
+    pub(crate) nodes: Vec<(Node, Span)>,
+    pub(crate) variables: Vec<Variable>,
+}
+
+impl Tree {
+    pub(crate) fn node(&self, expr: Expr) -> &Node {
+        &self.nodes[expr.0].0
+    }
+}

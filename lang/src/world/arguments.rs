@@ -1,0 +1,104 @@
+//! Checking the arguments of built-ins.
+
+use crate::{Error, Result, World, suggest};
+use cool_objects::{ClassId, Symbol, Value};
+use cool_tms::Term;
+use std::rc::Rc;
+
+/// A term or a proposition as a value.
+#[inline]
+pub fn term_value(term: impl Into<Term>) -> Value {
+    Value::term(term.into().to_bits())
+}
+
+impl World {
+    /// The error for a value of the wrong type: "expected `what`, but got ...".
+    #[cold]
+    pub fn expected(&self, what: &str, got: Value) -> Error {
+        Error::new(format!("expected {what}, but got {}", self.brief(got)))
+    }
+
+    /// An integer that is a fixnum.
+    #[inline]
+    pub fn integer(&self, value: Value) -> Result<i64> {
+        let what = || {
+            if self.heap.as_big_integer(value).is_some() {
+                "a smaller integer"
+            } else {
+                "an integer"
+            }
+        };
+        value.as_fixnum().ok_or_else(|| self.expected(what(), value))
+    }
+
+    /// An integer that is not negative.
+    #[inline]
+    pub fn count(&self, value: Value) -> Result<usize> {
+        usize::try_from(self.integer(value)?)
+            .map_err(|_| self.expected("an integer that is not negative", value))
+    }
+
+    /// A symbol.
+    #[inline]
+    pub fn symbol(&self, value: Value) -> Result<Symbol> {
+        value.as_symbol().ok_or_else(|| self.expected("a symbol", value))
+    }
+
+    /// A string.
+    pub fn string(&self, value: Value) -> Result<Rc<str>> {
+        self.heap.as_string(value).cloned().ok_or_else(|| self.expected("a string", value))
+    }
+
+    /// The elements of a proper list.
+    pub fn list(&self, value: Value) -> Result<Vec<Value>> {
+        self.heap.as_list(value).ok_or_else(|| self.expected("a list", value))
+    }
+
+    /// The class of an object.
+    #[inline]
+    pub fn class_of(&self, value: Value) -> Result<ClassId> {
+        self.heap
+            .as_instance(value)
+            .map(|instance| instance.class())
+            .ok_or_else(|| self.expected("an object", value))
+    }
+
+    /// A term. A proposition is its true term.
+    #[inline]
+    pub fn term(&self, value: Value) -> Result<Term> {
+        value.as_term().map(Term::from_bits).ok_or_else(|| {
+            let help = "a path such as ~object/slot names the proposition of an :R slot".to_owned();
+            self.expected("a proposition or a term", value).help(help)
+        })
+    }
+
+    /// The value given for each keyword in `names`, which start with their colon.
+    pub fn keywords<const N: usize>(
+        &self,
+        args: &[Value],
+        names: [&str; N],
+    ) -> Result<[Option<Value>; N]> {
+        let mut values = [None; N];
+        for pair in args.chunks(2) {
+            let given = pair[0].as_symbol().map_or("", |keyword| self.heap.name(keyword));
+            let position = names.iter().position(|&name| name == given);
+            let position = position.ok_or_else(|| self.unknown_keyword(pair[0], &names))?;
+            values[position]
+                .get_or_insert(*pair.get(1).ok_or_else(|| self.keyword_without_value(pair[0]))?);
+        }
+        Ok(values)
+    }
+
+    pub(crate) fn unknown_keyword(&self, given: Value, known: &[&str]) -> Error {
+        let what = if known.is_empty() {
+            "no more arguments".into()
+        } else {
+            format!("the keyword {}", known.join(" or "))
+        };
+        self.expected(&what, given).help(suggest(&self.brief(given), known))
+    }
+
+    pub(crate) fn keyword_without_value(&self, keyword: Value) -> Error {
+        Error::new(format!("{} is given no value", self.brief(keyword)))
+    }
+}

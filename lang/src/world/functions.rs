@@ -1,0 +1,177 @@
+//! What each function name is bound to, for programs and for the library.
+
+use crate::bytecode::{Code, Entry, FunctionId};
+use crate::expand::SpecialForm;
+use crate::tree::Primitive;
+use crate::{Builtin, Error, Span, World, suggest};
+use cool_objects::{Symbol, Tracer, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// A function, with its way in copied beside it to save calls two lookups.
+#[derive(Clone, Copy)]
+pub(crate) struct Function {
+    pub(crate) value: Value,
+    pub(crate) entry: Entry,
+}
+
+impl Function {
+    pub(crate) const UNBOUND: Self = Self { value: Value::UNBOUND, entry: Entry::NEVER };
+}
+
+/// A definition in the library's source. It is compiled when first needed.
+#[derive(Clone, Copy)]
+pub(crate) struct LibraryForm {
+    pub(crate) span: Span,
+    pub(crate) is_macro: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Functions {
+    bindings: Vec<Function>,
+    pub(crate) codes: Vec<Code>,
+    pub(crate) builtins: Vec<Builtin>,
+    pub(crate) special_forms: FxHashMap<Symbol, &'static SpecialForm>,
+    pub(crate) primitives: FxHashMap<Symbol, (Primitive, usize)>,
+    pub(crate) library: FxHashMap<Symbol, LibraryForm>,
+    pub(crate) library_macros: FxHashMap<Symbol, Value>,
+    /// The library's names that start with `%`.
+    pub(crate) private: FxHashSet<Symbol>,
+    /// The program's own macros.
+    pub(crate) macros: FxHashMap<Symbol, Value>,
+    /// The names that the program has defined as a function or a macro.
+    pub(crate) redefined: FxHashSet<Symbol>,
+    /// The names of the top-level `defun` forms of the files loaded, even if not yet reached.
+    pub(crate) announced: FxHashSet<Symbol>,
+}
+
+impl Functions {
+    #[inline(always)]
+    pub(crate) fn get(&self, function: FunctionId) -> &Function {
+        self.bindings.get(function.index()).unwrap_or(&Function::UNBOUND)
+    }
+
+    pub(crate) fn set(&mut self, id: FunctionId, function: Function) {
+        self.bindings.resize(self.bindings.len().max(id.index() + 1), Function::UNBOUND);
+        self.bindings[id.index()] = function;
+    }
+
+    /// Binds a name for the library, and for programs unless it is private or they have taken it.
+    pub(crate) fn set_library(&mut self, name: Symbol, function: Function) {
+        self.set(FunctionId::library(name), function);
+        if !self.is_private(name) && self.get(FunctionId::user(name)).value == Value::UNBOUND {
+            self.set(FunctionId::user(name), function);
+        }
+    }
+
+    pub(crate) fn is_private(&self, name: Symbol) -> bool {
+        self.private.contains(&name)
+    }
+
+    pub(crate) fn is_in_library(&self, name: Symbol) -> bool {
+        self.get(FunctionId::library(name)).value != Value::UNBOUND
+            || self.library.contains_key(&name)
+    }
+
+    /// Whether the name can stand at the head of a form.
+    pub(crate) fn is_operator(&self, name: Symbol) -> bool {
+        self.get(FunctionId::user(name)).value != Value::UNBOUND
+            || self.is_in_library(name)
+            || self.macros.contains_key(&name)
+            || self.special_forms.contains_key(&name)
+    }
+
+    pub(super) fn trace(&self, tracer: &mut Tracer) {
+        let macros = self.macros.values().chain(self.library_macros.values()).copied();
+        self.bindings
+            .iter()
+            .map(|function| function.value)
+            .chain(macros)
+            .for_each(|value| tracer.reach(value));
+    }
+}
+
+impl World {
+    pub(crate) fn code(&self, function: Value) -> Option<&Code> {
+        self.functions.codes.get(self.heap.as_closure(function)?.code as usize)
+    }
+
+    pub(crate) fn with_entry(&self, value: Value) -> Function {
+        Function { value, entry: self.code(value).map_or(Entry::NEVER, |code| code.entry) }
+    }
+
+    /// Binds a name to a function, for programs.
+    pub fn define_function(&mut self, name: Symbol, function: Value) {
+        self.functions.set(FunctionId::user(name), self.with_entry(function));
+    }
+
+    /// Whether a program can call a function of this name.
+    pub fn has_function(&self, name: Symbol) -> bool {
+        self.functions.get(FunctionId::user(name)).value != Value::UNBOUND
+            || (self.functions.library.get(&name).is_some_and(|form| !form.is_macro)
+                && !self.functions.is_private(name))
+    }
+
+    /// Whether `function` is the library's function of this name.
+    pub fn is_library_function(&self, function: Value, name: &str) -> bool {
+        function.as_builtin().is_some_and(|index| self.functions.builtins[index].name() == name)
+    }
+
+    /// Every name that can stand at the head of a form.
+    pub fn operator_names(&self) -> impl Iterator<Item = &str> {
+        let operators = self.heap.symbols().all().filter(|&name| self.functions.is_operator(name));
+        operators.map(|name| self.heap.name(name)).filter(|name| !name.starts_with('%'))
+    }
+
+    /// Every global variable that has a value.
+    pub fn variable_names(&self) -> impl Iterator<Item = &str> {
+        let bound =
+            self.heap.symbols().all().filter(|&name| self.heap.global(name) != Value::UNBOUND);
+        bound.map(|name| self.heap.name(name)).filter(|name| !name.starts_with('%'))
+    }
+
+    /// What a function is called in messages; nothing for a top-level form.
+    pub fn function_name(&self, function: Value) -> Option<String> {
+        match function.as_builtin() {
+            Some(index) => Some(self.functions.builtins[index].name().into()),
+            None => self
+                .code(function)
+                .filter(|code| !code.name.is_nil())
+                .map(|code| self.plain(code.name)),
+        }
+    }
+
+    pub(crate) fn undefined_function(&self, name: Symbol) -> Error {
+        let text = self.heap.name(name);
+        if self.functions.is_operator(name) {
+            let help = format!("wrap it in a function: (lambda (x) ({text} x))");
+            return Error::new(format!("`{text}` is a macro or a special form, not a function"))
+                .help(help);
+        }
+        let help = match self.heap.global(name).is_function() {
+            true => Some(format!(
+                "the variable `{text}` holds a function: call it with (funcall {text} ...)"
+            )),
+            false => suggest(text, self.operator_names()),
+        };
+        Error::new(format!("undefined function `{text}`")).help(help)
+    }
+
+    /// The error for a variable with no value. `receiver` is `self`, or else `nil`.
+    pub fn unbound_variable(&self, name: Symbol, receiver: Value) -> Error {
+        let text = self.heap.name(name);
+        let class = self.heap.as_instance(receiver).map(|instance| &self.classes[instance.class()]);
+        let slots =
+            class.iter().flat_map(|class| &class.slots).map(|slot| self.heap.name(slot.spec.name));
+        let help = suggest(text, slots.chain(self.variable_names())).or_else(|| {
+            self.has_function(name).then(|| format!("for the function, write #'{text}"))
+        });
+        let message = match class {
+            Some(class) => format!(
+                "`{text}` is neither a slot of {} nor a variable with a value",
+                self.heap.name(class.name)
+            ),
+            None => format!("undefined variable `{text}`"),
+        };
+        Error::new(message).help(help)
+    }
+}

@@ -1,0 +1,172 @@
+//! Everything that a program can see or change, apart from the stack.
+
+mod arguments;
+mod dispatch;
+mod functions;
+mod naming;
+mod print;
+mod versions;
+
+pub use arguments::term_value;
+pub(crate) use dispatch::{Dispatch, NOT_A_SLOT, READS_SLOT, Redirection, Target, WRITES_SLOT};
+pub(crate) use functions::{Functions, LibraryForm};
+pub use print::Style;
+pub(crate) use versions::Moment;
+pub use versions::Snapshot;
+
+use crate::builtin::Request;
+use crate::machine::Meter;
+use crate::{Error, ErrorKind, Host, Limits, Result, Sources};
+use cool_objects::{Classes, Heap, PropositionInfo, Symbol, Tracer, Value};
+use cool_tms::{Prop, Tms};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::io;
+
+/// A daemon defined by name.
+pub struct Daemon {
+    /// The names of the relation's ports that it takes.
+    pub ports: Value,
+    /// A function of the watched object, then of those ports.
+    pub function: Value,
+}
+
+/// The state that built-ins work on.
+pub struct World {
+    /// All data.
+    pub heap: Heap,
+    /// All classes. Call [`forget_lookups`](Self::forget_lookups) after changing one.
+    pub classes: Classes,
+    /// The beliefs. Every note in it is a [`Value`].
+    pub tms: Tms,
+    /// Whether a selector is running, with a change to the beliefs half made.
+    pub selecting: bool,
+    /// The daemons that `def-daemon` has named.
+    pub daemons: FxHashMap<Symbol, Daemon>,
+    /// Every text that has been read.
+    pub sources: Sources,
+    /// Bounds on the run.
+    pub limits: Limits,
+    /// Input and output.
+    pub host: Box<dyn Host>,
+    /// Input that `read` took from the host and has not used yet.
+    pub unread: String,
+    /// The files being loaded, outermost first.
+    pub loading: Vec<std::path::PathBuf>,
+    /// The source of all randomness.
+    pub random: fastrand::Rng,
+    pub(crate) functions: Functions,
+    pub(crate) dispatch: Dispatch,
+    pub(crate) dynamic: FxHashSet<Symbol>,
+    pub(crate) meter: Meter,
+    pub(crate) request: Request,
+    pub(crate) request_args: Vec<Value>,
+    names: naming::NameIndex,
+    column: usize,
+}
+
+impl World {
+    pub(crate) fn new(host: Box<dyn Host>) -> Self {
+        let mut heap = Heap::default();
+        let dynamic =
+            [Symbol::BELIEF_SET_CLASS, Symbol::LASTING, Symbol::HOLDING, Symbol::RELATION];
+        dynamic.iter().for_each(|&name| heap.set_global(name, Value::NIL));
+        Self {
+            heap,
+            classes: Classes::default(),
+            tms: Tms::default(),
+            selecting: false,
+            daemons: FxHashMap::default(),
+            sources: Sources::default(),
+            limits: Limits::default(),
+            host,
+            unread: String::new(),
+            loading: Vec::new(),
+            random: fastrand::Rng::with_seed(0),
+            functions: Functions::default(),
+            dispatch: Dispatch::default(),
+            dynamic: dynamic.into_iter().collect(),
+            meter: Meter::default(),
+            request: Request::Moved,
+            request_args: Vec::new(),
+            names: naming::NameIndex::default(),
+            column: 0,
+        }
+    }
+
+    /// Whether the symbol evaluates to itself.
+    pub fn is_constant(&self, name: Symbol) -> bool {
+        matches!(name, Symbol::NIL | Symbol::T) || self.heap.symbols().is_keyword(name)
+    }
+
+    pub(crate) fn is_dynamic(&self, name: Symbol) -> bool {
+        self.dynamic.contains(&name)
+    }
+
+    /// Makes a proposition.
+    pub fn proposition(&mut self, info: PropositionInfo) -> Prop {
+        let prop = self.tms.proposition();
+        let infos = &mut self.heap.propositions;
+        infos.resize(infos.len().max(prop.index() + 1), PropositionInfo::default());
+        infos[prop.index()] = info;
+        self.heap.charge(128);
+        self.note_renaming(prop);
+        prop
+    }
+
+    /// Prints the program's output.
+    pub fn write(&mut self, text: &str) -> Result<()> {
+        self.column = match text.rsplit_once('\n') {
+            Some((_, last_line)) => last_line.chars().count(),
+            None => self.column + text.chars().count(),
+        };
+        self.host.write(text).map_err(output_error)
+    }
+
+    /// Delivers any output that is held back.
+    pub fn flush(&mut self) -> Result<()> {
+        self.host.flush().map_err(output_error)
+    }
+
+    /// How many characters have been printed on the present line.
+    pub fn column(&self) -> usize {
+        self.column
+    }
+
+    /// The next line of input, with its line end.
+    pub fn read_line(&mut self) -> Result<Option<String>> {
+        if !self.unread.is_empty() {
+            let end = self.unread.find('\n').map_or(self.unread.len(), |at| at + 1);
+            return Ok(Some(self.unread.drain(..end).collect()));
+        }
+        let line = self.host.read_line();
+        self.check_interrupt()?;
+        line.map_err(|error| Error::new(format!("cannot read the input: {error}")))
+    }
+
+    /// Frees what neither the world nor `roots` reaches.
+    pub(crate) fn collect(&mut self, mut roots: Tracer) {
+        self.classes.trace(&mut roots);
+        self.functions.trace(&mut roots);
+        for daemon in self.daemons.values() {
+            roots.reach(daemon.ports);
+            roots.reach(daemon.function);
+        }
+        self.tms.for_each_note(|note| roots.reach(Value::from_bits(note)));
+        self.tms.for_each_needed(|prop| roots.reach(term_value(prop)));
+        let reached = self.heap.collect(roots);
+        for prop in self.tms.reclaim(|prop| reached.get(prop.index()) == Some(&true)) {
+            if let Some(info) = self.heap.propositions.get_mut(prop.index()) {
+                *info = PropositionInfo::default();
+            }
+        }
+    }
+}
+
+fn output_error(error: io::Error) -> Error {
+    match error.kind() {
+        io::ErrorKind::BrokenPipe => {
+            Error::of_kind(ErrorKind::OutputClosed, "the output was closed")
+        }
+        _ => Error::new(format!("cannot write the output: {error}")),
+    }
+}

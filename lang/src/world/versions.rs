@@ -1,0 +1,68 @@
+//! The whole state as a value: made in constant time, restored at the cost of what changed.
+
+use crate::World;
+use cool_objects::{DataVersion, Epoch, Foreign, Value, VariablesVersion};
+
+/// The state of objects, arrays, tables and beliefs.
+#[derive(Clone)]
+pub struct Snapshot {
+    data: DataVersion,
+    /// Absent inside a selector, where the beliefs cannot change and must not be disturbed.
+    beliefs: Option<cool_tms::Version>,
+}
+
+impl Snapshot {
+    /// Whether it was taken inside a selector, and so holds no beliefs.
+    pub fn is_inside_selector(&self) -> bool {
+        self.beliefs.is_none()
+    }
+}
+
+impl Foreign for Snapshot {
+    fn kind(&self) -> &'static str {
+        "snapshot"
+    }
+}
+
+/// What a choice point goes back to: a snapshot, and the variables too.
+pub(crate) struct Moment {
+    state: Snapshot,
+    variables: VariablesVersion,
+}
+
+impl World {
+    /// Names the present state.
+    #[inline]
+    pub fn snapshot(&mut self) -> Snapshot {
+        Snapshot {
+            data: self.heap.mark_data(),
+            beliefs: (!self.selecting).then(|| self.tms.mark()),
+        }
+    }
+
+    /// Goes to a state. No daemon runs.
+    #[inline]
+    pub fn restore(&mut self, snapshot: &Snapshot) {
+        self.heap.restore_data(&snapshot.data);
+        if let Some(beliefs) = &snapshot.beliefs {
+            self.selecting = false;
+            self.tms.restore(beliefs);
+        }
+    }
+
+    /// A value that will stay as it is when all that was done since an epoch is undone.
+    pub fn carry_out(&mut self, value: Value, since: Epoch) -> Value {
+        self.heap.copy_made_since(value, since).0
+    }
+
+    #[inline]
+    pub(crate) fn moment(&mut self) -> Moment {
+        Moment { state: self.snapshot(), variables: self.heap.mark_variables() }
+    }
+
+    #[inline]
+    pub(crate) fn go_back(&mut self, moment: &Moment) {
+        self.restore(&moment.state);
+        self.heap.restore_variables(&moment.variables);
+    }
+}

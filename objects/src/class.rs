@@ -1,0 +1,332 @@
+//! Classes: their slots, methods and precedence.
+//!
+//! A slot keeps its index for as long as its class has it, and an index is never reused. So
+//! redefining a class only lengthens instances, and undo records stay valid.
+
+use crate::precedence::{ClassGraph, linearize, node, superclasses};
+use crate::{Heap, Symbol, Tracer, Value};
+use petgraph::Direction;
+use petgraph::algo::has_path_connecting;
+use petgraph::visit::{DfsPostOrder, Reversed, Walker};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+/// A class, across its redefinitions.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct ClassId(pub(crate) u32);
+
+impl ClassId {
+    /// The root class.
+    pub const OBJECT: Self = Self(0);
+
+    /// A dense index, for tables keyed by class.
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Where a new instance gets a value from.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Initial {
+    /// The same value for all.
+    Constant(Value),
+    /// A function of no arguments, called for each.
+    Computed(Value),
+}
+
+/// What a slot holds.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum SlotKind {
+    /// One value.
+    Plain,
+    /// A list, of which a pattern matches any member.
+    Many,
+    /// One of several options. Its initial value is the list of them.
+    Choice,
+}
+
+/// A slot as one class declares it.
+#[derive(Clone, Copy, Debug)]
+pub struct SlotSpec {
+    /// Its name.
+    pub name: Symbol,
+    /// Its default.
+    pub initial: Initial,
+    /// What it holds.
+    pub kind: SlotKind,
+    /// Whether it is marked `:R`.
+    pub related: bool,
+}
+
+/// A slot as instances of a class have it.
+#[derive(Clone, Copy, Debug)]
+pub struct Slot {
+    /// The nearest declaration.
+    pub spec: SlotSpec,
+    /// The class of that declaration.
+    pub origin: ClassId,
+    /// Where the instance keeps its value.
+    pub index: usize,
+    /// Where the instance keeps its proposition, if any declaration is marked `:R`.
+    pub proposition: Option<usize>,
+}
+
+/// A message that a slot answers.
+#[derive(Clone, Copy, Debug)]
+pub enum Accessor<'a> {
+    /// `name`
+    Read(&'a Slot),
+    /// `name!`
+    Write(&'a Slot),
+}
+
+/// One class.
+#[derive(Clone)]
+pub struct Class {
+    /// Its name.
+    pub name: Symbol,
+    /// Itself, then its superclasses in the order searched.
+    pub precedence: Vec<ClassId>,
+    /// All its slots, inherited ones first.
+    pub slots: Vec<Slot>,
+    /// A new instance's contents, before computed defaults and propositions.
+    pub template: Vec<Value>,
+    /// Whether the template is all that a new instance needs.
+    pub is_plain: bool,
+    /// The methods defined on this very class. Persistent, so that the class as it was before a
+    /// redefinition is cheap to keep beside the new one.
+    pub methods: im::GenericHashMap<Symbol, Value, FxBuildHasher, im::shared_ptr::DefaultSharedPtr>,
+    declared: Vec<SlotSpec>,
+    /// Positions in `slots`, by name and by keyword.
+    named: FxHashMap<Symbol, usize>,
+    /// Positions in `slots`, by `name!`.
+    writers: FxHashMap<Symbol, usize>,
+}
+
+impl Class {
+    fn new(name: Symbol) -> Self {
+        Self {
+            name,
+            precedence: Vec::new(),
+            slots: Vec::new(),
+            template: Vec::new(),
+            is_plain: true,
+            methods: Default::default(),
+            declared: Vec::new(),
+            named: FxHashMap::default(),
+            writers: FxHashMap::default(),
+        }
+    }
+
+    /// The slot called `name` or `:name`.
+    #[inline]
+    pub fn slot(&self, name: Symbol) -> Option<&Slot> {
+        self.named.get(&name).map(|&position| &self.slots[position])
+    }
+
+    /// The accessor that answers `selector`.
+    pub fn accessor(&self, selector: Symbol) -> Option<Accessor<'_>> {
+        let writer = || self.writers.get(&selector).map(|&at| Accessor::Write(&self.slots[at]));
+        self.slot(selector).map(Accessor::Read).or_else(writer)
+    }
+}
+
+/// Why a definition was refused.
+#[derive(thiserror::Error, Debug, PartialEq, Eq)]
+pub enum ClassError {
+    /// The superclass named is the class, or one of its subclasses.
+    #[error("`{0}` cannot be a superclass here: a class cannot inherit from itself")]
+    Circular(String),
+    /// A superclass or a slot is listed more than once.
+    #[error("`{0}` is listed twice")]
+    Repeated(String),
+}
+
+/// All classes.
+pub struct Classes {
+    classes: Vec<Class>,
+    by_name: Vec<Option<ClassId>>,
+    graph: ClassGraph,
+}
+
+impl Default for Classes {
+    fn default() -> Self {
+        let mut classes = Self { classes: vec![], by_name: vec![], graph: ClassGraph::new() };
+        let root = classes.add(Symbol::OBJECT);
+        classes.classes[root.index()].precedence.push(root);
+        classes
+    }
+}
+
+impl std::ops::Index<ClassId> for Classes {
+    type Output = Class;
+
+    #[inline(always)]
+    fn index(&self, class: ClassId) -> &Class {
+        &self.classes[class.index()]
+    }
+}
+
+impl Classes {
+    /// The class of this name.
+    #[inline]
+    pub fn find(&self, name: Symbol) -> Option<ClassId> {
+        *self.by_name.get(name.index())?
+    }
+
+    /// Every class, oldest first.
+    pub fn all(&self) -> impl Iterator<Item = ClassId> + use<> {
+        (0..self.classes.len() as u32).map(ClassId)
+    }
+
+    /// The direct superclasses, as listed.
+    pub fn superclasses(&self, class: ClassId) -> Vec<ClassId> {
+        superclasses(&self.graph, class)
+    }
+
+    /// The direct subclasses, oldest first.
+    pub fn subclasses(&self, class: ClassId) -> Vec<ClassId> {
+        let nodes = self.graph.neighbors_directed(node(class), Direction::Incoming);
+        let mut children: Vec<_> = nodes.map(|child| ClassId(child.index() as u32)).collect();
+        children.sort();
+        children
+    }
+
+    /// Whether `class` is `ancestor` or one of its subclasses.
+    pub fn inherits(&self, class: ClassId, ancestor: ClassId) -> bool {
+        self[class].precedence.contains(&ancestor)
+    }
+
+    /// Adds or replaces a method.
+    pub fn define_method(&mut self, class: ClassId, selector: Symbol, method: Value) {
+        self.classes[class.index()].methods.insert(selector, method);
+    }
+
+    /// Defines or redefines a class; no superclasses means `Object`. Returns each class that
+    /// existed and has changed, as it was before, so that the caller can update its instances.
+    pub fn define(
+        &mut self,
+        heap: &mut Heap,
+        name: Symbol,
+        supers: &[ClassId],
+        declared: Vec<SlotSpec>,
+    ) -> Result<Vec<(ClassId, Class)>, ClassError> {
+        let supers =
+            if supers.is_empty() && name != Symbol::OBJECT { &[ClassId::OBJECT] } else { supers };
+        let repeated = first_repeat(supers.iter().map(|&parent| self[parent].name))
+            .or_else(|| first_repeat(declared.iter().map(|spec| spec.name)));
+        if let Some(repeated) = repeated {
+            return Err(ClassError::Repeated(heap.name(repeated).into()));
+        }
+        let existing = self.find(name);
+        let descends = |parent: &&ClassId| {
+            existing.is_some_and(|old| {
+                has_path_connecting(&self.graph, node(**parent), node(old), None)
+            })
+        };
+        if let Some(&parent) = supers.iter().find(descends) {
+            return Err(ClassError::Circular(heap.name(self[parent].name).into()));
+        }
+        let class = existing.unwrap_or_else(|| self.add(name));
+        while let Some(edge) = self.graph.first_edge(node(class), Direction::Outgoing) {
+            self.graph.remove_edge(edge);
+        }
+        for (position, &parent) in supers.iter().enumerate() {
+            self.graph.add_edge(node(class), node(parent), position);
+        }
+        let changed = if existing.is_some() { self.descendants(class) } else { Vec::new() };
+        let before = changed.iter().map(|&class| (class, self[class].clone())).collect();
+        self.classes[class.index()].declared = declared;
+        for &class in if existing.is_some() { &changed[..] } else { std::slice::from_ref(&class) } {
+            self.lay_out(heap, class);
+        }
+        Ok(before)
+    }
+
+    fn add(&mut self, name: Symbol) -> ClassId {
+        let class = ClassId(self.graph.add_node(()).index() as u32);
+        self.classes.push(Class::new(name));
+        self.by_name.resize(self.by_name.len().max(name.index() + 1), None);
+        self.by_name[name.index()] = Some(class);
+        class
+    }
+
+    /// `class` and all below it, each after its superclasses.
+    fn descendants(&self, class: ClassId) -> Vec<ClassId> {
+        let downward = Reversed(&self.graph);
+        let walk = DfsPostOrder::new(downward, node(class)).iter(downward);
+        let mut classes: Vec<_> = walk.map(|node| ClassId(node.index() as u32)).collect();
+        classes.reverse();
+        classes
+    }
+
+    fn lay_out(&mut self, heap: &mut Heap, id: ClassId) {
+        let precedence = linearize(&self.graph, id, |class| &self[class].precedence);
+        let mut slots: Vec<Slot> = Vec::new();
+        let mut named = FxHashMap::default();
+        for &origin in precedence.iter().rev() {
+            for &spec in &self[origin].declared {
+                let slot = Slot { spec, origin, index: 0, proposition: None };
+                let position = *named.entry(spec.name).or_insert(slots.len());
+                match slots.get_mut(position) {
+                    Some(farther) => {
+                        let related = spec.related || farther.spec.related;
+                        let was_many = farther.spec.kind == SlotKind::Many;
+                        let kind = if was_many && spec.kind == SlotKind::Plain {
+                            SlotKind::Many
+                        } else {
+                            spec.kind
+                        };
+                        *farther = Slot { spec: SlotSpec { related, kind, ..spec }, ..slot };
+                    }
+                    None => slots.push(slot),
+                }
+            }
+        }
+        let class = &mut self.classes[id.index()];
+        let mut template = vec![Value::NIL; class.template.len()];
+        let mut writers = FxHashMap::default();
+        for (position, slot) in slots.iter_mut().enumerate() {
+            let is_choice = |slot: &Slot| slot.spec.kind == SlotKind::Choice;
+            let old = class.slot(slot.spec.name).filter(|old| is_choice(old) == is_choice(slot));
+            let mut new_index = || {
+                template.push(Value::NIL);
+                template.len() - 1
+            };
+            slot.index = old.map_or_else(&mut new_index, |old| old.index);
+            if slot.spec.related {
+                slot.proposition =
+                    Some(old.and_then(|old| old.proposition).unwrap_or_else(new_index));
+            }
+            if let Initial::Constant(value) = slot.spec.initial {
+                template[slot.index] = value;
+            }
+            let name = heap.name(slot.spec.name).to_owned();
+            named.insert(heap.intern(&format!(":{name}")), position);
+            writers.insert(heap.intern(&format!("{name}!")), position);
+        }
+        class.is_plain = slots.iter().all(|Slot { spec, .. }| {
+            !spec.related
+                && spec.kind != SlotKind::Choice
+                && matches!(spec.initial, Initial::Constant(_))
+        });
+        (class.precedence, class.slots, class.template) = (precedence, slots, template);
+        (class.named, class.writers) = (named, writers);
+    }
+
+    /// Lists the methods and defaults as roots.
+    pub fn trace(&self, tracer: &mut Tracer) {
+        for class in &self.classes {
+            class.methods.values().for_each(|&method| tracer.reach(method));
+            for spec in &class.declared {
+                let (Initial::Constant(value) | Initial::Computed(value)) = spec.initial;
+                tracer.reach(value);
+            }
+        }
+    }
+}
+
+fn first_repeat(mut names: impl Iterator<Item = Symbol>) -> Option<Symbol> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    names.find(|&name| !seen.insert(name))
+}

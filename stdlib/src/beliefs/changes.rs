@@ -1,0 +1,157 @@
+//! Changing the beliefs. A change that needs neither a selector nor a daemon ends here;
+//! otherwise `beliefs.cool` calls them.
+
+use super::Origin;
+use super::daemons::then_run_daemons;
+use super::explain::contradiction;
+use super::relations::{Part, handle_for};
+use super::terms::term_list;
+use cool_lang::{Builtin, Error, Result, World};
+use cool_objects::{Symbol, Value};
+use cool_tms::{Change, Clauses, Outcome, Step, Term};
+
+pub(super) const BUILTINS: &[Builtin] = &[
+    Builtin::new(
+        "(assume term &key priority)",
+        "Holds a hypothesis, as the newest. Gives `t`, or `nil` if a selector refused it.",
+        |world, args| {
+            let (term, priority) = hypothesis(world, args)?;
+            change(world, Change::Assume { term, priority })
+        },
+    ),
+    Builtin::new(
+        "(try-assume term &key priority)",
+        "Like `assume`, but gives `nil` and changes nothing if the term conflicts with anything.",
+        |world, args| {
+            let (term, priority) = hypothesis(world, args)?;
+            let is_held =
+                world.tms.try_assume(term, priority).map_err(|error| refusal(world, error))?;
+            then_run_daemons(world, is_held.into())
+        },
+    ),
+    Builtin::new(
+        "(retract proposition)",
+        "Withdraws the hypothesis on a proposition; `nil` if there was none.",
+        |world, args| {
+            let prop = world.term(args[0])?.prop();
+            let was_held = world.tms.retract(prop).map_err(|error| refusal(world, error))?;
+            then_run_daemons(world, was_held.into())
+        },
+    ),
+    Builtin::new("(retract-all)", "Withdraws every hypothesis.", |world, _| {
+        world.tms.retract_all().map_err(|error| refusal(world, error))?;
+        then_run_daemons(world, Value::T)
+    }),
+    Builtin::control(
+        "(assert term)",
+        "Makes a term a premise, which is never withdrawn.",
+        |machine, args| {
+            let (term, note) =
+                (machine.world.term(args[0])?, Origin::here(machine).note(&mut machine.world));
+            change(&mut machine.world, Change::Assert { term, note })
+        },
+    ),
+    Builtin::control(
+        "(add-clause terms)",
+        "Requires that at least one of the terms holds. Gives a handle for `remove-relation`.",
+        |machine, args| {
+            let note = Origin::here(machine).note(&mut machine.world);
+            let world = &mut machine.world;
+            let terms = world
+                .list(args[0])?
+                .into_iter()
+                .map(|term| world.term(term))
+                .collect::<Result<Vec<_>>>()?;
+            let mut clauses = Clauses::default();
+            clauses.push(&terms, note);
+            change(world, Change::Add(clauses))
+        },
+    ),
+    Builtin::control("(%enter-selection)", "", |machine, _| {
+        machine.enter_rescue(|world, _| {
+            world.selecting = false;
+            world.tms.abort();
+        });
+        selector_class(&machine.world)
+    }),
+    Builtin::new("(%withdraw term conflict)", "", withdraw),
+];
+
+#[inline]
+fn hypothesis(world: &World, args: &[Value]) -> Result<(Term, i64)> {
+    let term = world.term(args[0])?;
+    if args.len() == 1 {
+        return Ok((term, 0));
+    }
+    let [priority] = world.keywords(&args[1..], [":priority"])?;
+    Ok((term, priority.map_or(Ok(0), |priority| world.integer(priority))?))
+}
+
+/// Ends a built-in by making a change, settling its conflicts and running its daemons.
+#[inline]
+pub(crate) fn change(world: &mut World, change: Change) -> Result<Value> {
+    let step = match world.heap.global(Symbol::BELIEF_SET_CLASS) {
+        Value::NIL => world.tms.apply(change).map(Step::Done),
+        _ => world.tms.begin(change),
+    };
+    proceed(world, step)
+}
+
+#[inline]
+fn proceed(world: &mut World, step: Result<Step, cool_tms::Error>) -> Result<Value> {
+    let result = match step.map_err(|error| refusal(world, error))? {
+        Step::Done(Outcome::Applied) => Value::T,
+        Step::Done(Outcome::Refused) => Value::NIL,
+        Step::Done(Outcome::Added(id)) => handle_for(world, Part::Clauses(id)),
+        Step::Conflict(conflict) => {
+            world.selecting = true;
+            let conflict = term_list(world, conflict);
+            return world.delegate("%select", &[conflict]);
+        }
+    };
+    then_run_daemons(world, result)
+}
+
+#[cold]
+pub(super) fn refusal(world: &World, error: cool_tms::Error) -> Error {
+    match error {
+        cool_tms::Error::Contradiction(proof) => contradiction(world, &proof),
+        cool_tms::Error::ChangePending => selector_may_only_read(),
+        other => Error::new(other.to_string()),
+    }
+}
+
+pub(crate) fn selector_may_only_read() -> Error {
+    Error::new("a selector may read the beliefs, but not change them")
+}
+
+fn selector_class(world: &World) -> Result<Value> {
+    let name = world.heap.global(Symbol::BELIEF_SET_CLASS);
+    let base = world.heap.symbols().find("BeliefSet").and_then(|base| world.classes.find(base));
+    let help = "set *belief-set-class* to nil, or to a name such as 'DropOldest";
+    let class = world
+        .class(name)
+        .map_err(|error| if error.help.is_some() { error } else { error.help(help.to_owned()) })?;
+    if base.is_some_and(|base| world.classes.inherits(class, base)) {
+        return Ok(name);
+    }
+    Err(world
+        .expected("*belief-set-class* to name a subclass of BeliefSet", name)
+        .help(help.to_owned()))
+}
+
+fn withdraw(world: &mut World, args: &[Value]) -> Result<Value> {
+    world.selecting = false;
+    if !world.heap.iter(args[1]).any(|member| member == args[0]) {
+        world.tms.abort();
+        let [class, chosen, conflict] =
+            [world.heap.global(Symbol::BELIEF_SET_CLASS), args[0], args[1]]
+                .map(|value| world.brief(value));
+        return Err(Error::new(format!(
+            "the selector `{class}` returned {chosen}, which is not in the conflict {conflict}"
+        ))
+        .help("`select` must return one of the terms in the slot `hypotheses`".to_owned()));
+    }
+    let step = world.tms.withdraw(world.term(args[0])?);
+    proceed(world, step)
+}

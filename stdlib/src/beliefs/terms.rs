@@ -1,0 +1,103 @@
+//! Making and reading propositions and terms.
+
+use cool_lang::{Builtin, Result, World, term_value};
+use cool_objects::{PropositionInfo, Symbol, Value};
+use cool_tms::{Term, Truth};
+
+pub(super) const BUILTINS: &[Builtin] = &[
+    Builtin::new("(proposition &optional tag)", "A new proposition.", |world, args| {
+        let tag = args.first().copied().unwrap_or_default();
+        Ok(term_value(world.proposition(PropositionInfo { tag, ..PropositionInfo::default() })))
+    }),
+    Builtin::new(
+        "(true-term proposition)",
+        "The term that holds when the proposition is true: the proposition itself.",
+        |world, args| Ok(term_value(world.term(args[0])?)),
+    ),
+    Builtin::new(
+        "(false-term proposition)",
+        "The term that holds when the proposition, or term, is false.",
+        |world, args| Ok(term_value(!world.term(args[0])?)),
+    ),
+    Builtin::new("(true-term-p term)", "Whether the term is a true term.", |world, args| {
+        Ok(world.term(args[0])?.is_positive().into())
+    }),
+    Builtin::new("(truth term)", "`true`, `false` or `unknown`.", |world, args| {
+        Ok(truth_symbol(world.tms.truth(world.term(args[0])?)).into())
+    }),
+    Builtin::new(
+        "(tag term)",
+        "The proposition's tag, else the path that first named it, else `nil`.",
+        tag,
+    ),
+    Builtin::new("(set-tag term tag)", "Names a proposition.", |world, args| {
+        let prop = world.term(args[0])?.prop();
+        world.heap.propositions[prop.index()].tag = args[1];
+        world.note_renaming(prop);
+        Ok(args[1])
+    }),
+    Builtin::new(
+        "(owner term)",
+        "The object whose slot the proposition belongs to, or `nil`.",
+        |world, args| Ok(info(world, args[0])?.owner),
+    ),
+    Builtin::new(
+        "(priority term)",
+        "The priority with which the term was assumed; 0 by default.",
+        |world, args| {
+            let priority = world.tms.priority(world.term(args[0])?);
+            Ok(world.heap.integer(priority))
+        },
+    ),
+    Builtin::new("(hypotheses)", "The hypotheses held, oldest first.", |world, _| {
+        Ok(term_list(world, world.tms.hypotheses()))
+    }),
+    Builtin::new(
+        "(withdrawn)",
+        "The hypotheses that the last change pushed out, oldest first.",
+        |world, _| Ok(term_list(world, world.tms.withdrawn())),
+    ),
+    Builtin::new(
+        "(propositions)",
+        "All the propositions that the program made, oldest first.",
+        |world, _| Ok(term_list(world, world.tms.propositions().map(Term::from))),
+    ),
+    Builtin::new(
+        "(find-proposition name)",
+        "The proposition of that name, or `nil`.",
+        |world, args| {
+            Ok(world.find_proposition(&world.plain(args[0])).map_or(Value::NIL, term_value))
+        },
+    ),
+];
+
+pub(crate) fn slot_proposition(world: &mut World, owner: Value, slot: Value) -> Value {
+    term_value(world.proposition(PropositionInfo { owner, slot, ..PropositionInfo::default() }))
+}
+
+pub(crate) fn term_list(world: &mut World, terms: impl IntoIterator<Item = Term>) -> Value {
+    let values: Vec<_> = terms.into_iter().map(term_value).collect();
+    world.spend(values.len() / 16);
+    world.heap.list(&values)
+}
+
+pub(super) fn truth_symbol(truth: Truth) -> Symbol {
+    match truth {
+        Truth::True => Symbol::TRUE,
+        Truth::False => Symbol::FALSE,
+        Truth::Unknown => Symbol::UNKNOWN,
+    }
+}
+
+pub(super) fn info(world: &World, term: Value) -> Result<PropositionInfo> {
+    Ok(world.heap.propositions[world.term(term)?.prop().index()])
+}
+
+fn tag(world: &mut World, args: &[Value]) -> Result<Value> {
+    let PropositionInfo { tag, path, .. } = info(world, args[0])?;
+    if !tag.is_nil() || path.is_nil() {
+        return Ok(tag);
+    }
+    let name = world.path_text(path);
+    Ok(world.heap.intern(&name).into())
+}

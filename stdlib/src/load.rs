@@ -1,0 +1,172 @@
+//! Loading files of every format.
+
+use crate::beliefs::{Origin, change};
+use cool_formats::{ReadError, dimacs};
+use cool_lang::{Builtin, Error, Machine, Result, Span, World};
+use cool_objects::{PropositionInfo, Value};
+use cool_tms::{Change, Clauses, Term};
+use std::path::{Component, Path, PathBuf};
+
+pub(crate) const BUILTINS: &[Builtin] = &[
+    Builtin::control(
+        "(load file)",
+        "Loads a program or a model. The path starts from the file that names it.",
+        |machine, args| {
+            let path = beside(&machine.world, machine.call_site(), &machine.world.string(args[0])?);
+            load_file(machine, &path, Format::of(&path)).map(|_| Value::T)
+        },
+    ),
+    Builtin::new("(%load-dimacs source)", "", |world, args| {
+        add_dimacs(
+            world,
+            Span::from_value(args[0]).ok_or_else(|| world.expected("a source", args[0]))?,
+        )
+    }),
+];
+
+/// A language that COOL reads.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Format {
+    /// COOL itself.
+    Cool,
+    /// Clauses in DIMACS CNF.
+    Dimacs,
+}
+
+impl Format {
+    /// The format that a file's extension stands for; COOL for any other.
+    pub fn of(path: &Path) -> Self {
+        match path
+            .extension()
+            .map(|extension| extension.to_string_lossy().to_lowercase())
+            .as_deref()
+        {
+            Some("dimacs" | "cnf") => Self::Dimacs,
+            _ => Self::Cool,
+        }
+    }
+}
+
+/// The path `name`, as seen from the file that `site` is in.
+fn beside(world: &World, site: Option<Span>, name: &str) -> PathBuf {
+    let folder = site.and_then(|site| Path::new(world.sources.file(site)).parent());
+    folder.map_or(name.into(), |folder| folder.join(name))
+}
+
+/// The path without its `.` and `..` steps, to recognise a file that is reached twice.
+fn tidied(path: &Path) -> PathBuf {
+    let mut tidy = PathBuf::new();
+    for step in path.components() {
+        match step {
+            Component::CurDir => {}
+            Component::ParentDir if tidy.file_name().is_some() => _ = tidy.pop(),
+            _ => tidy.push(step),
+        }
+    }
+    tidy
+}
+
+fn read(world: &mut World, path: &Path) -> Result<Span> {
+    let name = path.to_string_lossy();
+    let text = world
+        .host
+        .read_file(path)
+        .map_err(|error| Error::new(format!("cannot read {name}: {error}")))?;
+    world.sources.add(&name, text)
+}
+
+/// Loads a file, and gives the value of its last form.
+pub fn load_file(machine: &mut Machine, path: &Path, format: Format) -> Result<Value> {
+    let identity = tidied(path);
+    if let Some(first) = machine.world.loading.iter().position(|open| *open == identity) {
+        let cycle: Vec<_> = machine.world.loading[first..]
+            .iter()
+            .chain([&identity])
+            .map(|path| path.to_string_lossy())
+            .collect();
+        return Err(Error::new(format!(
+            "files load each other in a cycle: {}",
+            cycle.join(" -> ")
+        )));
+    }
+    let source = read(&mut machine.world, path)?;
+    machine.world.loading.push(identity);
+    let result = load_source(machine, source, format);
+    machine.world.loading.pop();
+    result
+}
+
+/// Loads a text that messages will call `name`, and gives the value of its last form.
+pub fn load_text(machine: &mut Machine, name: &str, text: String, format: Format) -> Result<Value> {
+    let source = machine.world.sources.add(name, text)?;
+    load_source(machine, source, format)
+}
+
+fn load_source(machine: &mut Machine, source: Span, format: Format) -> Result<Value> {
+    let loader = match format {
+        Format::Cool => return machine.run_source(source),
+        Format::Dimacs => machine.world.library_function("%load-dimacs"),
+    };
+    machine.call(loader, &[source.to_value()])
+}
+
+/// Finds the errors that show without running, in a file and in those that it loads by name.
+/// `seen` holds the files checked so far.
+pub fn check_file(
+    machine: &mut Machine,
+    path: &Path,
+    format: Format,
+    seen: &mut Vec<PathBuf>,
+) -> Vec<Error> {
+    let (mut errors, mut pending) = (Vec::new(), vec![(path.to_owned(), format, None)]);
+    while let Some((path, format, site)) = pending.pop() {
+        if seen.contains(&tidied(&path)) {
+            continue;
+        }
+        seen.push(tidied(&path));
+        match (read(&mut machine.world, &path), format) {
+            (Err(error), _) => errors.push(site.into_iter().fold(error, Error::at)),
+            (Ok(source), Format::Cool) => {
+                let (found, loads) = machine.check_source(source);
+                errors.extend(found);
+                for (name, site) in loads.into_iter().rev() {
+                    let path = beside(&machine.world, Some(site), &name);
+                    pending.push((path.clone(), Format::of(&path), Some(site)));
+                }
+            }
+            (Ok(source), Format::Dimacs) => {
+                errors.extend(parse(&machine.world, source, dimacs::parse).err())
+            }
+        }
+    }
+    errors
+}
+
+fn parse<T>(
+    world: &World,
+    source: Span,
+    reader: impl FnOnce(&str) -> Result<T, ReadError>,
+) -> Result<T> {
+    let (text, range) = world.sources.share(source);
+    reader(&text[range]).map_err(|error| Error::new(error.message).at(source.part(error.span)))
+}
+
+fn add_dimacs(world: &mut World, source: Span) -> Result<Value> {
+    let model = parse(world, source, dimacs::parse)?;
+    let mut props = Vec::with_capacity(model.names.len());
+    for name in &model.names {
+        let tag = world.heap.string(name);
+        props.push(world.proposition(PropositionInfo { tag, ..PropositionInfo::default() }));
+    }
+    let (mut clauses, mut terms) = (Clauses::default(), Vec::new());
+    for (literals, offset) in model.clauses() {
+        terms.clear();
+        terms.extend(
+            literals
+                .iter()
+                .map(|&literal| Term::new(props[literal.unsigned_abs() as usize - 1], literal > 0)),
+        );
+        clauses.push(&terms, Origin::place_note(source.part(offset..offset + 1)));
+    }
+    change(world, Change::Add(clauses))
+}

@@ -1,0 +1,113 @@
+//! The `cool` command, run as users run it.
+
+mod process;
+
+use process::Folder;
+
+const MODEL: &str =
+    "c 1 Base unit\nc 2 Fast disk\np cnf 3 4\n1 0 -2\n3 0\n2 -2 0\n-2 3 3 0\n%\n0\n";
+
+#[test]
+fn files_load_in_order_and_then_forms() {
+    let folder = Folder::with(&[
+        ("model.dimacs", MODEL),
+        ("script.cool", "(assume (find-proposition \"Fast disk\"))"),
+    ]);
+    let run = folder.cool(&[
+        "run",
+        "model.dimacs",
+        "script.cool",
+        "-e",
+        "(princ (mapcar #'truth (propositions)))",
+        "-e",
+        "(terpri) (why (find-proposition \"3\"))",
+    ]);
+    assert_eq!(
+        run.success(),
+        "(true true true)\n3 is true: by the clause at model.dimacs:4\n  Fast disk is true: assumed\n"
+    );
+}
+
+#[test]
+fn a_dash_is_standard_input() {
+    assert_eq!(Folder::with(&[]).cool_with_input(&["run", "-"], "(princ 5)").success(), "5");
+}
+
+#[test]
+fn load_starts_from_the_loading_file_and_refuses_cycles() {
+    let folder = Folder::with(&[
+        ("lib/a.cool", "(load \"b.cool\")"),
+        ("lib/b.cool", "(princ 'b) (load \"../lib/a.cool\")"),
+    ]);
+    let run = folder.cool(&["run", "lib/a.cool"]);
+    assert_eq!(run.output, "b");
+    assert!(run.failure().contains("lib/a.cool -> lib/b.cool -> lib/a.cool"));
+}
+
+#[test]
+fn an_error_shows_its_place_and_its_callers() {
+    let folder = Folder::with(&[("a.cool", "(defun half (n)\n  (/ n 2))\n(print (hlaf 4))\n")]);
+    let expected = "\
+error: undefined function `hlaf`
+ --> a.cool:3:8
+  |
+3 | (print (hlaf 4))
+  |        ^^^^^^^^
+  |
+  = help: did you mean `half`?
+";
+    assert_eq!(folder.cool(&["run", "a.cool"]).failure(), expected);
+}
+
+#[test]
+fn check_reports_everything_and_runs_nothing() {
+    let source = "(princ 'ran)\n(def-class A (x))\n(def-method (m A) () (+ x y))\n(let ((1 2)))\n(new B)\n($n (new A :z 1))\n(print (later))\n(defun later () (missing total))\n(add-daemon 1 'true 'ghost)\n";
+    let run = Folder::with(&[("a.cool", source)]).cool(&["check", "a.cool"]);
+    assert_eq!(run.output, "");
+    let report = run.failure();
+    let headlines: Vec<_> =
+        report.lines().filter_map(|line| line.strip_prefix("error: ")).collect();
+    let expected = [
+        "undefined slot or variable `y`",
+        "expected a variable, but got 1",
+        "undefined class `B`",
+        "undefined method or slot `n`",
+        "undefined slot `z`",
+    ];
+    assert_eq!(headlines[..5], expected);
+    assert_eq!(
+        headlines[5..],
+        ["undefined function `missing`", "undefined variable `total`", "undefined daemon `ghost`"]
+    );
+}
+
+#[test]
+fn check_goes_on_after_a_syntax_error() {
+    let report = Folder::with(&[("a.cool", "(a (b)\n(list 1 . 2 3)\n(nope)\n")])
+        .cool(&["check", "a.cool"])
+        .failure();
+    assert!(
+        report.contains("only one form can follow the dot")
+            && report.contains("undefined function `nope`"),
+        "{report}"
+    );
+}
+
+#[test]
+fn every_example_passes_check() {
+    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap() {
+        let path = entry.unwrap().path();
+        if path.extension().is_some_and(|extension| extension == "cool") {
+            assert_eq!(Folder::with(&[]).cool(&["check", path.to_str().unwrap()]).success(), "");
+        }
+    }
+}
+
+#[test]
+fn bad_usage_is_status_two() {
+    let folder = Folder::with(&[]);
+    for arguments in [&["run"][..], &["walk"], &["run", "-e", "1", "--max-memory", "lots"]] {
+        assert_eq!(folder.cool(arguments).status, Some(2));
+    }
+    assert!(folder.cool(&["run", "absent.cool"]).failure().contains("cannot read absent.cool"));
+}

@@ -1,0 +1,61 @@
+//! Running COOL in this process, with its input and output in memory.
+
+use cool_lang::{Host, Machine};
+use cool_stdlib::{Format, load_text};
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::io;
+use std::path::Path;
+use std::rc::Rc;
+
+struct Memory {
+    input: VecDeque<String>,
+    output: Rc<RefCell<String>>,
+}
+
+impl Host for Memory {
+    fn write(&mut self, text: &str) -> io::Result<()> {
+        self.output.borrow_mut().push_str(text);
+        Ok(())
+    }
+
+    fn read_line(&mut self) -> io::Result<Option<String>> {
+        Ok(self.input.pop_front())
+    }
+
+    fn read_file(&mut self, path: &Path) -> io::Result<String> {
+        std::fs::read_to_string(path)
+    }
+}
+
+/// When the collector runs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Collect {
+    Normally,
+    AtEveryAllocation,
+}
+
+pub(crate) const BOTH_COLLECTORS: [Collect; 2] = [Collect::Normally, Collect::AtEveryAllocation];
+
+/// What a program printed, and the report of the error that ended it.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Outcome {
+    pub(crate) output: String,
+    pub(crate) error: Option<String>,
+}
+
+pub(crate) fn run(name: &str, source: &str, input: &[&str], collect: Collect) -> Outcome {
+    let output = Rc::new(RefCell::new(String::new()));
+    let input = input.iter().map(|line| format!("{line}\n")).collect();
+    let mut machine =
+        Machine::new(&cool_stdlib::library(), Box::new(Memory { input, output: output.clone() }))
+            .unwrap();
+    if collect == Collect::AtEveryAllocation {
+        machine.world.heap.collect_at_every_allocation();
+    }
+    let result = load_text(&mut machine, name, source.into(), Format::of(Path::new(name)));
+    Outcome {
+        output: output.take(),
+        error: result.err().map(|error| machine.world.sources.report(&error, false)),
+    }
+}
