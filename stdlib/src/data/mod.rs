@@ -6,9 +6,12 @@
 mod arithmetic;
 mod arrays;
 mod characters;
+mod clock;
 mod equality;
 mod format;
+mod input;
 mod integers;
+mod json;
 mod lists;
 mod math;
 mod number;
@@ -30,8 +33,11 @@ pub(crate) const BUILTINS: &[&[Builtin]] = &[
     arrays::BUILTINS,
     characters::BUILTINS,
     characters::COMPARISONS,
+    clock::BUILTINS,
     equality::BUILTINS,
+    input::BUILTINS,
     integers::BUILTINS,
+    json::BUILTINS,
     lists::BUILTINS,
     math::BUILTINS,
     output::BUILTINS,

@@ -40,8 +40,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
             sink.write(world, if is_begun { "\n" } else { "" })?;
             Ok(is_begun.into())
         }),
-    Builtin::new("(finish-output &optional stream)", "Does nothing, as output is sent on before any input is read.", |_, _| Ok(Value::NIL)),
-    Builtin::new("(force-output &optional stream)", "Another name for `finish-output`.", |_, _| Ok(Value::NIL)),
+    Builtin::new("(finish-output &optional stream)", "Delivers any output that is held back.", flush),
+    Builtin::new("(force-output &optional stream)", "Another name for `finish-output`.", flush),
     Builtin::new("(make-string-output-stream)", "A stream that keeps what is printed to it.", |world, _| {
         let pieces = world.heap.array(vec![Value::count(0)], &[]);
         Ok(world.heap.foreign(StringOutput { pieces }))
@@ -131,6 +131,12 @@ fn format(world: &mut World, args: &[Value]) -> Result<Value> {
         Some(sink) => sink.write(world, &text).map(|()| Value::NIL),
         None => new_string(world, &text),
     }
+}
+
+fn flush(world: &mut World, _: &[Value]) -> Result<Value> {
+    // A failure here is reported by the next write.
+    let _ = world.host.flush();
+    Ok(Value::NIL)
 }
 
 fn take_text(world: &mut World, args: &[Value]) -> Result<Value> {

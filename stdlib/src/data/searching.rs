@@ -1,5 +1,5 @@
 //! Finding items in sequences. Only the cases that call no function are handled here; the rest go
-//! to the COOL function of the same name with `%` in front.
+//! to private functions written in COOL.
 
 use super::lists::split;
 use super::sequence::{Kind, as_character, byte_bounds, elements, walk};
@@ -99,7 +99,9 @@ fn position(world: &mut World, args: &[Value]) -> Result<Value> {
 }
 
 fn count(world: &mut World, args: &[Value]) -> Result<Value> {
-    let Some(test) = plain_test(world, &args[2..]) else { return world.delegate("%count", args) };
+    let Some(test) = plain_test(world, &args[2..]) else {
+        return world.delegate("%count-matches", args);
+    };
     let items = elements(world, args[1])?;
     Ok(Value::count(items.into_iter().filter(|&item| same(world, test, args[0], item)).count()))
 }
