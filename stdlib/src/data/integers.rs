@@ -9,7 +9,7 @@ use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 
 /// Euclid's algorithm is quadratic, so it has a lower cap than multiplication.
-const MOST_GCD_BITS: u64 = 1 << 18;
+const MOST_GCD_BITS: u64 = 1 << 17;
 
 macro_rules! bitwise {
     ($identity:literal, $operator:tt) => {
