@@ -100,3 +100,16 @@ def compare(
     if not mine.answer or mine.answer.split() != theirs.answer.split():
         raise SystemExit(f"{work}: COOL answered {mine.answer!r}, {name} {theirs.answer!r}")
     return Row(work, mine, name, theirs)
+
+
+def sized(setup: Setup, program: str, size: int) -> Command:
+    """A COOL program, with the variable `size` set first."""
+    return cool(setup.write(f"{size}.cool", f"(setq size {size})"), PROGRAMS / f"{program}.cool")
+
+
+def compare_sizes(setup: Setup, work: str, program: str, large: int, small: int, unit: str) -> Row:
+    """Measures a self-timed program at two sizes. A ratio of 1 means that size does not count."""
+    big, little = measure(
+        [sized(setup, program, size) for size in (large, small)], setup.runs, True
+    )
+    return Row(f"{work}, {large:,} {unit}", big, f"COOL, {small:,}", little)

@@ -111,3 +111,28 @@ fn bad_usage_is_status_two() {
     }
     assert!(folder.cool(&["run", "absent.cool"]).failure().contains("cannot read absent.cool"));
 }
+
+#[test]
+fn an_endless_generator_ends_at_its_limit() {
+    for form in [
+        "(require (< (an-integer-from 1) 0))",
+        "(labels ((from (n) (amb n (from (+ n 1))))) (from 0) (amb 1 2) (fail))",
+    ] {
+        let report =
+            Folder::with(&[]).cool(&["run", "--max-retries", "1000", "-e", form]).failure();
+        assert!(report.contains("retried more than the limit of 1000 times"), "{report}");
+    }
+}
+
+#[test]
+fn long_searches_and_dropped_snapshots_fit_in_little_memory() {
+    let program = "
+        (def-class Node (next (on :R))) (setq root (new Node) kept (snapshot))
+        (one-value (let ((n (an-integer-from 0))) ($next! root (new Node)) (assume ~root/next/on) (require (= n 200000))))
+        (dotimes (i 200000) (setq last (snapshot)) ($next! root (make-array 20)) (one-value (amb 1 2)))
+        (restore kept) (princ (list ($next root) (propositions)))";
+    assert_eq!(
+        Folder::with(&[]).cool(&["run", "--max-memory", "4M", "-e", program]).success(),
+        "(() (root/on))"
+    );
+}

@@ -10,8 +10,13 @@ use std::hash::{Hash, Hasher};
 const PAIRS_BEFORE_MEMO: usize = 1 << 24;
 const MOST_ATOMS_HASHED: usize = 256;
 
+/// A string of length one stands in for a character, so `eql` compares it by its contents.
+fn is_character(text: &str) -> bool {
+    text.chars().next().is_some_and(|first| first.len_utf8() == text.len())
+}
+
 impl Heap {
-    /// The same object, or numbers of one type and value.
+    /// The same object, the same character, or numbers of one type and value.
     #[inline]
     pub fn eql(&self, a: Value, b: Value) -> bool {
         a == b || (a.is_boxed() && self.same_contents(a, b, Equality::Eql))
@@ -30,7 +35,7 @@ impl Heap {
             (Some(Boxed::Float(a)), Some(Boxed::Float(b))) => a.to_bits() == b.to_bits(),
             (Some(Boxed::Integer(a)), Some(Boxed::Integer(b))) => a == b,
             (Some(Boxed::Text { text: a, .. }), Some(Boxed::Text { text: b, .. })) => {
-                equality == Equality::Equal && a == b
+                (equality == Equality::Equal || is_character(a)) && a == b
             }
             _ => false,
         }
@@ -79,7 +84,9 @@ impl Heap {
         match self.unbox(value) {
             Some(Boxed::Float(x)) => x.to_bits().hash(hasher),
             Some(Boxed::Integer(n)) => n.hash(hasher),
-            Some(Boxed::Text { text, .. }) if equality == Equality::Equal => text.hash(hasher),
+            Some(Boxed::Text { text, .. }) if equality == Equality::Equal || is_character(text) => {
+                text.hash(hasher);
+            }
             _ => value.hash(hasher),
         }
     }

@@ -1,0 +1,14 @@
+"""Choice points beside Prolog's, and their cost as the program grows."""
+
+from collections.abc import Iterator
+
+from measure import PROGRAMS, Row, Setup, compare, cool, compare_sizes
+
+
+def rows(setup: Setup) -> Iterator[Row]:
+    prolog = ["swipl", str(PROGRAMS / "queens.pl")]
+    yield compare("queens", cool(PROGRAMS / "queens.cool"), "SWI-Prolog", prolog, setup.runs)
+    yield compare_sizes(
+        setup, "snapshot, write and restore", "snapshots", 1_000_000, 1000, "objects"
+    )
+    yield compare_sizes(setup, "choose and fail", "choices", 100_000, 10, "calls deep")
