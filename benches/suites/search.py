@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from measure import PROGRAMS, Row, Setup, compare, cool, compare_sizes
+from measure import PROGRAMS, Row, Setup, compare, compare_sizes, cool
 
 
 def rows(setup: Setup) -> Iterator[Row]:
