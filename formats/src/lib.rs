@@ -1,9 +1,10 @@
-//! Readers for the model files that COOL loads. Each turns text into plain data, or into a
-//! [`ReadError`] that says where the text is wrong. None does any input or output.
+//! Readers for the model files that COOL loads. Each turns text into plain data, or into an
+//! error that says where the text is wrong. None does any input or output.
 
 use std::ops::Range;
 
 pub mod dimacs;
+pub mod uvl;
 
 /// A mistake in the text being read.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

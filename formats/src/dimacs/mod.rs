@@ -16,15 +16,27 @@ use std::ops::Range;
 
 use crate::ReadError;
 
+mod names;
+mod writer;
+
+pub use writer::write;
+
 /// Each variable takes memory, so beyond this many a header may claim only one for each byte.
 const VARIABLES_ON_TRUST: usize = 1 << 20;
 const HEADER: &str = "`p cnf VARIABLES CLAUSES`";
+const HELPERS_COMMENT: &str = "helper variables from";
+const DOS_END_OF_FILE: u8 = 0x1a;
+const NO_BREAK_SPACE: &[u8] = "\u{a0}".as_bytes();
 
 /// A formula in conjunctive normal form.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Dimacs {
-    /// The name of variable `n` is at `n - 1`. An unnamed one has its number as its name.
+    /// The name of variable `n` is at `n - 1`. An unnamed one has its number as its name, and a
+    /// name that is taken has the number added, as in `Disk (7)`.
     pub names: Vec<String>,
+    /// The variables with this number and above are helpers, not features. It is one past the last
+    /// variable unless a comment `c helper variables from N` says otherwise.
+    pub helpers_from: usize,
     literals: Vec<i32>,
     /// Where each clause ends in `literals`, and where it starts in the text.
     clauses: Vec<(usize, usize)>,
@@ -44,21 +56,12 @@ impl Dimacs {
 /// Reads a DIMACS CNF file.
 pub fn parse(text: &str) -> Result<Dimacs, ReadError> {
     let at = text.len() - text.trim_start_matches('\u{feff}').len();
-    let mut reader = Reader { text, at, names: Vec::new() };
+    let mut reader = Reader { text, at, names: Vec::new(), helpers_from: usize::MAX };
     let header = reader.header()?;
-    // Prose that starts with a number looks like a name. The names next to the header are the
-    // likeliest to be real, so the last one before it wins, or else the first one after it.
-    reader.names.reverse();
+    let names_before_header = reader.names.len();
     let mut model = reader.clauses(&header)?;
-    model.names = vec![String::new(); header.variables];
-    for (variable, name) in reader.names {
-        if let Some(slot) = model.names.get_mut(variable - 1).filter(|slot| slot.is_empty()) {
-            name.clone_into(slot);
-        }
-    }
-    for (name, variable) in model.names.iter_mut().zip(1u32..).filter(|(name, _)| name.is_empty()) {
-        *name = variable.to_string();
-    }
+    model.names = names::assign(&reader.names, names_before_header, header.variables);
+    model.helpers_from = reader.helpers_from.min(header.variables + 1);
     Ok(model)
 }
 
@@ -72,6 +75,7 @@ struct Reader<'t> {
     text: &'t str,
     at: usize,
     names: Vec<(usize, &'t str)>,
+    helpers_from: usize,
 }
 
 impl<'t> Reader<'t> {
@@ -82,9 +86,11 @@ impl<'t> Reader<'t> {
         let start = self.at;
         let line = self.rest_of_line().trim_end();
         let span = start..start + line.len();
-        let words: Vec<_> = line.split_ascii_whitespace().take(5).collect();
+        let words: Vec<_> = line.split_whitespace().take(5).collect();
         let (variables, clauses) = match words[..] {
-            ["p", "cnf", variables, clauses] => count(variables).zip(count(clauses)),
+            ["p", "cnf", variables, clauses] | ["p", "cnf", variables, clauses, "c"] => {
+                count(variables).zip(count(clauses))
+            }
             _ => None,
         }
         .ok_or_else(|| error(format!("the header must be {HEADER}"), span.clone()))?;
@@ -132,36 +138,47 @@ impl<'t> Reader<'t> {
         loop {
             match *self.text.as_bytes().get(self.at)? {
                 b'c' => self.comment(),
-                // The second is the end-of-file mark of DOS.
-                b'%' | 0x1a => return None,
+                b'%' | DOS_END_OF_FILE => return None,
                 byte if byte.is_ascii_whitespace() => self.at += 1,
+                _ if self.no_break_space_at(self.at) => self.at += NO_BREAK_SPACE.len(),
                 byte => return Some(byte),
             }
         }
     }
 
     fn comment(&mut self) {
-        let line = self.rest_of_line()[1..].trim_ascii();
+        let line = self.rest_of_line()[1..].trim();
         // FeatureIDE puts `$` after the number of a variable that it made up.
-        if let Some((variable, name)) = line.split_once([' ', '\t'])
+        if let Some((variable, name)) = line.split_once(char::is_whitespace)
             && let Some(variable @ 1..) = count(variable.trim_end_matches('$'))
         {
-            self.names.push((variable, name.trim_ascii()));
+            self.names.push((variable, name.trim_start()));
+        } else if let Some(first) = line.strip_prefix(HELPERS_COMMENT)
+            && let Some(first @ 1..) = count(first.trim_start())
+        {
+            self.helpers_from = first;
         }
+    }
+
+    fn no_break_space_at(&self, at: usize) -> bool {
+        self.text.as_bytes()[at..].starts_with(NO_BREAK_SPACE)
     }
 
     #[inline]
     fn literal(&mut self, variables: usize) -> Result<i32, ReadError> {
         let (bytes, start) = (self.text.as_bytes(), self.at);
         let negative = bytes[start] == b'-';
-        let digits = start + usize::from(negative);
+        let digits = start + usize::from(negative || bytes[start] == b'+');
         let (mut end, mut variable) = (digits, 0u64);
         while let Some(digit @ b'0'..=b'9') = bytes.get(end) {
             variable = (variable * 10 + u64::from(digit - b'0')).min(u32::MAX.into());
             end += 1;
         }
         let is_number = end > digits
-            && bytes.get(end).is_none_or(u8::is_ascii_whitespace)
+            && (bytes
+                .get(end)
+                .is_none_or(|&byte| byte.is_ascii_whitespace() || byte == DOS_END_OF_FILE)
+                || self.no_break_space_at(end))
             && !(negative && variable == 0);
         if !is_number || variable > variables as u64 {
             return Err(self.bad_literal(is_number, variables));

@@ -1,0 +1,155 @@
+//! Exact arithmetic on numbers that depend on which features are selected.
+//!
+//! Every fraction is kept within 64 bits and held in 128, so that no single operation overflows.
+
+use num_integer::Integer;
+
+use super::formulas::Formulas;
+use super::{Attribute, Node};
+
+pub(super) type Fraction = num_rational::Ratio<i128>;
+
+/// Products of sums grow exponentially, so a model's arithmetic has a budget.
+const MAX_TERMS: usize = 2_000_000;
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Refusal {
+    #[error("the numbers here are too large or too precise to work with exactly in 64 bits")]
+    Overflow,
+    #[error("the model's arithmetic expands to more than {MAX_TERMS} terms")]
+    TooManyTerms,
+    #[error("division by a value that depends on the selected features is not supported")]
+    VariableDivisor,
+    #[error("division by zero")]
+    ZeroDivisor,
+}
+
+/// A constant, plus the weight of each node that holds.
+#[derive(Default)]
+pub(super) struct Sum {
+    pub(super) constant: Fraction,
+    pub(super) terms: Vec<(Fraction, usize)>,
+}
+
+/// Reads digits with an optional sign and decimal point.
+pub(super) fn decimal(text: &str) -> Result<Fraction, Refusal> {
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+    let fraction = fraction.trim_end_matches('0');
+    let whole = if whole.is_empty() { "0" } else { whole };
+    let digits: i64 = [whole, fraction].concat().parse().map_err(|_| Refusal::Overflow)?;
+    let scale = u32::try_from(fraction.len()).ok().and_then(|places| 10i128.checked_pow(places));
+    fit(Fraction::new(digits.into(), scale.ok_or(Refusal::Overflow)?))
+}
+
+/// The value of an attribute, if it is a number.
+pub(super) fn numeric(attribute: &Attribute) -> Option<Result<Fraction, Refusal>> {
+    match *attribute {
+        Attribute::Integer(value) => Some(fit(i128::from(value).into())),
+        // A float prints as the shortest decimal that reads back, so 0.1 is a tenth again.
+        Attribute::Float(value) => Some(decimal(&value.to_string())),
+        _ => None,
+    }
+}
+
+fn fit(value: Fraction) -> Result<Fraction, Refusal> {
+    let fits = value.numer().abs().max(*value.denom()) <= i64::MAX.into();
+    if fits { Ok(value) } else { Err(Refusal::Overflow) }
+}
+
+/// Counts the terms that it makes.
+#[derive(Default)]
+pub(super) struct Calculator {
+    terms: usize,
+}
+
+impl Calculator {
+    pub(super) fn charge(&mut self, terms: usize) -> Result<(), Refusal> {
+        self.terms = self.terms.saturating_add(terms);
+        if self.terms > MAX_TERMS { Err(Refusal::TooManyTerms) } else { Ok(()) }
+    }
+
+    pub(super) fn add(&mut self, left: Sum, right: Sum) -> Result<Sum, Refusal> {
+        let (mut long, short) =
+            if left.terms.len() < right.terms.len() { (right, left) } else { (left, right) };
+        self.charge(short.terms.len())?;
+        long.constant = fit(long.constant + short.constant)?;
+        long.terms.extend(short.terms);
+        Ok(long)
+    }
+
+    pub(super) fn negate(&mut self, sum: &Sum) -> Result<Sum, Refusal> {
+        self.scale(sum, (-1).into())
+    }
+
+    pub(super) fn subtract(&mut self, left: Sum, right: &Sum) -> Result<Sum, Refusal> {
+        let right = self.negate(right)?;
+        self.add(left, right)
+    }
+
+    pub(super) fn multiply(
+        &mut self,
+        left: &Sum,
+        right: &Sum,
+        formulas: &mut Formulas,
+    ) -> Result<Sum, Refusal> {
+        self.charge(left.terms.len().saturating_mul(right.terms.len()))?;
+        let mut product = self.scale(left, right.constant)?;
+        product.terms.extend(self.scale(right, left.constant)?.terms);
+        for &(left_weight, a) in &left.terms {
+            for &(right_weight, b) in &right.terms {
+                let both = if a == b { a } else { formulas.add(Node::All(vec![a, b])) };
+                product.terms.push((fit(left_weight * right_weight)?, both));
+            }
+        }
+        Ok(product)
+    }
+
+    pub(super) fn divide(&mut self, left: &Sum, right: &Sum) -> Result<Sum, Refusal> {
+        match (&right.terms[..], right.constant.numer()) {
+            ([], 0) => Err(Refusal::ZeroDivisor),
+            ([], _) => self.scale(left, right.constant.recip()),
+            _ => Err(Refusal::VariableDivisor),
+        }
+    }
+
+    fn scale(&mut self, sum: &Sum, factor: Fraction) -> Result<Sum, Refusal> {
+        if *factor.numer() == 0 {
+            return Ok(Sum::default());
+        }
+        self.charge(sum.terms.len())?;
+        let terms = sum.terms.iter().map(|&(weight, node)| Ok((fit(weight * factor)?, node)));
+        Ok(Sum { constant: fit(sum.constant * factor)?, terms: terms.collect::<Result<_, _>>()? })
+    }
+}
+
+impl Sum {
+    /// The node for `self < 0` if `strict`, and otherwise for `self <= 0`.
+    pub(super) fn below_zero(
+        mut self,
+        strict: bool,
+        formulas: &mut Formulas,
+    ) -> Result<usize, Refusal> {
+        self.terms.sort_by_key(|&(_, node)| node);
+        let (mut merged, mut scale) = (Vec::new(), 1i128);
+        for repeats in self.terms.chunk_by(|a, b| a.1 == b.1) {
+            let weight =
+                repeats.iter().try_fold(Fraction::ZERO, |total, term| fit(total + term.0))?;
+            if *weight.numer() != 0 {
+                scale = fit(scale.lcm(weight.denom()).into())?.to_integer();
+                merged.push((weight, repeats[0].1));
+            }
+        }
+        let limit = -self.constant * scale;
+        let mut bound =
+            if strict { limit.ceil().to_integer() - 1 } else { limit.floor().to_integer() };
+        let (mut terms, mut total) = (Vec::with_capacity(merged.len()), 0i64);
+        for (weight, node) in merged {
+            let weight = fit(weight * scale)?.to_integer() as i64;
+            total = total.checked_add(weight.abs()).ok_or(Refusal::Overflow)?;
+            // A negative weight on a node is a positive one on its negation, less a constant.
+            bound -= i128::from(weight.min(0));
+            terms.push((weight.abs(), if weight < 0 { formulas.not(node) } else { node }));
+        }
+        Ok(formulas.sum_at_most(bound.clamp(-1, total.into()) as i64, terms))
+    }
+}

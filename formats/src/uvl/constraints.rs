@@ -1,0 +1,210 @@
+//! Runs the postfix steps of each constraint, making its formula.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use super::arithmetic::{self, Calculator, Fraction, Refusal, Sum};
+use super::expression::{Constraint, Step};
+use super::formulas::Formulas;
+use super::scope::{Holder, Names, Scope};
+use super::tokens::Kind;
+use super::tree::Tree;
+use super::{Error, Node, Why, quoted};
+
+pub(super) fn require(tree: &Tree, formulas: &mut Formulas) -> Result<(), Error> {
+    let names = &Names::new(tree)?;
+    let calculator = &mut Calculator::default();
+    for instance in &tree.instances {
+        let scope = Scope { names, instance };
+        let mut evaluator = Evaluator { scope, formulas, calculator, stack: Vec::new() };
+        for constraint in &instance.file.document.constraints {
+            let node = evaluator.run(constraint)?;
+            evaluator.formulas.require(
+                node,
+                &instance.file.place(&constraint.span),
+                Why::Constraint,
+            );
+        }
+    }
+    Ok(())
+}
+
+enum Value {
+    /// A feature or an attribute: the operator that takes it decides.
+    Reference,
+    Formula(usize),
+    /// Operands joined by `&` or by `|`, to which more may yet be joined.
+    Chain(Kind, VecDeque<usize>),
+    Number(Sum),
+}
+
+/// A value, with the span of the step that made it.
+type Operand = (Value, Range<usize>);
+
+struct Evaluator<'e> {
+    scope: Scope<'e>,
+    formulas: &'e mut Formulas,
+    calculator: &'e mut Calculator,
+    stack: Vec<Operand>,
+}
+
+impl Evaluator<'_> {
+    fn run(&mut self, constraint: &Constraint) -> Result<usize, Error> {
+        for (step, span) in &constraint.steps {
+            let value = self.step(step, span)?;
+            self.stack.push((value, span.clone()));
+        }
+        let result = self.pop();
+        self.formula(result)
+    }
+
+    fn pop(&mut self) -> Operand {
+        self.stack.pop().expect("the parser puts operands before their operator")
+    }
+
+    fn step(&mut self, step: &Step, span: &Range<usize>) -> Result<Value, Error> {
+        let scope = self.scope;
+        let refuse = |refusal: Refusal| scope.error(span, refusal.to_string());
+        Ok(match *step {
+            Step::Reference => Value::Reference,
+            Step::Number => {
+                let constant = arithmetic::decimal(&scope.instance.file.text[span.clone()]);
+                Value::Number(Sum { constant: constant.map_err(refuse)?, terms: Vec::new() })
+            }
+            Step::Sum { has_subtree } => {
+                let (_, last) = self.pop();
+                let holders = if has_subtree {
+                    scope.subtree_values(&self.pop().1, &last)
+                } else {
+                    scope.values(&last)
+                };
+                Value::Number(self.total(holders?, span)?)
+            }
+            Step::Floor => self.round(Fraction::floor)?,
+            Step::Ceil => self.round(Fraction::ceil)?,
+            Step::Prefix(Kind::Not) => {
+                let operand = self.pop();
+                Value::Formula(self.negation(operand)?)
+            }
+            Step::Prefix(_) => {
+                let operand = self.pop();
+                let operand = self.number(operand)?;
+                Value::Number(self.calculator.negate(&operand).map_err(refuse)?)
+            }
+            Step::Infix(operator) => {
+                let (right, left) = (self.pop(), self.pop());
+                if matches!(operator, Kind::And | Kind::Or | Kind::Implies | Kind::Iff) {
+                    return self.connect(operator, left, right);
+                }
+                let (left, right) = (self.number(left)?, self.number(right)?);
+                self.calculate(operator, left, right).map_err(refuse)?
+            }
+        })
+    }
+
+    fn connect(&mut self, operator: Kind, left: Operand, right: Operand) -> Result<Value, Error> {
+        let (joiner, left) = match operator {
+            Kind::Iff => {
+                let node = Node::Iff(self.formula(left)?, self.formula(right)?);
+                return Ok(Value::Formula(self.formulas.add(node)));
+            }
+            Kind::Implies => (Kind::Or, (Value::Formula(self.negation(left)?), 0..0)),
+            _ => (operator, left),
+        };
+        let (mut front, mut back) = (self.chain(joiner, left)?, self.chain(joiner, right)?);
+        // The shorter chain moves, so that no nesting of parentheses takes quadratic time.
+        let operands = if front.len() >= back.len() {
+            front.append(&mut back);
+            front
+        } else {
+            front.into_iter().rev().for_each(|node| back.push_front(node));
+            back
+        };
+        Ok(Value::Chain(joiner, operands))
+    }
+
+    fn chain(&mut self, joiner: Kind, operand: Operand) -> Result<VecDeque<usize>, Error> {
+        match operand {
+            (Value::Chain(kind, operands), _) if kind == joiner => Ok(operands),
+            operand => Ok([self.formula(operand)?].into()),
+        }
+    }
+
+    fn calculate(&mut self, operator: Kind, left: Sum, right: Sum) -> Result<Value, Refusal> {
+        Ok(Value::Number(match operator {
+            Kind::Plus => self.calculator.add(left, right)?,
+            Kind::Minus => self.calculator.subtract(left, &right)?,
+            Kind::Star => self.calculator.multiply(&left, &right, self.formulas)?,
+            Kind::Slash => self.calculator.divide(&left, &right)?,
+            _ => return self.compare(operator, left, right),
+        }))
+    }
+
+    fn compare(&mut self, operator: Kind, left: Sum, right: Sum) -> Result<Value, Refusal> {
+        let strict = matches!(operator, Kind::Less | Kind::Greater | Kind::Unequal);
+        let difference = match operator {
+            Kind::Greater | Kind::AtLeast => self.calculator.subtract(right, &left)?,
+            _ => self.calculator.subtract(left, &right)?,
+        };
+        let joiner = match operator {
+            Kind::Equal => Kind::And,
+            Kind::Unequal => Kind::Or,
+            _ => return difference.below_zero(strict, self.formulas).map(Value::Formula),
+        };
+        let above = self.calculator.negate(&difference)?.below_zero(strict, self.formulas)?;
+        Ok(Value::Chain(joiner, [difference.below_zero(strict, self.formulas)?, above].into()))
+    }
+
+    /// The operand is one attribute, so rounding its weight rounds its value.
+    fn round(&mut self, round: fn(&Fraction) -> Fraction) -> Result<Value, Error> {
+        let operand = self.pop();
+        let mut sum = self.number(operand)?;
+        sum.terms.iter_mut().for_each(|(weight, _)| *weight = round(weight));
+        Ok(Value::Number(sum))
+    }
+
+    fn negation(&mut self, operand: Operand) -> Result<usize, Error> {
+        self.formula(operand).map(|node| self.formulas.not(node))
+    }
+
+    fn formula(&mut self, (value, span): Operand) -> Result<usize, Error> {
+        match value {
+            Value::Reference => self.scope.feature(&span),
+            Value::Formula(node) => Ok(node),
+            Value::Chain(Kind::And, operands) => Ok(self.formulas.add(Node::All(operands.into()))),
+            Value::Chain(_, operands) => Ok(self.formulas.add(Node::Any(operands.into()))),
+            Value::Number(_) => {
+                Err(self.scope.error(&span, "this number must be compared with another"))
+            }
+        }
+    }
+
+    fn number(&mut self, (value, span): Operand) -> Result<Sum, Error> {
+        match value {
+            Value::Reference => self.total(&[self.scope.attribute(&span)?], &span),
+            Value::Number(sum) => Ok(sum),
+            _ => Err(self.scope.error(&span, "this gives true or false where a number is needed")),
+        }
+    }
+
+    /// A feature's attribute counts only while the feature is selected.
+    fn total(&mut self, holders: &[Holder], span: &Range<usize>) -> Result<Sum, Error> {
+        let scope = self.scope;
+        let refuse = |refusal: Refusal| scope.error(span, refusal.to_string());
+        self.calculator.charge(holders.len()).map_err(refuse)?;
+        let mut sum = Sum::default();
+        for &(feature, value) in holders {
+            let weight = arithmetic::numeric(value).ok_or_else(|| {
+                let name = quoted(scope.feature_name(feature));
+                scope.error(
+                    span,
+                    format!(
+                        "only numbers can be compared, and this attribute of {name} is not one"
+                    ),
+                )
+            })?;
+            sum.terms.push((weight.map_err(refuse)?, feature));
+        }
+        Ok(sum)
+    }
+}

@@ -1,0 +1,291 @@
+//! Parses one file, line by line. Names stay spans of the text until the files are joined.
+
+use std::ops::Range;
+
+use super::expression::{self, Constraint};
+use super::tokens::{Cursor, Kind, plain_name};
+use super::{Attribute, Error, attributes, quoted};
+
+const SECTIONS: [&str; 5] = ["namespace", "include", "imports", "features", "constraints"];
+const MAJOR_LEVELS: [&str; 3] = ["Boolean", "Arithmetic", "Type"];
+const MINOR_LEVELS: [&str; 5] =
+    ["*", "group-cardinality", "feature-cardinality", "aggregate-function", "string-constraints"];
+/// As in the reference parser.
+const TAB_WIDTH: usize = 8;
+
+#[derive(Default)]
+pub(super) struct Document {
+    pub(super) imports: Vec<ImportLine>,
+    /// In document order, so the root is first.
+    pub(super) features: Vec<FeatureLine>,
+    pub(super) groups: Vec<GroupLine>,
+    pub(super) constraints: Vec<Constraint>,
+}
+
+pub(super) struct ImportLine {
+    pub(super) path: String,
+    pub(super) alias: String,
+    pub(super) span: Range<usize>,
+}
+
+pub(super) struct FeatureLine {
+    pub(super) name: Range<usize>,
+    /// `None` for the root.
+    pub(super) group: Option<usize>,
+    pub(super) attributes: Vec<(String, Attribute)>,
+}
+
+pub(super) struct GroupLine {
+    pub(super) kind: GroupKind,
+    pub(super) parent: usize,
+    pub(super) span: Range<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum GroupKind {
+    Optional,
+    Mandatory,
+    Or,
+    Alternative,
+    Cardinality { least: usize, most: usize },
+}
+
+impl GroupKind {
+    fn named(word: &str) -> Option<Self> {
+        Some(match word {
+            "optional" => Self::Optional,
+            "mandatory" => Self::Mandatory,
+            "or" => Self::Or,
+            "alternative" => Self::Alternative,
+            _ => return None,
+        })
+    }
+}
+
+pub(super) fn parse(text: &str, file: usize) -> Result<Document, Error> {
+    let mut parser = Parser { cursor: Cursor::new(text, file)?, document: Document::default() };
+    parser.sections()?;
+    Ok(parser.document)
+}
+
+/// A line of the feature tree that later lines may stand under.
+#[derive(Clone, Copy)]
+enum Owner {
+    Feature(usize),
+    Group(usize),
+}
+
+struct Parser<'t> {
+    cursor: Cursor<'t>,
+    document: Document,
+}
+
+impl Parser<'_> {
+    fn sections(&mut self) -> Result<(), Error> {
+        let mut seen = Vec::new();
+        while let Some(margin) = self.next_line(None) {
+            let section = self.cursor.text();
+            if !SECTIONS.contains(&section) {
+                let wanted = "`namespace`, `include`, `imports`, `features` or `constraints`";
+                return Err(self.cursor.expected(&format!("an indented line or {wanted}")));
+            }
+            if seen.contains(&section) {
+                return Err(self.error_here(format!("a file can have `{section}` only once")));
+            }
+            seen.push(self.cursor.advance());
+            if section == "namespace" {
+                self.cursor.reference("the namespace's name")?;
+            }
+            self.end_line()?;
+            match section {
+                "include" => self.lines(margin, Self::language_level)?,
+                "imports" => self.lines(margin, Self::import)?,
+                "features" => self.tree(margin)?,
+                "constraints" => self.lines(margin, Self::constraint)?,
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Enters the next line and returns its indentation, if that is more than `margin`.
+    fn next_line(&mut self, margin: Option<usize>) -> Option<usize> {
+        let indentation = self.cursor.text().chars().fold(0, |width, blank| match blank {
+            '\t' => (width / TAB_WIDTH + 1) * TAB_WIDTH,
+            _ => width + 1,
+        });
+        (Some(indentation) > margin && self.cursor.eat(Kind::Line)).then_some(indentation)
+    }
+
+    fn end_line(&self) -> Result<(), Error> {
+        if self.cursor.at_line_end() {
+            Ok(())
+        } else {
+            Err(self.cursor.expected("the end of the line"))
+        }
+    }
+
+    fn lines(
+        &mut self,
+        margin: usize,
+        line: fn(&mut Self) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        while self.next_line(Some(margin)).is_some() {
+            line(self)?;
+            self.end_line()?;
+        }
+        Ok(())
+    }
+
+    /// A level is only checked for spelling: what a model uses decides whether it can be read.
+    fn language_level(&mut self) -> Result<(), Error> {
+        let start = self.cursor.span().start;
+        let mut level = String::new();
+        while !self.cursor.at_line_end() {
+            level += self.cursor.advance();
+        }
+        let place = self.cursor.place(self.cursor.since(start));
+        let (major, minor) = level.split_once('.').unwrap_or((&level, "*"));
+        for (name, known) in [(major, &MAJOR_LEVELS[..]), (minor, &MINOR_LEVELS)] {
+            if !known.contains(&name) {
+                return Err(place.unknown("language level", name, known.iter().copied()));
+            }
+        }
+        Ok(())
+    }
+
+    fn import(&mut self) -> Result<(), Error> {
+        let span = self.cursor.reference("the name of a model to import")?;
+        let alias = if self.cursor.eat_word("as") {
+            self.cursor.reference("an alias")?
+        } else {
+            span.clone()
+        };
+        let [path, alias] = [&span, &alias].map(|span| plain_name(self.cursor.source(span)).into());
+        self.document.imports.push(ImportLine { path, alias, span });
+        Ok(())
+    }
+
+    fn constraint(&mut self) -> Result<(), Error> {
+        self.document.constraints.push(expression::parse(&mut self.cursor)?);
+        Ok(())
+    }
+
+    fn tree(&mut self, margin: usize) -> Result<(), Error> {
+        let mut open: Vec<(usize, Owner)> = Vec::new();
+        while let Some(indentation) = self.next_line(Some(margin)) {
+            self.check_group_has_members(&open, indentation)?;
+            let mut sibling = None;
+            while let Some((closed, _)) = open.pop_if(|(outer, _)| *outer >= indentation) {
+                sibling = Some(closed);
+            }
+            if sibling.is_some_and(|sibling| sibling != indentation) {
+                return Err(self.error_here("this line's indentation matches no line above it"));
+            }
+            let owner = match open.last() {
+                Some(&(_, Owner::Feature(parent))) => self.group(parent)?,
+                Some(&(_, Owner::Group(group))) => self.feature(Some(group))?,
+                None => self.feature(None)?,
+            };
+            open.push((indentation, owner));
+        }
+        self.check_group_has_members(&open, margin)
+    }
+
+    fn check_group_has_members(&self, open: &[(usize, Owner)], next: usize) -> Result<(), Error> {
+        match open.last() {
+            Some(&(indentation, Owner::Group(group))) if next <= indentation => {
+                let place = self.cursor.place(self.document.groups[group].span.clone());
+                Err(place.error("this group has no features indented under it"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn group(&mut self, parent: usize) -> Result<Owner, Error> {
+        let start = self.cursor.span().start;
+        let kind = if let Some(kind) = GroupKind::named(self.cursor.text()) {
+            self.cursor.advance();
+            kind
+        } else {
+            self.cardinality()?
+        };
+        self.end_line()?;
+        self.document.groups.push(GroupLine { kind, parent, span: self.cursor.since(start) });
+        Ok(Owner::Group(self.document.groups.len() - 1))
+    }
+
+    fn cardinality(&mut self) -> Result<GroupKind, Error> {
+        let start = self.cursor.span().start;
+        let wanted = "a group (`mandatory`, `optional`, `or`, `alternative` or `[n..m]`)";
+        self.cursor.expect(Kind::OpenBracket, wanted)?;
+        let least = self.count()?;
+        let most = if !self.cursor.eat(Kind::Dots) {
+            least
+        } else if self.cursor.eat(Kind::Star) {
+            usize::MAX
+        } else {
+            self.count()?
+        };
+        self.cursor.expect(Kind::CloseBracket, "`]`")?;
+        if least > most {
+            let place = self.cursor.place(self.cursor.since(start));
+            return Err(place.error("this group's lower bound is above its upper bound"));
+        }
+        Ok(GroupKind::Cardinality { least, most })
+    }
+
+    fn count(&mut self) -> Result<usize, Error> {
+        let count = self.cursor.text().parse().map_err(|_| self.cursor.expected("a count"))?;
+        self.cursor.advance();
+        Ok(count)
+    }
+
+    fn feature(&mut self, group: Option<usize>) -> Result<Owner, Error> {
+        let word = self.cursor.text();
+        if GroupKind::named(word).is_some() {
+            let message = format!("the group `{word}` must be indented directly under a feature");
+            return Err(self.error_here(message));
+        }
+        if group.is_none() && !self.document.features.is_empty() {
+            return Err(self.error_here("a model can have only one root feature"));
+        }
+        self.feature_type()?;
+        let name = self.cursor.reference("a feature's name")?;
+        if self.cursor.text() == "cardinality" {
+            let name = quoted(&plain_name(self.cursor.source(&name)));
+            let message = format!("feature cardinalities are not supported, and {name} has one");
+            return Err(self.error_here(message));
+        }
+        let attributes = match self.cursor.kind() {
+            Kind::OpenBrace => attributes::parse(&mut self.cursor, &mut self.document.constraints)?,
+            _ if self.cursor.at_line_end() => Vec::new(),
+            _ => {
+                let mut error = self.cursor.expected("`{` or the end of the line");
+                error.message += ": a name with spaces or symbols needs double quotes";
+                return Err(error);
+            }
+        };
+        self.end_line()?;
+        self.document.features.push(FeatureLine { name, group, attributes });
+        Ok(Owner::Feature(self.document.features.len() - 1))
+    }
+
+    fn feature_type(&mut self) -> Result<(), Error> {
+        if !matches!(self.cursor.kind_ahead(1), Kind::Word | Kind::DoubleQuoted)
+            || self.cursor.eat_word("Boolean")
+            || !matches!(self.cursor.text(), "Integer" | "Real" | "String")
+        {
+            return Ok(());
+        }
+        let start = self.cursor.span().start;
+        let kind = self.cursor.advance();
+        let name = quoted(self.cursor.advance().trim_matches('"'));
+        let message = format!("typed features are not supported, and {name} has the type {kind}");
+        Err(self.cursor.place(self.cursor.since(start)).error(message))
+    }
+
+    fn error_here(&self, message: impl Into<String>) -> Error {
+        self.cursor.place(self.cursor.span()).error(message)
+    }
+}

@@ -1,0 +1,88 @@
+//! Follows imports, parsing each file once and refusing cycles.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::document::{self, Document};
+use super::tokens::plain_name;
+use super::{Error, Import, Place, quoted};
+
+const MAX_IMPORT_DEPTH: usize = 100;
+
+/// Files by number.
+pub(super) type Files<'t> = FxHashMap<usize, File<'t>>;
+
+pub(super) struct File<'t> {
+    number: usize,
+    pub(super) text: Cow<'t, str>,
+    pub(super) document: Document,
+    /// The number of the file behind each alias.
+    pub(super) aliases: FxHashMap<String, usize>,
+    /// The length of the longest chain of imports that starts here.
+    height: usize,
+}
+
+impl File<'_> {
+    pub(super) fn place(&self, span: &Range<usize>) -> Place {
+        Place { file: self.number, span: span.clone() }
+    }
+
+    pub(super) fn name(&self, reference: &Range<usize>) -> Cow<'_, str> {
+        plain_name(&self.text[reference.clone()])
+    }
+}
+
+pub(super) fn load<'t>(text: &'t str, import: &mut Import) -> Result<Files<'t>, Error> {
+    let mut loader = Loader { import, files: Files::default(), chain: Vec::new() };
+    loader.load(0, text.into())?;
+    Ok(loader.files)
+}
+
+struct Loader<'t, 'i, 'f> {
+    import: &'i mut Import<'f>,
+    files: Files<'t>,
+    /// The imports being followed: the importing file's number, and the path that it gives.
+    chain: Vec<(usize, String)>,
+}
+
+impl<'t> Loader<'t, '_, '_> {
+    fn load(&mut self, number: usize, text: Cow<'t, str>) -> Result<(), Error> {
+        let document = document::parse(&text, number)?;
+        let (mut aliases, mut height) = (FxHashMap::default(), 0);
+        for line in &document.imports {
+            let place = Place { file: number, span: line.span.clone() };
+            let imported = self.follow(&line.path, &place)?;
+            if aliases.insert(line.alias.clone(), imported).is_some() {
+                return Err(place.error(format!("two imports are called {}", quoted(&line.alias))));
+            }
+            height = height.max(self.files[&imported].height + 1);
+        }
+        self.files.insert(number, File { number, text, document, aliases, height });
+        Ok(())
+    }
+
+    fn follow(&mut self, path: &str, place: &Place) -> Result<usize, Error> {
+        let steps: Vec<_> = path.split('.').map(String::from).collect();
+        let (number, text) = (self.import)(place.file, &steps).map_err(|why| place.error(why))?;
+        self.chain.push((place.file, path.into()));
+        if let Some(start) = self.chain.iter().position(|(importer, _)| *importer == number) {
+            let cycle: Vec<_> = self.chain[start..].iter().map(|(_, path)| quoted(path)).collect();
+            let (first, rest) = (quoted(path), cycle.join(", which imports "));
+            return Err(place.error(format!("imports form a cycle: {first} imports {rest}")));
+        }
+        let known_height = self.files.get(&number).map(|file| file.height);
+        if self.chain.len() + known_height.unwrap_or(0) > MAX_IMPORT_DEPTH {
+            let path = quoted(path);
+            return Err(
+                place.error(format!("with {path}, imports nest over {MAX_IMPORT_DEPTH} deep"))
+            );
+        }
+        if known_height.is_none() {
+            self.load(number, text.into())?;
+        }
+        self.chain.pop();
+        Ok(number)
+    }
+}

@@ -1,0 +1,56 @@
+//! The requirements that the feature tree states.
+//!
+//! A child needs its parent, so the bounds of a group can be stated without a condition. Each is
+//! then one clause or one sum, and propagates all that it forces.
+
+use super::Why;
+use super::document::GroupKind;
+use super::formulas::Formulas;
+use super::tree::{Group, Tree};
+
+pub(super) fn require(tree: &Tree, formulas: &mut Formulas) {
+    if let Some(root) = tree.features.first() {
+        formulas.require(0, &root.place, Why::Root(0));
+    }
+    for group in &tree.groups {
+        let parent = group.parent;
+        for &(child, ref place) in &group.members {
+            let needs_parent = formulas.implies_any(child, [parent]);
+            formulas.require(needs_parent, place, Why::Parent(child));
+            if let GroupKind::Mandatory = group.kind {
+                let comes_with_parent = formulas.implies_any(parent, [child]);
+                formulas.require(comes_with_parent, place, Why::Mandatory(child));
+            }
+        }
+        let (least, most, why) = match group.kind {
+            GroupKind::Optional | GroupKind::Mandatory => continue,
+            GroupKind::Or => (1, usize::MAX, Why::Or(parent)),
+            GroupKind::Alternative => (1, 1, Why::Alternative(parent)),
+            GroupKind::Cardinality { least, most } => (least, most, Why::Cardinality(parent)),
+        };
+        if least > 0 {
+            let node = lower_bound(group, least, formulas);
+            formulas.require(node, &group.place, why);
+        }
+        if most < group.members.len() {
+            let terms = group.members.iter().map(|&(child, _)| (1, child)).collect();
+            let node = formulas.sum_at_most(most as i64, terms);
+            formulas.require(node, &group.place, why);
+        }
+    }
+}
+
+fn lower_bound(group: &Group, least: usize, formulas: &mut Formulas) -> usize {
+    let children = group.members.iter().map(|&(child, _)| child);
+    let size = children.len();
+    if least > size {
+        return formulas.not(group.parent);
+    }
+    if least == 1 {
+        return formulas.implies_any(group.parent, children);
+    }
+    // With the parent selected, at most `size - least` children may be missing.
+    let mut terms = vec![(least as i64, group.parent)];
+    terms.extend(children.map(|child| (1, formulas.not(child))));
+    formulas.sum_at_most(size as i64, terms)
+}

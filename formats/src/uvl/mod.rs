@@ -1,0 +1,176 @@
+//! UVL, the Universal Variability Language: feature models, read as formulas.
+//!
+//! ```
+//! let text = "features\n  Bike\n    optional\n      Bell {Price 4}\nconstraints\n  sum(Price) < 3";
+//! let model = cool_formats::uvl::read(text, &mut |_, _| Err("no imports here".into()))?;
+//! assert_eq!(model.features[1].name, "Bell");
+//! let budget = model.requirements.last().unwrap();
+//! assert_eq!(&text[budget.place.span.clone()], "sum(Price) < 3");
+//! # Ok::<(), cool_formats::uvl::Error>(())
+//! ```
+//!
+//! Each file is parsed once (`document`, `files`), the files are joined into one tree (`tree`), and
+//! its `groups` and `constraints` become requirements. Only imports and attribute values recurse,
+//! and both have a limit.
+
+use std::ops::Range;
+
+mod arithmetic;
+mod attributes;
+mod constraints;
+mod document;
+mod expression;
+mod files;
+mod formulas;
+mod groups;
+mod scope;
+mod tokens;
+mod tree;
+
+/// Given the importing file's number and the steps of a dotted path, returns the imported file's
+/// number and text, or a message. A file must get the same number each time; the root's is 0.
+pub type Import<'a> = dyn FnMut(usize, &[String]) -> Result<(usize, String), String> + 'a;
+
+/// Reads a model and all that it imports.
+pub fn read(text: &str, import: &mut Import) -> Result<Model, Error> {
+    let files = files::load(text, import)?;
+    let tree = tree::compose(&files)?;
+    let mut formulas = formulas::Formulas::new(tree.features.len());
+    groups::require(&tree, &mut formulas);
+    constraints::require(&tree, &mut formulas)?;
+    let (nodes, requirements) = formulas.finish();
+    Ok(Model { features: tree.features, nodes, requirements })
+}
+
+/// A feature model. Its products are the sets of features that meet every requirement.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Model {
+    /// In document order, with an imported tree where it is attached. The root is first.
+    pub features: Vec<Feature>,
+    /// The formulas of the requirements. Node `i` is `Feature(i)` for each feature.
+    pub nodes: Vec<Node>,
+    /// The whole meaning of the model.
+    pub requirements: Vec<Requirement>,
+}
+
+/// Something that a product has or lacks.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Feature {
+    /// Unique, and without quotes. An imported one is prefixed, as in `alias.Name`.
+    pub name: String,
+    /// The index of its parent, unless it is the root.
+    pub parent: Option<usize>,
+    /// As written, except for `constraint` and `constraints`, which become requirements.
+    pub attributes: Vec<(String, Attribute)>,
+    /// Its name, where it is declared.
+    pub place: Place,
+}
+
+/// The value of an attribute.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Attribute {
+    /// `true` or `false`. A key with no value is true.
+    Bool(bool),
+    /// A number without a decimal point.
+    Integer(i64),
+    /// A finite number with a decimal point.
+    Float(f64),
+    /// A string, without its quotes.
+    Text(String),
+    /// Values in square brackets.
+    List(Vec<Attribute>),
+    /// Attributes in braces.
+    Map(Vec<(String, Attribute)>),
+}
+
+/// A formula. Its operands are the indices of earlier nodes, and may nest to any depth.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Node {
+    /// The feature with this index is selected.
+    Feature(usize),
+    /// The operand is false.
+    Not(usize),
+    /// Every operand holds; true if there are none.
+    All(Vec<usize>),
+    /// Some operand holds; false if there are none.
+    Any(Vec<usize>),
+    /// Both hold, or neither.
+    Iff(usize, usize),
+    /// The weights of the operands that hold add up to no more than the bound.
+    SumAtMost {
+        /// At least 0, and less than the total of the weights.
+        bound: i64,
+        /// Weights and operands. The weights are positive, and their total fits an `i64`.
+        terms: Vec<(i64, usize)>,
+    },
+}
+
+/// A formula that every product satisfies.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Requirement {
+    /// The index of the formula.
+    pub node: usize,
+    /// The feature, group keyword or constraint that states it.
+    pub place: Place,
+    /// The rule of UVL that it comes from.
+    pub why: Why,
+}
+
+/// The reason for a requirement, with the index of the feature it is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Why {
+    /// This feature is the root.
+    Root(usize),
+    /// This child needs its parent.
+    Parent(usize),
+    /// This child comes with its parent.
+    Mandatory(usize),
+    /// This parent has an `or` group.
+    Or(usize),
+    /// This parent has an `alternative` group.
+    Alternative(usize),
+    /// This parent has a group such as `[1..3]`.
+    Cardinality(usize),
+    /// A constraint says so.
+    Constraint,
+}
+
+/// A stretch of one file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Place {
+    /// The file's number: 0, or one that the [`Import`] returned.
+    pub file: usize,
+    /// Bytes of its text, starting and ending on character boundaries.
+    pub span: Range<usize>,
+}
+
+/// A mistake in a model, or a part of UVL that is not supported.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    /// What is wrong.
+    pub message: String,
+    /// An unknown name and the names that are known there, to make suggestions from.
+    pub help_names: Option<(String, Vec<String>)>,
+    /// The text at fault.
+    pub place: Place,
+}
+
+impl Place {
+    fn error(&self, message: impl Into<String>) -> Error {
+        Error { message: message.into(), help_names: None, place: self.clone() }
+    }
+
+    fn unknown<'n>(&self, kind: &str, name: &str, known: impl Iterator<Item = &'n str>) -> Error {
+        let help_names = Some((name.into(), known.map(String::from).collect()));
+        Error { help_names, ..self.error(format!("unknown {kind} {}", quoted(name))) }
+    }
+}
+
+/// Text for a message, cut short if it is long.
+fn quoted(text: &str) -> String {
+    const SHOWN: usize = 80;
+    let shown = text.chars().take(SHOWN).map(|c| if c.is_control() { ' ' } else { c });
+    let more = if text.chars().nth(SHOWN).is_some() { "..." } else { "" };
+    format!("`{}{more}`", String::from_iter(shown))
+}

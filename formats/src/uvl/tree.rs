@@ -1,0 +1,143 @@
+//! Joins the files into one feature tree, copying an imported file wherever its root is named.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::document::{FeatureLine, GroupKind};
+use super::files::{File, Files};
+use super::{Error, Feature, Place, quoted};
+
+/// A few small files that each import the next twice would otherwise fill any memory.
+const MAX_IMPORTED_MEGABYTES: usize = 64;
+/// Roughly what a feature or a step of a constraint takes, apart from its name.
+const BYTES_PER_ITEM: usize = 32;
+
+#[derive(Default)]
+pub(super) struct Tree<'f> {
+    /// In preorder, so that a subtree is a range.
+    pub(super) features: Vec<Feature>,
+    pub(super) groups: Vec<Group>,
+    pub(super) instances: Vec<Instance<'f>>,
+}
+
+pub(super) struct Group {
+    pub(super) kind: GroupKind,
+    pub(super) parent: usize,
+    /// Each with the place that puts it in the group.
+    pub(super) members: Vec<(usize, Place)>,
+    pub(super) place: Place,
+}
+
+/// One copy of a file in the tree.
+pub(super) struct Instance<'f> {
+    pub(super) file: &'f File<'f>,
+    /// What the names of its features start with.
+    pub(super) prefix: String,
+    pub(super) features: Range<usize>,
+}
+
+pub(super) fn compose<'f>(files: &'f Files) -> Result<Tree<'f>, Error> {
+    let mut composer = Composer { files, tree: Tree::default(), imported_bytes: 0 };
+    composer.instantiate(&files[&0], String::new(), None)?;
+    Ok(composer.tree)
+}
+
+struct Composer<'f> {
+    files: &'f Files<'f>,
+    tree: Tree<'f>,
+    imported_bytes: usize,
+}
+
+impl<'f> Composer<'f> {
+    fn instantiate(
+        &mut self,
+        file: &'f File,
+        prefix: String,
+        above: Option<usize>,
+    ) -> Result<(), Error> {
+        let document = &file.document;
+        let start = self.tree.features.len();
+        let mut index_of_line = Vec::with_capacity(document.features.len());
+        let mut members = vec![Vec::new(); document.groups.len()];
+        for line in &document.features {
+            let index = self.tree.features.len();
+            let parent =
+                line.group.map(|group| index_of_line[document.groups[group].parent]).or(above);
+            let (name, place) = (file.name(&line.name), file.place(&line.name));
+            if let Some(group) = line.group {
+                members[group].push((index, place.clone()));
+            }
+            if let Some((alias, root)) = name.rsplit_once('.') {
+                let imported = self.imported(file, alias, root, &place)?;
+                let prefix = format!("{prefix}{alias}.");
+                self.charge(imported, &prefix, &place)?;
+                self.instantiate(imported, prefix, parent)?;
+                override_attributes(&mut self.tree.features[index], line);
+            } else {
+                let (name, attributes) = ([&prefix, &*name].concat(), line.attributes.clone());
+                self.tree.features.push(Feature { name, parent, attributes, place });
+            }
+            index_of_line.push(index);
+        }
+        self.tree.groups.extend(document.groups.iter().zip(members).map(|(line, members)| {
+            let (parent, place) = (index_of_line[line.parent], file.place(&line.span));
+            Group { kind: line.kind, parent, members, place }
+        }));
+        self.tree.instances.push(Instance {
+            file,
+            prefix,
+            features: start..self.tree.features.len(),
+        });
+        Ok(())
+    }
+
+    /// The file that `alias.root` attaches.
+    fn imported(
+        &self,
+        file: &File,
+        alias: &str,
+        root: &str,
+        place: &Place,
+    ) -> Result<&'f File<'f>, Error> {
+        let Some(number) = file.aliases.get(alias) else {
+            return Err(place.unknown(
+                "import",
+                alias,
+                file.document.imports.iter().map(|line| &*line.alias),
+            ));
+        };
+        let imported = &self.files[number];
+        let Some(line) = imported.document.features.first() else {
+            return Err(place.error(format!("the import {} has no features", quoted(alias))));
+        };
+        let actual = imported.name(&line.name);
+        if actual.rsplit('.').next() != Some(root) {
+            let (alias, actual) = (quoted(alias), quoted(&actual));
+            return Err(
+                place.error(format!("only the root of {alias} can be attached, which is {actual}"))
+            );
+        }
+        Ok(imported)
+    }
+
+    fn charge(&mut self, file: &File, prefix: &str, place: &Place) -> Result<(), Error> {
+        let steps: usize = file.document.constraints.iter().map(|line| line.steps.len()).sum();
+        let items = file.document.features.len() + steps;
+        self.imported_bytes += file.text.len() + items * (BYTES_PER_ITEM + prefix.len());
+        if self.imported_bytes > MAX_IMPORTED_MEGABYTES << 20 {
+            let import = quoted(prefix.trim_end_matches('.'));
+            let message =
+                format!("with {import}, imports expand to over {MAX_IMPORTED_MEGABYTES} MB");
+            return Err(place.error(message));
+        }
+        Ok(())
+    }
+}
+
+/// The line that attaches an imported root may give it attributes too.
+fn override_attributes(root: &mut Feature, line: &FeatureLine) {
+    let keys: FxHashSet<_> = line.attributes.iter().map(|(key, _)| key).collect();
+    root.attributes.retain(|(key, _)| !keys.contains(key));
+    root.attributes.extend_from_slice(&line.attributes);
+}
