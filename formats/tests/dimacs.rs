@@ -1,7 +1,7 @@
 //! The DIMACS reader on files as they are found, and on broken ones.
 
-use cool_formats::dimacs::parse;
-use proptest::collection::vec;
+use cool_formats::dimacs::{parse, write};
+use proptest::collection::{hash_set, vec};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
@@ -18,6 +18,33 @@ fn reads_the_quirks_of_real_files_with_any_line_end() {
         assert_eq!(clauses, [&[1, -2, 3][..], &[1, 1, -1], &[]]);
         assert!(text[offsets[0]..].starts_with("1 -2") && text[offsets[1]..].starts_with("1 1"));
     }
+}
+
+#[test]
+fn accepts_what_cannot_be_misread() {
+    let model = parse("p\u{a0}cnf  2 2  c sizes\n+1\u{a0}-2 0 c why\n\u{a0}2 0\u{1a}").unwrap();
+    assert!(model.clauses().map(|(clause, _)| clause).eq([&[1, -2][..], &[2]]));
+}
+
+#[test]
+fn tells_names_from_remarks_and_keeps_them_distinct() {
+    for (text, names) in [
+        ("c 3 variables, 0 clauses\np cnf 3 0", ["1", "2", "3"]),
+        ("c 3 vars\np cnf 3 0\nc 1 A\nc 2 clauses\nc 3 C", ["A", "clauses", "C"]),
+        ("c 1 A\nc 2 A\nc 3 A (2)\np cnf 3 0", ["A", "A (2) (2)", "A (2)"]),
+        ("c 2 1\nc 3 \"5\" disk\np cnf 3 0", ["1 (1)", "1", "\"5\" disk"]),
+    ] {
+        assert_eq!(parse(text).unwrap().names, names);
+    }
+}
+
+#[test]
+fn marks_helper_variables() {
+    let text = write(&["Fast disk".into()], 3, &[vec![1, -3], vec![]]);
+    assert_eq!(text, "c 1 Fast disk\nc helper variables from 2\np cnf 3 2\n1 -3 0\n0\n");
+    assert_eq!(parse(&text).unwrap().helpers_from, 2);
+    assert_eq!(parse("p cnf 3 0").unwrap().helpers_from, 4);
+    assert_eq!(parse("c helper variables from 9\np cnf 3 0").unwrap().helpers_from, 4);
 }
 
 #[test]
@@ -62,6 +89,16 @@ proptest! {
         }
         let model = parse(&text).unwrap();
         prop_assert!(model.clauses().map(|(clause, _)| clause).eq(&clauses));
+    }
+
+    #[test]
+    fn any_name_reads_back(
+        names in hash_set("[a1 $\"\\\\\n\r\u{a0}é]{0,4}|vars|helper variables from 1", 0..5),
+        helpers in 0..3usize,
+    ) {
+        let names = Vec::from_iter(names);
+        let model = parse(&write(&names, names.len() + helpers, &[])).unwrap();
+        prop_assert_eq!(&model.names[..model.helpers_from - 1], names);
     }
 
     #[test]

@@ -11,6 +11,8 @@ use super::tokens::Kind;
 use super::tree::Tree;
 use super::{Error, Node, Why, quoted};
 
+const USUAL_CHAIN_LENGTH: usize = 4;
+
 pub(super) fn require(tree: &Tree, formulas: &mut Formulas) -> Result<(), Error> {
     let names = &Names::new(tree)?;
     let calculator = &mut Calculator::default();
@@ -111,23 +113,24 @@ impl Evaluator<'_> {
             Kind::Implies => (Kind::Or, (Value::Formula(self.negation(left)?), 0..0)),
             _ => (operator, left),
         };
-        let (mut front, mut back) = (self.chain(joiner, left)?, self.chain(joiner, right)?);
-        // The shorter chain moves, so that no nesting of parentheses takes quadratic time.
-        let operands = if front.len() >= back.len() {
-            front.append(&mut back);
-            front
-        } else {
-            front.into_iter().rev().for_each(|node| back.push_front(node));
-            back
+        let mut front = match left {
+            (Value::Chain(kind, operands), _) if kind == joiner => operands,
+            left => {
+                let mut operands = VecDeque::with_capacity(USUAL_CHAIN_LENGTH);
+                operands.push_back(self.formula(left)?);
+                operands
+            }
         };
-        Ok(Value::Chain(joiner, operands))
-    }
-
-    fn chain(&mut self, joiner: Kind, operand: Operand) -> Result<VecDeque<usize>, Error> {
-        match operand {
-            (Value::Chain(kind, operands), _) if kind == joiner => Ok(operands),
-            operand => Ok([self.formula(operand)?].into()),
+        match right {
+            // The shorter chain moves, so that no nesting of parentheses takes quadratic time.
+            (Value::Chain(kind, mut back), _) if kind == joiner && back.len() > front.len() => {
+                front.into_iter().rev().for_each(|node| back.push_front(node));
+                return Ok(Value::Chain(joiner, back));
+            }
+            (Value::Chain(kind, back), _) if kind == joiner => front.extend(back),
+            right => front.push_back(self.formula(right)?),
         }
+        Ok(Value::Chain(joiner, front))
     }
 
     fn calculate(&mut self, operator: Kind, left: Sum, right: Sum) -> Result<Value, Refusal> {

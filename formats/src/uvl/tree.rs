@@ -60,6 +60,7 @@ impl<'f> Composer<'f> {
         let start = self.tree.features.len();
         let mut index_of_line = Vec::with_capacity(document.features.len());
         let mut members = vec![Vec::new(); document.groups.len()];
+        let mut attached = FxHashSet::default();
         for line in &document.features {
             let index = self.tree.features.len();
             let parent =
@@ -70,6 +71,12 @@ impl<'f> Composer<'f> {
             }
             if let Some((alias, root)) = name.rsplit_once('.') {
                 let imported = self.imported(file, alias, root, &place)?;
+                if !attached.insert(alias.to_owned()) {
+                    let advice = "import it again under another alias";
+                    return Err(
+                        place.error(format!("{} is attached twice: {advice}", quoted(alias)))
+                    );
+                }
                 let prefix = format!("{prefix}{alias}.");
                 self.charge(imported, &prefix, &place)?;
                 self.instantiate(imported, prefix, parent)?;

@@ -1,0 +1,71 @@
+//! Faulty models, and the parts of UVL that are refused.
+
+use crate::{constrained, read};
+
+fn assert_refused(text: &str, message: &str, culprit: &str) {
+    let error = read(text).unwrap_err();
+    assert!(error.message.contains(message), "{text:?}: {error}");
+    assert_eq!(&text[error.place.span], culprit, "{text:?}");
+}
+
+#[test]
+fn points_at_mistakes_in_the_tree() {
+    for (tree, message, culprit) in [
+        ("R\n S", "only one root", "S"),
+        ("R\n  S", "expected a group", "S"),
+        ("R\n or\n  S", "directly under a feature", "or"),
+        ("R\n  or\n  optional\n   S", "no features", "or"),
+        ("R\n  or\n     S\n    T", "matches no line", "T"),
+        ("R\n  or\n   \"R\"", "`R` is in the tree twice", "\"R\""),
+        ("R\n  [2..1]\n   S", "lower bound", "[2..1]"),
+        ("R\n  [-1]\n   S", "expected a count", "-"),
+        ("Fast disk", "needs double quotes", "disk"),
+        ("“R”", "curly quote", "“"),
+        ("\"R.1\"", "contain a dot", "\"R.1\""),
+        ("\"R", "not closed", "\""),
+        ("R /* note", "never closed", "/"),
+        ("R {a 1", "never closed", "{"),
+        ("R {a 1, a 2}", "given twice", "a"),
+        ("R {a 9223372036854775808}", "64 bits", "9223372036854775808"),
+        ("Integer R", "`R` has the type Integer", "Integer R"),
+        ("R cardinality [1..2]", "feature cardinalities are not supported", "cardinality"),
+        ("R\nfeatures", "only once", "features"),
+        ("R\nconstraint", "expected an indented line", "constraint"),
+        ("R\ninclude\n Boolean.groups", "unknown language level `groups`", "Boolean.groups"),
+    ] {
+        assert_refused(&format!("features\n {tree}"), message, culprit);
+    }
+    let nested = format!("features\n R {{a {}{}}}", "[".repeat(9999), "]".repeat(9999));
+    assert_refused(&nested, "nest only 100 deep", "[");
+}
+
+#[test]
+fn points_at_mistakes_in_constraints() {
+    for (constraint, message, culprit) in [
+        ("A | D", "unknown feature `D`", "D"),
+        ("A &", "before the line ends", ""),
+        ("A B", "expected the end of the line", "B"),
+        ("A = B", "write `==`", "="),
+        ("A + 1 > 0", "expected a number", "A"),
+        ("sum(w)", "must be compared", "sum(w)"),
+        ("0 < A.w < 1", "a number is needed", "<"),
+        ("A.n > 0", "unknown attribute `n`", "A.n"),
+        ("sum(R, v) > 0", "unknown attribute `v`", "v"),
+        ("sum(label) > 0", "attribute of `A`", "sum(label)"),
+        ("A.label == 'a'", "string constraints are not supported", "'a'"),
+        ("avg(w) > 0", "`avg` is not supported", "avg"),
+        ("1 / A.w > 0", "not supported", "/"),
+        ("A.w / 0 > 0", "division by zero", "/"),
+        ("9223372036854775807 + 1 > 0", "64 bits", "+"),
+    ] {
+        assert_refused(&constrained(constraint), message, culprit);
+    }
+    let power = format!("{}1 > 0", "(C.w / 1.5 + C.w / 1.5) * ".repeat(40));
+    assert_refused(&constrained(&power), "more than 2000000 terms", "*");
+}
+
+#[test]
+fn offers_the_known_names() {
+    let (unknown, known) = read(&constrained("a")).unwrap_err().help_names.unwrap();
+    assert_eq!((&*unknown, &*known.join(" ")), ("a", "R A B C"));
+}
