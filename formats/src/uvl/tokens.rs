@@ -161,14 +161,20 @@ impl<'t> Cursor<'t> {
     /// Passes the current token and returns its text.
     pub(super) fn advance(&mut self) -> &'t str {
         let text = self.text();
-        self.at += usize::from(self.kind() != Kind::End);
+        if self.kind() != Kind::End {
+            self.at += 1;
+        }
         text
     }
 
     pub(super) fn eat(&mut self, kind: Kind) -> bool {
-        let found = self.kind() == kind;
-        self.at += usize::from(found);
-        found
+        // Keep the branch: optimising, Rust 1.95 drops `at += usize::from(found)` once the caller
+        // tests `found`.
+        if self.kind() != kind {
+            return false;
+        }
+        self.at += 1;
+        true
     }
 
     pub(super) fn eat_word(&mut self, word: &str) -> bool {
