@@ -30,10 +30,19 @@ pub enum Change {
 }
 
 impl Change {
-    pub(crate) fn terms(&self) -> &[Term] {
+    #[inline]
+    pub(crate) fn for_each_proposition(&self, mut visit: impl FnMut(Prop)) {
         match self {
-            Self::Assume { term, .. } | Self::Assert { term, .. } => std::slice::from_ref(term),
-            Self::Add(clauses) => clauses.terms(),
+            Self::Assume { term, .. } | Self::Assert { term, .. } => visit(term.prop()),
+            Self::Add(clauses) => clauses.propositions().for_each(visit),
+        }
+    }
+
+    /// The proposition being assumed or asserted.
+    pub(crate) fn named(&self) -> Option<Prop> {
+        match self {
+            Self::Assume { term, .. } | Self::Assert { term, .. } => Some(term.prop()),
+            Self::Add(_) => None,
         }
     }
 }
@@ -75,6 +84,10 @@ impl Tms {
         if self.network.beliefs.holds(!term) {
             return Ok(false);
         }
+        if self.is_complete() {
+            return Ok(self.possible(&[term])?
+                && self.apply(Change::Assume { term, priority })? == Outcome::Applied);
+        }
         let hypothesis = self.hypotheses.make(term, priority);
         let replaced = self.hold(hypothesis);
         if self.network.violation().is_some() {
@@ -89,6 +102,10 @@ impl Tms {
     #[inline]
     pub fn retract(&mut self, prop: Prop) -> Result<bool, Error> {
         self.open()?;
+        if self.must_prove_news() {
+            let released = self.hypotheses.on(prop);
+            self.wake_for_removal(released.as_slice(), &[])?;
+        }
         let Some(released) = self.release(prop) else { return Ok(false) };
         self.log.record(Record::Hold(released));
         self.commit_removal(&[released]);
@@ -101,6 +118,9 @@ impl Tms {
         let mut released = self.hypotheses.held().to_vec();
         // Newest first, so that few labels move to a support that is about to go as well.
         released.sort_unstable();
+        if self.must_prove_news() {
+            self.wake_for_removal(&released, &[])?;
+        }
         for &hypothesis in released.iter().rev() {
             self.release(hypothesis.term.prop());
             self.log.record(Record::Hold(hypothesis));
@@ -114,6 +134,9 @@ impl Tms {
     /// Takes back sets of clauses, as one change. Those that are not present are passed over.
     pub fn remove(&mut self, ids: &[ConstraintId]) -> Result<(), Error> {
         self.open()?;
+        if self.must_prove_news() {
+            self.wake_for_removal(&[], ids)?;
+        }
         let mut changed = false;
         for &id in ids.iter().rev() {
             if self.network.has_constraint(id) {
@@ -136,7 +159,7 @@ impl Tms {
             return Err(Error::ChangePending);
         }
         self.network.beliefs.journal.clear();
-        self.network.beliefs.keeps_journal = self.daemon_count() > 0;
+        self.network.beliefs.keeps_journal = self.daemon_count() > 0 && !self.is_complete();
         Ok(())
     }
 
@@ -201,31 +224,27 @@ impl Tms {
         replaced: Option<Hypothesis>,
         between: usize,
     ) -> Outcome {
-        for term in change.terms() {
-            self.revive(term.prop());
-        }
+        change.for_each_proposition(|prop| self.revive(prop));
         // Losers are recorded first, so that undoing passes through consistent states only.
         for &loser in &self.losers {
             self.log.record(Record::Hold(loser));
         }
-        let (undo, named, outcome) = match *change {
+        let (undo, outcome) = match *change {
             Change::Assume { term, .. } => {
                 let undo = replaced.map_or(Record::Release(term.prop()), Record::Hold);
-                (undo, Some(term.prop()), Outcome::Applied)
+                (undo, Outcome::Applied)
             }
-            Change::Assert { term, .. } => {
-                (Record::Unassert(term), Some(term.prop()), Outcome::Applied)
-            }
+            Change::Assert { term, .. } => (Record::Unassert(term), Outcome::Applied),
             Change::Add(_) => {
                 let id = self.proposed_id();
                 self.next_constraint += 1;
-                (Record::Remove(id), None, Outcome::Added(id))
+                (Record::Remove(id), Outcome::Added(id))
             }
         };
         self.log.record(undo);
         let beliefs = &self.network.beliefs;
         if !beliefs.journal.is_empty() {
-            self.daemons.wake(beliefs, between, &self.losers, named, &mut self.log);
+            self.daemons.wake(beliefs, between, &self.losers, change.named(), &mut self.log);
         }
         self.publish_withdrawn();
         outcome
@@ -241,7 +260,7 @@ impl Tms {
     }
 
     #[inline]
-    fn publish_withdrawn(&mut self) {
+    pub(crate) fn publish_withdrawn(&mut self) {
         if !(self.withdrawn.is_empty() && self.losers.is_empty()) {
             self.log.save_withdrawn(&self.withdrawn);
             self.losers.sort_unstable();

@@ -1,6 +1,12 @@
 //! Sets of clauses on their way in. Every stored clause mentions a proposition at most once.
+//!
+//! A set names its helpers by stand-ins, counted down from the last possible proposition. It gets
+//! real ones only while it is in the network, so a set that is dropped or refused leaves none.
 
-use crate::{Note, Term};
+use crate::sums::{Sum, normalize};
+use crate::{Note, Prop, Term};
+
+const LAST_INDEX: usize = (1 << 31) - 1;
 
 /// Names a set of clauses that was added, for [`Tms::remove`](crate::Tms::remove).
 /// No two sets ever get the same one, even across restores.
@@ -13,6 +19,8 @@ pub struct Clauses {
     terms: Vec<Term>,
     /// Where each clause ends in `terms`, and its note.
     ends: Vec<(usize, Note)>,
+    pub(crate) sums: Vec<Sum>,
+    pub(crate) helpers: usize,
 }
 
 impl Clauses {
@@ -28,6 +36,63 @@ impl Clauses {
         if plainly_distinct || self.normalize_from(start) {
             self.ends.push((self.terms.len(), note));
         }
+    }
+
+    /// Adds that the weights of the terms that hold come to at most `bound`, or `unless` holds.
+    pub(crate) fn push_sum(
+        &mut self,
+        bound: i128,
+        weighted: Vec<(i128, Term)>,
+        unless: Option<Term>,
+        note: Note,
+    ) {
+        let (constant, mut members) = normalize(weighted);
+        let excess = constant + members.iter().map(|member| member.0).sum::<i128>() - bound;
+        if excess <= 0 {
+            return;
+        }
+        if let Some(unless) = unless {
+            members.push((-excess, unless));
+            return self.push_sum(bound - constant, members, None, note);
+        }
+        // Terms that weigh `excess` must be false, and none can do more than all of that.
+        members.iter_mut().for_each(|member| *member = (member.0.min(excess), !member.1));
+        let allowance = members.iter().map(|member| member.0).sum::<i128>() - excess;
+        if allowance < 0 {
+            self.push(&[], note);
+        } else if members.iter().all(|member| member.0 == excess) {
+            self.push(&members.iter().map(|member| member.1).collect::<Vec<_>>(), note);
+        } else {
+            self.sums.push(Sum { members, allowance, note });
+        }
+    }
+
+    /// The stand-in for the helper with this number.
+    pub(crate) fn stand_in(number: usize) -> Prop {
+        Prop::from_index(LAST_INDEX - number)
+    }
+
+    /// The number of the helper that a proposition stands in for.
+    pub(crate) fn helper_number(&self, prop: Prop) -> Option<usize> {
+        Some(LAST_INDEX - prop.index()).filter(|&number| number < self.helpers)
+    }
+
+    pub(crate) fn rename(&mut self, rename: impl Fn(Prop) -> Prop) {
+        let in_sums = self.sums.iter_mut().flat_map(|sum| &mut sum.members);
+        for term in self.terms.iter_mut().chain(in_sums.map(|member| &mut member.1)) {
+            *term = Term::new(rename(term.prop()), term.is_positive());
+        }
+    }
+
+    /// The propositions mentioned, with repeats and without helpers.
+    pub(crate) fn propositions(&self) -> impl Iterator<Item = Prop> {
+        let in_sums = self.sums.iter().flat_map(|sum| &sum.members).map(|member| &member.1);
+        let props = self.terms.iter().chain(in_sums).map(|term| term.prop());
+        props.filter(|&prop| self.helper_number(prop).is_none())
+    }
+
+    pub(crate) fn notes(&self) -> impl Iterator<Item = Note> {
+        self.ends.iter().map(|&(_, note)| note).chain(self.sums.iter().map(|sum| sum.note))
     }
 
     /// Drops the repeats from the last clause, or all of a tautology. Returns whether it stays.

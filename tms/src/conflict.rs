@@ -27,15 +27,20 @@ impl Culprits {
         network: &Network,
         hypotheses: &Hypotheses,
     ) -> &[Hypothesis] {
+        self.unvisited.extend(terms);
+        self.follow(network, hypotheses)
+    }
+
+    fn follow(&mut self, network: &Network, hypotheses: &Hypotheses) -> &[Hypothesis] {
+        let Network { store, beliefs, .. } = network;
         self.seen.clear();
         self.found.clear();
-        self.unvisited.extend(terms);
         while let Some(term) = self.unvisited.pop() {
             if network.ground.holds(term) || !self.seen.insert(term.prop()) {
                 continue;
             }
-            match network.beliefs.reason(term) {
-                Some(clause) => self.unvisited.extend(network.antecedents(clause, term)),
+            match beliefs.reason(term) {
+                Some(clause) => beliefs.causes(store, clause, Some(term), &mut self.unvisited),
                 None => self.found.extend(hypotheses.on(term.prop())),
             }
         }
@@ -49,7 +54,8 @@ impl Culprits {
         network: &Network,
         hypotheses: &Hypotheses,
     ) -> &[Hypothesis] {
-        self.of(network.store.terms(clause).map(|term| !term), network, hypotheses)
+        network.beliefs.causes(&network.store, clause, None, &mut self.unvisited);
+        self.follow(network, hypotheses)
     }
 }
 

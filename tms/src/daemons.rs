@@ -2,6 +2,7 @@
 //!
 //! What to queue is read from the journal of a finished change, so the labels that come and go
 //! while a conflict is settled wake nothing. With no daemon attached, no journal is kept.
+//! Complete mode has no journal: it compares the watched values instead.
 //! The queue is a persistent value: a version keeps it whole, however long it is.
 
 use std::cmp::Reverse;
@@ -25,6 +26,9 @@ pub(crate) struct Daemon {
     value: Truth,
     pub(crate) note: Note,
 }
+
+/// The value of each proposition that has a daemon.
+pub(crate) type Watched = Vec<(Prop, Truth)>;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Queue {
@@ -70,6 +74,10 @@ impl Daemons {
         self.watching.iter().flatten().map(|daemon| daemon.note)
     }
 
+    pub(crate) fn watched(&self) -> impl Iterator<Item = Prop> {
+        self.watching.iter().filter_map(|daemons| Some(daemons.first()?.prop))
+    }
+
     /// Queues the daemons of a finished change. The journal holds only gains from `between` on.
     pub(crate) fn wake(
         &mut self,
@@ -80,14 +88,13 @@ impl Daemons {
         log: &mut Log,
     ) {
         self.seen.clear();
-        self.withdrawn.clear();
-        for hypothesis in withdrawn {
-            self.withdrawn.insert(hypothesis.term.prop());
-        }
+        self.mark_withdrawn(withdrawn);
         for (index, &event) in beliefs.journal.iter().enumerate() {
             let (Event::Gained(term) | Event::Lost(term)) = event;
             let prop = term.prop();
-            let Some(watching) = self.watching.get(prop.index()) else { continue };
+            if prop.index() >= self.watching.len() {
+                continue;
+            }
             // What holds between holds before and after too. So a known value is news only if it
             // was gained since, and an unknown one only if the first event took a label away.
             let value = beliefs.truth(prop.into());
@@ -96,11 +103,36 @@ impl Daemons {
                 Truth::True | Truth::False => index >= between,
             };
             if is_news && named != Some(prop) {
-                let goes_first = !self.withdrawn.insert(prop);
-                let due = watching.iter().filter(|daemon| daemon.value == value);
-                self.woken.extend(due.map(|daemon| Reverse((goes_first, daemon.id))));
+                self.rouse(prop, value);
             }
         }
+        self.queue_woken(log);
+    }
+
+    /// Queues the daemons for values that are known to be news.
+    pub(crate) fn wake_for(&mut self, news: &Watched, withdrawn: &[Hypothesis], log: &mut Log) {
+        self.mark_withdrawn(withdrawn);
+        for &(prop, value) in news {
+            self.rouse(prop, value);
+        }
+        self.queue_woken(log);
+    }
+
+    fn mark_withdrawn(&mut self, withdrawn: &[Hypothesis]) {
+        self.withdrawn.clear();
+        for hypothesis in withdrawn {
+            self.withdrawn.insert(hypothesis.term.prop());
+        }
+    }
+
+    #[inline]
+    fn rouse(&mut self, prop: Prop, value: Truth) {
+        let goes_first = self.withdrawn.contains(prop);
+        let due = self.watching[prop.index()].iter().filter(|daemon| daemon.value == value);
+        self.woken.extend(due.map(|daemon| Reverse((goes_first, daemon.id))));
+    }
+
+    fn queue_woken(&mut self, log: &mut Log) {
         self.woken.sort_unstable();
         for Reverse((_, id)) in self.woken.drain(..) {
             log.save_queue(&self.queue);
@@ -154,7 +186,7 @@ impl Tms {
 
     /// The note of the next daemon to run. The queue is first in, first out, and holds a daemon
     /// once. One whose proposition no longer has its value is dropped. None runs while a conflict
-    /// is pending.
+    /// is pending, and one whose value an interrupt leaves in doubt stays queued.
     pub fn next_daemon(&mut self) -> Option<Note> {
         while self.has_queued_daemons() {
             self.log.save_queue(&self.daemons.queue);
@@ -162,8 +194,14 @@ impl Tms {
             self.daemons.queue.members.remove(&id);
             if let Some(&(prop, place)) = self.daemons.places.get(&id) {
                 let daemon = self.daemons.watching[prop.index()][place];
-                if self.truth(prop.into()) == daemon.value {
-                    return Some(daemon.note);
+                match self.truth(prop.into()) {
+                    Ok(value) if value == daemon.value => return Some(daemon.note),
+                    Ok(_) => {}
+                    Err(_) => {
+                        self.daemons.queue.order.push_front(id);
+                        self.daemons.queue.members.insert(id);
+                        return None;
+                    }
                 }
             }
         }

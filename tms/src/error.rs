@@ -15,4 +15,7 @@ pub enum Error {
     /// The term to withdraw is not in the pending conflict, or no conflict is pending.
     #[error("the term to withdraw is not one of the conflicting hypotheses")]
     NotInConflict,
+    /// The [interrupt flag](crate::Tms::set_interrupt) was set before the answer was found.
+    #[error("reasoning was interrupted, so the answer is unknown")]
+    Interrupted,
 }

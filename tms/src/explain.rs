@@ -2,23 +2,28 @@
 //!
 //! A term that holds with no hypothesis is explained from the ground labelling, whose reasons lead
 //! only to other such terms. So mixing the two labellings makes no cycle.
+//! The steps through helpers all have one note, and become one step that cites it.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::hypotheses::oldest_first;
+use crate::labels::Labels;
 use crate::network::Network;
 use crate::store::ClauseId;
-use crate::{Note, Term, Tms};
+use crate::{Error, Note, Term, Tms};
 
 /// What justifies one step of a derivation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Reason {
     /// The term is assumed.
     Hypothesis,
     /// The term was asserted, with this note.
     Premise(Note),
-    /// Every other term of the clause with this note is false.
+    /// The clause or formula with this note forces the term, given the earlier steps.
     Clause(Note),
+    /// Given the earlier steps, every case that the constraints with these notes allow has the
+    /// term. The notes are distinct, and none can be spared.
+    Cases(Vec<Note>),
 }
 
 /// One step of a derivation.
@@ -28,7 +33,7 @@ pub struct Inference {
     pub term: Term,
     /// Why.
     pub reason: Reason,
-    /// The earlier steps that make the clause's other terms false.
+    /// The earlier steps that it follows from.
     pub from: Vec<usize>,
 }
 
@@ -42,94 +47,135 @@ pub struct Derivation {
 /// A proof that a change conflicts with the clauses and premises alone.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the change contradicts the clauses and premises")]
+#[non_exhaustive]
 pub struct Contradiction {
     /// As in a [`Derivation`]. The only hypothesis among them is the term being assumed, if any.
     pub steps: Vec<Inference>,
-    /// The clause that is violated, or the assumed or asserted term that is refuted.
+    /// The constraints that are violated, or the assumed or asserted term that is refuted.
     pub broken: Reason,
-    /// The steps that make its terms false.
+    /// The steps that break it.
     pub from: Vec<usize>,
+    /// Whether the clauses and premises would allow nothing at all. If not, it is only the term
+    /// being assumed that is impossible.
+    pub is_void: bool,
 }
 
+/// Why a term holds, and the terms that it follows from.
+pub(crate) type Justification = (Reason, Vec<Term>);
+
 impl Tms {
-    /// A proof of a term, if it is true. It uses no hypothesis if the term needs none.
-    pub fn explain(&self, term: Term) -> Option<Derivation> {
+    /// A proof of a term, if it is true. It uses no hypothesis if the term needs none, and in
+    /// complete mode a minimal set of them.
+    pub fn explain(&self, term: Term) -> Result<Option<Derivation>, Error> {
+        if !self.is_believed(term)? {
+            return Ok(None);
+        }
+        if self.is_complete() {
+            return self.explain_completely(term).map(Some);
+        }
         let network = &self.network;
-        network.beliefs.holds(term).then(|| Derivation { steps: network.derive(&[term]).0 })
+        let (steps, _) = derive(&[term], |term| network.justify(&network.beliefs, term));
+        Ok(Some(Derivation { steps }))
     }
 
-    /// The hypotheses in the [proof](Self::explain) of a term, oldest first.
-    pub fn support(&self, term: Term) -> Vec<Term> {
-        let steps = self.explain(term).into_iter().flat_map(|derivation| derivation.steps);
+    /// The hypotheses that a true term follows from, oldest first. In complete mode none of them
+    /// can be spared; otherwise they are those in its [proof](Self::explain).
+    pub fn support(&self, term: Term) -> Result<Vec<Term>, Error> {
+        if self.is_complete() {
+            return self.minimal_support(term);
+        }
+        let steps = self.explain(term)?.into_iter().flat_map(|derivation| derivation.steps);
         let assumed = steps.filter(|step| step.reason == Reason::Hypothesis);
-        oldest_first(assumed.filter_map(|step| self.hypotheses.on(step.term.prop())).collect())
+        Ok(oldest_first(assumed.filter_map(|step| self.hypotheses.on(step.term.prop())).collect()))
     }
 }
 
 impl Network {
-    /// The true terms from which a clause derives `term`.
-    #[inline]
-    pub(crate) fn antecedents(&self, clause: ClauseId, term: Term) -> impl Iterator<Item = Term> {
-        self.store.terms(clause).filter(move |&other| other != term).map(|other| !other)
-    }
-
-    /// The proof that a term cannot be assumed, even with no other hypothesis.
+    /// The proof by propagation that a term cannot be assumed, even with no other hypothesis.
     pub(crate) fn refute(&mut self, term: Term) -> Option<Contradiction> {
         if self.ground.holds(!term) {
-            let (steps, from) = self.derive(&[!term]);
-            return Some(Contradiction { steps, broken: Reason::Hypothesis, from });
+            let (steps, from) = derive(&[!term], |term| self.justify(&self.ground, term));
+            return Some(Contradiction { steps, broken: Reason::Hypothesis, from, is_void: false });
         }
         self.ground.assume(&self.store, term);
         let violated = self.ground.violation(&self.store);
         let contradiction = violated.map(|clause| self.contradiction(clause));
         self.ground.retract(&self.store, term);
-        contradiction
+        contradiction.map(|proof| Contradiction { is_void: false, ..proof })
     }
 
     /// The proof that a clause is violated in the ground labelling.
     pub(crate) fn contradiction(&self, violated: ClauseId) -> Contradiction {
-        let opposites: Vec<_> = self.store.terms(violated).map(|term| !term).collect();
-        let premise = if let [only] = opposites[..] { self.premise(!only) } else { None };
-        let broken = premise.map_or(Reason::Clause(self.store.note(violated)), Reason::Premise);
-        let (steps, from) = self.derive(&opposites);
-        Contradiction { steps, broken, from }
+        let causes = self.visible_causes(&self.ground, violated, None);
+        let note = self.store.note(violated);
+        let is_premise = matches!(causes[..], [only] if self.premise(!only) == Some(note));
+        let broken = if is_premise { Reason::Premise(note) } else { Reason::Clause(note) };
+        let (steps, from) = derive(&causes, |term| self.justify(&self.ground, term));
+        Contradiction { steps, broken, from, is_void: true }
     }
 
-    /// The steps that prove some true terms, and which step proves each.
-    fn derive(&self, goals: &[Term]) -> (Vec<Inference>, Vec<usize>) {
-        let mut steps = Vec::new();
-        let mut step_of = FxHashMap::default();
-        // A term is visited twice: to schedule what it follows from, and once that is proved.
-        let mut visits: Vec<_> = goals.iter().rev().map(|&goal| (goal, false)).collect();
-        while let Some((term, is_ready)) = visits.pop() {
-            if step_of.contains_key(&term) {
+    /// Why a term is true in a labelling.
+    pub(crate) fn justify(&self, labels: &Labels, term: Term) -> Justification {
+        if let Some(note) = self.premise(term) {
+            return (Reason::Premise(note), Vec::new());
+        }
+        match self.plainest(labels, term).reason(term) {
+            Some(clause) => (
+                Reason::Clause(self.store.note(clause)),
+                self.visible_causes(labels, clause, Some(term)),
+            ),
+            None => (Reason::Hypothesis, Vec::new()),
+        }
+    }
+
+    fn plainest<'a>(&'a self, labels: &'a Labels, term: Term) -> &'a Labels {
+        if self.ground.holds(term) { &self.ground } else { labels }
+    }
+
+    /// The causes of a term or a violation, with each helper replaced by its own.
+    fn visible_causes(&self, labels: &Labels, clause: ClauseId, term: Option<Term>) -> Vec<Term> {
+        let mut causes = Vec::new();
+        let own = term.map_or(labels, |term| self.plainest(labels, term));
+        own.causes(&self.store, clause, term, &mut causes);
+        if !causes.iter().any(|cause| self.is_helper(cause.prop())) {
+            return causes;
+        }
+        let (mut visible, mut seen, mut done) = (Vec::new(), FxHashSet::default(), 0);
+        while let Some(&cause) = causes.get(done) {
+            done += 1;
+            if !seen.insert(cause) {
                 continue;
             }
-            let (reason, clause) = self.justify(term);
-            let antecedents = clause.into_iter().flat_map(|clause| self.antecedents(clause, term));
-            if is_ready {
-                let from = antecedents.map(|antecedent| step_of[&antecedent]).collect();
-                step_of.insert(term, steps.len());
-                steps.push(Inference { term, reason, from });
-            } else {
-                visits.push((term, true));
-                let first = visits.len();
-                visits.extend(antecedents.map(|antecedent| (antecedent, false)));
-                visits[first..].reverse();
+            let labels = self.plainest(labels, cause);
+            match labels.reason(cause).filter(|_| self.is_helper(cause.prop())) {
+                Some(clause) => labels.causes(&self.store, clause, Some(cause), &mut causes),
+                None => visible.push(cause),
             }
         }
-        (steps, goals.iter().map(|goal| step_of[goal]).collect())
+        visible
     }
+}
 
-    fn justify(&self, term: Term) -> (Reason, Option<ClauseId>) {
-        if let Some(note) = self.premise(term) {
-            return (Reason::Premise(note), None);
+/// The steps that prove some terms, and which step proves each. Justifications must not be circular.
+pub(crate) fn derive(
+    goals: &[Term],
+    mut justify: impl FnMut(Term) -> Justification,
+) -> (Vec<Inference>, Vec<usize>) {
+    let mut steps = Vec::new();
+    let mut step_of = FxHashMap::default();
+    // A term is visited twice: to schedule what it follows from, and once that is proved.
+    let mut visits: Vec<(_, Option<Justification>)> =
+        goals.iter().rev().map(|&goal| (goal, None)).collect();
+    while let Some((term, justification)) = visits.pop() {
+        if let Some((reason, causes)) = justification {
+            let from = causes.iter().map(|cause| step_of[cause]).collect();
+            step_of.insert(term, steps.len());
+            steps.push(Inference { term, reason, from });
+        } else if !step_of.contains_key(&term) {
+            let (reason, causes) = justify(term);
+            visits.push((term, Some((reason, causes.clone()))));
+            visits.extend(causes.into_iter().rev().map(|cause| (cause, None)));
         }
-        let labels = if self.ground.holds(term) { &self.ground } else { &self.beliefs };
-        let clause = labels.reason(term);
-        (
-            clause.map_or(Reason::Hypothesis, |clause| Reason::Clause(self.store.note(clause))),
-            clause,
-        )
     }
+    (steps, goals.iter().map(|goal| step_of[goal]).collect())
 }

@@ -3,7 +3,7 @@
 //! Their order lives in their ages, so one that comes back after a refusal or a restore is at once
 //! in its old place.
 
-use crate::{Change, Prop, Term, Tms, Truth};
+use crate::{Change, Prop, Term, Tms};
 
 const NOT_HELD: u32 = u32::MAX;
 
@@ -24,8 +24,8 @@ pub(crate) struct Hypotheses {
 }
 
 impl Hypotheses {
-    pub(crate) fn add_proposition(&mut self) {
-        self.places.push(NOT_HELD);
+    pub(crate) fn make_room_for(&mut self, prop: Prop) {
+        self.places.resize(prop.index() + 1, NOT_HELD);
     }
 
     /// A hypothesis newer than all others, not yet held.
@@ -40,6 +40,11 @@ impl Hypotheses {
         self.held.get(self.places[prop.index()] as usize).copied()
     }
 
+    /// The hypotheses on the propositions of some terms.
+    pub(crate) fn on_each(&self, terms: &[Term]) -> Vec<Hypothesis> {
+        terms.iter().filter_map(|term| self.on(term.prop())).collect()
+    }
+
     /// In no particular order.
     pub(crate) fn held(&self) -> &[Hypothesis] {
         &self.held
@@ -47,12 +52,6 @@ impl Hypotheses {
 }
 
 impl Tms {
-    /// What is believed of a term.
-    #[inline]
-    pub fn truth(&self, term: Term) -> Truth {
-        self.network.beliefs.truth(term)
-    }
-
     /// The hypotheses held, oldest first.
     pub fn hypotheses(&self) -> Vec<Term> {
         oldest_first(self.hypotheses.held.clone())
@@ -98,6 +97,9 @@ impl Tms {
         *place = held.len() as u32;
         held.push(hypothesis);
         self.network.beliefs.assume(&self.network.store, hypothesis.term);
+        if let Some(prover) = self.network.prover.get_mut() {
+            prover.touch(hypothesis.term.prop());
+        }
         None
     }
 
@@ -114,6 +116,9 @@ impl Tms {
             places[moved.term.prop().index()] = place;
         }
         self.network.beliefs.retract(&self.network.store, released.term);
+        if let Some(prover) = self.network.prover.get_mut() {
+            prover.touch(prop);
+        }
         Some(released)
     }
 }

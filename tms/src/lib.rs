@@ -14,13 +14,13 @@
 //! tms.add_clause(&[!wet, !picnic], 2)?;
 //!
 //! tms.assume(picnic)?;
-//! assert_eq!(tms.truth(rain), Truth::False);
-//! assert_eq!(tms.support(!rain), [picnic]);
+//! assert_eq!(tms.truth(rain)?, Truth::False);
+//! assert_eq!(tms.support(!rain)?, [picnic]);
 //! let sunny = tms.mark();
 //!
 //! tms.assume(rain)?; // Newer beats older.
 //! assert_eq!(tms.withdrawn(), [picnic]);
-//! assert_eq!(tms.explain(!picnic).unwrap().steps.len(), 3);
+//! assert_eq!(tms.explain(!picnic)?.unwrap().steps.len(), 3);
 //!
 //! tms.restore(&sunny);
 //! assert_eq!(tms.hypotheses(), [picnic]);
@@ -58,27 +58,34 @@
 
 mod change;
 mod clauses;
+mod complete;
 mod conflict;
 mod daemons;
 mod error;
 mod explain;
+mod formulas;
 mod hypotheses;
 mod labels;
 mod marks;
 mod network;
 mod propositions;
 mod recency;
+mod sat;
 mod selection;
 mod store;
+mod sums;
 mod term;
 mod versions;
 
 pub use change::{Change, Outcome};
 pub use clauses::{Clauses, ConstraintId};
+pub use complete::Reasoning;
 pub use cool_history::Version;
 pub use daemons::DaemonId;
 pub use error::Error;
 pub use explain::{Contradiction, Derivation, Inference, Reason};
+pub use formulas::{Formula, Formulas};
+pub use sat::Cnf;
 pub use selection::{Selector, Step};
 pub use term::{Prop, Term, Truth};
 
@@ -104,4 +111,6 @@ pub struct Tms {
     culprits: conflict::Culprits,
     /// The identity of the next set of clauses. No version puts it back, so none is used twice.
     next_constraint: u64,
+    reasoning: Reasoning,
+    interrupt: sat::Interrupt,
 }

@@ -14,6 +14,11 @@ impl Marks {
         self.emptied += 1;
     }
 
+    #[inline]
+    pub(crate) fn contains(&self, prop: Prop) -> bool {
+        self.stamps.get(prop.index()).is_some_and(|&stamp| stamp > self.emptied)
+    }
+
     /// Returns whether `prop` is new to the set.
     #[inline]
     pub(crate) fn insert(&mut self, prop: Prop) -> bool {

@@ -3,27 +3,53 @@
 //! `beliefs` also assumes the hypotheses; `ground` assumes nothing, except for the length of a
 //! probe. So `ground` says what no hypothesis is to blame for, and is where a subset of the
 //! hypotheses is tested without disturbing the rest. A premise is stored as a unit clause.
+//!
+//! A helper belongs to one constraint, and within it to one note. It returns to a pool with its
+//! constraint, and is never handed out as a proposition.
+
+use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
+use crate::complete::Prover;
 use crate::labels::Labels;
 use crate::store::{ClauseId, Store};
-use crate::{Clauses, ConstraintId, Note, Term};
+use crate::sums::sum_index;
+use crate::{Clauses, ConstraintId, Note, Prop, Term};
+
+#[derive(Debug)]
+struct Constraint {
+    clauses: Box<[ClauseId]>,
+    helpers: Box<[Prop]>,
+}
 
 #[derive(Debug, Default)]
 pub(crate) struct Network {
     pub(crate) store: Store,
     pub(crate) ground: Labels,
     pub(crate) beliefs: Labels,
-    constraints: FxHashMap<ConstraintId, Box<[ClauseId]>>,
+    constraints: FxHashMap<ConstraintId, Constraint>,
     premises: FxHashMap<Term, ClauseId>,
+    /// Each helper's number within its constraint.
+    helper_numbers: FxHashMap<Prop, usize>,
+    free_helpers: Vec<Prop>,
+    /// Absent until a complete question is asked.
+    pub(crate) prover: RefCell<Option<Box<Prover>>>,
 }
 
 impl Network {
-    pub(crate) fn add_proposition(&mut self) {
+    pub(crate) fn add_proposition(&mut self) -> Prop {
         self.store.add_proposition();
         self.ground.add_proposition();
         self.beliefs.add_proposition();
+        if let Some(prover) = self.prover.get_mut() {
+            prover.add_proposition();
+        }
+        Prop::from_index(self.store.proposition_count() - 1)
+    }
+
+    pub(crate) fn is_helper(&self, prop: Prop) -> bool {
+        self.helper_numbers.contains_key(&prop)
     }
 
     pub(crate) fn has_constraint(&self, id: ConstraintId) -> bool {
@@ -31,24 +57,42 @@ impl Network {
     }
 
     pub(crate) fn add_constraint(&mut self, id: ConstraintId, clauses: &Clauses) {
-        let stored = self.insert(clauses);
-        self.constraints.insert(id, stored);
+        let helpers: Box<[_]> = (0..clauses.helpers).map(|number| self.helper(number)).collect();
+        let stored = if helpers.is_empty() {
+            self.insert(clauses)
+        } else {
+            let mut renamed = clauses.clone();
+            renamed.rename(|prop| clauses.helper_number(prop).map_or(prop, |n| helpers[n]));
+            self.insert(&renamed)
+        };
+        self.constraints.insert(id, Constraint { clauses: stored, helpers });
     }
 
     /// The clauses of a constraint, in a form that can be added again.
     pub(crate) fn copy_constraint(&self, id: ConstraintId) -> Clauses {
         let (mut clauses, mut terms) = (Clauses::default(), Vec::new());
-        for &clause in &self.constraints[&id] {
+        for &clause in &self.constraints[&id].clauses {
+            if let Some(sum) = sum_index(clause) {
+                clauses.sums.push(self.store.sums.get(sum).clone());
+                continue;
+            }
             terms.clear();
             terms.extend(self.store.terms(clause));
             clauses.push(&terms, self.store.note(clause));
+        }
+        clauses.helpers = self.constraints[&id].helpers.len();
+        if clauses.helpers > 0 {
+            clauses.rename(|prop| {
+                self.helper_numbers.get(&prop).map_or(prop, |&n| Clauses::stand_in(n))
+            });
         }
         clauses
     }
 
     pub(crate) fn remove_constraint(&mut self, id: ConstraintId) {
-        if let Some(stored) = self.constraints.remove(&id) {
-            self.remove(&stored);
+        if let Some(Constraint { clauses, helpers }) = self.constraints.remove(&id) {
+            self.remove(&clauses);
+            self.free_helpers.extend(helpers.iter().rev());
         }
     }
 
@@ -71,9 +115,21 @@ impl Network {
         }
     }
 
+    /// Every clause, sum and premise, in no particular order.
+    pub(crate) fn clauses(&self) -> impl Iterator<Item = ClauseId> {
+        let added = self.constraints.values().flat_map(|constraint| &constraint.clauses);
+        added.chain(self.premises.values()).copied()
+    }
+
+    /// The same, in an order that follows the order of adding as long as nothing was removed.
+    pub(crate) fn sorted_clauses(&self) -> Vec<ClauseId> {
+        let mut clauses: Vec<_> = self.clauses().collect();
+        clauses.sort_unstable();
+        clauses
+    }
+
     pub(crate) fn notes(&self) -> impl Iterator<Item = Note> {
-        let clauses = self.constraints.values().flatten().chain(self.premises.values());
-        clauses.map(|&clause| self.store.note(clause))
+        self.clauses().map(|clause| self.store.note(clause))
     }
 
     /// A clause that the hypotheses violate.
@@ -82,20 +138,37 @@ impl Network {
         self.beliefs.violation(&self.store)
     }
 
+    fn helper(&mut self, number: usize) -> Prop {
+        let helper = self.free_helpers.pop().unwrap_or_else(|| self.add_proposition());
+        self.helper_numbers.insert(helper, number);
+        helper
+    }
+
     fn insert(&mut self, clauses: &Clauses) -> Box<[ClauseId]> {
         let stored = self.store.insert(clauses);
         self.ground.admit(&self.store, &stored);
         self.beliefs.admit(&self.store, &stored);
+        let prover = self.prover.get_mut();
+        prover.take_if(|prover| prover.is_neglected(&self.store));
+        if let Some(prover) = prover {
+            prover.admit(&self.store, &stored);
+        }
         stored
     }
 
     fn remove(&mut self, clauses: &[ClauseId]) {
         self.ground.evict(&self.store, clauses);
         self.beliefs.evict(&self.store, clauses);
+        if let Some(prover) = self.prover.get_mut() {
+            prover.evict(&self.store, clauses);
+        }
         for &clause in clauses.iter().rev() {
             self.store.remove(clause);
         }
         self.ground.repair(&self.store);
         self.beliefs.repair(&self.store);
+        if let Some(prover) = self.prover.get_mut() {
+            prover.repair(&self.store);
+        }
     }
 }

@@ -11,6 +11,8 @@ enum Status {
     Live,
     Retired,
     Reclaimed,
+    /// The network took this index for itself.
+    Helper,
 }
 
 #[derive(Debug, Default)]
@@ -42,11 +44,11 @@ impl Tms {
     pub fn proposition(&mut self) -> Prop {
         let all = &mut self.propositions;
         let prop = all.reclaimed.pop().unwrap_or_else(|| {
-            all.statuses.push(Status::Reclaimed);
-            all.made_at.push(0);
-            self.network.add_proposition();
-            self.hypotheses.add_proposition();
-            Prop::from_index(all.statuses.len() - 1)
+            let prop = self.network.add_proposition();
+            all.statuses.resize(prop.index() + 1, Status::Helper);
+            all.made_at.resize(prop.index() + 1, 0);
+            self.hypotheses.make_room_for(prop);
+            prop
         });
         all.clock += 1;
         all.made_at[prop.index()] = all.clock;

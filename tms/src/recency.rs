@@ -14,6 +14,9 @@ impl Tms {
     #[inline]
     pub fn apply(&mut self, change: Change) -> Result<Outcome, Error> {
         self.open()?;
+        if self.is_complete() {
+            return self.apply_completely(change);
+        }
         let mut replaced = None;
         if let Change::Assume { term, priority } = change {
             let newest = self.hypotheses.make(term, priority);
@@ -55,7 +58,7 @@ impl Tms {
 
     /// Holds a hypothesis by setting older ones aside, unless it is the oldest in some conflict.
     #[inline]
-    fn contend(&mut self, hypothesis: Hypothesis) -> bool {
+    pub(crate) fn contend(&mut self, hypothesis: Hypothesis) -> bool {
         while self.network.beliefs.holds(!hypothesis.term) {
             let culprits = self.culprits.of([!hypothesis.term], &self.network, &self.hypotheses);
             let Some(&oldest) = culprits.iter().min().filter(|&&oldest| oldest < hypothesis) else {
@@ -75,7 +78,7 @@ impl Tms {
         true
     }
 
-    fn release_oldest_under(&mut self, violated: ClauseId) -> Hypothesis {
+    pub(crate) fn release_oldest_under(&mut self, violated: ClauseId) -> Hypothesis {
         let culprits = self.culprits.of_violation(violated, &self.network, &self.hypotheses);
         let oldest = *culprits.iter().min().expect("the clauses and premises are consistent");
         self.release(oldest.term.prop());

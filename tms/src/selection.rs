@@ -3,6 +3,7 @@
 //! While a conflict is pending the change is out of the network and the losers so far are
 //! released, so every read sees a consistent state.
 
+use crate::daemons::Watched;
 use crate::hypotheses::{Hypothesis, oldest_first};
 use crate::{Change, Contradiction, Error, Outcome, Term, Tms};
 
@@ -31,7 +32,9 @@ impl<F: FnMut(&Tms, &[Term]) -> Term> Selector for F {
 #[derive(Debug)]
 pub(crate) struct Pending {
     pub(crate) change: Change,
-    conflict: Vec<Term>,
+    pub(crate) conflict: Vec<Term>,
+    /// In complete mode, what daemons saw when the change began.
+    pub(crate) before: Watched,
 }
 
 enum Attempt {
@@ -66,13 +69,17 @@ impl Tms {
         if self.commit_if_redundant(&change) {
             return Ok(Step::Done(Outcome::Applied));
         }
+        if self.is_complete() {
+            let before = self.watched_values()?;
+            return self.advance_completely(change, before);
+        }
         self.advance(change)
     }
 
     /// Withdraws a member of the pending conflict, and goes on to the next conflict.
     /// The term being assumed refuses the change; a term that is no member aborts it.
     pub fn withdraw(&mut self, term: Term) -> Result<Step, Error> {
-        let Some(Pending { change, conflict }) = self.pending.take() else {
+        let Some(Pending { change, conflict, before }) = self.pending.take() else {
             return Err(Error::NotInConflict);
         };
         if !conflict.contains(&term) {
@@ -85,7 +92,11 @@ impl Tms {
         }
         let loser = self.release(term.prop());
         self.losers.extend(loser);
-        self.advance(change)
+        if self.is_complete() {
+            self.advance_completely(change, before)
+        } else {
+            self.advance(change)
+        }
     }
 
     /// Gives up the pending change, if any. Everything is as before it began.
@@ -109,7 +120,8 @@ impl Tms {
             Attempt::Conflicts(conflict) => {
                 // The attempt has been undone, so what it wrote in the journal cancels out.
                 self.network.beliefs.journal.truncate(between);
-                self.pending = Some(Pending { change, conflict: conflict.clone() });
+                self.pending =
+                    Some(Pending { change, conflict: conflict.clone(), before: Vec::new() });
                 Step::Conflict(conflict)
             }
         })

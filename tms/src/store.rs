@@ -5,9 +5,10 @@
 //! - Each member knows its place in its term's occurrence list, so removal takes constant time
 //!   per term, however many other clauses mention it.
 
+use crate::sums::{Sums, sum_index};
 use crate::{Clauses, Note, Term};
 
-/// The slot of a stored clause.
+/// The slot of a stored clause, or of a [sum](sum_index).
 pub(crate) type ClauseId = u32;
 
 /// Ends a chain of clauses. The values just below it are free for other sentinels.
@@ -53,6 +54,7 @@ pub(crate) struct Store {
     occurrences: Vec<Occurrences>,
     /// Unused slots, by the logarithm of their size.
     free: [Vec<ClauseId>; 32],
+    pub(crate) sums: Sums,
 }
 
 impl Store {
@@ -60,7 +62,12 @@ impl Store {
         self.occurrences.resize_with(self.occurrences.len() + 2, Occurrences::default);
     }
 
-    /// One more than the greatest [`ClauseId`] so far.
+    /// Helpers count too.
+    pub(crate) fn proposition_count(&self) -> usize {
+        self.occurrences.len() / 2
+    }
+
+    /// One more than the greatest [`ClauseId`] of a clause so far.
     pub(crate) fn slot_count(&self) -> usize {
         self.slots.len()
     }
@@ -85,7 +92,10 @@ impl Store {
     }
 
     pub(crate) fn note(&self, clause: ClauseId) -> Note {
-        self.slots[clause as usize].note
+        match sum_index(clause) {
+            Some(sum) => self.sums.get(sum).note,
+            None => self.slots[clause as usize].note,
+        }
     }
 
     pub(crate) fn insert(&mut self, clauses: &Clauses) -> Box<[ClauseId]> {
@@ -94,7 +104,10 @@ impl Store {
         if clauses.terms().len() > self.occurrences.len() {
             self.reserve_occurrences(clauses);
         }
-        clauses.iter().map(|(terms, note)| self.insert_one(terms, note)).collect()
+        let mut stored = Vec::with_capacity(clauses.iter().len() + clauses.sums.len());
+        stored.extend(clauses.iter().map(|(terms, note)| self.insert_one(terms, note)));
+        stored.extend(clauses.sums.iter().map(|sum| self.sums.insert(sum)));
+        stored.into()
     }
 
     /// Grows each list once for a large set, instead of by repeated doubling.
@@ -143,6 +156,9 @@ impl Store {
     }
 
     pub(crate) fn remove(&mut self, clause: ClauseId) {
+        if let Some(sum) = sum_index(clause) {
+            return self.sums.remove(sum);
+        }
         let Slot { start, len, .. } = self.slots[clause as usize];
         for member in start..start + len {
             let Member { term, place } = self.members[member as usize];

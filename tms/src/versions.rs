@@ -10,7 +10,7 @@ use cool_history::History;
 
 use crate::daemons::{Daemon, Queue};
 use crate::hypotheses::Hypothesis;
-use crate::{Change, Clauses, ConstraintId, DaemonId, Note, Prop, Term, Tms, Version};
+use crate::{Change, Clauses, ConstraintId, DaemonId, Note, Prop, Reasoning, Term, Tms, Version};
 
 /// What to do to get back.
 #[derive(Debug)]
@@ -27,6 +27,7 @@ pub(crate) enum Record {
     Retire(Prop),
     SetWithdrawn(Box<[Term]>),
     SetQueue(Box<Queue>),
+    SetReasoning(Reasoning),
 }
 
 #[derive(Debug, Default)]
@@ -95,13 +96,13 @@ impl Tms {
         self.network.notes().chain(self.daemons.notes()).for_each(&mut visit);
         match self.pending.as_ref().map(|pending| &pending.change) {
             Some(Change::Assert { note, .. }) => visit(*note),
-            Some(Change::Add(clauses)) => clauses.iter().for_each(|(_, note)| visit(note)),
+            Some(Change::Add(clauses)) => clauses.notes().for_each(&mut visit),
             Some(Change::Assume { .. }) | None => {}
         }
         for record in self.log.records() {
             match record {
                 Record::Assert(_, note) | Record::Attach(Daemon { note, .. }) => visit(*note),
-                Record::Add(_, clauses) => clauses.iter().for_each(|(_, note)| visit(note)),
+                Record::Add(_, clauses) => clauses.notes().for_each(&mut visit),
                 _ => {}
             }
         }
@@ -111,8 +112,8 @@ impl Tms {
     /// bring back, some of them more than once.
     pub fn for_each_needed(&mut self, mut visit: impl FnMut(Prop)) {
         self.propositions.live().for_each(&mut visit);
-        for term in self.pending.iter().flat_map(|pending| pending.change.terms()) {
-            visit(term.prop());
+        if let Some(pending) = &self.pending {
+            pending.change.for_each_proposition(&mut visit);
         }
         for record in self.log.records() {
             if let Record::Revive(prop) = record {
@@ -168,6 +169,9 @@ impl Tms {
                 let inverse = Record::SetWithdrawn(self.withdrawn.as_slice().into());
                 terms[..].clone_into(&mut self.withdrawn);
                 inverse
+            }
+            Record::SetReasoning(reasoning) => {
+                Record::SetReasoning(mem::replace(&mut self.reasoning, reasoning))
             }
             Record::SetQueue(mut queue) => {
                 mem::swap(&mut self.daemons.queue, &mut queue);

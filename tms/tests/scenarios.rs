@@ -76,10 +76,10 @@ fn a_chain_of_a_million_steps() {
     chain.windows(2).for_each(|link| clauses.push(&[!link[0], link[1]], 0));
     tms.apply(Change::Add(clauses)).unwrap();
     tms.assume(first).unwrap();
-    assert_eq!(tms.explain(last).unwrap().steps.len(), chain.len());
+    assert_eq!(tms.explain(last).unwrap().unwrap().steps.len(), chain.len());
     tms.assume(!last).unwrap();
     assert_eq!(tms.withdrawn(), [first]);
-    assert_eq!(tms.truth(first), Truth::False);
+    assert_eq!(tms.truth(first).unwrap(), Truth::False);
 }
 
 #[test]
@@ -89,9 +89,9 @@ fn one_wide_clause() {
     tms.add_clause(&options, 0).unwrap();
     options[1..].iter().for_each(|&option| tms.assume(!option).unwrap());
     for &option in &options[1..] {
-        assert_eq!(tms.truth(options[0]), Truth::True);
+        assert_eq!(tms.truth(options[0]).unwrap(), Truth::True);
         tms.retract(option.prop()).unwrap();
-        assert_eq!(tms.truth(options[0]), Truth::Unknown);
+        assert_eq!(tms.truth(options[0]).unwrap(), Truth::Unknown);
         tms.assume(!option).unwrap();
     }
     let step = tms.begin(Change::Assume { term: !options[0], priority: 0 });
@@ -107,7 +107,7 @@ fn a_hub_with_many_supports_and_consequences() {
     for &cause in &causes {
         tms.assume(cause).unwrap();
         tms.retract(cause.prop()).unwrap();
-        assert_eq!(tms.truth(hub), Truth::Unknown);
+        assert_eq!(tms.truth(hub).unwrap(), Truth::Unknown);
     }
     effects.iter().for_each(|&effect| _ = tms.add_clause(&[!hub, effect], 0).unwrap());
     tms.assume(causes[0]).unwrap();
@@ -115,9 +115,9 @@ fn a_hub_with_many_supports_and_consequences() {
         tms.assume(pair[1]).unwrap();
         tms.retract(pair[0].prop()).unwrap();
     }
-    assert_eq!(tms.support(effects[0]), [causes[MANY - 1]]);
+    assert_eq!(tms.support(effects[0]).unwrap(), [causes[MANY - 1]]);
     ids.iter().for_each(|&id| tms.remove(&[id]).unwrap());
-    assert_eq!(tms.truth(effects[0]), Truth::Unknown);
+    assert_eq!(tms.truth(effects[0]).unwrap(), Truth::Unknown);
 }
 
 #[test]

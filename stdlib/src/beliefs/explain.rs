@@ -1,6 +1,7 @@
 //! Derivations in the user's own names.
 
 use super::Origin;
+use super::changes::refusal;
 use super::terms::term_list;
 use cool_lang::{Builtin, Error, ErrorKind, World};
 use cool_objects::Value;
@@ -13,7 +14,7 @@ const MOST_INDENT: usize = 24;
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(why term)", "Prints how the term came to be true or false.", |world, args| {
-        let text = why(world, world.term(args[0])?);
+        let text = why(world, world.term(args[0])?).map_err(|error| refusal(world, error))?;
         world.write(&text)?;
         Ok(Value::NIL)
     }),
@@ -21,20 +22,22 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "(support term)",
         "The hypotheses that make the term true or false, oldest first.",
         |world, args| {
-            let support = world.tms.support(as_believed(world, world.term(args[0])?));
+            let support = as_believed(world, world.term(args[0])?)
+                .and_then(|term| world.tms.support(term))
+                .map_err(|error| refusal(world, error))?;
             Ok(term_list(world, support))
         },
     ),
 ];
 
 /// The term, or its opposite if that is the one that holds.
-fn as_believed(world: &World, term: Term) -> Term {
-    if world.tms.truth(term) == Truth::False { !term } else { term }
+fn as_believed(world: &World, term: Term) -> Result<Term, cool_tms::Error> {
+    Ok(if world.tms.truth(term)? == Truth::False { !term } else { term })
 }
 
-fn why(world: &World, term: Term) -> String {
+fn why(world: &World, term: Term) -> Result<String, cool_tms::Error> {
     let mut text = String::new();
-    match world.tms.explain(as_believed(world, term)) {
+    match world.tms.explain(as_believed(world, term)?)? {
         Some(derivation) => {
             tree(world, &derivation.steps, &[derivation.steps.len() - 1], 0, &mut text)
         }
@@ -43,7 +46,7 @@ fn why(world: &World, term: Term) -> String {
                 format!("{} is unknown: nothing decides it\n", world.proposition_name(term.prop()))
         }
     }
-    text
+    Ok(text)
 }
 
 pub(super) fn contradiction(world: &World, proof: &Contradiction) -> Error {
@@ -60,6 +63,7 @@ pub(super) fn contradiction(world: &World, proof: &Contradiction) -> Error {
                 Origin::from_note(world, note).describe(world, "asserted")
             )
         }
+        Reason::Cases(_) => "contradiction: no case is left\n".into(),
         Reason::Clause(note) => {
             let broken = Origin::from_note(world, note).describe(world, "the clause");
             match assumed {
@@ -79,8 +83,9 @@ fn statement(world: &World, term: Term) -> String {
     format!("{} is {}", world.proposition_name(term.prop()), term.is_positive())
 }
 
-fn justification(world: &World, reason: Reason) -> String {
-    match reason {
+fn justification(world: &World, reason: &Reason) -> String {
+    match *reason {
+        Reason::Cases(_) => "by cases".into(),
         Reason::Hypothesis => "assumed".into(),
         Reason::Premise(note) => {
             let origin = Origin::from_note(world, note);
@@ -104,7 +109,8 @@ fn tree(world: &World, steps: &[Inference], roots: &[usize], indent: usize, text
         let Some((index, depth)) = pending.pop() else { return };
         let step = &steps[index];
         let is_repeat = std::mem::replace(&mut is_shown[index], true);
-        let reason = if is_repeat { "see above".into() } else { justification(world, step.reason) };
+        let reason =
+            if is_repeat { "see above".into() } else { justification(world, &step.reason) };
         let _ = writeln!(
             text,
             "{}{}: {reason}",
@@ -126,7 +132,7 @@ fn tree(world: &World, steps: &[Inference], roots: &[usize], indent: usize, text
                 text,
                 "  {}: {}",
                 statement(world, step.term),
-                justification(world, step.reason)
+                justification(world, &step.reason)
             );
         }
     }

@@ -23,7 +23,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
         Ok(world.term(args[0])?.is_positive().into())
     }),
     Builtin::new("(truth term)", "`true`, `false` or `unknown`.", |world, args| {
-        Ok(truth_symbol(world.tms.truth(world.term(args[0])?)).into())
+        let truth = world.tms.truth(world.term(args[0])?);
+        Ok(truth_symbol(truth.map_err(|error| super::changes::refusal(world, error))?).into())
     }),
     Builtin::new(
         "(tag term)",

@@ -4,10 +4,10 @@
 mod model;
 
 use cool_tms::{
-    Change, Clauses, ConstraintId, DaemonId, Error, Note, Outcome, Reason, Step, Term, Tms, Truth,
-    Version,
+    Change, Clauses, ConstraintId, DaemonId, Error, Formulas, Note, Outcome, Reasoning, Step, Term,
+    Tms, Truth, Version,
 };
-use model::{Beliefs, Daemon, Model, truth};
+use model::{Beliefs, Daemon, Model, Rule, truth};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -20,6 +20,7 @@ enum Addition {
     Assume(Pick, i64),
     Assert(Pick),
     Add(Vec<Vec<Pick>>),
+    Sum(Vec<(i64, Pick)>, i64),
 }
 
 #[derive(Clone, Debug)]
@@ -38,6 +39,8 @@ enum Call {
     Mark,
     Restore(Pick),
     Forget(Pick),
+    SetComplete(bool),
+    Ask(Pick),
 }
 
 fn pick() -> impl Strategy<Value = Pick> {
@@ -50,7 +53,19 @@ fn addition() -> impl Strategy<Value = Addition> {
         30 => (pick(), -2..3i64).prop_map(|(term, priority)| Addition::Assume(term, priority)),
         1 => pick().prop_map(Addition::Assert),
         12 => vec(clause, 0..5).prop_map(Addition::Add),
+        5 => (vec((1..5i64, pick()), 2..7), 1..8i64).prop_map(|(terms, demand)| Addition::Sum(terms, demand)),
     ]
+}
+
+/// Each call, and whether to read everything after it: what is not read is worked out later.
+fn complete_call() -> impl Strategy<Value = (Call, bool)> {
+    let call = prop_oneof![
+        40 => call(),
+        6 => vec(vec(pick(), 3), 1..6).prop_map(|clauses| Call::Apply(Addition::Add(clauses))),
+        3 => prop::bool::weighted(0.7).prop_map(Call::SetComplete),
+        3 => pick().prop_map(Call::Ask),
+    ];
+    (call, prop::bool::weighted(0.4))
 }
 
 fn call() -> impl Strategy<Value = Call> {
@@ -123,11 +138,24 @@ impl Run {
                     clauses.push(&terms, self.note());
                     if terms.iter().all(|&term| !terms.contains(&!term)) {
                         after.live.extend(terms.iter().map(|term| term.prop()));
-                        copies.push((terms, self.last_note));
+                        copies.push(Rule::clause(&terms, self.last_note));
                     }
                 }
                 after.constraints.push((None, copies));
                 Change::Add(clauses)
+            }
+            Addition::Sum(ref picks, demand) => {
+                let mut weighted: Vec<_> =
+                    picks.iter().map(|&(w, pick)| (w, self.term(pick))).collect();
+                weighted.retain(|member| after.live.contains(&member.1.prop()));
+                weighted.sort_by_key(|member| member.1);
+                weighted.dedup_by_key(|member| member.1.prop());
+                let (mut formulas, note) = (Formulas::default(), self.note());
+                let parts: Vec<_> = weighted.iter().map(|&(w, t)| (w, formulas.term(t))).collect();
+                let too_few = formulas.sum_at_most(demand - 1, &parts);
+                formulas.require(!too_few, note);
+                after.constraints.push((None, vec![Rule { weighted, demand, note }]));
+                Change::Add(self.tms.compile(&formulas))
             }
         };
         (change, after)
@@ -191,7 +219,23 @@ impl Run {
         }
         match step {
             Ok(Step::Done(outcome)) => self.accept(&change, &after, &losers, outcome),
-            failure => check_contradiction(&change, &after, failure.unwrap_err()),
+            failure => check_contradiction(assumed_by(&change), &after, failure.unwrap_err()),
+        }
+    }
+
+    fn set_complete(&mut self, is_complete: bool) {
+        let after = Model { is_complete, ..self.model.clone() };
+        let mode = if is_complete { Reasoning::Complete } else { Reasoning::Propagation };
+        match self.tms.set_reasoning(mode) {
+            Err(error) => check_contradiction(None, &after, error),
+            Ok(()) if is_complete == self.model.is_complete => {}
+            Ok(()) => {
+                let losers = after.losers_by_age();
+                let mut after = after.without(&losers);
+                after.withdrawn = losers.iter().rev().copied().collect();
+                after.wake(&self.model, &losers, None);
+                self.model = after;
+            }
         }
     }
 
@@ -201,7 +245,7 @@ impl Run {
                 let (change, after) = self.propose(addition);
                 match self.tms.apply(change.clone()) {
                     Ok(outcome) => self.accept(&change, &after, &after.losers_by_age(), outcome),
-                    Err(error) => check_contradiction(&change, &after, error),
+                    Err(error) => check_contradiction(assumed_by(&change), &after, error),
                 }
             }
             Call::Select(ref addition, pick) => self.select(addition, pick),
@@ -274,6 +318,13 @@ impl Run {
                 }
                 self.collect_garbage();
             }
+            Call::SetComplete(is_complete) => self.set_complete(is_complete),
+            Call::Ask(pick) => {
+                let terms = [self.term(pick), self.term(pick / 100)];
+                let complete = Model { is_complete: true, ..self.model.clone() };
+                let closure = complete.closure(&[&complete.held(), &terms[..]].concat());
+                assert_eq!(self.tms.possible(&terms), Ok(closure.is_some()));
+            }
         }
     }
 
@@ -285,7 +336,7 @@ impl Run {
         self.tms.for_each_note(|note| traced.push(note));
         for model in self.versions.iter().map(|(_, model)| model).chain([&self.model]) {
             assert!(freed.iter().all(|prop| !model.live.contains(prop)));
-            assert!(model.clauses().all(|(_, note)| traced.contains(note)));
+            assert!(model.clauses().all(|rule| traced.contains(&rule.note)));
             assert!(model.premises.iter().all(|(_, note)| traced.contains(note)));
             assert!(model.daemons.iter().all(|daemon| traced.contains(&daemon.note)));
         }
@@ -295,25 +346,30 @@ impl Run {
         let tms = &self.tms;
         let (held, beliefs, ground) = (model.held(), model.beliefs(), model.closure(&[]).unwrap());
         assert_eq!(tms.hypotheses(), held);
+        assert_eq!(tms.reasoning() == Reasoning::Complete, model.is_complete);
         assert_eq!(tms.withdrawn(), model.withdrawn);
         assert_eq!(tms.daemon_count(), model.daemons.len());
         assert!(model.hypotheses.iter().all(|&(term, priority)| tms.priority(term) == priority));
         let made = self.terms.iter().step_by(2).map(|term| term.prop());
         assert!(tms.propositions().eq(made.filter(|prop| model.live.contains(prop))));
         for &term in &self.terms {
-            assert_eq!(tms.truth(term), truth(&beliefs, term), "{term:?}");
+            assert_eq!(tms.truth(term).unwrap(), truth(&beliefs, term), "{term:?}");
             assert_eq!(tms.hypothesis_on(term.prop()) == Some(term), held.contains(&term));
             let daemons = model.daemons.iter().filter(|daemon| daemon.prop == term.prop());
             assert!(tms.daemons_on(term.prop()).eq(daemons.map(|d| (d.value, d.note))));
-            let derivation = tms.explain(term);
+            let derivation = tms.explain(term).unwrap();
             assert_eq!(derivation.is_some(), beliefs.contains(&term));
             if let Some(derivation) = derivation {
                 model.check_steps(&derivation.steps, &held);
                 assert_eq!(derivation.steps.last().unwrap().term, term);
-                let support = tms.support(term);
+                let support = tms.support(term).unwrap();
                 assert_eq!(support.is_empty(), ground.contains(&term));
                 assert!(model.closure(&support).unwrap().contains(&term));
                 assert!(held.iter().filter(|term| support.contains(term)).eq(&support));
+                for spared in (0..support.len()).filter(|_| model.is_complete) {
+                    let rest = [&support[..spared], &support[spared + 1..]].concat();
+                    assert!(!model.closure(&rest).unwrap().contains(&term));
+                }
             }
         }
     }
@@ -323,14 +379,13 @@ fn assumed_by(change: &Change) -> Option<Term> {
     if let Change::Assume { term, .. } = *change { Some(term) } else { None }
 }
 
-fn check_contradiction(change: &Change, after: &Model, error: Error) {
+fn check_contradiction(assumed: Option<Term>, after: &Model, error: Error) {
     let Error::Contradiction(proof) = error else { panic!("{error}") };
-    let assumed = assumed_by(change);
+    assert_eq!(proof.is_void, assumed.is_none());
     assert_eq!(after.closure(assumed.as_slice()), None);
     after.check_steps(&proof.steps, assumed.as_slice());
-    let falsified: Beliefs = proof.from.iter().map(|&step| !proof.steps[step].term).collect();
-    assert_eq!(falsified, after.terms_of(proof.broken, assumed));
-    assert!(!falsified.is_empty() || matches!(proof.broken, Reason::Clause(_)));
+    let causes: Beliefs = proof.from.iter().map(|&step| proof.steps[step].term).collect();
+    after.check_refutes(&proof.broken, &causes, assumed.as_slice());
 }
 
 proptest! {
@@ -349,6 +404,22 @@ proptest! {
         for call in std::iter::repeat_n(&Call::Proposition, propositions).chain(&calls) {
             run.call(call);
             run.compare(&run.model);
+        }
+        run.call(&Call::RunDaemons(run.model.queue.len() + 1));
+    }
+
+    #[test]
+    fn agrees_with_exhaustive_search(
+        propositions in 3..8usize,
+        calls in vec(complete_call(), 0..120),
+    ) {
+        let mut run = Run::default();
+        (0..propositions).for_each(|_| run.call(&Call::Proposition));
+        for (call, is_read) in &calls {
+            run.call(call);
+            if *is_read {
+                run.compare(&run.model);
+            }
         }
         run.call(&Call::RunDaemons(run.model.queue.len() + 1));
     }

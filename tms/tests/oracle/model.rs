@@ -5,7 +5,44 @@ use std::collections::{BTreeSet, VecDeque};
 use cool_tms::{ConstraintId, DaemonId, Inference, Note, Prop, Reason, Term, Truth};
 
 pub(crate) type Beliefs = BTreeSet<Term>;
-pub(crate) type Clause = (Vec<Term>, Note);
+
+/// A clause or sum: the terms that hold must weigh at least `demand`.
+#[derive(Clone)]
+pub(crate) struct Rule {
+    pub(crate) weighted: Vec<(i64, Term)>,
+    pub(crate) demand: i64,
+    pub(crate) note: Note,
+}
+
+impl Rule {
+    pub(crate) fn clause(terms: &[Term], note: Note) -> Self {
+        Self { weighted: terms.iter().map(|&term| (1, term)).collect(), demand: 1, note }
+    }
+
+    /// Whether the rule can still be met once these terms hold.
+    fn allows(&self, beliefs: &Beliefs) -> bool {
+        let open = self.weighted.iter().filter(|member| !beliefs.contains(&!member.1));
+        open.map(|member| member.0).sum::<i64>() >= self.demand
+    }
+}
+
+/// Whether some assignment that extends `beliefs` meets all the rules.
+fn is_satisfiable(rules: &[&Rule], beliefs: &Beliefs) -> bool {
+    if beliefs.iter().any(|&term| beliefs.contains(&!term))
+        || !rules.iter().all(|rule| rule.allows(beliefs))
+    {
+        return false;
+    }
+    let mut terms = rules.iter().flat_map(|rule| &rule.weighted).map(|member| member.1);
+    let open = terms.find(|&term| truth(beliefs, term) == Truth::Unknown);
+    open.is_none_or(|term| {
+        [term, !term].iter().any(|&term| is_satisfiable(rules, &with(beliefs, term)))
+    })
+}
+
+fn with(beliefs: &Beliefs, term: Term) -> Beliefs {
+    beliefs.iter().copied().chain([term]).collect()
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Daemon {
@@ -17,8 +54,9 @@ pub(crate) struct Daemon {
 
 #[derive(Clone, Default)]
 pub(crate) struct Model {
+    pub(crate) is_complete: bool,
     pub(crate) live: BTreeSet<Prop>,
-    pub(crate) constraints: Vec<(Option<ConstraintId>, Vec<Clause>)>,
+    pub(crate) constraints: Vec<(Option<ConstraintId>, Vec<Rule>)>,
     pub(crate) premises: Vec<(Term, Note)>,
     /// Oldest first, with their priorities.
     pub(crate) hypotheses: Vec<(Term, i64)>,
@@ -36,7 +74,7 @@ pub(crate) fn truth(beliefs: &Beliefs, term: Term) -> Truth {
 }
 
 impl Model {
-    pub(crate) fn clauses(&self) -> impl Iterator<Item = &Clause> {
+    pub(crate) fn clauses(&self) -> impl Iterator<Item = &Rule> {
         self.constraints.iter().flat_map(|(_, clauses)| clauses)
     }
 
@@ -44,23 +82,29 @@ impl Model {
         self.hypotheses.iter().map(|&(term, _)| term).collect()
     }
 
-    /// What unit propagation derives with these terms assumed, unless it finds a conflict.
+    /// What is true with these terms assumed, unless they are inconsistent.
     pub(crate) fn closure(&self, assumed: &[Term]) -> Option<Beliefs> {
         let mut beliefs: Beliefs = assumed.iter().copied().collect();
         beliefs.extend(self.premises.iter().map(|&(term, _)| term));
-        loop {
+        let rules: Vec<_> = self.clauses().collect();
+        let is_consistent = |beliefs: &Beliefs| match self.is_complete {
+            true => is_satisfiable(&rules, beliefs),
+            false => rules.iter().all(|rule| rule.allows(beliefs)),
+        };
+        while is_consistent(&beliefs) {
             let known = beliefs.len();
-            for (terms, _) in self.clauses() {
-                let open: Beliefs =
-                    terms.iter().copied().filter(|&t| !beliefs.contains(&!t)).collect();
-                if open.len() < 2 {
-                    beliefs.insert(*open.first()?);
+            for term in self.live.iter().flat_map(|&prop| [true, false].map(|v| Term::new(prop, v)))
+            {
+                if truth(&beliefs, term) == Truth::Unknown && !is_consistent(&with(&beliefs, !term))
+                {
+                    beliefs.insert(term);
                 }
             }
             if beliefs.len() == known {
                 return beliefs.iter().all(|&term| !beliefs.contains(&!term)).then_some(beliefs);
             }
         }
+        None
     }
 
     pub(crate) fn beliefs(&self) -> Beliefs {
@@ -114,15 +158,22 @@ impl Model {
         }
     }
 
-    /// The terms of which a reason says that one holds.
-    pub(crate) fn terms_of(&self, reason: Reason, assumed: Option<Term>) -> Beliefs {
+    /// Checks that a reason cannot hold along with some terms.
+    pub(crate) fn check_refutes(&self, reason: &Reason, terms: &Beliefs, allowed: &[Term]) {
+        let is_met = |notes: &[Note], terms: &Beliefs| {
+            let rules: Vec<_> = self.clauses().filter(|rule| notes.contains(&rule.note)).collect();
+            is_satisfiable(&rules, terms)
+        };
+        let only = || !*terms.first().filter(|_| terms.len() == 1).unwrap();
         match reason {
-            Reason::Hypothesis => assumed.into_iter().collect(),
-            Reason::Premise(note) => {
-                self.premises.iter().filter(|p| p.1 == note).map(|p| p.0).collect()
-            }
-            Reason::Clause(note) => {
-                self.clauses().filter(|c| c.1 == note).flat_map(|c| c.0.clone()).collect()
+            Reason::Hypothesis => assert!(allowed.contains(&only())),
+            Reason::Premise(note) => assert!(self.premises.contains(&(only(), *note))),
+            Reason::Clause(note) => assert!(!is_met(&[*note], terms)),
+            Reason::Cases(notes) => {
+                assert!(self.is_complete && !is_met(notes, terms));
+                for spared in 0..notes.len() {
+                    assert!(is_met(&[&notes[..spared], &notes[spared + 1..]].concat(), terms));
+                }
             }
         }
     }
@@ -132,10 +183,8 @@ impl Model {
         for (index, step) in steps.iter().enumerate() {
             let earlier = &steps[..index];
             assert!(earlier.iter().all(|other| other.term != step.term));
-            let mut terms: Beliefs = step.from.iter().map(|&from| !earlier[from].term).collect();
-            terms.insert(step.term);
-            let assumed = allowed.contains(&step.term).then_some(step.term);
-            assert_eq!(terms, self.terms_of(step.reason, assumed));
+            let causes: Beliefs = step.from.iter().map(|&from| earlier[from].term).collect();
+            self.check_refutes(&step.reason, &with(&causes, !step.term), allowed);
         }
     }
 }

@@ -10,7 +10,10 @@
 //!   holds only supports. A term that loses its reason thus never searches for another.
 //! - A clause that is not a pair has a tally of its terms that are not false.
 
+mod sums;
+
 use crate::store::{ClauseId, NO_CLAUSE, Store};
+use crate::sums::sum_index;
 use crate::{Term, Truth};
 
 /// The reason of a term that is true by assumption.
@@ -44,12 +47,13 @@ pub(crate) enum Event {
 }
 
 /// The consequences of the stored clauses and a set of assumed terms.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Labels {
     truths: Vec<Truth>,
     assumed: Vec<bool>,
     labels: Vec<Label>,
     tallies: Vec<Tally>,
+    balances: Vec<sums::Balance>,
     /// No term whose consequences have been drawn ranks higher.
     top_rank: u64,
     /// May also hold clauses that are violated no longer.
@@ -89,9 +93,12 @@ impl Labels {
     #[inline]
     pub(crate) fn violation(&mut self, store: &Store) -> Option<ClauseId> {
         while let Some(&clause) = self.violated.last() {
-            let is_violated = match store.pair(clause) {
-                Some([a, b]) => self.holds(!a) && self.holds(!b),
-                None => self.tallies[clause as usize].open == 0,
+            let is_violated = if let Some(sum) = sum_index(clause) {
+                self.slack(sum) < 0
+            } else if let Some([a, b]) = store.pair(clause) {
+                self.holds(!a) && self.holds(!b)
+            } else {
+                self.tallies[clause as usize].open == 0
             };
             if is_violated {
                 return Some(clause);
@@ -129,6 +136,10 @@ impl Labels {
         self.tallies.resize(store.slot_count(), blank);
         // All are tallied before any is used, or a new label would be counted twice.
         for &clause in clauses {
+            if let Some(sum) = sum_index(clause) {
+                self.weigh(store, sum);
+                continue;
+            }
             let mut tally = blank;
             if let Some([a, b]) = store.pair(clause) {
                 (tally.open, tally.open_sum) = (PAIR, a.to_bits() ^ b.to_bits());
@@ -150,13 +161,15 @@ impl Labels {
     /// violated. Once they have left, [`repair`](Self::repair) must follow.
     pub(crate) fn evict(&mut self, store: &Store, clauses: &[ClauseId]) {
         self.violated.clear();
-        for &clause in clauses {
+        for &clause in clauses.iter().filter(|&&clause| sum_index(clause).is_none()) {
             if let Some(term) = store.terms(clause).find(|&term| self.holds(term)) {
                 self.unlist(clause, term);
             }
         }
         for &clause in clauses {
-            if let Some(term) = store.terms(clause).find(|&term| self.holds(term)) {
+            if let Some(sum) = sum_index(clause) {
+                self.drop_forced(store, sum, 0);
+            } else if let Some(term) = store.terms(clause).find(|&term| self.holds(term)) {
                 self.drop_support(clause, term);
             }
         }
@@ -174,6 +187,8 @@ impl Labels {
             if spare != NO_CLAUSE {
                 // Ranked above all else, it can next time change its reason without being lost.
                 self.gain(term, spare, self.top_rank + 1);
+            } else {
+                self.regain_from_sums(store, term);
             }
         }
         while let Some(clause) = self.eased.pop() {
@@ -203,6 +218,7 @@ impl Labels {
                     self.examine_tally(counted.clause);
                 }
             }
+            self.charge_sums(store, !term);
         }
         self.gained.clear();
     }
@@ -229,10 +245,14 @@ impl Labels {
                 _ => {}
             }
         }
+        self.refund_sums(store, term);
     }
 
     #[inline]
     fn examine(&mut self, store: &Store, clause: ClauseId) {
+        if let Some(sum) = sum_index(clause) {
+            return self.examine_sum(store, sum);
+        }
         let Some([a, b]) = store.pair(clause) else { return self.examine_tally(clause) };
         for (term, other) in [(a, b), (b, a)] {
             if self.holds(!other) {

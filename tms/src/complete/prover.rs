@@ -1,0 +1,233 @@
+//! What complete reasoning remembers from one question to the next, and when it forgets.
+//!
+//! - `labels` assumes the hypotheses in `context` and the lemmas, and violates nothing between
+//!   changes. It catches up with the hypotheses held only when a question comes, so a hypothesis
+//!   that comes and goes in between costs nothing.
+//! - A lemma is a term that is entailed though propagation misses it. It lasts until a hypothesis
+//!   under it goes, or any clause that is older than itself.
+//! - While `is_witnessed`, the witness is a solution with the context. Otherwise the journal of
+//!   `labels` has every label that the witness may disagree with.
+//! - A proposition is `open` if solutions with both values have been seen. That survives any
+//!   removal, and no addition.
+
+use rustc_hash::FxHashMap;
+
+use super::mirror::Mirror;
+use super::witness::Witness;
+use crate::labels::Labels;
+use crate::marks::Marks;
+use crate::store::{ClauseId, Store};
+use crate::{Error, Prop, Term, Tms, Truth};
+
+/// Hypotheses that rule something out, though fewer of them might.
+pub(super) type Core = Vec<Term>;
+
+#[derive(Debug)]
+struct Lemma {
+    support: Core,
+    proved_at: u64,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Prover {
+    pub(super) labels: Labels,
+    /// By proposition.
+    context: Vec<Option<Term>>,
+    /// Where the context may differ from the hypotheses held.
+    touched: Vec<Prop>,
+    is_touched: Vec<bool>,
+    lemmas: FxHashMap<Term, Lemma>,
+    /// Counts additions. Each is known by its first clause; those from before the prover are not.
+    clock: u64,
+    added_at: FxHashMap<ClauseId, u64>,
+    pub(super) witness: Witness,
+    pub(super) is_witnessed: bool,
+    pub(super) open: Marks,
+    /// Assumed in `labels` for the length of one question.
+    pub(super) supposed: Vec<Term>,
+    pub(super) visited: Marks,
+    pub(super) mirror: Mirror,
+}
+
+impl Prover {
+    pub(super) fn new(tms: &Tms) -> Self {
+        let (network, count) = (&tms.network, tms.network.store.proposition_count());
+        let mut prover = Self {
+            labels: network.ground.clone(),
+            context: vec![None; count],
+            is_touched: vec![false; count],
+            ..Self::default()
+        };
+        prover.labels.keeps_journal = true;
+        for prop in (0..count).map(Prop::from_index) {
+            prover.witness.add_proposition(network.ground.holds(prop.into()));
+        }
+        prover.witness.admit(&network.store, network.clauses());
+        tms.hypotheses.held().iter().for_each(|held| prover.touch(held.term.prop()));
+        prover
+    }
+
+    pub(crate) fn add_proposition(&mut self) {
+        self.labels.add_proposition();
+        self.witness.add_proposition(false);
+        self.context.push(None);
+        self.is_touched.push(false);
+    }
+
+    /// Notes that the hypothesis on a proposition has come or gone.
+    #[inline]
+    pub(crate) fn touch(&mut self, prop: Prop) {
+        if !std::mem::replace(&mut self.is_touched[prop.index()], true) {
+            self.touched.push(prop);
+        }
+    }
+
+    /// Whether so much has changed since the last question that starting afresh costs less.
+    pub(crate) fn is_neglected(&self, store: &Store) -> bool {
+        let size = store.proposition_count() + store.slot_count() + store.sums.slot_count();
+        self.labels.journal.len() + self.witness.suspect_count() > 16 * size
+    }
+
+    pub(crate) fn admit(&mut self, store: &Store, clauses: &[ClauseId]) {
+        let Some(&first) = clauses.first() else { return };
+        self.clock += 1;
+        self.added_at.insert(first, self.clock);
+        self.labels.admit(store, clauses);
+        self.witness.admit(store, clauses.iter().copied());
+        self.mirror.admit(store, clauses);
+        self.narrow();
+        if self.labels.violation(store).is_some() {
+            self.drop_lemmas(store, |lemma| !lemma.support.is_empty());
+            for index in 0..self.context.len() {
+                self.leave_context(store, Prop::from_index(index));
+            }
+        }
+        if self.labels.violation(store).is_some() {
+            self.drop_lemmas(store, |_| true);
+        }
+    }
+
+    /// Once the clauses have left the store, [`repair`](Self::repair) must follow.
+    pub(crate) fn evict(&mut self, store: &Store, clauses: &[ClauseId]) {
+        let Some(first) = clauses.first() else { return };
+        let added_at = self.added_at.remove(first).unwrap_or(0);
+        self.drop_lemmas(store, |lemma| lemma.proved_at >= added_at);
+        self.labels.evict(store, clauses);
+        clauses.iter().for_each(|&clause| self.witness.evict(clause));
+        self.mirror.evict(store, clauses);
+    }
+
+    pub(crate) fn repair(&mut self, store: &Store) {
+        self.labels.repair(store);
+    }
+
+    /// Catches up with the hypotheses held, and finds a solution with them or a conflict among them.
+    #[inline]
+    pub(super) fn conflict(&mut self, tms: &Tms) -> Result<Option<Core>, Error> {
+        if !self.touched.is_empty()
+            && let Some(core) = self.catch_up(tms)
+        {
+            return Ok(Some(core));
+        }
+        if self.is_witnessed { Ok(None) } else { self.search(tms, &[]) }
+    }
+
+    /// The hypotheses must have a solution.
+    pub(super) fn truth(&mut self, tms: &Tms, term: Term) -> Result<Truth, Error> {
+        self.conflict(tms)?;
+        self.is_possible(tms, &[!self.witness.term_of(term.prop())])?;
+        Ok(self.labels.truth(term))
+    }
+
+    pub(super) fn is_possible(&mut self, tms: &Tms, terms: &[Term]) -> Result<bool, Error> {
+        if self.conflict(tms)?.is_some() || terms.iter().any(|&term| self.labels.holds(!term)) {
+            return Ok(false);
+        }
+        let &[term] = terms else { return Ok(self.search(tms, terms)?.is_none()) };
+        if self.witness.holds(term) || self.open.contains(term.prop()) {
+            return Ok(true);
+        }
+        let Some(support) = self.search(tms, terms)? else { return Ok(true) };
+        self.lemmas.insert(!term, Lemma { support, proved_at: self.clock });
+        self.labels.assume(&tms.network.store, !term);
+        Ok(false)
+    }
+
+    /// The hypotheses under some terms that hold in `labels`.
+    pub(super) fn blame(&mut self, tms: &Tms, mut terms: Vec<Term>) -> Core {
+        let mut core = Vec::new();
+        self.visited.clear();
+        while let Some(term) = terms.pop() {
+            if tms.network.ground.holds(term) || !self.visited.insert(term.prop()) {
+                continue;
+            }
+            if let Some(clause) = self.labels.reason(term) {
+                self.labels.causes(&tms.network.store, clause, Some(term), &mut terms);
+            } else if self.context[term.prop().index()].is_some() {
+                core.push(term);
+            } else if let Some(lemma) = self.lemmas.get(&term) {
+                terms.extend(&lemma.support);
+            }
+        }
+        core
+    }
+
+    fn catch_up(&mut self, tms: &Tms) -> Option<Core> {
+        let store = &tms.network.store;
+        let mut any_left = false;
+        for index in (0..self.touched.len()).rev() {
+            let prop = self.touched[index];
+            if self.context[prop.index()] != tms.hypothesis_on(prop) {
+                any_left |= self.leave_context(store, prop);
+            }
+        }
+        if any_left {
+            let is_gone = |term: &Term| tms.hypothesis_on(term.prop()) != Some(*term);
+            self.drop_lemmas(store, |lemma| lemma.support.iter().any(is_gone));
+        }
+        while let Some(&prop) = self.touched.last() {
+            if let Some(term) = tms.hypothesis_on(prop) {
+                let is_news = !self.labels.holds(term);
+                if let Some(mut core) = self.suppose(tms, term) {
+                    core.push(term);
+                    return Some(core);
+                }
+                self.supposed.clear();
+                self.labels.assume(store, term);
+                self.context[prop.index()] = Some(term);
+                if is_news {
+                    self.narrow();
+                }
+            }
+            self.is_touched[prop.index()] = false;
+            self.touched.pop();
+        }
+        if self.is_witnessed {
+            self.labels.journal.clear();
+        }
+        None
+    }
+
+    /// Notes that there may be fewer solutions than before.
+    fn narrow(&mut self) {
+        self.is_witnessed = false;
+        self.open.clear();
+    }
+
+    fn leave_context(&mut self, store: &Store, prop: Prop) -> bool {
+        let Some(term) = self.context[prop.index()].take() else { return false };
+        self.touch(prop);
+        if !self.lemmas.contains_key(&term) {
+            self.labels.retract(store, term);
+        }
+        true
+    }
+
+    fn drop_lemmas(&mut self, store: &Store, is_void: impl Fn(&Lemma) -> bool) {
+        for (term, _) in self.lemmas.extract_if(|_, lemma| is_void(lemma)) {
+            if self.context[term.prop().index()].is_none() {
+                self.labels.retract(store, term);
+            }
+        }
+    }
+}

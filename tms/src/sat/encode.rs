@@ -1,0 +1,174 @@
+//! Sums as clauses, in space that is linear in their length and in the digits of their weights.
+//!
+//! A decision diagram propagates fully, and is used where it is small, as it is for every "at most
+//! one". Otherwise the sum is added in binary. Every new variable is a function of the inputs.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use super::{Literal, Sink};
+
+const TRUE: Literal = Literal::MAX;
+const FALSE: Literal = -TRUE;
+/// Up to here, excluding each pair takes no more clauses than a diagram.
+const MOST_PAIRWISE: usize = 8;
+const MOST_NODES_PER_MEMBER: usize = 64;
+
+/// Says that the literals that hold weigh at most `bound`, or one of `unless` holds.
+/// Weights are positive, heaviest first.
+pub(super) fn at_most(
+    sink: &mut impl Sink,
+    bound: i128,
+    weighted: &[(i128, Literal)],
+    unless: &[Literal],
+) {
+    let mut gates = Gates(sink);
+    let is_one_of = |lightest: i128| weighted[0].0 <= bound && 2 * lightest > bound;
+    if weighted.last().is_some_and(|lightest| is_one_of(lightest.0)) {
+        let unless = unless.iter().fold(FALSE, |any, &literal| gates.or(any, literal));
+        return gates.at_most_one(weighted, unless);
+    }
+    let fits = match Diagram::build(bound, weighted) {
+        Some(diagram) => gates.diagram(&diagram),
+        None => gates.binary_sum_fits(bound, weighted),
+    };
+    gates.clause(&[unless, &[fits]].concat());
+}
+
+/// A reduced decision diagram (Abío and others, 2012). Node 0 is false and node 1 is true.
+struct Diagram {
+    /// From node 2 on: a literal, and the older nodes to go to if it is false and if it is true.
+    nodes: Vec<(Literal, usize, usize)>,
+    root: usize,
+}
+
+/// The least and greatest bound for which a node is the answer, and that node.
+type Span = (i128, i128, usize);
+
+impl Diagram {
+    /// Gives up if it grows too large.
+    fn build(bound: i128, weighted: &[(i128, Literal)]) -> Option<Self> {
+        const FAR: i128 = i128::MAX / 2;
+        let mut rest = vec![0; weighted.len() + 1];
+        for (level, &(weight, _)) in weighted.iter().enumerate().rev() {
+            rest[level] = rest[level + 1] + weight;
+        }
+        let find = |spans: &[BTreeMap<i128, Span>], level: usize, bound: i128| match bound {
+            ..0 => Some((-FAR, -1, 0)),
+            _ if bound >= rest[level] => Some((rest[level], FAR, 1)),
+            _ => spans[level].range(..=bound).next_back().map(|(_, &s)| s).filter(|s| bound <= s.1),
+        };
+        let mut spans = vec![BTreeMap::new(); weighted.len()];
+        let (mut nodes, mut unbuilt) = (Vec::new(), vec![(0, bound)]);
+        let mut room = MOST_NODES_PER_MEMBER * weighted.len();
+        while let Some(&(level, bound)) = unbuilt.last() {
+            if find(&spans, level, bound).is_some() {
+                unbuilt.pop();
+                continue;
+            }
+            let (weight, literal) = weighted[level];
+            match (find(&spans, level + 1, bound), find(&spans, level + 1, bound - weight)) {
+                (None, _) => unbuilt.push((level + 1, bound)),
+                (_, None) => unbuilt.push((level + 1, bound - weight)),
+                (Some(without), Some(with)) => {
+                    room = room.checked_sub(1)?;
+                    let mut node = without.2;
+                    if with.2 != node {
+                        nodes.push((literal, without.2, with.2));
+                        node = nodes.len() + 1;
+                    }
+                    let least = without.0.max(with.0 + weight);
+                    spans[level].insert(least, (least, without.1.min(with.1 + weight), node));
+                }
+            }
+        }
+        Some(Self { nodes, root: find(&spans, 0, bound)?.2 })
+    }
+}
+
+/// Writes clauses in which [`TRUE`] and [`FALSE`] may stand.
+struct Gates<'a, S>(&'a mut S);
+
+impl<S: Sink> Gates<'_, S> {
+    fn clause(&mut self, literals: &[Literal]) {
+        if !literals.contains(&TRUE) {
+            self.0.clause(&literals.iter().copied().filter(|&l| l != FALSE).collect::<Vec<_>>());
+        }
+    }
+
+    fn or(&mut self, a: Literal, b: Literal) -> Literal {
+        match (a, b) {
+            (FALSE, other) | (other, FALSE) => other,
+            (TRUE, _) | (_, TRUE) => TRUE,
+            _ => {
+                let either = self.0.variable();
+                self.clause(&[-a, either]);
+                self.clause(&[-b, either]);
+                self.clause(&[a, b, -either]);
+                either
+            }
+        }
+    }
+
+    fn at_most_one(&mut self, weighted: &[(i128, Literal)], unless: Literal) {
+        let mut earlier = FALSE;
+        for (index, &(_, literal)) in weighted.iter().enumerate().skip(1) {
+            if weighted.len() <= MOST_PAIRWISE {
+                weighted[..index]
+                    .iter()
+                    .for_each(|other| self.clause(&[unless, -other.1, -literal]));
+            } else {
+                earlier = self.or(earlier, weighted[index - 1].1);
+                self.clause(&[unless, -earlier, -literal]);
+            }
+        }
+    }
+
+    fn diagram(&mut self, diagram: &Diagram) -> Literal {
+        let mut outputs = vec![FALSE, TRUE];
+        for &(literal, without, with) in &diagram.nodes {
+            let (fits, without, with) = (self.0.variable(), outputs[without], outputs[with]);
+            self.clause(&[-fits, without]);
+            self.clause(&[-fits, -literal, with]);
+            self.clause(&[fits, -with]);
+            self.clause(&[fits, literal, -without]);
+            outputs.push(fits);
+        }
+        outputs[diagram.root]
+    }
+
+    /// Adds column by column, and compares from the lowest digit up. `bound` is not negative.
+    fn binary_sum_fits(&mut self, bound: i128, weighted: &[(i128, Literal)]) -> Literal {
+        let (mut fits, mut column) = (TRUE, VecDeque::new());
+        for place in 0..i128::BITS - 1 {
+            column.extend(weighted.iter().filter(|m| m.0 >> place & 1 == 1).map(|m| m.1));
+            let mut carries = VecDeque::new();
+            while column.len() > 1 {
+                let (digit, carry) =
+                    self.add([(); 3].map(|()| column.pop_front().unwrap_or(FALSE)));
+                column.push_back(digit);
+                carries.push_back(carry);
+            }
+            let digit = column.pop_front().unwrap_or(FALSE);
+            fits = if bound >> place & 1 == 1 {
+                self.or(-digit, fits)
+            } else {
+                -self.or(digit, -fits)
+            };
+            column = carries;
+        }
+        fits
+    }
+
+    fn add(&mut self, [a, b, c]: [Literal; 3]) -> (Literal, Literal) {
+        let (digit, carry) = (self.0.variable(), self.0.variable());
+        for sign in [1, -1] {
+            let [a, b, c, digit, carry] = [a, b, c, digit, carry].map(|literal| sign * literal);
+            self.clause(&[-a, -b, -c, digit]);
+            for [x, y, z] in [[a, b, c], [b, c, a], [c, a, b]] {
+                self.clause(&[-x, y, z, digit]);
+                self.clause(&[-x, -y, carry]);
+            }
+        }
+        (digit, carry)
+    }
+}
