@@ -21,7 +21,7 @@ pub struct DaemonId(u64);
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Daemon {
-    id: DaemonId,
+    pub(crate) id: DaemonId,
     prop: Prop,
     value: Truth,
     pub(crate) note: Note,

@@ -3,7 +3,8 @@
 //! A [proposition](Prop) is true, false or unknown. A *clause* says that at least one of its
 //! [terms](Term) holds. A *premise* is a term that holds for good; a *hypothesis* holds until it is
 //! retracted, in any order, or loses a conflict. [Truth](Tms::truth) is exactly what unit
-//! propagation derives from those three, whatever happened before.
+//! propagation derives from those three, whatever happened before; or in
+//! [complete mode](#complete-reasoning), all that they entail.
 //!
 //! ```
 //! use cool_tms::{Term, Tms, Truth};
@@ -41,6 +42,58 @@
 //! A change that no withdrawal can make room for fails with a [`Contradiction`], which holds the
 //! proof. A change that fails or is refused leaves everything as it was.
 //!
+//! # Formulas
+//!
+//! [`Formulas`] nest to any depth, and include counts and weighted sums. [`Tms::compile`] turns
+//! those that are required into [`Clauses`]. In either mode you can then ask what is
+//! [`possible`](Tms::possible) or [`entailed`](Tms::entailed), for a [`solution`](Tms::solution),
+//! the [cheapest](Tms::minimize) one, or the [`repairs`](Tms::repairs) that would allow a term.
+//!
+//! ```
+//! use cool_tms::{Change, Formulas, Term, Tms, Truth};
+//!
+//! let mut tms = Tms::default();
+//! let [gpu, raid, modem] = [(); 3].map(|()| Term::from(tms.proposition()));
+//! let mut formulas = Formulas::default();
+//! let watts = [(300, gpu), (120, raid), (20, modem)].map(|(w, part)| (w, formulas.term(part)));
+//! let within_supply = formulas.sum_at_most(400, &watts);
+//! formulas.require(within_supply, 1);
+//! tms.apply(Change::Add(tms.compile(&formulas)))?;
+//!
+//! tms.assume(gpu)?;
+//! assert_eq!(tms.truth(raid)?, Truth::False);
+//! assert_eq!(tms.repairs(raid, 10)?, [[gpu]]);
+//! let most_parts = [(-1, gpu), (-1, raid), (-1, modem)];
+//! assert_eq!(tms.minimize(&most_parts)?, Some((-2, vec![gpu, !raid, modem])));
+//! # Ok::<(), cool_tms::Error>(())
+//! ```
+//!
+//! # Complete reasoning
+//!
+//! Propagation looks at one constraint at a time, so it misses what takes cases to see. With
+//! [`Reasoning::Complete`], *consistent* means satisfiable and *true* means entailed, for conflicts,
+//! daemons and explanations alike: no open choice is a dead end.
+//!
+//! ```
+//! use cool_tms::{Reason, Reasoning, Term, Tms, Truth};
+//!
+//! let mut tms = Tms::default();
+//! let [diesel, tank] = [(); 2].map(|()| Term::from(tms.proposition()));
+//! tms.add_clause(&[!diesel, tank], 1)?;
+//! tms.add_clause(&[diesel, tank], 2)?;
+//! assert_eq!(tms.truth(tank)?, Truth::Unknown);
+//!
+//! tms.set_reasoning(Reasoning::Complete)?;
+//! assert_eq!(tms.truth(tank)?, Truth::True);
+//! assert_eq!(tms.explain(tank)?.unwrap().steps[0].reason, Reason::Cases(vec![1, 2]));
+//! # Ok::<(), cool_tms::Error>(())
+//! ```
+//!
+//! A change then finds one solution, and the value of each proposition that has a daemon. Other
+//! values are worked out as they are read, or all at once by [`Tms::settle`]. Some models are too
+//! hard for any solver, so give [`Tms::set_interrupt`] a flag: you get [`Error::Interrupted`],
+//! never a guess.
+//!
 //! # Daemons
 //!
 //! A daemon is a [`Note`] [attached](Tms::attach) to one value of a proposition. The system never
@@ -53,7 +106,7 @@
 //!
 //! # Cost
 //!
-//! A change visits the clauses in which it makes a term false or no longer false, each in constant
+//! With propagation, a change visits the clauses in which it makes a term false or no longer false, each in constant
 //! time. The size of the model and the number of hypotheses held do not count.
 
 mod change;
@@ -66,12 +119,14 @@ mod explain;
 mod formulas;
 mod hypotheses;
 mod labels;
+mod linear;
 mod marks;
 mod network;
 mod propositions;
 mod recency;
 mod sat;
 mod selection;
+mod squeeze;
 mod store;
 mod sums;
 mod term;

@@ -10,7 +10,11 @@ use cool_history::History;
 
 use crate::daemons::{Daemon, Queue};
 use crate::hypotheses::Hypothesis;
+use crate::squeeze::squeeze;
 use crate::{Change, Clauses, ConstraintId, DaemonId, Note, Prop, Reasoning, Term, Tms, Version};
+
+const SQUEEZE_EVERY: usize = 1 << 12;
+const SHORT_RUN: usize = 16;
 
 /// What to do to get back.
 #[derive(Debug)]
@@ -37,6 +41,9 @@ pub(crate) struct Log {
     /// What is saved whole need be saved only once after each mark or restore.
     saved_withdrawn: bool,
     saved_queue: bool,
+    /// Records made since the history was last squeezed, and the most that a squeeze has left.
+    unsqueezed: usize,
+    most_kept: usize,
 }
 
 impl Log {
@@ -49,7 +56,23 @@ impl Log {
     pub(crate) fn record(&mut self, undo: Record) {
         if let Some(history) = &mut self.history {
             history.record(undo);
+            self.unsqueezed += 1;
+            if self.unsqueezed > self.most_kept + SQUEEZE_EVERY {
+                self.squeeze();
+            }
         }
+    }
+
+    #[cold]
+    fn squeeze(&mut self) {
+        let mut kept = 0;
+        for run in self.history.iter_mut().flat_map(|history| history.runs()) {
+            if run.len() > SHORT_RUN {
+                squeeze(run);
+            }
+            kept += run.len();
+        }
+        (self.unsqueezed, self.most_kept) = (0, self.most_kept.max(kept));
     }
 
     #[inline]
@@ -124,7 +147,8 @@ impl Tms {
 
     fn travel_to(&mut self, version: &Version) {
         self.network.beliefs.keeps_journal = false;
-        let mut history = mem::take(&mut self.log).history.unwrap_or_default();
+        (self.log.saved_withdrawn, self.log.saved_queue) = (false, false);
+        let mut history = self.log.history.take().unwrap_or_default();
         history.restore(version, |record| self.replay(record));
         self.log.history = Some(history);
     }
@@ -136,7 +160,7 @@ impl Tms {
             Record::Hold(hypothesis) => {
                 self.hold(hypothesis).map_or(Record::Release(hypothesis.term.prop()), Record::Hold)
             }
-            Record::Release(prop) => Record::Hold(self.release(prop).expect(PRESENT)),
+            Record::Release(prop) => self.release(prop).map_or(Record::Release(prop), Record::Hold),
             Record::Assert(term, note) => {
                 self.network.add_premise(term, note);
                 Record::Unassert(term)

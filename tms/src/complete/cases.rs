@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::explain::{Justification, derive};
 use crate::hypotheses::oldest_first;
 use crate::labels::Labels;
-use crate::sat::{Backend, Literal, Sink, Solver, Translation};
+use crate::sat::{Literal, Portfolio, Sink, Solver, Translation};
 use crate::store::ClauseId;
 use crate::sums::sum_index;
 use crate::{Contradiction, Derivation, Error, Note, Reason, Term, Tms, Truth};
@@ -97,7 +97,7 @@ struct Cases {
 
 /// Some clauses in a solver of their own, with a switch for each note.
 struct Excerpt {
-    translation: Translation<Backend>,
+    translation: Translation<Portfolio>,
     switches: Vec<(Literal, Note)>,
     facts: Vec<(Literal, Term)>,
 }
@@ -168,7 +168,7 @@ impl<'a> Analysis<'a> {
 
     fn excerpt(&self, clauses: &[ClauseId]) -> Excerpt {
         let network = &self.tms.network;
-        let mut translation = Translation::<Backend>::default();
+        let mut translation = Translation::<Portfolio>::default();
         let (mut switches, mut switch_of) = (Vec::new(), FxHashMap::default());
         for &clause in clauses {
             let note = network.store.note(clause);

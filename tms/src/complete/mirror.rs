@@ -7,7 +7,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::network::Network;
-use crate::sat::{Backend, Literal, Sink, Translation};
+use crate::sat::{Literal, Portfolio, Sink, Translation};
 use crate::store::{ClauseId, Store};
 
 const MOST_SWITCHES: usize = 64;
@@ -23,7 +23,7 @@ struct Addition {
 
 #[derive(Debug, Default)]
 pub(super) struct Mirror {
-    translation: Option<Translation<Backend>>,
+    translation: Option<Translation<Portfolio>>,
     recent: Vec<Addition>,
     dead_clauses: usize,
 }
@@ -53,7 +53,10 @@ impl Mirror {
     }
 
     /// The solver, up to date, and the switches that every call must assume.
-    pub(super) fn load(&mut self, network: &Network) -> (&mut Translation<Backend>, Vec<Literal>) {
+    pub(super) fn load(
+        &mut self,
+        network: &Network,
+    ) -> (&mut Translation<Portfolio>, Vec<Literal>) {
         let translation = self.translation.get_or_insert_with(|| {
             let recent: FxHashSet<_> =
                 self.recent.iter().flat_map(|added| &added.clauses).collect();

@@ -2,7 +2,7 @@
 //! optimizing adds clauses that hold for that question only.
 
 use crate::hypotheses::oldest_first;
-use crate::sat::{Backend, Optimizer, Sink, Solver, Translation};
+use crate::sat::{Optimizer, Portfolio, Sink, Solver, Translation};
 use crate::sums::normalize;
 use crate::{Error, Term, Tms};
 
@@ -38,26 +38,26 @@ impl Tms {
             return Ok(None);
         }
         let (constant, costs) = normalize(weighted.iter().map(|&(w, t)| (w.into(), t)).collect());
-        let choices = self.cheapest_by_cores(&costs)?;
+        let choices = self.cheapest_choices(&costs)?;
         let paid = costs.iter().zip(&choices).filter(|(cost, choice)| cost.1 == **choice);
         let least = constant + paid.map(|(cost, _)| cost.0).sum::<i128>();
         Ok(self.solution(&choices)?.map(|solution| (least, solution)))
     }
 
     /// For each cost, its term or the opposite, as in a cheapest solution. There must be one.
-    fn cheapest_by_cores(&self, costs: &[(i128, Term)]) -> Result<Vec<Term>, Error> {
+    fn cheapest_choices(&self, costs: &[(i128, Term)]) -> Result<Vec<Term>, Error> {
         let mut translation = self.translate_with(self.hypotheses());
-        let literals: Vec<_> = costs.iter().map(|cost| translation.literal(cost.1)).collect();
-        let mut optimizer = Optimizer::new(costs.iter().zip(&literals).map(|(c, &l)| (c.0, l)));
-        optimizer.solve(&mut translation.sink, &self.interrupt)?;
-        let choose = |(&(_, term), literal): (&(_, Term), _)| {
+        let literals: Vec<_> =
+            costs.iter().map(|&(w, term)| (w, translation.literal(term))).collect();
+        translation.sink.minimize(&literals, &self.interrupt)?;
+        let choose = |(&(_, term), (_, literal)): (&(_, Term), (_, _))| {
             if translation.sink.holds(literal) { term } else { !term }
         };
         Ok(costs.iter().zip(literals).map(choose).collect())
     }
 
-    fn translate_with(&self, terms: impl IntoIterator<Item = Term>) -> Translation<Backend> {
-        let mut translation = Translation::<Backend>::default();
+    fn translate_with(&self, terms: impl IntoIterator<Item = Term>) -> Translation<Portfolio> {
+        let mut translation = Translation::<Portfolio>::default();
         for term in terms {
             let literal = translation.literal(term);
             translation.sink.clause(&[literal]);

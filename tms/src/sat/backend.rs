@@ -3,6 +3,7 @@
 //! Its model and its core are valid only until the next call, and the core holds the *negations* of
 //! the assumptions. Its own `AsyncInterrupt` clears the flag as each call starts, so it is not used.
 
+use std::cell::Cell;
 use std::fmt;
 
 use batsat::{Callbacks, Lit, SolverInterface, Var, lbool};
@@ -10,20 +11,33 @@ use batsat::{Callbacks, Lit, SolverInterface, Var, lbool};
 use super::{Interrupt, Literal, Sink, Solver};
 use crate::Error;
 
-impl Callbacks for Interrupt {
+#[derive(Default)]
+struct Limits {
+    interrupt: Interrupt,
+    steps: Cell<u64>,
+}
+
+impl Callbacks for Limits {
+    /// The solver asks before each decision.
     fn stop(&self) -> bool {
-        self.check().is_err()
+        self.steps.replace(self.steps.get().saturating_sub(1)) == 0
+            || self.interrupt.check().is_err()
     }
 }
 
 #[derive(Default)]
-pub(crate) struct Backend {
-    solver: batsat::Solver<Interrupt>,
+pub(super) struct Backend {
+    solver: batsat::Solver<Limits>,
     variables: Vec<Var>,
     buffer: Vec<Lit>,
 }
 
 impl Backend {
+    /// After so many more decisions, calls fail as if interrupted.
+    pub(super) fn allow(&mut self, steps: u64) {
+        self.solver.cb().steps.set(steps);
+    }
+
     fn lit(&self, literal: Literal) -> Lit {
         Lit::new(self.variables[literal.unsigned_abs() as usize - 1], literal > 0)
     }
@@ -52,7 +66,7 @@ impl Sink for Backend {
 impl Solver for Backend {
     fn solve(&mut self, assumptions: &[Literal], interrupt: &Interrupt) -> Result<bool, Error> {
         interrupt.check()?;
-        self.solver.cb_mut().clone_from(interrupt);
+        self.solver.cb_mut().interrupt.clone_from(interrupt);
         self.fill_buffer(assumptions);
         let answer = self.solver.solve_limited(&self.buffer);
         if answer == lbool::UNDEF { Err(Error::Interrupted) } else { Ok(answer == lbool::TRUE) }

@@ -13,8 +13,11 @@ const FALSE: Literal = -TRUE;
 const MOST_PAIRWISE: usize = 8;
 const MOST_NODES_PER_MEMBER: usize = 64;
 
-/// Says that the literals that hold weigh at most `bound`, or one of `unless` holds.
-/// Weights are positive, heaviest first.
+pub(super) fn is_at_most_one(bound: i128, weighted: &[(i128, Literal)]) -> bool {
+    matches!(weighted, [heaviest, .., lightest] if heaviest.0 <= bound && 2 * lightest.0 > bound)
+}
+
+/// [`Sink::at_most`], by clauses alone.
 pub(super) fn at_most(
     sink: &mut impl Sink,
     bound: i128,
@@ -22,8 +25,7 @@ pub(super) fn at_most(
     unless: &[Literal],
 ) {
     let mut gates = Gates(sink);
-    let is_one_of = |lightest: i128| weighted[0].0 <= bound && 2 * lightest > bound;
-    if weighted.last().is_some_and(|lightest| is_one_of(lightest.0)) {
+    if is_at_most_one(bound, weighted) {
         let unless = unless.iter().fold(FALSE, |any, &literal| gates.or(any, literal));
         return gates.at_most_one(weighted, unless);
     }

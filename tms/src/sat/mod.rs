@@ -1,17 +1,18 @@
 //! Plain clauses over numbered variables, and the solver that takes them.
 //!
-//! Only `backend` knows which solver that is.
+//! Only `backend` knows which SAT solver that is. The rest of the crate uses it through [`Portfolio`].
 
 mod backend;
 mod encode;
 mod optimize;
+mod portfolio;
 mod translation;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-pub(crate) use backend::Backend;
 pub(crate) use optimize::Optimizer;
+pub(crate) use portfolio::Portfolio;
 pub use translation::Cnf;
 pub(crate) use translation::Translation;
 
@@ -21,9 +22,15 @@ use crate::Error;
 pub(crate) type Literal = i32;
 
 /// Takes clauses.
-pub(crate) trait Sink {
+pub(crate) trait Sink: Sized {
     fn variable(&mut self) -> Literal;
     fn clause(&mut self, literals: &[Literal]);
+
+    /// The literals that hold weigh at most `bound`, or one of `unless` holds.
+    /// Weights are positive, heaviest first.
+    fn at_most(&mut self, bound: i128, weighted: &[(i128, Literal)], unless: &[Literal]) {
+        encode::at_most(self, bound, weighted, unless);
+    }
 }
 
 /// An incremental solver: it keeps what it has learned from one call to the next.

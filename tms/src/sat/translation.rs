@@ -1,7 +1,6 @@
 //! Stored clauses and sums as plain clauses. A proposition gets a variable when it is first
 //! mentioned, so a small part of a large model makes a small problem.
 
-use super::encode::at_most;
 use super::{Literal, Sink};
 use crate::network::Network;
 use crate::store::{ClauseId, Store};
@@ -98,6 +97,6 @@ impl<S: Sink> Translation<S> {
                 weighted.push((weight, -literal));
             }
         }
-        at_most(&mut self.sink, bound, &weighted, &self.buffer);
+        self.sink.at_most(bound, &weighted, &self.buffer);
     }
 }

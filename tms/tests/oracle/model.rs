@@ -16,23 +16,44 @@ pub(crate) struct Rule {
 
 impl Rule {
     pub(crate) fn clause(terms: &[Term], note: Note) -> Self {
-        Self { weighted: terms.iter().map(|&term| (1, term)).collect(), demand: 1, note }
+        Self {
+            weighted: Beliefs::from_iter(terms.iter().copied())
+                .into_iter()
+                .map(|term| (1, term))
+                .collect(),
+            demand: 1,
+            note,
+        }
     }
 
-    /// Whether the rule can still be met once these terms hold.
-    fn allows(&self, beliefs: &Beliefs) -> bool {
+    /// How much more the terms that are not false weigh than they must.
+    fn slack(&self, beliefs: &Beliefs) -> i64 {
         let open = self.weighted.iter().filter(|member| !beliefs.contains(&!member.1));
-        open.map(|member| member.0).sum::<i64>() >= self.demand
+        open.map(|member| member.0).sum::<i64>() - self.demand
+    }
+}
+
+/// What propagation adds to `beliefs`, unless it finds a conflict.
+fn propagate(rules: &[&Rule], mut beliefs: Beliefs) -> Option<Beliefs> {
+    loop {
+        let known = beliefs.len();
+        for rule in rules {
+            let slack = Some(rule.slack(&beliefs)).filter(|&slack| slack >= 0)?;
+            for &(weight, term) in &rule.weighted {
+                if weight > slack && !beliefs.contains(&!term) {
+                    beliefs.insert(term);
+                }
+            }
+        }
+        if beliefs.len() == known {
+            return beliefs.iter().all(|&term| !beliefs.contains(&!term)).then_some(beliefs);
+        }
     }
 }
 
 /// Whether some assignment that extends `beliefs` meets all the rules.
 fn is_satisfiable(rules: &[&Rule], beliefs: &Beliefs) -> bool {
-    if beliefs.iter().any(|&term| beliefs.contains(&!term))
-        || !rules.iter().all(|rule| rule.allows(beliefs))
-    {
-        return false;
-    }
+    let Some(beliefs) = &propagate(rules, beliefs.clone()) else { return false };
     let mut terms = rules.iter().flat_map(|rule| &rule.weighted).map(|member| member.1);
     let open = terms.find(|&term| truth(beliefs, term) == Truth::Unknown);
     open.is_none_or(|term| {
@@ -87,24 +108,16 @@ impl Model {
         let mut beliefs: Beliefs = assumed.iter().copied().collect();
         beliefs.extend(self.premises.iter().map(|&(term, _)| term));
         let rules: Vec<_> = self.clauses().collect();
-        let is_consistent = |beliefs: &Beliefs| match self.is_complete {
-            true => is_satisfiable(&rules, beliefs),
-            false => rules.iter().all(|rule| rule.allows(beliefs)),
-        };
-        while is_consistent(&beliefs) {
-            let known = beliefs.len();
+        let mut beliefs = propagate(&rules, beliefs)?;
+        if self.is_complete {
             for term in self.live.iter().flat_map(|&prop| [true, false].map(|v| Term::new(prop, v)))
             {
-                if truth(&beliefs, term) == Truth::Unknown && !is_consistent(&with(&beliefs, !term))
-                {
+                if !is_satisfiable(&rules, &with(&beliefs, !term)) {
                     beliefs.insert(term);
                 }
             }
-            if beliefs.len() == known {
-                return beliefs.iter().all(|&term| !beliefs.contains(&!term)).then_some(beliefs);
-            }
         }
-        None
+        propagate(&rules, beliefs)
     }
 
     pub(crate) fn beliefs(&self) -> Beliefs {
