@@ -57,6 +57,8 @@ pub struct Condition {
     pub span: Option<Span>,
     /// The calls under way, innermost first.
     pub trace: Vec<Call>,
+    /// If the clauses and premises allow nothing: those that are to blame, in words.
+    pub conflict: Vec<String>,
 }
 
 impl Foreign for Condition {
@@ -90,7 +92,15 @@ impl Error {
     /// An error of any kind.
     #[cold]
     pub fn of_kind(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Condition { kind, message: message.into(), help: None, span: None, trace: vec![] }.into()
+        Condition {
+            kind,
+            message: message.into(),
+            help: None,
+            span: None,
+            trace: vec![],
+            conflict: vec![],
+        }
+        .into()
     }
 
     /// Gives it a place, unless it has one.

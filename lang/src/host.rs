@@ -13,6 +13,9 @@ pub trait Host {
         Ok(())
     }
 
+    /// Says what long work is under way, or with `None`, that it is over.
+    fn progress(&mut self, _activity: Option<&str>) {}
+
     /// The next line of input with its line end, or `None` at the end.
     fn read_line(&mut self) -> io::Result<Option<String>>;
 

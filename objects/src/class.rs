@@ -56,6 +56,8 @@ pub struct SlotSpec {
     pub kind: SlotKind,
     /// Whether it is marked `:R`.
     pub related: bool,
+    /// Where it is declared. Not traced, so it must be a fixnum or `nil`.
+    pub site: Value,
 }
 
 /// A slot as instances of a class have it.

@@ -186,7 +186,14 @@ impl Heap {
                 return None;
             }
             let info = self.propositions[index];
-            pending.extend([info.tag, info.path, info.owner, info.slot]);
+            pending.extend([
+                info.tag,
+                info.path,
+                info.owner,
+                info.slot,
+                info.parent,
+                info.attributes,
+            ]);
             Some(size_of_val(&info))
         }
     }

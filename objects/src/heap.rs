@@ -129,6 +129,10 @@ pub struct PropositionInfo {
     pub owner: Value,
     /// That slot's name; for an option of a choice slot, a list of the name and the value.
     pub slot: Value,
+    /// For a feature of a model, its parent's term, or `nil`.
+    pub parent: Value,
+    /// For a feature of a model, a list of `(name . value)`.
+    pub attributes: Value,
 }
 
 /// All of a program's data.

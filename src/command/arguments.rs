@@ -1,6 +1,6 @@
 //! The command line.
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{ArgMatches, Args, Parser, Subcommand, ValueEnum};
 use cool_lang::Limits;
 use cool_stdlib::Format;
 use std::path::{Path, PathBuf};
@@ -10,7 +10,9 @@ const EXAMPLES: &str = "\
 Examples:
   cool run examples/traffic.cool
   cool run model.dimacs -e '(print (length (propositions)))'
-  cool check design.cool";
+  cool check design.cool
+  cool analyze model.uvl --json
+  cool configure examples/workstation.cool --set pc/gpu/model/studio --why pc/psu/watts/450";
 
 /// COOL, a constraint and object-oriented language.
 #[derive(Parser)]
@@ -28,6 +30,12 @@ pub(crate) enum Command {
     Run(Program),
     /// Report syntax errors and undefined names, without running
     Check(Files),
+    /// Find whether a model allows anything, and its core and dead features
+    Analyze(Analysis),
+    /// Make choices in a model and see what follows
+    Configure(Configuration),
+    /// Write a model's clauses for other solvers
+    Export(Export),
 }
 
 #[derive(Args)]
@@ -47,11 +55,77 @@ pub(crate) struct Files {
     pub(crate) files: Vec<PathBuf>,
 }
 
+#[derive(Args)]
+pub(crate) struct Analysis {
+    /// A COOL, UVL or DIMACS file
+    pub(crate) model: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    pub(crate) json: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct Configuration {
+    /// A COOL, UVL or DIMACS file
+    pub(crate) model: PathBuf,
+    /// Select a feature. Choices apply in order, and a later one wins a conflict
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    set: Vec<String>,
+    /// Deselect a feature
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    unset: Vec<String>,
+    /// Explain a feature's value
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    pub(crate) why: Vec<String>,
+    /// Decide the features that are still open
+    #[arg(long)]
+    pub(crate) complete: bool,
+    /// Start from saved choices
+    #[arg(long, value_name = "FILE")]
+    pub(crate) load: Option<PathBuf>,
+    /// Save the choices
+    #[arg(long, value_name = "FILE")]
+    pub(crate) save: Option<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    pub(crate) json: bool,
+}
+
+impl Configuration {
+    /// Each feature named, and whether it is selected, in the order of the command line.
+    pub(crate) fn choices(&self, matches: &ArgMatches) -> Vec<(&str, bool)> {
+        let mut choices = Vec::new();
+        for (flag, names) in [("set", &self.set), ("unset", &self.unset)] {
+            let positions = matches.indices_of(flag).into_iter().flatten();
+            choices.extend(
+                positions
+                    .zip(names)
+                    .map(|(position, name)| (position, (name.as_str(), flag == "set"))),
+            );
+        }
+        choices.sort();
+        choices.into_iter().map(|(_, choice)| choice).collect()
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct Export {
+    /// A COOL, UVL or DIMACS file
+    pub(crate) model: PathBuf,
+    /// The format to write
+    #[arg(long, value_name = "FORMAT", value_parser = ["dimacs"], default_value = "dimacs")]
+    to: String,
+    /// Write to a file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: Option<PathBuf>,
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 enum FormatName {
     Cool,
     #[value(alias = "cnf")]
     Dimacs,
+    Uvl,
 }
 
 #[derive(Args)]
@@ -91,6 +165,7 @@ impl Settings {
         match self.format {
             Some(FormatName::Cool) => Format::Cool,
             Some(FormatName::Dimacs) => Format::Dimacs,
+            Some(FormatName::Uvl) => Format::Uvl,
             None => Format::of(file),
         }
     }

@@ -1,18 +1,32 @@
 //! The `cool` command.
 
+mod analyze;
 mod arguments;
+mod configure;
+mod files;
+mod model;
+mod progress;
 mod run;
+mod saved;
 mod session;
 mod terminal;
 
 use arguments::{Arguments, Command};
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches};
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let Arguments { command, settings } = Arguments::parse();
+    let matches = Arguments::command().get_matches();
+    let Arguments { command, settings } =
+        Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let own_matches = matches.subcommand().map_or(&matches, |(_, own)| own);
     match command {
         Command::Run(program) => run::run(&program, &settings),
         Command::Check(files) => run::check(&files, &settings),
+        Command::Analyze(analysis) => analyze::analyze(&analysis, &settings),
+        Command::Export(export) => analyze::export(&export, &settings),
+        Command::Configure(request) => {
+            configure::configure(&request, &request.choices(own_matches), &settings)
+        }
     }
 }

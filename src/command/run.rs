@@ -2,7 +2,7 @@
 
 use crate::arguments::{Files, Program, Settings};
 use crate::session::{report, with_machine};
-use crate::terminal::tell;
+use crate::terminal::{Terminal, tell};
 use cool_lang::Machine;
 use cool_stdlib::{Format, check_file, load_file, load_text};
 use std::process::ExitCode;
@@ -11,7 +11,7 @@ use std::process::ExitCode;
 const CHECK_STEPS: u64 = 200_000_000;
 
 pub(crate) fn run(program: &Program, settings: &Settings) -> ExitCode {
-    with_machine(Machine::new, settings, |machine| {
+    with_machine(Machine::new, Terminal::new(), settings, |machine| {
         for file in &program.files {
             load_file(machine, file, settings.format_of(file))?;
         }
@@ -23,7 +23,7 @@ pub(crate) fn run(program: &Program, settings: &Settings) -> ExitCode {
 }
 
 pub(crate) fn check(Files { files }: &Files, settings: &Settings) -> ExitCode {
-    with_machine(Machine::for_checking, settings, |machine| {
+    with_machine(Machine::for_checking, Terminal::new(), settings, |machine| {
         machine.world.limits.steps.get_or_insert(CHECK_STEPS);
         let mut seen = Vec::new();
         let mut errors: Vec<_> = files

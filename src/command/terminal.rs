@@ -1,18 +1,30 @@
 //! The process's standard streams and files, as the machine's host.
 
+use crate::progress::Progress;
 use cool_lang::Host;
-use std::io::{self, BufWriter, IsTerminal, Read, Stdout, Write};
+use std::io::{self, BufWriter, IsTerminal, Read, Write};
 use std::path::Path;
 
 pub(crate) struct Terminal {
-    output: BufWriter<Stdout>,
+    output: BufWriter<Box<dyn Write>>,
     /// A person is watching, so output is not held back.
     is_live: bool,
+    progress: Option<Progress>,
 }
 
 impl Terminal {
+    /// A terminal on which the program's output is the command's.
     pub(crate) fn new() -> Self {
-        Self { output: BufWriter::new(io::stdout()), is_live: io::stdout().is_terminal() }
+        Self {
+            output: BufWriter::new(Box::new(io::stdout())),
+            is_live: io::stdout().is_terminal(),
+            progress: None,
+        }
+    }
+
+    /// A terminal that sends the program's output to standard error, out of the command's way.
+    pub(crate) fn aside() -> Self {
+        Self { output: BufWriter::new(Box::new(io::stderr())), is_live: true, progress: None }
     }
 }
 
@@ -27,6 +39,7 @@ pub(crate) fn tell(text: &str) {
 
 impl Host for Terminal {
     fn write(&mut self, text: &str) -> io::Result<()> {
+        self.progress = None;
         self.output.write_all(text.as_bytes())?;
         if self.is_live { self.flush() } else { Ok(()) }
     }
@@ -35,7 +48,15 @@ impl Host for Terminal {
         self.output.flush()
     }
 
+    fn progress(&mut self, activity: Option<&str>) {
+        match activity.filter(|_| io::stderr().is_terminal()) {
+            Some(activity) => self.progress.get_or_insert_with(Progress::start).show(activity),
+            None => self.progress = None,
+        }
+    }
+
     fn read_line(&mut self) -> io::Result<Option<String>> {
+        self.progress = None;
         self.flush()?;
         let mut line = String::new();
         Ok((io::stdin().read_line(&mut line)? > 0).then_some(line))

@@ -5,26 +5,31 @@
 mod beliefs;
 mod control;
 mod data;
+mod design;
 mod load;
+mod models;
 mod objects;
 mod search;
 
+pub use beliefs::{derivation, describe, refusal, truth, why};
 pub use load::{Format, check_file, load_file, load_text};
 
 use cool_lang::Library;
 
 /// Everything that a program starts with.
 pub fn library() -> Library {
-    let topics = [control::BUILTINS, load::BUILTINS, objects::BUILTINS, search::BUILTINS];
+    let topics =
+        [control::BUILTINS, load::BUILTINS, models::BUILTINS, objects::BUILTINS, search::BUILTINS];
     let sources = [
         ("control.cool", include_str!("../cool/control.cool")),
         ("objects.cool", include_str!("../cool/objects.cool")),
         ("beliefs.cool", include_str!("../cool/beliefs.cool")),
         ("gates.cool", include_str!("../cool/gates.cool")),
+        ("design.cool", include_str!("../cool/design.cool")),
         ("search.cool", include_str!("../cool/search.cool")),
     ];
     Library {
-        builtins: [data::BUILTINS, &topics, beliefs::BUILTINS].concat(),
+        builtins: [data::BUILTINS, &topics, beliefs::BUILTINS, design::BUILTINS].concat(),
         sources: [data::SOURCES, &sources].concat(),
     }
 }

@@ -1,28 +1,18 @@
 //! Loading files of every format.
 
-use crate::beliefs::{Origin, change};
-use cool_formats::{ReadError, dimacs};
+use crate::models::{read_dimacs, read_uvl};
 use cool_lang::{Builtin, Error, Machine, Result, Span, World};
-use cool_objects::{PropositionInfo, Value};
-use cool_tms::{Change, Clauses, Term};
+use cool_objects::Value;
 use std::path::{Component, Path, PathBuf};
 
-pub(crate) const BUILTINS: &[Builtin] = &[
-    Builtin::control(
-        "(load file)",
-        "Loads a program or a model. The path starts from the file that names it.",
-        |machine, args| {
-            let path = beside(&machine.world, machine.call_site(), &machine.world.string(args[0])?);
-            load_file(machine, &path, Format::of(&path)).map(|_| Value::T)
-        },
-    ),
-    Builtin::new("(%load-dimacs source)", "", |world, args| {
-        add_dimacs(
-            world,
-            Span::from_value(args[0]).ok_or_else(|| world.expected("a source", args[0]))?,
-        )
-    }),
-];
+pub(crate) const BUILTINS: &[Builtin] = &[Builtin::control(
+    "(load file)",
+    "Loads a program or a model. The path starts from the file that names it.",
+    |machine, args| {
+        let path = beside(&machine.world, machine.call_site(), &machine.world.string(args[0])?);
+        load_file(machine, &path, Format::of(&path)).map(|_| Value::T)
+    },
+)];
 
 /// A language that COOL reads.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -31,6 +21,8 @@ pub enum Format {
     Cool,
     /// Clauses in DIMACS CNF.
     Dimacs,
+    /// A feature model in the Universal Variability Language.
+    Uvl,
 }
 
 impl Format {
@@ -42,6 +34,7 @@ impl Format {
             .as_deref()
         {
             Some("dimacs" | "cnf") => Self::Dimacs,
+            Some("uvl") => Self::Uvl,
             _ => Self::Cool,
         }
     }
@@ -54,7 +47,7 @@ fn beside(world: &World, site: Option<Span>, name: &str) -> PathBuf {
 }
 
 /// The path without its `.` and `..` steps, to recognise a file that is reached twice.
-fn tidied(path: &Path) -> PathBuf {
+pub(crate) fn tidied(path: &Path) -> PathBuf {
     let mut tidy = PathBuf::new();
     for step in path.components() {
         match step {
@@ -66,7 +59,7 @@ fn tidied(path: &Path) -> PathBuf {
     tidy
 }
 
-fn read(world: &mut World, path: &Path) -> Result<Span> {
+pub(crate) fn read(world: &mut World, path: &Path) -> Result<Span> {
     let name = path.to_string_lossy();
     let text = world
         .host
@@ -106,6 +99,7 @@ fn load_source(machine: &mut Machine, source: Span, format: Format) -> Result<Va
     let loader = match format {
         Format::Cool => return machine.run_source(source),
         Format::Dimacs => machine.world.library_function("%load-dimacs"),
+        Format::Uvl => machine.world.library_function("%load-uvl"),
     };
     machine.call(loader, &[source.to_value()])
 }
@@ -135,38 +129,10 @@ pub fn check_file(
                 }
             }
             (Ok(source), Format::Dimacs) => {
-                errors.extend(parse(&machine.world, source, dimacs::parse).err())
+                errors.extend(read_dimacs(&machine.world, source).err())
             }
+            (Ok(source), Format::Uvl) => errors.extend(read_uvl(&mut machine.world, source).err()),
         }
     }
     errors
-}
-
-fn parse<T>(
-    world: &World,
-    source: Span,
-    reader: impl FnOnce(&str) -> Result<T, ReadError>,
-) -> Result<T> {
-    let (text, range) = world.sources.share(source);
-    reader(&text[range]).map_err(|error| Error::new(error.message).at(source.part(error.span)))
-}
-
-fn add_dimacs(world: &mut World, source: Span) -> Result<Value> {
-    let model = parse(world, source, dimacs::parse)?;
-    let mut props = Vec::with_capacity(model.names.len());
-    for name in &model.names {
-        let tag = world.heap.string(name);
-        props.push(world.proposition(PropositionInfo { tag, ..PropositionInfo::default() }));
-    }
-    let (mut clauses, mut terms) = (Clauses::default(), Vec::new());
-    for (literals, offset) in model.clauses() {
-        terms.clear();
-        terms.extend(
-            literals
-                .iter()
-                .map(|&literal| Term::new(props[literal.unsigned_abs() as usize - 1], literal > 0)),
-        );
-        clauses.push(&terms, Origin::place_note(source.part(offset..offset + 1)));
-    }
-    change(world, Change::Add(clauses))
 }

@@ -1,6 +1,7 @@
 //! Classes, instances and messages.
 
 use crate::beliefs::slot_proposition;
+use crate::design::make_choice;
 use cool_lang::{Builtin, Error, Result, World};
 use cool_objects::{Class, ClassId, Initial, Slot, SlotKind, SlotSpec, Value};
 use rustc_hash::FxHashMap;
@@ -42,7 +43,7 @@ pub(crate) const BUILTINS: &[Builtin] = &[
     Builtin::new("(%not-found self selector arguments)", "", |world, args| {
         Err(world.not_understood(args[0], world.symbol(args[1])?))
     }),
-    Builtin::new("(%allocate class)", "", |world, args| Ok(allocate(world, world.class(args[0])?))),
+    Builtin::new("(%allocate class)", "", |world, args| allocate(world, world.class(args[0])?)),
     Builtin::new("(%computed-defaults object)", "", |world, args| {
         let slots = world.classes[world.class_of(args[0])?].slots.clone();
         let pending: Vec<_> =
@@ -51,7 +52,10 @@ pub(crate) const BUILTINS: &[Builtin] = &[
     }),
     Builtin::new("(%fill-slot object slot value)", "", |world, args| {
         let slot = world.slot(world.class_of(args[0])?, args[1])?;
-        world.heap.set_slot(args[0], slot.index, args[2]);
+        match slot.spec.kind {
+            SlotKind::Choice => make_choice(world, args[0], &slot, args[2])?,
+            _ => world.heap.set_slot(args[0], slot.index, args[2]),
+        }
         Ok(args[2])
     }),
 ];
@@ -68,20 +72,28 @@ fn make_instance(world: &mut World, args: &[Value]) -> Result<Value> {
     let object = if is_plain {
         world.heap.instance(class, &world.classes[class].template)
     } else {
-        allocate(world, class)
+        allocate(world, class)?
     };
     set_slots_of(world, class, object, &args[1..])?;
     Ok(object)
 }
 
 /// An instance with its constant defaults and its propositions.
-fn allocate(world: &mut World, class: ClassId) -> Value {
+fn allocate(world: &mut World, class: ClassId) -> Result<Value> {
     let object = world.heap.instance(class, &world.classes[class].template);
     for position in 0..world.classes[class].slots.len() {
         let slot = world.classes[class].slots[position];
         give_proposition(world, object, &slot);
+        give_listed_options(world, object, &slot)?;
     }
-    object
+    Ok(object)
+}
+
+fn give_listed_options(world: &mut World, object: Value, slot: &Slot) -> Result<()> {
+    match (slot.spec.kind, slot.spec.initial) {
+        (SlotKind::Choice, Initial::Constant(options)) => make_choice(world, object, slot, options),
+        _ => Ok(()),
+    }
 }
 
 fn give_proposition(world: &mut World, object: Value, slot: &Slot) {
@@ -125,7 +137,7 @@ fn bad_pair(world: &World, class: ClassId, pair: &[Value]) -> Error {
 }
 
 fn slot_spec(world: &World, description: Value) -> Result<SlotSpec> {
-    let [name, kind, related, is_computed, default] = world.list(description)?[..] else {
+    let [name, site, kind, related, is_computed, default] = world.list(description)?[..] else {
         return Err(world.expected("a slot", description));
     };
     Ok(SlotSpec {
@@ -141,6 +153,7 @@ fn slot_spec(world: &World, description: Value) -> Result<SlotSpec> {
             _ => SlotKind::Plain,
         },
         related: !related.is_nil(),
+        site,
     })
 }
 
@@ -160,7 +173,7 @@ fn def_class(world: &mut World, args: &[Value]) -> Result<Value> {
     for object in world.heap.instances().collect::<Vec<_>>() {
         let class = world.class_of(object)?;
         if let Some(before) = changed.get(&class) {
-            update_instance(world, object, class, before, &mut pending);
+            update_instance(world, object, class, before, &mut pending)?;
         }
     }
     let pending = world.heap.list(&pending);
@@ -174,7 +187,7 @@ fn update_instance(
     class: ClassId,
     before: &Class,
     pending: &mut Vec<Value>,
-) {
+) -> Result<()> {
     for slot in world.classes[class].slots.clone() {
         let old = before.slot(slot.spec.name);
         if old.is_none_or(|old| old.index != slot.index) {
@@ -184,9 +197,11 @@ fn update_instance(
                 world.classes[class].template[slot.index],
             );
             pending.extend(pending_default(world, object, &slot));
+            give_listed_options(world, object, &slot)?;
         }
         if old.is_none_or(|old| old.proposition != slot.proposition) {
             give_proposition(world, object, &slot);
         }
     }
+    Ok(())
 }

@@ -1,6 +1,7 @@
 //! Classes, methods, messages and paths.
 
 use super::binding::Signature;
+use super::scope::Namespace;
 use super::{Expander, MANY, SpecialForm, Syntax};
 use crate::check::Role;
 use crate::tree::{Callee, Expr, Node};
@@ -11,7 +12,7 @@ use cool_objects::{Symbol, Value};
 pub(super) const FORMS: &[SpecialForm] = &[
     SpecialForm::new(
         "(def-class Name-or-(Name (Super...)) (slot...))",
-        "Defines a class. A slot is `name`, `(name default)` or `(name :R [default])`.",
+        "Defines a class. A slot is `name`, `(name default)`, `(name :R [default])` or `(name :one-of options)`.",
         (1, 2),
         def_class,
     ),
@@ -84,7 +85,7 @@ fn def_class(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
     Ok(this.call_library("%def-class", args))
 }
 
-/// Code for a list of the slot's name, its kind, whether it is `:R`, whether its default is
+/// Code for a list of the slot's name, its place, its kind, whether it is `:R`, whether its default is
 /// computed, and that default or the function that computes it.
 fn slot(this: &mut Expander, form: Syntax) -> Result<Expr> {
     const SHAPE: &str = "a slot: name, (name default) or (name :R default)";
@@ -109,9 +110,10 @@ fn slot(this: &mut Expander, form: Syntax) -> Result<Expr> {
     if is_computed {
         initial = this.close(start, name.into(), Vec::new(), initial);
     }
-    let mut fields: Vec<_> = [name.into(), kind, related.into(), is_computed.into()]
-        .map(|field: Value| this.constant(field))
-        .into();
+    let mut fields: Vec<_> =
+        [name.into(), form.span.to_value(), kind, related.into(), is_computed.into()]
+            .map(|field: Value| this.constant(field))
+            .into();
     fields.push(initial);
     Ok(this.call_library("list", fields))
 }
@@ -160,7 +162,9 @@ fn redirect(
 fn path(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
     let root = this.symbol(operands[0], "a variable at the start of the path")?;
     let steps: Vec<_> = operands.iter().map(|step| step.value).collect();
-    if let Some(slot) = steps.get(1).and_then(|step| step.as_symbol()) {
+    // After a slot or a local variable, a step may be an option of a choice rather than a slot.
+    let is_local = this.receiver_for(root).or(this.scope.find(Namespace::Variable, root)).is_some();
+    if let Some(slot) = steps.get(1).and_then(|step| step.as_symbol()).filter(|_| !is_local) {
         this.mention(Role::Slot, slot, this.span, false);
     }
     let steps = this.machine.world.heap.list(&steps);
@@ -190,7 +194,7 @@ impl Expander<'_> {
     /// A class that is named, quoted or computed, and then the arguments for its instance.
     pub(super) fn class_and_slots(&mut self, operands: &[Syntax]) -> Result<Vec<Expr>> {
         let is_class = |name| {
-            self.scope.find(super::scope::Namespace::Variable, name).is_none()
+            self.scope.find(Namespace::Variable, name).is_none()
                 || self.world().classes.find(name).is_some()
         };
         let Some(class) = operands[0].value.as_symbol().filter(|&name| is_class(name)) else {

@@ -145,7 +145,7 @@ impl Machine {
         if let Some(class) = self.world.heap.as_instance(object).map(|instance| instance.class()) {
             self.world.plain_slot(class, name);
             if let Some(slot) = self.world.classes[class].slot(name) {
-                return Ok(self.world.slot_value(object, slot));
+                return self.world.slot_value(object, slot);
             }
         }
         let global = Some(self.world.heap.global(name)).filter(|&value| value != Value::UNBOUND);

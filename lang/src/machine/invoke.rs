@@ -184,7 +184,7 @@ impl Machine {
         };
         Ok(match (target, &args[1..]) {
             (Target::Method(method), _) => Step::Call(Callee::Function(method)),
-            (Target::Read(slot), []) => Step::Result(world.slot_value(receiver, &slot)),
+            (Target::Read(slot), []) => Step::Result(world.slot_value(receiver, &slot)?),
             (Target::Write(slot), _) if slot.spec.kind == SlotKind::Choice => {
                 return Err(world.choice_is_not_written(slot.spec.name));
             }

@@ -15,12 +15,16 @@ pub(crate) struct Meter {
     pub(crate) fuel: i64,
     /// The steps given out in this run.
     granted: u64,
-    interrupt: Arc<AtomicBool>,
+    pub(crate) interrupt: Arc<AtomicBool>,
     /// When time is up, and the line to the thread that will then raise `interrupt`.
     deadline: Option<(Instant, mpsc::Sender<()>)>,
 }
 
 impl Meter {
+    pub(crate) fn steps(&self) -> u64 {
+        self.granted.saturating_add_signed(-self.fuel)
+    }
+
     #[inline(always)]
     pub(crate) fn is_interrupted(&self) -> bool {
         self.interrupt.load(Ordering::Relaxed)

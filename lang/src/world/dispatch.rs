@@ -228,19 +228,4 @@ impl World {
             Error::new(message).help(suggest(text, &known).or_else(listed))
         })
     }
-
-    /// What reading a slot of an object gives.
-    pub fn slot_value(&self, object: Value, slot: &Slot) -> Value {
-        self.heap
-            .as_instance(object)
-            .and_then(|instance| instance.slots().get(slot.index).copied())
-            .unwrap_or_default()
-    }
-
-    /// The error for assigning a choice slot.
-    pub fn choice_is_not_written(&self, slot: Symbol) -> Error {
-        let slot = self.heap.name(slot);
-        Error::new(format!("`{slot}` is a choice slot: its value is believed, not assigned"))
-            .help(format!("choose with (assume (is ~object/{slot} value))"))
-    }
 }

@@ -1,13 +1,16 @@
 //! Everything that a program can see or change, apart from the stack.
 
 mod arguments;
+mod choices;
 mod dispatch;
 mod functions;
+mod holders;
 mod naming;
 mod print;
 mod versions;
 
 pub use arguments::term_value;
+pub use choices::ChoiceSlot;
 pub(crate) use dispatch::{Dispatch, NOT_A_SLOT, READS_SLOT, Redirection, Target, WRITES_SLOT};
 pub(crate) use functions::{Functions, LibraryForm};
 pub use print::Style;
@@ -61,6 +64,7 @@ pub struct World {
     pub(crate) request: Request,
     pub(crate) request_args: Vec<Value>,
     names: naming::NameIndex,
+    holders: std::cell::RefCell<holders::Holders>,
     column: usize,
 }
 
@@ -70,10 +74,12 @@ impl World {
         let dynamic =
             [Symbol::BELIEF_SET_CLASS, Symbol::LASTING, Symbol::HOLDING, Symbol::RELATION];
         dynamic.iter().for_each(|&name| heap.set_global(name, Value::NIL));
+        let (meter, mut tms) = (Meter::default(), Tms::default());
+        tms.set_interrupt(meter.interrupt.clone());
         Self {
             heap,
             classes: Classes::default(),
-            tms: Tms::default(),
+            tms,
             selecting: false,
             daemons: FxHashMap::default(),
             sources: Sources::default(),
@@ -85,10 +91,11 @@ impl World {
             functions: Functions::default(),
             dispatch: Dispatch::default(),
             dynamic: dynamic.into_iter().collect(),
-            meter: Meter::default(),
+            meter,
             request: Request::Moved,
             request_args: Vec::new(),
             names: naming::NameIndex::default(),
+            holders: Default::default(),
             column: 0,
         }
     }

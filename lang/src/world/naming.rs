@@ -1,11 +1,10 @@
 //! What propositions are called.
 
 use super::term_value;
-use crate::World;
+use crate::{ChoiceSlot, World};
 use cool_objects::Value;
 use cool_tms::{Prop, Term};
 use rustc_hash::FxHashMap;
-use std::cell::RefCell;
 
 /// Finds propositions by name. It is brought up to date only when it is asked.
 #[derive(Default)]
@@ -13,8 +12,6 @@ pub(super) struct NameIndex {
     by_name: FxHashMap<String, Vec<Prop>>,
     /// Those made or renamed since; `None` until the first question.
     stale: Option<Vec<Prop>>,
-    /// For an object or a proposition, the index of a global that held it when last looked for.
-    holders: RefCell<FxHashMap<Value, cool_objects::Symbol>>,
 }
 
 impl World {
@@ -32,44 +29,50 @@ impl World {
         self.heap.iter(steps).map(|step| self.bare(step)).collect::<Vec<_>>().join("/")
     }
 
-    /// What messages call a proposition. One that was never named goes by the variable that
-    /// holds it or its object, or else by its number.
+    /// What messages call a proposition. One that was never named goes by the way to it from a
+    /// global, or else by its number.
     pub fn proposition_name(&self, prop: Prop) -> String {
-        self.given_name(prop).unwrap_or_else(|| {
+        self.given_name(prop).or_else(|| self.structural_name(prop)).unwrap_or_else(|| {
             let info = self.heap.propositions.get(prop.index()).copied().unwrap_or_default();
-            let Some(instance) = self.heap.as_instance(info.owner) else {
-                return self
-                    .holder(term_value(prop))
-                    .unwrap_or_else(|| format!("proposition-{}", prop.index() + 1));
-            };
-            let slot =
-                if info.slot.is_cons() { self.path_text(info.slot) } else { self.bare(info.slot) };
-            let class = self.heap.name(self.classes[instance.class()].name);
-            match self.holder(info.owner) {
-                Some(variable) => format!("{variable}/{slot}"),
-                None => format!("{class}/{slot}#{}", prop.index() + 1),
+            match info.owner {
+                Value::NIL => format!("proposition-{}", prop.index() + 1),
+                owner => format!(
+                    "{}/{}#{}",
+                    self.bare(owner),
+                    self.slot_text(info.slot),
+                    prop.index() + 1
+                ),
             }
         })
+    }
+
+    /// The shortest path from a global to the proposition.
+    pub fn structural_name(&self, prop: Prop) -> Option<String> {
+        match self.heap.propositions.get(prop.index())? {
+            info if info.owner.is_nil() => self.route_to(term_value(prop)),
+            info => Some(format!("{}/{}", self.route_to(info.owner)?, self.slot_text(info.slot))),
+        }
+    }
+
+    fn slot_text(&self, slot: Value) -> String {
+        if slot.is_cons() { self.path_text(slot) } else { self.bare(slot) }
+    }
+
+    /// What messages call a choice slot.
+    pub fn choice_name(&self, choice: &ChoiceSlot) -> String {
+        match choice.path.get() {
+            Value::NIL => {
+                let owner = self.route_to(choice.owner).unwrap_or_else(|| self.bare(choice.owner));
+                format!("{owner}/{}", self.heap.name(choice.slot))
+            }
+            path => self.path_text(path),
+        }
     }
 
     /// `name`, or `not name`.
     pub fn term_name(&self, term: Term) -> String {
         let name = self.proposition_name(term.prop());
         if term.is_positive() { name } else { format!("not {name}") }
-    }
-
-    fn holder(&self, value: Value) -> Option<String> {
-        let mut holders = self.names.holders.borrow_mut();
-        if holders.get(&value).is_none_or(|&name| self.heap.global(name) != value) {
-            holders.clear();
-            let globals = self.heap.symbols().all().map(|name| (self.heap.global(name), name));
-            for (held, name) in
-                globals.filter(|(held, _)| held.is_instance() || held.as_term().is_some())
-            {
-                holders.entry(held).or_insert(name);
-            }
-        }
-        holders.get(&value).map(|&name| self.heap.name(name).to_owned())
     }
 
     /// Tells the index that a proposition's tag or path has changed.

@@ -1,6 +1,6 @@
 //! Values to text, without recursion.
 
-use crate::{Condition, Error, Result, World, needs_bars};
+use crate::{ChoiceSlot, Condition, Error, Result, World, needs_bars};
 use cool_objects::{Symbol, Value};
 use cool_tms::Term;
 use rustc_hash::FxHashSet;
@@ -88,17 +88,26 @@ impl World {
         self.cut_short(value, Style::Plain, 1 << 16)
     }
 
-    /// A value as part of a name. Terms and objects are not shown, as they could lead back here.
-    pub(crate) fn bare(&self, value: Value) -> String {
-        let atom = |value: Value| match self.heap.as_instance(value) {
-            Some(instance) => self.heap.name(self.classes[instance.class()].name).to_owned(),
-            None if value.as_term().is_some()
-                || value.is_cons()
-                || self.heap.as_array(value).is_some() =>
-            {
-                "...".into()
-            }
-            None => self.plain(value),
+    /// A value as part of a name. An object goes by its `name` slot, or else by its class.
+    /// Terms are not shown, as they could lead back here.
+    pub fn bare(&self, value: Value) -> String {
+        let is_simple = |value: Value| {
+            !value.is_cons()
+                && !value.is_instance()
+                && value.as_term().is_none()
+                && self.heap.as_array(value).is_none()
+                && self.heap.foreign_kind(value).is_none()
+        };
+        let atom = |value: Value| {
+            let Some(instance) = self.heap.as_instance(value) else {
+                return if is_simple(value) { self.plain(value) } else { "...".into() };
+            };
+            let class = &self.classes[instance.class()];
+            let slot = self.heap.symbols().find("name").and_then(|name| class.slot(name));
+            let name = slot.map(|slot| self.slot_contents(value, slot.index));
+            self.plain(
+                name.filter(|&name| !name.is_nil() && is_simple(name)).unwrap_or(class.name.into()),
+            )
         };
         match value.is_cons() {
             true => format!("({})", self.heap.iter(value).map(atom).collect::<Vec<_>>().join(" ")),
@@ -163,6 +172,8 @@ impl Printer<'_> {
                 "#<function {}>",
                 world.function_name(value).unwrap_or_default()
             ));
+        } else if let Some(choice) = heap.as_foreign::<ChoiceSlot>(value) {
+            self.show(format_args!("#<choice slot {}>", world.choice_name(&choice)));
         } else if let Some(condition) = heap.as_foreign::<Condition>(value) {
             match self.style {
                 Style::Plain => self.show(&condition.message),
@@ -216,7 +227,7 @@ impl Printer<'_> {
         if !std::mem::replace(&mut self.in_object, true) {
             self.tasks.push(Task::Leave(object));
             for slot in class.slots.iter().rev() {
-                let value = self.world.slot_value(object, slot);
+                let value = self.world.slot_value(object, slot).unwrap_or_default();
                 self.tasks.extend([
                     Task::Value(value),
                     Task::Text(" "),

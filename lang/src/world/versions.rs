@@ -1,7 +1,7 @@
 //! The whole state as a value: made in constant time, restored at the cost of what changed.
 
-use crate::{World, term_value};
-use cool_objects::{DataVersion, Epoch, Foreign, PropositionInfo, Value, VariablesVersion};
+use crate::World;
+use cool_objects::{DataVersion, Epoch, Foreign, Value, VariablesVersion};
 
 /// The state of objects, arrays, tables and beliefs.
 #[derive(Clone)]
@@ -55,22 +55,6 @@ impl World {
         let (copy, objects) = self.heap.copy_made_since(value, since);
         objects.into_iter().for_each(|object| self.detach_beliefs(object));
         copy
-    }
-
-    /// Gives a copied object propositions of its own, which no version lists until they are used.
-    fn detach_beliefs(&mut self, object: Value) {
-        let Ok(class) = self.class_of(object) else { return };
-        for slot in self.classes[class].slots.clone() {
-            if let Some(index) = slot.proposition {
-                let info = PropositionInfo {
-                    owner: object,
-                    slot: slot.spec.name.into(),
-                    ..PropositionInfo::default()
-                };
-                let prop = self.proposition(info);
-                self.heap.initialize_slot(object, index, term_value(prop));
-            }
-        }
     }
 
     #[inline]

@@ -112,11 +112,13 @@ fn proceed(world: &mut World, step: Result<Step, cool_tms::Error>) -> Result<Val
     then_run_daemons(world, result)
 }
 
+/// An error of the TMS, in the user's own names.
 #[cold]
-pub(super) fn refusal(world: &World, error: cool_tms::Error) -> Error {
+pub fn refusal(world: &World, error: cool_tms::Error) -> Error {
     match error {
         cool_tms::Error::Contradiction(proof) => contradiction(world, &proof),
         cool_tms::Error::ChangePending => selector_may_only_read(),
+        cool_tms::Error::Interrupted => world.answer_unknown(),
         other => Error::new(other.to_string()),
     }
 }

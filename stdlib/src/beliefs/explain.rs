@@ -1,20 +1,20 @@
 //! Derivations in the user's own names.
 
-use super::Origin;
-use super::changes::refusal;
 use super::terms::term_list;
-use cool_lang::{Builtin, Error, ErrorKind, World};
+use super::{Origin, refusal};
+use cool_lang::{Builtin, Error, ErrorKind, Result, World};
 use cool_objects::Value;
-use cool_tms::{Contradiction, Inference, Reason, Term, Truth};
+use cool_tms::{Contradiction, Inference, Note, Reason, Term, Truth};
+use rustc_hash::FxHashSet;
 use std::fmt::Write;
 
-/// Past this many lines, a tree gives way to a list of what it rests on.
-const MOST_LINES: usize = 200;
+/// Past this many steps, a tree gives way to a list of what it rests on.
+const MOST_STEPS: usize = 200;
 const MOST_INDENT: usize = 24;
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(why term)", "Prints how the term came to be true or false.", |world, args| {
-        let text = why(world, world.term(args[0])?).map_err(|error| refusal(world, error))?;
+        let text = why(world, world.term(args[0])?)?;
         world.write(&text)?;
         Ok(Value::NIL)
     }),
@@ -22,61 +22,83 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "(support term)",
         "The hypotheses that make the term true or false, oldest first.",
         |world, args| {
-            let support = as_believed(world, world.term(args[0])?)
-                .and_then(|term| world.tms.support(term))
-                .map_err(|error| refusal(world, error))?;
+            let term = as_believed(world, world.term(args[0])?)?;
+            let support = world.tms.support(term).map_err(|error| refusal(world, error))?;
             Ok(term_list(world, support))
         },
     ),
 ];
 
-/// The term, or its opposite if that is the one that holds.
-fn as_believed(world: &World, term: Term) -> Result<Term, cool_tms::Error> {
-    Ok(if world.tms.truth(term)? == Truth::False { !term } else { term })
+/// Whether a term is true, false or unknown.
+#[inline]
+pub fn truth(world: &World, term: Term) -> Result<Truth> {
+    world.tms.truth(term).map_err(|error| refusal(world, error))
 }
 
-fn why(world: &World, term: Term) -> Result<String, cool_tms::Error> {
-    let mut text = String::new();
-    match world.tms.explain(as_believed(world, term)?)? {
-        Some(derivation) => {
-            tree(world, &derivation.steps, &[derivation.steps.len() - 1], 0, &mut text)
-        }
-        None => {
-            text =
-                format!("{} is unknown: nothing decides it\n", world.proposition_name(term.prop()))
-        }
-    }
-    Ok(text)
+/// The term, or its opposite if that is the one that holds.
+fn as_believed(world: &World, term: Term) -> Result<Term> {
+    Ok(if truth(world, term)? == Truth::False { !term } else { term })
+}
+
+/// The steps that make a term true or false, the goal last. There are none if it is unknown.
+pub fn derivation(world: &World, term: Term) -> Result<Vec<Inference>> {
+    let derivation =
+        world.tms.explain(as_believed(world, term)?).map_err(|error| refusal(world, error))?;
+    Ok(derivation.map_or(Vec::new(), |derivation| derivation.steps))
+}
+
+/// The derivation of a term's value, as an indented tree.
+pub fn why(world: &World, term: Term) -> Result<String> {
+    let steps = derivation(world, term)?;
+    Ok(match steps.len().checked_sub(1) {
+        Some(goal) => tree(world, &steps, &[goal], 0),
+        None => format!("{} is unknown: nothing decides it\n", world.proposition_name(term.prop())),
+    })
 }
 
 pub(super) fn contradiction(world: &World, proof: &Contradiction) -> Error {
-    let refuted = || {
-        proof.from.first().map_or(String::new(), |&step| world.term_name(!proof.steps[step].term))
+    let is_assumed = |step: &&Inference| step.reason == Reason::Hypothesis;
+    let refuted = proof.from.first().map(|&step| !proof.steps[step].term);
+    let subject = proof.steps.iter().find(is_assumed).map(|step| step.term).or(refuted);
+    let subject = subject.map_or("the change".into(), |term| world.term_name(term));
+    let headline = match proof.is_void {
+        true => "contradiction: this model allows nothing".into(),
+        false => format!("contradiction: {subject} can never hold, whatever else is chosen"),
     };
-    let assumed = proof.steps.iter().find(|step| step.reason == Reason::Hypothesis);
-    let mut text = match proof.broken {
-        Reason::Hypothesis => format!("contradiction: {} can never hold\n", refuted()),
-        Reason::Premise(note) => {
-            format!(
-                "contradiction: {}, {}, cannot hold\n",
-                refuted(),
-                Origin::from_note(world, note).describe(world, "asserted")
-            )
-        }
-        Reason::Cases(_) => "contradiction: no case is left\n".into(),
-        Reason::Clause(note) => {
-            let broken = Origin::from_note(world, note).describe(world, "the clause");
-            match assumed {
-                Some(step) => format!(
-                    "contradiction: {} can never hold, because it would break {broken}\n",
-                    world.term_name(step.term)
-                ),
-                None => format!("contradiction: {broken} cannot hold\n"),
-            }
-        }
+    let broken = match &proof.broken {
+        Reason::Hypothesis => String::new(),
+        Reason::Premise(note) => format!(
+            "{subject}, asserted{}, cannot hold\n",
+            Origin::from_note(world, *note).place(world)
+        ),
+        Reason::Clause(note) => format!("{} cannot hold\n", describe(world, *note)),
+        other => format!("these cannot all hold:\n{}", cases(world, other, 1)),
     };
-    tree(world, &proof.steps, &proof.from, 1, &mut text);
-    Error::of_kind(ErrorKind::Contradiction, text.trim_end())
+    let text = format!("{headline}\n{broken}{}", tree(world, &proof.steps, &proof.from, 1));
+    let mut error = Error::of_kind(ErrorKind::Contradiction, text.trim_end());
+    if proof.is_void {
+        let mut seen = FxHashSet::default();
+        let reasons = proof.steps.iter().map(|step| &step.reason).chain([&proof.broken]);
+        error.conflict = reasons
+            .flat_map(notes)
+            .filter(|&&note| seen.insert(note))
+            .map(|&note| describe(world, note))
+            .collect();
+    }
+    error
+}
+
+fn notes(reason: &Reason) -> &[Note] {
+    match reason {
+        Reason::Premise(note) | Reason::Clause(note) => std::slice::from_ref(note),
+        Reason::Cases(notes) => notes,
+        _ => &[],
+    }
+}
+
+/// The constraint with this note, in words and with its place.
+pub fn describe(world: &World, note: Note) -> String {
+    Origin::from_note(world, note).describe(world)
 }
 
 fn statement(world: &World, term: Term) -> String {
@@ -85,40 +107,47 @@ fn statement(world: &World, term: Term) -> String {
 
 fn justification(world: &World, reason: &Reason) -> String {
     match *reason {
-        Reason::Cases(_) => "by cases".into(),
         Reason::Hypothesis => "assumed".into(),
-        Reason::Premise(note) => {
-            let origin = Origin::from_note(world, note);
-            format!(
-                "asserted{} {}",
-                if origin.relation.is_nil() { "" } else { " by" },
-                origin.describe(world, "").trim_start()
-            )
-        }
-        Reason::Clause(note) => {
-            format!("by {}", Origin::from_note(world, note).describe(world, "the clause"))
-        }
+        Reason::Premise(note) => match Origin::from_note(world, note) {
+            origin if origin.relation.is_nil() => format!("asserted{}", origin.place(world)),
+            origin => format!("asserted by {}", origin.describe(world)),
+        },
+        Reason::Clause(note) => format!("by {}", describe(world, note)),
+        _ => "by cases".into(),
     }
 }
 
-/// Writes each root, with the steps that it follows from indented below it.
-fn tree(world: &World, steps: &[Inference], roots: &[usize], indent: usize, text: &mut String) {
-    let mut is_shown = vec![false; steps.len()];
+fn indentation(depth: usize) -> String {
+    "  ".repeat(depth.min(MOST_INDENT))
+}
+
+/// A line for each constraint in a case analysis.
+fn cases(world: &World, reason: &Reason, depth: usize) -> String {
+    let Reason::Cases(notes) = reason else { return String::new() };
+    let described = notes.iter().take(MOST_STEPS).map(|&note| describe(world, note));
+    let rest = notes.len().checked_sub(MOST_STEPS + 1).map(|more| format!("and {} more", more + 1));
+    described.chain(rest).map(|line| format!("{}- {line}\n", indentation(depth))).collect()
+}
+
+/// Each root, with the steps that it follows from indented below it.
+fn tree(world: &World, steps: &[Inference], roots: &[usize], indent: usize) -> String {
+    let (mut text, mut is_shown) = (String::new(), vec![false; steps.len()]);
     let mut pending: Vec<_> = roots.iter().rev().map(|&root| (root, indent)).collect();
-    for _ in 0..MOST_LINES {
-        let Some((index, depth)) = pending.pop() else { return };
+    for _ in 0..MOST_STEPS {
+        let Some((index, depth)) = pending.pop() else { break };
         let step = &steps[index];
-        let is_repeat = std::mem::replace(&mut is_shown[index], true);
-        let reason =
-            if is_repeat { "see above".into() } else { justification(world, &step.reason) };
-        let _ = writeln!(
-            text,
-            "{}{}: {reason}",
-            "  ".repeat(depth.min(MOST_INDENT)),
-            statement(world, step.term)
-        );
-        pending
-            .extend(step.from.iter().rev().filter(|_| !is_repeat).map(|&from| (from, depth + 1)));
+        let _ = write!(text, "{}{}: ", indentation(depth), statement(world, step.term));
+        if std::mem::replace(&mut is_shown[index], true) {
+            text.push_str("see above\n");
+        } else {
+            let _ = write!(
+                text,
+                "{}\n{}",
+                justification(world, &step.reason),
+                cases(world, &step.reason, depth + 1)
+            );
+            pending.extend(step.from.iter().rev().map(|&from| (from, depth + 1)));
+        }
     }
     let hidden: Vec<_> = steps
         .iter()
@@ -127,7 +156,7 @@ fn tree(world: &World, steps: &[Inference], roots: &[usize], indent: usize, text
         .collect();
     if !hidden.is_empty() {
         let _ = writeln!(text, "... and {} more steps, which rest on:", hidden.len());
-        for step in hidden.iter().filter(|step| step.from.is_empty()).take(MOST_LINES) {
+        for step in hidden.iter().filter(|step| step.from.is_empty()).take(MOST_STEPS) {
             let _ = writeln!(
                 text,
                 "  {}: {}",
@@ -136,4 +165,5 @@ fn tree(world: &World, steps: &[Inference], roots: &[usize], indent: usize, text
             );
         }
     }
+    text
 }

@@ -9,8 +9,13 @@ mod relations;
 mod terms;
 
 pub(crate) use changes::{change, selector_may_only_read};
-pub(crate) use origin::Origin;
-pub(crate) use terms::slot_proposition;
+pub(crate) use daemons::then_run_daemons;
+pub(crate) use origin::{Because, Origin};
+pub(crate) use terms::{slot_proposition, term_list};
+pub use {
+    changes::refusal,
+    explain::{derivation, describe, truth, why},
+};
 
 use cool_lang::Builtin;
 

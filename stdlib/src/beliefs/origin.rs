@@ -1,17 +1,73 @@
-//! Where a clause or a premise came from. The TMS keeps it as a note.
+//! Where a clause or a premise came from. The TMS keeps it as a note, and it is put into words
+//! only when someone asks.
 
 use super::relations::current_relation;
-use cool_lang::{Machine, Span, World};
+use cool_lang::{ChoiceSlot, Machine, Span, World};
 use cool_objects::Value;
-use cool_tms::Note;
+use cool_tms::{Note, Term};
+
+const LONGEST_QUOTE: usize = 100;
+
+/// What a clause is for. A feature is given by its term.
+#[derive(Clone, Copy, Default)]
+pub(crate) enum Because {
+    #[default]
+    Clause,
+    Constraint,
+    /// A model's constraint, which is quoted.
+    ModelLine,
+    /// The user's `:because` text.
+    Words(Value),
+    OneValue(Value),
+    Root(Value),
+    NeedsParent(Value),
+    Mandatory(Value),
+    OrGroup(Value),
+    Alternatives(Value),
+    Cardinality(Value),
+}
+
+impl Because {
+    const KINDS: [fn(Value) -> Self; 11] = [
+        |_| Self::Clause,
+        |_| Self::Constraint,
+        |_| Self::ModelLine,
+        Self::Words,
+        Self::OneValue,
+        Self::Root,
+        Self::NeedsParent,
+        Self::Mandatory,
+        Self::OrGroup,
+        Self::Alternatives,
+        Self::Cardinality,
+    ];
+
+    /// Its position in `KINDS`, and what it is about.
+    fn parts(self) -> (usize, Value) {
+        let is_own = |kind: &fn(Value) -> Self| {
+            std::mem::discriminant(&kind(Value::NIL)) == std::mem::discriminant(&self)
+        };
+        let subject = match self {
+            Self::Clause | Self::Constraint | Self::ModelLine => Value::NIL,
+            Self::Words(subject)
+            | Self::OneValue(subject)
+            | Self::Root(subject)
+            | Self::NeedsParent(subject)
+            | Self::Mandatory(subject)
+            | Self::OrGroup(subject)
+            | Self::Alternatives(subject)
+            | Self::Cardinality(subject) => subject,
+        };
+        (Self::KINDS.iter().position(is_own).unwrap_or_default(), subject)
+    }
+}
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Origin {
     pub(crate) span: Option<Span>,
     /// The name of the relation that added it, or `nil`.
     pub(crate) relation: Value,
-    /// The user's own words, or `nil`.
-    pub(crate) because: Value,
+    pub(crate) because: Because,
 }
 
 impl Origin {
@@ -19,41 +75,79 @@ impl Origin {
     pub(crate) fn here(machine: &Machine) -> Self {
         let relation =
             current_relation(&machine.world).map_or(Value::NIL, |relation| relation.name);
-        Self { span: machine.call_site(), relation, because: Value::NIL }
+        Self { span: machine.call_site(), relation, because: Because::Clause }
     }
 
-    /// A model's clauses have only a place, which needs no allocation.
-    pub(crate) fn place_note(span: Span) -> Note {
-        span.to_value().to_bits()
-    }
-
+    /// A plain clause outside a relation, of which models have very many, needs no allocation.
+    #[inline]
     pub(crate) fn note(self, world: &mut World) -> Note {
         let place = self.span.map_or(Value::NIL, Span::to_value);
-        let is_bare = self.relation.is_nil() && self.because.is_nil();
-        if is_bare { place } else { world.heap.list(&[place, self.relation, self.because]) }
-            .to_bits()
+        if self.relation.is_nil() && matches!(self.because, Because::Clause) {
+            return place.to_bits();
+        }
+        let (kind, subject) = self.because.parts();
+        world.heap.list(&[place, self.relation, Value::count(kind), subject]).to_bits()
     }
 
     pub(crate) fn from_note(world: &World, note: Note) -> Self {
         let value = Value::from_bits(note);
-        match world.heap.as_list(value).as_deref() {
-            Some(&[place, relation, because]) => {
-                Self { span: Span::from_value(place), relation, because }
-            }
-            _ => Self { span: Span::from_value(value), ..Self::default() },
-        }
+        let Some(&[place, relation, kind, subject]) = world.heap.as_list(value).as_deref() else {
+            return Self { span: Span::from_value(value), ..Self::default() };
+        };
+        let because = Because::KINDS[kind.as_fixnum().unwrap_or_default() as usize](subject);
+        Self { span: Span::from_value(place), relation, because }
     }
 
-    /// `ThreeLights at traffic.cool:12`. `unnamed` stands in when there is no relation or reason.
-    pub(crate) fn describe(self, world: &World, unnamed: &str) -> String {
-        let mut words = Vec::new();
-        words
-            .extend((!self.because.is_nil()).then(|| format!("\"{}\"", world.plain(self.because))));
-        words.extend((!self.relation.is_nil()).then(|| world.plain(self.relation)));
-        let what = if words.is_empty() { unnamed.into() } else { words.join(" in ") };
-        match self.span.map(|span| world.sources.locate(span)) {
-            Some(place) => format!("{what} at {}:{}", place.file, place.line),
-            None => what,
-        }
+    /// ` at traffic.cool:12`, if it has a place.
+    pub(crate) fn place(self, world: &World) -> String {
+        let place = self.span.map(|span| world.sources.locate(span));
+        place.map_or(String::new(), |place| format!(" at {}:{}", place.file, place.line))
+    }
+
+    /// `ThreeLights at traffic.cool:12`.
+    pub(crate) fn describe(self, world: &World) -> String {
+        let name = |term: Value| {
+            term.as_term().map_or(String::new(), |bits| world.term_name(Term::from_bits(bits)))
+        };
+        let what = match self.because {
+            Because::Clause | Because::Constraint if !self.relation.is_nil() => {
+                world.plain(self.relation)
+            }
+            Because::Clause => "the clause".into(),
+            Because::Constraint => "the constraint".into(),
+            Because::ModelLine => format!("`{}`", self.quote(world)),
+            Because::Words(text) if self.relation.is_nil() => format!("\"{}\"", world.plain(text)),
+            Because::Words(text) => {
+                format!("\"{}\" in {}", world.plain(text), world.plain(self.relation))
+            }
+            Because::OneValue(choice) => {
+                let name = world
+                    .heap
+                    .as_foreign::<ChoiceSlot>(choice)
+                    .map(|choice| world.choice_name(&choice));
+                format!("\"{} takes one value\"", name.unwrap_or_default())
+            }
+            Because::Root(feature) => format!("\"{} is the root\"", name(feature)),
+            Because::NeedsParent(feature) => format!("\"{} needs its parent\"", name(feature)),
+            Because::Mandatory(feature) => format!("\"{} is mandatory\"", name(feature)),
+            Because::OrGroup(feature) => format!("\"{} needs one of its group\"", name(feature)),
+            Because::Alternatives(feature) => {
+                format!("\"{} takes one alternative\"", name(feature))
+            }
+            Because::Cardinality(feature) => format!("\"the cardinality under {}\"", name(feature)),
+        };
+        what + &self.place(world)
+    }
+
+    fn quote(self, world: &World) -> String {
+        let Some((text, range)) = self.span.map(|span| world.sources.share(span)) else {
+            return String::new();
+        };
+        let words = text[range]
+            .split_whitespace()
+            .flat_map(|word| std::iter::once(' ').chain(word.chars()));
+        let mut characters = words.skip(1);
+        let quote: String = characters.by_ref().take(LONGEST_QUOTE).collect();
+        if characters.next().is_some() { quote + "..." } else { quote }
     }
 }

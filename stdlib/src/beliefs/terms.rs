@@ -23,8 +23,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         Ok(world.term(args[0])?.is_positive().into())
     }),
     Builtin::new("(truth term)", "`true`, `false` or `unknown`.", |world, args| {
-        let truth = world.tms.truth(world.term(args[0])?);
-        Ok(truth_symbol(truth.map_err(|error| super::changes::refusal(world, error))?).into())
+        Ok(truth_symbol(super::truth(world, world.term(args[0])?)?).into())
     }),
     Builtin::new(
         "(tag term)",

@@ -69,7 +69,9 @@ impl Encoder<'_> {
             self.object(table.pairs())
         } else if let Some(instance) = heap.as_instance(value) {
             let slots = world.classes[instance.class()].slots.iter();
-            self.object(slots.map(|slot| (slot.spec.name.into(), world.slot_value(value, slot))))
+            self.object(slots.map(|slot| {
+                (slot.spec.name.into(), world.slot_value(value, slot).unwrap_or_default())
+            }))
         } else {
             Err(world.expected("a value that has a JSON form", value))
         }

@@ -1,0 +1,155 @@
+//! Product models: from their readers' plain data to propositions and constraints.
+
+use crate::beliefs::{Because, Origin, change};
+use crate::load::{read, tidied};
+use cool_formats::{dimacs, uvl};
+use cool_lang::{Builtin, Error, Result, Span, World, suggest, term_value};
+use cool_objects::{PropositionInfo, Value};
+use cool_tms::{Change, Clauses, Formula, Formulas, Prop, Term};
+use std::path::{Path, PathBuf};
+
+pub(crate) const BUILTINS: &[Builtin] = &[
+    Builtin::new("(%load-dimacs source)", "", |world, args| {
+        add_dimacs(world, source(world, args[0])?)
+    }),
+    Builtin::new("(%load-uvl source)", "", |world, args| add_uvl(world, source(world, args[0])?)),
+];
+
+fn source(world: &World, value: Value) -> Result<Span> {
+    Span::from_value(value).ok_or_else(|| world.expected("a source", value))
+}
+
+pub(crate) fn read_dimacs(world: &World, source: Span) -> Result<dimacs::Dimacs> {
+    let (text, range) = world.sources.share(source);
+    dimacs::parse(&text[range])
+        .map_err(|error| Error::new(error.message).at(source.part(error.span)))
+}
+
+fn add_dimacs(world: &mut World, source: Span) -> Result<Value> {
+    let model = read_dimacs(world, source)?;
+    world.check_size(256 * model.names.len())?;
+    let (mut clauses, mut terms) = (Clauses::default(), Vec::new());
+    let mut props = Vec::with_capacity(model.names.len());
+    for (index, name) in model.names.iter().enumerate() {
+        props.push(match index + 1 < model.helpers_from {
+            true => feature(world, name, PropositionInfo::default()),
+            false => feature(world, name, PropositionInfo::default()),
+        });
+    }
+    for (literals, offset) in model.clauses() {
+        terms.clear();
+        terms.extend(
+            literals
+                .iter()
+                .map(|&literal| Term::new(props[literal.unsigned_abs() as usize - 1], literal > 0)),
+        );
+        clauses.push(
+            &terms,
+            Origin { span: Some(source.part(offset..offset + 1)), ..Origin::default() }.note(world),
+        );
+    }
+    change(world, Change::Add(clauses))
+}
+
+fn feature(world: &mut World, name: &str, info: PropositionInfo) -> Prop {
+    let tag = world.heap.string(name);
+    world.proposition(PropositionInfo { tag, ..info })
+}
+
+/// The model, and the source of each of its files.
+pub(crate) fn read_uvl(world: &mut World, root: Span) -> Result<(uvl::Model, Vec<Span>)> {
+    let mut files: Vec<(PathBuf, Span)> = vec![(tidied(Path::new(world.sources.file(root))), root)];
+    let (text, range) = world.sources.share(root);
+    let model = uvl::read(&text[range], &mut |importer, steps| {
+        let folder = files[importer].0.parent().unwrap_or(Path::new(""));
+        let path = tidied(&folder.join(steps.join("/") + ".uvl"));
+        let number = files.iter().position(|(known, _)| *known == path).unwrap_or(files.len());
+        if number == files.len() {
+            files.push((path.clone(), read(world, &path).map_err(|error| error.to_string())?));
+        }
+        let (text, range) = world.sources.share(files[number].1);
+        Ok((number, text[range].to_owned()))
+    });
+    let sources: Vec<_> = files.into_iter().map(|(_, source)| source).collect();
+    match model {
+        Ok(model) => Ok((model, sources)),
+        Err(uvl::Error { message, help_names, place, .. }) => {
+            let help = help_names.and_then(|(unknown, known)| suggest(&unknown, known));
+            Err(Error::new(message).help(help).at(sources[place.file].part(place.span)))
+        }
+    }
+}
+
+fn add_uvl(world: &mut World, root: Span) -> Result<Value> {
+    let (model, sources) = read_uvl(world, root)?;
+    let mut props: Vec<Prop> = Vec::with_capacity(model.features.len());
+    for uvl::Feature { name, parent, attributes, .. } in &model.features {
+        let parent = parent.map_or(Value::NIL, |parent| term_value(props[parent]));
+        let attributes = attribute_list(world, attributes);
+        props.push(feature(
+            world,
+            name,
+            PropositionInfo { parent, attributes, ..PropositionInfo::default() },
+        ));
+    }
+    let (mut formulas, mut built) =
+        (Formulas::default(), Vec::<Formula>::with_capacity(model.nodes.len()));
+    for node in &model.nodes {
+        let each =
+            |operands: &[usize]| operands.iter().map(|&operand| built[operand]).collect::<Vec<_>>();
+        built.push(match node {
+            uvl::Node::Feature(feature) => formulas.term(props[*feature].into()),
+            uvl::Node::Not(operand) => !built[*operand],
+            uvl::Node::All(operands) => formulas.all(&each(operands)),
+            uvl::Node::Any(operands) => formulas.any(&each(operands)),
+            uvl::Node::Iff(a, b) => formulas.iff(built[*a], built[*b]),
+            uvl::Node::SumAtMost { bound, terms } => formulas.sum_at_most(
+                *bound,
+                &terms
+                    .iter()
+                    .map(|&(weight, operand)| (weight, built[operand]))
+                    .collect::<Vec<_>>(),
+            ),
+        });
+    }
+    for uvl::Requirement { node, place, why } in &model.requirements {
+        let term = |feature: &usize| term_value(props[*feature]);
+        let because = match why {
+            uvl::Why::Root(feature) => Because::Root(term(feature)),
+            uvl::Why::Parent(feature) => Because::NeedsParent(term(feature)),
+            uvl::Why::Mandatory(feature) => Because::Mandatory(term(feature)),
+            uvl::Why::Or(parent) => Because::OrGroup(term(parent)),
+            uvl::Why::Alternative(parent) => Because::Alternatives(term(parent)),
+            uvl::Why::Cardinality(parent) => Because::Cardinality(term(parent)),
+            uvl::Why::Constraint => Because::ModelLine,
+        };
+        let span = Some(sources[place.file].part(place.span.clone()));
+        formulas.require(built[*node], Origin { span, because, ..Origin::default() }.note(world));
+    }
+    let clauses = world.tms.compile(&formulas);
+    change(world, Change::Add(clauses))
+}
+
+/// `((name . value)...)`. The reader caps the nesting.
+fn attribute_list(world: &mut World, attributes: &[(String, uvl::Attribute)]) -> Value {
+    let entries = attributes.iter().map(|(name, value)| {
+        let (name, value) = (world.heap.intern(name), attribute_value(world, value));
+        world.heap.cons(name.into(), value)
+    });
+    let entries: Vec<_> = entries.collect();
+    world.heap.list(&entries)
+}
+
+fn attribute_value(world: &mut World, attribute: &uvl::Attribute) -> Value {
+    match attribute {
+        uvl::Attribute::Bool(truth) => (*truth).into(),
+        uvl::Attribute::Integer(n) => world.heap.integer(*n),
+        uvl::Attribute::Float(x) => world.heap.float(*x),
+        uvl::Attribute::Text(text) => world.heap.string(text),
+        uvl::Attribute::Map(attributes) => attribute_list(world, attributes),
+        uvl::Attribute::List(items) => {
+            let items: Vec<_> = items.iter().map(|item| attribute_value(world, item)).collect();
+            world.heap.list(&items)
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! `cool analyze`, `cool configure` and `cool export`.
+
+mod process;
+
+use process::Folder;
+use serde_json::{Value, json};
+
+const BIKE: &str = "\
+features
+    Bike
+        mandatory
+            Drive
+                alternative
+                    Chain {price 20}
+                    Belt {price 74.5}
+                    Shaft {price 200}
+        optional
+            \"Hub gear\" {price 150}
+            Derailleur {price 60}
+constraints
+    Belt => \"Hub gear\"
+    !(\"Hub gear\" & Derailleur)
+    Shaft => \"Hub gear\" & Derailleur
+";
+
+fn json_of(folder: &Folder, arguments: &[&str]) -> Value {
+    serde_json::from_str(&folder.cool(&[arguments, &["--json"]].concat()).success()).unwrap()
+}
+
+fn pigeons(holes: usize) -> String {
+    format!(
+        "(setq seats (mapcar (lambda (bird) (mapcar #'proposition (make-list {holes}))) (make-list (+ {holes} 1))))
+         (dolist (row seats) (add-clause row))
+         (dolist (column (apply #'mapcar #'list seats))
+           (mapl (lambda (rest) (dolist (other (cdr rest)) (add-clause (list (false-term (car rest)) (false-term other))))) column))"
+    )
+}
+
+#[test]
+fn an_exported_model_reads_back_the_same() {
+    let folder = Folder::with(&[("bike.uvl", BIKE)]);
+    let expected =
+        json!({ "satisfiable": true, "features": 7, "core": ["Bike", "Drive"], "dead": ["Shaft"] });
+    assert_eq!(json_of(&folder, &["analyze", "bike.uvl"]), expected);
+    for model in ["bike.uvl", concat!(env!("CARGO_MANIFEST_DIR"), "/examples/workstation.cool")] {
+        folder.cool(&["export", model, "--to", "dimacs", "-o", "out.cnf"]).success();
+        assert_eq!(
+            json_of(&folder, &["analyze", "out.cnf"]),
+            json_of(&folder, &["analyze", model])
+        );
+    }
+}
+
+#[test]
+fn choices_apply_in_order_and_the_later_wins() {
+    let folder = Folder::with(&[("bike.uvl", BIKE)]);
+    let choices =
+        ["configure", "bike.uvl", "--set", "Derailleur", "--unset", "Chain", "--why", "Derailleur"];
+    let report = json_of(&folder, &choices);
+    assert_eq!(report["selected"], json!(["Bike", "Drive", "Belt", "Hub gear"]));
+    assert_eq!(report["withdrawn"], json!(["Derailleur"]));
+    let text = folder.cool(&choices).success();
+    assert!(
+        text.starts_with("Your choices conflict: choosing not Chain withdrew Derailleur."),
+        "{text}"
+    );
+    assert!(text.contains("`!(\"Hub gear\" & Derailleur)` at bike.uvl:14"), "{text}");
+    let reversed = json_of(
+        &folder,
+        &["configure", "bike.uvl", "--unset", "Chain", "--set", "Derailleur", "--complete"],
+    );
+    assert_eq!((&reversed["withdrawn"], &reversed["open"]), (&json!(["Chain"]), &json!([])));
+}
+
+#[test]
+fn mistakes_are_told_apart() {
+    let folder = Folder::with(&[("bike.uvl", BIKE), ("void.uvl", &format!("{BIKE}    Shaft\n"))]);
+    assert!(
+        folder
+            .cool(&["configure", "bike.uvl", "--set", "hub gaer"])
+            .failure()
+            .contains("did you mean `Hub gear`?")
+    );
+    assert!(
+        folder
+            .cool(&["configure", "bike.uvl", "--set", "Shaft"])
+            .failure()
+            .contains("Shaft can never hold")
+    );
+    assert!(
+        folder.cool(&["configure", "void.uvl"]).failure().contains("this model allows nothing")
+    );
+    let report = json_of(&folder, &["analyze", "void.uvl"]);
+    assert_eq!(
+        (&report["satisfiable"], report["conflict"].as_array().unwrap().len()),
+        (&json!(false), 3)
+    );
+}
+
+#[test]
+fn saved_choices_outlive_edits_to_the_model() {
+    let edited = BIKE.replace("Derailleur", "Derailer") + "    !Belt\n";
+    let folder = Folder::with(&[("bike.uvl", BIKE), ("edited.uvl", &edited)]);
+    let first = json_of(
+        &folder,
+        &[
+            "configure",
+            "bike.uvl",
+            "--unset",
+            "Derailleur",
+            "--set",
+            "Belt",
+            "--set",
+            "Hub gear",
+            "--save",
+            "mine.json",
+        ],
+    );
+    assert_eq!(
+        json_of(&folder, &["configure", "bike.uvl", "--load", "mine.json"])["selected"],
+        first["selected"]
+    );
+    let run = folder.cool(&["configure", "edited.uvl", "--load", "mine.json", "--json"]);
+    assert!(
+        run.errors.contains("`Derailleur` no longer exists")
+            && run.errors.contains("`Belt` no longer holds"),
+        "{run:?}"
+    );
+    let report: Value = serde_json::from_str(&run.success()).unwrap();
+    assert_eq!(
+        (&report["missing"], &report["withdrawn"]),
+        (&json!(["Derailleur"]), &json!(["Belt"]))
+    );
+    assert_eq!(report["selected"], json!(["Bike", "Drive", "Chain", "Hub gear"]));
+}
+
+#[test]
+fn version_1_of_saved_choices_opens_and_later_ones_are_refused() {
+    let saved = r#"{ "format": "cool-choices", "version": 1, "choices": [{ "name": "Chain", "selected": false }] }"#;
+    let folder = Folder::with(&[
+        ("bike.uvl", BIKE),
+        ("1.json", saved),
+        ("2.json", &saved.replace('1', "2")),
+        ("cut.json", &saved[..40]),
+    ]);
+    assert_eq!(json_of(&folder, &["configure", "bike.uvl", "--load", "1.json"])["open"], json!([]));
+    assert!(
+        folder
+            .cool(&["configure", "bike.uvl", "--load", "2.json"])
+            .failure()
+            .contains("has version 2")
+    );
+    assert!(
+        folder
+            .cool(&["configure", "bike.uvl", "--load", "cut.json", "--save", "1.json"])
+            .failure()
+            .contains("line 1 column 40")
+    );
+    assert_eq!(std::fs::read_to_string(folder.0.path().join("1.json")).unwrap(), saved);
+}
+
+#[test]
+fn imports_and_attributes_reach_cool() {
+    let shop =
+        "imports\n    parts.bike as b\nfeatures\n    Shop\n        mandatory\n            b.Bike\n";
+    let folder = Folder::with(&[("models/parts/bike.uvl", BIKE), ("models/shop.uvl", shop)]);
+    let form = "(assume (false-term (find-proposition \"b.Chain\"))) (princ (first (minimize (attribute-weights 'price))))";
+    assert_eq!(folder.cool_with_input(&["run", "models/shop.uvl", "-"], form).success(), "224.5");
+}
+
+#[test]
+fn features_of_a_program_go_by_their_paths_from_globals() {
+    let program = "(def-class Fan ((on :R))) (def-class Rack ((fans (list (new Fan) (new Fan)))))
+        (setq rack (new Rack)) (dolist (fan ($fans rack)) (assert ~fan/on)) (proposition 'x) (proposition 'x) (princ 'chatter)";
+    let report = json_of(&Folder::with(&[("rack.cool", program)]), &["configure", "rack.cool"]);
+    assert_eq!(
+        (&report["selected"], &report["open"]),
+        (&json!(["rack/fans/0/on", "rack/fans/1/on"]), &json!(["x", "x#2"]))
+    );
+}
+
+#[test]
+fn a_hard_model_stops_and_never_guesses() {
+    let run = Folder::with(&[("hard.cool", &pigeons(14))]).cool(&[
+        "analyze",
+        "hard.cool",
+        "--json",
+        "--timeout",
+        "1",
+    ]);
+    assert_eq!(run.output, "");
+    assert!(run.failure().contains("the time limit of 1s has passed, so the answer is unknown"));
+}
