@@ -20,10 +20,13 @@ const MOST_NOTES_TO_SPLIT: usize = 48;
 impl Tms {
     /// A minimal set of hypotheses that entails a term, oldest first. None if it is not entailed.
     pub(crate) fn minimal_support(&self, term: Term) -> Result<Vec<Term>, Error> {
-        if !self.entailed(term)? {
-            return Ok(Vec::new());
-        }
-        let core = self.prover().blame(self, vec![term]);
+        let core = {
+            let mut prover = self.prover();
+            if prover.is_possible(self, &[!term])? {
+                return Ok(Vec::new());
+            }
+            prover.blame(self, vec![term])
+        };
         self.shrink_core(&core, Some(!term))
     }
 

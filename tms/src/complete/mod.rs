@@ -102,6 +102,7 @@ impl Tms {
 
     fn prover(&self) -> RefMut<'_, Prover> {
         RefMut::map(self.network.prover.borrow_mut(), |prover| {
+            prover.take_if(|prover| prover.is_neglected(&self.network.store));
             &mut **prover.get_or_insert_with(|| Box::new(Prover::new(self)))
         })
     }

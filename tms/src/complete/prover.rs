@@ -82,7 +82,7 @@ impl Prover {
         }
     }
 
-    /// Whether so much has changed since the last question that starting afresh costs less.
+    /// Whether so much has piled up since the last solution was found that starting afresh costs less.
     pub(crate) fn is_neglected(&self, store: &Store) -> bool {
         let size = store.proposition_count() + store.slot_count() + store.sums.slot_count();
         self.labels.journal.len() + self.witness.suspect_count() > 16 * size

@@ -14,6 +14,8 @@ use crate::store::{ClauseId, Store};
 use crate::sums::sum_index;
 use crate::{Error, Term, Tms};
 
+const MOST_RESTARTS: usize = 16;
+
 impl Prover {
     /// Makes the witness a solution with the context, what is supposed and `terms`, none of which
     /// is false in `labels`. If there is none, leaves the witness alone and says why.
@@ -132,7 +134,7 @@ impl Prover {
     /// Leaves its choices supposed.
     fn mend_with_propagation(&mut self, store: &Store) -> bool {
         self.visited.clear();
-        let mut followed = 0;
+        let (depth, mut followed, mut restarts) = (self.supposed.len(), 0, 0);
         loop {
             for &event in &self.labels.journal[followed..] {
                 if let Event::Gained(term) = event
@@ -144,22 +146,28 @@ impl Prover {
             followed = self.labels.journal.len();
             let Some(clause) = self.witness.violation(store) else { return true };
             let Some(term) = self.remedy(store, clause) else { return false };
-            if !self.try_suppose(store, term) && !self.try_suppose(store, !term) {
-                return false;
+            while !self.try_suppose(store, term) && !self.try_suppose(store, !term) {
+                if restarts == MOST_RESTARTS || self.supposed.len() == depth {
+                    return false;
+                }
+                // The witness keeps its progress, and the awkward term now goes first.
+                self.unsuppose(store, depth);
+                restarts += 1;
             }
         }
     }
 
-    /// A term of a violated clause or sum that may be made true.
+    /// A term of a violated clause or sum that may be made true, and should break little.
     fn remedy(&self, store: &Store, clause: ClauseId) -> Option<Term> {
         let is_free = |&term: &Term| {
             !self.witness.holds(term)
                 && !self.labels.holds(!term)
                 && !self.visited.contains(term.prop())
         };
+        let risk = |&term: &Term| self.witness.risk(store, term);
         match sum_index(clause) {
-            Some(sum) => store.sums.get(sum).members.iter().rev().map(|m| m.1).find(is_free),
-            None => store.terms(clause).find(is_free),
+            Some(sum) => self.witness.false_members(sum).filter(is_free).min_by_key(risk),
+            None => store.terms(clause).filter(is_free).min_by_key(risk),
         }
     }
 

@@ -4,7 +4,7 @@
 //! not a suspect watches one true term, so a flip visits only the clauses that leaned on it.
 
 use crate::store::{ClauseId, Store};
-use crate::sums::{sum_id, sum_index};
+use crate::sums::{Weighted, sum_id, sum_index};
 use crate::{Prop, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +27,8 @@ pub(super) struct Witness {
     standings: Vec<Standing>,
     /// What is left of each sum's allowance.
     slacks: Vec<i128>,
+    /// The false members of each sum. Of a wide one-of there are only one or two.
+    false_members: Vec<Vec<Term>>,
     /// Pairs are mended first, since they leave no choice. Both lists may hold stale entries.
     suspect_pairs: Vec<ClauseId>,
     suspects: Vec<ClauseId>,
@@ -49,6 +51,19 @@ impl Witness {
         Term::new(prop, self.holds(prop.into()))
     }
 
+    /// What making a term true could break: first by how much it overdraws sums, then how many
+    /// clauses lean on its opposite.
+    #[inline]
+    pub(super) fn risk(&self, store: &Store, term: Term) -> (i128, usize) {
+        let overdraft = |sum: &Weighted| (sum.weight - self.slacks[sum.sum].max(0)).max(0);
+        let leaning = store.occurrences(!term).pairs.len() + self.watchers[(!term).index()].len();
+        (store.sums.occurrences(!term).iter().map(overdraft).sum(), leaning)
+    }
+
+    pub(super) fn false_members(&self, sum: usize) -> impl Iterator<Item = Term> {
+        self.false_members[sum].iter().copied()
+    }
+
     pub(super) fn suspect_count(&self) -> usize {
         self.suspect_pairs.len() + self.suspects.len()
     }
@@ -56,8 +71,11 @@ impl Witness {
     pub(super) fn admit(&mut self, store: &Store, clauses: impl Iterator<Item = ClauseId>) {
         self.standings.resize(store.slot_count(), Standing::Removed);
         self.slacks.resize(store.sums.slot_count(), 0);
+        self.false_members.resize_with(store.sums.slot_count(), Vec::new);
         for clause in clauses {
             if let Some(sum) = sum_index(clause) {
+                let members = store.sums.get(sum).members.iter().map(|member| member.1);
+                self.false_members[sum] = members.filter(|&term| !self.holds(term)).collect();
                 self.slacks[sum] = store.sums.get(sum).slack(|member| !self.holds(member));
                 self.suspects.push(clause);
             } else if let Some([a, b]) = store.pair(clause) {
@@ -150,9 +168,14 @@ impl Witness {
         }
         for weighted in store.sums.occurrences(term) {
             self.slacks[weighted.sum] += weighted.weight;
+            let members = &mut self.false_members[weighted.sum];
+            if let Some(place) = members.iter().rposition(|&member| member == term) {
+                members.swap_remove(place);
+            }
         }
         for weighted in store.sums.occurrences(!term) {
             self.slacks[weighted.sum] -= weighted.weight;
+            self.false_members[weighted.sum].push(!term);
             if self.slacks[weighted.sum] < 0 {
                 self.suspects.push(sum_id(weighted.sum));
             }

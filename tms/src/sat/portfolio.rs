@@ -106,11 +106,11 @@ impl Portfolio {
         mut ask: impl FnMut(&mut Backend) -> Result<bool, Error>,
     ) -> Result<bool, Error> {
         self.answer = Answer::InBackend;
-        if !self.has_budget && costs.is_empty() {
+        let is_large = self.literals.len() > MOSTLY_LOGIC;
+        if !self.has_budget && (is_large || costs.is_empty()) {
             self.prepare_backend(u64::MAX);
             return ask(&mut self.backend);
         }
-        let is_large = self.literals.len() > MOSTLY_LOGIC;
         let mut take_turn = |portfolio: &mut Self, turn: u64| {
             let steps = if is_large || !portfolio.has_budget {
                 turn / 8
