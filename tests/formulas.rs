@@ -35,6 +35,7 @@ fn leaf(kind: usize, mask: u32) -> Formula {
         0 => formula_of("~part/a".into(), |_, [.., a, _]| a == 1),
         1 => formula_of("(false-term ~part/b)".into(), |_, [.., b]| b == 0),
         2 => formula_of("(is ~part/x 2)".into(), |_, [x, ..]| x == 2),
+        5 => formula_of("(sum-at-least 4 (append (weights ~part/x '((1 2) (2 5))) (weights ~part/z '((0 -1) (1 2)))))".into(), |_, [x, _, z, ..]| [0, 2, 5][x as usize] + [-1, 2, 0][z as usize] >= 4),
         3 => formula_of("(satisfies #'< ~part/z ~part/x)".into(), |_, [x, _, z, ..]| z < x),
         _ => formula_of(format!("(satisfies {table} ~part/x ~part/y ~part/z)"), |at, _| {
             mask >> (at % 18) & 1 == 1
@@ -79,7 +80,7 @@ fn combine(kind: usize, bound: i64, operands: Vec<(i64, Formula)>) -> Formula {
 }
 
 fn formula() -> impl Strategy<Value = Formula> {
-    (0..5usize, 0..1u32 << 18).prop_map(|(kind, mask)| leaf(kind, mask)).prop_recursive(
+    (0..6usize, 0..1u32 << 18).prop_map(|(kind, mask)| leaf(kind, mask)).prop_recursive(
         3,
         12,
         4,

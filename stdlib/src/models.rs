@@ -6,6 +6,8 @@ use cool_formats::{dimacs, uvl};
 use cool_lang::{Builtin, Error, Result, Span, World, suggest, term_value};
 use cool_objects::{PropositionInfo, Value};
 use cool_tms::{Change, Clauses, Formula, Formulas, Prop, Term};
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 
 pub(crate) const BUILTINS: &[Builtin] = &[
@@ -33,10 +35,12 @@ fn add_dimacs(world: &mut World, source: Span) -> Result<Value> {
     for (index, name) in model.names.iter().enumerate() {
         props.push(match index + 1 < model.helpers_from {
             true => feature(world, name, PropositionInfo::default()),
-            false => feature(world, name, PropositionInfo::default()),
+            false => clauses.helper(),
         });
     }
+    let mut places = Places::of(&model);
     for (literals, offset) in model.clauses() {
+        let offset = places.first_offset(literals).unwrap_or(offset);
         terms.clear();
         terms.extend(
             literals
@@ -49,6 +53,46 @@ fn add_dimacs(world: &mut World, source: Span) -> Result<Value> {
         );
     }
     change(world, Change::Add(clauses))
+}
+
+/// Clauses that are tied by helpers make one constraint, which is cited by its first line.
+struct Places {
+    first_helper: usize,
+    groups: UnionFind<usize>,
+    offsets: FxHashMap<usize, usize>,
+}
+
+impl Places {
+    fn of(model: &dimacs::Dimacs) -> Self {
+        let helpers = (model.names.len() + 1).saturating_sub(model.helpers_from);
+        let mut places = Self {
+            first_helper: model.helpers_from,
+            groups: UnionFind::new(helpers),
+            offsets: FxHashMap::default(),
+        };
+        for (literals, _) in model.clauses().take_while(|_| helpers > 0) {
+            let tied: Vec<_> = places.helpers(literals).collect();
+            tied.windows(2).for_each(|pair| _ = places.groups.union(pair[0], pair[1]));
+        }
+        for (literals, offset) in model.clauses().take_while(|_| helpers > 0) {
+            if let Some(helper) = places.helpers(literals).next() {
+                places.offsets.entry(places.groups.find_mut(helper)).or_insert(offset);
+            }
+        }
+        places
+    }
+
+    fn helpers<'a>(&self, literals: &'a [i32]) -> impl Iterator<Item = usize> + use<'a> {
+        let first_helper = self.first_helper;
+        literals
+            .iter()
+            .filter_map(move |literal| (literal.unsigned_abs() as usize).checked_sub(first_helper))
+    }
+
+    fn first_offset(&mut self, literals: &[i32]) -> Option<usize> {
+        let helper = self.helpers(literals).next()?;
+        self.offsets.get(&self.groups.find_mut(helper)).copied()
+    }
 }
 
 fn feature(world: &mut World, name: &str, info: PropositionInfo) -> Prop {

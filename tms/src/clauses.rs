@@ -38,6 +38,13 @@ impl Clauses {
         }
     }
 
+    /// A proposition that exists only while these clauses are added, and never shows. Use it in no
+    /// other set. Explanations pass over it, citing the note of the last clause on the way.
+    pub fn helper(&mut self) -> Prop {
+        self.helpers += 1;
+        Self::stand_in(self.helpers - 1)
+    }
+
     /// Adds that the weights of the terms that hold come to at most `bound`, or `unless` holds.
     pub(crate) fn push_sum(
         &mut self,

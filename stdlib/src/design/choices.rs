@@ -104,6 +104,19 @@ pub(crate) fn choice(world: &mut World, value: Value) -> Result<Rc<ChoiceSlot>> 
     Ok(choice)
 }
 
+/// The choice of which this is an option's true term.
+pub(super) fn choice_with_option(world: &World, operand: Value) -> Option<Rc<ChoiceSlot>> {
+    let prop = operand.as_term().map(Term::from_bits).filter(|term| term.is_positive())?.prop();
+    let info = world.heap.propositions[prop.index()];
+    let mut steps = world.heap.iter(info.slot);
+    let slot = world.classes[world.heap.as_instance(info.owner)?.class()]
+        .slot(steps.next()?.as_symbol()?)?;
+    let choice =
+        world.heap.as_foreign::<ChoiceSlot>(world.slot_contents(info.owner, slot.index))?;
+    let is_own = choice.options[choice.position(world, steps.next()?)?].1 == prop;
+    (is_own && !choice.is_retired(world)).then_some(choice)
+}
+
 pub(super) fn option(world: &World, choice: &ChoiceSlot, value: Value) -> Result<Prop> {
     let position =
         choice.position(world, value).ok_or_else(|| no_such_option(world, choice, value))?;

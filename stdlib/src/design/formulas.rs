@@ -1,6 +1,6 @@
 //! Formulas as values, and their way into the TMS.
 
-use super::weights::Weighted;
+use super::weights::{Weighted, without_negative_options};
 use crate::beliefs::{Because, Origin, change};
 use cool_lang::{Builtin, ChoiceSlot, Machine, Result, World};
 use cool_objects::{Foreign, Value};
@@ -165,13 +165,14 @@ pub(super) fn exactly(world: &mut World, count: i64, args: &[Value]) -> Result<V
 
 fn sum(world: &mut World, sign: i64, args: &[Value]) -> Result<Value> {
     let Weighted { weights, bound, operands, .. } = Weighted::read(world, args[1], args[0])?;
-    let operands =
+    let operands: Vec<_> =
         operands.into_iter().map(|operand| single(world, operand)).collect::<Result<_>>()?;
-    Ok(make(
-        world,
-        Shape::SumAtMost(sign * bound, weights.into_iter().map(|weight| sign * weight).collect()),
-        operands,
-    ))
+    let weights: Vec<_> = weights.into_iter().map(|weight| sign * weight).collect();
+    let tightened = without_negative_options(world, sign * bound, &weights, &operands);
+    let plain = make(world, Shape::SumAtMost(sign * bound, weights), operands);
+    let Some((bound, weights, operands)) = tightened else { return Ok(plain) };
+    let tightened = make(world, Shape::SumAtMost(bound, weights), operands);
+    Ok(make(world, Shape::All, vec![tightened, plain]))
 }
 
 /// The change that requires a term or a formula.

@@ -1,9 +1,10 @@
 //! Weighted lists, and the attributes of a model's features.
 
-use super::choices::{choice, option};
+use super::choices::{choice, choice_with_option, option};
 use cool_lang::{Builtin, Error, Result, World, suggest, term_value};
 use cool_objects::Value;
 use cool_tms::Prop;
+use rustc_hash::FxHashMap;
 
 /// Prices and the like have decimals. Weights are scaled to integers, so that sums are exact.
 const MOST_DECIMALS: u32 = 6;
@@ -117,4 +118,38 @@ fn attribute_weights(world: &mut World, args: &[Value]) -> Result<Value> {
             .help(suggest(&name, known)));
     }
     Ok(world.heap.list(&entries))
+}
+
+/// The same sum, with the weights of each choice slot raised until none is negative; or `None` if
+/// none is. Alone, a sum allows for every negative option at once, and so propagates little.
+pub(super) fn without_negative_options(
+    world: &World,
+    mut bound: i64,
+    weights: &[i64],
+    operands: &[Value],
+) -> Option<(i64, Vec<i64>, Vec<Value>)> {
+    let mut totals = FxHashMap::<Value, i64>::default();
+    for (&operand, &weight) in operands.iter().zip(weights) {
+        let total = totals.entry(operand).or_default();
+        *total = total.checked_add(weight)?;
+    }
+    let (mut weighted, mut is_raised) = (Vec::new(), false);
+    for &operand in operands {
+        let Some(&weight) = totals.get(&operand) else { continue };
+        let Some(choice) = choice_with_option(world, operand).filter(|_| weight < 0) else {
+            continue;
+        };
+        let options = choice.options.iter().map(|&(_, prop)| term_value(prop));
+        let options: Vec<_> =
+            options.map(|option| (option, totals.remove(&option).unwrap_or(0))).collect();
+        let least = options.iter().map(|&(_, weight)| weight).min()?;
+        for (option, weight) in options {
+            weighted.push((weight.checked_sub(least)?, option));
+        }
+        (bound, is_raised) = (bound.checked_sub(least)?, true);
+    }
+    weighted
+        .extend(operands.iter().filter_map(|&operand| Some((totals.remove(&operand)?, operand))));
+    let (weights, operands) = weighted.into_iter().unzip();
+    is_raised.then_some((bound, weights, operands))
 }

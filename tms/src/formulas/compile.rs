@@ -149,8 +149,7 @@ impl Compiler<'_> {
     fn term(&mut self, formula: Formula) -> Term {
         self.as_term(formula).unwrap_or_else(|| {
             let helper = *self.helpers.entry(formula.node).or_insert_with(|| {
-                let helper = Clauses::stand_in(self.clauses.helpers).into();
-                self.clauses.helpers += 1;
+                let helper = self.clauses.helper().into();
                 self.undefined.push((Formula { is_positive: true, ..formula }, helper));
                 helper
             });
