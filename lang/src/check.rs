@@ -18,6 +18,8 @@ pub(crate) enum Role {
     Selector,
     Slot,
     Daemon,
+    Rule,
+    RuleBase,
     /// A slot named in the arguments of `new` for this class.
     Initializer(Symbol),
 }
@@ -108,6 +110,8 @@ impl Machine {
                 Role::Variable => ("variable", &[Role::Variable]),
                 Role::Field => ("slot or variable", &[Role::Slot, Role::Variable]),
                 Role::Daemon => ("daemon", &[Role::Daemon, Role::Function]),
+                Role::Rule => ("rule", &[Role::Rule]),
+                Role::RuleBase => ("rule base", &[Role::RuleBase]),
                 Role::Class => ("class", &[Role::Class]),
                 Role::Selector => ("method or slot", &[Role::Selector, Role::Function]),
                 Role::Slot | Role::Initializer(_) => ("slot", &[Role::Slot]),

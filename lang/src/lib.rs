@@ -32,4 +32,6 @@ pub use machine::{Catches, Machine};
 pub use reader::{Form, Reading, needs_bars};
 pub use source::{Location, Sources, Span};
 pub use suggest::suggest;
-pub use world::{ChoiceSlot, Daemon, Snapshot, Style, World, term_value};
+pub use world::{
+    ChoiceSlot, ConditionShape, Daemon, RuleShape, Snapshot, Style, World, term_value,
+};

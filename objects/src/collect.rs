@@ -82,7 +82,8 @@ impl Heap {
     /// Frees what neither `roots` nor a global variable reaches. Returns, for each proposition,
     /// whether one of its terms was reached.
     pub fn collect(&mut self, mut roots: Tracer) -> Vec<bool> {
-        self.globals.iter().chain(&self.touched).for_each(|&value| roots.reach(value));
+        let written = self.touched.iter().flat_map(|write| [write.object, write.value]);
+        self.globals.iter().copied().chain(written).for_each(|value| roots.reach(value));
         self.conses.start_marking();
         self.instances.start_marking();
         self.closures.start_marking();

@@ -148,8 +148,8 @@ pub struct Heap {
     pub(crate) boxed: Arena<Boxed>,
     /// By the proposition's index.
     pub propositions: Vec<PropositionInfo>,
-    /// The watched instances written since this list was last emptied, in order.
-    pub touched: Vec<Value>,
+    /// The writes to watched instances since this list was last emptied, in order.
+    pub touched: Vec<crate::SlotWrite>,
     pub(crate) journal: Journal,
     pub(crate) pace: crate::collect::Pace,
 }

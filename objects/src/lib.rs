@@ -20,4 +20,4 @@ pub use heap::{Array, Closure, Foreign, Heap, Instance, PropositionInfo};
 pub use symbol::{Symbol, Symbols};
 pub use table::{Equality, Table};
 pub use value::Value;
-pub use write::{DataVersion, Epoch, VariablesVersion};
+pub use write::{DataVersion, Epoch, SlotWrite, VariablesVersion};

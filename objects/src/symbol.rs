@@ -29,7 +29,7 @@ known_symbols! {
     OBJECT "Object" SELF "self" INIT "init" NOT_FOUND "not-found"
     TRUE "true" FALSE "false" UNKNOWN "unknown"
     BELIEF_SET_CLASS "*belief-set-class*" LASTING "%lasting" HOLDING "%holding-daemons"
-    RELATION "%relation"
+    RELATION "%relation" RUNNING "%running"
 }
 
 impl Symbol {

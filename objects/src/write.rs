@@ -24,6 +24,19 @@ pub struct DataVersion(Version);
 #[derive(Clone)]
 pub struct VariablesVersion(Version);
 
+/// A write to a watched instance.
+#[derive(Clone, Copy, Debug)]
+pub struct SlotWrite {
+    /// The instance.
+    pub object: Value,
+    /// The slot's index.
+    pub slot: usize,
+    /// What was written.
+    pub value: Value,
+    /// Whether it outlasts a restore.
+    pub lasts: bool,
+}
+
 /// A symbol, cell, instance, array or table, and the index or key in it.
 pub(crate) type Place = (Value, Value);
 
@@ -106,7 +119,7 @@ impl Heap {
         let old = mem::replace(&mut instance.slots[slot], value);
         let is_in_a_version = instance.born < self.journal.barrier;
         if instance.watched {
-            self.touch(object);
+            self.touch(object, slot, value);
         }
         if is_in_a_version {
             self.record((object, Value::count(slot)), old, 0);
@@ -114,10 +127,13 @@ impl Heap {
     }
 
     #[inline(never)]
-    fn touch(&mut self, object: Value) {
-        if self.touched.last() != Some(&object) {
-            self.touched.push(object);
-        }
+    fn touch(&mut self, object: Value, slot: usize, value: Value) {
+        self.touched.push(SlotWrite {
+            object,
+            slot,
+            value,
+            lasts: self.global(Symbol::LASTING) == Value::T,
+        });
     }
 
     /// Starts listing the writes to an instance in [`touched`](Self::touched).

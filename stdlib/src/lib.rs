@@ -9,6 +9,7 @@ mod design;
 mod load;
 mod models;
 mod objects;
+mod rules;
 mod search;
 
 pub use beliefs::{derivation, describe, refusal, truth, why};
@@ -26,10 +27,12 @@ pub fn library() -> Library {
         ("beliefs.cool", include_str!("../cool/beliefs.cool")),
         ("gates.cool", include_str!("../cool/gates.cool")),
         ("design.cool", include_str!("../cool/design.cool")),
+        ("rules.cool", include_str!("../cool/rules.cool")),
         ("search.cool", include_str!("../cool/search.cool")),
     ];
     Library {
-        builtins: [data::BUILTINS, &topics, beliefs::BUILTINS, design::BUILTINS].concat(),
+        builtins: [data::BUILTINS, &topics, beliefs::BUILTINS, design::BUILTINS, rules::BUILTINS]
+            .concat(),
         sources: [data::SOURCES, &sources].concat(),
     }
 }

@@ -125,7 +125,7 @@ fn set_slots_of(world: &mut World, class: ClassId, object: Value, pairs: &[Value
 }
 
 #[cold]
-fn bad_pair(world: &World, class: ClassId, pair: &[Value]) -> Error {
+pub(crate) fn bad_pair(world: &World, class: ClassId, pair: &[Value]) -> Error {
     match world.slot(class, pair[0]) {
         Err(error) if pair[0].as_symbol().is_some() => error,
         Err(error) => error.help("give `:slot value` pairs, or define an `init` method".to_owned()),
@@ -158,6 +158,7 @@ fn slot_spec(world: &World, description: Value) -> Result<SlotSpec> {
 }
 
 fn def_class(world: &mut World, args: &[Value]) -> Result<Value> {
+    world.check_not_matching()?;
     let name = world.symbol(args[0])?;
     let supers =
         world.heap.iter(args[1]).map(|parent| world.class(parent)).collect::<Result<Vec<_>>>()?;
@@ -169,15 +170,19 @@ fn def_class(world: &mut World, args: &[Value]) -> Result<Value> {
         return Ok(args[0]);
     }
     world.forget_lookups();
-    let mut pending = Vec::new();
+    world.rules.follow_classes(&world.heap, &world.classes);
+    let (mut pending, mut facts) = (Vec::new(), Vec::new());
     for object in world.heap.instances().collect::<Vec<_>>() {
         let class = world.class_of(object)?;
         if let Some(before) = changed.get(&class) {
             update_instance(world, object, class, before, &mut pending)?;
+            facts.extend(world.rules.element_of(object).map(|element| (element.id, object)));
         }
     }
-    let pending = world.heap.list(&pending);
-    world.delegate("%finish-redefinition", &[args[0], pending])
+    facts.sort_by_key(|&(id, _)| id);
+    let facts: Vec<_> = facts.into_iter().map(|(_, fact)| fact).collect();
+    let [pending, facts] = [pending, facts].map(|items| world.heap.list(&items));
+    world.delegate("%finish-redefinition", &[args[0], pending, facts])
 }
 
 /// Gives an instance the slots and propositions that its class has gained.

@@ -85,6 +85,7 @@ fn restore(world: &mut World, args: &[Value]) -> Result<Value> {
         .heap
         .as_foreign::<Snapshot>(args[0])
         .ok_or_else(|| world.expected("a snapshot", args[0]))?;
+    world.check_not_matching()?;
     if world.selecting != snapshot.is_inside_selector() {
         return Err(match world.selecting {
             true => selector_may_only_read(),

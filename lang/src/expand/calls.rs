@@ -163,7 +163,9 @@ impl Expander<'_> {
             "%def-daemon" => (Role::Daemon, 0, 1, true),
             "add-daemons" => (Role::Daemon, 1, 3, false),
             "add-daemon" => (Role::Daemon, 2, 1, false),
-            "class-precedence" | "make-instance" => (Role::Class, 0, 1, false),
+            "%def-rule-base" => (Role::RuleBase, 0, 1, true),
+            "why-not" => (Role::Rule, 0, 1, false),
+            "class-precedence" | "make-instance" | "facts" => (Role::Class, 0, 1, false),
             "set" => (Role::Variable, 0, 1, true),
             _ => return,
         };

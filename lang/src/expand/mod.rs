@@ -3,11 +3,13 @@
 mod backquote;
 mod binding;
 mod calls;
+mod conditions;
 mod control;
 mod definitions;
 mod loops;
 mod objects;
 mod places;
+mod rules;
 mod scope;
 
 pub(crate) use calls::{PRIMITIVES, primitive_name};
@@ -57,7 +59,7 @@ impl SpecialForm {
 pub(crate) fn all_special_forms() -> impl Iterator<Item = &'static SpecialForm> {
     [backquote::FORMS, binding::FORMS, calls::FORMS, control::FORMS, definitions::FORMS]
         .into_iter()
-        .chain([loops::FORMS, objects::FORMS, places::FORMS])
+        .chain([loops::FORMS, objects::FORMS, places::FORMS, rules::FORMS])
         .flatten()
 }
 
@@ -198,7 +200,7 @@ impl Expander<'_> {
 
     fn expr(&mut self, form: Syntax) -> Result<Expr> {
         self.nested(form.span, |this| match form.value.as_symbol() {
-            Some(name) => Ok(this.variable(name)),
+            Some(name) => this.check_rule_variable(name).map(|()| this.variable(name)),
             None if form.value.is_cons() => this.operation(form),
             None => Ok(this.constant(form.value)),
         })

@@ -22,9 +22,14 @@ pub(super) struct Scope {
     /// Inside a method: its receiver and its class.
     pub(super) method: Option<(Var, Symbol)>,
     pub(super) functions_entered: usize,
+    pub(super) in_rule: bool,
 }
 
 impl Scope {
+    pub(super) fn variables(&self) -> impl Iterator<Item = Symbol> {
+        self.names.keys().filter(|key| key.0 == Namespace::Variable).map(|key| key.1)
+    }
+
     pub(super) fn find(&self, namespace: Namespace, name: Symbol) -> Option<Var> {
         self.names.get(&(namespace, name)).copied()
     }
@@ -117,7 +122,7 @@ impl Expander<'_> {
     }
 
     /// The variables from before `start` that the nodes made since use, or only the blocks' tags.
-    fn free_variables(&self, start: Start, tags_only: bool) -> Vec<Var> {
+    pub(super) fn free_variables(&self, start: Start, tags_only: bool) -> Vec<Var> {
         let used = self.tree.nodes[start.node..].iter().filter_map(|(node, _)| match *node {
             Node::Exit(tag, _) => Some(tag),
             _ if tags_only => None,

@@ -8,6 +8,8 @@ use std::sync::{Arc, mpsc};
 use std::time::Instant;
 
 const RATION: u64 = 1 << 13;
+/// Writes to facts wait for the matcher to need them, but must not pile up.
+const MOST_WAITING_WRITES: usize = 1 << 12;
 
 #[derive(Default)]
 pub(crate) struct Meter {
@@ -117,6 +119,9 @@ impl Machine {
     /// Collects garbage if that is due, and checks time and memory.
     pub fn check_limits(&mut self) -> Result<()> {
         self.world.check_interrupt()?;
+        if self.world.heap.touched.len() > MOST_WAITING_WRITES {
+            self.settle_rules()?;
+        }
         let limit = self.world.limits.memory;
         if self.world.heap.wants_collection() || self.bytes() > limit {
             self.collect();
@@ -133,7 +138,11 @@ impl Machine {
 
     fn bytes(&self) -> usize {
         let control = 8 * self.top() + self.choices.bytes() + 96 * self.winds.height();
-        self.world.heap.bytes() + self.world.sources.bytes() + self.program.bytes() + control
+        self.world.heap.bytes()
+            + self.world.rules.bytes()
+            + self.world.sources.bytes()
+            + self.program.bytes()
+            + control
     }
 
     pub(super) fn refuel(&mut self) -> Result<()> {

@@ -8,6 +8,7 @@ mod execute;
 mod frames;
 mod general;
 mod invoke;
+mod matching;
 mod meter;
 mod trace;
 mod unwind;

@@ -7,6 +7,7 @@ mod functions;
 mod holders;
 mod naming;
 mod print;
+mod shapes;
 mod versions;
 
 pub use arguments::term_value;
@@ -14,16 +15,20 @@ pub use choices::ChoiceSlot;
 pub(crate) use dispatch::{Dispatch, NOT_A_SLOT, READS_SLOT, Redirection, Target, WRITES_SLOT};
 pub(crate) use functions::{Functions, LibraryForm};
 pub use print::Style;
+pub(crate) use shapes::ShapeKind;
+pub use shapes::{ConditionShape, RuleShape};
 pub(crate) use versions::Moment;
 pub use versions::Snapshot;
 
 use crate::builtin::Request;
 use crate::machine::Meter;
 use crate::{Error, ErrorKind, Host, Limits, Result, Sources};
-use cool_objects::{Classes, Heap, PropositionInfo, Symbol, Tracer, Value};
+use cool_objects::{Classes, Foreign, Heap, PropositionInfo, Symbol, Tracer, Value};
 use cool_tms::{Prop, Tms};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::any::TypeId;
 use std::io;
+use std::rc::Rc;
 
 /// A daemon defined by name.
 pub struct Daemon {
@@ -43,6 +48,12 @@ pub struct World {
     pub tms: Tms,
     /// Whether a selector is running, with a change to the beliefs half made.
     pub selecting: bool,
+    /// Facts and rules.
+    pub rules: cool_rules::Engine,
+    /// Whether the beliefs have changed since the rules last looked at them.
+    pub beliefs_have_changed: bool,
+    /// Whether a rule's condition is running.
+    pub(crate) matching: bool,
     /// The daemons that `def-daemon` has named.
     pub daemons: FxHashMap<Symbol, Daemon>,
     /// Every text that has been read.
@@ -66,13 +77,19 @@ pub struct World {
     names: naming::NameIndex,
     holders: std::cell::RefCell<holders::Holders>,
     column: usize,
+    extensions: FxHashMap<TypeId, Value>,
 }
 
 impl World {
     pub(crate) fn new(host: Box<dyn Host>) -> Self {
         let mut heap = Heap::default();
-        let dynamic =
-            [Symbol::BELIEF_SET_CLASS, Symbol::LASTING, Symbol::HOLDING, Symbol::RELATION];
+        let dynamic = [
+            Symbol::BELIEF_SET_CLASS,
+            Symbol::LASTING,
+            Symbol::HOLDING,
+            Symbol::RELATION,
+            Symbol::RUNNING,
+        ];
         dynamic.iter().for_each(|&name| heap.set_global(name, Value::NIL));
         let (meter, mut tms) = (Meter::default(), Tms::default());
         tms.set_interrupt(meter.interrupt.clone());
@@ -81,6 +98,10 @@ impl World {
             classes: Classes::default(),
             tms,
             selecting: false,
+            rules: Default::default(),
+            beliefs_have_changed: false,
+            matching: false,
+            extensions: FxHashMap::default(),
             daemons: FxHashMap::default(),
             sources: Sources::default(),
             limits: Limits::default(),
@@ -107,6 +128,15 @@ impl World {
 
     pub(crate) fn is_dynamic(&self, name: Symbol) -> bool {
         self.dynamic.contains(&name)
+    }
+
+    /// The one `T` of this world: state that some part of the library keeps for itself.
+    pub fn extension<T: Foreign + Default>(&mut self) -> Rc<T> {
+        let value = *self
+            .extensions
+            .entry(TypeId::of::<T>())
+            .or_insert_with(|| self.heap.foreign(T::default()));
+        self.heap.as_foreign(value).unwrap_or_default()
     }
 
     /// Makes a proposition.
@@ -154,6 +184,8 @@ impl World {
     pub(crate) fn collect(&mut self, mut roots: Tracer) {
         self.classes.trace(&mut roots);
         self.functions.trace(&mut roots);
+        self.rules.trace_roots(&mut roots);
+        self.extensions.values().for_each(|&extension| roots.reach(extension));
         for daemon in self.daemons.values() {
             roots.reach(daemon.ports);
             roots.reach(daemon.function);

@@ -3,12 +3,14 @@
 use crate::World;
 use cool_objects::{DataVersion, Epoch, Foreign, Value, VariablesVersion};
 
-/// The state of objects, arrays, tables and beliefs.
+/// The state of objects, arrays, tables, beliefs and facts.
 #[derive(Clone)]
 pub struct Snapshot {
     data: DataVersion,
     /// Absent inside a selector, where the beliefs cannot change and must not be disturbed.
     beliefs: Option<cool_tms::Version>,
+    beliefs_have_changed: bool,
+    facts: cool_rules::Version,
 }
 
 impl Snapshot {
@@ -37,6 +39,8 @@ impl World {
         Snapshot {
             data: self.heap.mark_data(),
             beliefs: (!self.selecting).then(|| self.tms.mark()),
+            beliefs_have_changed: self.beliefs_have_changed,
+            facts: self.rules.mark(&mut self.heap),
         }
     }
 
@@ -44,6 +48,8 @@ impl World {
     #[inline]
     pub fn restore(&mut self, snapshot: &Snapshot) {
         self.heap.restore_data(&snapshot.data);
+        self.rules.restore(&mut self.heap, &snapshot.facts);
+        self.beliefs_have_changed = snapshot.beliefs_have_changed;
         if let Some(beliefs) = &snapshot.beliefs {
             self.selecting = false;
             self.tms.restore(beliefs);

@@ -2,7 +2,7 @@
 //! otherwise `beliefs.cool` calls them.
 
 use super::Origin;
-use super::daemons::then_run_daemons;
+use super::daemons::then_react_to_change;
 use super::explain::contradiction;
 use super::relations::{Part, handle_for};
 use super::terms::term_list;
@@ -26,7 +26,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
             let (term, priority) = hypothesis(world, args)?;
             let is_held =
                 world.tms.try_assume(term, priority).map_err(|error| refusal(world, error))?;
-            then_run_daemons(world, is_held.into())
+            then_react_to_change(world, is_held.into())
         },
     ),
     Builtin::new(
@@ -35,12 +35,12 @@ pub(super) const BUILTINS: &[Builtin] = &[
         |world, args| {
             let prop = world.term(args[0])?.prop();
             let was_held = world.tms.retract(prop).map_err(|error| refusal(world, error))?;
-            then_run_daemons(world, was_held.into())
+            then_react_to_change(world, was_held.into())
         },
     ),
     Builtin::new("(retract-all)", "Withdraws every hypothesis.", |world, _| {
         world.tms.retract_all().map_err(|error| refusal(world, error))?;
-        then_run_daemons(world, Value::T)
+        then_react_to_change(world, Value::T)
     }),
     Builtin::control(
         "(assert term)",
@@ -109,7 +109,7 @@ fn proceed(world: &mut World, step: Result<Step, cool_tms::Error>) -> Result<Val
             return world.delegate("%select", &[conflict]);
         }
     };
-    then_run_daemons(world, result)
+    then_react_to_change(world, result)
 }
 
 /// An error of the TMS, in the user's own names.

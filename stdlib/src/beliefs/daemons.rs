@@ -46,6 +46,18 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(%next-daemon runs-left)", "", next_call),
 ];
 
+/// Ends a built-in that has changed the beliefs, after telling the rules and running the daemons.
+#[inline]
+pub(crate) fn then_react_to_change(world: &mut World, result: Value) -> Result<Value> {
+    world.beliefs_have_changed = true;
+    world.check_not_matching()?;
+    if world.rules.watches_beliefs() {
+        world.delegate("%notice-beliefs", &[result])
+    } else {
+        then_run_daemons(world, result)
+    }
+}
+
 /// Ends a built-in with `result`, after running any daemons that are due.
 #[inline]
 pub(crate) fn then_run_daemons(world: &mut World, result: Value) -> Result<Value> {

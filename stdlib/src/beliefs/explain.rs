@@ -9,15 +9,21 @@ use rustc_hash::FxHashSet;
 use std::fmt::Write;
 
 /// Past this many steps, a tree gives way to a list of what it rests on.
-const MOST_STEPS: usize = 200;
+pub(crate) const MOST_STEPS: usize = 200;
 const MOST_INDENT: usize = 24;
 
 pub(super) const BUILTINS: &[Builtin] = &[
-    Builtin::new("(why term)", "Prints how the term came to be true or false.", |world, args| {
-        let text = why(world, world.term(args[0])?)?;
-        world.write(&text)?;
-        Ok(Value::NIL)
-    }),
+    Builtin::control(
+        "(why term-or-fact)",
+        "Prints how a term came to be true or false, or how a fact was derived.",
+        |machine, args| {
+            let text = match args[0].is_instance() {
+                true => crate::rules::why_fact(machine, args[0])?,
+                false => why(&machine.world, machine.world.term(args[0])?)?,
+            };
+            machine.world.write(&text).map(|()| Value::NIL)
+        },
+    ),
     Builtin::new(
         "(support term)",
         "The hypotheses that make the term true or false, oldest first.",
@@ -117,7 +123,7 @@ fn justification(world: &World, reason: &Reason) -> String {
     }
 }
 
-fn indentation(depth: usize) -> String {
+pub(crate) fn indentation(depth: usize) -> String {
     "  ".repeat(depth.min(MOST_INDENT))
 }
 

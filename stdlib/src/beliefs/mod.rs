@@ -9,7 +9,8 @@ mod relations;
 mod terms;
 
 pub(crate) use changes::{change, selector_may_only_read};
-pub(crate) use daemons::then_run_daemons;
+pub(crate) use daemons::{then_react_to_change, then_run_daemons};
+pub(crate) use explain::{MOST_STEPS, indentation};
 pub(crate) use origin::{Because, Origin};
 pub(crate) use terms::{slot_proposition, term_list};
 pub use {

@@ -139,7 +139,8 @@ impl Origin {
         what + &self.place(world)
     }
 
-    fn quote(self, world: &World) -> String {
+    /// Its source text, on one line.
+    pub(crate) fn quote(self, world: &World) -> String {
         let Some((text, range)) = self.span.map(|span| world.sources.share(span)) else {
             return String::new();
         };

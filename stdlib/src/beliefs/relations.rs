@@ -1,7 +1,7 @@
 //! Handles: what one call of a relation added, so that it can be taken back.
 
 use super::changes::{refusal, selector_may_only_read};
-use super::daemons::then_run_daemons;
+use super::daemons::then_react_to_change;
 use cool_lang::{Builtin, Result, World};
 use cool_objects::{Foreign, Symbol, Value};
 use cool_tms::{ConstraintId, DaemonId};
@@ -32,6 +32,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         machine.enter_rescue(move |world, is_error| {
             if let (Some(before), true) = (&before, is_error) {
                 world.tms.restore(before);
+                world.beliefs_have_changed = true;
             }
         });
         Ok(Value::NIL)
@@ -120,5 +121,5 @@ fn remove(world: &mut World, args: &[Value]) -> Result<Value> {
         }
     }
     world.tms.remove(&clauses).map_err(|error| refusal(world, error))?;
-    then_run_daemons(world, Value::T)
+    then_react_to_change(world, Value::T)
 }

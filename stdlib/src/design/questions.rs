@@ -1,7 +1,7 @@
 //! Questions that are answered completely in either mode, and change nothing.
 
 use super::weights::Weighted;
-use crate::beliefs::{refusal, term_list, then_run_daemons};
+use crate::beliefs::{refusal, term_list, then_react_to_change};
 use cool_lang::{Builtin, Result, World};
 use cool_objects::Value;
 use cool_tms::{Reasoning, Term};
@@ -76,7 +76,7 @@ fn reasoning(world: &mut World, args: &[Value]) -> Result<Value> {
         world.tms.set_reasoning(mode).map_err(|error| refusal(world, error))?;
     }
     let name = world.heap.intern(name).into();
-    then_run_daemons(world, name)
+    then_react_to_change(world, name)
 }
 
 fn minimize(world: &mut World, args: &[Value]) -> Result<Value> {

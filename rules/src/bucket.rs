@@ -1,0 +1,196 @@
+//! An ordered set of numbers that is tiny when small, and stays quick to change when large.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::collections::hash_map::Entry;
+use std::hash::Hash;
+
+const RUN: usize = 128;
+
+/// Ascending. In a large set no run is empty or longer than `RUN`, and any two neighbours hold
+/// more than half of that between them.
+#[derive(Clone, Debug)]
+pub(crate) enum Bucket {
+    Small(SmallVec<[u64; 2]>),
+    Large(Box<[Vec<u64>]>),
+}
+
+impl Default for Bucket {
+    fn default() -> Self {
+        Self::Small(SmallVec::new())
+    }
+}
+
+/// How many of the items are below `limit`. That is most often all of them.
+#[inline]
+fn count_below(items: &[u64], limit: u64) -> usize {
+    if items.last().is_none_or(|&last| last < limit) {
+        items.len()
+    } else {
+        items.partition_point(|&item| item < limit)
+    }
+}
+
+/// The last run that starts at or below `item`, or else the first.
+#[inline]
+fn run_of(runs: &[Vec<u64>], item: u64) -> usize {
+    if runs[runs.len() - 1][0] <= item {
+        runs.len() - 1
+    } else {
+        runs.partition_point(|run| run[0] <= item).saturating_sub(1)
+    }
+}
+
+impl Bucket {
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        matches!(self, Self::Small(items) if items.is_empty())
+    }
+
+    #[inline]
+    pub(crate) fn insert(&mut self, item: u64) {
+        match self {
+            Self::Small(items) if items.len() < RUN => items.insert(count_below(items, item), item),
+            Self::Small(items) => {
+                *self = Self::Large(Box::new([items.to_vec()]));
+                self.insert_in_run(item);
+            }
+            Self::Large(_) => self.insert_in_run(item),
+        }
+    }
+
+    fn insert_in_run(&mut self, item: u64) {
+        let Self::Large(runs) = self else { return };
+        let at = run_of(runs, item);
+        let position = count_below(&runs[at], item);
+        runs[at].insert(position, item);
+        if runs[at].len() > RUN {
+            let mut longer = std::mem::take(runs).into_vec();
+            let upper = longer[at].split_off(RUN / 2);
+            longer[at].shrink_to(RUN + 1);
+            longer.insert(at + 1, upper);
+            *runs = longer.into();
+        }
+    }
+
+    #[inline]
+    pub(crate) fn remove(&mut self, item: u64) {
+        match self {
+            Self::Small(items) if items.last() == Some(&item) => drop(items.pop()),
+            Self::Small(items) => drop(items.binary_search(&item).map(|at| items.remove(at))),
+            Self::Large(_) => self.remove_from_run(item),
+        }
+    }
+
+    fn remove_from_run(&mut self, item: u64) {
+        let Self::Large(runs) = self else { return };
+        let at = run_of(runs, item);
+        let Ok(position) = runs[at].binary_search(&item) else { return };
+        runs[at].remove(position);
+        let can_merge = |&left: &usize| {
+            let sizes = runs.get(left..left + 2).map(|pair| (pair[0].len(), pair[1].len()));
+            sizes.is_some_and(|(a, b)| a + b <= RUN / 2 || a.min(b) == 0)
+        };
+        let Some(left) = [at.saturating_sub(1), at].into_iter().find(can_merge) else { return };
+        let mut shorter = std::mem::take(runs).into_vec();
+        let right = shorter.remove(left + 1);
+        shorter[left].extend(right);
+        *self = if shorter.len() == 1 {
+            Self::Small(shorter.remove(0).into())
+        } else {
+            Self::Large(shorter.into())
+        };
+    }
+
+    /// The greatest item below `limit` that `accepts`.
+    #[inline]
+    pub(crate) fn find_below(
+        &self,
+        limit: u64,
+        mut accepts: impl FnMut(u64) -> bool,
+    ) -> Option<u64> {
+        let mut search = |items: &[u64]| {
+            items[..count_below(items, limit)].iter().rev().copied().find(|&item| accepts(item))
+        };
+        match self {
+            Self::Small(items) => search(items),
+            Self::Large(runs) => {
+                runs[..=run_of(runs, limit)].iter().rev().find_map(|run| search(run))
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn below(&self, limit: u64) -> Option<u64> {
+        self.find_below(limit, |_| true)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = u64> {
+        let (small, runs): (&[u64], &[Vec<u64>]) = match self {
+            Self::Small(items) => (items, &[]),
+            Self::Large(runs) => (&[], runs),
+        };
+        small.iter().chain(runs.iter().flatten()).copied()
+    }
+}
+
+/// Buckets by key. None is empty.
+pub(crate) struct Buckets<K = u64>(pub(crate) FxHashMap<K, Bucket>);
+
+impl<K> Default for Buckets<K> {
+    fn default() -> Self {
+        Self(FxHashMap::default())
+    }
+}
+
+impl<K: Hash + Eq> Buckets<K> {
+    /// Adds an item under a key, or takes it out.
+    #[inline]
+    pub(crate) fn set(&mut self, key: K, item: u64, is_present: bool) {
+        match self.0.entry(key) {
+            entry if is_present => entry.or_default().insert(item),
+            Entry::Occupied(mut entry) => {
+                entry.get_mut().remove(item);
+                if entry.get().is_empty() {
+                    entry.remove();
+                }
+            }
+            Entry::Vacant(_) => {}
+        }
+    }
+
+    #[inline]
+    pub(crate) fn items(&self, key: K) -> impl Iterator<Item = u64> + use<'_, K> {
+        self.0.get(&key).into_iter().flat_map(Bucket::iter)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Bucket;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+    use std::collections::BTreeSet;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn equals_a_tree_set(runs in prop::collection::vec((any::<bool>(), 0..900u64, 1..300u64), 0..30)) {
+            let (mut bucket, mut model) = (Bucket::default(), BTreeSet::new());
+            for (inserts, first, count) in runs {
+                for item in first..first + count {
+                    if !inserts {
+                        model.remove(&item);
+                        bucket.remove(item);
+                    } else if model.insert(item) {
+                        bucket.insert(item);
+                    }
+                    prop_assert_eq!(bucket.below(item), model.range(..item).next_back().copied());
+                }
+                prop_assert!(bucket.iter().eq(model.iter().copied()));
+                prop_assert_eq!(bucket.is_empty(), model.is_empty());
+            }
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Working memory. An element is one state of a fact: it never changes, and a modify replaces it.
+
+use crate::{Field, Root};
+use cool_objects::{ClassId, Classes, SlotKind, Symbol, Value};
+use rustc_hash::FxHashMap;
+
+const PLACE_BITS: u32 = 26;
+const NO_COLUMN: u32 = u32::MAX;
+
+/// An element's time tag and its place in memory. Newer is greater.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct ElementId(pub(crate) u64);
+
+impl ElementId {
+    /// The time tag, from 1.
+    pub fn tag(self) -> u64 {
+        self.0 >> PLACE_BITS
+    }
+
+    #[inline(always)]
+    fn place(self) -> usize {
+        (self.0 % (1 << PLACE_BITS)) as usize
+    }
+}
+
+/// One state of a fact, or a tuple.
+#[derive(Clone, Default, Debug)]
+pub struct Element {
+    /// Which it is.
+    pub id: ElementId,
+    /// The instance, or `nil` for a tuple.
+    pub object: Value,
+    /// The instance's slots, or the tuple's fields. Any past the end are `nil`.
+    pub values: Box<[Value]>,
+    /// The tag that the fact was made with.
+    pub(crate) made: u64,
+    pub(crate) kind: u32,
+    pub(crate) is_derived: bool,
+}
+
+/// What elements of one class have in common.
+pub(crate) struct Kind {
+    /// Its own root first, and then those that include it.
+    pub(crate) roots: Vec<Root>,
+    /// Where each field is among the values. Tuples have their fields in order.
+    columns: Option<Vec<u32>>,
+    /// The values that make two derived facts equal.
+    pub(crate) compared: Vec<usize>,
+}
+
+#[derive(Default)]
+pub(crate) struct Memory {
+    /// A free place holds an element whose id is zero.
+    places: Vec<Element>,
+    /// Changes are undone in reverse order, so an element always finds its place on top.
+    free: Vec<usize>,
+    by_object: FxHashMap<Value, ElementId>,
+    pub(crate) kinds: Vec<Kind>,
+    kind_of_root: FxHashMap<Root, u32>,
+    slot_names: Vec<Symbol>,
+    fields: FxHashMap<Symbol, Field>,
+}
+
+impl Memory {
+    /// The element, if it is still in memory.
+    #[inline(always)]
+    pub(crate) fn get(&self, id: ElementId) -> Option<&Element> {
+        self.places.get(id.place()).filter(|element| element.id == id)
+    }
+
+    pub(crate) fn of_object(&self, object: Value) -> Option<&Element> {
+        self.get(*self.by_object.get(&object)?)
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.places.len() - self.free.len()
+    }
+
+    pub(crate) fn elements(&self) -> impl Iterator<Item = &Element> {
+        self.places.iter().filter(|element| element.id != ElementId(0))
+    }
+
+    #[inline(always)]
+    pub(crate) fn value(&self, element: &Element, field: Field) -> Value {
+        let column = match &self.kinds[element.kind as usize].columns {
+            _ if field == Field::OBJECT => return element.object,
+            Some(columns) => columns[field.0 as usize],
+            None => field.0,
+        };
+        element.values.get(column as usize).copied().unwrap_or_default()
+    }
+
+    /// The id that the next element will have, unless memory is full.
+    pub(crate) fn next_id(&self, tag: u64) -> Option<ElementId> {
+        let place = self.free.last().copied().unwrap_or(self.places.len());
+        (place < 1 << PLACE_BITS).then_some(ElementId(tag << PLACE_BITS | place as u64))
+    }
+
+    /// A number above the id of every element whose tag is at most `tag`.
+    pub(crate) fn ceiling(tag: u64) -> u64 {
+        (tag + 1) << PLACE_BITS
+    }
+
+    pub(crate) fn put(&mut self, element: Element) {
+        if !element.object.is_nil() {
+            self.by_object.insert(element.object, element.id);
+        }
+        match self.free.pop() {
+            Some(place) => self.places[place] = element,
+            None => self.places.push(element),
+        }
+    }
+
+    pub(crate) fn take(&mut self, id: ElementId) -> Element {
+        self.free.push(id.place());
+        let element = std::mem::take(&mut self.places[id.place()]);
+        self.by_object.remove(&element.object);
+        element
+    }
+
+    pub(crate) fn field(&mut self, classes: &Classes, name: Symbol) -> Field {
+        *self.fields.entry(name).or_insert_with(|| {
+            for kind in &mut self.kinds {
+                if let (Root::Class(class), Some(columns)) = (kind.roots[0], &mut kind.columns) {
+                    columns.push(column(classes, class, name));
+                }
+            }
+            self.slot_names.push(name);
+            Field(self.slot_names.len() as u32 - 1)
+        })
+    }
+
+    pub(crate) fn kind(&mut self, classes: &Classes, root: Root) -> u32 {
+        *self.kind_of_root.entry(root).or_insert_with(|| {
+            self.kinds.push(describe(classes, &self.slot_names, root));
+            self.kinds.len() as u32 - 1
+        })
+    }
+
+    /// Catches up with the redefinition of classes.
+    pub(crate) fn redescribe(&mut self, classes: &Classes) {
+        for kind in &mut self.kinds {
+            *kind = describe(classes, &self.slot_names, kind.roots[0]);
+        }
+    }
+}
+
+fn column(classes: &Classes, class: ClassId, name: Symbol) -> u32 {
+    classes[class].slot(name).map_or(NO_COLUMN, |slot| slot.index as u32)
+}
+
+fn describe(classes: &Classes, slot_names: &[Symbol], root: Root) -> Kind {
+    let Root::Class(class) = root else {
+        return Kind { roots: vec![root, Root::AnyTuple], columns: None, compared: Vec::new() };
+    };
+    let plain_slots = classes[class].slots.iter().filter(|slot| slot.spec.kind != SlotKind::Choice);
+    Kind {
+        roots: classes[class].precedence.iter().map(|&class| Root::Class(class)).collect(),
+        columns: Some(slot_names.iter().map(|&name| column(classes, class, name)).collect()),
+        compared: plain_slots.map(|slot| slot.index).collect(),
+    }
+}

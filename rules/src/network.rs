@@ -1,0 +1,184 @@
+//! Sorting elements by the tests that need no other element, and indexing them for joins.
+//!
+//! All of this follows from working memory, so it is not versioned: undoing a change to memory
+//! goes through the same code as making it.
+
+use crate::bucket::{Bucket, Buckets};
+use crate::memory::Memory;
+use crate::values::{hash_of, same};
+use crate::{Constraint, Element, Field, Operand, Predicate, Root, RuleId};
+use cool_objects::{Heap, Value};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+pub(crate) type SetId = usize;
+pub(crate) type Sets = SmallVec<[SetId; 8]>;
+
+/// A pattern that draws on a set.
+#[derive(Clone, Copy)]
+pub(crate) struct Use {
+    pub(crate) rule: RuleId,
+    pub(crate) role: Role,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Role {
+    /// The rule's positive pattern at this position.
+    Positive(usize),
+    /// The rule's pattern with this number among those inside `absent`.
+    Negated(usize),
+}
+
+/// The elements that pass some constant tests.
+pub(crate) struct Set {
+    tests: Vec<(Field, Constraint)>,
+    pub(crate) all: Bucket,
+    indexes: Vec<(Vec<Field>, Buckets)>,
+    pub(crate) uses: Vec<Use>,
+}
+
+impl Set {
+    /// The members whose indexed fields have this hash, or all of them without an index.
+    #[inline(always)]
+    pub(crate) fn bucket(&self, index: Option<usize>, hash: u64) -> Option<&Bucket> {
+        index.map_or(Some(&self.all), |index| self.indexes[index].1.0.get(&hash))
+    }
+
+    fn accepts(&self, heap: &Heap, memory: &Memory, element: &Element) -> bool {
+        self.tests.iter().all(|(field, constraint)| {
+            let value = memory.value(element, *field);
+            match constraint {
+                Constraint::Is(predicate, Operand::Constant(constant)) => {
+                    predicate.holds(heap, value, *constant)
+                }
+                Constraint::Is(..) => true,
+                Constraint::OneOf(values) => values.iter().any(|&other| same(heap, value, other)),
+            }
+        })
+    }
+
+    fn set(&mut self, heap: &Heap, memory: &Memory, element: &Element, is_present: bool) {
+        if is_present {
+            self.all.insert(element.id.0)
+        } else {
+            self.all.remove(element.id.0)
+        }
+        for (fields, buckets) in &mut self.indexes {
+            buckets.set(hash_at(heap, memory, element, fields), element.id.0, is_present);
+        }
+    }
+}
+
+#[inline]
+fn hash_at(heap: &Heap, memory: &Memory, element: &Element, fields: &[Field]) -> u64 {
+    hash_of(heap, fields.iter().map(|&field| memory.value(element, field)))
+}
+
+/// The sets of one root that test the same fields for equality, by the hash of their constants.
+/// One lookup finds them, however many rules there are.
+struct Family {
+    fields: Vec<Field>,
+    sets: FxHashMap<u64, SmallVec<[SetId; 2]>>,
+}
+
+#[derive(Default)]
+pub(crate) struct Network {
+    pub(crate) sets: Vec<Set>,
+    families: FxHashMap<Root, Vec<Family>>,
+}
+
+impl Network {
+    /// The set for these constant tests, made and filled if it is new.
+    pub(crate) fn set_for(
+        &mut self,
+        heap: &Heap,
+        memory: &Memory,
+        root: Root,
+        mut tests: Vec<(Field, Constraint)>,
+    ) -> SetId {
+        tests.sort_by_key(|&(field, _)| field);
+        let equalities = tests.iter().filter_map(|test| match *test {
+            (field, Constraint::Is(Predicate::Equal, Operand::Constant(value))) => {
+                Some((field, value))
+            }
+            _ => None,
+        });
+        let (fields, constants): (Vec<_>, Vec<_>) = equalities.unzip();
+        let families = self.families.entry(root).or_default();
+        let position =
+            families.iter().position(|family| family.fields == fields).unwrap_or_else(|| {
+                families.push(Family { fields, sets: FxHashMap::default() });
+                families.len() - 1
+            });
+        let siblings =
+            families[position].sets.entry(hash_of(heap, constants.into_iter())).or_default();
+        if let Some(&existing) = siblings.iter().find(|&&set| self.sets[set].tests == tests) {
+            return existing;
+        }
+        let mut set = Set { tests, all: Bucket::default(), indexes: Vec::new(), uses: Vec::new() };
+        for element in memory
+            .elements()
+            .filter(|element| memory.kinds[element.kind as usize].roots.contains(&root))
+        {
+            if set.accepts(heap, memory, element) {
+                set.set(heap, memory, element, true);
+            }
+        }
+        siblings.push(self.sets.len());
+        self.sets.push(set);
+        self.sets.len() - 1
+    }
+
+    /// A set's index on these fields, made and filled if it is new.
+    pub(crate) fn index_for(
+        &mut self,
+        heap: &Heap,
+        memory: &Memory,
+        set: SetId,
+        fields: Vec<Field>,
+    ) -> usize {
+        let set = &mut self.sets[set];
+        set.indexes.iter().position(|(own, _)| *own == fields).unwrap_or_else(|| {
+            let mut buckets = Buckets::default();
+            for element in set.all.iter().filter_map(|id| memory.get(crate::ElementId(id))) {
+                buckets.set(hash_at(heap, memory, element, &fields), element.id.0, true);
+            }
+            set.indexes.push((fields, buckets));
+            set.indexes.len() - 1
+        })
+    }
+
+    /// Puts an element in the sets that accept it, or takes it out, and returns those sets.
+    pub(crate) fn set(
+        &mut self,
+        heap: &Heap,
+        memory: &Memory,
+        element: &Element,
+        is_present: bool,
+    ) -> Sets {
+        let mut accepting = Sets::new();
+        for root in &memory.kinds[element.kind as usize].roots {
+            for family in self.families.get(root).into_iter().flatten() {
+                for &id in family
+                    .sets
+                    .get(&hash_at(heap, memory, element, &family.fields))
+                    .into_iter()
+                    .flatten()
+                {
+                    if self.sets[id].accepts(heap, memory, element) {
+                        self.sets[id].set(heap, memory, element, is_present);
+                        accepting.push(id);
+                    }
+                }
+            }
+        }
+        accepting
+    }
+
+    pub(crate) fn trace(&self, reach: &mut impl FnMut(Value)) {
+        self.sets
+            .iter()
+            .flat_map(|set| &set.tests)
+            .for_each(|(_, constraint)| constraint.trace(reach));
+    }
+}

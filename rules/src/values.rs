@@ -1,0 +1,84 @@
+//! How the matcher compares and hashes values: as `equal` does, but numbers by value.
+
+use crate::Predicate;
+use cool_objects::{Equality, Heap, Value};
+use num_traits::ToPrimitive;
+use std::cmp::Ordering;
+
+/// A value that is the same for all that are equal, refers to nothing, and is its own key.
+#[inline]
+pub(crate) fn key(heap: &Heap, value: Value) -> Value {
+    if is_only_itself(value) { value } else { compound_key(heap, value) }
+}
+
+#[inline(always)]
+fn is_only_itself(value: Value) -> bool {
+    value.as_fixnum().is_some() || value.as_symbol().is_some() || value.is_instance()
+}
+
+fn compound_key(heap: &Heap, value: Value) -> Value {
+    whole_float(heap, value)
+        .unwrap_or_else(|| Value::from_bits(heap.hash(value, Equality::Equal) << 1))
+}
+
+fn whole_float(heap: &Heap, value: Value) -> Option<Value> {
+    heap.as_float(value)
+        .filter(|x| x.fract() == 0.0)
+        .and_then(|x| x.to_i64())
+        .and_then(Value::fixnum)
+}
+
+/// Adds a word to a running hash. All 64 bits count, since tables are keyed by the result alone.
+#[inline(always)]
+pub(crate) fn mix(hash: u64, word: u64) -> u64 {
+    let product = u128::from(hash ^ word ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
+    product as u64 ^ (product >> 64) as u64
+}
+
+#[inline]
+pub(crate) fn hash_of(heap: &Heap, values: impl Iterator<Item = Value>) -> u64 {
+    values.fold(0, |hash, value| mix(hash, key(heap, value).to_bits()))
+}
+
+#[inline]
+pub(crate) fn same(heap: &Heap, a: Value, b: Value) -> bool {
+    let whole = |value| whole_float(heap, value).unwrap_or(value);
+    a == b || (!(is_only_itself(a) && is_only_itself(b)) && heap.equal(whole(a), whole(b)))
+}
+
+fn as_number(heap: &Heap, value: Value) -> Option<f64> {
+    value
+        .as_fixnum()
+        .map(|n| n as f64)
+        .or_else(|| heap.as_float(value))
+        .or_else(|| heap.as_big_integer(value)?.to_f64())
+}
+
+#[inline]
+fn order(heap: &Heap, a: Value, b: Value) -> Option<Ordering> {
+    if let Some((a, b)) = a.doubled_fixnums(b) {
+        return Some(a.cmp(&b));
+    }
+    match heap.as_big_integer(a).zip(heap.as_big_integer(b)) {
+        Some((a, b)) => Some(a.cmp(b)),
+        None => as_number(heap, a)?.partial_cmp(&as_number(heap, b)?),
+    }
+}
+
+impl Predicate {
+    #[inline]
+    pub(crate) fn holds(self, heap: &Heap, field: Value, operand: Value) -> bool {
+        match self {
+            Self::Equal => same(heap, field, operand),
+            Self::NotEqual => !same(heap, field, operand),
+            Self::Less => order(heap, field, operand).is_some_and(Ordering::is_lt),
+            Self::LessOrEqual => order(heap, field, operand).is_some_and(Ordering::is_le),
+            Self::Greater => order(heap, field, operand).is_some_and(Ordering::is_gt),
+            Self::GreaterOrEqual => order(heap, field, operand).is_some_and(Ordering::is_ge),
+            Self::SameType => {
+                as_number(heap, field).is_some() == as_number(heap, operand).is_some()
+            }
+            Self::Contains => heap.iter(field).any(|member| same(heap, member, operand)),
+        }
+    }
+}

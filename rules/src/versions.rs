@@ -1,0 +1,223 @@
+//! Versions of the engine, and the primitive changes that they are made of.
+
+use crate::engine::State;
+use crate::network::Sets;
+use crate::records::Record;
+use crate::values::{hash_of, mix};
+use crate::{Element, ElementId, Engine};
+use cool_history::History;
+use cool_objects::{Heap, SlotWrite, Tracer, Value};
+use std::mem;
+
+/// One state of working memory and the agenda.
+#[derive(Clone)]
+pub struct Version(cool_history::Version);
+
+/// What to do to get back.
+enum Undo {
+    Put(Element),
+    Take(ElementId),
+    File(Box<Record>),
+    Unfile(u64),
+    Found(Value, Option<u64>),
+    /// Cuts the deferred writes to this length, and then adds these.
+    Defer(usize, Vec<SlotWrite>),
+    State(Box<State>),
+}
+
+#[derive(Default)]
+pub(crate) struct Log {
+    /// Absent until the first mark, and during a restore.
+    history: Option<Box<History<Undo>>>,
+    /// The state need be saved only once after each mark or restore.
+    has_saved_state: bool,
+}
+
+impl Log {
+    #[inline]
+    fn record(&mut self, undo: impl FnOnce() -> Undo) {
+        if let Some(history) = self.history.as_mut().filter(|history| history.is_recording()) {
+            history.record(undo());
+        }
+    }
+}
+
+impl Engine {
+    /// Names the present state, in constant time.
+    #[inline]
+    pub fn mark(&mut self, heap: &mut Heap) -> Version {
+        if !heap.touched.is_empty() {
+            self.defer_writes(heap);
+        }
+        self.log.has_saved_state = false;
+        Version(self.log.history.get_or_insert_default().mark())
+    }
+
+    /// Goes to a version.
+    #[inline]
+    pub fn restore(&mut self, heap: &mut Heap, version: &Version) {
+        if !heap.touched.is_empty() {
+            self.defer_writes(heap);
+        }
+        if !self.log.history.as_ref().is_some_and(|history| history.is_at(&version.0)) {
+            let mut history = mem::take(&mut self.log).history.unwrap_or_default();
+            history.restore(&version.0, |undo| self.apply(heap, undo));
+            self.log.history = Some(history);
+            self.lasting.1 = true;
+        }
+    }
+
+    pub(crate) fn defer_writes(&mut self, heap: &mut Heap) {
+        let length = self.deferred.len();
+        self.log.record(|| Undo::Defer(length, Vec::new()));
+        self.lasting
+            .0
+            .extend(heap.touched.iter().filter(|write| write.lasts).map(|write| write.object));
+        self.deferred.append(&mut heap.touched);
+    }
+
+    pub(crate) fn take_deferred(&mut self) -> Vec<SlotWrite> {
+        let writes = mem::take(&mut self.deferred);
+        self.log.record(|| Undo::Defer(0, writes.clone()));
+        writes
+    }
+
+    #[inline]
+    pub(crate) fn state_mut(&mut self) -> &mut State {
+        if !mem::replace(&mut self.log.has_saved_state, true) {
+            self.log.record(|| Undo::State(Box::new(self.state.clone())));
+        }
+        &mut self.state
+    }
+
+    /// Puts an element in working memory, and returns the sets that it is in.
+    pub(crate) fn put(&mut self, heap: &Heap, element: Element) -> Sets {
+        let sets = self.index(heap, &element, true);
+        self.log.record(|| Undo::Take(element.id));
+        self.memory.put(element);
+        sets
+    }
+
+    /// Takes an element out of working memory, and returns it with the sets that it was in.
+    pub(crate) fn take(&mut self, heap: &Heap, id: ElementId) -> (Element, Sets) {
+        let element = self.memory.take(id);
+        let sets = self.index(heap, &element, false);
+        self.log.record(|| Undo::Put(element.clone()));
+        (element, sets)
+    }
+
+    pub(crate) fn index(&mut self, heap: &Heap, element: &Element, is_present: bool) -> Sets {
+        if element.is_derived {
+            self.derived.set(self.contents_hash(heap, element), element.id.0, is_present);
+        }
+        self.network.set(heap, &self.memory, element, is_present)
+    }
+
+    pub(crate) fn contents<'a>(&'a self, element: &'a Element) -> impl Iterator<Item = Value> {
+        let compared = self.memory.kinds[element.kind as usize].compared.iter();
+        compared.map(|&column| element.values.get(column).copied().unwrap_or_default())
+    }
+
+    pub(crate) fn contents_hash(&self, heap: &Heap, element: &Element) -> u64 {
+        mix(hash_of(heap, self.contents(element)), element.kind.into())
+    }
+
+    pub(crate) fn file(&mut self, record: Record) {
+        self.log.record(|| Undo::Unfile(record.id));
+        self.records.put(Box::new(record));
+    }
+
+    pub(crate) fn unfile(&mut self, id: u64) -> Option<Box<Record>> {
+        let record = self.records.take(id)?;
+        self.log.record(|| Undo::File(record.clone()));
+        Some(record)
+    }
+
+    /// Sets the record that a derived fact rests on, and returns the one that it rested on.
+    pub(crate) fn found(&mut self, fact: Value, record: Option<u64>) -> Option<u64> {
+        let old = match record {
+            Some(record) => self.foundations.insert(fact, record),
+            None => self.foundations.remove(&fact),
+        };
+        self.log.record(|| Undo::Found(fact, old));
+        old
+    }
+
+    fn apply(&mut self, heap: &Heap, undo: Undo) -> Undo {
+        match undo {
+            Undo::Put(element) => {
+                let id = element.id;
+                self.put(heap, element);
+                Undo::Take(id)
+            }
+            Undo::Take(id) => Undo::Put(self.take(heap, id).0),
+            Undo::File(record) => {
+                let id = record.id;
+                self.records.put(record);
+                Undo::Unfile(id)
+            }
+            Undo::Unfile(id) => self.records.take(id).map_or(Undo::Unfile(id), Undo::File),
+            Undo::Found(fact, record) => Undo::Found(fact, self.found(fact, record)),
+            Undo::Defer(length, writes) => {
+                Undo::Defer(length, self.deferred.splice(length.., writes).collect())
+            }
+            Undo::State(mut state) => {
+                mem::swap(&mut self.state, &mut state);
+                Undo::State(state)
+            }
+        }
+    }
+
+    /// Lists every value that the engine holds, or that a version could bring back.
+    pub fn trace_roots(&mut self, tracer: &mut Tracer) {
+        let reach = &mut |value| tracer.reach(value);
+        self.memory
+            .elements()
+            .chain(self.trace.iter().flatten().map(|trace| &trace.element))
+            .for_each(|element| trace_element(element, reach));
+        self.network.trace(reach);
+        self.rules().for_each(|rule| trace_rule(rule, reach));
+        self.records.by_id.values().for_each(|record| trace_record(record, reach));
+        trace_state(&self.state, reach);
+        trace_writes(&self.deferred, reach);
+        self.lasting.0.iter().copied().for_each(&mut *reach);
+        for undo in self.log.history.iter_mut().flat_map(|history| history.runs()).flatten() {
+            match undo {
+                Undo::Put(element) => trace_element(element, reach),
+                Undo::File(record) => trace_record(record, reach),
+                Undo::Defer(_, writes) => trace_writes(writes, reach),
+                Undo::State(state) => trace_state(state, reach),
+                Undo::Take(_) | Undo::Unfile(_) | Undo::Found(..) => {}
+            }
+        }
+    }
+}
+
+fn trace_element(element: &Element, reach: &mut impl FnMut(Value)) {
+    element.values.iter().chain([&element.object]).copied().for_each(reach);
+}
+
+fn trace_rule(rule: &crate::Rule, reach: &mut impl FnMut(Value)) {
+    reach(rule.action);
+    rule.conditions.iter().for_each(|condition| condition.trace(reach));
+}
+
+fn trace_record(record: &Record, reach: &mut impl FnMut(Value)) {
+    let values = record.fired().into_iter().flat_map(|fired| &fired.values);
+    values
+        .chain(&record.derived)
+        .copied()
+        .chain(record.consulted.iter().map(|&(term, _)| term))
+        .for_each(reach);
+}
+
+fn trace_state(state: &State, reach: &mut impl FnMut(Value)) {
+    if let Some(firing) = &state.firing {
+        trace_rule(&firing.rule, reach);
+        firing.values.iter().copied().for_each(reach);
+    }
+}
+
+fn trace_writes(writes: &[SlotWrite], reach: &mut impl FnMut(Value)) {
+    writes.iter().flat_map(|write| [write.object, write.value]).for_each(reach);
+}

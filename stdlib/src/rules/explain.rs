@@ -1,0 +1,150 @@
+//! Why a fact is there, and why a rule does not fire.
+
+use super::definitions::{Definition, rule_named};
+use super::facts::catch_up;
+use crate::beliefs::{MOST_STEPS, Origin, indentation};
+use cool_lang::{Builtin, Machine, Result, World};
+use cool_objects::{SlotKind, Value};
+use cool_rules::{Condition, Element, Match, Rule, partial_matches};
+use rustc_hash::FxHashSet;
+use std::fmt::Write;
+
+const MOST_EXAMPLES: usize = 5;
+
+pub(super) const BUILTINS: &[Builtin] = &[Builtin::control(
+    "(why-not rule)",
+    "Prints the first condition of a rule that fails, and for which facts.",
+    |machine, args| {
+        machine.world.check_not_matching()?;
+        let text = why_not(machine, &*rule_named(&machine.world, args[0])?)?;
+        machine.world.write(&text).map(|()| Value::NIL)
+    },
+)];
+
+/// The fact as it was when it had this element.
+pub(super) fn element_text(world: &World, element: &Element) -> String {
+    let Ok(class) = world.class_of(element.object).map(|class| &world.classes[class]) else {
+        return String::new();
+    };
+    let slots = class.slots.iter().filter(|slot| slot.spec.kind != SlotKind::Choice).map(|slot| {
+        let value = element.values.get(slot.index).copied().unwrap_or_default();
+        let text = if value.is_instance() {
+            format!("#<{}>", world.bare(value))
+        } else {
+            world.brief(value)
+        };
+        format!(" :{} {text}", world.heap.name(slot.spec.name))
+    });
+    format!("({}{})", world.heap.name(class.name), slots.collect::<String>())
+}
+
+pub(super) fn match_text(world: &World, found: &Match) -> String {
+    let elements = found.elements.iter().filter_map(|&id| world.rules.element(id));
+    elements.map(|element| element_text(world, element)).collect::<Vec<_>>().join(" ")
+}
+
+/// The source of a rule's condition.
+fn condition_text(world: &World, rule: &Rule, position: usize) -> String {
+    let definition = world.heap.as_foreign::<Definition>(rule.action);
+    let origin = Origin {
+        span: definition.map(|definition| definition.shape.conditions[position].span),
+        ..Origin::default()
+    };
+    format!("{}{}", origin.quote(world), origin.place(world))
+}
+
+fn why_not(machine: &mut Machine, rule: &Rule) -> Result<String> {
+    catch_up(machine)?;
+    let mut before = Vec::new();
+    for count in 1..=rule.conditions.len() {
+        let matches = partial_matches(machine, rule, count, MOST_EXAMPLES + 1)?;
+        if matches.is_empty() {
+            let world = &machine.world;
+            let (name, condition) =
+                (world.heap.name(rule.name), condition_text(world, rule, count - 1));
+            let verb = if matches!(rule.conditions[count - 1], Condition::Pattern(_)) {
+                "matches no fact"
+            } else {
+                "fails"
+            };
+            return Ok(format!(
+                "{name} does not fire: condition {count}, {condition}, {verb}{}",
+                examples(world, &before)
+            ));
+        }
+        before = matches;
+    }
+    let is_waiting = cool_rules::is_waiting(machine, rule)?;
+    let state =
+        if is_waiting { "is on the agenda, and has not fired yet" } else { "has already fired" };
+    Ok(format!(
+        "{} {state}{}",
+        machine.world.heap.name(rule.name),
+        examples(&machine.world, if is_waiting { &[] } else { &before })
+    ))
+}
+
+/// ` for:` and a line for each match that has facts.
+fn examples(world: &World, matches: &[Match]) -> String {
+    let lines = matches.iter().filter(|found| !found.elements.is_empty()).enumerate();
+    let lines: String = lines
+        .map(|(index, found)| {
+            format!(
+                "  {}\n",
+                if index < MOST_EXAMPLES { match_text(world, found) } else { "and more".into() }
+            )
+        })
+        .collect();
+    if lines.is_empty() { "\n".into() } else { format!(" for:\n{lines}") }
+}
+
+/// A fact, with the rule and the facts behind it if it is derived.
+pub(crate) fn why_fact(machine: &mut Machine, fact: Value) -> Result<String> {
+    catch_up(machine)?;
+    let world = &machine.world;
+    let Some(element) = world.rules.element_of(fact) else {
+        return Ok(format!("{} is not a fact\n", world.brief(fact)));
+    };
+    let (mut text, mut shown, mut pending) =
+        (String::new(), FxHashSet::default(), vec![(element, 0)]);
+    for _ in 0..MOST_STEPS {
+        let Some((element, depth)) = pending.pop() else { return Ok(text) };
+        let _ = write!(text, "{}{}: ", indentation(depth), element_text(world, element));
+        match world.rules.foundation(element.object) {
+            _ if !shown.insert(element.id) => text.push_str("see above\n"),
+            None => text.push_str("made\n"),
+            Some(Match { rule, elements, .. }) => {
+                let span = world
+                    .heap
+                    .as_foreign::<Definition>(rule.action)
+                    .map(|definition| definition.shape.span);
+                let _ = writeln!(
+                    text,
+                    "derived by {}{}",
+                    world.heap.name(rule.name),
+                    Origin { span, ..Origin::default() }.place(world)
+                );
+                for (position, _) in rule
+                    .conditions
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, condition)| !matches!(condition, Condition::Pattern(_)))
+                {
+                    let _ = writeln!(
+                        text,
+                        "{}- while {}",
+                        indentation(depth + 1),
+                        condition_text(world, rule, position)
+                    );
+                }
+                pending.extend(
+                    elements
+                        .iter()
+                        .rev()
+                        .filter_map(|&id| Some((world.rules.element(id)?, depth + 1))),
+                );
+            }
+        }
+    }
+    Ok(if pending.is_empty() { text } else { text + "... and more\n" })
+}

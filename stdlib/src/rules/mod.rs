@@ -1,0 +1,13 @@
+//! Production rules over objects.
+
+mod definitions;
+mod explain;
+mod facts;
+mod run;
+
+pub(crate) use explain::why_fact;
+
+use cool_lang::Builtin;
+
+pub(crate) const BUILTINS: &[&[Builtin]] =
+    &[definitions::BUILTINS, explain::BUILTINS, facts::BUILTINS, run::BUILTINS];

@@ -1,0 +1,127 @@
+//! The recognise-act cycle, and tracing it. The loop itself is in `rules.cool`.
+
+use super::definitions::Definition;
+use super::explain::{element_text, match_text};
+use super::facts::catch_up;
+use cool_lang::{Builtin, Error, Machine, Result, World};
+use cool_objects::{Foreign, Symbol, Value};
+use std::cell::Cell;
+
+/// What `%running` holds once a rule has halted the run.
+const HALTED: Value = Value::small(0);
+
+pub(super) const BUILTINS: &[Builtin] = &[
+    Builtin::new("(halt)", "Ends the run once the firing rule's actions are done.", |world, _| {
+        if !world.heap.global(Symbol::RUNNING).is_nil() {
+            world.heap.set_global(Symbol::RUNNING, HALTED);
+        }
+        Ok(Value::NIL)
+    }),
+    Builtin::control(
+        "(watch &optional level)",
+        "Traces nothing (0), firings (1), or also changes to facts (2). Gives the level.",
+        watch,
+    ),
+    Builtin::control(
+        "(agenda)",
+        "The matches that have not fired, best first, each as `(rule fact...)`.",
+        |machine, _| {
+            machine.world.check_not_matching()?;
+            catch_up(machine)?;
+            let matches = cool_rules::agenda(machine)?;
+            let World { heap, rules, .. } = &mut machine.world;
+            let entries = matches.iter().map(|found| {
+                let facts = found
+                    .elements
+                    .iter()
+                    .filter_map(|&id| rules.element(id))
+                    .map(|element| element.object);
+                heap.list(&std::iter::once(found.rule.name.into()).chain(facts).collect::<Vec<_>>())
+            });
+            let entries: Vec<_> = entries.collect();
+            Ok(heap.list(&entries))
+        },
+    ),
+    Builtin::control("(%enter-run)", "", |machine, _| {
+        machine.world.check_not_matching()?;
+        if !machine.world.heap.global(Symbol::RUNNING).is_nil() {
+            return Err(Error::new("`run` cannot be called while a rule fires"));
+        }
+        machine.enter_rescue(|world, _| world.rules.end_run(true));
+        Ok(Value::NIL)
+    }),
+    Builtin::control("(%leave-run was-halted count)", "", |machine, args| {
+        catch_up(machine)?;
+        machine.world.rules.end_run(!args[0].is_nil());
+        machine.leave();
+        Ok(args[1])
+    }),
+    Builtin::control("(%fire number)", "", fire),
+];
+
+#[derive(Default)]
+pub(crate) struct Watch(pub(crate) Cell<usize>);
+
+impl Foreign for Watch {
+    fn kind(&self) -> &'static str {
+        "watch level"
+    }
+}
+
+fn watch(machine: &mut Machine, args: &[Value]) -> Result<Value> {
+    catch_up(machine)?;
+    let world = &mut machine.world;
+    let watch = world.extension::<Watch>();
+    if let Some(&level) = args.first() {
+        watch.0.set(
+            Some(world.count(level)?)
+                .filter(|&level| level <= 2)
+                .ok_or_else(|| world.expected("0, 1 or 2", level))?,
+        );
+        world.rules.trace = (watch.0.get() == 2).then(Vec::new);
+    }
+    Ok(Value::count(watch.0.get()))
+}
+
+/// Prints the changes to working memory since the last call, if they are being traced.
+#[inline]
+pub(super) fn print_changes(world: &mut World) -> Result<()> {
+    let Some(trace) = world.rules.trace.as_mut().map(std::mem::take) else { return Ok(()) };
+    trace.iter().try_for_each(|change| {
+        let arrow = if change.is_added { "=>" } else { "<=" };
+        print_line(
+            world,
+            &format!(
+                "{arrow} {}: {}",
+                change.element.id.tag(),
+                element_text(world, &change.element)
+            ),
+        )
+    })
+}
+
+fn print_line(world: &mut World, line: &str) -> Result<()> {
+    world.write(&format!("{}{line}\n", if world.column() > 0 { "\n" } else { "" }))
+}
+
+/// Calls the action of the next match, which gives `t`. Gives `nil` if there is none.
+fn fire(machine: &mut Machine, args: &[Value]) -> Result<Value> {
+    catch_up(machine)?;
+    let Some(firing) = cool_rules::next_firing(machine)? else { return Ok(Value::NIL) };
+    let world = &mut machine.world;
+    let definition = world.heap.as_foreign::<Definition>(firing.rule.action);
+    let definition =
+        definition.ok_or_else(|| world.expected("a rule's action", firing.rule.action))?;
+    if world.extension::<Watch>().0.get() > 0 {
+        print_line(
+            world,
+            &format!(
+                "{}. {}: {}",
+                world.plain(args[0]),
+                world.heap.name(firing.rule.name),
+                match_text(world, &firing)
+            ),
+        )?;
+    }
+    world.then_call(definition.function, &firing.values[..definition.shape.outer_variables])
+}
