@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from measure import ROOT, Figure, Row, Setup
-from suites import beliefs, design, language, search
+from suites import beliefs, design, language, rules, search
 
 SUITES: dict[str, Callable[[Setup], Iterator[Row]]] = {
     "language": language.rows,
     "beliefs": beliefs.rows,
     "design": design.rows,
     "search": search.rows,
+    "rules": rules.rows,
 }
 
 

@@ -234,9 +234,9 @@ impl Engine {
         action: Value,
     ) {
         self.add_default_base();
-        let id = RuleId(self.rules.len());
-        let order = self.rule(name).map_or(id.0, |old| old.order);
+        let order = self.rule(name).map_or(self.rules.len(), |old| old.order);
         self.excise(name);
+        let id = RuleId(self.rules.len());
         let rule =
             Rule { id, base, order, ..self.compile(heap, name, conditions, variables, action) };
         let positives = rule
