@@ -1,9 +1,10 @@
-//! Readers for the model files that COOL loads. Each turns text into plain data, or into an
+//! Readers for the model and rule files that COOL loads. Each turns text into plain data, or into an
 //! error that says where the text is wrong. None does any input or output.
 
 use std::ops::Range;
 
 pub mod dimacs;
+pub mod ops5;
 pub mod uvl;
 
 /// A mistake in the text being read.

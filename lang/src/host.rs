@@ -21,6 +21,14 @@ pub trait Host {
 
     /// A file's text, decoded, with `\n` for every line end.
     fn read_file(&mut self, path: &Path) -> io::Result<String>;
+
+    /// Replaces a file's contents. By default it refuses.
+    fn write_file(&mut self, _path: &Path, _text: &str) -> io::Result<()> {
+        Err(io::ErrorKind::PermissionDenied.into())
+    }
+
+    /// Tells the user something that is not the program's output. By default it is dropped.
+    fn note(&mut self, _text: &str) {}
 }
 
 /// Reads files through another host, and has no other effect. Macros run on it during a check.

@@ -126,6 +126,8 @@ enum FormatName {
     #[value(alias = "cnf")]
     Dimacs,
     Uvl,
+    #[value(alias = "ops")]
+    Ops5,
 }
 
 #[derive(Args)]
@@ -162,11 +164,17 @@ pub(crate) struct Settings {
 
 impl Settings {
     pub(crate) fn format_of(&self, file: &Path) -> Format {
+        self.format_after(Format::Cool, file)
+    }
+
+    /// A file's format, where `language` is that of files with no known extension.
+    pub(crate) fn format_after(&self, language: Format, file: &Path) -> Format {
         match self.format {
             Some(FormatName::Cool) => Format::Cool,
             Some(FormatName::Dimacs) => Format::Dimacs,
             Some(FormatName::Uvl) => Format::Uvl,
-            None => Format::of(file),
+            Some(FormatName::Ops5) => Format::Ops5,
+            None => language.next(file),
         }
     }
 

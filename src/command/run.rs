@@ -5,18 +5,38 @@ use crate::session::{report, with_machine};
 use crate::terminal::{Terminal, tell};
 use cool_lang::Machine;
 use cool_stdlib::{Format, check_file, load_file, load_text};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 /// Macros run during a check, and one that never returns must not hang it.
 const CHECK_STEPS: u64 = 200_000_000;
 
+/// Each file's format, and the language of the `-e` forms. An OPS5 file sets the language of what
+/// follows it, until a COOL file sets it back.
+fn with_formats<'a>(
+    files: &'a [PathBuf],
+    settings: &Settings,
+) -> (Vec<(&'a Path, Format)>, Format) {
+    let forced = settings.format_of(Path::new(""));
+    let mut language = if forced == Format::Ops5 { forced } else { Format::Cool };
+    let files = files.iter().map(|file| {
+        let format = settings.format_after(language, file);
+        if matches!(format, Format::Cool | Format::Ops5) {
+            language = format;
+        }
+        (file.as_path(), format)
+    });
+    (files.collect(), language)
+}
+
 pub(crate) fn run(program: &Program, settings: &Settings) -> ExitCode {
     with_machine(Machine::new, Terminal::new(), settings, |machine| {
-        for file in &program.files {
-            load_file(machine, file, settings.format_of(file))?;
+        let (files, language) = with_formats(&program.files, settings);
+        for (file, format) in files {
+            load_file(machine, file, format)?;
         }
         for form in &program.forms {
-            load_text(machine, "-e", form.clone(), Format::Cool)?;
+            load_text(machine, "-e", form.clone(), language)?;
         }
         Ok(ExitCode::SUCCESS)
     })
@@ -26,9 +46,10 @@ pub(crate) fn check(Files { files }: &Files, settings: &Settings) -> ExitCode {
     with_machine(Machine::for_checking, Terminal::new(), settings, |machine| {
         machine.world.limits.steps.get_or_insert(CHECK_STEPS);
         let mut seen = Vec::new();
-        let mut errors: Vec<_> = files
-            .iter()
-            .flat_map(|file| check_file(machine, file, settings.format_of(file), &mut seen))
+        let mut errors: Vec<_> = with_formats(files, settings)
+            .0
+            .into_iter()
+            .flat_map(|(file, format)| check_file(machine, file, format, &mut seen))
             .collect();
         errors.extend(machine.undefined_names());
         errors.sort_by_key(|error| error.span);

@@ -62,6 +62,15 @@ impl Host for Terminal {
         Ok((io::stdin().read_line(&mut line)? > 0).then_some(line))
     }
 
+    fn note(&mut self, text: &str) {
+        self.progress = None;
+        tell(text);
+    }
+
+    fn write_file(&mut self, path: &Path, text: &str) -> io::Result<()> {
+        crate::files::replace(path, text)
+    }
+
     fn read_file(&mut self, path: &Path) -> io::Result<String> {
         let mut text = String::new();
         match path.to_str() {

@@ -9,6 +9,7 @@ mod design;
 mod load;
 mod models;
 mod objects;
+mod ops5;
 mod rules;
 mod search;
 
@@ -19,8 +20,14 @@ use cool_lang::Library;
 
 /// Everything that a program starts with.
 pub fn library() -> Library {
-    let topics =
-        [control::BUILTINS, load::BUILTINS, models::BUILTINS, objects::BUILTINS, search::BUILTINS];
+    let topics = [
+        control::BUILTINS,
+        load::BUILTINS,
+        models::BUILTINS,
+        objects::BUILTINS,
+        ops5::BUILTINS,
+        search::BUILTINS,
+    ];
     let sources = [
         ("control.cool", include_str!("../cool/control.cool")),
         ("objects.cool", include_str!("../cool/objects.cool")),

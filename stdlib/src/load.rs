@@ -23,11 +23,18 @@ pub enum Format {
     Dimacs,
     /// A feature model in the Universal Variability Language.
     Uvl,
+    /// An OPS5 program.
+    Ops5,
 }
 
 impl Format {
     /// The format that a file's extension stands for; COOL for any other.
     pub fn of(path: &Path) -> Self {
+        Self::Cool.next(path)
+    }
+
+    /// The format that a file's extension stands for; this one for any other.
+    pub fn next(self, path: &Path) -> Self {
         match path
             .extension()
             .map(|extension| extension.to_string_lossy().to_lowercase())
@@ -35,13 +42,15 @@ impl Format {
         {
             Some("dimacs" | "cnf") => Self::Dimacs,
             Some("uvl") => Self::Uvl,
-            _ => Self::Cool,
+            Some("ops" | "ops5") => Self::Ops5,
+            Some("cool") => Self::Cool,
+            _ => self,
         }
     }
 }
 
 /// The path `name`, as seen from the file that `site` is in.
-fn beside(world: &World, site: Option<Span>, name: &str) -> PathBuf {
+pub(crate) fn beside(world: &World, site: Option<Span>, name: &str) -> PathBuf {
     let folder = site.and_then(|site| Path::new(world.sources.file(site)).parent());
     folder.map_or(name.into(), |folder| folder.join(name))
 }
@@ -98,6 +107,7 @@ pub fn load_text(machine: &mut Machine, name: &str, text: String, format: Format
 fn load_source(machine: &mut Machine, source: Span, format: Format) -> Result<Value> {
     let loader = match format {
         Format::Cool => return machine.run_source(source),
+        Format::Ops5 => return crate::ops5::load(machine, source).map(|()| Value::NIL),
         Format::Dimacs => machine.world.library_function("%load-dimacs"),
         Format::Uvl => machine.world.library_function("%load-uvl"),
     };
@@ -128,6 +138,7 @@ pub fn check_file(
                     pending.push((path.clone(), Format::of(&path), Some(site)));
                 }
             }
+            (Ok(source), Format::Ops5) => errors.extend(crate::ops5::check(machine, source, seen)),
             (Ok(source), Format::Dimacs) => {
                 errors.extend(read_dimacs(&machine.world, source).err())
             }

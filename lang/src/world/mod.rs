@@ -139,6 +139,11 @@ impl World {
         self.heap.as_foreign(value).unwrap_or_default()
     }
 
+    /// The [`extension`](Self::extension), if anything has asked for it yet.
+    pub fn existing_extension<T: Foreign>(&self) -> Option<Rc<T>> {
+        self.heap.as_foreign(*self.extensions.get(&TypeId::of::<T>())?)
+    }
+
     /// Makes a proposition.
     pub fn proposition(&mut self, info: PropositionInfo) -> Prop {
         let prop = self.tms.proposition();

@@ -121,7 +121,7 @@ fn def_rule(world: &mut World, args: &[Value]) -> Result<Value> {
     Ok(args[0])
 }
 
-pub(super) fn rule_named(world: &World, name: Value) -> Result<Rc<Rule>> {
+pub(crate) fn rule_named(world: &World, name: Value) -> Result<Rc<Rule>> {
     let name = world.symbol(name)?;
     world.rules.rule(name).cloned().ok_or_else(|| {
         let (text, known) =

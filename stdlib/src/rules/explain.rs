@@ -3,6 +3,7 @@
 use super::definitions::{Definition, rule_named};
 use super::facts::catch_up;
 use crate::beliefs::{MOST_STEPS, Origin, indentation};
+use crate::ops5::{Production, tuple_text};
 use cool_lang::{Builtin, Machine, Result, World};
 use cool_objects::{SlotKind, Value};
 use cool_rules::{Condition, Element, Match, Rule, partial_matches};
@@ -22,7 +23,10 @@ pub(super) const BUILTINS: &[Builtin] = &[Builtin::control(
 )];
 
 /// The fact as it was when it had this element.
-pub(super) fn element_text(world: &World, element: &Element) -> String {
+pub(crate) fn element_text(world: &World, element: &Element) -> String {
+    if element.object.is_nil() {
+        return tuple_text(world, &element.values);
+    }
     let Ok(class) = world.class_of(element.object).map(|class| &world.classes[class]) else {
         return String::new();
     };
@@ -47,7 +51,9 @@ pub(super) fn match_text(world: &World, found: &Match) -> String {
 fn condition_text(world: &World, rule: &Rule, position: usize) -> String {
     let definition = world.heap.as_foreign::<Definition>(rule.action);
     let origin = Origin {
-        span: definition.map(|definition| definition.shape.conditions[position].span),
+        span: definition
+            .map(|definition| definition.shape.conditions[position].span)
+            .or_else(|| Some(world.heap.as_foreign::<Production>(rule.action)?.spans[position])),
         ..Origin::default()
     };
     format!("{}{}", origin.quote(world), origin.place(world))

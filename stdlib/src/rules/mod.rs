@@ -5,7 +5,10 @@ mod explain;
 mod facts;
 mod run;
 
-pub(crate) use explain::why_fact;
+pub(crate) use definitions::rule_named;
+pub(crate) use explain::{element_text, why_fact};
+pub(crate) use facts::{catch_up, changing};
+pub(crate) use run::{Watch, halt, is_halted};
 
 use cool_lang::Builtin;
 

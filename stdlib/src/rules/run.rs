@@ -12,9 +12,7 @@ const HALTED: Value = Value::small(0);
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(halt)", "Ends the run once the firing rule's actions are done.", |world, _| {
-        if !world.heap.global(Symbol::RUNNING).is_nil() {
-            world.heap.set_global(Symbol::RUNNING, HALTED);
-        }
+        halt(world);
         Ok(Value::NIL)
     }),
     Builtin::control(
@@ -68,6 +66,16 @@ impl Foreign for Watch {
     }
 }
 
+pub(crate) fn halt(world: &mut World) {
+    if !world.heap.global(Symbol::RUNNING).is_nil() {
+        world.heap.set_global(Symbol::RUNNING, HALTED);
+    }
+}
+
+pub(crate) fn is_halted(world: &World) -> bool {
+    world.heap.global(Symbol::RUNNING) == HALTED
+}
+
 fn watch(machine: &mut Machine, args: &[Value]) -> Result<Value> {
     catch_up(machine)?;
     let world = &mut machine.world;
@@ -109,9 +117,14 @@ fn fire(machine: &mut Machine, args: &[Value]) -> Result<Value> {
     catch_up(machine)?;
     let Some(firing) = cool_rules::next_firing(machine)? else { return Ok(Value::NIL) };
     let world = &mut machine.world;
-    let definition = world.heap.as_foreign::<Definition>(firing.rule.action);
-    let definition =
-        definition.ok_or_else(|| world.expected("a rule's action", firing.rule.action))?;
+    let action = firing.rule.action;
+    let Some(definition) = world.heap.as_foreign::<Definition>(action) else {
+        let production = world
+            .heap
+            .as_foreign(action)
+            .ok_or_else(|| world.expected("a rule's action", action))?;
+        return crate::ops5::fire(machine, &firing, &production).map(|()| Value::T);
+    };
     if world.extension::<Watch>().0.get() > 0 {
         print_line(
             world,

@@ -1,0 +1,134 @@
+//! Splitting text into parentheses and atoms.
+
+use super::names::{fold, invert_case};
+use super::{Kind, Token, error};
+use crate::ReadError;
+use logos::Logos;
+use std::ops::Range;
+
+/// Reading an integer takes time quadratic in its length.
+const MOST_DIGITS: usize = 10_000;
+
+#[derive(Logos, Clone, Copy, PartialEq)]
+enum Piece {
+    #[regex(r"[\s\x00-\x1f\u{feff}]+")]
+    #[regex(r";[^\r\n]*", allow_greedy = true)]
+    Blank,
+    #[token("(")]
+    Open,
+    #[token(")")]
+    Close,
+    #[regex(r"[\^{}]")]
+    Operator,
+    #[regex(r#"[^\s\x00-\x1f\u{feff};()\^{}|"\\]+"#)]
+    Plain,
+    #[regex(r"\|[^|]*\|")]
+    Barred,
+    #[regex(r"\\\S?")]
+    Escaped,
+    #[regex(r#""([^"\\]|\\(.|\n))*""#)]
+    String,
+}
+
+type Placed = (Token, Range<usize>);
+
+pub(super) fn tokens(text: &str) -> impl Iterator<Item = Result<Placed, ReadError>> {
+    let mut at = 0;
+    std::iter::from_fn(move || {
+        let token = next_token(text, at).transpose()?;
+        at = token.as_ref().map_or_else(|error| error.span.end, |(_, span)| span.end);
+        Some(token)
+    })
+}
+
+/// Whether the name reads as itself without quotes.
+pub(super) fn is_word(name: &str) -> bool {
+    matches!(next_token(name, 0), Ok(Some((Token::Atom(Kind::Word(word)), _))) if word == name)
+}
+
+fn piece_at(text: &str, at: usize) -> Option<(Result<Piece, ()>, &str)> {
+    let mut lexer = Piece::lexer(&text[at..]);
+    lexer.next().map(|piece| (piece, if piece.is_ok() { lexer.slice() } else { "" }))
+}
+
+fn next_token(text: &str, mut start: usize) -> Result<Option<Placed>, ReadError> {
+    loop {
+        if let Some(comment) = text[start..].strip_prefix("#|") {
+            let unclosed = || error("this `#|` has no `|#` to end it", start..start + 2);
+            start += comment.find("|#").ok_or_else(unclosed)? + 4;
+            continue;
+        }
+        let Some((piece, slice)) = piece_at(text, start) else { return Ok(None) };
+        let token = match piece {
+            Ok(Piece::Blank) => {
+                start += slice.len();
+                continue;
+            }
+            Ok(Piece::Open) => Token::Open,
+            Ok(Piece::Close) => Token::Close,
+            Ok(Piece::Operator) => Token::Atom(Kind::Word(slice.into())),
+            Ok(Piece::String) => Token::Atom(Kind::Quoted(string(slice))),
+            Ok(Piece::Plain | Piece::Barred | Piece::Escaped) => {
+                return atom(text, start).map(Some);
+            }
+            Err(()) => {
+                let quote = text[start..].chars().next().unwrap_or_default();
+                let span = start..start + quote.len_utf8();
+                return Err(error(format!("this `{quote}` is never closed"), span));
+            }
+        };
+        return Ok(Some((token, start..start + slice.len())));
+    }
+}
+
+fn string(quoted: &str) -> String {
+    let (mut letters, mut name) = (quoted[1..quoted.len() - 1].chars(), String::new());
+    while let Some(letter) = letters.next() {
+        name.extend(if letter == '\\' { letters.next() } else { Some(letter) });
+    }
+    invert_case(&name).into()
+}
+
+/// Plain and quoted pieces that touch make one atom.
+fn atom(text: &str, start: usize) -> Result<Placed, ReadError> {
+    let (mut name, mut end, mut is_quoted) = (String::new(), start, false);
+    while let Some((Ok(piece), slice)) = piece_at(text, end) {
+        match piece {
+            Piece::Plain => name.extend(slice.chars().map(fold)),
+            Piece::Barred => name.push_str(&slice[1..slice.len() - 1]),
+            Piece::Escaped => name.extend(slice.chars().last()),
+            _ => break,
+        }
+        is_quoted |= piece != Piece::Plain;
+        end += slice.len();
+    }
+    let kind = match &text[start..end] {
+        operator @ r"\\" => Kind::Word(operator.into()),
+        _ if is_quoted => Kind::Quoted(invert_case(&name).into()),
+        word => match number(word) {
+            Some(Kind::Float(x)) if !x.is_finite() => {
+                return Err(error("this number is too large", start..end));
+            }
+            Some(Kind::Integer(digits)) if digits.len() > MOST_DIGITS => {
+                return Err(error(
+                    format!("a number has at most {MOST_DIGITS} digits"),
+                    start..end,
+                ));
+            }
+            Some(number) => number,
+            None => Kind::Word(invert_case(&name).into()),
+        },
+    };
+    Ok((Token::Atom(kind), start..end))
+}
+
+fn number(word: &str) -> Option<Kind> {
+    let whole = word.strip_suffix('.').unwrap_or(word);
+    let digits = whole.strip_prefix(['+', '-']).unwrap_or(whole);
+    if !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Some(Kind::Integer(whole.into()));
+    }
+    // Rust would also take `inf` and `nan`.
+    let is_numeral = digits.starts_with(|c: char| c.is_ascii_digit() || c == '.');
+    word.parse().ok().filter(|_| is_numeral).map(Kind::Float)
+}

@@ -1,0 +1,148 @@
+//! Printing elements, matches and changes.
+
+use super::atoms::text_of;
+use super::session::Session;
+use cool_formats::ops5::invert_case;
+use cool_lang::{Machine, Result, World};
+use cool_objects::{Symbol, Value};
+use cool_rules::{
+    BaseId, Condition, Constraint, Element, ElementId, Match, Operand, Pattern, Predicate, Root,
+    Rule, partial_matches,
+};
+use rustc_hash::FxHashSet;
+
+/// Partial matches can be a product of the elements.
+const MOST_MATCHES: usize = 1000;
+
+/// Ends the present line, if one is begun, and prints these.
+pub(super) fn answer(world: &mut World, lines: impl IntoIterator<Item = String>) -> Result<()> {
+    if world.column() > 0 {
+        world.write("\n")?;
+    }
+    lines.into_iter().try_for_each(|line| world.write(&(line + "\n")))
+}
+
+pub(super) fn name_text(world: &World, name: Symbol) -> String {
+    invert_case(world.heap.name(name)).into()
+}
+
+/// A tuple, with the attributes that its class declares. Those that are `nil` are left out.
+pub(crate) fn tuple_text(world: &World, values: &[Value]) -> String {
+    let session = world.existing_extension::<Session>().unwrap_or_default();
+    let declarations = session.declarations.borrow();
+    let class = values.first().and_then(|class| class.as_symbol()).unwrap_or(Symbol::NIL);
+    let attribute_at = |field| declarations.attribute_at(class, field);
+    let mut is_vector = !(1..values.len()).any(|field| attribute_at(field).is_some());
+    let (mut words, mut next) = (Vec::new(), 0);
+    for (field, &value) in values.iter().enumerate() {
+        let attribute = attribute_at(field).filter(|_| field > 0);
+        is_vector |= attribute.is_some_and(|attribute| declarations.is_vector(attribute));
+        if value.is_nil() && !is_vector {
+            continue;
+        }
+        match attribute {
+            Some(attribute) => words.push(format!("^{}", name_text(world, attribute))),
+            None if field != next => words.push(format!("^{}", field + 1)),
+            None => {}
+        }
+        words.push(text_of(world, value));
+        next = field + 1;
+    }
+    format!("({})", words.join(" "))
+}
+
+fn element_text(world: &World, element: &Element) -> String {
+    format!("{}: {}", element.id.tag(), crate::rules::element_text(world, element))
+}
+
+fn tags(elements: &[ElementId]) -> String {
+    elements.iter().map(|id| format!(" {}", id.tag())).collect()
+}
+
+pub(super) fn match_text(world: &World, found: &Match) -> String {
+    name_text(world, found.rule.name) + &tags(&found.elements)
+}
+
+/// Traces the changes to working memory since the last call, if they are being watched.
+#[inline]
+pub(super) fn print_changes(world: &mut World, session: &Session) -> Result<()> {
+    let Some(changes) = world.rules.trace.as_mut().map(std::mem::take) else { return Ok(()) };
+    changes.iter().try_for_each(|change| {
+        let arrow = if change.is_added { "=>" } else { "<=" };
+        let line = format!("{arrow}wm: {}", element_text(world, &change.element));
+        session.files.borrow_mut().trace(world, &line)
+    })
+}
+
+/// The tuples that `keeps` accepts, oldest first.
+pub(super) fn tuples(world: &mut World, keeps: impl Fn(ElementId) -> bool) -> Vec<ElementId> {
+    let elements = world.rules.elements(&world.heap, Root::AnyTuple);
+    elements.iter().map(|element| element.id).filter(|&id| keeps(id)).collect()
+}
+
+pub(super) fn print_elements(world: &mut World, ids: &[ElementId]) -> Result<()> {
+    let elements = ids.iter().filter_map(|&id| world.rules.element(id));
+    let lines: Vec<_> = elements.map(|element| element_text(world, element)).collect();
+    answer(world, lines)
+}
+
+/// The elements that fit a pattern, oldest first. Tests against other conditions are left out.
+pub(super) fn fitting(machine: &mut Machine, mut pattern: Pattern) -> Result<Vec<ElementId>> {
+    let mut bound = FxHashSet::default();
+    pattern.fields.retain(|(_, constraint)| match *constraint {
+        Constraint::Is(Predicate::Equal, Operand::Variable(var)) => {
+            bound.insert(var);
+            true
+        }
+        Constraint::Is(_, Operand::Variable(var)) => bound.contains(&var),
+        _ => true,
+    });
+    let variables = bound.iter().max().map_or(0, |last| last + 1);
+    // The matcher searches only for rules, so this is one until it has been searched for.
+    let World { heap, rules, .. } = &mut machine.world;
+    let name = heap.fresh_symbol("query");
+    rules.define(
+        heap,
+        name,
+        BaseId::default(),
+        vec![Condition::Pattern(pattern)],
+        variables,
+        Value::NIL,
+    );
+    let query = rules.rule(name).cloned();
+    let matches = query.map(|query| partial_matches(machine, &query, 1, usize::MAX)).transpose();
+    machine.world.rules.excise(name);
+    let mut ids: Vec<_> = matches?.iter().flatten().map(|found| found.elements[0]).collect();
+    ids.sort_unstable();
+    Ok(ids)
+}
+
+/// Prints the matches of each condition alone, and of the conditions up to it.
+pub(super) fn print_matches(machine: &mut Machine, rule: &Rule) -> Result<()> {
+    let mut lines = vec![name_text(&machine.world, rule.name)];
+    for (condition, number) in rule.conditions.iter().zip(1..) {
+        let inner = match condition {
+            Condition::Absent(inner) => inner.first(),
+            positive => Some(positive),
+        };
+        if let Some(Condition::Pattern(pattern)) = inner {
+            lines.push(format!(
+                "  condition {number}:{}",
+                tags(&fitting(machine, pattern.clone())?)
+            ));
+        }
+        if number > 1 {
+            let mut matches = partial_matches(machine, rule, number, MOST_MATCHES + 1)?;
+            let more = if matches.drain(matches.len().min(MOST_MATCHES)..).len() > 0 {
+                " and more"
+            } else {
+                ""
+            };
+            matches.sort_by(|a, b| a.elements.cmp(&b.elements));
+            let each =
+                matches.iter().map(|found| format!(" ({})", tags(&found.elements).trim_start()));
+            lines.push(format!("  conditions 1-{number}:{}{more}", each.collect::<String>()));
+        }
+    }
+    answer(&mut machine.world, lines)
+}
