@@ -137,12 +137,19 @@ pub enum Token {
     Atom(Kind),
 }
 
-/// Reads a line of input. A typing mistake must not end the program, so whatever cannot be read
-/// is one more symbol.
+/// Reads a line of input. A typing mistake must not end the program, so from a place that cannot
+/// be read, the rest of the line is one symbol.
 pub fn read_input(line: &str) -> Vec<Token> {
-    let pieces = tokens(line).map(|token| match token {
-        Ok((token, _)) => token,
-        Err(error) => Token::Atom(Kind::Quoted(line[error.span].into())),
-    });
-    pieces.collect()
+    let mut read = Vec::new();
+    for token in tokens(line) {
+        match token {
+            Ok((token, _)) => read.push(token),
+            Err(error) => {
+                let rest = invert_case(line[error.span.start..].trim_end());
+                read.push(Token::Atom(Kind::Quoted(rest.into())));
+                break;
+            }
+        }
+    }
+    read
 }

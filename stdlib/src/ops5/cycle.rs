@@ -4,7 +4,7 @@ use super::listings::{answer, match_text};
 use super::perform::perform;
 use super::production::Production;
 use super::session::Session;
-use crate::rules::{Watch, halt, is_halted};
+use crate::rules::{Watch, halt};
 use cool_lang::{Error, Machine, Result, World};
 use cool_objects::{Symbol, Value};
 use cool_rules::{Match, Version};
@@ -41,14 +41,20 @@ pub(crate) fn fire(machine: &mut Machine, firing: &Match, production: &Productio
     let variables = &firing.values[..production.variables];
     perform(machine, &session, &production.body, &firing.elements, variables)?;
     let (world, mut cycles) = (&mut machine.world, session.cycles.borrow_mut());
-    if is_halted(world) {
-        cycles.stop = Some(Stop::Halt);
-    } else if cycles.breakpoints.contains(&firing.rule.name) {
-        cycles.stop = Some(Stop::Breakpoint(firing.rule.name));
+    cycles.present = is_undoable.then(|| world.rules.mark(&mut world.heap));
+    if cycles.breakpoints.contains(&firing.rule.name) {
+        cycles.stop.get_or_insert(Stop::Breakpoint(firing.rule.name));
+        drop(cycles);
         halt(world);
     }
-    cycles.present = is_undoable.then(|| world.rules.mark(&mut world.heap));
     Ok(())
+}
+
+/// Remembers that a rule of either language has halted the run.
+pub(crate) fn note_halt(world: &World) {
+    if let Some(session) = world.existing_extension::<Session>() {
+        session.cycles.borrow_mut().stop.get_or_insert(Stop::Halt);
+    }
 }
 
 impl Cycles {

@@ -12,6 +12,7 @@ use std::collections::VecDeque;
 use std::path::Path;
 
 const MOST_COLUMNS: usize = 1000;
+const MOST_OPEN_FILES: usize = 256;
 
 #[derive(Default)]
 pub(super) struct Files {
@@ -163,6 +164,10 @@ impl Files {
                 "a file called `{}` is already open",
                 world.plain(name)
             )));
+        }
+        if self.readers.len() + self.writers.len() > MOST_OPEN_FILES {
+            let error = Error::limit("too many files are open");
+            return Err(error.help("is a `closefile` missing?".to_owned()));
         }
         let path = text_of(world, path);
         match world.plain(mode).as_str() {

@@ -18,7 +18,7 @@ mod production;
 mod program;
 mod session;
 
-pub(crate) use cycle::fire;
+pub(crate) use cycle::{fire, note_halt};
 pub(crate) use listings::tuple_text;
 pub(crate) use perform::BUILTINS;
 pub(crate) use production::Production;

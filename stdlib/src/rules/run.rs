@@ -69,11 +69,8 @@ impl Foreign for Watch {
 pub(crate) fn halt(world: &mut World) {
     if !world.heap.global(Symbol::RUNNING).is_nil() {
         world.heap.set_global(Symbol::RUNNING, HALTED);
+        crate::ops5::note_halt(world);
     }
-}
-
-pub(crate) fn is_halted(world: &World) -> bool {
-    world.heap.global(Symbol::RUNNING) == HALTED
 }
 
 fn watch(machine: &mut Machine, args: &[Value]) -> Result<Value> {
