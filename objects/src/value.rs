@@ -177,6 +177,12 @@ impl Value {
         self.index_if(Tag::Instance).is_some()
     }
 
+    /// A dense index, for tables keyed by instance. It is used again once the instance is collected.
+    #[inline(always)]
+    pub fn instance_index(self) -> Option<usize> {
+        self.index_if(Tag::Instance)
+    }
+
     /// Whether this can be called.
     #[inline(always)]
     pub fn is_function(self) -> bool {

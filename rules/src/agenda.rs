@@ -5,12 +5,14 @@
 //! because every strategy is monotonic in the tags.
 
 use crate::plan::{Plan, Source};
-use crate::search::{Picks, TOP, is_element};
+use crate::search::{TOP, is_element};
 use crate::{ElementId, Engine, Rule};
 use im::GenericOrdSet;
 use im::shared_ptr::RcK;
-use smallvec::SmallVec;
 use std::rc::Rc;
+
+/// How many of the best places are kept outside the tree.
+const FRONT: usize = 64;
 
 /// How matches are ranked. Every strategy ends with LEX.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
@@ -25,28 +27,28 @@ pub enum Strategy {
 }
 
 /// Where a search can start.
-#[derive(Clone, PartialEq)]
-pub(crate) struct Place {
+#[derive(Clone, Copy)]
+pub(crate) struct Place<'a> {
     pub(crate) rule: usize,
     /// Which of the rule's plans it follows.
     pub(crate) opening: usize,
     pub(crate) ceiling: u64,
     /// The step after the picks takes only candidates below this.
     pub(crate) below: u64,
-    pub(crate) picks: Picks,
+    pub(crate) picks: &'a [u64],
     /// Keys for the opening's hinted variables.
-    pub(crate) hints: SmallVec<[u64; 4]>,
+    pub(crate) hints: &'a [u64],
 }
 
-pub(crate) type Words = SmallVec<[u64; 40]>;
-const TRAILER: usize = 4;
+/// Words that end with a place.
+pub(crate) type Packed = Rc<[u64]>;
 
-impl Place {
-    fn pack(&self, words: &mut Words) {
-        words.extend_from_slice(&self.picks);
-        words.extend_from_slice(&self.hints);
+impl<'a> Place<'a> {
+    #[inline]
+    pub(crate) fn pack(self, words: &mut Vec<u64>) {
         let counts = (self.picks.len() as u64) << 32 | self.hints.len() as u64;
-        words.extend_from_slice(&[
+        self.picks.iter().chain(self.hints).for_each(|&word| words.push(word));
+        words.extend([
             self.ceiling,
             self.below,
             (self.rule as u64) << 32 | self.opening as u64,
@@ -54,22 +56,31 @@ impl Place {
         ]);
     }
 
-    fn unpack(words: &[u64]) -> Self {
-        let Some((words, &[ceiling, below, plan, counts])) = words.split_last_chunk::<TRAILER>()
-        else {
-            unreachable!("every place has a trailer")
+    #[inline]
+    pub(crate) fn unpack(words: &'a [u64]) -> Self {
+        let Some((words, &[ceiling, below, plan, counts])) = words.split_last_chunk() else {
+            unreachable!("every place ends with these four words")
         };
         let (words, hints) = words.split_at(words.len() - counts as u32 as usize);
         let picks = &words[words.len() - (counts >> 32) as usize..];
-        let (rule, opening) = ((plan >> 32) as usize, plan as u32 as usize);
-        Self { rule, opening, ceiling, below, picks: picks.into(), hints: hints.into() }
+        Self {
+            rule: (plan >> 32) as usize,
+            opening: plan as u32 as usize,
+            ceiling,
+            below,
+            picks,
+            hints,
+        }
     }
 }
 
-/// One rule base's places. It is persistent, so a version keeps it by one pointer.
+/// One rule base's places. A new place is most often the best, and soon taken again, so the best
+/// few are a stack. The rest are a persistent tree, which a version keeps by one pointer.
 #[derive(Clone, Default)]
 pub(crate) struct Agenda {
-    places: GenericOrdSet<Rc<[u64]>, RcK>,
+    /// Ascending, and all better than those in the tree. Empty only if the tree is.
+    front: Vec<Packed>,
+    rest: GenericOrdSet<Packed, RcK>,
     /// The strategy that the bounds were worked out for.
     strategy: Strategy,
     /// Its size when it was last cleared of places that can give nothing.
@@ -78,34 +89,66 @@ pub(crate) struct Agenda {
 
 impl Agenda {
     pub(crate) fn size(&self) -> usize {
-        self.places.len()
+        self.front.len() + self.rest.len()
     }
 
-    pub(crate) fn pop(&mut self) -> Option<Place> {
-        self.places.remove_max().map(|words| Place::unpack(&words))
+    #[inline]
+    pub(crate) fn pop(&mut self) -> Option<Packed> {
+        let best = self.front.pop();
+        if self.front.is_empty() {
+            self.front.extend(self.rest.remove_max());
+        }
+        best
     }
 
-    pub(crate) fn retain(&mut self, keeps: impl Fn(&Place) -> bool) {
-        self.places =
-            self.places.iter().filter(|words| keeps(&Place::unpack(words))).cloned().collect();
-        self.swept_size = self.places.len();
+    fn iter(&self) -> impl Iterator<Item = &Packed> {
+        self.rest.iter().chain(&self.front)
+    }
+
+    pub(crate) fn retain(&mut self, keeps: impl Fn(Place) -> bool) {
+        let dropped: Vec<_> =
+            self.rest.iter().filter(|words| !keeps(Place::unpack(words))).cloned().collect();
+        dropped.iter().for_each(|words| drop(self.rest.remove(words)));
+        self.front.retain(|words| keeps(Place::unpack(words)));
+        if self.front.is_empty() {
+            self.front.extend(self.rest.remove_max());
+        }
+        self.swept_size = self.size();
     }
 
     /// Whether a place with these words would come first.
+    #[inline]
     pub(crate) fn is_led_by(&self, words: &[u64]) -> bool {
-        self.places.get_max().is_none_or(|best| **best <= *words)
+        self.front.last().is_none_or(|best| **best <= *words)
     }
 
-    pub(crate) fn insert(&mut self, words: &[u64]) {
-        self.places.insert(words.into());
+    #[inline]
+    fn insert(&mut self, words: &[u64]) {
+        if self.front.last().is_none_or(|best| **best < *words) {
+            self.front.push(words.into());
+        } else {
+            match self.front.binary_search_by(|other| (**other).cmp(words)) {
+                Ok(_) => {}
+                Err(0) => drop(self.rest.insert(words.into())),
+                Err(position) => self.front.insert(position, words.into()),
+            }
+        }
+        if self.front.len() > FRONT {
+            self.rest.extend(self.front.drain(..FRONT / 4));
+        }
     }
 }
 
 impl Engine {
-    /// The place behind its bound, unless some pattern has no candidate. `plan` may be left out
-    /// when at most the seed is picked.
-    pub(crate) fn rank(&self, rule: &Rule, plan: Option<&Plan>, place: &Place) -> Option<Words> {
-        let mut ids: Picks = SmallVec::from_elem(0, rule.positives.len());
+    /// Leaves the place behind its bound in `self.words`, and says whether every pattern has a
+    /// candidate. `plan` may be left out when at most the seed is picked.
+    pub(crate) fn rank(&mut self, rule: &Rule, plan: Option<&Plan>, place: Place) -> bool {
+        let (words, count) = (&mut self.words, rule.positives.len());
+        words.clear();
+        words.resize(2 * count + 4, 0);
+        let (strategic, rest) = words.split_at_mut(1);
+        let (ids, rest) = rest.split_at_mut(count);
+        let (fixed, ties) = rest.split_at_mut(3);
         let position = |depth: usize| match plan.map(|plan| &plan.steps[depth].source) {
             Some(Source::Facts(join)) => Some(join.position),
             Some(Source::Members { .. }) => None,
@@ -114,53 +157,66 @@ impl Engine {
         for (depth, &pick) in place.picks.iter().enumerate() {
             position(depth).into_iter().for_each(|position| ids[position] = pick);
         }
-        let picked = ids.clone();
+        ties.iter_mut().zip(&*ids).for_each(|(tie, id)| *tie = !id);
         if place.below != TOP
             && let Some(next) = position(place.picks.len())
         {
             ids[next] = place.below - 1;
         }
         for (id, &set) in ids.iter_mut().zip(&rule.positives).filter(|(id, _)| **id == 0) {
-            *id = self.network.sets[set].all.below(place.ceiling)?;
+            let Some(newest) = self.network.sets[set].all.below(place.ceiling) else {
+                return false;
+            };
+            *id = newest;
         }
-        let mut words = Words::new();
-        words.push(
-            match self
-                .state
-                .agendas
-                .get(rule.base.0)
-                .map_or(Strategy::Lex, |agenda| agenda.strategy)
-            {
-                Strategy::Lex => 0,
-                Strategy::Latest(position) => ids.get(position).copied().unwrap_or(0),
-                Strategy::Oldest(position) => picked.get(position).map_or(0, |id| !id),
-            },
-        );
+        strategic[0] = match self
+            .state
+            .agendas
+            .get(rule.base.0)
+            .map_or(Strategy::Lex, |agenda| agenda.strategy)
+        {
+            Strategy::Lex => 0,
+            Strategy::Latest(position) => ids.get(position).copied().unwrap_or(0),
+            Strategy::Oldest(position) => ties.get(position).copied().unwrap_or(0),
+        };
         ids.sort_unstable_by(|a, b| b.cmp(a));
-        words.extend_from_slice(&ids);
-        words.extend_from_slice(&[0, rule.specificity, !(rule.order as u64)]);
-        words.extend(picked.iter().map(|id| !id));
-        place.pack(&mut words);
-        Some(words)
+        // The zero ends the tags, so that a match with more of them wins.
+        fixed.copy_from_slice(&[0, rule.specificity, !(rule.order as u64)]);
+        place.pack(words);
+        true
     }
 
-    pub(crate) fn schedule(&mut self, rule: &Rule, plan: Option<&Plan>, place: &Place) {
-        if let Some(words) = self.rank(rule, plan, place) {
-            let agenda = self.agenda_mut(rule.base.0);
-            agenda.insert(&words);
-            if agenda.places.len() > 2 * agenda.swept_size + 1024 {
-                self.sweep(rule.base.0);
-            }
+    #[inline]
+    pub(crate) fn schedule(&mut self, rule: &Rule, plan: Option<&Plan>, place: Place) {
+        if self.rank(rule, plan, place) {
+            self.schedule_ranked(rule.base.0);
         }
     }
 
+    /// Schedules the place that was ranked last.
+    pub(crate) fn schedule_ranked(&mut self, base: usize) {
+        self.agenda_mut(base);
+        let agenda = &mut self.state.agendas[base];
+        agenda.insert(&self.words);
+        // Places that have lost an element would otherwise sink and stay.
+        if agenda.size() > 4 * agenda.swept_size + 1024 {
+            let mut agenda = std::mem::take(agenda);
+            agenda.retain(|place| self.is_open(place));
+            self.state.agendas[base] = agenda;
+        }
+    }
+
+    #[inline]
     pub(crate) fn agenda_mut(&mut self, base: usize) -> &mut Agenda {
         let agendas = &mut self.state_mut().agendas;
-        agendas.resize(agendas.len().max(base + 1), Agenda::default());
+        if base >= agendas.len() {
+            agendas.resize_with(base + 1, Agenda::default);
+        }
         &mut agendas[base]
     }
 
-    pub(crate) fn is_open(&self, place: &Place) -> bool {
+    #[inline]
+    pub(crate) fn is_open(&self, place: Place) -> bool {
         self.rules[place.rule].is_some()
             && place
                 .picks
@@ -168,26 +224,19 @@ impl Engine {
                 .all(|&pick| !is_element(pick) || self.memory.get(ElementId(pick)).is_some())
     }
 
-    /// Drops the places that have lost an element. They would otherwise sink and stay.
-    fn sweep(&mut self, base: usize) {
-        let mut agenda = std::mem::take(self.agenda_mut(base));
-        agenda.retain(|place| self.is_open(place));
-        *self.agenda_mut(base) = agenda;
-    }
-
     /// Ranks a base's places afresh if its strategy has changed.
+    #[inline]
     pub(crate) fn follow_strategy(&mut self, base: usize) {
         let strategy = self.bases[base].strategy.unwrap_or(self.strategy);
-        if self.state.agendas.get(base).is_some_and(|agenda| agenda.strategy == strategy) {
-            return;
+        if self.state.agendas.get(base).is_none_or(|agenda| agenda.strategy != strategy) {
+            let old =
+                std::mem::replace(self.agenda_mut(base), Agenda { strategy, ..Agenda::default() });
+            old.iter().for_each(|words| self.reschedule(Place::unpack(words)));
         }
-        let old =
-            std::mem::replace(self.agenda_mut(base), Agenda { strategy, ..Agenda::default() });
-        old.places.iter().for_each(|words| self.reschedule(&Place::unpack(words)));
     }
 
     /// Schedules a place that was made earlier.
-    pub(crate) fn reschedule(&mut self, place: &Place) {
+    pub(crate) fn reschedule(&mut self, place: Place) {
         if let Some(rule) = self.rules[place.rule].clone().filter(|_| self.is_open(place)) {
             self.schedule(&rule, rule.plans[place.opening].get(), place);
         }

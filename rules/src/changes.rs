@@ -4,15 +4,16 @@
 //! doubt. [`Upset::resolve`] then checks those again.
 
 use crate::agenda::Place;
-use crate::memory::Memory;
-use crate::network::{Role, Sets};
+use crate::memory::{Memory, Values};
+use crate::network::{Role, Use};
 use crate::records::{Link, Subject};
 use crate::search::TOP;
 use crate::support::Upset;
 use crate::values::{hash_of, key, same};
 use crate::{Context, Element, ElementId, Engine, Parts, Root, Rule, RuleError};
 use cool_objects::{ClassId, Classes, Heap, Value};
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
+use std::rc::Rc;
 
 /// An element that has come or gone.
 pub struct Trace {
@@ -55,7 +56,11 @@ pub fn make_tuple<C: Context>(
         let kind = engine
             .memory
             .kind(classes, Root::Tuple(key(heap, values.first().copied().unwrap_or_default())));
-        engine.add(heap, Element { values, kind, ..Element::default() }, upset)
+        engine.add(
+            heap,
+            Element { values: values.into_vec().into(), kind, ..Element::default() },
+            upset,
+        )
     })
 }
 
@@ -129,7 +134,7 @@ fn catch_up<C: Context>(context: &mut C) -> Result<(), C::Error> {
     for index in 0..engine.deferred.len() {
         let Parts { engine, heap, .. } = context.parts();
         let (write, mut upset) = (engine.deferred[index], Upset::default());
-        let store = |values: &mut Box<[Value]>| {
+        let store = |values: &mut Values| {
             values.get_mut(write.slot).into_iter().for_each(|slot| *slot = write.value)
         };
         let replaced = engine.replace(heap, write.object, &mut upset, store);
@@ -167,7 +172,7 @@ pub fn notice_beliefs<C: Context>(
     upset.resolve(context)
 }
 
-fn copy_slots(heap: &Heap, object: Value, values: &mut Box<[Value]>) {
+fn copy_slots(heap: &Heap, object: Value, values: &mut Values) {
     match heap.as_instance(object).map_or(&[][..], |instance| instance.slots()) {
         slots if slots.len() == values.len() => values.copy_from_slice(slots),
         slots => *values = slots.into(),
@@ -184,9 +189,10 @@ impl Engine {
     /// Catches up with the redefinition of classes. The caller then modifies their facts.
     pub fn follow_classes(&mut self, heap: &Heap, classes: &Classes) {
         let elements: Vec<_> = self.memory.elements().cloned().collect();
-        elements.iter().for_each(|element| drop(self.index(heap, element, false)));
+        elements.iter().for_each(|element| self.index(heap, element, false));
         self.memory.redescribe(classes);
-        elements.iter().for_each(|element| drop(self.index(heap, element, true)));
+        self.network.forget_kinds();
+        elements.iter().for_each(|element| self.index(heap, element, true));
     }
 
     fn element_for(&mut self, heap: &Heap, classes: &Classes, object: Value) -> Element {
@@ -195,7 +201,7 @@ impl Engine {
             .map_or((ClassId::OBJECT, &[][..]), |instance| (instance.class(), instance.slots()));
         Element {
             object,
-            values: slots.into(),
+            values: Values::from_slice(slots),
             kind: self.memory.kind(classes, Root::Class(class)),
             ..Element::default()
         }
@@ -224,13 +230,13 @@ impl Engine {
         if let Some(trace) = &mut self.trace {
             trace.push(Trace { is_added: true, element: element.clone() });
         }
-        let sets = self.put(heap, std::mem::take(element));
-        self.announce(heap, id, None, &sets, upset);
+        self.put(heap, std::mem::take(element));
+        self.announce(heap, id, None, upset);
         Ok(id)
     }
 
     fn remove(&mut self, heap: &Heap, id: ElementId, upset: &mut Upset) -> Element {
-        let (element, sets) = self.take(heap, id);
+        let element = self.take(heap, id);
         if let Some(trace) = &mut self.trace {
             trace.push(Trace { is_added: false, element: element.clone() });
         }
@@ -238,7 +244,7 @@ impl Engine {
             let ended: SmallVec<[u64; 8]> = self.records.ids(Link::Uses(id)).collect();
             ended.into_iter().for_each(|record| self.end_record(record, upset));
         }
-        self.announce(heap, id, Some(&element), &sets, upset);
+        self.announce(heap, id, Some(&element), upset);
         element
     }
 
@@ -257,7 +263,7 @@ impl Engine {
         heap: &Heap,
         object: Value,
         upset: &mut Upset,
-        edit: impl FnOnce(&mut Box<[Value]>),
+        edit: impl FnOnce(&mut Values),
     ) -> Result<(), RuleError> {
         let Some(id) = self.memory.of_object(object).map(|element| element.id) else {
             return Ok(());
@@ -273,73 +279,92 @@ impl Engine {
         heap: &Heap,
         id: ElementId,
         removed: Option<&Element>,
-        sets: &Sets,
         upset: &mut Upset,
     ) {
-        for &set in sets {
+        for at in 0..self.network.met.len() {
+            let set = self.network.met[at];
             for index in 0..self.network.sets[set].uses.len() {
-                let using = self.network.sets[set].uses[index];
-                let has_candidates = |rule: &&std::rc::Rc<Rule>| {
-                    rule.positives.iter().all(|&set| !self.network.sets[set].all.is_empty())
-                };
-                if removed.is_some() && matches!(using.role, Role::Positive(_)) {
+                let Use { rule, role } = self.network.sets[set].uses[index];
+                if removed.is_some() && matches!(role, Role::Positive(_)) {
                     continue;
                 }
-                let Some(rule) = self.rules[using.rule.0].as_ref().filter(has_candidates).cloned()
-                else {
+                let has_candidates = |rule: &&Rc<Rule>| {
+                    rule.positives.iter().all(|&set| !self.network.sets[set].all.is_empty())
+                };
+                let Some(rule) = self.rules[rule.0].as_ref().filter(has_candidates).cloned() else {
                     continue;
                 };
-                match using.role {
+                match role {
                     Role::Positive(opening) => {
-                        let place = Place {
-                            opening,
-                            ceiling: id.0 + 1,
-                            picks: smallvec![id.0],
-                            ..self.whole_search(&rule)
-                        };
-                        self.schedule(&rule, None, &place);
+                        self.schedule(
+                            &rule,
+                            None,
+                            Place {
+                                opening,
+                                ceiling: id.0 + 1,
+                                picks: &[id.0],
+                                ..self.whole_search(&rule)
+                            },
+                        );
                     }
                     Role::Negated(number) => {
-                        let (negated, Some(element)) =
-                            (&rule.negated[number], removed.or(self.memory.get(id)))
-                        else {
-                            continue;
-                        };
-                        let shared = negated
-                            .shared
-                            .iter()
-                            .map(|&(field, _)| self.memory.value(element, field));
-                        if negated.blocks == removed.is_none() {
-                            upset.doubted.extend(self.records.ids(Link::Negated(
-                                rule.id,
-                                number,
-                                hash_of(heap, shared),
-                            )));
-                        } else {
-                            let hints = shared.map(|value| key(heap, value).to_bits()).collect();
-                            let place = Place {
-                                opening: rule.positives.len() + number,
-                                hints,
-                                ..self.whole_search(&rule)
-                            };
-                            self.schedule(&rule, None, &place);
-                        }
+                        self.announce_to_negation(heap, &rule, number, id, removed, upset)
                     }
                 }
             }
         }
     }
 
+    fn announce_to_negation(
+        &mut self,
+        heap: &Heap,
+        rule: &Rule,
+        number: usize,
+        id: ElementId,
+        removed: Option<&Element>,
+        upset: &mut Upset,
+    ) {
+        let (negated, Some(element)) = (&rule.negated[number], removed.or(self.memory.get(id)))
+        else {
+            return;
+        };
+        let fields = self.memory.fields(element);
+        let shared = negated.shared.iter().map(|&(field, _)| fields.get(field));
+        if negated.blocks != removed.is_none() {
+            let hints: SmallVec<[u64; 8]> =
+                shared.map(|value| key(heap, value).to_bits()).collect();
+            return self.schedule(
+                rule,
+                None,
+                Place {
+                    opening: rule.positives.len() + number,
+                    hints: &hints,
+                    ..self.whole_search(rule)
+                },
+            );
+        }
+        upset.doubts_unrecorded |=
+            self.state.unrecorded.as_ref().is_some_and(|fired| fired.rule.id == rule.id);
+        if !self.records.by_id.is_empty() {
+            upset.doubted.extend(self.records.ids(Link::Negated(
+                rule.id,
+                number,
+                hash_of(heap, shared),
+            )));
+        }
+    }
+
     /// The search for all of a rule's matches among the present elements.
-    pub(crate) fn whole_search(&self, rule: &Rule) -> Place {
+    #[inline]
+    pub(crate) fn whole_search(&self, rule: &Rule) -> Place<'static> {
         let ceiling = Memory::ceiling(self.state.clock);
         Place {
             rule: rule.id.0,
             opening: rule.whole(),
             ceiling,
             below: TOP,
-            picks: SmallVec::new(),
-            hints: SmallVec::new(),
+            picks: &[],
+            hints: &[],
         }
     }
 
@@ -349,14 +374,11 @@ impl Engine {
             return;
         }
         self.state_mut().rules_seen = self.rules.len();
-        unseen
-            .iter()
-            .flatten()
-            .for_each(|rule| self.schedule(rule, None, &self.whole_search(rule)));
+        unseen.iter().flatten().for_each(|rule| self.schedule(rule, None, self.whole_search(rule)));
         if unseen.iter().any(Option::is_none) {
             let rule_of = |subject: &Subject| match subject {
                 Subject::Fired(fired) => fired.rule.id.0,
-                Subject::Stalled(place) => place.rule,
+                Subject::Stalled(place) => Place::unpack(place).rule,
             };
             let orphans = self
                 .records

@@ -76,6 +76,19 @@ pub struct Call {
     pub function: Value,
     /// Its arguments.
     pub arguments: Vec<Var>,
+    /// What it does, if it only compares.
+    pub shortcut: Option<Shortcut>,
+}
+
+/// A comparison that spares calling a test's function when both operands are fixnums.
+#[derive(Clone, Copy, Debug)]
+pub struct Shortcut {
+    /// A constant must be a fixnum or a symbol.
+    pub operands: [Operand; 2],
+    /// The answers for less, equal and greater.
+    pub holds_when: [bool; 3],
+    /// It is `eql` or its opposite, so it applies to symbols and objects too.
+    pub is_identity: bool,
 }
 
 /// One condition of a rule.

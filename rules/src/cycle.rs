@@ -1,13 +1,12 @@
 //! Finding the next match to fire.
 
-use crate::agenda::{Place, Words};
+use crate::agenda::Place;
 use crate::plan::{Plan, Source};
 use crate::records::{Record, Subject};
-use crate::search::{Consulted, Level, Search, TOP};
+use crate::search::{Consulted, Search, TOP, Trail};
 use crate::support::guards_hold;
 use crate::{Context, ElementId, Engine, Match, Parts, Rule, settle};
 use cool_objects::{Heap, Value};
-use smallvec::SmallVec;
 use std::rc::Rc;
 
 /// The best match of the next base in turn that has one. It counts as fired, and as firing until
@@ -16,10 +15,10 @@ pub fn next_firing<C: Context>(context: &mut C) -> Result<Option<Rc<Match>>, C::
     settle(context)?;
     let engine = context.parts().engine;
     let bases = engine.by_priority.len();
-    engine.state_mut().firing = None;
+    engine.spare_match = engine.state_mut().firing.take().or(engine.spare_match.take());
     for _ in 0..bases {
         let engine = context.parts().engine;
-        let turn = engine.state.turn % bases;
+        let turn = if engine.state.turn < bases { engine.state.turn } else { 0 };
         engine.state_mut().turn = turn + 1;
         let base = engine.by_priority[turn];
         if let Some(best) = best_match(context, base)? {
@@ -76,50 +75,57 @@ pub fn partial_matches<C: Context>(
         rule.action,
     ));
     let plan = engine.plan(heap, &prefix, prefix.whole());
-    let (mut search, mut matches) = (Search::new(context, prefix.variables, TOP), Vec::new());
-    let mut is_found = search.replay(plan, &[])?;
-    if let Some(first) = plan.steps.first().filter(|_| is_found) {
-        search.open(first, TOP);
-        is_found = search.find(plan, 0, 0)?;
-    }
-    while is_found && matches.len() < most {
-        matches.push(found_match(&prefix, plan, &search.levels, &search.values));
-        is_found = search.find(plan, 0, 0)?;
-    }
-    Ok(matches)
+    Search::run(context, prefix.variables, TOP, |search| {
+        let (mut is_found, mut matches) = (search.start(plan, &[], TOP)?, Vec::new());
+        while is_found && matches.len() < most {
+            let mut found = Match::blank(&prefix);
+            found.fill(plan, search.trail);
+            matches.push(found);
+            is_found = search.find(plan, 0, 0)?;
+        }
+        Ok(matches)
+    })
 }
 
-pub(crate) fn found_match(
-    rule: &Rc<Rule>,
-    plan: &Plan,
-    levels: &[Level],
-    values: &[Value],
-) -> Match {
-    let mut elements = SmallVec::from_elem(ElementId(0), rule.positives.len());
-    for (step, level) in plan.steps.iter().zip(levels) {
-        if let Source::Facts(join) = &step.source {
-            elements[join.position] = ElementId(level.pick);
-        }
+impl Match {
+    pub(crate) fn blank(rule: &Rc<Rule>) -> Self {
+        Self { rule: rule.clone(), elements: Vec::new(), values: Vec::new() }
     }
-    Match { rule: rule.clone(), elements, values: SmallVec::from_slice(values) }
+
+    /// Takes on the match that a search has come to.
+    #[inline]
+    pub(crate) fn fill(&mut self, plan: &Plan, trail: &Trail) {
+        self.elements.resize(self.rule.positives.len(), ElementId(0));
+        for (step, &pick) in plan.steps.iter().zip(&trail.picks) {
+            if let Source::Facts(join) = &step.source {
+                self.elements[join.position] = ElementId(pick);
+            }
+        }
+        trail.values[..self.rule.variables].clone_into(&mut self.values);
+    }
 }
 
 fn best_match<C: Context>(context: &mut C, base: usize) -> Result<Option<Rc<Match>>, C::Error> {
-    context.parts().engine.follow_strategy(base);
+    let Parts { engine, heap, .. } = context.parts();
+    engine.record_last_firing(heap);
+    engine.follow_strategy(base);
     loop {
         let engine = context.parts().engine;
-        let Some(place) = engine.agenda_mut(base).pop() else { return Ok(None) };
-        let Some(rule) = engine.rules[place.rule].clone().filter(|_| engine.is_open(&place)) else {
+        let Some(words) = engine.agenda_mut(base).pop() else { return Ok(None) };
+        let place = Place::unpack(&words);
+        let Some(rule) = engine.rules[place.rule].clone().filter(|_| engine.is_open(place)) else {
             continue;
         };
-        match explore(context, &rule, &place) {
+        match Search::run(context, rule.variables, place.ceiling, |search| {
+            explore(search, &rule, place)
+        }) {
             Ok(None) => {}
+            Ok(best) => return Ok(best),
+            Err(Halted::Test(error)) => return Err(error),
             Err(Halted::Fatal(error)) => {
-                context.parts().engine.reschedule(&place);
+                context.parts().engine.reschedule(place);
                 return Err(error);
             }
-            Err(Halted::Test(error)) => return Err(error),
-            Ok(best) => return Ok(best),
         }
     }
 }
@@ -134,79 +140,80 @@ enum Halted<E> {
 /// Searches from a place up to its first new match, and schedules the rest of the search.
 /// Gives that match if nothing scheduled can beat it, and otherwise schedules it too.
 fn explore<C: Context>(
-    context: &mut C,
+    search: &mut Search<C>,
     rule: &Rc<Rule>,
-    place: &Place,
+    place: Place,
 ) -> Result<Option<Rc<Match>>, Halted<C::Error>> {
-    let Parts { engine, heap, .. } = context.parts();
+    let Parts { engine, heap, .. } = search.context.parts();
     let plan = engine.plan(heap, rule, place.opening);
-    let mut search = Search::new(context, rule.variables, place.ceiling);
-    for (&(_, var), &hint) in rule.hints(place.opening).iter().zip(&place.hints) {
-        search.values[var] = Value::from_bits(hint);
+    for (&(_, var), &hint) in rule.hints(place.opening).iter().zip(place.hints) {
+        search.trail.values[var] = Value::from_bits(hint);
     }
-    let found = first_new_match(&mut search, rule, plan, place).map_err(Halted::Fatal)?;
+    let found = first_new_match(search, rule, plan, place).map_err(Halted::Fatal)?;
     let (doubt, mut consulted) = (search.take_doubt(), Consulted::new());
-    if let Some(found) = found.as_ref().filter(|_| doubt.is_none() && rule.consults_beliefs) {
+    if let Some(found) = found.as_ref().filter(|_| rule.consults_beliefs && doubt.is_none()) {
         consulted = guards_hold(search.context, found).map_err(Halted::Fatal)?.1;
     }
-    let Parts { engine, heap, .. } = search.context.parts();
-    for (picks, consulted) in search.stalled {
-        engine.stall(heap, Place { picks, below: TOP, ..place.clone() }, consulted);
+    let (Parts { engine, heap, .. }, Trail { picks, keys, stalled, .. }) =
+        (search.context.parts(), &mut *search.trail);
+    while let Some((picks, consulted)) = stalled.pop() {
+        engine.stall(heap, Place { picks: &picks, below: TOP, ..place }, consulted);
     }
     let Some(found) = found else { return Ok(None) };
-    let mut rest = place.clone();
-    for (step, level) in plan.steps.iter().zip(&search.levels).skip(place.picks.len()) {
-        let next = match &step.source {
+    for depth in place.picks.len()..picks.len() {
+        let next = match &plan.steps[depth].source {
             Source::Facts(join) => engine.network.sets[join.set]
-                .bucket(join.index, level.key)
-                .and_then(|bucket| bucket.below(level.pick)),
+                .bucket(join.index, keys[depth])
+                .and_then(|bucket| bucket.below(picks[depth])),
             Source::Members { .. } => {
-                Value::from_bits(level.key).is_cons().then_some(level.pick - 1)
+                Value::from_bits(keys[depth]).is_cons().then_some(picks[depth] - 1)
             }
         };
         if let Some(next) = next {
-            rest.below = next + 1;
-            engine.schedule(rule, Some(plan), &rest);
+            engine.schedule(
+                rule,
+                Some(plan),
+                Place { picks: &picks[..depth], below: next + 1, ..place },
+            );
         }
-        rest.picks.push(level.pick);
     }
     if let Some(error) = doubt {
         return Err(Halted::Test(error));
     }
-    rest.below = TOP;
-    let words: Words = engine.rank(rule, Some(plan), &rest).unwrap_or_default();
-    let agenda = engine.agenda_mut(rule.base.0);
-    if !agenda.is_led_by(&words) {
-        agenda.insert(&words);
+    engine.rank(rule, Some(plan), Place { picks, below: TOP, ..place });
+    if !engine.state.agendas[rule.base.0].is_led_by(&engine.words) {
+        engine.schedule_ranked(rule.base.0);
+        engine.spare_match = Some(found);
         return Ok(None);
     }
-    let found = Rc::new(found);
-    if rule.is_volatile {
-        let id = engine.records.new_id();
-        engine.file(Record::new(heap, id, Subject::Fired(found.clone()), consulted, Vec::new()));
+    if rule.consults_beliefs {
+        engine.record_firing(heap, found.clone(), consulted);
+    } else if rule.is_volatile {
+        engine.state_mut().unrecorded = Some(found.clone());
     }
     Ok(Some(found))
 }
 
+#[inline]
 fn first_new_match<C: Context>(
     search: &mut Search<C>,
     rule: &Rc<Rule>,
     plan: &Plan,
-    place: &Place,
-) -> Result<Option<Match>, C::Error> {
-    let floor = place.picks.len();
-    let mut is_found = search.replay(plan, &place.picks)?;
-    if let Some(step) = plan.steps.get(floor).filter(|_| is_found) {
-        search.open(step, place.below);
-        is_found = search.find(plan, 0, floor)?;
-    }
+    place: Place,
+) -> Result<Option<Rc<Match>>, C::Error> {
+    let mut is_found = search.start(plan, place.picks, place.below)?;
     while is_found {
-        let found = found_match(rule, plan, &search.levels, &search.values);
         let Parts { engine, heap, .. } = search.context.parts();
+        let spare = engine.spare_match.take().filter(|spare| Rc::strong_count(spare) == 1);
+        let mut found = spare.unwrap_or_else(|| Rc::new(Match::blank(rule)));
+        let filled = Rc::make_mut(&mut found);
+        filled.rule = rule.clone();
+        filled.fill(plan, search.trail);
         if !rule.is_volatile || engine.records.of_match(heap, &found).is_none() {
             return Ok(Some(found));
         }
-        is_found = search.find(plan, 0, floor)?;
+        engine.spare_match = Some(found);
+        is_found = search.find(plan, 0, place.picks.len())?;
     }
     Ok(None)
 }
@@ -229,15 +236,17 @@ impl Engine {
 
     /// Sets a partial match aside until one of the beliefs changes.
     pub(crate) fn stall(&mut self, heap: &Heap, place: Place, consulted: Consulted) {
-        let subject = Subject::Stalled(Box::new(place));
+        let mut words = Vec::new();
+        place.pack(&mut words);
+        let subject = Subject::Stalled(words.into());
         if !self.records.has_stalled(heap, &subject, &consulted) {
             let id = self.records.new_id();
             self.file(Record::new(heap, id, subject, consulted, Vec::new()));
         }
     }
 
-    /// A place from which the match would be found again.
-    pub(crate) fn place_of(&mut self, heap: &Heap, sought: &Match) -> Place {
+    /// Sets a whole match aside until one of the beliefs changes.
+    pub(crate) fn stall_match(&mut self, heap: &Heap, sought: &Match, consulted: Consulted) {
         let rule = &sought.rule;
         let picks =
             self.plan(heap, rule, rule.whole()).steps.iter().map(|step| match &step.source {
@@ -249,6 +258,11 @@ impl Engine {
                     TOP - 1 - position.unwrap_or_default() as u64
                 }
             });
-        Place { picks: picks.collect(), ceiling: TOP, ..self.whole_search(rule) }
+        let picks: Vec<_> = picks.collect();
+        self.stall(
+            heap,
+            Place { picks: &picks, ceiling: TOP, ..self.whole_search(rule) },
+            consulted,
+        );
     }
 }

@@ -7,11 +7,11 @@ use crate::memory::Memory;
 use crate::network::{Network, Role, SetId, Use};
 use crate::plan::{Opening, Plan, Planner};
 use crate::records::Records;
+use crate::search::Trail;
 use crate::versions::Log;
 use crate::{Condition, Element, ElementId, Field, Root, Trace, Var};
 use cool_objects::{Classes, Heap, SlotWrite, Symbol, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
@@ -105,13 +105,14 @@ pub struct Rule {
 }
 
 /// A rule with an element for each positive pattern.
+#[derive(Clone)]
 pub struct Match {
     /// The rule.
     pub rule: Rc<Rule>,
     /// In the order of the patterns.
-    pub elements: SmallVec<[ElementId; 6]>,
+    pub elements: Vec<ElementId>,
     /// By variable.
-    pub values: SmallVec<[Value; 12]>,
+    pub values: Vec<Value>,
 }
 
 /// The small part of the state, which a version keeps whole.
@@ -125,6 +126,9 @@ pub(crate) struct State {
     /// Whose turn it is, among the bases in order of priority.
     pub(crate) turn: usize,
     pub(crate) firing: Option<Rc<Match>>,
+    /// The match that fired last, if it needs a record and has none yet. Most such firings end
+    /// their own match, and then never get one.
+    pub(crate) unrecorded: Option<Rc<Match>>,
 }
 
 /// Working memory, rules and the agenda.
@@ -153,6 +157,10 @@ pub struct Engine {
     /// last compared with their elements.
     pub(crate) lasting: (FxHashSet<Value>, bool),
     pub(crate) log: Log,
+    /// Buffers that are used again.
+    pub(crate) words: Vec<u64>,
+    pub(crate) spare_trail: Option<Box<Trail>>,
+    pub(crate) spare_match: Option<Rc<Match>>,
 }
 
 impl Engine {
@@ -313,6 +321,7 @@ impl Engine {
         true
     }
 
+    #[inline]
     pub(crate) fn plan<'r>(&mut self, heap: &Heap, rule: &'r Rule, opening: usize) -> &'r Plan {
         rule.plans[opening].get_or_init(|| {
             let hinted = rule.hints(opening).iter().map(|&(_, var)| var).collect();

@@ -25,8 +25,10 @@ mod versions;
 
 pub use agenda::Strategy;
 pub use changes::{Trace, derive, erase, make, make_tuple, modify, notice_beliefs, settle};
-pub use condition::{Call, Condition, Constraint, Field, Operand, Pattern, Predicate, Root, Var};
+pub use condition::{
+    Call, Condition, Constraint, Field, Operand, Pattern, Predicate, Root, Shortcut, Var,
+};
 pub use cycle::{agenda, is_waiting, next_firing, partial_matches};
 pub use engine::{BaseId, Context, Engine, Match, Parts, Rule, RuleError, RuleId};
-pub use memory::{Element, ElementId};
+pub use memory::{Element, ElementId, Values};
 pub use versions::Version;

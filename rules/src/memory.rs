@@ -3,6 +3,7 @@
 use crate::{Field, Root};
 use cool_objects::{ClassId, Classes, SlotKind, Symbol, Value};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 const PLACE_BITS: u32 = 26;
 const NO_COLUMN: u32 = u32::MAX;
@@ -23,6 +24,9 @@ impl ElementId {
     }
 }
 
+/// A few values are kept in the element itself, which saves a cache miss on each visit.
+pub type Values = SmallVec<[Value; 4]>;
+
 /// One state of a fact, or a tuple.
 #[derive(Clone, Default, Debug)]
 pub struct Element {
@@ -31,7 +35,7 @@ pub struct Element {
     /// The instance, or `nil` for a tuple.
     pub object: Value,
     /// The instance's slots, or the tuple's fields. Any past the end are `nil`.
-    pub values: Box<[Value]>,
+    pub values: Values,
     /// The tag that the fact was made with.
     pub(crate) made: u64,
     pub(crate) kind: u32,
@@ -48,15 +52,38 @@ pub(crate) struct Kind {
     pub(crate) compared: Vec<usize>,
 }
 
+/// An element's values, by field.
+#[derive(Clone, Copy)]
+pub(crate) struct Fields<'a> {
+    columns: Option<&'a [u32]>,
+    values: &'a [Value],
+    object: Value,
+}
+
+impl Fields<'_> {
+    #[inline(always)]
+    pub(crate) fn get(self, field: Field) -> Value {
+        let column =
+            self.columns.map_or(Some(field.0), |columns| columns.get(field.0 as usize).copied());
+        match column.and_then(|column| self.values.get(column as usize)) {
+            Some(&value) => value,
+            None if field == Field::OBJECT => self.object,
+            None => Value::NIL,
+        }
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Memory {
     /// A free place holds an element whose id is zero.
     places: Vec<Element>,
     /// Changes are undone in reverse order, so an element always finds its place on top.
     free: Vec<usize>,
-    by_object: FxHashMap<Value, ElementId>,
+    /// By the instance's index. An entry may be stale.
+    by_object: Vec<u32>,
     pub(crate) kinds: Vec<Kind>,
     kind_of_root: FxHashMap<Root, u32>,
+    kind_of_class: Vec<Option<u32>>,
     slot_names: Vec<Symbol>,
     fields: FxHashMap<Symbol, Field>,
 }
@@ -69,7 +96,9 @@ impl Memory {
     }
 
     pub(crate) fn of_object(&self, object: Value) -> Option<&Element> {
-        self.get(*self.by_object.get(&object)?)
+        self.places
+            .get(*self.by_object.get(object.instance_index()?)? as usize)
+            .filter(|element| element.object == object)
     }
 
     pub(crate) fn size(&self) -> usize {
@@ -81,13 +110,12 @@ impl Memory {
     }
 
     #[inline(always)]
-    pub(crate) fn value(&self, element: &Element, field: Field) -> Value {
-        let column = match &self.kinds[element.kind as usize].columns {
-            _ if field == Field::OBJECT => return element.object,
-            Some(columns) => columns[field.0 as usize],
-            None => field.0,
-        };
-        element.values.get(column as usize).copied().unwrap_or_default()
+    pub(crate) fn fields<'a>(&'a self, element: &'a Element) -> Fields<'a> {
+        Fields {
+            columns: self.kinds[element.kind as usize].columns.as_deref(),
+            values: &element.values,
+            object: element.object,
+        }
     }
 
     /// The id that the next element will have, unless memory is full.
@@ -102,8 +130,11 @@ impl Memory {
     }
 
     pub(crate) fn put(&mut self, element: Element) {
-        if !element.object.is_nil() {
-            self.by_object.insert(element.object, element.id);
+        if let Some(index) = element.object.instance_index() {
+            if index >= self.by_object.len() {
+                self.by_object.resize(2 * index + 1, 0);
+            }
+            self.by_object[index] = element.id.place() as u32;
         }
         match self.free.pop() {
             Some(place) => self.places[place] = element,
@@ -113,9 +144,7 @@ impl Memory {
 
     pub(crate) fn take(&mut self, id: ElementId) -> Element {
         self.free.push(id.place());
-        let element = std::mem::take(&mut self.places[id.place()]);
-        self.by_object.remove(&element.object);
-        element
+        std::mem::take(&mut self.places[id.place()])
     }
 
     pub(crate) fn field(&mut self, classes: &Classes, name: Symbol) -> Field {
@@ -131,10 +160,20 @@ impl Memory {
     }
 
     pub(crate) fn kind(&mut self, classes: &Classes, root: Root) -> u32 {
-        *self.kind_of_root.entry(root).or_insert_with(|| {
+        if let Root::Class(class) = root
+            && let Some(&Some(kind)) = self.kind_of_class.get(class.index())
+        {
+            return kind;
+        }
+        let kind = *self.kind_of_root.entry(root).or_insert_with(|| {
             self.kinds.push(describe(classes, &self.slot_names, root));
             self.kinds.len() as u32 - 1
-        })
+        });
+        if let Root::Class(class) = root {
+            self.kind_of_class.resize(self.kind_of_class.len().max(class.index() + 1), None);
+            self.kind_of_class[class.index()] = Some(kind);
+        }
+        kind
     }
 
     /// Catches up with the redefinition of classes.

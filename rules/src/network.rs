@@ -4,15 +4,14 @@
 //! goes through the same code as making it.
 
 use crate::bucket::{Bucket, Buckets};
-use crate::memory::Memory;
+use crate::memory::{Fields, Memory};
 use crate::values::{hash_of, same};
-use crate::{Constraint, Element, Field, Operand, Predicate, Root, RuleId};
+use crate::{Constraint, Element, ElementId, Field, Operand, Predicate, Root, RuleId};
 use cool_objects::{Heap, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 pub(crate) type SetId = usize;
-pub(crate) type Sets = SmallVec<[SetId; 8]>;
 
 /// A pattern that draws on a set.
 #[derive(Clone, Copy)]
@@ -44,9 +43,10 @@ impl Set {
         index.map_or(Some(&self.all), |index| self.indexes[index].1.0.get(&hash))
     }
 
-    fn accepts(&self, heap: &Heap, memory: &Memory, element: &Element) -> bool {
+    #[inline]
+    fn accepts(&self, heap: &Heap, fields: Fields) -> bool {
         self.tests.iter().all(|(field, constraint)| {
-            let value = memory.value(element, *field);
+            let value = fields.get(*field);
             match constraint {
                 Constraint::Is(predicate, Operand::Constant(constant)) => {
                     predicate.holds(heap, value, *constant)
@@ -57,21 +57,22 @@ impl Set {
         })
     }
 
-    fn set(&mut self, heap: &Heap, memory: &Memory, element: &Element, is_present: bool) {
+    #[inline]
+    fn set(&mut self, heap: &Heap, id: ElementId, fields: Fields, is_present: bool) {
         if is_present {
-            self.all.insert(element.id.0)
+            self.all.insert(id.0)
         } else {
-            self.all.remove(element.id.0)
+            self.all.remove(id.0)
         }
-        for (fields, buckets) in &mut self.indexes {
-            buckets.set(hash_at(heap, memory, element, fields), element.id.0, is_present);
+        for (keyed, buckets) in &mut self.indexes {
+            buckets.set(hash_at(heap, fields, keyed), id.0, is_present);
         }
     }
 }
 
-#[inline]
-fn hash_at(heap: &Heap, memory: &Memory, element: &Element, fields: &[Field]) -> u64 {
-    hash_of(heap, fields.iter().map(|&field| memory.value(element, field)))
+#[inline(always)]
+fn hash_at(heap: &Heap, fields: Fields, keyed: &[Field]) -> u64 {
+    hash_of(heap, keyed.iter().map(|&field| fields.get(field)))
 }
 
 /// The sets of one root that test the same fields for equality, by the hash of their constants.
@@ -84,7 +85,12 @@ struct Family {
 #[derive(Default)]
 pub(crate) struct Network {
     pub(crate) sets: Vec<Set>,
-    families: FxHashMap<Root, Vec<Family>>,
+    /// The sets that the last element came into or left.
+    pub(crate) met: Vec<SetId>,
+    families: Vec<Family>,
+    by_root: FxHashMap<Root, Vec<usize>>,
+    /// The families of each kind's roots, as far as they have been needed.
+    by_kind: Vec<Option<Box<[usize]>>>,
 }
 
 impl Network {
@@ -104,14 +110,19 @@ impl Network {
             _ => None,
         });
         let (fields, constants): (Vec<_>, Vec<_>) = equalities.unzip();
-        let families = self.families.entry(root).or_default();
-        let position =
-            families.iter().position(|family| family.fields == fields).unwrap_or_else(|| {
-                families.push(Family { fields, sets: FxHashMap::default() });
-                families.len() - 1
+        let of_root = self.by_root.entry(root).or_default();
+        let family = of_root
+            .iter()
+            .copied()
+            .find(|&family| self.families[family].fields == fields)
+            .unwrap_or_else(|| {
+                of_root.push(self.families.len());
+                self.families.push(Family { fields, sets: FxHashMap::default() });
+                self.by_kind.clear();
+                self.families.len() - 1
             });
         let siblings =
-            families[position].sets.entry(hash_of(heap, constants.into_iter())).or_default();
+            self.families[family].sets.entry(hash_of(heap, constants.into_iter())).or_default();
         if let Some(&existing) = siblings.iter().find(|&&set| self.sets[set].tests == tests) {
             return existing;
         }
@@ -120,8 +131,8 @@ impl Network {
             .elements()
             .filter(|element| memory.kinds[element.kind as usize].roots.contains(&root))
         {
-            if set.accepts(heap, memory, element) {
-                set.set(heap, memory, element, true);
+            if set.accepts(heap, memory.fields(element)) {
+                set.set(heap, element.id, memory.fields(element), true);
             }
         }
         siblings.push(self.sets.len());
@@ -140,39 +151,52 @@ impl Network {
         let set = &mut self.sets[set];
         set.indexes.iter().position(|(own, _)| *own == fields).unwrap_or_else(|| {
             let mut buckets = Buckets::default();
-            for element in set.all.iter().filter_map(|id| memory.get(crate::ElementId(id))) {
-                buckets.set(hash_at(heap, memory, element, &fields), element.id.0, true);
+            for element in set.all.iter().filter_map(|id| memory.get(ElementId(id))) {
+                buckets.set(hash_at(heap, memory.fields(element), &fields), element.id.0, true);
             }
             set.indexes.push((fields, buckets));
             set.indexes.len() - 1
         })
     }
 
-    /// Puts an element in the sets that accept it, or takes it out, and returns those sets.
+    /// Puts an element in the sets that accept it, or takes it out, and lists those in `met`.
     pub(crate) fn set(
         &mut self,
         heap: &Heap,
         memory: &Memory,
         element: &Element,
         is_present: bool,
-    ) -> Sets {
-        let mut accepting = Sets::new();
-        for root in &memory.kinds[element.kind as usize].roots {
-            for family in self.families.get(root).into_iter().flatten() {
-                for &id in family
-                    .sets
-                    .get(&hash_at(heap, memory, element, &family.fields))
-                    .into_iter()
-                    .flatten()
-                {
-                    if self.sets[id].accepts(heap, memory, element) {
-                        self.sets[id].set(heap, memory, element, is_present);
-                        accepting.push(id);
-                    }
+    ) {
+        let (kind, fields) = (element.kind as usize, memory.fields(element));
+        if kind >= self.by_kind.len() {
+            self.by_kind.resize(memory.kinds.len(), None);
+        }
+        let of_roots = || {
+            memory.kinds[kind]
+                .roots
+                .iter()
+                .filter_map(|root| self.by_root.get(root))
+                .flatten()
+                .copied()
+                .collect()
+        };
+        self.met.clear();
+        for &family in &**self.by_kind[kind].get_or_insert_with(of_roots) {
+            let family = &self.families[family];
+            let Some(candidates) = family.sets.get(&hash_at(heap, fields, &family.fields)) else {
+                continue;
+            };
+            for &id in candidates {
+                if self.sets[id].accepts(heap, fields) {
+                    self.sets[id].set(heap, element.id, fields, is_present);
+                    self.met.push(id);
                 }
             }
         }
-        accepting
+    }
+
+    pub(crate) fn forget_kinds(&mut self) {
+        self.by_kind.clear();
     }
 
     pub(crate) fn trace(&self, reach: &mut impl FnMut(Value)) {

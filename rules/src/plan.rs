@@ -43,6 +43,8 @@ pub(crate) enum Filter {
     Test(Call),
     Believed(Call),
     Absent(Plan),
+    /// An `absent` of one pattern.
+    NoneFits(Join),
 }
 
 /// How a search begins.
@@ -127,7 +129,7 @@ impl Planner<'_> {
                 Atom::Test(call) => Filter::Test(call.clone()),
                 Atom::Believed(call) => Filter::Believed(call.clone()),
                 Atom::Absent(inner) => {
-                    Filter::Absent(self.plan(inner, is_bound.to_vec(), &Opening::default()))
+                    absence_of(self.plan(inner, is_bound.to_vec(), &Opening::default()))
                 }
             });
             false
@@ -185,4 +187,14 @@ fn best_source(waiting: &[&Atom], is_bound: &[bool], opening: &Opening) -> Optio
     let sources =
         waiting.iter().enumerate().rev().filter_map(|(at, atom)| Some((at, merit(atom)?)));
     sources.max_by_key(|&(_, merit)| merit).map(|(at, _)| at)
+}
+
+fn absence_of(mut plan: Plan) -> Filter {
+    let is_lone = plan.filters.is_empty() && plan.steps.len() == 1;
+    match plan.steps.pop_if(|step| {
+        is_lone && step.filters.is_empty() && matches!(step.source, Source::Facts(_))
+    }) {
+        Some(Step { source: Source::Facts(join), .. }) => Filter::NoneFits(join),
+        _ => Filter::Absent(plan),
+    }
 }

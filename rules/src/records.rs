@@ -4,7 +4,7 @@
 //! `absent` or `believed` it can be found again, so its firing is recorded until it stops
 //! holding. A match that derives a fact is recorded as that fact's support.
 
-use crate::agenda::Place;
+use crate::agenda::{Packed, Place};
 use crate::bucket::Buckets;
 use crate::search::{Consulted, is_element};
 use crate::values::{hash_of, mix, same};
@@ -18,7 +18,7 @@ use std::rc::Rc;
 pub(crate) enum Subject {
     Fired(Rc<Match>),
     /// A partial match that waits for a change of belief.
-    Stalled(Box<Place>),
+    Stalled(Packed),
 }
 
 #[derive(Clone)]
@@ -46,9 +46,9 @@ impl Link {
     #[inline]
     fn key(self) -> u64 {
         match self {
-            Self::Identity(hash) => hash,
+            Self::Identity(hash) => mix(4, hash),
             Self::Uses(element) => mix(1, element.0),
-            Self::Supports(fact) => mix(mix(2, 0), fact.to_bits()),
+            Self::Supports(fact) => mix(2, fact.to_bits()),
             Self::Negated(rule, number, hash) => {
                 mix(mix(3, (rule.0 as u64) << 20 | number as u64), hash)
             }
@@ -60,10 +60,7 @@ impl Subject {
     fn identity(&self, heap: &Heap) -> u64 {
         match self {
             Self::Fired(fired) => fired.identity(heap),
-            Self::Stalled(place) => place
-                .picks
-                .iter()
-                .fold(mix(place.rule as u64, place.ceiling), |hash, &pick| mix(hash, pick)),
+            Self::Stalled(place) => place.iter().fold(0, |hash, &word| mix(hash, word)),
         }
     }
 }
@@ -98,7 +95,7 @@ impl Record {
         // newest, which is enough for them to be cleared away in the end.
         match &subject {
             Subject::Stalled(place) => {
-                place
+                Place::unpack(place)
                     .picks
                     .iter()
                     .copied()
@@ -165,7 +162,11 @@ impl Records {
     pub(crate) fn of_match(&self, heap: &Heap, sought: &Match) -> Option<&Record> {
         let is_same =
             |record: &&Record| record.fired().is_some_and(|fired| fired.is_same_as(heap, sought));
-        self.linked(Link::Identity(sought.identity(heap))).find(is_same)
+        if self.by_id.is_empty() {
+            None
+        } else {
+            self.linked(Link::Identity(sought.identity(heap))).find(is_same)
+        }
     }
 
     pub(crate) fn has_stalled(

@@ -2,57 +2,65 @@
 //!
 //! Nothing here holds a borrow across a test, since a test runs COOL code.
 
+use crate::memory::Memory;
 use crate::plan::{Filter, Join, Plan, Source, Step};
 use crate::values::{hash_of, same};
-use crate::{Call, Context, ElementId, Engine, Parts};
+use crate::{Call, Context, ElementId, Parts};
 use cool_objects::{Heap, Value};
 use smallvec::SmallVec;
 
 /// Above every pick. A list's members count down from here, well above any element's id.
 pub(crate) const TOP: u64 = u64::MAX;
-pub(crate) type Picks = SmallVec<[u64; 8]>;
 /// Terms, and whether each was true.
-pub(crate) type Consulted = SmallVec<[(Value, bool); 1]>;
+pub(crate) type Consulted = Vec<(Value, bool)>;
 
 pub(crate) fn is_element(pick: u64) -> bool {
     pick < 1 << 63
 }
 
-/// One open step.
-#[derive(Clone, Copy)]
-pub(crate) struct Level {
-    /// The hash that is looked up, or the rest of the list.
-    pub(crate) key: u64,
-    /// What was taken last. The next candidate is below it.
-    pub(crate) pick: u64,
+/// How far a search has come. The buffers are used again, so that searching allocates nothing.
+#[derive(Default)]
+pub(crate) struct Trail {
+    pub(crate) values: Vec<Value>,
+    /// For each open step, what it took last. Its next candidate is below that.
+    pub(crate) picks: Vec<u64>,
+    /// For each open step, the hash that it looks up, or the rest of its list.
+    pub(crate) keys: Vec<u64>,
+    /// The beliefs that the last filters looked at.
+    pub(crate) consulted: Consulted,
+    /// Partial matches that only a change of those beliefs could revive.
+    pub(crate) stalled: Vec<(Vec<u64>, Consulted)>,
 }
 
 pub(crate) struct Search<'c, C: Context> {
     pub(crate) context: &'c mut C,
-    pub(crate) values: SmallVec<[Value; 24]>,
-    pub(crate) levels: SmallVec<[Level; 8]>,
+    pub(crate) trail: &'c mut Trail,
     /// Positive patterns take only elements below this.
-    pub(crate) ceiling: u64,
-    /// The beliefs that the last filters looked at.
-    pub(crate) consulted: Consulted,
-    /// Partial matches that only a change of those beliefs could revive.
-    pub(crate) stalled: Vec<(Picks, Consulted)>,
+    ceiling: u64,
     /// A test's error, and the level that it was at. Tests run early, perhaps before the
     /// conditions that were meant to guard them, so it counts only if all else matches.
     doubt: Option<(usize, C::Error)>,
     negations: usize,
 }
 
-impl<'c, C: Context> Search<'c, C> {
+impl<C: Context> Search<'_, C> {
+    /// Runs `work` on a new search.
     #[inline]
-    pub(crate) fn new(context: &'c mut C, variables: usize, ceiling: u64) -> Self {
-        let (levels, consulted, stalled) = Default::default();
-        let values = SmallVec::from_elem(Value::NIL, variables);
-        Self { context, values, levels, ceiling, consulted, stalled, doubt: None, negations: 0 }
-    }
-
-    pub(crate) fn picks(&self) -> Picks {
-        self.levels.iter().map(|level| level.pick).collect()
+    pub(crate) fn run<R>(
+        context: &mut C,
+        variables: usize,
+        ceiling: u64,
+        work: impl FnOnce(&mut Search<C>) -> R,
+    ) -> R {
+        let mut trail = context.parts().engine.spare_trail.take().unwrap_or_default();
+        trail.values.resize(trail.values.len().max(variables), Value::NIL);
+        trail.picks.clear();
+        trail.keys.clear();
+        trail.stalled.clear();
+        let result =
+            work(&mut Search { context, trail: &mut trail, ceiling, doubt: None, negations: 0 });
+        context.parts().engine.spare_trail = Some(trail);
+        result
     }
 
     /// The error of a test that the present match has passed only for want of an answer.
@@ -60,51 +68,66 @@ impl<'c, C: Context> Search<'c, C> {
         self.doubt.take().map(|(_, error)| error)
     }
 
-    /// Takes the given picks for the first steps, and says whether they still match.
-    pub(crate) fn replay(&mut self, plan: &Plan, picks: &[u64]) -> Result<bool, C::Error> {
+    /// Takes the given picks for the first steps, and then finds the first match below `below`.
+    #[inline]
+    pub(crate) fn start(
+        &mut self,
+        plan: &Plan,
+        picks: &[u64],
+        below: u64,
+    ) -> Result<bool, C::Error> {
         if !self.passes(&plan.filters)? {
             return Ok(false);
         }
         for (step, &pick) in plan.steps.iter().zip(picks) {
-            let Parts { engine, heap, .. } = self.context.parts();
+            let (Parts { engine, heap, .. }, values) =
+                (self.context.parts(), &mut self.trail.values);
             let fits = match &step.source {
-                Source::Facts(join) => join.fits(engine, heap, pick, &mut self.values),
+                Source::Facts(join) => join.fits(&engine.memory, heap, pick, values),
                 &Source::Members { list, item } => heap
-                    .iter(self.values[list])
+                    .iter(values[list])
                     .nth((TOP - 1 - pick) as usize)
-                    .map(|member| self.values[item] = member)
+                    .map(|member| values[item] = member)
                     .is_some(),
             };
-            self.levels.push(Level { key: 0, pick });
+            self.trail.picks.push(pick);
+            self.trail.keys.push(0);
             if !fits || !self.passes(&step.filters)? {
                 return Ok(false);
             }
         }
-        Ok(true)
+        let Some(step) = plan.steps.get(picks.len()) else { return Ok(true) };
+        self.open(step, below);
+        self.find(plan, 0, picks.len())
     }
 
     /// Opens a step, whose candidates are those below `below`.
     #[inline]
-    pub(crate) fn open(&mut self, step: &Step, below: u64) {
-        let heap = self.context.parts().heap;
-        self.levels.push(match &step.source {
+    fn open(&mut self, step: &Step, below: u64) {
+        let (heap, values) = (self.context.parts().heap, &self.trail.values);
+        let (key, pick) = match &step.source {
             Source::Facts(join) => {
                 let ceiling = if self.negations > 0 {
                     TOP
                 } else {
                     self.ceiling - u64::from(join.precedes_seed)
                 };
-                Level {
-                    key: hash_of(heap, join.key.iter().map(|&var| self.values[var])),
-                    pick: below.min(ceiling),
-                }
+                (join.hash(heap, values), below.min(ceiling))
             }
-            Source::Members { list, .. } => {
-                let rest = (below..TOP)
-                    .fold(self.values[*list], |rest, _| heap.as_cons(rest).unwrap_or_default().1);
-                Level { key: rest.to_bits(), pick: below }
-            }
-        });
+            Source::Members { list, .. } => (
+                (below..TOP)
+                    .fold(values[*list], |rest, _| heap.as_cons(rest).unwrap_or_default().1)
+                    .to_bits(),
+                below,
+            ),
+        };
+        self.trail.keys.push(key);
+        self.trail.picks.push(pick);
+    }
+
+    fn close_to(&mut self, levels: usize) {
+        self.trail.keys.truncate(levels);
+        self.trail.picks.truncate(levels);
     }
 
     /// Moves on to the next whole match. The plan's levels start at `base`, and those up to
@@ -115,43 +138,38 @@ impl<'c, C: Context> Search<'c, C> {
         base: usize,
         floor: usize,
     ) -> Result<bool, C::Error> {
-        while self.levels.len() > floor {
-            let depth = self.levels.len() - base;
-            let step = &plan.steps[depth - 1];
-            if self.doubt.as_ref().is_some_and(|&(level, _)| level >= self.levels.len()) {
+        loop {
+            let levels = self.trail.picks.len();
+            if levels <= floor {
+                return Ok(false);
+            }
+            if self.doubt.as_ref().is_some_and(|&(level, _)| level >= levels) {
                 self.doubt = None;
             }
             self.context.tick()?;
-            if !self.advance(step) {
-                self.levels.pop();
-            } else if step.filters.is_empty() || self.passes(&step.filters)? {
-                let Some(next) = plan.steps.get(depth) else { return Ok(true) };
+            let step = &plan.steps[levels - base - 1];
+            if !self.advance(step, levels - 1) {
+                self.close_to(levels - 1);
+            } else if self.passes(&step.filters)? {
+                let Some(next) = plan.steps.get(levels - base) else { return Ok(true) };
                 self.open(next, TOP);
             }
         }
-        Ok(false)
     }
 
-    #[inline]
-    fn advance(&mut self, step: &Step) -> bool {
-        let (Parts { engine, heap, .. }, Some(level)) =
-            (self.context.parts(), self.levels.last_mut())
-        else {
-            return false;
-        };
-        let values = &mut self.values[..];
+    #[inline(always)]
+    fn advance(&mut self, step: &Step, level: usize) -> bool {
+        let Parts { engine, heap, .. } = self.context.parts();
+        let (values, key, pick) =
+            (&mut self.trail.values[..], &mut self.trail.keys[level], &mut self.trail.picks[level]);
         match &step.source {
             Source::Facts(join) => {
-                let bucket = engine.network.sets[join.set].bucket(join.index, level.key);
-                let found = bucket.and_then(|bucket| {
-                    bucket.find_below(level.pick, |id| join.fits(engine, heap, id, values))
-                });
-                found.map(|id| level.pick = id).is_some()
+                join.next(engine, heap, *key, *pick, values).map(|id| *pick = id).is_some()
             }
             &Source::Members { list, item } => {
-                while let Some((member, rest)) = heap.as_cons(Value::from_bits(level.key)) {
-                    let mut earlier = heap.iter(values[list]).take((TOP - level.pick) as usize);
-                    *level = Level { key: rest.to_bits(), pick: level.pick - 1 };
+                while let Some((member, rest)) = heap.as_cons(Value::from_bits(*key)) {
+                    let mut earlier = heap.iter(values[list]).take((TOP - *pick) as usize);
+                    (*key, *pick) = (rest.to_bits(), *pick - 1);
                     if !earlier.any(|other| same(heap, other, member)) {
                         values[item] = member;
                         return true;
@@ -162,49 +180,68 @@ impl<'c, C: Context> Search<'c, C> {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn passes(&mut self, filters: &[Filter]) -> Result<bool, C::Error> {
+        if filters.is_empty() { Ok(true) } else { self.passes_each(filters) }
+    }
+
+    fn passes_each(&mut self, filters: &[Filter]) -> Result<bool, C::Error> {
         if self.negations == 0 {
-            self.consulted.clear();
+            self.trail.consulted.clear();
         }
         for filter in filters {
+            let (Parts { engine, heap, .. }, values) =
+                (self.context.parts(), &mut self.trail.values[..]);
             let holds = match filter {
                 Filter::Compare(a, predicate, b) => {
-                    Ok(predicate.holds(self.context.parts().heap, self.values[*a], self.values[*b]))
+                    Ok(predicate.holds(heap, values[*a], values[*b]))
                 }
-                Filter::Test(call) => self.call(call).map(|value| !value.is_nil()),
+                Filter::NoneFits(join) => {
+                    Ok(join.next(engine, heap, join.hash(heap, values), TOP, values).is_none())
+                }
+                Filter::Test(call) => {
+                    match call.shortcut.and_then(|shortcut| shortcut.answer(values)) {
+                        Some(answer) => Ok(answer),
+                        None => self.call(call).map(|value| !value.is_nil()),
+                    }
+                }
                 Filter::Believed(call) => self.consult(call),
                 Filter::Absent(plan) => self.exists(plan).map(|exists| !exists),
             };
             match holds {
                 Ok(true) => {}
                 Ok(false) => {
-                    if self.negations == 0 && !self.consulted.is_empty() {
-                        self.stalled.push((self.picks(), std::mem::take(&mut self.consulted)));
+                    let Trail { picks, consulted, stalled, .. } = &mut *self.trail;
+                    if self.negations == 0 && !consulted.is_empty() {
+                        stalled.push((picks.clone(), consulted.clone()));
                     }
                     return Ok(false);
                 }
                 Err(error) if C::is_fatal(&error) => return Err(error),
-                Err(error) => drop(self.doubt.get_or_insert((self.levels.len(), error))),
+                Err(error) => drop(self.doubt.get_or_insert((self.trail.picks.len(), error))),
             }
         }
         Ok(true)
     }
 
+    #[inline(never)]
     fn call(&mut self, call: &Call) -> Result<Value, C::Error> {
         let arguments: SmallVec<[Value; 8]> =
-            call.arguments.iter().map(|&var| self.values[var]).collect();
+            call.arguments.iter().map(|&var| self.trail.values[var]).collect();
         self.context.call(call.function, &arguments)
     }
 
+    #[inline(never)]
     fn consult(&mut self, call: &Call) -> Result<bool, C::Error> {
         let term = self.call(call)?;
         let is_true = self.context.believes(term)?;
-        self.consulted.push((term, is_true));
+        self.trail.consulted.push((term, is_true));
         Ok(is_true)
     }
 
+    #[inline(never)]
     fn exists(&mut self, plan: &Plan) -> Result<bool, C::Error> {
-        let (base, outer_doubt) = (self.levels.len(), self.doubt.take());
+        let (base, outer_doubt) = (self.trail.picks.len(), self.doubt.take());
         self.negations += 1;
         let found = self.passes(&plan.filters).and_then(|passes| match plan.steps.first() {
             Some(first) if passes => {
@@ -214,7 +251,7 @@ impl<'c, C: Context> Search<'c, C> {
             _ => Ok(passes),
         });
         self.negations -= 1;
-        self.levels.truncate(base);
+        self.close_to(base);
         match (found?, std::mem::replace(&mut self.doubt, outer_doubt)) {
             (true, Some((_, error))) => Err(error),
             (found, _) => Ok(found),
@@ -223,18 +260,40 @@ impl<'c, C: Context> Search<'c, C> {
 }
 
 impl Join {
+    #[inline(always)]
+    pub(crate) fn hash(&self, heap: &Heap, values: &[Value]) -> u64 {
+        hash_of(heap, self.key.iter().map(|&var| values[var]))
+    }
+
+    /// Binds the newest element below `below` that fits.
+    #[inline]
+    fn next(
+        &self,
+        engine: &crate::Engine,
+        heap: &Heap,
+        hash: u64,
+        below: u64,
+        values: &mut [Value],
+    ) -> Option<u64> {
+        let bucket = engine.network.sets[self.set].bucket(self.index, hash)?;
+        bucket.find_below(below, |id| self.fits(&engine.memory, heap, id, values))
+    }
+
     /// Binds the element's fields, and says whether it is in memory and agrees with what is known.
     #[inline(always)]
-    pub(crate) fn fits(&self, engine: &Engine, heap: &Heap, id: u64, values: &mut [Value]) -> bool {
-        let memory = &engine.memory;
+    pub(crate) fn fits(&self, memory: &Memory, heap: &Heap, id: u64, values: &mut [Value]) -> bool {
         let Some(element) = memory.get(ElementId(id)) else { return false };
+        let fields = memory.fields(element);
         for &(field, var) in &self.binds {
-            values[var] = memory.value(element, field);
+            values[var] = fields.get(field);
         }
-        self.equals
-            .iter()
-            .all(|&(field, var)| same(heap, memory.value(element, field), values[var]))
-            && self
+        for &(field, var) in &self.equals {
+            if !same(heap, fields.get(field), values[var]) {
+                return false;
+            }
+        }
+        self.compares.is_empty()
+            || self
                 .compares
                 .iter()
                 .all(|&(a, predicate, b)| predicate.holds(heap, values[a], values[b]))

@@ -3,19 +3,20 @@
 //! Each derived fact rests on one of its supports, and those foundations form no cycle. When one
 //! ends, all that stood on it is founded afresh from what did not, and the rest is erased.
 
+use crate::agenda::Place;
 use crate::records::{Link, Record, Subject};
 use crate::search::{Consulted, Search, TOP};
 use crate::{Context, Engine, Match, Parts, RuleError};
 use cool_objects::{Heap, Value};
 use rustc_hash::FxHashSet;
-use smallvec::SmallVec;
 use std::rc::Rc;
 
 /// What a change has left to be resolved.
 #[derive(Default)]
 pub(crate) struct Upset {
     /// Records that may no longer hold.
-    pub(crate) doubted: SmallVec<[u64; 4]>,
+    pub(crate) doubted: Vec<u64>,
+    pub(crate) doubts_unrecorded: bool,
     /// Derived facts whose foundation has ended.
     shaken: Vec<Value>,
     /// The firing match, if it has ended after deriving something.
@@ -25,28 +26,34 @@ pub(crate) struct Upset {
 impl Upset {
     /// Leaves the engine consistent even if a test fails: that match counts as still holding.
     #[inline]
-    pub(crate) fn resolve<C: Context>(self, context: &mut C) -> Result<(), C::Error> {
-        if self.doubted.is_empty() && self.shaken.is_empty() && self.defeated.is_none() {
-            Ok(())
-        } else {
-            self.work_through(context)
-        }
+    pub(crate) fn resolve<C: Context>(&mut self, context: &mut C) -> Result<(), C::Error> {
+        if self.is_calm() && self.defeated.is_none() { Ok(()) } else { self.work_through(context) }
     }
 
-    fn work_through<C: Context>(mut self, context: &mut C) -> Result<(), C::Error> {
+    fn is_calm(&self) -> bool {
+        self.doubted.is_empty() && self.shaken.is_empty() && !self.doubts_unrecorded
+    }
+
+    fn work_through<C: Context>(&mut self, context: &mut C) -> Result<(), C::Error> {
         let mut result = Ok(());
-        while !(self.doubted.is_empty() && self.shaken.is_empty()) {
+        while !self.is_calm() {
+            if std::mem::take(&mut self.doubts_unrecorded) {
+                result = result.and(check_unrecorded(context));
+            }
             for id in std::mem::take(&mut self.doubted) {
                 result = result.and(self.check(context, id));
+            }
+            if self.shaken.is_empty() {
+                continue;
             }
             let Parts { engine, heap, .. } = context.parts();
             for fact in engine.unfounded(std::mem::take(&mut self.shaken)) {
                 if let Some(id) = engine.memory.of_object(fact).map(|element| element.id) {
-                    engine.erase(heap, id, &mut self);
+                    engine.erase(heap, id, self);
                 }
             }
         }
-        match self.defeated {
+        match self.defeated.take() {
             Some(firing) => {
                 Err(RuleError::SelfDefeating(context.parts().heap.name(firing.rule.name).into())
                     .into())
@@ -61,7 +68,7 @@ impl Upset {
             Some(Subject::Fired(fired)) => fired,
             Some(Subject::Stalled(place)) => {
                 engine.unfile(id);
-                engine.reschedule(&place);
+                engine.reschedule(Place::unpack(&place));
                 return Ok(());
             }
             None => return Ok(()),
@@ -75,8 +82,7 @@ impl Upset {
         if !holds {
             engine.end_record(id, self);
             if !consulted.is_empty() {
-                let place = engine.place_of(heap, &fired);
-                engine.stall(heap, place, consulted);
+                engine.stall_match(heap, &fired, consulted);
             }
         } else if !consulted.is_empty()
             && let Some(old) = engine.unfile(id)
@@ -95,15 +101,26 @@ pub(crate) fn guards_hold<C: Context>(
     let (rule, Parts { engine, heap, .. }) = (&checked.rule, context.parts());
     let guards =
         rule.guards.get_or_init(|| engine.planner(heap).guards(&rule.atoms, rule.variables));
-    let mut search = Search::new(context, 0, TOP);
-    search.values.extend_from_slice(&checked.values);
-    let holds = search.passes(&guards.filters)?;
-    match search.take_doubt().filter(|_| holds) {
-        Some(error) => Err(error),
-        None => {
-            Ok((holds, search.stalled.pop().map_or(search.consulted, |(_, consulted)| consulted)))
-        }
+    Search::run(context, rule.variables, TOP, |search| {
+        search.trail.values[..checked.values.len()].copy_from_slice(&checked.values);
+        let holds = search.passes(&guards.filters)?;
+        search
+            .take_doubt()
+            .filter(|_| holds)
+            .map_or_else(|| Ok((holds, search.trail.consulted.clone())), Err)
+    })
+}
+
+fn check_unrecorded<C: Context>(context: &mut C) -> Result<(), C::Error> {
+    let engine = context.parts().engine;
+    let Some(fired) = engine.state.unrecorded.clone().filter(|fired| engine.is_intact(fired))
+    else {
+        return Ok(());
+    };
+    if !guards_hold(context, &fired)?.0 {
+        context.parts().engine.state_mut().unrecorded = None;
     }
+    Ok(())
 }
 
 impl Engine {
@@ -115,6 +132,22 @@ impl Engine {
     fn is_intact(&self, checked: &Match) -> bool {
         self.rules[checked.rule.id.0].is_some()
             && checked.elements.iter().all(|&id| self.memory.get(id).is_some())
+    }
+
+    /// Gives the match that fired last its record, if it still needs one.
+    #[inline]
+    pub(crate) fn record_last_firing(&mut self, heap: &Heap) {
+        if self.state.unrecorded.is_some()
+            && let Some(fired) = self.state_mut().unrecorded.take()
+            && self.is_intact(&fired)
+        {
+            self.record_firing(heap, fired, Consulted::new());
+        }
+    }
+
+    pub(crate) fn record_firing(&mut self, heap: &Heap, fired: Rc<Match>, consulted: Consulted) {
+        let id = self.records.new_id();
+        self.file(Record::new(heap, id, Subject::Fired(fired), consulted, Vec::new()));
     }
 
     pub(crate) fn end_record(&mut self, id: u64, upset: &mut Upset) {
@@ -137,6 +170,7 @@ impl Engine {
         firing: Rc<Match>,
         fact: Value,
     ) -> Result<u64, RuleError> {
+        self.record_last_firing(heap);
         let existing = self.records.of_match(heap, &firing).map(|record| record.id);
         if !self.is_intact(&firing) || (firing.rule.is_volatile && existing.is_none()) {
             return Err(RuleError::SelfDefeating(heap.name(firing.rule.name).into()));

@@ -1,12 +1,12 @@
 //! How the matcher compares and hashes values: as `equal` does, but numbers by value.
 
-use crate::Predicate;
+use crate::{Operand, Predicate, Shortcut};
 use cool_objects::{Equality, Heap, Value};
 use num_traits::ToPrimitive;
 use std::cmp::Ordering;
 
 /// A value that is the same for all that are equal, refers to nothing, and is its own key.
-#[inline]
+#[inline(always)]
 pub(crate) fn key(heap: &Heap, value: Value) -> Value {
     if is_only_itself(value) { value } else { compound_key(heap, value) }
 }
@@ -16,6 +16,7 @@ fn is_only_itself(value: Value) -> bool {
     value.as_fixnum().is_some() || value.as_symbol().is_some() || value.is_instance()
 }
 
+#[inline(never)]
 fn compound_key(heap: &Heap, value: Value) -> Value {
     whole_float(heap, value)
         .unwrap_or_else(|| Value::from_bits(heap.hash(value, Equality::Equal) << 1))
@@ -31,19 +32,26 @@ fn whole_float(heap: &Heap, value: Value) -> Option<Value> {
 /// Adds a word to a running hash. All 64 bits count, since tables are keyed by the result alone.
 #[inline(always)]
 pub(crate) fn mix(hash: u64, word: u64) -> u64 {
-    let product = u128::from(hash ^ word ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
+    let product =
+        u128::from(hash.wrapping_mul(0xd134_2543_de82_ef95) ^ word ^ 0x243f_6a88_85a3_08d3)
+            * 0x9e37_79b9_7f4a_7c15;
     product as u64 ^ (product >> 64) as u64
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn hash_of(heap: &Heap, values: impl Iterator<Item = Value>) -> u64 {
     values.fold(0, |hash, value| mix(hash, key(heap, value).to_bits()))
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn same(heap: &Heap, a: Value, b: Value) -> bool {
+    a == b || (!(is_only_itself(a) && is_only_itself(b)) && same_compound(heap, a, b))
+}
+
+#[inline(never)]
+fn same_compound(heap: &Heap, a: Value, b: Value) -> bool {
     let whole = |value| whole_float(heap, value).unwrap_or(value);
-    a == b || (!(is_only_itself(a) && is_only_itself(b)) && heap.equal(whole(a), whole(b)))
+    heap.equal(whole(a), whole(b))
 }
 
 fn as_number(heap: &Heap, value: Value) -> Option<f64> {
@@ -80,5 +88,23 @@ impl Predicate {
             }
             Self::Contains => heap.iter(field).any(|member| same(heap, member, operand)),
         }
+    }
+}
+
+impl Shortcut {
+    #[inline]
+    pub(crate) fn answer(self, values: &[Value]) -> Option<bool> {
+        let [a, b] = self.operands.map(|operand| match operand {
+            Operand::Constant(value) => value,
+            Operand::Variable(var) => values[var],
+        });
+        let order = match a.doubled_fixnums(b) {
+            Some((a, b)) => a.cmp(&b),
+            None if self.is_identity && is_only_itself(a) && is_only_itself(b) => {
+                a.to_bits().cmp(&b.to_bits())
+            }
+            None => return None,
+        };
+        Some(self.holds_when[(order as i8 + 1) as usize])
     }
 }

@@ -1,7 +1,6 @@
 //! Versions of the engine, and the primitive changes that they are made of.
 
 use crate::engine::State;
-use crate::network::Sets;
 use crate::records::Record;
 use crate::values::{hash_of, mix};
 use crate::{Element, ElementId, Engine};
@@ -90,27 +89,26 @@ impl Engine {
         &mut self.state
     }
 
-    /// Puts an element in working memory, and returns the sets that it is in.
-    pub(crate) fn put(&mut self, heap: &Heap, element: Element) -> Sets {
-        let sets = self.index(heap, &element, true);
+    /// Puts an element in working memory.
+    pub(crate) fn put(&mut self, heap: &Heap, element: Element) {
+        self.index(heap, &element, true);
         self.log.record(|| Undo::Take(element.id));
         self.memory.put(element);
-        sets
     }
 
-    /// Takes an element out of working memory, and returns it with the sets that it was in.
-    pub(crate) fn take(&mut self, heap: &Heap, id: ElementId) -> (Element, Sets) {
+    /// Takes an element out of working memory.
+    pub(crate) fn take(&mut self, heap: &Heap, id: ElementId) -> Element {
         let element = self.memory.take(id);
-        let sets = self.index(heap, &element, false);
+        self.index(heap, &element, false);
         self.log.record(|| Undo::Put(element.clone()));
-        (element, sets)
+        element
     }
 
-    pub(crate) fn index(&mut self, heap: &Heap, element: &Element, is_present: bool) -> Sets {
+    pub(crate) fn index(&mut self, heap: &Heap, element: &Element, is_present: bool) {
         if element.is_derived {
             self.derived.set(self.contents_hash(heap, element), element.id.0, is_present);
         }
-        self.network.set(heap, &self.memory, element, is_present)
+        self.network.set(heap, &self.memory, element, is_present);
     }
 
     pub(crate) fn contents<'a>(&'a self, element: &'a Element) -> impl Iterator<Item = Value> {
@@ -150,7 +148,7 @@ impl Engine {
                 self.put(heap, element);
                 Undo::Take(id)
             }
-            Undo::Take(id) => Undo::Put(self.take(heap, id).0),
+            Undo::Take(id) => Undo::Put(self.take(heap, id)),
             Undo::File(record) => {
                 let id = record.id;
                 self.records.put(record);
@@ -212,9 +210,9 @@ fn trace_record(record: &Record, reach: &mut impl FnMut(Value)) {
 }
 
 fn trace_state(state: &State, reach: &mut impl FnMut(Value)) {
-    if let Some(firing) = &state.firing {
+    for firing in state.firing.iter().chain(&state.unrecorded) {
         trace_rule(&firing.rule, reach);
-        firing.values.iter().copied().for_each(reach);
+        firing.values.iter().copied().for_each(&mut *reach);
     }
 }
 

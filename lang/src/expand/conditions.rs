@@ -6,11 +6,11 @@
 use super::scope::Namespace;
 use super::{Expander, Syntax};
 use crate::check::Role;
-use crate::tree::{Expr, Var};
+use crate::tree::{Expr, Node, Primitive, Var};
 use crate::world::{ConditionShape, RuleShape, ShapeKind};
 use crate::{Error, Result};
 use cool_objects::Symbol;
-use cool_rules::Operand;
+use cool_rules::{Operand, Shortcut};
 
 /// The matcher's cost for one rule grows with the cube of this.
 const MOST_CONDITIONS: usize = 256;
@@ -166,15 +166,47 @@ impl Expander<'_> {
                 let (numbers, arguments) = used
                     .filter_map(|var| Some((gathered.variables.binary_search(&var).ok()?, var)))
                     .unzip();
+                let shortcut = self.shortcut(body, gathered);
                 let body = self.keep_first(body, Vec::new());
                 gathered.functions.push(self.close(start, head.value, arguments, body));
-                let kind =
-                    if self.is(head, "test") { ShapeKind::Test } else { ShapeKind::Believed };
-                kind(gathered.functions.len() - 1, numbers)
+                let function = gathered.functions.len() - 1;
+                if self.is(head, "test") {
+                    ShapeKind::Test(function, numbers, shortcut)
+                } else {
+                    ShapeKind::Believed(function, numbers)
+                }
             }
             _ => return Err(self.expected(CONDITION, form)),
         };
         Ok(ConditionShape { span: form.span, kind })
+    }
+
+    /// The comparison that a test consists of, if it is one of variables and simple constants.
+    fn shortcut(&self, mut test: Expr, gathered: &Gathered) -> Option<Shortcut> {
+        let mut is_negated = false;
+        while let Node::Primitive(Primitive::Not, args) = self.tree.node(test) {
+            (test, is_negated) = (args[0], !is_negated);
+        }
+        let Node::Primitive(primitive, args) = self.tree.node(test) else { return None };
+        let holds_when = match primitive {
+            Primitive::Eql | Primitive::Equal => [false, true, false],
+            Primitive::NotEqual => [true, false, true],
+            Primitive::Less => [true, false, false],
+            Primitive::LessOrEqual => [true, true, false],
+            Primitive::Greater => [false, false, true],
+            Primitive::GreaterOrEqual => [false, true, true],
+            _ => return None,
+        };
+        let operand = |expr| match *self.tree.node(expr) {
+            Node::Local(var) => gathered.variables.binary_search(&var).ok().map(Operand::Variable),
+            Node::Constant(value) if value.as_fixnum().is_some() || value.as_symbol().is_some() => {
+                Some(Operand::Constant(value))
+            }
+            _ => None,
+        };
+        let (holds_when, is_identity) =
+            (holds_when.map(|holds| holds != is_negated), *primitive == Primitive::Eql);
+        Some(Shortcut { operands: [operand(args[0])?, operand(args[1])?], holds_when, is_identity })
     }
 
     fn pattern_shape(&mut self, pattern: &PatternSyntax, gathered: &Gathered) -> Result<ShapeKind> {

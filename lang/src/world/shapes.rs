@@ -3,7 +3,9 @@
 
 use crate::{Error, Result, Span, World};
 use cool_objects::{Foreign, SlotKind, Symbol, Value};
-use cool_rules::{Call, Condition, Constraint, Field, Operand, Pattern, Predicate, Root, Var};
+use cool_rules::{
+    Call, Condition, Constraint, Field, Operand, Pattern, Predicate, Root, Shortcut, Var,
+};
 
 /// The conditions of one rule or reaction.
 pub struct RuleShape {
@@ -28,7 +30,7 @@ pub struct ConditionShape {
 pub(crate) enum ShapeKind {
     Pattern { class: Symbol, object: Option<Var>, slots: Vec<(Value, Span, Operand)> },
     Absent(Vec<ConditionShape>),
-    Test(usize, Vec<Var>),
+    Test(usize, Vec<Var>, Option<Shortcut>),
     Believed(usize, Vec<Var>),
 }
 
@@ -66,11 +68,14 @@ impl World {
         let call = |function: usize, arguments: &[Var]| Call {
             function: functions[function],
             arguments: arguments.to_vec(),
+            shortcut: None,
         };
         let resolve = |shape: &ConditionShape| {
             Ok(match &shape.kind {
                 ShapeKind::Absent(inner) => Condition::Absent(self.conditions(inner, functions)?),
-                ShapeKind::Test(function, arguments) => Condition::Test(call(*function, arguments)),
+                ShapeKind::Test(function, arguments, shortcut) => {
+                    Condition::Test(Call { shortcut: *shortcut, ..call(*function, arguments) })
+                }
                 ShapeKind::Believed(function, arguments) => {
                     Condition::Believed(call(*function, arguments))
                 }
