@@ -7,8 +7,8 @@ use cool_lang::{Result, Span, World};
 use cool_objects::{Foreign, Symbol, Value};
 use cool_rules::{BaseId, Condition};
 
-/// Planning a search takes time quadratic in the number of conditions.
-const MOST_CONDITIONS: usize = 1000;
+/// Planning a rule's searches takes time cubic in the number of conditions.
+const MOST_CONDITIONS: usize = 256;
 
 /// The action of a rule written in OPS5.
 pub(crate) struct Production {
