@@ -27,7 +27,7 @@ fn count_below(items: &[u64], limit: u64) -> usize {
     if items.last().is_none_or(|&last| last < limit) {
         items.len()
     } else {
-        items.partition_point(|&item| item < limit)
+        if items[0] >= limit { 0 } else { items.partition_point(|&item| item < limit) }
     }
 }
 
@@ -125,12 +125,20 @@ impl Bucket {
         self.find_below(limit, |_| true)
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = u64> {
-        let (small, runs): (&[u64], &[Vec<u64>]) = match self {
+    /// The items from `first` up, in order.
+    pub(crate) fn from(&self, first: u64) -> impl Iterator<Item = u64> {
+        let (start, runs): (&[u64], &[Vec<u64>]) = match self {
             Self::Small(items) => (items, &[]),
-            Self::Large(runs) => (&[], runs),
+            Self::Large(runs) => {
+                let at = run_of(runs, first);
+                (&runs[at], &runs[at + 1..])
+            }
         };
-        small.iter().chain(runs.iter().flatten()).copied()
+        start[count_below(start, first)..].iter().chain(runs.iter().flatten()).copied()
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = u64> {
+        self.from(0)
     }
 }
 

@@ -74,7 +74,7 @@ pub fn partial_matches<C: Context>(
         rule.variables,
         rule.action,
     ));
-    let plan = engine.plan(heap, &prefix, prefix.whole());
+    let plan = engine.plan(&prefix, prefix.whole());
     Search::run(context, prefix.variables, TOP, |search| {
         let (mut is_found, mut matches) = (search.start(plan, &[], TOP)?, Vec::new());
         while is_found && matches.len() < most {
@@ -144,8 +144,7 @@ fn explore<C: Context>(
     rule: &Rc<Rule>,
     place: Place,
 ) -> Result<Option<Rc<Match>>, Halted<C::Error>> {
-    let Parts { engine, heap, .. } = search.context.parts();
-    let plan = engine.plan(heap, rule, place.opening);
+    let plan = search.context.parts().engine.plan(rule, place.opening);
     for (&(_, var), &hint) in rule.hints(place.opening).iter().zip(place.hints) {
         search.trail.values[var] = Value::from_bits(hint);
     }
@@ -248,16 +247,15 @@ impl Engine {
     /// Sets a whole match aside until one of the beliefs changes.
     pub(crate) fn stall_match(&mut self, heap: &Heap, sought: &Match, consulted: Consulted) {
         let rule = &sought.rule;
-        let picks =
-            self.plan(heap, rule, rule.whole()).steps.iter().map(|step| match &step.source {
-                Source::Facts(join) => sought.elements[join.position].0,
-                &Source::Members { list, item } => {
-                    let position = heap
-                        .iter(sought.values[list])
-                        .position(|member| crate::values::same(heap, member, sought.values[item]));
-                    TOP - 1 - position.unwrap_or_default() as u64
-                }
-            });
+        let picks = self.plan(rule, rule.whole()).steps.iter().map(|step| match &step.source {
+            Source::Facts(join) => sought.elements[join.position].0,
+            &Source::Members { list, item } => {
+                let position = heap
+                    .iter(sought.values[list])
+                    .position(|member| crate::values::same(heap, member, sought.values[item]));
+                TOP - 1 - position.unwrap_or_default() as u64
+            }
+        });
         let picks: Vec<_> = picks.collect();
         self.stall(
             heap,

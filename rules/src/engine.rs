@@ -322,17 +322,17 @@ impl Engine {
     }
 
     #[inline]
-    pub(crate) fn plan<'r>(&mut self, heap: &Heap, rule: &'r Rule, opening: usize) -> &'r Plan {
+    pub(crate) fn plan<'r>(&mut self, rule: &'r Rule, opening: usize) -> &'r Plan {
         rule.plans[opening].get_or_init(|| {
             let hinted = rule.hints(opening).iter().map(|&(_, var)| var).collect();
             let opening =
                 Opening { seed: (opening < rule.positives.len()).then_some(opening), hinted };
-            self.planner(heap).plan(&rule.atoms, vec![false; rule.variables], &opening)
+            self.planner().plan(&rule.atoms, vec![false; rule.variables], &opening)
         })
     }
 
-    pub(crate) fn planner<'a>(&'a mut self, heap: &'a Heap) -> Planner<'a> {
-        Planner { heap, memory: &self.memory, network: &mut self.network }
+    pub(crate) fn planner(&mut self) -> Planner<'_> {
+        Planner { network: &mut self.network }
     }
 }
 

@@ -5,7 +5,7 @@
 
 use crate::bucket::{Bucket, Buckets};
 use crate::memory::{Fields, Memory};
-use crate::values::{hash_of, same};
+use crate::values::{index_key, same};
 use crate::{Constraint, Element, ElementId, Field, Operand, Predicate, Root, RuleId};
 use cool_objects::{Heap, Value};
 use rustc_hash::FxHashMap;
@@ -28,11 +28,22 @@ pub(crate) enum Role {
     Negated(usize),
 }
 
+/// A set's elements by the values of some fields. It is filled only as far as a search needs it,
+/// so an element that goes before then, or an index that is not in use, costs nothing.
+struct Index {
+    fields: Vec<Field>,
+    buckets: Buckets,
+    /// It has the set's elements below this, and no others.
+    filled_to: u64,
+}
+
 /// The elements that pass some constant tests.
 pub(crate) struct Set {
     tests: Vec<(Field, Constraint)>,
     pub(crate) all: Bucket,
-    indexes: Vec<(Vec<Field>, Buckets)>,
+    /// Above every element that it has ever had.
+    ceiling: u64,
+    indexes: Vec<Index>,
     pub(crate) uses: Vec<Use>,
 }
 
@@ -40,7 +51,7 @@ impl Set {
     /// The members whose indexed fields have this hash, or all of them without an index.
     #[inline(always)]
     pub(crate) fn bucket(&self, index: Option<usize>, hash: u64) -> Option<&Bucket> {
-        index.map_or(Some(&self.all), |index| self.indexes[index].1.0.get(&hash))
+        index.map_or(Some(&self.all), |index| self.indexes[index].buckets.0.get(&hash))
     }
 
     #[inline]
@@ -64,15 +75,41 @@ impl Set {
         } else {
             self.all.remove(id.0)
         }
-        for (keyed, buckets) in &mut self.indexes {
-            buckets.set(hash_at(heap, fields, keyed), id.0, is_present);
+        self.ceiling = self.ceiling.max(id.0 + 1);
+        for index in self.indexes.iter_mut().filter(|index| id.0 < index.filled_to) {
+            index.buckets.set(hash_at(heap, fields, &index.fields), id.0, is_present);
         }
+    }
+
+    /// Makes an index ready for a search of the elements below `ceiling`.
+    #[inline(always)]
+    pub(crate) fn prepare(
+        &mut self,
+        heap: &Heap,
+        memory: &Memory,
+        index: Option<usize>,
+        ceiling: u64,
+    ) {
+        let ceiling = ceiling.min(self.ceiling);
+        if let Some(index) = index.filter(|&index| self.indexes[index].filled_to < ceiling) {
+            self.fill(heap, memory, index, ceiling);
+        }
+    }
+
+    fn fill(&mut self, heap: &Heap, memory: &Memory, index: usize, ceiling: u64) {
+        let index = &mut self.indexes[index];
+        for id in self.all.from(index.filled_to).take_while(|&id| id < ceiling) {
+            if let Some(element) = memory.get(ElementId(id)) {
+                index.buckets.set(hash_at(heap, memory.fields(element), &index.fields), id, true);
+            }
+        }
+        index.filled_to = ceiling;
     }
 }
 
 #[inline(always)]
 fn hash_at(heap: &Heap, fields: Fields, keyed: &[Field]) -> u64 {
-    hash_of(heap, keyed.iter().map(|&field| fields.get(field)))
+    index_key(heap, keyed.len(), keyed.iter().map(|&field| fields.get(field)))
 }
 
 /// The sets of one root that test the same fields for equality, by the hash of their constants.
@@ -121,12 +158,20 @@ impl Network {
                 self.by_kind.clear();
                 self.families.len() - 1
             });
-        let siblings =
-            self.families[family].sets.entry(hash_of(heap, constants.into_iter())).or_default();
+        let siblings = self.families[family]
+            .sets
+            .entry(index_key(heap, constants.len(), constants.into_iter()))
+            .or_default();
         if let Some(&existing) = siblings.iter().find(|&&set| self.sets[set].tests == tests) {
             return existing;
         }
-        let mut set = Set { tests, all: Bucket::default(), indexes: Vec::new(), uses: Vec::new() };
+        let mut set = Set {
+            tests,
+            all: Bucket::default(),
+            ceiling: 0,
+            indexes: Vec::new(),
+            uses: Vec::new(),
+        };
         for element in memory
             .elements()
             .filter(|element| memory.kinds[element.kind as usize].roots.contains(&root))
@@ -140,22 +185,12 @@ impl Network {
         self.sets.len() - 1
     }
 
-    /// A set's index on these fields, made and filled if it is new.
-    pub(crate) fn index_for(
-        &mut self,
-        heap: &Heap,
-        memory: &Memory,
-        set: SetId,
-        fields: Vec<Field>,
-    ) -> usize {
-        let set = &mut self.sets[set];
-        set.indexes.iter().position(|(own, _)| *own == fields).unwrap_or_else(|| {
-            let mut buckets = Buckets::default();
-            for element in set.all.iter().filter_map(|id| memory.get(ElementId(id))) {
-                buckets.set(hash_at(heap, memory.fields(element), &fields), element.id.0, true);
-            }
-            set.indexes.push((fields, buckets));
-            set.indexes.len() - 1
+    /// A set's index on these fields.
+    pub(crate) fn index_for(&mut self, set: SetId, fields: Vec<Field>) -> usize {
+        let indexes = &mut self.sets[set].indexes;
+        indexes.iter().position(|index| index.fields == fields).unwrap_or_else(|| {
+            indexes.push(Index { fields, buckets: Buckets::default(), filled_to: 0 });
+            indexes.len() - 1
         })
     }
 

@@ -2,10 +2,8 @@
 //! most with what is known, and each filter runs as soon as its variables are bound.
 
 use crate::atoms::{Atom, Facts, mark_bound};
-use crate::memory::Memory;
 use crate::network::{Network, SetId};
 use crate::{Call, Field, Predicate, Var};
-use cool_objects::Heap;
 
 #[derive(Default)]
 pub(crate) struct Plan {
@@ -45,6 +43,8 @@ pub(crate) enum Filter {
     Absent(Plan),
     /// An `absent` of one pattern.
     NoneFits(Join),
+    /// The same, where any element with the key would fit.
+    NoneWithKey(Join),
 }
 
 /// How a search begins.
@@ -57,8 +57,6 @@ pub(crate) struct Opening {
 }
 
 pub(crate) struct Planner<'a> {
-    pub(crate) heap: &'a Heap,
-    pub(crate) memory: &'a Memory,
     pub(crate) network: &'a mut Network,
 }
 
@@ -145,8 +143,7 @@ impl Planner<'_> {
             known = vec![object];
         }
         let (fields, key): (Vec<_>, _) = known.into_iter().unzip();
-        let index = (!fields.is_empty())
-            .then(|| self.network.index_for(self.heap, self.memory, facts.set, fields));
+        let index = (!fields.is_empty()).then(|| self.network.index_for(facts.set, fields));
         let (equals, binds) =
             facts.fields.iter().partition(|&&(_, var)| std::mem::replace(&mut is_bound[var], true));
         let precedes_seed = opening.seed.is_some_and(|seed| facts.position < seed);
@@ -194,6 +191,11 @@ fn absence_of(mut plan: Plan) -> Filter {
     match plan.steps.pop_if(|step| {
         is_lone && step.filters.is_empty() && matches!(step.source, Source::Facts(_))
     }) {
+        Some(Step { source: Source::Facts(join), .. })
+            if join.compares.is_empty() && join.equals.len() == join.key.len() =>
+        {
+            Filter::NoneWithKey(join)
+        }
         Some(Step { source: Source::Facts(join), .. }) => Filter::NoneFits(join),
         _ => Filter::Absent(plan),
     }

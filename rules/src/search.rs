@@ -2,10 +2,11 @@
 //!
 //! Nothing here holds a borrow across a test, since a test runs COOL code.
 
+use crate::bucket::Bucket;
 use crate::memory::Memory;
 use crate::plan::{Filter, Join, Plan, Source, Step};
-use crate::values::{hash_of, same};
-use crate::{Call, Context, ElementId, Parts};
+use crate::values::{index_key, is_packed, same};
+use crate::{Call, Context, ElementId, Engine, Parts};
 use cool_objects::{Heap, Value};
 use smallvec::SmallVec;
 
@@ -104,7 +105,7 @@ impl<C: Context> Search<'_, C> {
     /// Opens a step, whose candidates are those below `below`.
     #[inline]
     fn open(&mut self, step: &Step, below: u64) {
-        let (heap, values) = (self.context.parts().heap, &self.trail.values);
+        let (Parts { engine, heap, .. }, values) = (self.context.parts(), &self.trail.values);
         let (key, pick) = match &step.source {
             Source::Facts(join) => {
                 let ceiling = if self.negations > 0 {
@@ -112,7 +113,7 @@ impl<C: Context> Search<'_, C> {
                 } else {
                     self.ceiling - u64::from(join.precedes_seed)
                 };
-                (join.hash(heap, values), below.min(ceiling))
+                (join.prepare(engine, heap, values, ceiling), below.min(ceiling))
             }
             Source::Members { list, .. } => (
                 (below..TOP)
@@ -196,8 +197,14 @@ impl<C: Context> Search<'_, C> {
                 Filter::Compare(a, predicate, b) => {
                     Ok(predicate.holds(heap, values[*a], values[*b]))
                 }
-                Filter::NoneFits(join) => {
-                    Ok(join.next(engine, heap, join.hash(heap, values), TOP, values).is_none())
+                Filter::NoneFits(join) | Filter::NoneWithKey(join) => {
+                    let key = join.prepare(engine, heap, values, TOP);
+                    Ok(match filter {
+                        Filter::NoneWithKey(_) if is_packed(key) => engine.network.sets[join.set]
+                            .bucket(join.index, key)
+                            .is_none_or(Bucket::is_empty),
+                        _ => join.next(engine, heap, key, TOP, values).is_none(),
+                    })
                 }
                 Filter::Test(call) => {
                     match call.shortcut.and_then(|shortcut| shortcut.answer(values)) {
@@ -260,16 +267,24 @@ impl<C: Context> Search<'_, C> {
 }
 
 impl Join {
+    /// Readies its index for the elements below `ceiling`, and gives the key to look up.
     #[inline(always)]
-    pub(crate) fn hash(&self, heap: &Heap, values: &[Value]) -> u64 {
-        hash_of(heap, self.key.iter().map(|&var| values[var]))
+    pub(crate) fn prepare(
+        &self,
+        engine: &mut Engine,
+        heap: &Heap,
+        values: &[Value],
+        ceiling: u64,
+    ) -> u64 {
+        engine.network.sets[self.set].prepare(heap, &engine.memory, self.index, ceiling);
+        index_key(heap, self.key.len(), self.key.iter().map(|&var| values[var]))
     }
 
     /// Binds the newest element below `below` that fits.
     #[inline]
     fn next(
         &self,
-        engine: &crate::Engine,
+        engine: &Engine,
         heap: &Heap,
         hash: u64,
         below: u64,

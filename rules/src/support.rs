@@ -98,9 +98,8 @@ pub(crate) fn guards_hold<C: Context>(
     context: &mut C,
     checked: &Match,
 ) -> Result<(bool, Consulted), C::Error> {
-    let (rule, Parts { engine, heap, .. }) = (&checked.rule, context.parts());
-    let guards =
-        rule.guards.get_or_init(|| engine.planner(heap).guards(&rule.atoms, rule.variables));
+    let (rule, engine) = (&checked.rule, context.parts().engine);
+    let guards = rule.guards.get_or_init(|| engine.planner().guards(&rule.atoms, rule.variables));
     Search::run(context, rule.variables, TOP, |search| {
         search.trail.values[..checked.values.len()].copy_from_slice(&checked.values);
         let holds = search.passes(&guards.filters)?;

@@ -16,10 +16,11 @@ fn is_only_itself(value: Value) -> bool {
     value.as_fixnum().is_some() || value.as_symbol().is_some() || value.is_instance()
 }
 
+/// A hash is made negative, so that it is never packed, just as the value that it stands for.
 #[inline(never)]
 fn compound_key(heap: &Heap, value: Value) -> Value {
     whole_float(heap, value)
-        .unwrap_or_else(|| Value::from_bits(heap.hash(value, Equality::Equal) << 1))
+        .unwrap_or_else(|| Value::from_bits(heap.hash(value, Equality::Equal) << 1 | 1 << 63))
 }
 
 fn whole_float(heap: &Heap, value: Value) -> Option<Value> {
@@ -41,6 +42,43 @@ pub(crate) fn mix(hash: u64, word: u64) -> u64 {
 #[inline(always)]
 pub(crate) fn hash_of(heap: &Heap, values: impl Iterator<Item = Value>) -> u64 {
     values.fold(0, |hash, value| mix(hash, key(heap, value).to_bits()))
+}
+
+/// An index's key for `count` values. Small numbers, symbols and objects are packed side by side,
+/// and then only equal values have the same key. Anything else is hashed.
+#[inline(always)]
+pub(crate) fn index_key(
+    heap: &Heap,
+    count: usize,
+    values: impl Iterator<Item = Value> + Clone,
+) -> u64 {
+    const WIDTHS: [u32; 5] = [0, 62, 31, 21, 15];
+    let width = WIDTHS.get(count).copied().unwrap_or(0);
+    let (mut packed, mut overflow) = (0, 0);
+    for value in values.clone() {
+        let code = match value.as_fixnum() {
+            Some(n) if n >= 0 => (n as u64) << 1,
+            _ => rare_code(heap, value),
+        };
+        (packed, overflow) = (packed << width | code, overflow | code >> width);
+    }
+    if overflow == 0 && width > 0 { packed << 1 } else { hash_of(heap, values) | 1 }
+}
+
+#[inline(always)]
+fn rare_code(heap: &Heap, value: Value) -> u64 {
+    match (value.as_symbol(), value.instance_index()) {
+        (Some(symbol), _) => (symbol.index() as u64) << 2 | 1,
+        (_, Some(instance)) => (instance as u64) << 2 | 3,
+        _ => whole_float(heap, value)
+            .and_then(Value::as_fixnum)
+            .map_or(u64::MAX, |n| if n >= 0 { (n as u64) << 1 } else { u64::MAX }),
+    }
+}
+
+#[inline(always)]
+pub(crate) fn is_packed(index_key: u64) -> bool {
+    index_key & 1 == 0
 }
 
 #[inline(always)]
