@@ -10,8 +10,10 @@ use cool_objects::{Symbol, Value};
 #[derive(Clone, Copy)]
 pub(crate) enum Body {
     Plain(fn(&mut World, &[Value]) -> Result<Value>),
-    Control(fn(&mut Machine, &[Value]) -> Result<Value>),
+    Control(ControlBody),
 }
+
+pub(crate) type ControlBody = fn(&mut Machine, &[Value]) -> Result<Value>;
 
 /// A function written in Rust. The machine checks the number of arguments against the signature.
 #[derive(Clone, Copy)]
@@ -95,10 +97,12 @@ pub(crate) enum Request {
 }
 
 impl World {
+    #[inline]
     pub(crate) fn request(&mut self, request: Request, args: &[Value]) -> Result<Value> {
         self.request = request;
         self.request_args.clear();
-        self.request_args.extend_from_slice(args);
+        // A loop, because calling `memcpy` costs more than copying a few words.
+        args.iter().for_each(|&arg| self.request_args.push(arg));
         Ok(Value::UNBOUND)
     }
 

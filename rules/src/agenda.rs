@@ -47,7 +47,8 @@ impl<'a> Place<'a> {
     #[inline]
     pub(crate) fn pack(self, words: &mut Vec<u64>) {
         let counts = (self.picks.len() as u64) << 32 | self.hints.len() as u64;
-        self.picks.iter().chain(self.hints).for_each(|&word| words.push(word));
+        words.extend(self.picks.iter().copied());
+        words.extend(self.hints.iter().copied());
         words.extend([
             self.ceiling,
             self.below,

@@ -12,7 +12,7 @@ const RUN: usize = 128;
 #[derive(Clone, Debug)]
 pub(crate) enum Bucket {
     Small(SmallVec<[u64; 2]>),
-    Large(Box<[Vec<u64>]>),
+    Large(Vec<Vec<u64>>),
 }
 
 impl Default for Bucket {
@@ -50,9 +50,14 @@ impl Bucket {
     #[inline]
     pub(crate) fn insert(&mut self, item: u64) {
         match self {
+            Self::Small(items)
+                if items.len() < RUN && items.last().is_none_or(|&last| last < item) =>
+            {
+                items.push(item)
+            }
             Self::Small(items) if items.len() < RUN => items.insert(count_below(items, item), item),
             Self::Small(items) => {
-                *self = Self::Large(Box::new([items.to_vec()]));
+                *self = Self::Large(vec![items.to_vec()]);
                 self.insert_in_run(item);
             }
             Self::Large(_) => self.insert_in_run(item),
@@ -65,11 +70,9 @@ impl Bucket {
         let position = count_below(&runs[at], item);
         runs[at].insert(position, item);
         if runs[at].len() > RUN {
-            let mut longer = std::mem::take(runs).into_vec();
-            let upper = longer[at].split_off(RUN / 2);
-            longer[at].shrink_to(RUN + 1);
-            longer.insert(at + 1, upper);
-            *runs = longer.into();
+            let upper = runs[at].split_off(RUN / 2);
+            runs[at].shrink_to_fit();
+            runs.insert(at + 1, upper);
         }
     }
 
@@ -92,14 +95,11 @@ impl Bucket {
             sizes.is_some_and(|(a, b)| a + b <= RUN / 2 || a.min(b) == 0)
         };
         let Some(left) = [at.saturating_sub(1), at].into_iter().find(can_merge) else { return };
-        let mut shorter = std::mem::take(runs).into_vec();
-        let right = shorter.remove(left + 1);
-        shorter[left].extend(right);
-        *self = if shorter.len() == 1 {
-            Self::Small(shorter.remove(0).into())
-        } else {
-            Self::Large(shorter.into())
-        };
+        let right = runs.remove(left + 1);
+        runs[left].extend(right);
+        if runs.len() == 1 {
+            *self = Self::Small(runs.remove(0).into());
+        }
     }
 
     /// The greatest item below `limit` that `accepts`.
@@ -122,7 +122,11 @@ impl Bucket {
 
     #[inline]
     pub(crate) fn below(&self, limit: u64) -> Option<u64> {
-        self.find_below(limit, |_| true)
+        let newest = match self {
+            Self::Small(items) => items.last(),
+            Self::Large(runs) => runs.last()?.last(),
+        };
+        if *newest? < limit { newest.copied() } else { self.find_below(limit, |_| true) }
     }
 
     /// The items from `first` up, in order.

@@ -113,7 +113,7 @@ pub fn derive<C: Context>(context: &mut C, object: Value) -> Result<Value, C::Er
 }
 
 /// Catches up with slot writes and with new or removed rules.
-#[inline]
+#[inline(always)]
 pub fn settle<C: Context>(context: &mut C) -> Result<(), C::Error> {
     let Parts { engine, heap, .. } = context.parts();
     let is_settled = heap.touched.is_empty() && engine.deferred.is_empty() && !engine.lasting.1;
@@ -124,6 +124,7 @@ pub fn settle<C: Context>(context: &mut C) -> Result<(), C::Error> {
     }
 }
 
+#[inline(never)]
 fn catch_up<C: Context>(context: &mut C) -> Result<(), C::Error> {
     let mut upset = Upset::default();
     context.parts().engine.show_facts_to_new_rules(&mut upset);
@@ -148,6 +149,7 @@ fn catch_up<C: Context>(context: &mut C) -> Result<(), C::Error> {
 }
 
 /// Catches up with changes to the beliefs that conditions have looked at.
+#[inline(never)]
 pub fn notice_beliefs<C: Context>(
     context: &mut C,
     changed: Option<&[Value]>,

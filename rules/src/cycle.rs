@@ -37,6 +37,7 @@ pub fn agenda<C: Context>(context: &mut C) -> Result<Vec<Rc<Match>>, C::Error> {
     let (before, mut matches) = (engine.mark(heap), Vec::new());
     let drained = engine.by_priority.clone().into_iter().try_for_each(|base| {
         while let Some(best) = best_match(context, base)? {
+            context.parts().heap.charge(size_of::<Match>() + 8 * best.values.len());
             matches.push(best);
         }
         Ok(())

@@ -136,6 +136,8 @@ pub(crate) struct State {
 pub struct Engine {
     /// The strategy of every base that has none of its own.
     pub strategy: Strategy,
+    /// How much the front ends print: 1 for firings, 2 for changes as well.
+    pub watch_level: usize,
     /// While this is set, every change to working memory is added to it.
     pub trace: Option<Vec<Trace>>,
     pub(crate) memory: Memory,
@@ -164,6 +166,11 @@ pub struct Engine {
 }
 
 impl Engine {
+    /// Sets the watch level, and at 2 or more, starts the trace.
+    pub fn watch(&mut self, level: usize) {
+        (self.watch_level, self.trace) = (level, (level >= 2).then(Vec::new));
+    }
+
     /// The field for the slots of this name.
     pub fn field(&mut self, classes: &Classes, name: Symbol) -> Field {
         self.memory.field(classes, name)

@@ -34,6 +34,7 @@ impl Upset {
         self.doubted.is_empty() && self.shaken.is_empty() && !self.doubts_unrecorded
     }
 
+    #[inline(never)]
     fn work_through<C: Context>(&mut self, context: &mut C) -> Result<(), C::Error> {
         let mut result = Ok(());
         while !self.is_calm() {

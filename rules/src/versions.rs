@@ -55,14 +55,18 @@ impl Engine {
     /// Goes to a version.
     #[inline]
     pub fn restore(&mut self, heap: &mut Heap, version: &Version) {
+        // No version includes these writes, or marking it would have deferred them.
         if !heap.touched.is_empty() {
-            self.defer_writes(heap);
+            self.lasting.0.extend(
+                heap.touched.drain(..).filter(|write| write.lasts).map(|write| write.object),
+            );
+            self.lasting.1 = !self.lasting.0.is_empty();
         }
         if !self.log.history.as_ref().is_some_and(|history| history.is_at(&version.0)) {
             let mut history = mem::take(&mut self.log).history.unwrap_or_default();
             history.restore(&version.0, |undo| self.apply(heap, undo));
             self.log.history = Some(history);
-            self.lasting.1 = true;
+            self.lasting.1 = !self.lasting.0.is_empty();
         }
     }
 

@@ -3,7 +3,7 @@
 use super::frames::{WINDOW, follow, link};
 use super::{Cpu, Machine};
 use crate::Error;
-use crate::builtin::Body;
+use crate::builtin::{Body, ControlBody};
 use crate::bytecode::{FIRST_ARGUMENT, LINK, Op, Reg};
 use crate::world::{NOT_A_SLOT, READS_SLOT, WRITES_SLOT};
 use cool_objects::Value;
@@ -18,6 +18,8 @@ pub(super) enum Pause {
     Due,
     /// The built-in that the instruction called has left a request.
     Requested,
+    /// The instruction calls this built-in, which needs the whole machine, with so many arguments.
+    Control(ControlBody, usize),
     Failed(Error),
     /// The new frame does not fit on the stack.
     NoRoom,
@@ -115,10 +117,12 @@ impl Machine {
                             .and_then(|index| world.functions.builtins.get(index))
                     );
                     let count = usize::from($count);
-                    let (Body::Plain(body), true) =
-                        (builtin.body, builtin.fewest <= count && count <= builtin.most)
-                    else {
-                        break Pause::Uncommon;
+                    let body = match builtin.body {
+                        _ if count < builtin.fewest || count > builtin.most => {
+                            break Pause::Uncommon;
+                        }
+                        Body::Plain(body) => body,
+                        Body::Control(body) => break Pause::Control(body, count),
                     };
                     let first = usize::from($callee) + usize::from(FIRST_ARGUMENT);
                     match body(world, common!(registers.get(first..first + count))) {

@@ -4,7 +4,7 @@
 use super::Machine;
 use super::execute::Pause;
 use super::invoke::{Callee, Site};
-use crate::builtin::Body;
+use crate::builtin::{Body, ControlBody};
 use crate::bytecode::{Address, FIRST_ARGUMENT, FunctionId, Op, Program, Reg};
 use crate::expand::primitive_name;
 use crate::tree::Primitive;
@@ -12,10 +12,12 @@ use crate::{Error, Result};
 use cool_objects::{SlotKind, Symbol, Value};
 
 impl Machine {
+    #[inline]
     pub(super) fn attend(&mut self, pause: Pause) -> Result<()> {
         match pause {
             Pause::Uncommon => self.perform(self.last_op()),
             Pause::Requested => self.serve_request(self.call_site_of(self.last_op())),
+            Pause::Control(body, count) => self.control(body, count),
             Pause::Failed(error) => Err(error),
             Pause::Due => self.check_limits(),
             Pause::OutOfFuel => {
@@ -130,6 +132,26 @@ impl Machine {
 
     pub(crate) fn defined_function(&mut self, function: FunctionId) -> Result<Value> {
         self.function(function)?.ok_or_else(|| self.world.undefined_function(function.name()))
+    }
+
+    /// The arguments also stay in the frame, which keeps them alive.
+    #[inline]
+    fn control(&mut self, body: ControlBody, count: usize) -> Result<()> {
+        const FEW: usize = 6;
+        let site = self.call_site_of(self.last_op());
+        let args = &self.stack[self.cpu.frame + usize::from(site.frame + FIRST_ARGUMENT)..];
+        let value = match args.first_chunk::<FEW>() {
+            Some(&few) if count <= FEW => body(self, &few[..count])?,
+            _ => {
+                let many = args[..count].to_vec();
+                body(self, &many)?
+            }
+        };
+        if value == Value::UNBOUND {
+            return self.serve_request(site);
+        }
+        self.put(site.frame, value);
+        self.check_if_due()
     }
 
     fn call_from(&mut self, op: Op, callee: Callee, count: u16) -> Result<()> {

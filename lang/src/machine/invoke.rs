@@ -3,7 +3,7 @@
 use super::Machine;
 use super::frames::link;
 use crate::builtin::{Body, Request};
-use crate::bytecode::{FIRST_ARGUMENT, FunctionId, LINK, Parameters, Program, Reg};
+use crate::bytecode::{Entry, FIRST_ARGUMENT, FunctionId, LINK, Parameters, Program, Reg};
 use crate::world::Target;
 use crate::{Error, Result, World};
 use cool_objects::{SlotKind, Symbol, Value};
@@ -43,15 +43,35 @@ impl Machine {
 
     /// Makes the running frame, of which only the link matters, call a function and return.
     pub(super) fn call_and_return(&mut self, function: Value, args: &[Value]) -> Result<()> {
+        let site = Site { frame: FIRST_ARGUMENT, tail: true };
+        if let Some(entry) = self.world.code(function).map(|code| code.entry)
+            && entry.count as usize == args.len()
+        {
+            let first = self.open_frame(function, entry, site);
+            self.stack[first..].iter_mut().zip(args).for_each(|(register, &arg)| *register = arg);
+            return Ok(());
+        }
         self.cpu.address = Program::RETURN;
         self.put(0, Value::NIL);
         let mut buffer = self.spare_args.pop().unwrap_or_default();
         buffer.clear();
         buffer.extend_from_slice(args);
-        self.invoke(Callee::Function(function), buffer, Site { frame: FIRST_ARGUMENT, tail: true })
+        self.invoke(Callee::Function(function), buffer, site)
     }
 
     pub(super) fn serve_request(&mut self, mut site: Site) -> Result<()> {
+        if let Request::Call { function, in_place } = self.world.request
+            && let Some(entry) = self.world.code(function).map(|code| code.entry)
+            && entry.count as usize == self.world.request_args.len()
+        {
+            let first =
+                self.open_frame(function, entry, Site { tail: site.tail && in_place, ..site });
+            self.stack[first..]
+                .iter_mut()
+                .zip(&self.world.request_args)
+                .for_each(|(register, &arg)| *register = arg);
+            return Ok(());
+        }
         let mut args = self.spare_args.pop().unwrap_or_default();
         match self.take_request(&mut args, &mut site)? {
             Step::Call(callee) => self.invoke(callee, args, site),
@@ -152,6 +172,14 @@ impl Machine {
         if entry.count as usize != args.len() {
             self.world.arrange(function, code, args)?;
         }
+        let first = self.open_frame(function, entry, site);
+        self.stack[first..first + args.len()].copy_from_slice(args);
+        Ok(())
+    }
+
+    /// Enters a function, and returns where on the stack its arguments go.
+    #[inline(always)]
+    fn open_frame(&mut self, function: Value, entry: Entry, site: Site) -> usize {
         if !site.tail {
             self.put(site.frame + LINK, link(self.cpu.address, site.frame));
             self.cpu.frame += usize::from(site.frame);
@@ -159,10 +187,8 @@ impl Machine {
             self.reserve(self.cpu.frame);
         }
         self.put(0, function);
-        let first = self.cpu.frame + usize::from(FIRST_ARGUMENT);
-        self.stack[first..first + args.len()].copy_from_slice(args);
         self.cpu.address = entry.address;
-        Ok(())
+        self.cpu.frame + usize::from(FIRST_ARGUMENT)
     }
 
     fn deliver(

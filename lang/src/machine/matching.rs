@@ -61,7 +61,7 @@ impl crate::World {
 impl Machine {
     /// Brings the matcher up to date with slot writes and beliefs. Inside a condition, where it
     /// is at work, there is nothing to do.
-    #[inline]
+    #[inline(always)]
     pub fn settle_rules(&mut self) -> Result<()> {
         if self.world.matching {
             return Ok(());

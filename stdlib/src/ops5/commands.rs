@@ -11,7 +11,7 @@ use super::production::{Draft, Production};
 use super::program::load_nested;
 use super::session::Session;
 use crate::load::beside;
-use crate::rules::{Watch, catch_up, rule_named};
+use crate::rules::{catch_up, rule_named};
 use cool_formats::ops5::{Form, Kind, invert_case};
 use cool_lang::{Error, Machine, Result, World, suggest};
 use cool_objects::Symbol;
@@ -177,11 +177,10 @@ impl Command {
                 if level == 3 {
                     world.host.note("the conflict set is not traced: watching at level 2\n");
                 }
-                world.extension::<Watch>().0.set(level.min(2));
-                world.rules.trace = (level >= 2).then(Vec::new);
+                world.rules.watch(level.min(2));
             }
             Self::Watch(None) => {
-                let level = world.extension::<Watch>().0.get();
+                let level = world.rules.watch_level;
                 answer(world, [level.to_string()])?;
             }
             Self::Pbreak(names) => {

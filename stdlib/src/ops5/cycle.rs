@@ -4,7 +4,7 @@ use super::listings::{answer, match_text};
 use super::perform::perform;
 use super::production::Production;
 use super::session::Session;
-use crate::rules::{Watch, halt};
+use crate::rules::halt;
 use cool_lang::{Error, Machine, Result, World};
 use cool_objects::{Symbol, Value};
 use cool_rules::{Match, Version};
@@ -34,7 +34,7 @@ pub(crate) fn fire(machine: &mut Machine, firing: &Match, production: &Productio
     let world = &mut machine.world;
     let session = world.extension::<Session>();
     let (number, is_undoable) = session.cycles.borrow_mut().begin();
-    if world.extension::<Watch>().0.get() > 0 {
+    if world.rules.watch_level > 0 {
         let line = format!("{number}. {}", match_text(world, firing));
         session.files.borrow_mut().trace(world, &line)?;
     }

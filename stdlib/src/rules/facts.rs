@@ -57,6 +57,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     }),
 ];
 
+#[inline]
 pub(crate) fn catch_up(machine: &mut Machine) -> Result<()> {
     machine.settle_rules()?;
     print_changes(&mut machine.world)

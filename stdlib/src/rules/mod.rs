@@ -8,7 +8,7 @@ mod run;
 pub(crate) use definitions::rule_named;
 pub(crate) use explain::{element_text, why_fact};
 pub(crate) use facts::{catch_up, changing};
-pub(crate) use run::{Watch, halt};
+pub(crate) use run::halt;
 
 use cool_lang::Builtin;
 

@@ -4,8 +4,7 @@ use super::definitions::Definition;
 use super::explain::{element_text, match_text};
 use super::facts::catch_up;
 use cool_lang::{Builtin, Error, Machine, Result, World};
-use cool_objects::{Foreign, Symbol, Value};
-use std::cell::Cell;
+use cool_objects::{Symbol, Value};
 
 /// What `%running` holds once a rule has halted the run.
 const HALTED: Value = Value::small(0);
@@ -57,15 +56,6 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::control("(%fire number)", "", fire),
 ];
 
-#[derive(Default)]
-pub(crate) struct Watch(pub(crate) Cell<usize>);
-
-impl Foreign for Watch {
-    fn kind(&self) -> &'static str {
-        "watch level"
-    }
-}
-
 pub(crate) fn halt(world: &mut World) {
     if !world.heap.global(Symbol::RUNNING).is_nil() {
         world.heap.set_global(Symbol::RUNNING, HALTED);
@@ -76,22 +66,29 @@ pub(crate) fn halt(world: &mut World) {
 fn watch(machine: &mut Machine, args: &[Value]) -> Result<Value> {
     catch_up(machine)?;
     let world = &mut machine.world;
-    let watch = world.extension::<Watch>();
     if let Some(&level) = args.first() {
-        watch.0.set(
+        let is_level = |level: &usize| *level <= 2;
+        world.rules.watch(
             Some(world.count(level)?)
-                .filter(|&level| level <= 2)
+                .filter(is_level)
                 .ok_or_else(|| world.expected("0, 1 or 2", level))?,
         );
-        world.rules.trace = (watch.0.get() == 2).then(Vec::new);
     }
-    Ok(Value::count(watch.0.get()))
+    Ok(Value::count(world.rules.watch_level))
 }
 
 /// Prints the changes to working memory since the last call, if they are being traced.
 #[inline]
 pub(super) fn print_changes(world: &mut World) -> Result<()> {
-    let Some(trace) = world.rules.trace.as_mut().map(std::mem::take) else { return Ok(()) };
+    world
+        .rules
+        .trace
+        .as_mut()
+        .map(std::mem::take)
+        .map_or(Ok(()), |trace| print_trace(world, &trace))
+}
+
+fn print_trace(world: &mut World, trace: &[cool_rules::Trace]) -> Result<()> {
     trace.iter().try_for_each(|change| {
         let arrow = if change.is_added { "=>" } else { "<=" };
         print_line(
@@ -122,7 +119,7 @@ fn fire(machine: &mut Machine, args: &[Value]) -> Result<Value> {
             .ok_or_else(|| world.expected("a rule's action", action))?;
         return crate::ops5::fire(machine, &firing, &production).map(|()| Value::T);
     };
-    if world.extension::<Watch>().0.get() > 0 {
+    if world.rules.watch_level > 0 {
         print_line(
             world,
             &format!(
