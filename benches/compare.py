@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from measure import ROOT, Figure, Row, Setup
-from suites import beliefs, design, language, rules, search
+from suites import beliefs, design, language, reactions, rules, search
 
 SUITES: dict[str, Callable[[Setup], Iterator[Row]]] = {
     "language": language.rows,
@@ -15,6 +15,7 @@ SUITES: dict[str, Callable[[Setup], Iterator[Row]]] = {
     "design": design.rows,
     "search": search.rows,
     "rules": rules.rows,
+    "reactions": reactions.rows,
 }
 
 

@@ -25,6 +25,13 @@ use std::rc::{Rc, Weak};
 #[derive(Clone, Debug)]
 pub struct Version(Rc<Handle>);
 
+/// Two versions are equal if nothing was recorded between marking one and marking the other.
+impl PartialEq for Version {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
 #[derive(Debug)]
 struct Handle {
     node: usize,
@@ -147,6 +154,11 @@ impl<C> History<C> {
         }
     }
 
+    /// The records made since the newest version that is still held, oldest first.
+    pub fn latest(&self) -> Option<&VecDeque<C>> {
+        self.root.map(|root| &self.nodes[root].changes)
+    }
+
     /// The runs of records still needed, each applied from back to front. The owner may trace
     /// them, and drop records that make no difference.
     pub fn runs(&mut self) -> impl Iterator<Item = &mut VecDeque<C>> {
@@ -180,7 +192,8 @@ impl<C> History<C> {
         self.nodes[parent].child_sum ^= child;
     }
 
-    fn prune(&mut self) {
+    /// Frees what only dropped versions needed. Marking and restoring do this too.
+    pub fn prune(&mut self) {
         loop {
             let Some(node) = self.ledger.released.borrow_mut().pop() else { return };
             self.nodes[node].handle = None;

@@ -33,5 +33,5 @@ pub use reader::{Form, Reading, needs_bars};
 pub use source::{Location, Sources, Span};
 pub use suggest::suggest;
 pub use world::{
-    ChoiceSlot, ConditionShape, Daemon, RuleShape, Snapshot, Style, World, term_value,
+    ChoiceSlot, ConditionShape, Daemon, Moment, RuleShape, Snapshot, Style, World, term_value,
 };

@@ -53,7 +53,8 @@ impl Machine {
     fn library_name(&mut self, text: &str) -> Symbol {
         let name = self.world.heap.intern(text);
         if text.starts_with('%') {
-            self.world.functions.private.insert(name);
+            let is_new = self.world.functions.private.insert(name);
+            debug_assert!(is_new, "the library defines {text} twice");
         }
         name
     }

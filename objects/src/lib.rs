@@ -6,6 +6,7 @@ mod arena;
 mod class;
 mod collect;
 mod copy;
+mod digest;
 mod equality;
 mod heap;
 mod precedence;
@@ -16,6 +17,7 @@ mod write;
 
 pub use class::{Accessor, Class, ClassError, ClassId, Classes, Initial, Slot, SlotKind, SlotSpec};
 pub use collect::Tracer;
+pub use digest::{Digest, scramble};
 pub use heap::{Array, Closure, Foreign, Heap, Instance, PropositionInfo};
 pub use symbol::{Symbol, Symbols};
 pub use table::{Equality, Table};

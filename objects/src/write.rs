@@ -41,7 +41,7 @@ pub struct SlotWrite {
 pub(crate) type Place = (Value, Value);
 
 /// Stands in for an index, to name an array's length.
-const LENGTH: Value = Value::NIL;
+pub(crate) const LENGTH: Value = Value::NIL;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Undo {
@@ -58,8 +58,9 @@ pub(crate) struct Journal {
     pub(crate) epoch: Epoch,
     /// Writes to things born before this are recorded. Zero while no version is held.
     barrier: Epoch,
-    pub(crate) data: History<Undo>,
-    pub(crate) variables: History<Undo>,
+    pub(crate) data: Box<History<Undo>>,
+    pub(crate) variables: Box<History<Undo>>,
+    spare: Option<Box<History<Undo>>>,
     lasting_writes: u64,
     pub(crate) lasting: FxHashMap<Place, u64>,
 }
@@ -270,15 +271,18 @@ impl Heap {
     }
 
     #[inline(always)]
-    fn restore(&mut self, version: &Version, pick: fn(&mut Journal) -> &mut History<Undo>) {
+    fn restore(&mut self, version: &Version, pick: fn(&mut Journal) -> &mut Box<History<Undo>>) {
         self.advance_epoch();
         if !pick(&mut self.journal).is_at(version) {
-            let mut history = mem::take(pick(&mut self.journal));
+            // Undoing needs the rest of the heap, so a spare history stands in meanwhile.
+            let spare = self.journal.spare.take().unwrap_or_default();
+            let mut history = mem::replace(pick(&mut self.journal), spare);
             history.restore(version, |undo| self.apply(undo));
-            *pick(&mut self.journal) = history;
+            self.journal.spare = Some(mem::replace(pick(&mut self.journal), history));
         }
     }
 
+    #[inline]
     fn apply(&mut self, undo: Undo) -> Undo {
         if undo.is_outranked(&self.journal.lasting) {
             return undo;

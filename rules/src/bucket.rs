@@ -129,6 +129,20 @@ impl Bucket {
         if *newest? < limit { newest.copied() } else { self.find_below(limit, |_| true) }
     }
 
+    /// Any item, each as likely. `random` gives a number below its argument.
+    #[inline]
+    pub(crate) fn pick(&self, random: &mut impl FnMut(usize) -> usize) -> u64 {
+        match self {
+            Self::Small(items) => items[random(items.len())],
+            // Runs are over a quarter full on average, so this takes few tries.
+            Self::Large(runs) => loop {
+                if let Some(&item) = runs[random(runs.len())].get(random(RUN)) {
+                    break item;
+                }
+            },
+        }
+    }
+
     /// The items from `first` up, in order.
     pub(crate) fn from(&self, first: u64) -> impl Iterator<Item = u64> {
         let (start, runs): (&[u64], &[Vec<u64>]) = match self {

@@ -215,6 +215,7 @@ impl Engine {
         mut element: Element,
         upset: &mut Upset,
     ) -> Result<ElementId, RuleError> {
+        self.comings_and_goings += 1;
         heap.charge(64 + 8 * element.values.len());
         self.insert(heap, &mut element, upset)
     }
@@ -252,6 +253,7 @@ impl Engine {
 
     pub(crate) fn erase(&mut self, heap: &Heap, id: ElementId, upset: &mut Upset) -> bool {
         let is_present = self.memory.get(id).is_some();
+        self.comings_and_goings += u64::from(is_present);
         if is_present && let Element { object, is_derived: true, .. } = self.remove(heap, id, upset)
         {
             self.found(object, None);
@@ -290,9 +292,7 @@ impl Engine {
                 if removed.is_some() && matches!(role, Role::Positive(_)) {
                     continue;
                 }
-                let has_candidates = |rule: &&Rc<Rule>| {
-                    rule.positives.iter().all(|&set| !self.network.sets[set].all.is_empty())
-                };
+                let has_candidates = |rule: &&Rc<Rule>| self.has_candidates(rule);
                 let Some(rule) = self.rules[rule.0].as_ref().filter(has_candidates).cloned() else {
                     continue;
                 };

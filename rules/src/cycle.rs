@@ -89,7 +89,8 @@ pub fn partial_matches<C: Context>(
 }
 
 impl Match {
-    pub(crate) fn blank(rule: &Rc<Rule>) -> Self {
+    /// A buffer for matches of a rule.
+    pub fn blank(rule: &Rc<Rule>) -> Self {
         Self { rule: rule.clone(), elements: Vec::new(), values: Vec::new() }
     }
 

@@ -158,6 +158,7 @@ pub struct Engine {
     /// Facts with a write that outlasts a restore, and whether one has happened since they were
     /// last compared with their elements.
     pub(crate) lasting: (FxHashSet<Value>, bool),
+    pub(crate) comings_and_goings: u64,
     pub(crate) log: Log,
     /// Buffers that are used again.
     pub(crate) words: Vec<u64>,
@@ -196,6 +197,16 @@ impl Engine {
             .collect();
         elements.sort_by_key(|element| element.made);
         elements
+    }
+
+    /// How many elements there are.
+    pub fn size(&self) -> usize {
+        self.memory.size()
+    }
+
+    /// How many times a fact has been made or erased. Undoing does not lower it.
+    pub fn comings_and_goings(&self) -> u64 {
+        self.comings_and_goings
     }
 
     /// The match whose action is running.
@@ -344,6 +355,12 @@ impl Engine {
 }
 
 impl Rule {
+    /// Lists the values that it holds.
+    pub fn trace(&self, reach: &mut impl FnMut(Value)) {
+        reach(self.action);
+        self.conditions.iter().for_each(|condition| condition.trace(reach));
+    }
+
     /// The opening with nothing given.
     pub(crate) fn whole(&self) -> usize {
         self.plans.len() - 1

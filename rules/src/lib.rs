@@ -20,6 +20,7 @@ mod plan;
 mod records;
 mod search;
 mod support;
+mod trials;
 mod values;
 mod versions;
 
@@ -31,4 +32,5 @@ pub use condition::{
 pub use cycle::{agenda, is_waiting, next_firing, partial_matches};
 pub use engine::{BaseId, Context, Engine, Match, Parts, Rule, RuleError, RuleId};
 pub use memory::{Element, ElementId, Values};
+pub use trials::{Pass, sample};
 pub use versions::Version;

@@ -81,25 +81,30 @@ impl<C: Context> Search<'_, C> {
             return Ok(false);
         }
         for (step, &pick) in plan.steps.iter().zip(picks) {
-            let (Parts { engine, heap, .. }, values) =
-                (self.context.parts(), &mut self.trail.values);
-            let fits = match &step.source {
-                Source::Facts(join) => join.fits(&engine.memory, heap, pick, values),
-                &Source::Members { list, item } => heap
-                    .iter(values[list])
-                    .nth((TOP - 1 - pick) as usize)
-                    .map(|member| values[item] = member)
-                    .is_some(),
-            };
-            self.trail.picks.push(pick);
-            self.trail.keys.push(0);
-            if !fits || !self.passes(&step.filters)? {
+            if !self.take(step, pick)? {
                 return Ok(false);
             }
         }
         let Some(step) = plan.steps.get(picks.len()) else { return Ok(true) };
         self.open(step, below);
         self.find(plan, 0, picks.len())
+    }
+
+    /// Takes a given pick for the next step, and says whether it matches.
+    #[inline]
+    pub(crate) fn take(&mut self, step: &Step, pick: u64) -> Result<bool, C::Error> {
+        let (Parts { engine, heap, .. }, values) = (self.context.parts(), &mut self.trail.values);
+        let fits = match &step.source {
+            Source::Facts(join) => join.fits(&engine.memory, heap, pick, values),
+            &Source::Members { list, item } => heap
+                .iter(values[list])
+                .nth((TOP - 1 - pick) as usize)
+                .map(|member| values[item] = member)
+                .is_some(),
+        };
+        self.trail.picks.push(pick);
+        self.trail.keys.push(0);
+        Ok(fits && self.passes(&step.filters)?)
     }
 
     /// Opens a step, whose candidates are those below `below`.

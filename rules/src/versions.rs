@@ -178,7 +178,7 @@ impl Engine {
             .chain(self.trace.iter().flatten().map(|trace| &trace.element))
             .for_each(|element| trace_element(element, reach));
         self.network.trace(reach);
-        self.rules().for_each(|rule| trace_rule(rule, reach));
+        self.rules().for_each(|rule| rule.trace(reach));
         self.records.by_id.values().for_each(|record| trace_record(record, reach));
         trace_state(&self.state, reach);
         trace_writes(&self.deferred, reach);
@@ -199,11 +199,6 @@ fn trace_element(element: &Element, reach: &mut impl FnMut(Value)) {
     element.values.iter().chain([&element.object]).copied().for_each(reach);
 }
 
-fn trace_rule(rule: &crate::Rule, reach: &mut impl FnMut(Value)) {
-    reach(rule.action);
-    rule.conditions.iter().for_each(|condition| condition.trace(reach));
-}
-
 fn trace_record(record: &Record, reach: &mut impl FnMut(Value)) {
     let values = record.fired().into_iter().flat_map(|fired| &fired.values);
     values
@@ -215,7 +210,7 @@ fn trace_record(record: &Record, reach: &mut impl FnMut(Value)) {
 
 fn trace_state(state: &State, reach: &mut impl FnMut(Value)) {
     for firing in state.firing.iter().chain(&state.unrecorded) {
-        trace_rule(&firing.rule, reach);
+        firing.rule.trace(reach);
         firing.values.iter().copied().for_each(&mut *reach);
     }
 }

@@ -10,6 +10,7 @@ mod load;
 mod models;
 mod objects;
 mod ops5;
+mod reactions;
 mod rules;
 mod search;
 
@@ -38,8 +39,15 @@ pub fn library() -> Library {
         ("search.cool", include_str!("../cool/search.cool")),
     ];
     Library {
-        builtins: [data::BUILTINS, &topics, beliefs::BUILTINS, design::BUILTINS, rules::BUILTINS]
-            .concat(),
+        builtins: [
+            data::BUILTINS,
+            &topics,
+            beliefs::BUILTINS,
+            design::BUILTINS,
+            reactions::BUILTINS,
+            rules::BUILTINS,
+        ]
+        .concat(),
         sources: [data::SOURCES, &sources].concat(),
     }
 }

@@ -101,7 +101,7 @@ impl Expander<'_> {
         })
     }
 
-    fn condition_pattern(&self, form: Syntax) -> Result<Option<PatternSyntax>> {
+    pub(super) fn condition_pattern(&self, form: Syntax) -> Result<Option<PatternSyntax>> {
         self.pattern_syntax(form, &["absent", "test", "believed"], CONDITION)
     }
 

@@ -9,6 +9,7 @@ mod definitions;
 mod loops;
 mod objects;
 mod places;
+mod reactions;
 mod rules;
 mod scope;
 
@@ -59,7 +60,7 @@ impl SpecialForm {
 pub(crate) fn all_special_forms() -> impl Iterator<Item = &'static SpecialForm> {
     [backquote::FORMS, binding::FORMS, calls::FORMS, control::FORMS, definitions::FORMS]
         .into_iter()
-        .chain([loops::FORMS, objects::FORMS, places::FORMS, rules::FORMS])
+        .chain([loops::FORMS, objects::FORMS, places::FORMS, reactions::FORMS, rules::FORMS])
         .flatten()
 }
 

@@ -78,7 +78,7 @@ impl Expander<'_> {
         self.constant(shape)
     }
 
-    pub(super) fn new_fact(&mut self, function: &str, operands: &[Syntax]) -> Result<Expr> {
+    fn new_fact(&mut self, function: &str, operands: &[Syntax]) -> Result<Expr> {
         let args = self.class_and_slots(operands)?;
         let instance = self.call_library("make-instance", args);
         Ok(self.call_library(function, vec![instance]))

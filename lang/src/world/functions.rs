@@ -99,6 +99,16 @@ impl World {
         Function { value, entry: self.code(value).map_or(Entry::NEVER, |code| code.entry) }
     }
 
+    /// How many arguments a function needs; none for anything else.
+    pub fn required_arguments(&self, function: Value) -> usize {
+        let function = function
+            .as_symbol()
+            .map_or(function, |name| self.functions.get(FunctionId::user(name)).value);
+        let of_builtin =
+            || function.as_builtin().map_or(0, |index| self.functions.builtins[index].fewest);
+        self.code(function).map_or_else(of_builtin, |code| code.parameters.required)
+    }
+
     /// Binds a name to a function, for programs.
     pub fn define_function(&mut self, name: Symbol, function: Value) {
         self.functions.set(FunctionId::user(name), self.with_entry(function));

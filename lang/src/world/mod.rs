@@ -17,8 +17,7 @@ pub(crate) use functions::{Functions, LibraryForm};
 pub use print::Style;
 pub(crate) use shapes::ShapeKind;
 pub use shapes::{ConditionShape, RuleShape};
-pub(crate) use versions::Moment;
-pub use versions::Snapshot;
+pub use versions::{Moment, Snapshot};
 
 use crate::builtin::Request;
 use crate::machine::Meter;

@@ -27,7 +27,7 @@ impl Foreign for Snapshot {
 }
 
 /// What a choice point goes back to: a snapshot, and the variables too.
-pub(crate) struct Moment {
+pub struct Moment {
     state: Snapshot,
     variables: VariablesVersion,
 }
@@ -63,13 +63,20 @@ impl World {
         copy
     }
 
+    /// Names the present state and variables.
     #[inline]
-    pub(crate) fn moment(&mut self) -> Moment {
+    pub fn moment(&mut self) -> Moment {
         Moment { state: self.snapshot(), variables: self.heap.mark_variables() }
     }
 
+    /// Whether the beliefs have been changed, even if only back to what they were.
+    pub fn have_beliefs_changed_since(&mut self, moment: &Moment) -> bool {
+        moment.state.beliefs.as_ref().is_some_and(|then| *then != self.tms.mark())
+    }
+
+    /// Goes to a state and its variables.
     #[inline]
-    pub(crate) fn go_back(&mut self, moment: &Moment) {
+    pub fn go_back(&mut self, moment: &Moment) {
         self.restore(&moment.state);
         self.heap.restore_variables(&moment.variables);
     }
