@@ -36,6 +36,10 @@ pub(crate) enum Command {
     Configure(Configuration),
     /// Write a model's clauses for other solvers
     Export(Export),
+    /// Draw the constraints, a derivation or the classes, as DOT or SVG
+    Graph(crate::graph::Picture),
+    /// Configure a model in a browser
+    Serve(crate::serve::Service),
 }
 
 #[derive(Args)]

@@ -4,10 +4,12 @@ mod analyze;
 mod arguments;
 mod configure;
 mod files;
+mod graph;
 mod model;
 mod progress;
 mod run;
 mod saved;
+mod serve;
 mod session;
 mod terminal;
 
@@ -24,6 +26,8 @@ fn main() -> ExitCode {
         Command::Run(program) => run::run(&program, &settings),
         Command::Check(files) => run::check(&files, &settings),
         Command::Analyze(analysis) => analyze::analyze(&analysis, &settings),
+        Command::Graph(picture) => graph::graph(&picture, &settings),
+        Command::Serve(service) => serve::serve(&service, &settings),
         Command::Export(export) => analyze::export(&export, &settings),
         Command::Configure(request) => {
             configure::configure(&request, &request.choices(own_matches), &settings)
