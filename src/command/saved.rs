@@ -18,9 +18,14 @@ pub(crate) struct Losses {
     pub(crate) warnings: Vec<String>,
 }
 
-pub(crate) fn write(model: &Model) -> String {
+/// Terms as a file lists them.
+pub(crate) fn choices(model: &Model, terms: Vec<Term>) -> Value {
     let choice = |term: Term| json!({ "name": model.name(term), "selected": term.is_positive() });
-    let choices: Vec<_> = model.world().tms.hypotheses().into_iter().map(choice).collect();
+    terms.into_iter().map(choice).collect()
+}
+
+pub(crate) fn write(model: &Model) -> String {
+    let choices = choices(model, model.world().tms.hypotheses());
     format!("{:#}\n", json!({ "format": FORMAT, "version": VERSION, "choices": choices }))
 }
 
@@ -59,6 +64,7 @@ pub(crate) fn apply(model: &mut Model, choices: Vec<(String, bool)>) -> Result<L
     let mut losses = Losses::default();
     model.call("retract-all", &[])?;
     for (name, is_selected) in choices {
+        model.world().check_interrupt()?;
         let Some(prop) = model.machine.world.find_proposition(&name) else {
             let hint = (losses.missing.len() < MOST_HINTS)
                 .then(|| model.feature(&name).err()?.help.clone())

@@ -1,0 +1,93 @@
+//! The options as a tree: by feature tree, or by object and choice slot.
+
+use cool_lang::World;
+use cool_objects::Value;
+use cool_tms::{Prop, Term};
+use serde_json::json;
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+#[derive(Hash)]
+struct Row {
+    label: String,
+    /// An earlier row.
+    parent: Option<usize>,
+    /// An option's proposition and name. A heading has neither.
+    option: Option<(Prop, String)>,
+}
+
+#[derive(Default)]
+pub(super) struct Outline {
+    rows: Vec<Row>,
+    by_name: HashMap<String, Prop>,
+    /// Differs between outlines, even those of different runs, so that a page notices a new one.
+    pub(super) edition: String,
+}
+
+impl Outline {
+    /// Starts afresh if the options are not those listed: a daemon may make more.
+    pub(super) fn refresh(&mut self, world: &World) {
+        if self.edition.is_empty() || !self.props().flatten().eq(world.tms.propositions()) {
+            *self = Self::of(world);
+        }
+    }
+
+    fn of(world: &World) -> Self {
+        let mut outline = Self::default();
+        let (mut headings, mut features) = (HashMap::new(), HashMap::new());
+        for prop in world.tms.propositions() {
+            let name = world.proposition_name(prop);
+            let above = world.heap.propositions[prop.index()].parent.as_term();
+            let mut parent =
+                above.and_then(|bits| features.get(&Term::from_bits(bits).prop()).copied());
+            let mut path = place(world, prop).unwrap_or_default();
+            let label = path.pop().unwrap_or_else(|| name.clone());
+            for label in path {
+                parent = Some(*headings.entry((parent, label.clone())).or_insert_with(|| {
+                    outline.rows.push(Row { label, parent, option: None });
+                    outline.rows.len() - 1
+                }));
+            }
+            features.insert(prop, outline.rows.len());
+            outline.by_name.entry(name.clone()).or_insert(prop);
+            outline.rows.push(Row { label, parent, option: Some((prop, name)) });
+        }
+        let mut hasher = DefaultHasher::new();
+        outline.rows.hash(&mut hasher);
+        outline.edition = format!("{:016x}", hasher.finish());
+        outline
+    }
+
+    pub(super) fn find(&self, name: &str) -> Option<Prop> {
+        self.by_name.get(name).copied()
+    }
+
+    /// Each row's proposition.
+    pub(super) fn props(&self) -> impl Iterator<Item = Option<Prop>> {
+        self.rows.iter().map(|row| row.option.as_ref().map(|&(prop, _)| prop))
+    }
+
+    pub(super) fn to_json(&self, title: &str) -> serde_json::Value {
+        let row = |row: &Row| {
+            let name = row.option.as_ref().map(|(_, name)| name);
+            json!({ "label": row.label, "parent": row.parent, "name": name })
+        };
+        let rows: Vec<_> = self.rows.iter().map(row).collect();
+        json!({ "model": title, "edition": self.edition, "rows": rows })
+    }
+}
+
+/// For a slot's proposition: the way to its object, the slot, and for a choice slot the value.
+fn place(world: &World, prop: Prop) -> Option<Vec<String>> {
+    let info = world.heap.propositions[prop.index()];
+    let route = world.route_to(Some(info.owner).filter(|owner| !owner.is_nil())?)?;
+    let mut steps: Vec<Value> = match info.slot.is_cons() {
+        true => world.heap.iter(info.slot).collect(),
+        false => vec![info.slot],
+    };
+    if let Some(last) = steps.last_mut().filter(|_| !info.tag.is_nil()) {
+        *last = info.tag;
+    }
+    let steps = steps.into_iter().map(|step| world.bare(step));
+    Some(route.split('/').map(String::from).chain(steps).collect())
+}

@@ -1,0 +1,297 @@
+//! The HTTP API of `cool serve`, and its guards.
+
+use serde_json::{Value, json};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+use tempfile::TempDir;
+
+const BICYCLE: &str = r#"
+(def-class Bicycle ((frame :one-of '(steel carbon)) (rack :R) (child-seat :R) (engine :R)))
+(setq bike (new Bicycle) racks 0)
+(constrain (implies ~bike/rack ~bike/frame/steel) :because "carbon cracks")
+(constrain (implies ~bike/child-seat ~bike/rack) :because "the seat sits on the rack")
+(constrain (negate ~bike/engine) :because "it is a bicycle")
+(add-daemon ~bike/rack 'true (lambda () (setq racks (+ racks 1)) (format t "rack ~D~%" racks)))
+"#;
+
+struct Server {
+    child: Child,
+    port: u16,
+    folder: TempDir,
+}
+
+fn cool(folder: &TempDir, arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_cool"));
+    command.args(arguments).current_dir(folder).stdout(Stdio::piped());
+    command
+}
+
+impl Server {
+    fn start(file: &str, text: &str, flags: &[&str]) -> Self {
+        let folder = TempDir::new().unwrap();
+        std::fs::write(folder.path().join(file), text).unwrap();
+        let mut command = cool(&folder, &["serve", file, "--port", "0"]);
+        let child = command.args(flags).stderr(Stdio::null()).spawn().unwrap();
+        let (mut server, mut url) = (Self { child, port: 0, folder }, String::new());
+        BufReader::new(server.child.stdout.take().unwrap()).read_line(&mut url).unwrap();
+        let port = url.strip_prefix("http://127.0.0.1:").and_then(|rest| rest.strip_suffix("/\n"));
+        server.port = port.expect("the address is printed").parse().unwrap();
+        server
+    }
+
+    fn bicycle() -> Self {
+        Self::start("bike.cool", BICYCLE, &[])
+    }
+
+    fn begin(&self, request: &str, headers: &str, body: &str) -> TcpStream {
+        let mut stream = TcpStream::connect(("127.0.0.1", self.port)).unwrap();
+        stream.set_read_timeout(Some(Duration::from_secs(120))).unwrap();
+        let headers = headers.replace("PORT", &self.port.to_string());
+        let text = format!("{request} HTTP/1.1\r\nConnection: close\r\n{headers}\r\n{body}");
+        stream.write_all(text.as_bytes()).unwrap();
+        stream
+    }
+
+    /// The status, the head and the body. `PORT` in a header stands for the server's.
+    fn exchange(&self, request: &str, headers: &str, body: &str) -> (u16, String, String) {
+        let mut reply = String::new();
+        self.begin(request, headers, body).read_to_string(&mut reply).unwrap();
+        let (head, body) = reply.split_once("\r\n\r\n").unwrap();
+        (head[9..12].parse().unwrap(), head.into(), body.into())
+    }
+
+    fn send(&self, request: &str, body: &str) -> (u16, Value) {
+        let (status, _, body) = self.exchange(request, &usual_headers(body), body);
+        (status, serde_json::from_str(&body).unwrap())
+    }
+
+    fn get(&self, route: &str) -> Value {
+        self.expect(200, &format!("GET /api/{route}"), "")
+    }
+
+    #[track_caller]
+    fn post(&self, status: u16, route: &str, body: Value) -> Value {
+        self.expect(status, &format!("POST /api/{route}"), &body.to_string())
+    }
+
+    #[track_caller]
+    fn expect(&self, status: u16, request: &str, body: &str) -> Value {
+        let (actual, reply) = self.send(request, body);
+        assert_eq!(actual, status, "{request}: {reply}");
+        reply
+    }
+
+    fn value(&self, name: &str) -> Value {
+        let outline = self.get("outline");
+        let row = outline["rows"].as_array().unwrap().iter().position(|row| row["name"] == name);
+        self.get("state")["values"][row.unwrap()].clone()
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+fn usual_headers(body: &str) -> String {
+    let length = body.len();
+    format!(
+        "Host: 127.0.0.1:PORT\r\nContent-Type: application/json\r\nContent-Length: {length}\r\n"
+    )
+}
+
+fn chosen(name: &str) -> Value {
+    json!({ "name": name, "selected": true })
+}
+
+fn saved(choices: Vec<Value>) -> Value {
+    json!({ "format": "cool-choices", "version": 1, "choices": choices })
+}
+
+#[test]
+fn options_are_grouped_by_object_or_feature_tree() {
+    let rows = |server: Server| server.get("outline")["rows"].as_array().unwrap().clone();
+    let bicycle = rows(Server::bicycle());
+    let above = |row: &Value| &bicycle[row["parent"].as_u64().unwrap() as usize];
+    let steel = bicycle.iter().find(|row| row["name"] == "bike/frame/steel").unwrap();
+    let labels = [steel, above(steel), above(above(steel))].map(|row| &row["label"]);
+    assert_eq!(labels, ["steel", "frame", "bike"]);
+
+    let uvl = rows(Server::start("m.uvl", "features\n\tCar\n\t\toptional\n\t\t\tRadio\n", &[]));
+    assert_eq!(uvl[1], json!({ "label": "Radio", "parent": 0, "name": "Radio" }));
+    let dimacs = rows(Server::start("m.dimacs", "p cnf 2 1\n1 2 0\n", &[]));
+    assert_eq!(dimacs[1], json!({ "label": "2", "parent": null, "name": "2" }));
+}
+
+#[test]
+fn a_choice_has_consequences_with_reasons() {
+    let server = Server::bicycle();
+    let state = server.post(200, "choose", chosen("bike/child-seat"));
+    assert_eq!(state["choices"], json!([chosen("bike/child-seat")]));
+    assert_eq!(state["output"], "rack 1\n");
+    assert_eq!(server.value("bike/frame/carbon"), false);
+    let steps = &server.post(200, "why", json!({ "name": "bike/rack" }))["steps"];
+    assert_eq!((&steps[0]["chosen"], &steps[1]["from"]), (&json!(true), &json!([0])));
+    assert_eq!(steps[1]["constraints"], json!(["\"the seat sits on the rack\" at bike.cool:5"]));
+    server.post(200, "choose", json!({ "name": "bike/child-seat", "selected": null }));
+    assert_eq!(server.value("bike/rack"), Value::Null);
+}
+
+#[test]
+fn a_conflict_withdraws_nothing_until_a_repair_is_named() {
+    let server = Server::bicycle();
+    let before = server.post(200, "choose", chosen("bike/child-seat"));
+    let mut carbon = chosen("bike/frame/carbon");
+    let conflict = server.post(409, "choose", carbon.clone());
+    assert_eq!(conflict["repairs"], json!([[chosen("bike/child-seat")]]));
+    let mut engine = chosen("bike/engine");
+    engine["withdraw"] = json!(["bike/child-seat"]);
+    assert_eq!(server.post(409, "choose", engine)["repairs"], json!([]));
+    assert_eq!(server.get("state"), before);
+    carbon["withdraw"] = json!(["bike/child-seat"]);
+    assert_eq!(server.post(200, "choose", carbon)["choices"], json!([chosen("bike/frame/carbon")]));
+}
+
+#[test]
+fn undo_and_redo_carry_variables_and_output() {
+    let server = Server::bicycle();
+    server.post(409, "undo", json!({}));
+    let seated = server.post(200, "choose", chosen("bike/child-seat"));
+    assert_eq!(server.post(200, "undo", json!({}))["output"], "");
+    assert_eq!(server.post(200, "redo", json!({})), seated);
+    server.post(200, "undo", json!({}));
+    assert_eq!(server.post(200, "choose", chosen("bike/child-seat")), seated);
+    server.post(409, "redo", json!({}));
+    (0..210).for_each(|_| drop(server.post(200, "clear", json!({}))));
+    assert_eq!(server.get("state")["undo"], 200);
+}
+
+#[test]
+fn saved_choices_are_those_of_configure() {
+    let server = Server::bicycle();
+    server.post(200, "complete", json!({}));
+    std::fs::write(server.folder.path().join("c.json"), server.get("save").to_string()).unwrap();
+    let arguments = ["configure", "bike.cool", "--load", "c.json", "--json"];
+    let report = cool(&server.folder, &arguments).output().unwrap().stdout;
+    assert_eq!(serde_json::from_slice::<Value>(&report).unwrap()["open"], json!([]));
+
+    let file = saved(["bike/bell", "bike/engine", "bike/rack"].map(chosen).into());
+    let state = server.post(200, "load", file);
+    assert_eq!(state["choices"], json!([chosen("bike/rack")]));
+    assert!(state["warnings"][0].as_str().unwrap().contains("`bike/bell` no longer exists"));
+    assert!(state["warnings"][1].as_str().unwrap().contains("`bike/engine` no longer holds"));
+}
+
+#[test]
+fn choices_for_14000_features_load() {
+    let name = |number| format!("{}{number}", "feature".repeat(25));
+    let names: String = (1..=14_000).map(|n| format!("c {n} {}\n", name(n))).collect();
+    let server = Server::start("m.dimacs", &format!("{names}p cnf 14000 0\n"), &[]);
+    let state = server.post(200, "load", saved((1..=14_000).map(|n| chosen(&name(n))).collect()));
+    assert_eq!(state["choices"].as_array().unwrap().len(), 14_000);
+    let strangers = (1..=14_000).map(|n| chosen(&format!("other{n}"))).collect();
+    let state = server.post(200, "load", saved(strangers));
+    assert_eq!(state["warnings"].as_array().unwrap().len(), 14_000);
+}
+
+fn with_daemon(body: &str, flags: &[&str]) -> Server {
+    let daemon = format!("(add-daemon ~bike/frame/carbon 'false (lambda () {body}))");
+    Server::start("bike.cool", &format!("{BICYCLE}{daemon}"), flags)
+}
+
+const ENDLESS: &str = "(princ 'turning) (dotimes (turn 1000000000000) turn)";
+
+#[test]
+fn a_limit_or_an_error_stops_one_request_and_leaves_the_state_whole() {
+    for (body, flags, status, message) in [
+        (ENDLESS, &["--timeout", "2"][..], 503, "so the answer is unknown"),
+        (ENDLESS, &["--max-steps", "100000"], 503, "so the answer is unknown"),
+        ("(error \"out of stock\")", &[], 422, "out of stock"),
+    ] {
+        let server = with_daemon(body, flags);
+        let before = server.get("state");
+        let refusal = server.post(status, "choose", chosen("bike/child-seat"));
+        assert!(refusal["error"].as_str().unwrap().contains(message), "{refusal}");
+        assert_eq!(server.get("state"), before);
+        assert_eq!(server.post(200, "choose", chosen("bike/frame/carbon"))["output"], "");
+    }
+}
+
+#[test]
+fn options_that_a_daemon_makes_come_and_go() {
+    let server = with_daemon("(setq paint (proposition 'paint))", &[]);
+    let first = server.get("state");
+    let state = server.post(200, "choose", chosen("bike/frame/steel"));
+    assert_ne!(state["edition"], first["edition"]);
+    server.post(200, "choose", chosen("paint"));
+    server.post(200, "undo", json!({}));
+    assert_eq!(server.post(200, "undo", json!({}))["edition"], first["edition"]);
+    server.post(404, "choose", chosen("paint"));
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_stops_a_busy_server() {
+    let mut server = with_daemon(ENDLESS, &["--timeout", "60"]);
+    let body = chosen("bike/child-seat").to_string();
+    let _pending = server.begin("POST /api/choose", &usual_headers(&body), &body);
+    assert_eq!(server.exchange("GET /", &usual_headers(""), "").0, 200);
+    let kill = format!("kill -INT {}", server.child.id());
+    Command::new("sh").args(["-c", &kill]).status().unwrap();
+    assert_eq!(server.child.wait().unwrap().code(), Some(0));
+}
+
+#[test]
+fn a_busy_port_is_an_error() {
+    let server = Server::bicycle();
+    let port = server.port.to_string();
+    let second = cool(&server.folder, &["serve", "bike.cool", "--port", &port]).output().unwrap();
+    assert_eq!(second.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&second.stderr).contains("is already in use"));
+}
+
+#[test]
+fn other_hosts_origins_types_and_sizes_are_refused() {
+    let server = Server::bicycle();
+    let own = "Host: localhost:PORT\r\nContent-Type: application/json\r\n";
+    for (headers, expected) in [
+        (format!("{own}Origin: http://localhost:PORT\r\n"), 200),
+        (format!("{own}Origin: http://other.invalid\r\n"), 403),
+        (format!("{own}Origin: http://localhost:1\r\n"), 403),
+        (format!("{own}Origin: null\r\n"), 403),
+        (own.replace("localhost", "localhost.invalid"), 403),
+        (own.replace(":PORT", ""), 403),
+        (String::new(), 403),
+        (own.replace("application/json", "text/plain"), 415),
+        (format!("{own}Content-Length: 20000000\r\n"), 413),
+    ] {
+        let (status, head, _) = server.exchange("POST /api/clear", &headers, "");
+        assert_eq!(status, expected, "{headers}");
+        assert!(head.contains("content-security-policy: default-src 'none'"));
+    }
+    assert_eq!(server.get("state")["undo"], 1);
+}
+
+#[test]
+fn bad_requests_change_nothing() {
+    let server = Server::bicycle();
+    let before = server.get("state");
+    for (status, request, body) in [
+        (404, "GET /bike.cool", ""),
+        (404, "GET /../bike.cool", ""),
+        (405, "GET /api/clear", ""),
+        (400, "POST /api/choose", "{"),
+        (400, "POST /api/choose", &"[".repeat(100_000)),
+        (400, "POST /api/choose", r#"{"name": "bike/rack"}"#),
+        (400, "POST /api/choose", r#"{"name": "bike/rack", "selected": true, "withdraw": [1]}"#),
+        (404, "POST /api/why", r#"{"name": "(assume ~bike/rack)"}"#),
+        (400, "POST /api/load", "[]"),
+    ] {
+        assert!(server.expect(status, request, body)["error"].is_string());
+    }
+    assert_eq!(server.get("state"), before);
+}
