@@ -316,6 +316,20 @@ impl Entry {
     pub(crate) const NEVER: Self = Self { address: 0, count: u32::MAX };
 }
 
+/// Where a variable, or its cell, is kept.
+#[derive(Clone, Copy)]
+pub(crate) enum Home {
+    Register(Reg),
+    Captured(u16),
+}
+
+/// A variable of the user's, for the stepper.
+pub(crate) struct Local {
+    pub(crate) name: Symbol,
+    pub(crate) home: Home,
+    pub(crate) scope: std::ops::Range<Address>,
+}
+
 /// One compiled function.
 pub(crate) struct Code {
     pub(crate) entry: Entry,
@@ -323,6 +337,7 @@ pub(crate) struct Code {
     pub(crate) parameters: Parameters,
     /// A symbol, a list of a selector and a class, or `nil` for a top-level form.
     pub(crate) name: Value,
+    pub(crate) locals: Vec<Local>,
 }
 
 /// The instructions of all functions, end to end, so that an address alone names a place.

@@ -19,6 +19,11 @@ pub trait Host {
     /// The next line of input with its line end, or `None` at the end.
     fn read_line(&mut self) -> io::Result<Option<String>>;
 
+    /// Whether a line that is read also shows in the output, as on a terminal.
+    fn echoes_input(&self) -> bool {
+        false
+    }
+
     /// A file's text, decoded, with `\n` for every line end.
     fn read_file(&mut self, path: &Path) -> io::Result<String>;
 

@@ -138,6 +138,20 @@ impl Machine {
         Ok(expander)
     }
 
+    /// The usage and description of one of the program's own functions or macros.
+    pub fn own_documentation(&self, name: Symbol) -> Option<[String; 2]> {
+        let (&(parameters, doc), sources) =
+            (self.world.functions.headers.get(&name)?, &self.world.sources);
+        let doc = doc
+            .map(|doc| sources.share(doc))
+            .map(|(text, range)| format!("{} ", text[range].trim_matches('"')));
+        let usage = format!("{} {}", self.world.heap.name(name), sources.quote(parameters));
+        Some([
+            usage,
+            format!("{}Defined at {}.", doc.unwrap_or_default(), sources.position(parameters)),
+        ])
+    }
+
     /// The usage and description of every public function, macro and special form, by name.
     pub fn documentation(&mut self) -> Result<Vec<[String; 3]>> {
         let mut entries: Vec<_> =

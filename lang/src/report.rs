@@ -1,6 +1,6 @@
 //! An error as text: the message, the source line, and the call trace.
 
-use crate::{Condition, Sources, Span};
+use crate::{Call, Condition, Sources, Span};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use std::fmt::Write;
 
@@ -31,14 +31,30 @@ impl Sources {
         details.lines().for_each(|line| _ = writeln!(text, "{line}"));
         // A lone top-level form is already shown above.
         if error.trace.iter().any(|call| call.function.is_some() || Some(call.span) != error.span) {
-            text.push_str("call trace, innermost first:\n");
-            for call in &error.trace {
-                let function = call.function.as_deref().unwrap_or("top level");
-                let repeats =
-                    if call.times > 1 { format!(" ({} times)", call.times) } else { String::new() };
-                let _ = writeln!(text, "  {function} at {}{repeats}", self.position(call.span));
-            }
+            text += &self.trace_text(&error.trace);
         }
         text
+    }
+
+    pub(crate) fn trace_text(&self, trace: &[Call]) -> String {
+        let mut text = String::from("call trace, innermost first:\n");
+        for call in trace {
+            let function = call.function.as_deref().unwrap_or("top level");
+            let repeats =
+                if call.times > 1 { format!(" ({} times)", call.times) } else { String::new() };
+            let _ = writeln!(text, "  {function} at {}{repeats}", self.position(call.span));
+        }
+        text
+    }
+
+    /// A span's text on one line, cut short if it is long.
+    pub fn quote(&self, span: Span) -> String {
+        const LONGEST: usize = 100;
+        let (text, range) = self.share(span);
+        let words = text.get(range).unwrap_or_default().split_whitespace();
+        let mut characters =
+            words.flat_map(|word| std::iter::once(' ').chain(word.chars())).skip(1);
+        let quote: String = characters.by_ref().take(LONGEST).collect();
+        if characters.next().is_some() { quote + "..." } else { quote }
     }
 }

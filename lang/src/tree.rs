@@ -15,6 +15,8 @@ pub(crate) struct Var(pub(crate) usize);
 
 #[derive(Default)]
 pub(crate) struct Variable {
+    /// What the user calls it.
+    pub(crate) name: Option<Symbol>,
     pub(crate) assigned: bool,
     /// Used inside a function other than its own. For a block's tag, this makes it escape.
     pub(crate) captured: bool,

@@ -29,7 +29,7 @@ known_symbols! {
     OBJECT "Object" SELF "self" INIT "init" NOT_FOUND "not-found"
     TRUE "true" FALSE "false" UNKNOWN "unknown"
     BELIEF_SET_CLASS "*belief-set-class*" LASTING "%lasting" HOLDING "%holding-daemons"
-    RELATION "%relation" RUNNING "%running"
+    RELATION "%relation" RUNNING "%running" TRACE_DEPTH "%trace-depth"
 }
 
 impl Symbol {

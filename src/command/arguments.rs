@@ -19,7 +19,7 @@ Examples:
 #[command(name = "cool", version, after_help = EXAMPLES)]
 pub(crate) struct Arguments {
     #[command(subcommand)]
-    pub(crate) command: Command,
+    pub(crate) command: Option<Command>,
     #[command(flatten)]
     pub(crate) settings: Settings,
 }
@@ -28,6 +28,12 @@ pub(crate) struct Arguments {
 pub(crate) enum Command {
     /// Load files in order into one runtime, then evaluate forms
     Run(Program),
+    /// Load files, and then read forms at a prompt; this is the default
+    Repl {
+        /// Programs and models
+        #[arg(value_name = "FILE")]
+        files: Vec<PathBuf>,
+    },
     /// Report syntax errors and undefined names, without running
     Check(Files),
     /// Find whether a model allows anything, and its core and dead features

@@ -7,6 +7,7 @@ mod files;
 mod graph;
 mod model;
 mod progress;
+mod prompt;
 mod run;
 mod saved;
 mod serve;
@@ -22,7 +23,8 @@ fn main() -> ExitCode {
     let Arguments { command, settings } =
         Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let own_matches = matches.subcommand().map_or(&matches, |(_, own)| own);
-    match command {
+    match command.unwrap_or(Command::Repl { files: Vec::new() }) {
+        Command::Repl { files } => prompt::prompt(&files, &settings),
         Command::Run(program) => run::run(&program, &settings),
         Command::Check(files) => run::check(&files, &settings),
         Command::Analyze(analysis) => analyze::analyze(&analysis, &settings),

@@ -3,7 +3,7 @@
 use crate::arguments::{Files, Program, Settings};
 use crate::session::{report, with_machine};
 use crate::terminal::{Terminal, tell};
-use cool_lang::Machine;
+use cool_lang::{Machine, Result};
 use cool_stdlib::{Format, check_file, load_file, load_text};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -29,12 +29,22 @@ fn with_formats<'a>(
     (files.collect(), language)
 }
 
+/// Loads files in order, and gives the language of any forms that follow.
+pub(crate) fn load_files(
+    machine: &mut Machine,
+    files: &[PathBuf],
+    settings: &Settings,
+) -> Result<Format> {
+    let (files, language) = with_formats(files, settings);
+    files
+        .into_iter()
+        .try_for_each(|(file, format)| load_file(machine, file, format).map(drop))
+        .map(|()| language)
+}
+
 pub(crate) fn run(program: &Program, settings: &Settings) -> ExitCode {
     with_machine(Machine::new, Terminal::new(), settings, |machine| {
-        let (files, language) = with_formats(&program.files, settings);
-        for (file, format) in files {
-            load_file(machine, file, format)?;
-        }
+        let language = load_files(machine, &program.files, settings)?;
         for form in &program.forms {
             load_text(machine, "-e", form.clone(), language)?;
         }

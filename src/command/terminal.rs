@@ -2,6 +2,7 @@
 
 use crate::progress::Progress;
 use cool_lang::Host;
+use rustyline::error::ReadlineError;
 use std::io::{self, BufWriter, IsTerminal, Read, Write};
 use std::path::Path;
 
@@ -10,6 +11,8 @@ pub(crate) struct Terminal {
     /// A person is watching, so output is not held back.
     is_live: bool,
     progress: Option<Progress>,
+    /// What a watched terminal shows on its last line.
+    last_line: String,
 }
 
 impl Terminal {
@@ -19,13 +22,23 @@ impl Terminal {
             output: BufWriter::new(Box::new(io::stdout())),
             is_live: io::stdout().is_terminal(),
             progress: None,
+            last_line: String::new(),
         }
     }
 
     /// A terminal that sends the program's output to standard error, out of the command's way.
     pub(crate) fn aside() -> Self {
-        Self { output: BufWriter::new(Box::new(io::stderr())), is_live: true, progress: None }
+        Self {
+            output: BufWriter::new(Box::new(io::stderr())),
+            is_live: true,
+            progress: None,
+            last_line: String::new(),
+        }
     }
+}
+
+pub(crate) fn is_interactive() -> bool {
+    io::stdin().is_terminal() && io::stdout().is_terminal()
 }
 
 pub(crate) fn errors_take_colour() -> bool {
@@ -41,7 +54,14 @@ impl Host for Terminal {
     fn write(&mut self, text: &str) -> io::Result<()> {
         self.progress = None;
         self.output.write_all(text.as_bytes())?;
-        if self.is_live { self.flush() } else { Ok(()) }
+        if !self.is_live {
+            return Ok(());
+        }
+        match text.rsplit_once('\n') {
+            Some((_, rest)) => rest.clone_into(&mut self.last_line),
+            None => self.last_line.push_str(text),
+        }
+        self.flush()
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -58,8 +78,23 @@ impl Host for Terminal {
     fn read_line(&mut self) -> io::Result<Option<String>> {
         self.progress = None;
         self.flush()?;
+        // The editor, unlike a plain read, can be stopped by Ctrl-C. It draws the line afresh.
+        if is_interactive()
+            && let Ok(mut editor) = rustyline::DefaultEditor::new()
+        {
+            return match editor.readline(&std::mem::take(&mut self.last_line)) {
+                Ok(line) => Ok(Some(line + "\n")),
+                Err(ReadlineError::Eof) => Ok(None),
+                Err(ReadlineError::Interrupted) => Err(io::ErrorKind::Interrupted.into()),
+                Err(error) => Err(io::Error::other(error)),
+            };
+        }
         let mut line = String::new();
         Ok((io::stdin().read_line(&mut line)? > 0).then_some(line))
+    }
+
+    fn echoes_input(&self) -> bool {
+        is_interactive()
     }
 
     fn note(&mut self, text: &str) {

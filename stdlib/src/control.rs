@@ -68,8 +68,9 @@ pub(crate) const BUILTINS: &[Builtin] = &[
         machine.named_function(machine.world.symbol(args[0])?)
     }),
     Builtin::new("(%defun name function)", "", |world, args| {
-        world.define_function(world.symbol(args[0])?, args[1]);
-        Ok(args[0])
+        let name = world.symbol(args[0])?;
+        world.define_function(name, args[1]);
+        crate::debug::traced_again(world, name, None)
     }),
     Builtin::new("(%contradiction-p condition)", "", |world, args| {
         let condition = world.heap.as_foreign::<Condition>(args[0]);

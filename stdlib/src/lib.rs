@@ -5,6 +5,7 @@
 mod beliefs;
 mod control;
 mod data;
+mod debug;
 mod design;
 mod load;
 mod models;
@@ -34,6 +35,7 @@ pub fn library() -> Library {
         ("objects.cool", include_str!("../cool/objects.cool")),
         ("beliefs.cool", include_str!("../cool/beliefs.cool")),
         ("gates.cool", include_str!("../cool/gates.cool")),
+        ("debug.cool", include_str!("../cool/debug.cool")),
         ("design.cool", include_str!("../cool/design.cool")),
         ("rules.cool", include_str!("../cool/rules.cool")),
         ("search.cool", include_str!("../cool/search.cool")),
@@ -43,6 +45,7 @@ pub fn library() -> Library {
             data::BUILTINS,
             &topics,
             beliefs::BUILTINS,
+            debug::BUILTINS,
             design::BUILTINS,
             reactions::BUILTINS,
             rules::BUILTINS,

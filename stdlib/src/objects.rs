@@ -32,9 +32,10 @@ pub(crate) const BUILTINS: &[Builtin] = &[
     ),
     Builtin::new("(%def-class name superclasses &rest slots)", "", def_class),
     Builtin::new("(%def-method class selector method)", "", |world, args| {
-        world.classes.define_method(world.class(args[0])?, world.symbol(args[1])?, args[2]);
+        let (class, selector) = (world.class(args[0])?, world.symbol(args[1])?);
+        world.classes.define_method(class, selector, args[2]);
         world.forget_lookups();
-        Ok(args[1])
+        crate::debug::traced_again(world, selector, Some(class))
     }),
     Builtin::new("(%init self &rest pairs)", "", |world, args| {
         set_slots(world, args[0], &args[1..])?;

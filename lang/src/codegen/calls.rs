@@ -1,8 +1,8 @@
 //! Calls and closures.
 
-use super::{Destination, Generator, Home};
+use super::{Destination, Generator};
 use crate::Result;
-use crate::bytecode::{FunctionId, Op, Reg};
+use crate::bytecode::{FunctionId, Home, Op, Reg};
 use crate::tree::{Callee, Expr, Lambda, Var};
 
 impl Generator<'_> {

@@ -7,7 +7,9 @@ mod branches;
 mod calls;
 mod primitives;
 
-use crate::bytecode::{Address, Code, Entry, FIRST_ARGUMENT, Op, Packed, Program, Reg};
+use crate::bytecode::{
+    Address, Code, Entry, FIRST_ARGUMENT, Home, Local, Op, Packed, Program, Reg,
+};
 use crate::limits::with_stack;
 use crate::tree::{Binding, Expr, Lambda, Node, Tree, Var};
 use crate::{Error, Result, Span, World};
@@ -25,12 +27,6 @@ enum Destination {
     Caller,
 }
 
-#[derive(Clone, Copy)]
-enum Home {
-    Register(Reg),
-    Captured(u16),
-}
-
 /// Jumps that wait for their target.
 type Label = Vec<usize>;
 
@@ -46,6 +42,9 @@ struct Generator<'a> {
     homes: FxHashMap<Var, Home>,
     blocks: FxHashMap<Var, (Destination, Label)>,
     depth: usize,
+    /// The named variables in scope, and those whose scope has ended.
+    open_locals: Vec<Local>,
+    locals: Vec<Local>,
 }
 
 /// Compiles the function that is a tree's last node, and returns it as a closure.
@@ -73,7 +72,7 @@ impl<'a> Generator<'a> {
     ) -> Result<u32> {
         let captured = lambda.captures.iter().enumerate();
         let homes = captured.map(|(index, &var)| (var, Home::Captured(index as u16))).collect();
-        let (ops, spans, blocks) = Default::default();
+        let (ops, spans, blocks, open_locals, locals) = Default::default();
         let next = FIRST_ARGUMENT.into();
         let mut this = Self {
             tree,
@@ -87,7 +86,10 @@ impl<'a> Generator<'a> {
             homes,
             blocks,
             depth,
+            open_locals,
+            locals,
         };
+        lambda.captures.iter().for_each(|&var| this.open_scope(var));
         for &argument in &lambda.arguments {
             let register = this.allot();
             this.settle(argument, register);
@@ -107,6 +109,11 @@ impl<'a> Generator<'a> {
         }
         let address = self.program.ops.len() as Address;
         self.ops.iter_mut().filter_map(Op::target_mut).for_each(|target| *target += address);
+        self.close_scopes(0);
+        self.locals.sort_by_key(|local| local.scope.start);
+        self.locals
+            .iter_mut()
+            .for_each(|local| local.scope = local.scope.start + address..local.scope.end + address);
         self.program.ops.append(&mut self.ops);
         self.program.spans.append(&mut self.spans);
         self.program.constants.push(lambda.name);
@@ -119,6 +126,7 @@ impl<'a> Generator<'a> {
             registers: self.registers,
             parameters,
             name: lambda.name,
+            locals: self.locals,
         };
         self.world.functions.codes.push(code);
         Ok(self.world.functions.codes.len() as u32 - 1)
@@ -141,6 +149,25 @@ impl<'a> Generator<'a> {
         if self.tree.variables[var.0].lives_in_cell() {
             self.emit(Op::MakeCell { at: register });
         }
+        self.open_scope(var);
+    }
+
+    fn open_scope(&mut self, var: Var) {
+        let (home, start) = (self.homes[&var], self.ops.len() as Address);
+        self.open_locals.extend(self.tree.variables[var.0].name.map(|name| Local {
+            name,
+            home,
+            scope: start..start,
+        }));
+    }
+
+    fn close_scopes(&mut self, kept: usize) {
+        let end = self.ops.len() as Address;
+        self.locals.extend(
+            self.open_locals
+                .drain(kept..)
+                .map(|local| Local { scope: local.scope.start..end, ..local }),
+        );
     }
 
     /// The register that is the variable itself, if it has one.
@@ -252,7 +279,11 @@ impl<'a> Generator<'a> {
         let (node, span) = &self.tree.nodes[expr.0];
         let outer = (self.next, self.span, self.depth);
         (self.span, self.depth) = (*span, self.depth + 1);
+        let in_scope = self.open_locals.len();
         let result = with_stack(self.depth, || generate(self, node));
+        if self.open_locals.len() > in_scope {
+            self.close_scopes(in_scope);
+        }
         (self.next, self.span, self.depth) = outer;
         result
     }

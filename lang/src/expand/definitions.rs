@@ -71,14 +71,14 @@ fn defparameter(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
 }
 
 fn defun(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
-    let name = this.take_name(operands[0])?;
+    let name = this.take_name(operands)?;
     let args = vec![this.constant(name), this.defined_function(operands)?];
     Ok(this.call_library("%defun", args))
 }
 
 fn defmacro(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
     this.symbol(operands[0], "a macro name")?;
-    let name = this.take_name(operands[0])?;
+    let name = this.take_name(operands)?;
     let parts: Vec<_> =
         std::iter::once(Value::NIL).chain(operands.iter().map(|part| part.value)).collect();
     let mut form = Form::at(this.machine.world.heap.list(&parts), this.span);
@@ -100,7 +100,8 @@ impl Expander<'_> {
     }
 
     /// Makes a name the program's own.
-    fn take_name(&mut self, form: Syntax) -> Result<Symbol> {
+    fn take_name(&mut self, operands: &[Syntax]) -> Result<Symbol> {
+        let form = operands[0];
         let name = self.function_name(form)?;
         let text = self.name(name);
         if FIXED.contains(&text) {
@@ -116,7 +117,11 @@ impl Expander<'_> {
                 .at(form.span));
         }
         self.mention(Role::Function, name, form.span, true);
+        let doc = operands
+            .get(2)
+            .filter(|doc| operands.len() > 3 && self.world().heap.as_string(doc.value).is_some());
         let functions = &mut self.machine.world.functions;
+        functions.headers.insert(name, (operands[1].span, doc.map(|doc| doc.span)));
         functions.macros.remove(&name);
         functions.redefined.insert(name);
         Ok(name)

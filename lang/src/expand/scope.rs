@@ -63,6 +63,12 @@ impl Expander<'_> {
     }
 
     pub(super) fn declare(&mut self, namespace: Namespace, name: Symbol, var: Var) {
+        if namespace == Namespace::Variable
+            && !self.in_library
+            && !self.name(name).starts_with("#:")
+        {
+            self.tree.variables[var.0].name = Some(name);
+        }
         let old = self.scope.names.insert((namespace, name), var);
         self.scope.shadowed.push(((namespace, name), old));
     }

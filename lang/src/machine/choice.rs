@@ -43,6 +43,11 @@ impl Choices {
         self.retries.truncate(count);
     }
 
+    pub(super) fn forget_oldest(&mut self, count: usize) {
+        self.pending.drain(..count);
+        self.retries.clear();
+    }
+
     pub(super) fn moment(&self, index: usize) -> Option<&Moment> {
         self.pending.get(index).map(|choice| &choice.moment)
     }

@@ -38,8 +38,9 @@ fn checked(doubled: Option<i64>) -> Option<Value> {
 }
 
 impl Machine {
+    /// With `ONCE`, runs a single instruction.
     #[inline(never)]
-    pub(super) fn execute(&mut self) -> Pause {
+    pub(super) fn execute<const ONCE: bool>(&mut self) -> Pause {
         let Self { world, program, stack, cpu, .. } = self;
         let (ops, stack) = (&program.ops[..], &mut stack[..]);
         let (mut address, mut frame) = (cpu.address as usize, cpu.frame);
@@ -349,6 +350,9 @@ impl Machine {
                 | Op::Halt => {
                     break Pause::Uncommon;
                 }
+            }
+            if ONCE {
+                break Pause::Due;
             }
         };
         *cpu = Cpu { address: address as u32, frame, depth: cpu.depth };

@@ -10,6 +10,8 @@ mod general;
 mod invoke;
 mod matching;
 mod meter;
+mod prompting;
+mod stepper;
 mod trace;
 mod unwind;
 
@@ -23,6 +25,7 @@ use crate::limits::with_stack;
 use crate::{Error, Form, Host, Library, Reading, Result, Span, World, codegen};
 use choice::Choices;
 use cool_objects::{Tracer, Value};
+use execute::Pause;
 use unwind::Winds;
 
 const MOST_NESTED_RUNS: usize = 200;
@@ -56,6 +59,7 @@ pub struct Machine {
     choices: Choices,
     winds: Winds,
     suspended: Vec<Suspended>,
+    stepper: stepper::Stepper,
     /// Values that Rust code holds across something that may collect garbage.
     kept: Vec<Value>,
     spare_args: Vec<Vec<Value>>,
@@ -73,6 +77,7 @@ impl Machine {
             choices: Choices::default(),
             winds: Winds::default(),
             suspended: Vec::new(),
+            stepper: Default::default(),
             kept: Vec::new(),
             spare_args: Vec::new(),
             mentions: None,
@@ -138,6 +143,14 @@ impl Machine {
 
     /// Calls a function, or the one that a symbol names, as a search of its own.
     pub fn call(&mut self, function: Value, args: &[Value]) -> Result<Value> {
+        let choices = self.choices.count();
+        let result = self.call_leaving_choices(function, args);
+        self.choices.truncate(choices);
+        result
+    }
+
+    #[inline]
+    fn call_leaving_choices(&mut self, function: Value, args: &[Value]) -> Result<Value> {
         if self.suspended.len() >= MOST_NESTED_RUNS {
             let message = format!(
                 "loads and macro expansions nest deeper than the limit of {MOST_NESTED_RUNS}"
@@ -151,7 +164,6 @@ impl Machine {
             let started = self.start(function, args);
             self.run(started)
         });
-        self.choices.truncate(choices);
         self.cpu = self.suspended.pop().map_or(self.cpu, |outer| outer.cpu);
         result
     }
@@ -171,7 +183,10 @@ impl Machine {
             if self.cpu.address == Program::HALT {
                 return Ok(self.stack[self.cpu.frame + 1]);
             }
-            let pause = self.execute();
+            let pause = match self.world.stepping {
+                true => self.offer_step().map_or_else(Pause::Failed, |()| self.execute::<true>()),
+                false => self.execute::<false>(),
+            };
             last_step = self.attend(pause);
         }
     }

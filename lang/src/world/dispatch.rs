@@ -87,7 +87,7 @@ impl World {
     }
 
     /// `selector`, for the name `$selector`.
-    pub(crate) fn selector_of(&mut self, name: Symbol) -> Option<Symbol> {
+    pub fn selector_of(&mut self, name: Symbol) -> Option<Symbol> {
         let selector =
             self.heap.name(name).strip_prefix('$').filter(|rest| !rest.is_empty())?.to_owned();
         Some(self.heap.intern(&selector))

@@ -38,6 +38,8 @@ pub(crate) struct Functions {
     pub(crate) private: FxHashSet<Symbol>,
     /// The program's own macros.
     pub(crate) macros: FxHashMap<Symbol, Value>,
+    /// For each of the program's own functions and macros: its lambda list and its doc string.
+    pub(crate) headers: FxHashMap<Symbol, (Span, Option<Span>)>,
     /// The names that the program has defined as a function or a macro.
     pub(crate) redefined: FxHashSet<Symbol>,
     /// The names of the top-level `defun` forms of the files loaded, even if not yet reached.

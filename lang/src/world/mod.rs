@@ -53,6 +53,10 @@ pub struct World {
     pub beliefs_have_changed: bool,
     /// Whether a rule's condition is running.
     pub(crate) matching: bool,
+    /// Whether the stepper is on.
+    pub stepping: bool,
+    /// Whether changes of belief or daemons are being traced.
+    pub traces_beliefs: bool,
     /// The daemons that `def-daemon` has named.
     pub daemons: FxHashMap<Symbol, Daemon>,
     /// Every text that has been read.
@@ -88,8 +92,10 @@ impl World {
             Symbol::HOLDING,
             Symbol::RELATION,
             Symbol::RUNNING,
+            Symbol::TRACE_DEPTH,
         ];
         dynamic.iter().for_each(|&name| heap.set_global(name, Value::NIL));
+        heap.set_global(Symbol::TRACE_DEPTH, Value::small(0));
         let (meter, mut tms) = (Meter::default(), Tms::default());
         tms.set_interrupt(meter.interrupt.clone());
         Self {
@@ -97,6 +103,8 @@ impl World {
             classes: Classes::default(),
             tms,
             selecting: false,
+            stepping: false,
+            traces_beliefs: false,
             rules: Default::default(),
             beliefs_have_changed: false,
             matching: false,
@@ -163,6 +171,11 @@ impl World {
         self.host.write(text).map_err(output_error)
     }
 
+    /// Prints on a line of its own.
+    pub fn write_line(&mut self, line: &str) -> Result<()> {
+        self.write(&format!("{}{line}\n", if self.column > 0 { "\n" } else { "" }))
+    }
+
     /// Delivers any output that is held back.
     pub fn flush(&mut self) -> Result<()> {
         self.host.flush().map_err(output_error)
@@ -181,7 +194,13 @@ impl World {
         }
         let line = self.host.read_line();
         self.check_interrupt()?;
-        line.map_err(|error| Error::new(format!("cannot read the input: {error}")))
+        if self.host.echoes_input() {
+            self.column = 0;
+        }
+        line.map_err(|error| match error.kind() {
+            io::ErrorKind::Interrupted => Error::of_kind(ErrorKind::Interrupted, "interrupted"),
+            _ => Error::new(format!("cannot read the input: {error}")),
+        })
     }
 
     /// Frees what neither the world nor `roots` reaches.

@@ -51,6 +51,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
 pub(crate) fn then_react_to_change(world: &mut World, result: Value) -> Result<Value> {
     world.beliefs_have_changed = true;
     world.check_not_matching()?;
+    if world.traces_beliefs {
+        crate::debug::trace_beliefs(world)?;
+    }
     if world.rules.watches_beliefs() {
         world.delegate("%notice-beliefs", &[result])
     } else {
@@ -99,7 +102,10 @@ fn attach(
 
 /// `(function argument...)` for the next daemon in the queue, or `nil`.
 fn next_call(world: &mut World, args: &[Value]) -> Result<Value> {
-    let Some(note) = world.tms.next_daemon() else { return Ok(Value::NIL) };
+    let Some(note) = world.tms.next_daemon() else {
+        // The queue gives nothing out when reasoning is interrupted.
+        return world.check_interrupt().map(|()| Value::NIL);
+    };
     let mut fields = world.heap.iter(Value::from_bits(note));
     let [daemon, relation, watched, site] = [(); 4].map(|()| fields.next().unwrap_or_default());
     drop(fields);
@@ -108,6 +114,9 @@ fn next_call(world: &mut World, args: &[Value]) -> Result<Value> {
         _ => call_of(world, daemon, relation, watched),
     };
     let call = call.map_err(|error| Span::from_value(site).into_iter().fold(error, Error::at))?;
+    if world.traces_beliefs {
+        crate::debug::trace_daemon(world, daemon, watched)?;
+    }
     Ok(world.heap.list(&call))
 }
 

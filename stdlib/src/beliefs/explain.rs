@@ -107,11 +107,11 @@ pub fn describe(world: &World, note: Note) -> String {
     Origin::from_note(world, note).describe(world)
 }
 
-fn statement(world: &World, term: Term) -> String {
+pub(crate) fn statement(world: &World, term: Term) -> String {
     format!("{} is {}", world.proposition_name(term.prop()), term.is_positive())
 }
 
-fn justification(world: &World, reason: &Reason) -> String {
+pub(crate) fn justification(world: &World, reason: &Reason) -> String {
     match *reason {
         Reason::Hypothesis => "assumed".into(),
         Reason::Premise(note) => match Origin::from_note(world, note) {

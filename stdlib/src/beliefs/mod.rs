@@ -10,9 +10,9 @@ mod terms;
 
 pub(crate) use changes::{change, selector_may_only_read};
 pub(crate) use daemons::{then_react_to_change, then_run_daemons};
-pub(crate) use explain::{MOST_STEPS, indentation};
+pub(crate) use explain::{MOST_STEPS, indentation, justification, statement};
 pub(crate) use origin::{Because, Origin};
-pub(crate) use terms::{slot_proposition, term_list};
+pub(crate) use terms::{slot_proposition, term_list, truth_symbol};
 pub use {
     changes::refusal,
     explain::{derivation, describe, truth, why},

@@ -6,8 +6,6 @@ use cool_lang::{ChoiceSlot, Machine, Span, World};
 use cool_objects::Value;
 use cool_tms::{Note, Term};
 
-const LONGEST_QUOTE: usize = 100;
-
 /// What a clause is for. A feature is given by its term.
 #[derive(Clone, Copy, Default)]
 pub(crate) enum Because {
@@ -141,14 +139,6 @@ impl Origin {
 
     /// Its source text, on one line.
     pub(crate) fn quote(self, world: &World) -> String {
-        let Some((text, range)) = self.span.map(|span| world.sources.share(span)) else {
-            return String::new();
-        };
-        let words = text[range]
-            .split_whitespace()
-            .flat_map(|word| std::iter::once(' ').chain(word.chars()));
-        let mut characters = words.skip(1);
-        let quote: String = characters.by_ref().take(LONGEST_QUOTE).collect();
-        if characters.next().is_some() { quote + "..." } else { quote }
+        self.span.map_or(String::new(), |span| world.sources.quote(span))
     }
 }

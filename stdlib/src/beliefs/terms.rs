@@ -81,7 +81,7 @@ pub(crate) fn term_list(world: &mut World, terms: impl IntoIterator<Item = Term>
     world.heap.list(&values)
 }
 
-pub(super) fn truth_symbol(truth: Truth) -> Symbol {
+pub(crate) fn truth_symbol(truth: Truth) -> Symbol {
     match truth {
         Truth::True => Symbol::TRUE,
         Truth::False => Symbol::FALSE,

@@ -91,19 +91,12 @@ pub(super) fn print_changes(world: &mut World) -> Result<()> {
 fn print_trace(world: &mut World, trace: &[cool_rules::Trace]) -> Result<()> {
     trace.iter().try_for_each(|change| {
         let arrow = if change.is_added { "=>" } else { "<=" };
-        print_line(
-            world,
-            &format!(
-                "{arrow} {}: {}",
-                change.element.id.tag(),
-                element_text(world, &change.element)
-            ),
-        )
+        world.write_line(&format!(
+            "{arrow} {}: {}",
+            change.element.id.tag(),
+            element_text(world, &change.element)
+        ))
     })
-}
-
-fn print_line(world: &mut World, line: &str) -> Result<()> {
-    world.write(&format!("{}{line}\n", if world.column() > 0 { "\n" } else { "" }))
 }
 
 /// Calls the action of the next match, which gives `t`. Gives `nil` if there is none.
@@ -120,15 +113,12 @@ fn fire(machine: &mut Machine, args: &[Value]) -> Result<Value> {
         return crate::ops5::fire(machine, &firing, &production).map(|()| Value::T);
     };
     if world.rules.watch_level > 0 {
-        print_line(
-            world,
-            &format!(
-                "{}. {}: {}",
-                world.plain(args[0]),
-                world.heap.name(firing.rule.name),
-                match_text(world, &firing)
-            ),
-        )?;
+        world.write_line(&format!(
+            "{}. {}: {}",
+            world.plain(args[0]),
+            world.heap.name(firing.rule.name),
+            match_text(world, &firing)
+        ))?;
     }
     world.then_call(definition.function, &firing.values[..definition.shape.outer_variables])
 }

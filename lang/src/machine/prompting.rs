@@ -1,0 +1,38 @@
+//! Evaluating at a prompt, where a search stays open for `(fail)` to ask for its next result.
+
+use super::{Machine, Suspended};
+use crate::{Error, Form, Result};
+use cool_objects::Value;
+
+impl Machine {
+    /// Evaluates a form and keeps its choices, in place of those of any earlier form.
+    pub fn evaluate_at_prompt(&mut self, form: &Form) -> Result<Value> {
+        let heap = &self.world.heap;
+        let is_fail = |(head, rest): (Value, Value)| {
+            rest.is_nil() && head.as_symbol().is_some_and(|name| heap.name(name) == "fail")
+        };
+        if heap.as_cons(form.value).is_some_and(is_fail) {
+            return self.next_result().map_err(|error| error.at(form.span));
+        }
+        let (function, earlier) = (self.compile(form)?, self.choices.count());
+        let result = self.call_leaving_choices(function, &[]).map_err(|error| error.at(form.span));
+        match result {
+            Ok(_) if self.choices.count() > earlier => self.choices.forget_oldest(earlier),
+            _ => self.choices.truncate(earlier),
+        }
+        result
+    }
+
+    fn next_result(&mut self) -> Result<Value> {
+        if self.choices.count() == 0 {
+            return Err(Error::new("there are no more results: no choice is left to try"));
+        }
+        let idle = self.cpu;
+        self.suspended.push(Suspended { cpu: idle, winds: 0, choices: 0 });
+        let failed = self.fail();
+        let result = self.run(failed);
+        self.suspended.pop();
+        self.cpu = idle;
+        result
+    }
+}

@@ -1,0 +1,170 @@
+//! The stepper. While it is on, the machine runs one instruction at a time; while it is off, the
+//! interpreter loop has no trace of it.
+
+use super::Machine;
+use crate::bytecode::{Address, FIRST_ARGUMENT, Home, Op, Reg};
+use crate::{Error, ErrorKind, Result, Span};
+use cool_objects::Value;
+
+const COMMANDS: &str = "\
+into (i, or Enter)  go to the next form, entering calls
+over (o)            go to the next form, passing over calls
+out (u)             run until this function returns
+continue (c)        run to the end
+variables (v)       show the variables in scope
+where (w)           show the calls under way
+quit (q)            abandon the evaluation
+";
+
+#[derive(Default)]
+pub(super) struct Stepper {
+    /// Forms deeper than this are passed over.
+    deepest: Option<usize>,
+    /// One form may take several instructions, but is shown once.
+    last_shown: Option<(Span, Address)>,
+    /// For each form whose value is awaited: its call depth, where it ends, and its register.
+    awaited: Vec<(usize, Address, Reg)>,
+}
+
+/// Whether the instruction is a tail call, and the register that gets its value, if it is one
+/// that a person would call a step.
+fn as_step(op: Op) -> Option<(bool, Option<Reg>)> {
+    use Op::*;
+    Some(match op {
+        Call { tail, frame, .. } | Send { tail, frame, .. } => (tail, Some(frame)),
+        TailCallNamed { frame, .. } => (true, Some(frame)),
+        CallNamed { frame, .. } => (false, Some(frame)),
+        Add { to, .. } | AddSmall { to, .. } | Subtract { to, .. } | Multiply { to, .. } => {
+            (false, Some(to))
+        }
+        MultiplySmall { to, .. } | Modulo { to, .. } | Abs { to, .. } | Element { to, .. } => {
+            (false, Some(to))
+        }
+        Car { to, .. } | Cdr { to, .. } | Cons { to, .. } => (false, Some(to)),
+        SetGlobal { .. }
+        | SetField { .. }
+        | SetCell { .. }
+        | SetElement { .. }
+        | Choose { .. }
+        | Fail => (false, None),
+        IfEql { .. } | IfEqual { .. } | IfLess { .. } => (false, None),
+        IfEqualSmall { .. } | IfLessSmall { .. } | IfGreaterSmall { .. } => (false, None),
+        _ => return None,
+    })
+}
+
+impl Machine {
+    /// Turns the stepper on or off.
+    pub fn set_stepping(&mut self, is_on: bool) {
+        self.world.stepping = is_on;
+        self.stepper = Stepper::default();
+    }
+
+    /// Shows the next instruction's form if it is one to stop at, and asks what to do.
+    #[cold]
+    pub(super) fn offer_step(&mut self) -> Result<()> {
+        let (address, depth) = (self.cpu.address, self.cpu.depth);
+        while let Some((at_depth, end, register)) = self
+            .stepper
+            .awaited
+            .pop_if(|awaited| awaited.0 > depth || (awaited.0, awaited.1) == (depth, address))
+        {
+            if (at_depth, end) == (depth, address) {
+                let value = self.world.brief(self.stack[self.cpu.frame + usize::from(register)]);
+                self.world.write_line(&format!("  => {value}"))?;
+            }
+        }
+        let (op, span) = (self.program.ops[address as usize], self.program.spans[address as usize]);
+        let is_shown = |(shown, at): (Span, Address)| shown == span && at <= address;
+        let is_wanted = self.world.sources.is_users(span)
+            && self.stepper.deepest.is_none_or(|deepest| depth <= deepest);
+        let Some((is_tail, result)) =
+            as_step(op).filter(|_| is_wanted && !self.stepper.last_shown.is_some_and(is_shown))
+        else {
+            // A jump or a call may come back to the same form, which is then a new step.
+            if matches!(op, Op::Loop { .. } | Op::Count { .. } | Op::Return { .. }) {
+                self.stepper.last_shown = None;
+            }
+            return Ok(());
+        };
+        self.stepper.last_shown = Some((span, address));
+        self.stepper.awaited.retain(|awaited| !is_tail || awaited.0 < depth);
+        self.stepper.awaited.extend(result.map(|register| (depth, address + 1, register)));
+        let line = format!(
+            "{}{}  at {}",
+            self.world.sources.quote(span),
+            self.arguments_text(op),
+            self.world.sources.position(span)
+        );
+        self.world.write_line(&line)?;
+        self.ask(is_tail)
+    }
+
+    fn arguments_text(&self, op: Op) -> String {
+        let (Op::Call { frame, count, .. }
+        | Op::Send { frame, count, .. }
+        | Op::CallNamed { frame, count, .. }
+        | Op::TailCallNamed { frame, count, .. }) = op
+        else {
+            return String::new();
+        };
+        let arguments =
+            &self.stack[self.cpu.frame + usize::from(frame + FIRST_ARGUMENT)..][..count.into()];
+        let texts: Vec<_> = arguments.iter().map(|&argument| self.world.brief(argument)).collect();
+        if texts.is_empty() { String::new() } else { format!("  with {}", texts.join(", ")) }
+    }
+
+    fn ask(&mut self, is_tail: bool) -> Result<()> {
+        let outside = self.cpu.depth.saturating_sub(1);
+        self.stepper.deepest = loop {
+            self.world.write("step> ")?;
+            let text = match self.world.read_line()?.as_deref().map(str::trim) {
+                Some("" | "i" | "into" | "s" | "step") => break None,
+                // A tail call stays at this depth, but is still a call to pass over.
+                Some("o" | "over" | "n" | "next") => {
+                    break Some(if is_tail { outside } else { self.cpu.depth });
+                }
+                Some("u" | "out") => break Some(outside),
+                Some("c" | "continue") | None => {
+                    self.set_stepping(false);
+                    break None;
+                }
+                Some("q" | "quit") => {
+                    return Err(Error::of_kind(ErrorKind::Interrupted, "stepping was abandoned"));
+                }
+                Some("v" | "variables" | "vars") => self.variables_text(),
+                Some("w" | "where") => {
+                    self.cpu.address += 1;
+                    let trace = self.with_trace(Error::new("")).trace.clone();
+                    self.cpu.address -= 1;
+                    self.world.sources.trace_text(&trace)
+                }
+                Some(_) => COMMANDS.into(),
+            };
+            self.world.write_line(text.trim_end())?;
+        };
+        Ok(())
+    }
+
+    fn variables_text(&self) -> String {
+        let (world, function) = (&self.world, self.stack[self.cpu.frame]);
+        let locals = world.code(function).into_iter().flat_map(|code| &code.locals);
+        let mut lines = Vec::<(_, Value)>::new();
+        for local in locals.filter(|local| local.scope.contains(&self.cpu.address)) {
+            let stored = match local.home {
+                Home::Register(register) => self.stack[self.cpu.frame + usize::from(register)],
+                Home::Captured(index) => world
+                    .heap
+                    .as_closure(function)
+                    .map_or(Value::NIL, |closure| closure.captured[usize::from(index)]),
+            };
+            lines.retain(|&(shadowed, _)| shadowed != local.name);
+            lines.push((local.name, world.heap.cell_value(stored).unwrap_or(stored)));
+        }
+        let text: String = lines
+            .into_iter()
+            .map(|(name, value)| format!("  {} = {}\n", world.heap.name(name), world.brief(value)))
+            .collect();
+        if text.is_empty() { "  no local variables".into() } else { text }
+    }
+}

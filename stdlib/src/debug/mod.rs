@@ -1,0 +1,27 @@
+//! Looking at a running program: help, the tracer, the stepper, the inspector and the browser.
+
+mod browse;
+mod help;
+mod inspect;
+mod trace;
+
+pub(crate) use trace::{trace_beliefs, trace_daemon, traced_again};
+
+use cool_lang::Builtin;
+use cool_objects::Value;
+
+const STEPPER: &[Builtin] = &[
+    Builtin::control("(%enter-stepper)", "", |machine, _| {
+        machine.enter_rescue(|world, _| world.stepping = false);
+        machine.set_stepping(true);
+        Ok(Value::NIL)
+    }),
+    Builtin::control("(%leave-stepper value)", "", |machine, args| {
+        machine.set_stepping(false);
+        machine.leave();
+        Ok(args[0])
+    }),
+];
+
+pub(crate) const BUILTINS: &[&[Builtin]] =
+    &[browse::BUILTINS, help::BUILTINS, inspect::BUILTINS, trace::BUILTINS, STEPPER];

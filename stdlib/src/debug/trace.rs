@@ -1,0 +1,230 @@
+//! The tracer. A traced function or method is replaced by a wrapper, so others pay nothing.
+
+use crate::beliefs::{derivation, justification, statement, truth, truth_symbol};
+use cool_lang::{Builtin, Error, Machine, Result, World, suggest};
+use cool_objects::{ClassId, Foreign, Symbol, Value};
+use cool_tms::{Prop, Term, Truth};
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+
+/// Finding a reason can take a solver call, so a long run of consequences is listed without.
+const MOST_REASONS: usize = 50;
+const TOPICS: [&str; 3] = ["propagation", "withdrawals", "daemons"];
+
+pub(super) const BUILTINS: &[Builtin] = &[
+    Builtin::control("(%trace subjects)", "", |machine, args| {
+        machine
+            .world
+            .list(args[0])?
+            .into_iter()
+            .try_for_each(|subject| set_traced(machine, subject, true))?;
+        let names: Vec<_> = machine.world.extension::<Tracing>().0.borrow().subjects.clone();
+        Ok(machine.world.heap.list(&names))
+    }),
+    Builtin::control("(%untrace subjects)", "", |machine, args| {
+        let all = machine.world.extension::<Tracing>().0.borrow().subjects.clone();
+        let subjects = if args[0].is_nil() { all } else { machine.world.list(args[0])? };
+        subjects
+            .into_iter()
+            .try_for_each(|subject| set_traced(machine, subject, false))
+            .map(|()| Value::NIL)
+    }),
+    Builtin::control("(%retrace name class value)", "", |machine, args| {
+        let class = Some(args[1])
+            .filter(|class| !class.is_nil())
+            .map(|class| machine.world.class(class))
+            .transpose()?;
+        let target = (machine.world.symbol(args[0])?, class);
+        machine.world.extension::<Tracing>().0.borrow_mut().originals.remove(&target);
+        set_wrapped(machine, target, true).map(|()| args[2])
+    }),
+];
+
+/// A function's name, or a selector and its class.
+type Target = (Symbol, Option<ClassId>);
+
+#[derive(Default)]
+struct State {
+    /// As the user named them.
+    subjects: Vec<Value>,
+    originals: FxHashMap<Target, Value>,
+    topics: [bool; TOPICS.len()],
+    /// The beliefs as they were last shown.
+    known: FxHashMap<Prop, Truth>,
+    held: Vec<Term>,
+}
+
+#[derive(Default)]
+struct Tracing(RefCell<State>);
+
+impl Foreign for Tracing {
+    fn kind(&self) -> &'static str {
+        "tracing"
+    }
+
+    fn trace(&self, reach: &mut dyn FnMut(Value)) {
+        let state = self.0.borrow();
+        let held = state.held.iter().map(|&term| cool_lang::term_value(term));
+        state.subjects.iter().chain(state.originals.values()).copied().chain(held).for_each(reach);
+    }
+}
+
+fn set_traced(machine: &mut Machine, subject: Value, is_on: bool) -> Result<()> {
+    let world = &mut machine.world;
+    let subject = match world.heap.as_list(subject).as_deref() {
+        Some(&[quote, inner])
+            if [Symbol::QUOTE, Symbol::FUNCTION].map(Value::from).contains(&quote) =>
+        {
+            inner
+        }
+        _ => subject,
+    };
+    let (tracing, targets) = (world.extension::<Tracing>(), targets(world, subject)?);
+    if targets.is_empty() {
+        let name = world.plain(subject);
+        let Some(topic) = TOPICS.iter().position(|&topic| topic == name.trim_start_matches(':'))
+        else {
+            let help = suggest(&name, world.operator_names().chain(TOPICS));
+            return Err(
+                Error::new(format!("there is no function or method `{name}` to trace")).help(help)
+            );
+        };
+        let (known, mut state) = (known_truths(world)?, tracing.0.borrow_mut());
+        (state.topics[topic], state.known, state.held) = (is_on, known, world.tms.hypotheses());
+        world.traces_beliefs = state.topics.contains(&true);
+    }
+    targets.into_iter().try_for_each(|target| set_wrapped(machine, target, is_on))?;
+    let subjects = &mut tracing.0.borrow_mut().subjects;
+    subjects.retain(|&other| !machine.world.heap.equal(other, subject));
+    subjects.extend(is_on.then_some(subject));
+    Ok(())
+}
+
+/// `(selector Class)` is one method, `$selector` all of them, and a plain name also its function.
+fn targets(world: &mut World, subject: Value) -> Result<Vec<Target>> {
+    let has_method = |world: &World, selector, class: ClassId| {
+        world.classes[class].methods.contains_key(&selector)
+    };
+    if let Some(&[selector, class]) = world.heap.as_list(subject).as_deref() {
+        let (selector, class) = (world.symbol(selector)?, world.class(class)?);
+        return Ok(Vec::from_iter(
+            has_method(world, selector, class).then_some((selector, Some(class))),
+        ));
+    }
+    let name = world.symbol(subject)?;
+    let selector = world.selector_of(name).unwrap_or(name);
+    let methods = world
+        .classes
+        .all()
+        .filter(|&class| has_method(world, selector, class))
+        .map(|class| (selector, Some(class)));
+    Ok(methods.chain(world.has_function(name).then_some((name, None))).collect())
+}
+
+fn set_wrapped(machine: &mut Machine, target @ (name, class): Target, is_on: bool) -> Result<()> {
+    let tracing = machine.world.extension::<Tracing>();
+    let original = tracing.0.borrow().originals.get(&target).copied();
+    let function = match (original, class) {
+        (Some(original), _) => original,
+        (None, Some(class)) => machine.world.classes[class].methods[&name],
+        (None, None) => machine.named_function(name)?,
+    };
+    tracing.0.borrow_mut().originals.insert(target, function);
+    let installed = if is_on {
+        let world = &mut machine.world;
+        let label = class.map_or(name.into(), |class| {
+            world.heap.list(&[name.into(), world.classes[class].name.into()])
+        });
+        let wrap = world.library_function("%traced");
+        machine.call(wrap, &[label, function])?
+    } else {
+        tracing.0.borrow_mut().originals.remove(&target);
+        function
+    };
+    match class {
+        Some(class) => machine.world.classes.define_method(class, name, installed),
+        None => machine.world.define_function(name, installed),
+    }
+    machine.world.forget_lookups();
+    Ok(())
+}
+
+/// Ends a built-in that has defined a function or a method, tracing it if the old one was traced.
+pub(crate) fn traced_again(
+    world: &mut World,
+    name: Symbol,
+    class: Option<ClassId>,
+) -> Result<Value> {
+    if world
+        .existing_extension::<Tracing>()
+        .is_none_or(|tracing| !tracing.0.borrow().originals.contains_key(&(name, class)))
+    {
+        return Ok(name.into());
+    }
+    let class = class.map_or(Symbol::NIL, |class| world.classes[class].name);
+    world.delegate("%retrace", &[name.into(), class.into(), name.into()])
+}
+
+fn known_truths(world: &World) -> Result<FxHashMap<Prop, Truth>> {
+    world.tms.propositions().map(|prop| Ok((prop, truth(world, prop.into())?))).collect()
+}
+
+/// Prints what has been withdrawn, and which truth values have changed, since the last call.
+#[cold]
+pub(crate) fn trace_beliefs(world: &mut World) -> Result<()> {
+    let (tracing, mut lines) = (world.extension::<Tracing>(), Vec::new());
+    let state = &mut *tracing.0.borrow_mut();
+    let [shows_propagation, shows_withdrawals, _] = state.topics;
+    if shows_withdrawals {
+        let losers = world.tms.withdrawn();
+        let gone =
+            state.held.iter().filter(|term| world.tms.hypothesis_on(term.prop()) != Some(**term));
+        lines.extend(gone.map(|term| {
+            format!(
+                "{} {}",
+                if losers.contains(term) { "withdrawn in a conflict:" } else { "retracted:" },
+                world.term_name(*term)
+            )
+        }));
+        state.held = world.tms.hypotheses();
+    }
+    if shows_propagation {
+        let known = known_truths(world)?;
+        for prop in world
+            .tms
+            .propositions()
+            .filter(|prop| known[prop] != *state.known.get(prop).unwrap_or(&Truth::Unknown))
+        {
+            let term = Term::new(prop, known[&prop] == Truth::True);
+            let steps =
+                if lines.len() < MOST_REASONS { derivation(world, term)? } else { Vec::new() };
+            lines.push(match steps.last() {
+                Some(step) => {
+                    format!("{}: {}", statement(world, term), justification(world, &step.reason))
+                }
+                None => format!(
+                    "{} is {}",
+                    world.proposition_name(prop),
+                    world.heap.name(truth_symbol(known[&prop]))
+                ),
+            });
+        }
+        state.known = known;
+    }
+    lines.iter().try_for_each(|line| world.write_line(line))
+}
+
+#[cold]
+pub(crate) fn trace_daemon(world: &mut World, daemon: Value, watched: Value) -> Result<()> {
+    let [_, _, shows_daemons] = world.extension::<Tracing>().0.borrow().topics;
+    if !shows_daemons {
+        return Ok(());
+    }
+    let prop = world.term(watched)?.prop();
+    let value = world.heap.name(truth_symbol(truth(world, prop.into())?));
+    world.write_line(&format!(
+        "daemon {}: {} is {value}",
+        world.brief(daemon),
+        world.proposition_name(prop)
+    ))
+}
