@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from measure import ROOT, Figure, Row, Setup
-from suites import beliefs, design, language, reactions, rules, search
+from suites import beliefs, design, growth, language, reactions, rules, search
 
 SUITES: dict[str, Callable[[Setup], Iterator[Row]]] = {
     "language": language.rows,
@@ -16,6 +16,7 @@ SUITES: dict[str, Callable[[Setup], Iterator[Row]]] = {
     "search": search.rows,
     "rules": rules.rows,
     "reactions": reactions.rows,
+    "growth": growth.rows,
 }
 
 

@@ -6,8 +6,9 @@ from measure import PROGRAMS, Row, Setup, compare, compare_sizes, cool
 
 
 def rows(setup: Setup) -> Iterator[Row]:
-    prolog = ["swipl", str(PROGRAMS / "queens.pl")]
-    yield compare("queens", cool(PROGRAMS / "queens.cool"), "SWI-Prolog", prolog, setup.runs)
+    for name in ["queens", "packing"]:
+        prolog = ["swipl", str(PROGRAMS / f"{name}.pl")]
+        yield compare(name, cool(PROGRAMS / f"{name}.cool"), "SWI-Prolog", prolog, setup.runs)
     yield compare_sizes(
         setup, "snapshot, write and restore", "snapshots", 1_000_000, 1000, "objects"
     )
