@@ -1,9 +1,10 @@
 //! Saved choices: versioned JSON that names features, so that it outlives edits to the model.
 
 use crate::model::Model;
-use cool_lang::{Error, ErrorKind, Result};
-use cool_tms::Term;
+use cool_lang::{Error, ErrorKind, Result, World, term_value};
+use cool_tms::{Prop, Term};
 use serde_json::{Value, json};
+use std::collections::HashMap;
 
 const FORMAT: &str = "cool-choices";
 const VERSION: u64 = 1;
@@ -61,11 +62,11 @@ pub(crate) fn parse(file: &str, text: &str) -> Result<Vec<(String, bool)>> {
 pub(crate) fn apply(model: &mut Model, choices: Vec<(String, bool)>) -> Result<Losses> {
     /// Finding near names looks at every feature.
     const MOST_HINTS: usize = 20;
-    let mut losses = Losses::default();
+    let (mut losses, mut features, mut tried) = (Losses::default(), Features::default(), vec![]);
     model.call("retract-all", &[])?;
     for (name, is_selected) in choices {
         model.world().check_interrupt()?;
-        let Some(prop) = model.machine.world.find_proposition(&name) else {
+        let Some(prop) = features.find(model.world(), &name) else {
             let hint = (losses.missing.len() < MOST_HINTS)
                 .then(|| model.feature(&name).err()?.help.clone())
                 .flatten();
@@ -77,20 +78,46 @@ pub(crate) fn apply(model: &mut Model, choices: Vec<(String, bool)>) -> Result<L
             continue;
         };
         let term = Term::new(prop, is_selected);
-        let (lost, cause) = match model.choose(term) {
-            Ok(lost) => (lost, "it conflicts with other saved choices"),
-            Err(error) if error.kind == ErrorKind::Contradiction => {
-                (vec![term], "the model rules it out")
-            }
+        let cause_if_lost = match model.call("assume", &[term_value(term)]) {
+            Ok(_) => "it conflicts with other saved choices",
+            Err(error) if error.kind == ErrorKind::Contradiction => "the model rules it out",
             Err(error) => return Err(error),
         };
-        for &term in &lost {
-            losses.warnings.push(format!(
-                "the saved choice `{}` no longer holds: {cause}",
-                model.world().term_name(term)
-            ));
+        features.may_be_stale = true;
+        tried.push((term, cause_if_lost));
+    }
+    // Looking for losses after each choice would take quadratic time.
+    let world = model.world();
+    for (term, cause) in tried {
+        if world.tms.hypothesis_on(term.prop()) != Some(term) {
+            let name = world.term_name(term);
+            losses.warnings.push(format!("the saved choice `{name}` no longer holds: {cause}"));
+            losses.withdrawn.push(term);
         }
-        losses.withdrawn.extend(lost);
     }
     Ok(losses)
+}
+
+/// The features by name. The world's own index names every feature afresh for each miss.
+#[derive(Default)]
+struct Features {
+    props: Vec<Prop>,
+    by_name: HashMap<String, Prop>,
+    /// Whether a daemon has had the chance to make more.
+    may_be_stale: bool,
+}
+
+impl Features {
+    fn find(&mut self, world: &World, name: &str) -> Option<Prop> {
+        if !self.by_name.contains_key(name)
+            && (std::mem::take(&mut self.may_be_stale) || self.props.is_empty())
+            && !world.tms.propositions().eq(self.props.iter().copied())
+        {
+            self.props = world.tms.propositions().collect();
+            // The oldest of a name goes in last, and so wins.
+            let named = self.props.iter().rev().map(|&prop| (world.proposition_name(prop), prop));
+            self.by_name = named.collect();
+        }
+        self.by_name.get(name).copied()
+    }
 }

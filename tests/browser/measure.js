@@ -19,7 +19,8 @@ async function timeClick(target) {
 const browser = await launch();
 for (const model of process.argv.slice(2)) {
   await withPage(browser, resolve(model), async (page) => {
-    await page.locator("#search").fill("_");
+    const folded = page.locator('.fold[aria-expanded="false"]');
+    await folded.evaluateAll((folds) => folds.slice(0, 20).forEach((fold) => fold.click()));
     const open = page.locator('#tree [data-status="open"] .pick');
     const times = [];
     while (times.length < CLICKS && (await open.count()) > 0) {
