@@ -15,7 +15,7 @@ use crate::complete::Prover;
 use crate::labels::Labels;
 use crate::store::{ClauseId, Store};
 use crate::sums::sum_index;
-use crate::{Clauses, ConstraintId, Note, Prop, Term};
+use crate::{Clauses, ConstraintId, Note, Prop, Term, Tms};
 
 #[derive(Debug)]
 struct Constraint {
@@ -37,7 +37,58 @@ pub(crate) struct Network {
     pub(crate) prover: RefCell<Option<Box<Prover>>>,
 }
 
+impl Tms {
+    /// What has been required, as notes with the terms that they can force. Each set of clauses
+    /// gives an entry for each of its notes, oldest set first; then each premise gives one.
+    /// The terms are sorted and distinct, and no helper is among them.
+    ///
+    /// ```
+    /// use cool_tms::{Term, Tms};
+    ///
+    /// let mut tms = Tms::default();
+    /// let [rain, wet] = [(); 2].map(|()| Term::from(tms.proposition()));
+    /// tms.add_clause(&[!rain, wet], 7)?;
+    /// assert_eq!(tms.constraints().collect::<Vec<_>>(), [(7, vec![!rain, wet])]);
+    /// # Ok::<(), cool_tms::Error>(())
+    /// ```
+    pub fn constraints(&self) -> impl Iterator<Item = (Note, Vec<Term>)> {
+        let network = &self.network;
+        let mut sets: Vec<_> = network.constraints.iter().collect();
+        sets.sort_unstable_by_key(|&(&id, _)| id);
+        let mut premises: Vec<_> = network.premises.iter().collect();
+        premises.sort_unstable();
+        let added = sets.into_iter().flat_map(|(_, set)| network.terms_by_note(&set.clauses));
+        added.chain(
+            premises.into_iter().map(|(&term, &unit)| (network.store.note(unit), vec![term])),
+        )
+    }
+}
+
 impl Network {
+    fn terms_by_note(&self, clauses: &[ClauseId]) -> Vec<(Note, Vec<Term>)> {
+        let (mut groups, mut positions) = (Vec::new(), FxHashMap::default());
+        for &clause in clauses {
+            let note = self.store.note(clause);
+            let position = *positions.entry(note).or_insert_with(|| {
+                groups.push((note, Vec::new()));
+                groups.len() - 1
+            });
+            let terms = &mut groups[position].1;
+            match sum_index(clause) {
+                Some(sum) => {
+                    terms.extend(self.store.sums.get(sum).members.iter().map(|member| member.1))
+                }
+                None => terms.extend(self.store.terms(clause)),
+            }
+        }
+        for (_, terms) in &mut groups {
+            terms.retain(|term| !self.is_helper(term.prop()));
+            terms.sort_unstable();
+            terms.dedup();
+        }
+        groups
+    }
+
     pub(crate) fn add_proposition(&mut self) -> Prop {
         self.store.add_proposition();
         self.ground.add_proposition();
