@@ -101,21 +101,16 @@ pub(crate) struct Configuration {
     pub(crate) json: bool,
 }
 
-impl Configuration {
-    /// Each feature named, and whether it is selected, in the order of the command line.
-    pub(crate) fn choices(&self, matches: &ArgMatches) -> Vec<(&str, bool)> {
-        let mut choices = Vec::new();
-        for (flag, names) in [("set", &self.set), ("unset", &self.unset)] {
-            let positions = matches.indices_of(flag).into_iter().flatten();
-            choices.extend(
-                positions
-                    .zip(names)
-                    .map(|(position, name)| (position, (name.as_str(), flag == "set"))),
-            );
-        }
-        choices.sort();
-        choices.into_iter().map(|(_, choice)| choice).collect()
+/// Each feature named by `--set` or `--unset`, and whether it is selected, in the order given.
+pub(crate) fn choices(matches: &ArgMatches) -> Vec<(&str, bool)> {
+    let mut choices = Vec::new();
+    for (flag, is_selected) in [("set", true), ("unset", false)] {
+        let positions = matches.indices_of(flag).into_iter().flatten();
+        let names = matches.get_many::<String>(flag).into_iter().flatten();
+        choices.extend(positions.zip(names.map(|name| (name.as_str(), is_selected))));
     }
+    choices.sort();
+    choices.into_iter().map(|(_, choice)| choice).collect()
 }
 
 #[derive(Args)]

@@ -28,11 +28,13 @@ fn main() -> ExitCode {
         Command::Run(program) => run::run(&program, &settings),
         Command::Check(files) => run::check(&files, &settings),
         Command::Analyze(analysis) => analyze::analyze(&analysis, &settings),
-        Command::Graph(picture) => graph::graph(&picture, &settings),
+        Command::Graph(picture) => {
+            graph::graph(&picture, &arguments::choices(own_matches), &settings)
+        }
         Command::Serve(service) => serve::serve(&service, &settings),
         Command::Export(export) => analyze::export(&export, &settings),
         Command::Configure(request) => {
-            configure::configure(&request, &request.choices(own_matches), &settings)
+            configure::configure(&request, &arguments::choices(own_matches), &settings)
         }
     }
 }

@@ -120,7 +120,7 @@ impl<'m> Model<'m> {
 
 /// Gives every feature a name of its own. A path from a local variable, as in a relation, is the
 /// same for each call, so the way from a global replaces it.
-fn name_apart(world: &mut World) {
+pub(crate) fn name_apart(world: &mut World) {
     let mut uses = HashMap::<String, usize>::new();
     for prop in world.tms.propositions() {
         let is_tagged = !world.heap.propositions[prop.index()].tag.is_nil();

@@ -1,0 +1,58 @@
+//! Users' text, made fit for a label.
+
+use unicode_width::UnicodeWidthChar;
+
+const MOST_LINES: usize = 4;
+
+/// Spells out the characters that XML forbids, or that would break or reorder a line.
+pub(super) fn visible(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        let is_special = matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}');
+        if c.is_control() || is_special {
+            shown.extend(c.escape_default());
+        } else {
+            shown.push(c);
+        }
+    }
+    shown
+}
+
+/// The width of a text in a fixed-width font.
+pub(super) fn columns(text: &str) -> usize {
+    text.chars().map(char_columns).sum()
+}
+
+fn char_columns(c: char) -> usize {
+    c.width().unwrap_or(1)
+}
+
+/// A few visible lines of at most `width` columns, broken at spaces where there are any.
+pub(super) fn wrap(text: &str, width: usize) -> Vec<String> {
+    let text = visible(text);
+    let (mut lines, mut rest) = (Vec::new(), text.as_str());
+    loop {
+        let mut used = 0;
+        // Combining marks have no width, so the count of characters is bounded too.
+        let overflow = rest.char_indices().enumerate().find(|&(count, (_, c))| {
+            used += char_columns(c);
+            used > width || count > 4 * width
+        });
+        let Some((_, (end, _))) = overflow else {
+            lines.push(rest.into());
+            return lines;
+        };
+        if lines.len() + 1 == MOST_LINES {
+            lines.push(format!("{}…", &rest[..end]));
+            return lines;
+        }
+        let space = rest[..end].rfind(' ').filter(|&space| space > end / 3);
+        lines.push(rest[..space.unwrap_or(end)].into());
+        rest = &rest[space.map_or(end, |space| space + 1)..];
+    }
+}
+
+/// `1 step`, or `2 steps`.
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
