@@ -4,14 +4,20 @@
 //! returns. The machine carries it out in an ordinary frame, where `amb` and limits work.
 
 use crate::bytecode::FunctionId;
-use crate::{Machine, Result, World};
+use crate::{Error, Machine, Result, World};
 use cool_objects::{Symbol, Value};
+use std::ops::RangeInclusive;
+use std::rc::Rc;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Body {
     Plain(fn(&mut World, &[Value]) -> Result<Value>),
     Control(ControlBody),
+    /// One of the embedding program's closures, by its index.
+    Hosted(usize),
 }
+
+pub(crate) type HostedBody = Rc<dyn Fn(&mut World, &[Value]) -> Result<Value>>;
 
 pub(crate) type ControlBody = fn(&mut Machine, &[Value]) -> Result<Value>;
 
@@ -97,6 +103,33 @@ pub(crate) enum Request {
 }
 
 impl World {
+    /// Binds a name to a Rust closure, as `defun` would. `arity` must not be empty.
+    pub fn define_hosted(
+        &mut self,
+        text: &str,
+        arity: RangeInclusive<usize>,
+        body: impl Fn(&mut World, &[Value]) -> Result<Value> + 'static,
+    ) -> Result<()> {
+        let name = self.heap.intern(text);
+        if self.is_constant(name)
+            || self.selector_of(name).is_some()
+            || self.functions.is_private(name)
+            || self.functions.special_forms.contains_key(&name)
+        {
+            return Err(Error::new(format!("`{text}` is reserved, and cannot name a function")));
+        }
+        let functions = &mut self.functions;
+        let function = Value::builtin(functions.builtins.len());
+        let unnamed = Builtin::parse("(%hosted)", "", Body::Hosted(functions.hosted.len()));
+        functions.builtins.push(Builtin { fewest: *arity.start(), most: *arity.end(), ..unnamed });
+        functions.hosted.push((name, Rc::new(body)));
+        functions.macros.remove(&name);
+        functions.headers.remove(&name);
+        functions.redefined.insert(name);
+        self.define_function(name, function);
+        Ok(())
+    }
+
     #[inline]
     pub(crate) fn request(&mut self, request: Request, args: &[Value]) -> Result<Value> {
         self.request = request;

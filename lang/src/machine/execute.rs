@@ -124,6 +124,7 @@ impl Machine {
                         }
                         Body::Plain(body) => body,
                         Body::Control(body) => break Pause::Control(body, count),
+                        Body::Hosted(_) => break Pause::Uncommon,
                     };
                     let first = usize::from($callee) + usize::from(FIRST_ARGUMENT);
                     match body(world, common!(registers.get(first..first + count))) {

@@ -135,6 +135,10 @@ impl Machine {
             let value = match builtin.body {
                 Body::Plain(body) => body(&mut self.world, args)?,
                 Body::Control(body) => self.keeping(args, |this| body(this, args))?,
+                Body::Hosted(index) => {
+                    let body = self.world.functions.hosted[index].1.clone();
+                    body(&mut self.world, args)?
+                }
             };
             return if value == Value::UNBOUND {
                 self.take_request(args, site)

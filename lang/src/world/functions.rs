@@ -1,5 +1,6 @@
 //! What each function name is bound to, for programs and for the library.
 
+use crate::builtin::{Body, HostedBody};
 use crate::bytecode::{Code, Entry, FunctionId};
 use crate::expand::SpecialForm;
 use crate::tree::Primitive;
@@ -30,6 +31,7 @@ pub(crate) struct Functions {
     bindings: Vec<Function>,
     pub(crate) codes: Vec<Code>,
     pub(crate) builtins: Vec<Builtin>,
+    pub(crate) hosted: Vec<(Symbol, HostedBody)>,
     pub(crate) special_forms: FxHashMap<Symbol, &'static SpecialForm>,
     pub(crate) primitives: FxHashMap<Symbol, (Primitive, usize)>,
     pub(crate) library: FxHashMap<Symbol, LibraryForm>,
@@ -143,8 +145,11 @@ impl World {
 
     /// What a function is called in messages; nothing for a top-level form.
     pub fn function_name(&self, function: Value) -> Option<String> {
-        match function.as_builtin() {
-            Some(index) => Some(self.functions.builtins[index].name().into()),
+        match function.as_builtin().map(|index| &self.functions.builtins[index]) {
+            Some(&Builtin { body: Body::Hosted(index), .. }) => {
+                Some(self.heap.name(self.functions.hosted[index].0).into())
+            }
+            Some(builtin) => Some(builtin.name().into()),
             None => self
                 .code(function)
                 .filter(|code| !code.name.is_nil())
