@@ -1,0 +1,10 @@
+#![doc = include_str!("../docs/embedding.md")]
+
+mod embed;
+
+pub use cool_lang::Limits;
+pub use embed::error::{Error, ErrorKind, Place};
+pub use embed::handle::Handle;
+pub use embed::runtime::{Interrupter, Runtime};
+pub use embed::selector::Hypothesis;
+pub use embed::value::Value;
