@@ -3,9 +3,12 @@
 
 use std::ops::Range;
 
+mod decode;
 pub mod dimacs;
 pub mod ops5;
 pub mod uvl;
+
+pub use decode::{DecodeError, DecodeProblem, Encoding, UnknownEncoding, decode, decode_owned};
 
 /// A mistake in the text being read.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -1,6 +1,7 @@
 //! The command line.
 
 use clap::{ArgMatches, Args, Parser, Subcommand, ValueEnum};
+use cool_formats::Encoding;
 use cool_lang::Limits;
 use cool_stdlib::Format;
 use std::path::{Path, PathBuf};
@@ -141,6 +142,9 @@ pub(crate) struct Settings {
     /// Read the files as this format, whatever their extensions
     #[arg(long, global = true)]
     format: Option<FormatName>,
+    /// Read files that are not Unicode as this, such as windows-1252 or shift-jis
+    #[arg(long, global = true, value_name = "NAME")]
+    pub(crate) encoding: Option<Encoding>,
     /// Seed the random numbers [default: 0]
     #[arg(long, global = true, value_name = "N")]
     pub(crate) seed: Option<u64>,

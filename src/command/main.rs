@@ -5,6 +5,7 @@ mod arguments;
 mod configure;
 mod files;
 mod graph;
+mod input;
 mod model;
 mod progress;
 mod prompt;
@@ -22,6 +23,7 @@ fn main() -> ExitCode {
     let matches = Arguments::command().get_matches();
     let Arguments { command, settings } =
         Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    input::configure(settings.encoding, settings.limits().memory);
     let own_matches = matches.subcommand().map_or(&matches, |(_, own)| own);
     match command.unwrap_or(Command::Repl { files: Vec::new() }) {
         Command::Repl { files } => prompt::prompt(&files, &settings),

@@ -1,9 +1,10 @@
 //! The process's standard streams and files, as the machine's host.
 
+use crate::input::{self, Lines};
 use crate::progress::Progress;
 use cool_lang::Host;
 use rustyline::error::ReadlineError;
-use std::io::{self, BufWriter, IsTerminal, Read, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
 pub(crate) struct Terminal {
@@ -13,6 +14,7 @@ pub(crate) struct Terminal {
     progress: Option<Progress>,
     /// What a watched terminal shows on its last line.
     last_line: String,
+    lines: Lines,
 }
 
 impl Terminal {
@@ -23,6 +25,7 @@ impl Terminal {
             is_live: io::stdout().is_terminal(),
             progress: None,
             last_line: String::new(),
+            lines: Lines::default(),
         }
     }
 
@@ -33,6 +36,7 @@ impl Terminal {
             is_live: true,
             progress: None,
             last_line: String::new(),
+            lines: Lines::default(),
         }
     }
 }
@@ -89,8 +93,7 @@ impl Host for Terminal {
                 Err(error) => Err(io::Error::other(error)),
             };
         }
-        let mut line = String::new();
-        Ok((io::stdin().read_line(&mut line)? > 0).then_some(line))
+        self.lines.next()
     }
 
     fn echoes_input(&self) -> bool {
@@ -107,11 +110,6 @@ impl Host for Terminal {
     }
 
     fn read_file(&mut self, path: &Path) -> io::Result<String> {
-        let mut text = String::new();
-        match path.to_str() {
-            Some("-") => io::stdin().read_to_string(&mut text)?,
-            _ => std::fs::File::open(path)?.read_to_string(&mut text)?,
-        };
-        Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
+        input::read_file(path)
     }
 }
