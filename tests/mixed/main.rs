@@ -1,0 +1,232 @@
+//! Objects, beliefs, search, rules and reactions at work together, while errors and limits strike
+//! at random steps. After each blow the runtime must agree with a naive model of what survived.
+
+use cool_lang::{Host, Machine, Reading};
+use cool_stdlib::{Format, load_text};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{select, subsequence};
+use proptest::test_runner::RngSeed;
+use std::collections::BTreeSet;
+use std::io;
+
+struct Silent;
+
+impl Host for Silent {
+    fn write(&mut self, _: &str) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn read_line(&mut self) -> io::Result<Option<String>> {
+        Ok(None)
+    }
+
+    fn read_file(&mut self, _: &std::path::Path) -> io::Result<String> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+}
+
+/// In these, `#` stands for a literal and `_` for more work.
+const ACTIONS: [&str; 14] = [
+    "(assume (term #))",
+    "(progn (assume (term #)) (run))",
+    "(try-assume (term #))",
+    "(retract (term (abs #)))",
+    "(assume (term (amb # (- #))))",
+    "($bump (item #) (amb 1 2))",
+    "(make Item :key (abs #) :value (mod # 6))",
+    "(when (rest (facts 'Item)) (erase (item #)))",
+    "(mapc 'erase (facts 'Mark))",
+    "(run)",
+    "(run 1)",
+    "(progn (shuffle-books) (react :strategy 'depth-first))",
+    "(react :max-tests 8 :on-reaction 'tick)",
+    "(what-if (Briefly (term #) (proposition)) (assume (term (- #))))",
+];
+const CONTEXTS: [&str; 11] = [
+    "(progn _ (tick))",
+    "(batch _)",
+    "(what-if _)",
+    "(setof (progn _ (tick)))",
+    "(one-value (progn _) nil)",
+    "(amb (progn _ (fail)) nil)",
+    "(ignore-errors _)",
+    "(unwind-protect (progn _) (run 1))",
+    "(let ((*dynamic* 'inner)) _ (tick))",
+    "(let ((*belief-set-class* 'Ticking)) _)",
+    "(block out (batch _ (return-from out)))",
+];
+/// An error, a failure, and the limits on depth and on memory.
+const STRIKES: [&str; 4] = ["(error \"struck\")", "(fail)", "(descend)", "(make-array 1000000000)"];
+
+#[derive(Clone, Debug)]
+enum Blow {
+    AtStep(u64),
+    AtTick(u32, &'static str),
+}
+
+fn literal() -> impl Strategy<Value = i64> {
+    prop_oneof![3 => 1..=6i64, 1 => -6..=-1i64]
+}
+
+/// Two or three different variables, so that the clauses alone propagate nothing.
+fn clause() -> impl Strategy<Value = Vec<i64>> {
+    (subsequence(vec![1, 2, 3, 4, 5, 6], 2..=3), vec(select(vec![1, -1, -1]), 3))
+        .prop_map(|(variables, signs)| variables.iter().zip(signs).map(|(v, s)| v * s).collect())
+}
+
+fn work() -> impl Strategy<Value = String> {
+    let action = (select(&ACTIONS[..]), literal()).prop_map(|(action, literal)| {
+        action.replace('#', &literal.to_string())
+    });
+    let nested = action.prop_recursive(3, 12, 3, |inner| {
+        (select(&CONTEXTS[..]), vec(inner, 1..4))
+            .prop_map(|(context, forms)| context.replace('_', &forms.join(" ")))
+    });
+    vec(nested, 1..5).prop_map(|forms| forms.join(" "))
+}
+
+fn blow() -> impl Strategy<Value = Blow> {
+    prop_oneof![
+        (1..40u64).prop_map(Blow::AtStep),
+        (1..300u64).prop_map(Blow::AtStep),
+        (1..8u32, select(&STRIKES[..])).prop_map(|(tick, strike)| Blow::AtTick(tick, strike)),
+    ]
+}
+
+/// What `(state)` prints.
+#[derive(Debug, PartialEq)]
+struct State {
+    hypotheses: Vec<i64>,
+    true_literals: Vec<i64>,
+    keys_and_values: Vec<i64>,
+    marks: Vec<i64>,
+    derived: Vec<i64>,
+    places: Vec<i64>,
+    wakings: Vec<i64>,
+    matched_keys: Vec<i64>,
+}
+
+impl State {
+    fn parse(text: &str) -> Self {
+        let mut lines = text.lines().map(str::split_whitespace);
+        let mut line = || lines.next().unwrap().map(|number| number.parse().unwrap()).collect();
+        Self {
+            hypotheses: line(),
+            true_literals: line(),
+            keys_and_values: line(),
+            marks: line(),
+            derived: line(),
+            places: line(),
+            wakings: line(),
+            matched_keys: line(),
+        }
+    }
+
+    fn check(&self, clauses: &[Vec<i64>]) {
+        let truths = propagate(clauses, &self.hypotheses);
+        assert_eq!(BTreeSet::from_iter(self.true_literals.clone()), truths, "{self:?}");
+
+        let lit = self.keys_and_values.chunks(2).filter(|item| truths.contains(&(item[1] + 1)));
+        let mut keys: Vec<_> =
+            lit.clone().map(|item| item[0]).filter(|key| !self.marks.contains(key)).collect();
+        keys.sort();
+        assert_eq!(self.matched_keys, keys, "{self:?}");
+        for value in &self.derived {
+            assert!(lit.clone().any(|item| item[1] == *value), "no support: {self:?}");
+        }
+        assert_eq!(BTreeSet::from_iter(&self.places).len(), 3, "half a swap: {self:?}");
+    }
+}
+
+fn propagate(clauses: &[Vec<i64>], hypotheses: &[i64]) -> BTreeSet<i64> {
+    let mut truths = BTreeSet::from_iter(hypotheses.iter().copied());
+    // Each pass that does anything decides one of the six variables; the last sees any conflict.
+    for clause in clauses.iter().cycle().take(7 * clauses.len()) {
+        let open: Vec<_> = clause.iter().filter(|&literal| !truths.contains(&-literal)).collect();
+        assert!(!open.is_empty(), "{hypotheses:?} violate {clause:?}");
+        if let [&only] = open[..] {
+            truths.insert(only);
+        }
+    }
+    truths
+}
+
+struct Runtime(Machine);
+
+impl Runtime {
+    fn new(clauses: &[Vec<i64>]) -> Self {
+        let mut runtime = Self(Machine::new(&cool_stdlib::library(), Box::new(Silent)).unwrap());
+        (runtime.0.world.limits.depth, runtime.0.world.limits.memory) = (500, 64 << 20);
+        runtime.text(include_str!("world.cool"));
+        for clause in clauses {
+            let terms: Vec<_> = clause.iter().map(|literal| format!("(term {literal})")).collect();
+            runtime.text(&format!("(add-clause (list {}))", terms.join(" ")));
+        }
+        runtime
+    }
+
+    /// Runs code that must succeed, and gives its value if that is a string.
+    fn text(&mut self, source: &str) -> String {
+        let machine = &mut self.0;
+        match load_text(machine, "test.cool", source.into(), Format::Cool) {
+            Ok(value) => machine.world.string(value).map(|s| s.to_string()).unwrap_or_default(),
+            Err(error) => panic!("{}", machine.world.sources.report(&error, false)),
+        }
+    }
+
+    /// Runs a form that must fail as the prompt does, where choices could outlive it.
+    fn error(&mut self, source: &str, steps: Option<u64>) -> String {
+        let Machine { world, .. } = &mut self.0;
+        let origin = world.sources.add("work.cool", source.to_owned()).unwrap();
+        let form = Reading::new(source, origin, 100).next_form(&mut world.heap).unwrap().unwrap();
+        world.limits.steps = steps;
+        world.start_metering();
+        let error = self.0.keeping(&[form.value], |machine| machine.evaluate_at_prompt(&form));
+        self.0.world.limits.steps = None;
+        self.0.world.start_metering();
+        self.0.world.sources.report(&error.unwrap_err(), false)
+    }
+
+    fn suffer(&mut self, work: &str, blow: &Blow) {
+        let steps = match blow {
+            Blow::AtStep(step) => Some(*step),
+            Blow::AtTick(tick, strike) => {
+                self.text(&format!("(setq fuse {tick} strike (lambda () {strike}))"));
+                None
+            }
+        };
+        let report = self.error(&format!("(progn {work} (error \"struck\"))"), steps);
+        let message = report.lines().next().unwrap();
+        let expected = ["struck", "limit", "fail", "alternative", "contradiction"];
+        assert!(expected.iter().any(|word| message.contains(word)), "{report}");
+        self.text("(setq fuse -1)");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn the_runtime_is_consistent_after_every_blow(
+        clauses in vec(clause(), 2..8),
+        rounds in vec((work(), blow()), 1..8),
+    ) {
+        let mut runtime = Runtime::new(&clauses);
+        for (work, blow) in &rounds {
+            let before = runtime.text("(setq before (snapshot)) (state)");
+            runtime.suffer(work, blow);
+            prop_assert!(runtime.error("(fail)", None).contains("no choice is left"));
+            prop_assert_eq!(runtime.text("(format nil \"~A\" (list *dynamic* (eq *belief-set-class* 'Ticking)))"), "(outer ())");
+            let after = runtime.text("(state)");
+            State::parse(&after).check(&clauses);
+            prop_assert_eq!(runtime.text("(setq after (snapshot)) (restore before) (state)"), before);
+            prop_assert_eq!(runtime.text("(restore after) (state)"), after);
+        }
+        prop_assert_eq!(runtime.text("(fresh-work)"), Runtime::new(&clauses).text("(fresh-work)"));
+    }
+}
