@@ -29,6 +29,14 @@ fn files_load_in_order_and_then_forms() {
 }
 
 #[test]
+fn a_check_counts_every_error_but_words_only_the_first() {
+    let source = format!("(list {})", "missing ".repeat(5_000));
+    let errors = Folder::with(&[("a.cool", &source)]).cool(&["check", "a.cool"]).failure();
+    assert_eq!(errors.matches("undefined variable").count(), 100);
+    assert!(errors.ends_with("5000 errors; the first 100 are shown\n"));
+}
+
+#[test]
 fn a_dash_is_standard_input() {
     assert_eq!(Folder::with(&[]).cool_with_input(&["run", "-"], "(princ 5)").success(), "5");
 }

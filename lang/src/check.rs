@@ -8,6 +8,9 @@ use crate::{Error, Form, Host, Machine, Span, suggest};
 use cool_objects::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// Advice compares a name with every known one, so only the first errors get any.
+const MOST_ADVISED: usize = 100;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Role {
     Function,
@@ -97,6 +100,7 @@ impl Machine {
         };
         let (any_selector, any_initializer) =
             (overrides(Symbol::NOT_FOUND), overrides(Symbol::INIT));
+        let mut count = 0;
         let undefined = |mention: &Mention| {
             let (what, roles): (_, &[Role]) = match mention.role {
                 Role::Function if self.world.functions.is_private(mention.name) => return None,
@@ -120,10 +124,11 @@ impl Machine {
             if roles.iter().any(|&role| defined.has(role, name)) {
                 return None;
             }
+            count += 1;
             let known = roles.iter().filter_map(|role| defined.0.get(role)).flatten();
             Some(
                 Error::new(format!("undefined {what} `{name}`"))
-                    .help(suggest(name, known))
+                    .help((count <= MOST_ADVISED).then(|| suggest(name, known)).flatten())
                     .at(mention.span),
             )
         };

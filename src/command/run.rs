@@ -10,6 +10,8 @@ use std::process::ExitCode;
 
 /// Macros run during a check, and one that never returns must not hang it.
 const CHECK_STEPS: u64 = 200_000_000;
+/// Each report costs the length of its line, and one line can hold any number of errors.
+const MOST_REPORTS: usize = 100;
 
 /// Each file's format, and the language of the `-e` forms. An OPS5 file sets the language of what
 /// follows it, until a COOL file sets it back.
@@ -64,8 +66,10 @@ pub(crate) fn check(Files { files }: &Files, settings: &Settings) -> ExitCode {
         errors.extend(machine.undefined_names());
         errors.sort_by_key(|error| error.span);
         errors.dedup_by(|a, b| a.span == b.span && a.message == b.message);
-        errors.iter().for_each(|error| report(&machine.world.sources, error));
-        if errors.len() > 1 {
+        errors.iter().take(MOST_REPORTS).for_each(|error| report(&machine.world.sources, error));
+        if errors.len() > MOST_REPORTS {
+            tell(&format!("{} errors; the first {MOST_REPORTS} are shown\n", errors.len()));
+        } else if errors.len() > 1 {
             tell(&format!("{} errors\n", errors.len()));
         }
         Ok(if errors.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })

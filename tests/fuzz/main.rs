@@ -20,6 +20,17 @@ fn cool_reader() {
 }
 
 #[test]
+fn a_mistake_inside_many_open_forms_is_not_read_again_for_each() {
+    let text = |_: &mut _| "(a b c d e f\n".repeat(9_000) + "\"";
+    fuzz(
+        "a_mistake_inside_many_open_forms_is_not_read_again_for_each",
+        1,
+        text,
+        sandbox::read_cool,
+    );
+}
+
+#[test]
 fn uvl() {
     let corpus = Corpus::uvl();
     let run = |text: &str| sandbox::load(text, Format::Uvl);

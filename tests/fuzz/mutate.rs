@@ -4,7 +4,8 @@ use crate::corpus::{Corpus, NUMBERS};
 use fastrand::Rng;
 use std::ops::Range;
 
-const CHARACTERS: &str = "()[]{}\"'`,@#|\\;:.~/^<>-+*$%0e \t\n\r\0é€😀ß\u{a0}\u{feff}\u{2028}\u{301}";
+const CHARACTERS: &str =
+    "()[]{}\"'`,@#|\\;:.~/^<>-+*$%0e \t\n\r\0é€😀ß\u{a0}\u{feff}\u{2028}\u{301}";
 const LONGEST: usize = 200_000;
 
 pub(crate) fn pick<'a, T>(random: &mut Rng, items: &'a [T]) -> &'a T {
@@ -16,7 +17,8 @@ fn piece(random: &mut Rng, text: &str) -> Range<usize> {
     let at = (0..=random.usize(..=text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap();
     let (before, after) = text.split_at(at);
     let around = |is_inside: fn(char) -> bool| {
-        before.trim_end_matches(is_inside).len()..text.len() - after.trim_start_matches(is_inside).len()
+        before.trim_end_matches(is_inside).len()
+            ..text.len() - after.trim_start_matches(is_inside).len()
     };
     match random.u8(..6) {
         0 => at..at,

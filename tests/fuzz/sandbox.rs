@@ -55,11 +55,11 @@ fn report<T>(machine: &Machine, result: Result<T>) -> Option<T> {
     result.map_err(|error| machine.world.sources.report(&error, false)).ok()
 }
 
-/// Reads and compiles, as `cool check` does.
+/// Reads, compiles and words the first errors, as `cool check` does.
 pub(crate) fn read_cool(text: &str) {
     let mut machine = limited(text, Machine::for_checking);
     let errors = check_file(&mut machine, Path::new("main"), Format::Cool, &mut Vec::new());
-    for error in errors.iter().chain(&machine.undefined_names()) {
+    for error in errors.iter().chain(&machine.undefined_names()).take(100) {
         machine.world.sources.report(error, false);
     }
 }

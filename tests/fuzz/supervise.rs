@@ -1,5 +1,6 @@
 //! Runs cases in a child process, so that an abort or a hang costs one case and not the run.
 //! A case follows from the seed and its number, so the child reports only numbers.
+//! Editing the corpus during a run therefore makes the saved inputs wrong.
 
 use fastrand::Rng;
 use std::collections::BTreeMap;

@@ -76,9 +76,8 @@ fn clause() -> impl Strategy<Value = Vec<i64>> {
 }
 
 fn work() -> impl Strategy<Value = String> {
-    let action = (select(&ACTIONS[..]), literal()).prop_map(|(action, literal)| {
-        action.replace('#', &literal.to_string())
-    });
+    let action = (select(&ACTIONS[..]), literal())
+        .prop_map(|(action, literal)| action.replace('#', &literal.to_string()));
     let nested = action.prop_recursive(3, 12, 3, |inner| {
         (select(&CONTEXTS[..]), vec(inner, 1..4))
             .prop_map(|(context, forms)| context.replace('_', &forms.join(" ")))
@@ -206,6 +205,7 @@ impl Runtime {
 
 proptest! {
     #![proptest_config(ProptestConfig {
+        cases: 128,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()

@@ -82,11 +82,14 @@ impl<'a> Reading<'a> {
     /// parenthesis that starts a line.
     pub(crate) fn all_forms(mut self, heap: &mut Heap) -> (Vec<Form>, Vec<Error>) {
         let (mut forms, mut errors) = (Vec::new(), Vec::<Error>::new());
-        while errors.len() < MOST_ERRORS {
+        // Repeats count too: each form around a mistake reads up to it, and finds it again.
+        let mut failures = 0;
+        while failures < MOST_ERRORS {
             match self.next_form(heap) {
                 Ok(Some(form)) => forms.push(form),
                 Ok(None) => break,
                 Err(error) => {
+                    failures += 1;
                     if errors.iter().all(|earlier| earlier.span != error.span) {
                         errors.push(error);
                     }
