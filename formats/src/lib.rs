@@ -6,6 +6,7 @@ use std::ops::Range;
 mod decode;
 pub mod dimacs;
 pub mod ops5;
+mod pasted;
 pub mod uvl;
 
 pub use decode::{DecodeError, DecodeProblem, Encoding, UnknownEncoding, decode, decode_owned};

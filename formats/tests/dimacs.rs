@@ -48,6 +48,12 @@ fn marks_helper_variables() {
 }
 
 #[test]
+fn the_last_line_may_lack_its_zero_and_any_space_is_a_blank() {
+    let model = parse("p cnf 2 2\n1\u{3000}0\n\u{2009}-1\x0b2\n").unwrap();
+    assert!(model.clauses().map(|(literals, _)| literals).eq([&[1][..], &[-1, 2]]));
+}
+
+#[test]
 fn says_what_is_wrong_and_where() {
     for (text, message, culprit) in [
         ("", "expected the header", ""),
@@ -58,6 +64,10 @@ fn says_what_is_wrong_and_where() {
         ("p cnf 1 100000000000\n1 0", "than the 1 in the file", "p cnf 1 100000000000"),
         ("p cnf 1 1\n1 0 -1 0", "more clauses than the header's 1", "-1 0"),
         ("p cnf 2 1\n-1 2", "does not end with 0", "-1"),
+        ("p cnf 2 2\n-1 2\n", "does not end with 0", "-1"),
+        ("p cnf 2 1\n–1 0", "typographic dash", "–1"),
+        ("p cnf 2 1\n1\u{200b}2 0", "U+200B", "1\u{200b}2"),
+        ("p cnf ２ 1", "full-width", "p cnf ２ 1"),
         ("p cnf 2 1\n-3 0", "out of range", "-3"),
         ("p cnf 2 1\n18446744073709551617 0", "out of range", "18446744073709551617"),
         ("p cnf 2 1\n1-2 0", "found `1-2`", "1-2"),

@@ -14,7 +14,7 @@
 
 use std::ops::Range;
 
-use crate::ReadError;
+use crate::{ReadError, pasted};
 
 mod names;
 mod writer;
@@ -26,7 +26,6 @@ const VARIABLES_ON_TRUST: usize = 1 << 20;
 const HEADER: &str = "`p cnf VARIABLES CLAUSES`";
 const HELPERS_COMMENT: &str = "helper variables from";
 const DOS_END_OF_FILE: u8 = 0x1a;
-const NO_BREAK_SPACE: &[u8] = "\u{a0}".as_bytes();
 
 /// A formula in conjunctive normal form.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -81,7 +80,9 @@ struct Reader<'t> {
 impl<'t> Reader<'t> {
     fn header(&mut self) -> Result<Header, ReadError> {
         if self.next_token() != Some(b'p') {
-            return Err(error(format!("expected the header {HEADER}"), self.word_at(self.at)));
+            return Err(
+                self.mistake(format!("expected the header {HEADER}"), self.word_at(self.at))
+            );
         }
         let start = self.at;
         let line = self.rest_of_line().trim_end();
@@ -93,10 +94,11 @@ impl<'t> Reader<'t> {
             }
             _ => None,
         }
-        .ok_or_else(|| error(format!("the header must be {HEADER}"), span.clone()))?;
+        .ok_or_else(|| self.mistake(format!("the header must be {HEADER}"), span.clone()))?;
         let limit = self.text.len().clamp(VARIABLES_ON_TRUST, i32::MAX as usize);
         if variables > limit {
-            let message = format!("too many variables: a file of this size may have {limit}");
+            let message =
+                format!("too many variables: the limit for a file of this size is {limit}");
             return Err(error(message, span));
         }
         Ok(Header { variables, clauses, span })
@@ -122,7 +124,16 @@ impl<'t> Reader<'t> {
             }
         }
         if let Some(start) = open_clause {
-            return Err(error("the last clause does not end with 0".into(), self.word_at(start)));
+            // Some files have 0 only between clauses. One that was cut short ends in mid-line.
+            let ends_line =
+                self.text[..self.at].trim_end_matches([' ', '\t']).ends_with(['\n', '\r']);
+            if !ends_line || model.clauses.len() + 1 != header.clauses {
+                return Err(error(
+                    "the last clause does not end with 0".into(),
+                    self.word_at(start),
+                ));
+            }
+            model.clauses.push((model.literals.len(), start));
         }
         if model.clauses.len() < header.clauses {
             let found = model.clauses.len();
@@ -140,8 +151,11 @@ impl<'t> Reader<'t> {
                 b'c' => self.comment(),
                 b'%' | DOS_END_OF_FILE => return None,
                 byte if byte.is_ascii_whitespace() => self.at += 1,
-                _ if self.no_break_space_at(self.at) => self.at += NO_BREAK_SPACE.len(),
-                byte => return Some(byte),
+                byte @ (b'-' | b'0'..=b'9') => return Some(byte),
+                byte => match self.blank_at(self.at) {
+                    Some(blank) => self.at += blank.len_utf8(),
+                    None => return Some(byte),
+                },
             }
         }
     }
@@ -160,8 +174,9 @@ impl<'t> Reader<'t> {
         }
     }
 
-    fn no_break_space_at(&self, at: usize) -> bool {
-        self.text.as_bytes()[at..].starts_with(NO_BREAK_SPACE)
+    /// Any of Unicode's spaces. An invisible character is none: it would split a number unseen.
+    fn blank_at(&self, at: usize) -> Option<char> {
+        self.text[at..].chars().next().filter(|c| c.is_whitespace())
     }
 
     #[inline]
@@ -178,7 +193,7 @@ impl<'t> Reader<'t> {
             && (bytes
                 .get(end)
                 .is_none_or(|&byte| byte.is_ascii_whitespace() || byte == DOS_END_OF_FILE)
-                || self.no_break_space_at(end))
+                || self.blank_at(end).is_some())
             && !(negative && variable == 0);
         if !is_number || variable > variables as u64 {
             return Err(self.bad_literal(is_number, variables));
@@ -203,7 +218,16 @@ impl<'t> Reader<'t> {
         } else {
             format!("expected a variable's number or the 0 that ends a clause, found `{shown}`")
         };
-        error(message, span)
+        self.mistake(message, span)
+    }
+
+    /// An error that names any character in the span that is not what it seems.
+    fn mistake(&self, message: String, span: Range<usize>) -> ReadError {
+        let mut characters = self.text[span.clone()].chars().filter(|c| !c.is_whitespace());
+        match characters.find_map(pasted::describe) {
+            Some(what) => error(format!("{message}; {what}"), span),
+            None => error(message, span),
+        }
     }
 
     fn rest_of_line(&mut self) -> &'t str {

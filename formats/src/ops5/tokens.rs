@@ -2,7 +2,7 @@
 
 use super::names::{fold, invert_case};
 use super::{Kind, Token, error};
-use crate::ReadError;
+use crate::{ReadError, pasted};
 use logos::Logos;
 use std::ops::Range;
 
@@ -94,7 +94,10 @@ fn atom(text: &str, start: usize) -> Result<Placed, ReadError> {
     let (mut name, mut end, mut is_quoted) = (String::new(), start, false);
     while let Some((Ok(piece), slice)) = piece_at(text, end) {
         match piece {
-            Piece::Plain => name.extend(slice.chars().map(fold)),
+            Piece::Plain => {
+                refuse_lookalikes(slice, end)?;
+                name.extend(slice.chars().map(fold));
+            }
             Piece::Barred => name.push_str(&slice[1..slice.len() - 1]),
             Piece::Escaped => name.extend(slice.chars().last()),
             _ => break,
@@ -120,6 +123,27 @@ fn atom(text: &str, start: usize) -> Result<Placed, ReadError> {
         },
     };
     Ok((Token::Atom(kind), start..end))
+}
+
+/// These would pass as letters, and make a rule that silently never matches.
+fn refuse_lookalikes(plain: &str, start: usize) -> Result<(), ReadError> {
+    // Inside a word, an apostrophe or a dash is only spelling.
+    let is_sign = |at: usize, c: char| {
+        let rest = &plain[at + c.len_utf8()..];
+        let fits_minus = || matches!(rest, "" | ">" | "->") || number(rest).is_some();
+        at == 0 && (c == '’' || ("–—−".contains(c) && fits_minus()))
+    };
+    let found = plain.char_indices().find(|&(at, c)| {
+        !c.is_ascii()
+            && ("“”„‘（）｛｝＾｜".contains(c) || pasted::is_invisible(c) || is_sign(at, c))
+    });
+    match found.and_then(|(at, c)| Some((start + at, c, pasted::describe(c)?))) {
+        Some((at, c, what)) => Err(error(
+            format!("{what}; a name that contains it needs | or \" around it"),
+            at..at + c.len_utf8(),
+        )),
+        None => Ok(()),
+    }
 }
 
 fn number(word: &str) -> Option<Kind> {

@@ -8,9 +8,10 @@ use std::ops::Range;
 use logos::{FilterResult, Lexer, Logos};
 
 use super::{Error, Place, quoted};
+use crate::pasted;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-#[logos(skip r"[ \t\x0c\u{a0}\u{2007}\u{202f}\u{3000}\u{feff}]+")]
+#[logos(skip r"[\t\x0c\p{Zs}\u{feff}]+")]
 #[logos(skip(r"//[^\r\n]*", allow_greedy = true))]
 pub(super) enum Kind {
     /// Starts each line that has tokens, except inside brackets. It spans the indentation.
@@ -241,10 +242,12 @@ fn stray_character(text: &str, file: usize, start: usize) -> Error {
             format!("`{character}` is a curly quote: write \" around a name and ' around a string")
         }
         '=' => "unexpected `=`: write `==` to compare, or `=>` for an implication".into(),
-        _ => format!(
-            "unexpected character `{}`: a name that contains it needs double quotes",
-            character.escape_debug()
-        ),
+        _ => pasted::describe(character).unwrap_or_else(|| {
+            format!(
+                "unexpected character `{}`: a name that contains it needs double quotes",
+                character.escape_debug()
+            )
+        }),
     };
     Place { file, span: start..start + character.len_utf8() }.error(message)
 }

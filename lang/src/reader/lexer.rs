@@ -18,6 +18,8 @@ pub(crate) enum LexError {
     CurlyQuote,
     #[error("this is a full-width parenthesis; COOL needs a plain ( or )")]
     WideParenthesis,
+    #[error("this name has an invisible, zero-width character in it, U+{0:04X}: delete it")]
+    Invisible(u32),
     #[error("COOL has no such `#` syntax; it reads #' #( #\\ #x #o #b and #| |#")]
     Sharp,
 }
@@ -25,7 +27,7 @@ pub(crate) enum LexError {
 #[derive(Logos, Clone, Copy, PartialEq, Debug)]
 #[logos(error = LexError)]
 // Unicode's white space includes the no-break spaces that pasted text has.
-#[logos(skip r"[\s\u{feff}\u{200b}]+")]
+#[logos(skip r"[\s\u{ad}\u{200b}-\u{200f}\u{202a}-\u{202e}\u{2060}\u{2066}-\u{2069}\u{feff}]+")]
 #[logos(skip r";[^\n\r]*")]
 #[logos(skip r"#![^\n\r]*")]
 pub(crate) enum Token<'a> {
@@ -55,7 +57,7 @@ pub(crate) enum Token<'a> {
     #[regex(r"#\\([a-zA-Z]+|[^a-zA-Z])", |lexer| &lexer.slice()[2..])]
     Character(&'a str),
     /// A number or a symbol.
-    #[regex(r#"([^\s\x00-\x1f\u{feff}\u{200b}()'`,;"|#~“”‘’„（）]|#[xXoObB:])"#, atom)]
+    #[regex(r#"([^\s\x00-\x1f\u{ad}\u{200b}-\u{200f}\u{202a}-\u{202e}\u{2060}\u{2066}-\u{2069}\u{feff}()'`,;"|#~“”‘’„（）]|#[xXoObB:])"#, atom)]
     #[token("|", |lexer| { close_bar(lexer)?; atom(lexer) })]
     Atom(&'a str),
     #[token("#|", comment)]
@@ -67,7 +69,12 @@ pub(crate) enum Token<'a> {
 
 /// Whether a character ends a symbol.
 pub(super) fn is_delimiter(c: char) -> bool {
-    c.is_whitespace() || c < ' ' || "()'`,;\"\u{feff}\u{200b}“”‘’„（）".contains(c)
+    c.is_whitespace() || c < ' ' || is_invisible(c) || "()'`,;\"“”‘’„（）".contains(c)
+}
+
+fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}')
+        || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 fn atom<'a>(lexer: &mut Lexer<'a, Token<'a>>) -> Result<&'a str, LexError> {
@@ -77,11 +84,25 @@ fn atom<'a>(lexer: &mut Lexer<'a, Token<'a>>) -> Result<&'a str, LexError> {
             |c: char| !c.is_ascii_alphanumeric() && c != '-' && (c == '|' || is_delimiter(c));
         let length = rest.find(ends).unwrap_or(rest.len());
         lexer.bump(length);
-        if !rest[length..].starts_with('|') {
-            return Ok(lexer.slice());
+        let mut after = rest[length..].chars();
+        match after.next() {
+            Some('|') => {
+                lexer.bump(1);
+                close_bar(lexer)?;
+            }
+            Some(hidden) if is_invisible(hidden) => {
+                let Some(next) = after.find(|&c| !is_invisible(c)).filter(|&c| !is_delimiter(c))
+                else {
+                    return Ok(lexer.slice());
+                };
+                lexer.bump(rest.len() - length - after.as_str().len() - next.len_utf8());
+                // Some scripts spell with the joiners. Anything else would split a name unseen.
+                if next.is_ascii() || !matches!(hidden, '\u{200c}' | '\u{200d}') {
+                    return Err(LexError::Invisible(hidden.into()));
+                }
+            }
+            _ => return Ok(lexer.slice()),
         }
-        lexer.bump(1);
-        close_bar(lexer)?;
     }
 }
 
