@@ -205,3 +205,13 @@ fn files_can_be_denied() {
     assert_fails(cool.eval(&put), "file access is denied");
     assert!(!data.exists());
 }
+
+#[test]
+fn files_are_decoded() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let utf16 = "\u{feff}\"caf\u{e9}\r\n\"".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [utf16, b"\"caf\xe9\r\n\"".to_vec()] {
+        fs::write(&file, bytes).unwrap();
+        assert_eq!(runtime().load(&file).unwrap(), "caf\u{e9}\n".into());
+    }
+}

@@ -58,8 +58,7 @@ impl Host for Embedded {
         let most = (access.most_bytes as u64).saturating_add(1);
         File::open(path)?.take(most).read_to_end(&mut bytes)?;
         access.allow_size(bytes.len())?;
-        let text = String::from_utf8(bytes).map_err(io::Error::other)?;
-        Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+        cool_formats::decode_owned(bytes, None).map_err(io::Error::other)
     }
 
     fn write_file(&mut self, path: &Path, text: &str) -> io::Result<()> {
