@@ -103,7 +103,8 @@ impl Heap {
         self.closures.sweep();
         self.cells.sweep();
         self.boxed.sweep();
-        let work = marking.live + 8 * roots.roots;
+        // Most roots of a large run are clauses, each a cache miss that `live` does not show.
+        let work = marking.live + 32 * roots.roots;
         self.pace.allowance = if self.pace.stress { 0 } else { work.max(SMALLEST_ALLOWANCE) };
         (self.pace.debt, self.pace.live) = (0, marking.live);
         marking.propositions

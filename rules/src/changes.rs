@@ -165,6 +165,7 @@ pub fn notice_beliefs<C: Context>(
         None => watching.keys().copied().collect(),
     };
     beliefs.sort_unstable_by_key(|&(term, was_true)| (term.to_bits(), was_true));
+    beliefs.dedup();
     let mut upset = Upset::default();
     for (term, was_true) in beliefs {
         if context.believes(term)? != was_true {

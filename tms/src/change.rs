@@ -159,7 +159,8 @@ impl Tms {
             return Err(Error::ChangePending);
         }
         self.network.beliefs.journal.clear();
-        self.network.beliefs.keeps_journal = self.daemon_count() > 0 && !self.is_complete();
+        self.network.beliefs.keeps_journal =
+            (self.daemon_count() > 0 || self.changed.is_some()) && !self.is_complete();
         Ok(())
     }
 
@@ -245,6 +246,7 @@ impl Tms {
         let beliefs = &self.network.beliefs;
         if !beliefs.journal.is_empty() {
             self.daemons.wake(beliefs, between, &self.losers, change.named(), &mut self.log);
+            self.list_changes();
         }
         self.publish_withdrawn();
         outcome
@@ -255,6 +257,7 @@ impl Tms {
         let beliefs = &self.network.beliefs;
         if !beliefs.journal.is_empty() {
             self.daemons.wake(beliefs, beliefs.journal.len(), retracted, None, &mut self.log);
+            self.list_changes();
         }
         self.publish_withdrawn();
     }

@@ -1,7 +1,7 @@
 //! Daemons and their queue.
 //!
 //! What to queue is read from the journal of a finished change, so the labels that come and go
-//! while a conflict is settled wake nothing. With no daemon attached, no journal is kept.
+//! while a conflict is settled wake nothing. No journal is kept unless something reads it.
 //! Complete mode has no journal: it compares the watched values instead.
 //! The queue is a persistent value: a version keeps it whole, however long it is.
 

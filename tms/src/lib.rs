@@ -110,6 +110,7 @@
 //! time. The size of the model and the number of hypotheses held do not count.
 
 mod change;
+mod changed;
 mod clauses;
 mod complete;
 mod conflict;
@@ -158,6 +159,7 @@ pub struct Tms {
     daemons: daemons::Daemons,
     log: versions::Log,
     withdrawn: Vec<Term>,
+    changed: Option<Vec<Prop>>,
     /// The hypotheses that the change in progress has pushed out. Empty between changes.
     losers: Vec<hypotheses::Hypothesis>,
     /// Those that it has set aside and will try again. Empty between changes.
@@ -168,4 +170,11 @@ pub struct Tms {
     next_constraint: u64,
     reasoning: Reasoning,
     interrupt: sat::Interrupt,
+}
+
+impl Tms {
+    /// An estimate of the memory in use, in constant time. It leaves out the SAT solver's.
+    pub fn bytes(&self) -> usize {
+        200 * self.propositions.count() + self.network.bytes() + 200 * self.daemon_count()
+    }
 }

@@ -89,6 +89,10 @@ impl Network {
         groups
     }
 
+    pub(crate) fn bytes(&self) -> usize {
+        self.store.bytes() + 100 * self.constraints.len()
+    }
+
     pub(crate) fn add_proposition(&mut self) -> Prop {
         self.store.add_proposition();
         self.ground.add_proposition();

@@ -25,6 +25,11 @@ pub(crate) struct Propositions {
 }
 
 impl Propositions {
+    /// Helpers and retired propositions count too.
+    pub(crate) fn count(&self) -> usize {
+        self.statuses.len() - self.reclaimed.len()
+    }
+
     pub(crate) fn set_live(&mut self, prop: Prop, live: bool) {
         self.statuses[prop.index()] = if live { Status::Live } else { Status::Retired };
     }

@@ -58,6 +58,11 @@ pub(crate) struct Store {
 }
 
 impl Store {
+    /// Includes what the lists of occurrences and the labels keep for each clause and member.
+    pub(crate) fn bytes(&self) -> usize {
+        64 * self.slots.len() + 24 * self.members.len()
+    }
+
     pub(crate) fn add_proposition(&mut self) {
         self.occurrences.resize_with(self.occurrences.len() + 2, Occurrences::default);
     }

@@ -146,7 +146,7 @@ impl Tms {
     }
 
     fn travel_to(&mut self, version: &Version) {
-        self.network.beliefs.keeps_journal = false;
+        (self.network.beliefs.keeps_journal, self.changed) = (false, None);
         (self.log.saved_withdrawn, self.log.saved_queue) = (false, false);
         let mut history = self.log.history.take().unwrap_or_default();
         history.restore(version, |record| self.replay(record));

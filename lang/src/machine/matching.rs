@@ -1,9 +1,10 @@
 //! The machine as the matcher's way to the language.
 
 use super::Machine;
-use crate::{Error, Result};
+use crate::{Error, Result, term_value};
 use cool_objects::Value;
 use cool_rules::{Context, Parts, RuleError};
+use cool_tms::{Prop, Term};
 
 impl From<RuleError> for Error {
     fn from(error: RuleError) -> Self {
@@ -67,9 +68,19 @@ impl Machine {
             return Ok(());
         }
         if self.world.beliefs_have_changed && self.world.rules.watches_beliefs() {
-            cool_rules::notice_beliefs(self, None)?;
+            self.notice_beliefs()?;
         }
         self.world.beliefs_have_changed = false;
         cool_rules::settle(self)
+    }
+
+    #[inline(never)]
+    fn notice_beliefs(&mut self) -> Result<()> {
+        let terms = |&prop: &Prop| [Term::from(prop), !Term::from(prop)].map(term_value);
+        let changed: Option<Vec<Value>> =
+            self.world.tms.changed().map(|props| props.iter().flat_map(terms).collect());
+        cool_rules::notice_beliefs(self, changed.as_deref())?;
+        self.world.tms.track_changes();
+        Ok(())
     }
 }

@@ -139,6 +139,7 @@ impl Machine {
     fn bytes(&self) -> usize {
         let control = 8 * self.top() + self.choices.bytes() + 96 * self.winds.height();
         self.world.heap.bytes()
+            + self.world.tms.bytes()
             + self.world.rules.bytes()
             + self.world.sources.bytes()
             + self.program.bytes()

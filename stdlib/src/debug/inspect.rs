@@ -26,8 +26,8 @@ struct Inspector<'w> {
 impl<'w> Inspector<'w> {
     fn new(world: &'w World) -> Self {
         let mut constraints = FxHashMap::<_, Vec<_>>::default();
-        for (note, props) in Vec::<(Note, Vec<Prop>)>::new() {
-            props.into_iter().for_each(|prop| constraints.entry(prop).or_default().push(note));
+        for (note, terms) in world.tms.constraints() {
+            terms.iter().for_each(|term| constraints.entry(term.prop()).or_default().push(note));
         }
         Self { world, constraints }
     }

@@ -22,7 +22,7 @@ impl Tms {
         if reasoning == old {
             return Ok(());
         }
-        self.network.beliefs.keeps_journal = false;
+        (self.network.beliefs.keeps_journal, self.changed) = (false, None);
         let news = self.try_reasoning(reasoning).inspect_err(|_| {
             self.reasoning = old;
             self.roll_back();

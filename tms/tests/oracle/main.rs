@@ -399,11 +399,21 @@ proptest! {
     fn agrees_with_naive_recomputation(
         propositions in 3..20usize,
         calls in vec(call(), 0..200),
+        tracks_changes: bool,
     ) {
         let mut run = Run::default();
         for call in std::iter::repeat_n(&Call::Proposition, propositions).chain(&calls) {
+            let before = tracks_changes.then(|| run.model.beliefs());
+            if tracks_changes {
+                run.tms.track_changes();
+            }
             run.call(call);
             run.compare(&run.model);
+            if let (Some(before), Some(changed)) = (before, run.tms.changed()) {
+                let after = run.model.beliefs();
+                let mut news = before.symmetric_difference(&after);
+                prop_assert!(news.all(|term| changed.contains(&term.prop())));
+            }
         }
         run.call(&Call::RunDaemons(run.model.queue.len() + 1));
     }
