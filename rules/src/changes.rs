@@ -253,13 +253,14 @@ impl Engine {
     }
 
     pub(crate) fn erase(&mut self, heap: &Heap, id: ElementId, upset: &mut Upset) -> bool {
-        let is_present = self.memory.get(id).is_some();
-        self.comings_and_goings += u64::from(is_present);
-        if is_present && let Element { object, is_derived: true, .. } = self.remove(heap, id, upset)
-        {
+        if self.memory.get(id).is_none() {
+            return false;
+        }
+        self.comings_and_goings += 1;
+        if let Element { object, is_derived: true, .. } = self.remove(heap, id, upset) {
             self.found(object, None);
         }
-        is_present
+        true
     }
 
     /// Gives a fact a new element, whose values `edit` changes. Any other object is left alone.

@@ -5,11 +5,12 @@
 
 use crate::bucket::{Bucket, Buckets};
 use crate::memory::{Fields, Memory};
-use crate::values::{index_key, same};
+use crate::values::{NearHasher, index_key, same};
 use crate::{Constraint, Element, ElementId, Field, Operand, Predicate, Root, RuleId};
 use cool_objects::{Heap, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use std::hash::BuildHasherDefault;
 
 pub(crate) type SetId = usize;
 
@@ -32,7 +33,7 @@ pub(crate) enum Role {
 /// so an element that goes before then, or an index that is not in use, costs nothing.
 struct Index {
     fields: Vec<Field>,
-    buckets: Buckets,
+    buckets: Buckets<u64, BuildHasherDefault<NearHasher>>,
     /// It has the set's elements below this, and no others.
     filled_to: u64,
 }
