@@ -5,6 +5,7 @@ use super::Machine;
 use crate::{Error, ErrorKind, Result, World};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
+use std::thread::JoinHandle;
 use std::time::Instant;
 
 const RATION: u64 = 1 << 13;
@@ -18,8 +19,14 @@ pub(crate) struct Meter {
     /// The steps given out in this run.
     granted: u64,
     pub(crate) interrupt: Arc<AtomicBool>,
-    /// When time is up, and the line to the thread that will then raise `interrupt`.
-    deadline: Option<(Instant, mpsc::Sender<()>)>,
+    alarm: Option<Alarm>,
+}
+
+/// A thread that raises `interrupt` at the deadline, unless its line is dropped first.
+struct Alarm {
+    deadline: Instant,
+    line: mpsc::Sender<()>,
+    thread: JoinHandle<()>,
 }
 
 impl Meter {
@@ -42,7 +49,12 @@ impl World {
     /// Starts counting steps and time afresh.
     pub fn start_metering(&mut self) {
         let meter = &mut self.meter;
-        (meter.fuel, meter.granted, meter.deadline) = (0, 0, None);
+        (meter.fuel, meter.granted) = (0, 0);
+        // The last run's alarm must be over before the flag is lowered, or it could stop this run.
+        if let Some(Alarm { line, thread, .. }) = meter.alarm.take() {
+            drop(line);
+            let _ = thread.join();
+        }
         meter.interrupt.store(false, Ordering::Relaxed);
         let Some((time, deadline)) =
             self.limits.time.and_then(|time| Some((time, Instant::now().checked_add(time)?)))
@@ -51,12 +63,12 @@ impl World {
         };
         let (line, hung_up) = mpsc::channel();
         let interrupt = meter.interrupt.clone();
-        std::thread::spawn(move || {
+        let thread = std::thread::spawn(move || {
             if hung_up.recv_timeout(time) == Err(mpsc::RecvTimeoutError::Timeout) {
                 interrupt.store(true, Ordering::Relaxed);
             }
         });
-        meter.deadline = Some((deadline, line));
+        meter.alarm = Some(Alarm { deadline, line, thread });
     }
 
     /// Fails if time is up or the host has interrupted. Long loops in built-ins call this.
@@ -67,8 +79,8 @@ impl World {
 
     #[cold]
     fn interruption(&self) -> Error {
-        match (&self.meter.deadline, self.limits.time) {
-            (Some((deadline, _)), Some(time)) if Instant::now() >= *deadline => Error::of_kind(
+        match (&self.meter.alarm, self.limits.time) {
+            (Some(alarm), Some(time)) if Instant::now() >= alarm.deadline => Error::of_kind(
                 ErrorKind::Exhausted,
                 format!("the time limit of {time:?} has passed"),
             )
