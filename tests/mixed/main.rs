@@ -187,7 +187,9 @@ impl Runtime {
         self.0.world.sources.report(&error.unwrap_err(), false)
     }
 
-    fn suffer(&mut self, work: &str, blow: &Blow) {
+    /// Strikes the work and checks what is left. Says whether the work ended before any limit.
+    fn survive(&mut self, work: &str, blow: &Blow, clauses: &[Vec<i64>]) -> bool {
+        let before = self.text("(setq before (snapshot)) (state)");
         let steps = match blow {
             Blow::AtStep(step) => Some(*step),
             Blow::AtTick(tick, strike) => {
@@ -200,7 +202,33 @@ impl Runtime {
         let expected = ["struck", "limit", "fail", "alternative", "contradiction"];
         assert!(expected.iter().any(|word| message.contains(word)), "{report}");
         self.text("(setq fuse -1)");
+
+        assert!(self.error("(fail)", None).contains("no choice is left"));
+        assert_eq!(
+            self.text("(princ-to-string (list *dynamic* *belief-set-class*))"),
+            "(outer ())"
+        );
+        let after = self.text("(state)");
+        State::parse(&after).check(clauses);
+        assert_eq!(self.text("(setq after (snapshot)) (restore before) (state)"), before);
+        assert_eq!(self.text("(restore after) (state)"), after);
+        message.contains("struck")
     }
+}
+
+/// Some states last for a single step, which a random blow seldom hits.
+#[test]
+fn the_step_limit_may_strike_at_every_step() {
+    let clauses = [vec![-1, -2], vec![-2, 3]];
+    let work = "(let ((*belief-set-class* 'Ticking)) (assume (term 2)) (batch (assume (term 1))))
+                (run 2) (setof (react :strategy 'depth-first :max-tests 2))";
+    let mut runtime = Runtime::new(&clauses);
+    runtime.text("(assume (term 1)) (setq start (snapshot))");
+    let steps_needed = (1..1000).find(|&step| {
+        runtime.text("(restore start)");
+        runtime.survive(work, &Blow::AtStep(step), &clauses)
+    });
+    assert!(steps_needed > Some(20), "{steps_needed:?}");
 }
 
 proptest! {
@@ -218,14 +246,7 @@ proptest! {
     ) {
         let mut runtime = Runtime::new(&clauses);
         for (work, blow) in &rounds {
-            let before = runtime.text("(setq before (snapshot)) (state)");
-            runtime.suffer(work, blow);
-            prop_assert!(runtime.error("(fail)", None).contains("no choice is left"));
-            prop_assert_eq!(runtime.text("(format nil \"~A\" (list *dynamic* (eq *belief-set-class* 'Ticking)))"), "(outer ())");
-            let after = runtime.text("(state)");
-            State::parse(&after).check(&clauses);
-            prop_assert_eq!(runtime.text("(setq after (snapshot)) (restore before) (state)"), before);
-            prop_assert_eq!(runtime.text("(restore after) (state)"), after);
+            runtime.survive(work, blow, &clauses);
         }
         prop_assert_eq!(runtime.text("(fresh-work)"), Runtime::new(&clauses).text("(fresh-work)"));
     }

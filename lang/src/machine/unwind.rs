@@ -48,6 +48,8 @@ enum Action {
         exit: Exit,
     },
     Rescue(Rescue),
+    /// A selector, with a change to the beliefs half made.
+    Selection,
     /// A `what-if`, and the state to come back to.
     Excursion {
         home: Snapshot,
@@ -183,6 +185,16 @@ impl Machine {
         self.winds.push(Action::Rescue(Box::new(rescue)));
     }
 
+    /// Pushes a wind that gives up the half-made change to the beliefs when anything passes.
+    pub fn enter_selection(&mut self) {
+        self.winds.push(Action::Selection);
+    }
+
+    fn abandon_selection(&mut self) {
+        self.world.selecting = false;
+        self.world.tms.abort();
+    }
+
     /// Pushes a wind that makes the newest choice point the bottom of a search. Leaving it drops
     /// the search's choices, and if it `undoes`, its effects too.
     pub fn enter_search(&mut self, undoes: bool) {
@@ -259,6 +271,12 @@ impl Machine {
 
     /// Hands an error to its handler. If the present run has none, gives it back, all unwound.
     pub(super) fn raise(&mut self, error: Error) -> Result<()> {
+        // A limit can strike just before a selector's wind is pushed, or just after it is popped.
+        if self.world.selecting
+            && !self.winds.iter().any(|wind| matches!(wind.action, Action::Selection))
+        {
+            self.abandon_selection();
+        }
         self.unwind(Flight::Error(error))
     }
 
@@ -272,6 +290,10 @@ impl Machine {
                 }
                 (Action::Rescue(rescue), flight) => {
                     rescue(&mut self.world, matches!(flight, Flight::Error(_)));
+                    continue;
+                }
+                (Action::Selection, _) => {
+                    self.abandon_selection();
                     continue;
                 }
                 (Action::Excursion { home, since }, flight) => {

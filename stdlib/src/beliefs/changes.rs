@@ -68,10 +68,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         },
     ),
     Builtin::control("(%enter-selection)", "", |machine, _| {
-        machine.enter_rescue(|world, _| {
-            world.selecting = false;
-            world.tms.abort();
-        });
+        machine.enter_selection();
         selector_class(&machine.world)
     }),
     Builtin::new("(%withdraw term conflict)", "", withdraw),
