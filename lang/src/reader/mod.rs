@@ -19,8 +19,9 @@ use lexer::{LexError, Token};
 use logos::Logos;
 use std::ops::Range;
 
-/// An unclosed form is read to the end of the text, so the errors of one text are capped.
 const MOST_ERRORS: usize = 100;
+/// Each form that is open around a mistake reads up to it again, which would be quadratic.
+const MOST_REREAD_BYTES: usize = 1 << 20;
 
 /// Where a pair of a form came from.
 #[derive(Clone, Copy)]
@@ -82,14 +83,19 @@ impl<'a> Reading<'a> {
     /// parenthesis that starts a line.
     pub(crate) fn all_forms(mut self, heap: &mut Heap) -> (Vec<Form>, Vec<Error>) {
         let (mut forms, mut errors) = (Vec::new(), Vec::<Error>::new());
-        // Repeats count too: each form around a mistake reads up to it, and finds it again.
-        let mut failures = 0;
-        while failures < MOST_ERRORS {
+        let mut wasted = 0;
+        while errors.len() < MOST_ERRORS && wasted <= self.text.len() + MOST_REREAD_BYTES {
             match self.next_form(heap) {
                 Ok(Some(form)) => forms.push(form),
                 Ok(None) => break,
                 Err(error) => {
-                    failures += 1;
+                    let reached = match error.span {
+                        Some(span) if error.kind != ErrorKind::Unfinished => {
+                            (span.end - self.origin.start) as usize
+                        }
+                        _ => self.text.len(),
+                    };
+                    wasted += reached.saturating_sub(self.position);
                     if errors.iter().all(|earlier| earlier.span != error.span) {
                         errors.push(error);
                     }
