@@ -1,9 +1,9 @@
 //! An ordered set of numbers that is tiny when small, and stays quick to change when large.
 
-use rustc_hash::FxBuildHasher;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use std::collections::hash_map::{Entry, HashMap};
-use std::hash::{BuildHasher, Hash};
+use std::collections::hash_map::Entry;
+use std::hash::Hash;
 
 const RUN: usize = 128;
 
@@ -161,15 +161,15 @@ impl Bucket {
 }
 
 /// Buckets by key. None is empty.
-pub(crate) struct Buckets<K = u64, S = FxBuildHasher>(pub(crate) HashMap<K, Bucket, S>);
+pub(crate) struct Buckets<K = u64>(pub(crate) FxHashMap<K, Bucket>);
 
-impl<K, S: Default> Default for Buckets<K, S> {
+impl<K> Default for Buckets<K> {
     fn default() -> Self {
-        Self(HashMap::default())
+        Self(FxHashMap::default())
     }
 }
 
-impl<K: Hash + Eq, S: BuildHasher> Buckets<K, S> {
+impl<K: Hash + Eq> Buckets<K> {
     /// Adds an item under a key, or takes it out.
     #[inline]
     pub(crate) fn set(&mut self, key: K, item: u64, is_present: bool) {
@@ -186,7 +186,7 @@ impl<K: Hash + Eq, S: BuildHasher> Buckets<K, S> {
     }
 
     #[inline]
-    pub(crate) fn items(&self, key: K) -> impl Iterator<Item = u64> + use<'_, K, S> {
+    pub(crate) fn items(&self, key: K) -> impl Iterator<Item = u64> + use<'_, K> {
         self.0.get(&key).into_iter().flat_map(Bucket::iter)
     }
 }

@@ -5,12 +5,11 @@
 
 use crate::bucket::{Bucket, Buckets};
 use crate::memory::{Fields, Memory};
-use crate::values::{NearHasher, index_key, same};
+use crate::values::{index_key, same};
 use crate::{Constraint, Element, ElementId, Field, Operand, Predicate, Root, RuleId};
 use cool_objects::{Heap, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use std::hash::BuildHasherDefault;
 
 pub(crate) type SetId = usize;
 
@@ -33,7 +32,7 @@ pub(crate) enum Role {
 /// so an element that goes before then, or an index that is not in use, costs nothing.
 struct Index {
     fields: Vec<Field>,
-    buckets: Buckets<u64, BuildHasherDefault<NearHasher>>,
+    buckets: Buckets,
     /// It has the set's elements below this, and no others.
     filled_to: u64,
 }

@@ -146,30 +146,3 @@ impl Shortcut {
         Some(self.holds_when[(order as i8 + 1) as usize])
     }
 }
-
-/// Hashes index keys so that close numbers and objects made together, which rules tend to visit
-/// together, fall in one page of a table.
-#[derive(Default)]
-pub(crate) struct NearHasher(u64);
-
-impl std::hash::Hasher for NearHasher {
-    fn write(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.write_u64(self.0 << 8 | u64::from(byte)));
-    }
-
-    #[inline(always)]
-    fn write_u64(&mut self, key: u64) {
-        self.0 = key;
-    }
-
-    #[inline(always)]
-    fn finish(&self) -> u64 {
-        /// The low bits of each value, in a key packed from one, two or three.
-        const NEAR: u64 = 7 << 2 | 7 << 33 | 3 << 23 | 3 << 44;
-        /// A table takes its tag from the top seven bits, and its place from the bottom.
-        const TAG: u64 = 127 << 57;
-        const SPREAD: u64 = 127;
-        let (own, shared) = (mix(0, self.0), mix(0, self.0 & !NEAR));
-        own & TAG | shared.wrapping_add(own & SPREAD) & !TAG
-    }
-}
