@@ -8,7 +8,7 @@ from pathlib import Path
 from pysat.formula import CNF
 from pysat.solvers import Cadical153
 
-from measure import COOL, PROGRAMS, Row, Setup, compare, cool, measure, peer
+from measure import COOL, PROGRAMS, Command, Row, Setup, compare, cool, measure, peer
 
 MODELS = ["linux", "automotive02_v1"]
 CHOICES = 15
@@ -28,7 +28,7 @@ def plan(model: Path) -> list[int]:
 
 
 def analysis(setup: Setup, model: Path) -> Row:
-    commands = [[COOL, "analyze", model, "--json"], peer("backbone.py", model)]
+    commands: list[Command] = [[COOL, "analyze", model, "--json"], peer("backbone.py", model)]
     ours, theirs = measure(commands, setup.runs)
     report = json.loads(ours.answer)
     if [len(report["core"]), len(report["dead"])] != json.loads(theirs.answer):
