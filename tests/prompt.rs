@@ -6,6 +6,8 @@ use process::Folder;
 use rexpect::session::{PtySession, spawn_command};
 
 const PATIENCE_MS: u64 = 60_000;
+/// The editor turns on bracketed paste once it has the terminal.
+const EDITOR_IS_READY: &str = "\x1b[?2004h";
 
 fn piped(input: &str) -> process::Run {
     Folder::with(&[]).cool_with_input(&[], input)
@@ -72,7 +74,7 @@ fn ctrl_c_returns_to_the_prompt_with_the_state_whole() {
     enter(&mut session, "(batch (assume p) (format t \"~:@(~A~)~%\" 'looping)\r", &[]);
     enter(&mut session, "(handler-case (loop) (error () nil)))\r", &["LOOPING"]);
     enter(&mut session, "\x03", &["error: interrupted", "-> "]);
-    enter(&mut session, "(list 1\r", &[]);
+    enter(&mut session, "(list 1\r", &[EDITOR_IS_READY]);
     enter(&mut session, "\x03", &["-> "]);
     enter(&mut session, "(truth p)\r", &["unknown\r\n", "-> "]);
     enter(&mut session, "\x04", &[]);
