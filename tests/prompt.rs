@@ -73,7 +73,7 @@ fn ctrl_c_returns_to_the_prompt_with_the_state_whole() {
     enter(&mut session, "(setq p (proposition 'pump))\r", &["pump\r\n", "-> "]);
     enter(&mut session, "(batch (assume p) (format t \"~:@(~A~)~%\" 'looping)\r", &[]);
     enter(&mut session, "(handler-case (loop) (error () nil)))\r", &["LOOPING"]);
-    enter(&mut session, "\x03", &["error: interrupted", "-> "]);
+    enter(&mut session, "\x03", &["error: interrupted", EDITOR_IS_READY, "-> "]);
     enter(&mut session, "(list 1\r", &[EDITOR_IS_READY]);
     enter(&mut session, "\x03", &["-> "]);
     enter(&mut session, "(truth p)\r", &["unknown\r\n", "-> "]);
@@ -102,6 +102,6 @@ fn the_stepper_goes_into_and_over_calls() {
     enter(&mut session, "variables\r", &["side = 4", "step> "]);
     enter(&mut session, "continue\r", &["(9 16)", "-> "]);
     enter(&mut session, "(step (square 5))\r", &["with 5", "step> "]);
-    enter(&mut session, "\x03", &["error: interrupted", "-> "]);
+    enter(&mut session, "\x03", &["error: interrupted", EDITOR_IS_READY, "-> "]);
     enter(&mut session, "(square 6)\r", &["36\r\n"]);
 }

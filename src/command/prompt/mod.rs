@@ -25,8 +25,9 @@ enum Typed {
 }
 
 pub(crate) fn prompt(files: &[PathBuf], settings: &Settings) -> ExitCode {
+    // The editor takes over Ctrl-C when it is made, so the machine must claim that after it.
+    let mut editor = is_interactive().then(Editor::new).flatten();
     with_machine(Machine::new, Terminal::new(), settings, |machine| {
-        let mut editor = is_interactive().then(Editor::new).flatten();
         if editor.is_some() {
             machine.world.write_line(concat!(
                 "COOL ",
