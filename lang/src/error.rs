@@ -1,6 +1,7 @@
 //! The one error type. The root package words it for a terminal.
 
 use crate::Span;
+use cool_budget::Stop;
 use cool_objects::Foreign;
 use std::ops::{Deref, DerefMut};
 
@@ -119,6 +120,19 @@ impl Error {
 impl From<Condition> for Error {
     fn from(condition: Condition) -> Self {
         Self(Box::new(condition))
+    }
+}
+
+impl From<Stop> for Error {
+    #[cold]
+    fn from(stop: Stop) -> Self {
+        let help = match stop {
+            Stop::Time(_) => "--timeout sets the limit",
+            Stop::Steps(_) => "--max-steps sets the limit",
+            Stop::Memory(_) => "--max-memory raises the limit",
+            _ => return Self::of_kind(ErrorKind::Interrupted, stop.to_string()),
+        };
+        Self::of_kind(ErrorKind::Exhausted, stop.to_string()).help(help.to_owned())
     }
 }
 

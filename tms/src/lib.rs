@@ -136,6 +136,7 @@ mod versions;
 pub use change::{Change, Outcome};
 pub use clauses::{Clauses, ConstraintId};
 pub use complete::Reasoning;
+pub use cool_budget::{Allowance, Budget, Stop};
 pub use cool_history::Version;
 pub use daemons::DaemonId;
 pub use error::Error;

@@ -2,91 +2,65 @@
 //! checked when that runs out.
 
 use super::Machine;
-use crate::{Error, ErrorKind, Result, World};
+use crate::{Error, Result, World};
+use cool_budget::{Allowance, Budget, Size, Stop};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, mpsc};
-use std::thread::JoinHandle;
-use std::time::Instant;
 
 const RATION: u64 = 1 << 13;
 /// Writes to facts wait for the matcher to need them, but must not pile up.
 const MOST_WAITING_WRITES: usize = 1 << 12;
 
-#[derive(Default)]
 pub(crate) struct Meter {
     /// The steps left in this ration.
     pub(crate) fuel: i64,
-    /// The steps given out in this run.
-    granted: u64,
-    pub(crate) interrupt: Arc<AtomicBool>,
-    alarm: Option<Alarm>,
-}
-
-/// A thread that raises `interrupt` at the deadline, unless its line is dropped first.
-struct Alarm {
-    deadline: Instant,
-    line: mpsc::Sender<()>,
-    thread: JoinHandle<()>,
+    /// How many the ration had. They are paid into the budget when it has run out.
+    ration: i64,
+    pub(crate) budget: Budget,
+    /// The budget's flag, one pointer nearer to the loop.
+    flag: Arc<AtomicBool>,
 }
 
 impl Meter {
+    pub(crate) fn new() -> Self {
+        let budget = Budget::default();
+        Self { fuel: 0, ration: 0, flag: budget.flag().clone(), budget }
+    }
+
     pub(crate) fn steps(&self) -> u64 {
-        self.granted.saturating_add_signed(-self.fuel)
+        self.budget.spent().saturating_add_signed(self.ration.saturating_sub(self.fuel))
     }
 
     #[inline(always)]
     pub(crate) fn is_interrupted(&self) -> bool {
-        self.interrupt.load(Ordering::Relaxed)
+        self.flag.load(Ordering::Relaxed)
     }
 }
 
 impl World {
+    /// What the run may still use. All long work polls it.
+    pub fn budget(&self) -> &Budget {
+        &self.meter.budget
+    }
+
     /// A flag that stops the run when it is set, from any thread.
     pub fn interrupt_flag(&self) -> Arc<AtomicBool> {
-        self.meter.interrupt.clone()
+        self.meter.flag.clone()
     }
 
     /// Starts counting steps and time afresh.
     pub fn start_metering(&mut self) {
-        let meter = &mut self.meter;
-        (meter.fuel, meter.granted) = (0, 0);
-        // The last run's alarm must be over before the flag is lowered, or it could stop this run.
-        if let Some(Alarm { line, thread, .. }) = meter.alarm.take() {
-            drop(line);
-            let _ = thread.join();
-        }
-        meter.interrupt.store(false, Ordering::Relaxed);
-        let Some((time, deadline)) =
-            self.limits.time.and_then(|time| Some((time, Instant::now().checked_add(time)?)))
-        else {
-            return;
-        };
-        let (line, hung_up) = mpsc::channel();
-        let interrupt = meter.interrupt.clone();
-        let thread = std::thread::spawn(move || {
-            if hung_up.recv_timeout(time) == Err(mpsc::RecvTimeoutError::Timeout) {
-                interrupt.store(true, Ordering::Relaxed);
-            }
-        });
-        meter.alarm = Some(Alarm { deadline, line, thread });
+        (self.meter.fuel, self.meter.ration) = (0, 0);
+        let mut allowance = Allowance::default();
+        (allowance.steps, allowance.time) = (self.limits.steps, self.limits.time);
+        allowance.memory = Some(self.limits.memory);
+        self.meter.budget.start(allowance);
     }
 
-    /// Fails if time is up or the host has interrupted. Long loops in built-ins call this.
+    /// Fails if the run must stop. Long loops in built-ins call this.
     #[inline]
     pub fn check_interrupt(&self) -> Result<()> {
-        if self.meter.is_interrupted() { Err(self.interruption()) } else { Ok(()) }
-    }
-
-    #[cold]
-    fn interruption(&self) -> Error {
-        match (&self.meter.alarm, self.limits.time) {
-            (Some(alarm), Some(time)) if Instant::now() >= alarm.deadline => Error::of_kind(
-                ErrorKind::Exhausted,
-                format!("the time limit of {time:?} has passed"),
-            )
-            .help("--timeout sets the limit".to_owned()),
-            _ => Error::of_kind(ErrorKind::Interrupted, "interrupted"),
-        }
+        Ok(self.meter.budget.check()?)
     }
 
     /// Counts work that a built-in does as steps.
@@ -98,22 +72,13 @@ impl World {
     /// Refuses, before it is made, something of this many bytes that could never fit.
     #[inline]
     pub fn check_size(&self, bytes: usize) -> Result<()> {
-        if bytes <= self.limits.memory {
-            Ok(())
-        } else {
-            Err(self.out_of_memory(ErrorKind::Limit, "the result would not fit in"))
-        }
+        if bytes <= self.limits.memory { Ok(()) } else { Err(self.too_large()) }
     }
 
     #[cold]
-    fn out_of_memory(&self, kind: ErrorKind, what: &str) -> Error {
-        let bytes = self.limits.memory;
-        let unit = [(30, "G"), (20, "M"), (10, "K")]
-            .into_iter()
-            .find(|(shift, _)| bytes.is_multiple_of(1 << shift));
-        let limit = unit
-            .map_or(format!("{bytes} bytes"), |(shift, unit)| format!("{}{unit}", bytes >> shift));
-        Error::of_kind(kind, format!("{what} the memory limit of {limit}"))
+    fn too_large(&self) -> Error {
+        let limit = Size(self.limits.memory);
+        Error::limit(format!("the result would not fit in the memory limit of {limit}"))
             .help("--max-memory raises the limit".to_owned())
     }
 }
@@ -139,9 +104,7 @@ impl Machine {
             self.collect();
             // With less room than this, the run would do little but collect.
             if self.bytes() > limit - limit / 16 {
-                return Err(self
-                    .world
-                    .out_of_memory(ErrorKind::Exhausted, "the program has reached"));
+                return Err(Stop::Memory(limit).into());
             }
             self.world.heap.collect_within(limit - self.bytes());
         }
@@ -161,15 +124,13 @@ impl Machine {
     pub(super) fn refuel(&mut self) -> Result<()> {
         let World { meter, limits, .. } = &mut self.world;
         // The step that found the tank empty is not counted: it is tried again.
-        meter.granted = meter.granted.saturating_add_signed(-1 - meter.fuel);
-        meter.fuel = 0;
-        let steps_left = limits.steps.map_or(u64::MAX, |steps| steps.saturating_sub(meter.granted));
+        let burnt = meter.ration.saturating_sub(meter.fuel).saturating_sub(1).max(0);
+        (meter.fuel, meter.ration) = (0, 0);
+        meter.budget.spend(burnt as u64)?;
+        let spent = meter.budget.spent();
+        let steps_left = limits.steps.map_or(u64::MAX, |steps| steps.saturating_sub(spent));
         if let (0, Some(steps)) = (steps_left, limits.steps) {
-            let error = Error::of_kind(
-                ErrorKind::Exhausted,
-                format!("the limit of {steps} steps has been reached"),
-            );
-            return Err(error.help("--max-steps sets the limit".to_owned()));
+            return Err(Stop::Steps(steps).into());
         }
         // Every call burns fuel, so the depth cannot pass its limit within one ration.
         let Some(calls_left) = limits.depth.checked_sub(self.cpu.depth) else {
@@ -179,7 +140,7 @@ impl Machine {
                 .help("is a recursion missing its end? --max-depth raises the limit".to_owned()));
         };
         let ration = RATION.min(steps_left).min((calls_left as u64).saturating_add(1));
-        (meter.fuel, meter.granted) = (ration as i64, meter.granted + ration);
+        (meter.fuel, meter.ration) = (ration as i64, ration as i64);
         self.check_limits()
     }
 }

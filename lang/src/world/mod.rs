@@ -96,8 +96,8 @@ impl World {
         ];
         dynamic.iter().for_each(|&name| heap.set_global(name, Value::NIL));
         heap.set_global(Symbol::TRACE_DEPTH, Value::small(0));
-        let (meter, mut tms) = (Meter::default(), Tms::default());
-        tms.set_interrupt(meter.interrupt.clone());
+        let (meter, mut tms) = (Meter::new(), Tms::default());
+        tms.set_budget(meter.budget.clone());
         Self {
             heap,
             classes: Classes::default(),

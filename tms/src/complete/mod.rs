@@ -19,7 +19,7 @@ use std::sync::atomic::AtomicBool;
 pub(crate) use prover::Prover;
 
 use crate::sat::Interrupt;
-use crate::{Error, Term, Tms, Truth};
+use crate::{Budget, Error, Term, Tms, Truth};
 
 /// What *consistent* and *true* mean.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -41,7 +41,13 @@ impl Tms {
     /// While `flag` is set, any call that has to search fails soon with [`Error::Interrupted`].
     /// Clearing the flag is up to you.
     pub fn set_interrupt(&mut self, flag: Arc<AtomicBool>) {
-        self.interrupt = Interrupt(Some(flag));
+        self.set_budget(Budget::with_flag(flag));
+    }
+
+    /// Bounds all searching by a budget of time, steps and memory. It replaces any
+    /// [flag](Self::set_interrupt).
+    pub fn set_budget(&mut self, budget: Budget) {
+        self.interrupt = Interrupt(Some(budget.flag().clone()));
     }
 
     /// What is believed of a term. In complete mode it is worked out when first asked for.
