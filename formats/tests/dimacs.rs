@@ -1,10 +1,18 @@
 //! The DIMACS reader on files as they are found, and on broken ones.
 
-use cool_formats::dimacs::{parse, write};
+use cool_formats::dimacs::{self, Dimacs, write};
+use cool_formats::{Failure, ReadError};
 use proptest::collection::{hash_set, vec};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
+
+fn parse(text: &str) -> Result<Dimacs, ReadError> {
+    dimacs::parse(text, &Default::default()).map_err(|failure| match failure {
+        Failure::Mistake(mistake) => mistake,
+        Failure::Stopped(stop) => panic!("{stop}, with no limits"),
+    })
+}
 
 #[test]
 fn reads_the_quirks_of_real_files_with_any_line_end() {

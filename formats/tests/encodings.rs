@@ -146,3 +146,20 @@ fn utf8_is_not_copied() {
     let text = decode_owned(bytes, None).unwrap();
     assert_eq!(text.as_ptr(), address);
 }
+
+#[test]
+fn a_large_legacy_file_is_judged_by_its_first_lines_that_are_not_ascii() {
+    let plain = "plain text ".repeat(50_000);
+    let bytes = [plain.as_bytes(), &b"caf\xe9 cr\xe8me\r\n".repeat(50_000)].concat();
+    assert!(decode(&bytes, None).unwrap() == plain + &"café crème\n".repeat(50_000));
+}
+
+#[test]
+fn converting_ends_when_the_budget_does() {
+    let budget = cool_budget::Budget::default();
+    budget.flag().store(true, std::sync::atomic::Ordering::Relaxed);
+    let stopped = Err(cool_formats::Failure::Stopped(cool_budget::Stop::Interrupted));
+    for bytes in [&b"caf\xe9"[..], b"\xff\xfea\0", b"\xff\xfe\0\0a\0\0\0"] {
+        assert_eq!(cool_formats::decode_within(bytes.to_vec(), None, &budget), stopped);
+    }
+}

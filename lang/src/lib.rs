@@ -23,13 +23,14 @@ mod tree;
 mod world;
 
 pub use builtin::{Alternatives, Builtin};
+pub use check::Mistakes;
 pub use error::{Call, Condition, Error, ErrorKind, Result};
 pub use expand::special_forms;
 pub use host::Host;
 pub use library::Library;
 pub use limits::Limits;
 pub use machine::{Catches, Machine};
-pub use reader::{Form, Reading, needs_bars};
+pub use reader::{Form, Reading, needs_bars, parse_digits};
 pub use source::{Location, Sources, Span};
 pub use suggest::suggest;
 pub use world::{

@@ -117,6 +117,13 @@ pub(crate) struct Tree {
 }
 
 impl Tree {
+    /// Roughly how much memory it takes. Each node is also listed by its parent.
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.nodes[..])
+            + self.nodes.len() * size_of::<Expr>()
+            + size_of_val(&self.variables[..])
+    }
+
     pub(crate) fn node(&self, expr: Expr) -> &Node {
         &self.nodes[expr.0].0
     }

@@ -3,6 +3,7 @@
 use crate::heap::Boxed;
 use crate::{Equality, Heap, Value};
 use rustc_hash::{FxHashSet, FxHasher};
+use std::convert::Infallible;
 use std::hash::{Hash, Hasher};
 
 /// After this many pairs, `equal` remembers those it has seen: lists that share structure can
@@ -25,9 +26,21 @@ impl Heap {
     /// `eql`, or strings or lists with equal contents.
     #[inline]
     pub fn equal(&self, a: Value, b: Value) -> bool {
-        a == b
+        let Ok(are_equal) = self.equal_polling(a, b, || Ok::<_, Infallible>(()));
+        are_equal
+    }
+
+    /// [`equal`](Self::equal), which calls `poll` before each pair of parts and fails if that does.
+    #[inline]
+    pub fn equal_polling<E>(
+        &self,
+        a: Value,
+        b: Value,
+        poll: impl Fn() -> Result<(), E>,
+    ) -> Result<bool, E> {
+        Ok(a == b
             || (a.is_boxed() && self.same_contents(a, b, Equality::Equal))
-            || (a.is_cons() && self.equal_trees(a, b))
+            || (a.is_cons() && self.equal_trees(a, b, poll)?))
     }
 
     fn same_contents(&self, a: Value, b: Value, equality: Equality) -> bool {
@@ -41,12 +54,18 @@ impl Heap {
         }
     }
 
-    fn equal_trees(&self, a: Value, b: Value) -> bool {
+    fn equal_trees<E>(
+        &self,
+        a: Value,
+        b: Value,
+        poll: impl Fn() -> Result<(), E>,
+    ) -> Result<bool, E> {
         let mut pending = Vec::new();
         let mut seen = FxHashSet::default();
         let mut compared = 0;
         let mut next = Some((a, b));
         while let Some((a, b)) = next.take().or_else(|| pending.pop()) {
+            poll()?;
             compared += 1;
             let (Some((a_head, a_tail)), Some((b_head, b_tail))) =
                 (self.as_cons(a), self.as_cons(b))
@@ -54,7 +73,7 @@ impl Heap {
                 if a == b || self.same_contents(a, b, Equality::Equal) {
                     continue;
                 }
-                return false;
+                return Ok(false);
             };
             if a == b || (compared > PAIRS_BEFORE_MEMO && !seen.insert((a, b))) {
                 continue;
@@ -64,7 +83,7 @@ impl Heap {
             }
             next = Some((a_tail, b_tail));
         }
-        true
+        Ok(true)
     }
 
     /// Equal for values that are the same under `equality`.

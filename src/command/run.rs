@@ -3,7 +3,7 @@
 use crate::arguments::{Files, Program, Settings};
 use crate::session::{report, with_machine};
 use crate::terminal::{Terminal, tell};
-use cool_lang::{Machine, Result};
+use cool_lang::{Machine, Mistakes, Result};
 use cool_stdlib::{Format, check_file, load_file, load_text};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -58,12 +58,15 @@ pub(crate) fn check(Files { files }: &Files, settings: &Settings) -> ExitCode {
     with_machine(Machine::for_checking, Terminal::new(), settings, |machine| {
         machine.world.limits.steps.get_or_insert(CHECK_STEPS);
         let mut seen = Vec::new();
-        let mut errors: Vec<_> = with_formats(files, settings)
+        let mut mistakes = Mistakes::new(machine.world.budget());
+        let finished = with_formats(files, settings)
             .0
             .into_iter()
-            .flat_map(|(file, format)| check_file(machine, file, format, &mut seen))
-            .collect();
-        errors.extend(machine.undefined_names());
+            .try_for_each(|(file, format)| {
+                check_file(machine, file, format, &mut seen, &mut mistakes)
+            })
+            .and_then(|()| machine.check_names(&mut mistakes));
+        let mut errors = mistakes.into_errors();
         errors.sort_by_key(|error| error.span);
         errors.dedup_by(|a, b| a.span == b.span && a.message == b.message);
         errors.iter().take(MOST_REPORTS).for_each(|error| report(&machine.world.sources, error));
@@ -72,6 +75,7 @@ pub(crate) fn check(Files { files }: &Files, settings: &Settings) -> ExitCode {
         } else if errors.len() > 1 {
             tell(&format!("{} errors\n", errors.len()));
         }
+        finished?;
         Ok(if errors.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
     })
 }

@@ -1,7 +1,8 @@
 //! Loading files of every format.
 
 use crate::models::{read_dimacs, read_uvl};
-use cool_lang::{Builtin, Error, Machine, Result, Span, World};
+use cool_formats::Failure;
+use cool_lang::{Builtin, Error, Machine, Mistakes, Result, Span, World};
 use cool_objects::Value;
 use std::path::{Component, Path, PathBuf};
 
@@ -70,11 +71,18 @@ pub(crate) fn tidied(path: &Path) -> PathBuf {
 
 pub(crate) fn read(world: &mut World, path: &Path) -> Result<Span> {
     let name = path.to_string_lossy();
-    let text = world
-        .host
-        .read_file(path)
-        .map_err(|error| Error::new(format!("cannot read {name}: {error}")))?;
+    let text = world.host.read_file(path);
+    world.check_interrupt()?;
+    let text = text.map_err(|error| Error::new(format!("cannot read {name}: {error}")))?;
     world.sources.add(&name, text)
+}
+
+/// The error for a reader's failure on the text at `source`.
+pub(crate) fn read_error(failure: Failure, source: Span) -> Error {
+    match failure {
+        Failure::Mistake(mistake) => Error::new(mistake.message).at(source.part(mistake.span)),
+        Failure::Stopped(stop) => stop.into(),
+    }
 }
 
 /// Loads a file, and gives the value of its last form.
@@ -115,35 +123,47 @@ fn load_source(machine: &mut Machine, source: Span, format: Format) -> Result<Va
 }
 
 /// Finds the errors that show without running, in a file and in those that it loads by name.
-/// `seen` holds the files checked so far.
+/// `seen` holds the files checked so far. It fails only if the run must end.
 pub fn check_file(
     machine: &mut Machine,
     path: &Path,
     format: Format,
     seen: &mut Vec<PathBuf>,
-) -> Vec<Error> {
-    let (mut errors, mut pending) = (Vec::new(), vec![(path.to_owned(), format, None)]);
+    mistakes: &mut Mistakes,
+) -> Result<()> {
+    check_loaded_file(machine, path, format, None, seen, mistakes)
+}
+
+/// [`check_file`], for a file that the form at `site` loads.
+pub(crate) fn check_loaded_file(
+    machine: &mut Machine,
+    path: &Path,
+    format: Format,
+    site: Option<Span>,
+    seen: &mut Vec<PathBuf>,
+    mistakes: &mut Mistakes,
+) -> Result<()> {
+    let mut pending = vec![(path.to_owned(), format, site)];
     while let Some((path, format, site)) = pending.pop() {
+        machine.world.check_interrupt()?;
         if seen.contains(&tidied(&path)) {
             continue;
         }
         seen.push(tidied(&path));
-        match (read(&mut machine.world, &path), format) {
-            (Err(error), _) => errors.push(site.into_iter().fold(error, Error::at)),
-            (Ok(source), Format::Cool) => {
-                let (found, loads) = machine.check_source(source);
-                errors.extend(found);
-                for (name, site) in loads.into_iter().rev() {
+        let source = read(&mut machine.world, &path)
+            .map_err(|error| site.into_iter().fold(error, Error::at));
+        let Some(source) = mistakes.unless_failed(source)? else { continue };
+        match format {
+            Format::Cool => {
+                for (name, site) in machine.check_source(source, mistakes)?.into_iter().rev() {
                     let path = beside(&machine.world, Some(site), &name);
                     pending.push((path.clone(), Format::of(&path), Some(site)));
                 }
             }
-            (Ok(source), Format::Ops5) => errors.extend(crate::ops5::check(machine, source, seen)),
-            (Ok(source), Format::Dimacs) => {
-                errors.extend(read_dimacs(&machine.world, source).err())
-            }
-            (Ok(source), Format::Uvl) => errors.extend(read_uvl(&mut machine.world, source).err()),
+            Format::Ops5 => crate::ops5::check(machine, source, seen, mistakes)?,
+            Format::Dimacs => _ = mistakes.unless_failed(read_dimacs(&machine.world, source))?,
+            Format::Uvl => _ = mistakes.unless_failed(read_uvl(&mut machine.world, source))?,
         }
     }
-    errors
+    Ok(())
 }

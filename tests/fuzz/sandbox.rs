@@ -58,8 +58,12 @@ fn report<T>(machine: &Machine, result: Result<T>) -> Option<T> {
 /// Reads, compiles and words the first errors, as `cool check` does.
 pub(crate) fn read_cool(text: &str) {
     let mut machine = limited(text, Machine::for_checking);
-    let errors = check_file(&mut machine, Path::new("main"), Format::Cool, &mut Vec::new());
-    for error in errors.iter().chain(&machine.undefined_names()).take(100) {
+    let mut mistakes = cool_lang::Mistakes::new(machine.world.budget());
+    let finished =
+        check_file(&mut machine, Path::new("main"), Format::Cool, &mut Vec::new(), &mut mistakes)
+            .and_then(|()| machine.check_names(&mut mistakes));
+    report(&machine, finished);
+    for error in mistakes.into_errors().iter().take(100) {
         machine.world.sources.report(error, false);
     }
 }

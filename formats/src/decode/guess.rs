@@ -4,11 +4,17 @@
 //! judged by how people write. A wrong guess garbles names, and no guess costs only a flag: one
 //! reading must be likely and the other unlikely.
 
-use super::{DecodeError, DecodeProblem};
+use super::{DecodeError, DecodeProblem, decode_pieces};
+use crate::Failure;
+use cool_budget::{Budget, Stop};
 use encoding_rs::{Encoding, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// A reading may have one odd character in this many that are not ASCII.
 const TOLERANCE: usize = 8;
+/// Judging is slow, so only about this many bytes of a file are judged.
+const SAMPLE_BYTES: usize = 1 << 18;
+/// How much of a line the sample keeps before its first character that is not ASCII.
+const SAMPLE_CONTEXT: usize = 256;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Verdict {
@@ -39,35 +45,59 @@ pub(super) fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// Reads bytes that are not Unicode.
-pub(super) fn legacy(bytes: &[u8]) -> Result<String, DecodeError> {
+pub(super) fn legacy(bytes: &[u8], budget: &Budget) -> Result<String, Failure<DecodeError>> {
     if let Some(at) = bytes.iter().position(|byte| matches!(byte, 0..=6 | 0x0e..=0x19)) {
         return Err(DecodeError::after(&bytes[..at], DecodeProblem::Binary(bytes[at])));
     }
     let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid()).as_bytes();
-    if is_partly_utf8(bytes) {
+    if is_partly_utf8(bytes, budget)? {
         return Err(DecodeError::after(valid, DecodeProblem::Mixed));
     }
-    let read = |encoding: &'static Encoding| {
-        let text = encoding.decode_without_bom_handling_and_without_replacement(bytes)?;
-        // The decoders give unassigned bytes as controls and private characters.
-        let is_unassigned = |c| matches!(c, '\u{80}'..='\u{9f}' | '\u{e000}'..='\u{f8ff}');
-        (!text.contains(is_unassigned)).then(|| text.into_owned())
+    let sample = sample(bytes);
+    let read_sample = |encoding: &'static Encoding| {
+        let reading = || encoding.decode_without_bom_handling(&sample).0.into_owned();
+        is_valid(bytes, encoding, budget).map(|is_valid| is_valid.then(reading))
     };
-    let (western, japanese) = (read(WINDOWS_1252), read(SHIFT_JIS));
+    let (western, japanese) = (read_sample(WINDOWS_1252)?, read_sample(SHIFT_JIS)?);
     let verdicts = (
         western.as_deref().map_or(Verdict::Unlikely, judge_western),
         japanese.as_deref().map_or(Verdict::Unlikely, judge_japanese),
     );
-    match (verdicts, western, japanese) {
-        ((Verdict::Likely, Verdict::Unlikely), Some(text), _)
-        | ((Verdict::Unlikely, Verdict::Likely), _, Some(text)) => Ok(text),
-        (_, western, japanese) => {
-            let ascii = bytes.iter().take_while(|byte| byte.is_ascii()).count();
-            let show = |text: String| excerpt(&text, ascii);
+    let encoding = match verdicts {
+        (Verdict::Likely, Verdict::Unlikely) => WINDOWS_1252,
+        (Verdict::Unlikely, Verdict::Likely) => SHIFT_JIS,
+        _ => {
+            let show = |text: String| excerpt(&text, ascii_start(&sample).len());
             let (western, japanese) = (western.map(show), japanese.map(show));
-            Err(DecodeError::after(&bytes[..ascii], DecodeProblem::Ambiguous { western, japanese }))
+            let problem = DecodeProblem::Ambiguous { western, japanese };
+            return Err(DecodeError::after(ascii_start(bytes), problem));
         }
-    }
+    };
+    let mut text = String::new();
+    decode_pieces(bytes, encoding, budget, |piece| text += piece)?;
+    Ok(text)
+}
+
+fn is_valid(bytes: &[u8], encoding: &'static Encoding, budget: &Budget) -> Result<bool, Stop> {
+    // The decoders give unassigned bytes as controls and private characters.
+    let is_unassigned = |c| matches!(c, '\u{80}'..='\u{9f}' | '\u{e000}'..='\u{f8ff}');
+    let mut has_unassigned = false;
+    let is_well_formed = decode_pieces(bytes, encoding, budget, |piece| {
+        has_unassigned = has_unassigned || piece.contains(is_unassigned);
+    })?;
+    Ok(is_well_formed && !has_unassigned)
+}
+
+fn ascii_start(bytes: &[u8]) -> &[u8] {
+    &bytes[..Encoding::ascii_valid_up_to(bytes)]
+}
+
+/// The first lines that are not all ASCII. The other lines read the same in both encodings.
+fn sample(bytes: &[u8]) -> Vec<u8> {
+    let lines = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
+    let kept =
+        lines.flat_map(|line| &line[ascii_start(line).len().saturating_sub(SAMPLE_CONTEXT)..]);
+    kept.take(SAMPLE_BYTES).copied().collect()
 }
 
 /// The part of a line around `at`, before which the text is ASCII.
@@ -78,9 +108,10 @@ fn excerpt(text: &str, at: usize) -> String {
 }
 
 /// Legacy text has UTF-8's sequences by accident, but seldom a whole word of them.
-fn is_partly_utf8(bytes: &[u8]) -> bool {
+fn is_partly_utf8(bytes: &[u8], budget: &Budget) -> Result<bool, Stop> {
     let (mut good, mut bad) = (0, 0);
     for run in bytes.split(u8::is_ascii).filter(|run| !run.is_empty()) {
+        budget.check()?;
         let broken: usize = run.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
         if run.len() >= 4 * broken {
             good += 1;
@@ -88,7 +119,7 @@ fn is_partly_utf8(bytes: &[u8]) -> bool {
             bad += 1;
         }
     }
-    good > 0 && good * TOLERANCE >= bad
+    Ok(good > 0 && good * TOLERANCE >= bad)
 }
 
 fn beyond_ascii(text: &str) -> usize {

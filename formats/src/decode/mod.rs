@@ -2,12 +2,15 @@
 
 mod guess;
 
+use crate::Failure;
+use cool_budget::{Budget, Stop};
 use encoding_rs::{DecoderResult, ISO_2022_JP, UTF_16BE, UTF_16LE};
 use std::fmt;
 use std::str::FromStr;
 
 const DOS_END_OF_FILE: char = '\x1a';
-const LONGEST_CHARACTER: usize = 4;
+/// How much text is decoded between polls.
+const PIECE_BYTES: usize = 1 << 16;
 
 /// A character encoding, parsed from a label such as `utf-8`, `windows-1252` or `shift-jis`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,10 +95,10 @@ fn reading(excerpt: &Option<String>) -> String {
 }
 
 impl DecodeError {
-    fn after(before: &[u8], problem: DecodeProblem) -> Self {
+    fn after(before: &[u8], problem: DecodeProblem) -> Failure<Self> {
         let ends = before.iter().filter(|byte| matches!(byte, b'\n' | b'\r')).count();
         let pairs = before.windows(2).filter(|pair| pair == b"\r\n").count();
-        Self { line: ends - pairs + 1, problem }
+        Failure::Mistake(Self { line: ends - pairs + 1, problem })
     }
 }
 
@@ -118,26 +121,60 @@ pub fn decode(bytes: &[u8], encoding: Option<Encoding>) -> Result<String, Decode
 
 /// [`decode`], which keeps the buffer of a file that is UTF-8 already.
 pub fn decode_owned(bytes: Vec<u8>, encoding: Option<Encoding>) -> Result<String, DecodeError> {
+    decode_within(bytes, encoding, &Budget::default()).map_err(|failure| match failure {
+        Failure::Mistake(error) => error,
+        Failure::Stopped(_) => unreachable!("nothing can stop a budget that has no limits"),
+    })
+}
+
+/// [`decode_owned`], which polls a budget while it converts.
+pub fn decode_within(
+    bytes: Vec<u8>,
+    encoding: Option<Encoding>,
+    budget: &Budget,
+) -> Result<String, Failure<DecodeError>> {
     // ISO-2022-JP has only ASCII's bytes, so it passes for UTF-8.
     let is_escaped = encoding == Some(Encoding(ISO_2022_JP)) && bytes.is_ascii();
     let mut text = match String::from_utf8(bytes) {
         Ok(text) if !is_escaped && !text.contains('\0') => text,
-        Ok(text) => convert(text.as_bytes(), encoding)?,
-        Err(error) => convert(error.as_bytes(), encoding)?,
+        Ok(text) => convert(text.as_bytes(), encoding, budget)?,
+        Err(error) => convert(error.as_bytes(), encoding, budget)?,
     };
     text.truncate(text.trim_end_matches(DOS_END_OF_FILE).len());
     text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
+    Ok(if text.contains('\r') { with_plain_line_ends(text) } else { text })
 }
 
-fn convert(bytes: &[u8], given: Option<Encoding>) -> Result<String, DecodeError> {
+/// Works in place, as the text may be as large as the memory limit.
+fn with_plain_line_ends(text: String) -> String {
+    let (mut bytes, mut follows_return) = (text.into_bytes(), false);
+    bytes.retain_mut(|byte| {
+        let is_second_of_pair = follows_return && *byte == b'\n';
+        follows_return = *byte == b'\r';
+        if follows_return {
+            *byte = b'\n';
+        }
+        !is_second_of_pair
+    });
+    String::from_utf8(bytes).expect("only ASCII characters have changed")
+}
+
+fn convert(
+    bytes: &[u8],
+    given: Option<Encoding>,
+    budget: &Budget,
+) -> Result<String, Failure<DecodeError>> {
     let text = match bytes {
-        [0xff, 0xfe, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes)?,
-        [0, 0, 0xfe, 0xff, rest @ ..] => utf32(rest, u32::from_be_bytes)?,
+        [0xff, 0xfe, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes, budget)?,
+        [0, 0, 0xfe, 0xff, rest @ ..] => utf32(rest, u32::from_be_bytes, budget)?,
         _ => match (shown_by(bytes), given) {
-            (Some(shown), _) => strictly(bytes, shown, DecodeProblem::Damaged(shown.name()))?,
-            (None, Some(given)) => strictly(bytes, given.0, DecodeProblem::Mismatched(given))?,
-            (None, None) => guess::legacy(bytes)?,
+            (Some(shown), _) => {
+                strictly(bytes, shown, DecodeProblem::Damaged(shown.name()), budget)?
+            }
+            (None, Some(given)) => {
+                strictly(bytes, given.0, DecodeProblem::Mismatched(given), budget)?
+            }
+            (None, None) => guess::legacy(bytes, budget)?,
         },
     };
     match text.find('\0') {
@@ -155,27 +192,49 @@ fn strictly(
     mut bytes: &[u8],
     encoding: &'static encoding_rs::Encoding,
     problem: DecodeProblem,
-) -> Result<String, DecodeError> {
+    budget: &Budget,
+) -> Result<String, Failure<DecodeError>> {
     // DOS tools append one byte, whatever the width of the characters.
     if [UTF_16LE, UTF_16BE].contains(&encoding) && bytes.len() % 2 == 1 {
         bytes = bytes.strip_suffix(&[DOS_END_OF_FILE as u8]).unwrap_or(bytes);
     }
-    let (mut decoder, mut text) = (encoding.new_decoder_without_bom_handling(), String::new());
+    let mut text = String::new();
+    match decode_pieces(bytes, encoding, budget, |piece| text += piece)? {
+        true => Ok(text),
+        false => Err(DecodeError::after(text.as_bytes(), problem)),
+    }
+}
+
+/// Gives `take` the text up to the first malformed bytes, and says whether that is all of it.
+fn decode_pieces(
+    mut bytes: &[u8],
+    encoding: &'static encoding_rs::Encoding,
+    budget: &Budget,
+    mut take: impl FnMut(&str),
+) -> Result<bool, Stop> {
+    let mut decoder = encoding.new_decoder_without_bom_handling();
+    let mut piece = String::with_capacity(PIECE_BYTES);
     loop {
-        text.reserve(bytes.len() + LONGEST_CHARACTER);
-        match decoder.decode_to_string_without_replacement(bytes, &mut text, true) {
-            (DecoderResult::InputEmpty, _) => return Ok(text),
-            (DecoderResult::OutputFull, read) => bytes = &bytes[read..],
-            (DecoderResult::Malformed(..), _) => {
-                return Err(DecodeError::after(text.as_bytes(), problem));
-            }
+        budget.check()?;
+        piece.clear();
+        let (result, read) = decoder.decode_to_string_without_replacement(bytes, &mut piece, true);
+        take(&piece);
+        match result {
+            DecoderResult::InputEmpty => return Ok(true),
+            DecoderResult::OutputFull => bytes = &bytes[read..],
+            DecoderResult::Malformed(..) => return Ok(false),
         }
     }
 }
 
-fn utf32(bytes: &[u8], number: fn([u8; 4]) -> u32) -> Result<String, DecodeError> {
+fn utf32(
+    bytes: &[u8],
+    number: fn([u8; 4]) -> u32,
+    budget: &Budget,
+) -> Result<String, Failure<DecodeError>> {
     let mut text = String::new();
     for unit in bytes.chunks(4) {
+        budget.check()?;
         let Some(c) = unit.try_into().ok().map(number).and_then(char::from_u32) else {
             return Err(DecodeError::after(text.as_bytes(), DecodeProblem::Damaged("UTF-32")));
         };

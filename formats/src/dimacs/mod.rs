@@ -2,10 +2,10 @@
 //!
 //! ```
 //! let text = "c 1 Fast disk\np cnf 2 1\n-1 2 0\n";
-//! let model = cool_formats::dimacs::parse(text)?;
+//! let model = cool_formats::dimacs::parse(text, &Default::default())?;
 //! assert_eq!(model.names, ["Fast disk", "2"]);
 //! assert_eq!(model.clauses().collect::<Vec<_>>(), [(&[-1, 2][..], 24)]);
-//! # Ok::<(), cool_formats::ReadError>(())
+//! # Ok::<(), cool_formats::Failure>(())
 //! ```
 //!
 //! A comment `c ID name` names a variable. Clauses may span lines or share one, any line end will
@@ -14,7 +14,9 @@
 
 use std::ops::Range;
 
-use crate::{ReadError, pasted};
+use cool_budget::{Budget, Claim, Stop};
+
+use crate::{Failure, ReadError, pasted};
 
 mod names;
 mod writer;
@@ -26,6 +28,8 @@ const VARIABLES_ON_TRUST: usize = 1 << 20;
 const HEADER: &str = "`p cnf VARIABLES CLAUSES`";
 const HELPERS_COMMENT: &str = "helper variables from";
 const DOS_END_OF_FILE: u8 = 0x1a;
+/// A literal takes so little time to read that a poll for each would show.
+const BYTES_PER_POLL: usize = 1 << 14;
 
 /// A formula in conjunctive normal form.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -50,16 +54,32 @@ impl Dimacs {
             (&self.literals[std::mem::replace(&mut start, end)..end], offset)
         })
     }
+
+    /// Roughly how much memory it takes.
+    pub fn bytes(&self) -> usize {
+        self.clause_bytes() + self.names.len() * names::BYTES_PER_NAME
+    }
+
+    fn clause_bytes(&self) -> usize {
+        size_of_val(&self.literals[..]) + size_of_val(&self.clauses[..])
+    }
 }
 
 /// Reads a DIMACS CNF file.
-pub fn parse(text: &str) -> Result<Dimacs, ReadError> {
+pub fn parse(text: &str, budget: &Budget) -> Result<Dimacs, Failure> {
     let at = text.len() - text.trim_start_matches('\u{feff}').len();
-    let mut reader = Reader { text, at, names: Vec::new(), helpers_from: usize::MAX };
+    let mut reader = Reader {
+        text,
+        at,
+        names: Vec::new(),
+        helpers_from: usize::MAX,
+        budget,
+        claim: budget.claim(),
+    };
     let header = reader.header()?;
     let names_before_header = reader.names.len();
     let mut model = reader.clauses(&header)?;
-    model.names = names::assign(&reader.names, names_before_header, header.variables);
+    model.names = names::assign(&reader.names, names_before_header, header.variables, budget)?;
     model.helpers_from = reader.helpers_from.min(header.variables + 1);
     Ok(model)
 }
@@ -75,11 +95,13 @@ struct Reader<'t> {
     at: usize,
     names: Vec<(usize, &'t str)>,
     helpers_from: usize,
+    budget: &'t Budget,
+    claim: Claim,
 }
 
 impl<'t> Reader<'t> {
-    fn header(&mut self) -> Result<Header, ReadError> {
-        if self.next_token() != Some(b'p') {
+    fn header(&mut self) -> Result<Header, Failure> {
+        if self.next_token()? != Some(b'p') {
             return Err(
                 self.mistake(format!("expected the header {HEADER}"), self.word_at(self.at))
             );
@@ -104,12 +126,17 @@ impl<'t> Reader<'t> {
         Ok(Header { variables, clauses, span })
     }
 
-    fn clauses(&mut self, header: &Header) -> Result<Dimacs, ReadError> {
+    fn clauses(&mut self, header: &Header) -> Result<Dimacs, Failure> {
         let mut model = Dimacs::default();
         model.clauses.reserve(header.clauses.min(self.text.len() / 2));
         model.literals.reserve(self.text.len() / 4);
         let mut open_clause = None;
-        while self.next_token().is_some() {
+        let mut next_poll = 0;
+        while self.next_token()?.is_some() {
+            if self.at >= next_poll {
+                next_poll = self.at + BYTES_PER_POLL;
+                self.claim.resize(model.clause_bytes() + size_of_val(&self.names[..]))?;
+            }
             let start = *open_clause.get_or_insert(self.at);
             match self.literal(header.variables)? {
                 0 if model.clauses.len() == header.clauses => {
@@ -145,33 +172,37 @@ impl<'t> Reader<'t> {
 
     /// Skips blanks and comments. Returns the next byte, unless the formula ends here.
     #[inline]
-    fn next_token(&mut self) -> Option<u8> {
-        loop {
-            match *self.text.as_bytes().get(self.at)? {
-                b'c' => self.comment(),
-                b'%' | DOS_END_OF_FILE => return None,
-                byte if byte.is_ascii_whitespace() => self.at += 1,
-                byte @ (b'-' | b'0'..=b'9') => return Some(byte),
-                byte => match self.blank_at(self.at) {
+    fn next_token(&mut self) -> Result<Option<u8>, Stop> {
+        while let Some(&byte) = self.text.as_bytes().get(self.at) {
+            match byte {
+                b'c' => self.comment()?,
+                b'%' | DOS_END_OF_FILE => break,
+                _ if byte.is_ascii_whitespace() => self.at += 1,
+                b'-' | b'0'..=b'9' => return Ok(Some(byte)),
+                _ => match self.blank_at(self.at) {
                     Some(blank) => self.at += blank.len_utf8(),
-                    None => return Some(byte),
+                    None => return Ok(Some(byte)),
                 },
             }
         }
+        Ok(None)
     }
 
-    fn comment(&mut self) {
+    fn comment(&mut self) -> Result<(), Stop> {
         let line = self.rest_of_line()[1..].trim();
         // FeatureIDE puts `$` after the number of a variable that it made up.
         if let Some((variable, name)) = line.split_once(char::is_whitespace)
             && let Some(variable @ 1..) = count(variable.trim_end_matches('$'))
         {
             self.names.push((variable, name.trim_start()));
-        } else if let Some(first) = line.strip_prefix(HELPERS_COMMENT)
+            return self.claim.grow(size_of::<(usize, &str)>());
+        }
+        if let Some(first) = line.strip_prefix(HELPERS_COMMENT)
             && let Some(first @ 1..) = count(first.trim_start())
         {
             self.helpers_from = first;
         }
+        self.budget.check()
     }
 
     /// Any of Unicode's spaces. An invisible character is none: it would split a number unseen.
@@ -180,7 +211,7 @@ impl<'t> Reader<'t> {
     }
 
     #[inline]
-    fn literal(&mut self, variables: usize) -> Result<i32, ReadError> {
+    fn literal(&mut self, variables: usize) -> Result<i32, Failure> {
         let (bytes, start) = (self.text.as_bytes(), self.at);
         let negative = bytes[start] == b'-';
         let digits = start + usize::from(negative || bytes[start] == b'+');
@@ -203,7 +234,7 @@ impl<'t> Reader<'t> {
     }
 
     #[cold]
-    fn bad_literal(&self, is_number: bool, variables: usize) -> ReadError {
+    fn bad_literal(&self, is_number: bool, variables: usize) -> Failure {
         const SHOWN: usize = 24;
         let span = self.word_at(self.at);
         let word = &self.text[span.clone()];
@@ -222,7 +253,7 @@ impl<'t> Reader<'t> {
     }
 
     /// An error that names any character in the span that is not what it seems.
-    fn mistake(&self, message: String, span: Range<usize>) -> ReadError {
+    fn mistake(&self, message: String, span: Range<usize>) -> Failure {
         let mut characters = self.text[span.clone()].chars().filter(|c| !c.is_whitespace());
         match characters.find_map(pasted::describe) {
             Some(what) => error(format!("{message}; {what}"), span),
@@ -249,6 +280,6 @@ fn count(word: &str) -> Option<usize> {
     is_number.then(|| word.parse().unwrap_or(usize::MAX))
 }
 
-fn error(message: String, span: Range<usize>) -> ReadError {
-    ReadError { message, span }
+fn error(message: String, span: Range<usize>) -> Failure {
+    Failure::Mistake(ReadError { message, span })
 }

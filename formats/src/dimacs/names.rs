@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 
+use cool_budget::{Budget, Stop};
 use rustc_hash::FxHashSet;
 
+pub(super) const BYTES_PER_NAME: usize = size_of::<String>() + crate::SMALLEST_ALLOCATION;
 /// What a remark such as `c 20 variables, 91 clauses` counts.
 const COUNTED: [&str; 5] = ["variables", "vars", "clauses", "literals", "constraints"];
 
@@ -12,11 +14,15 @@ pub(super) fn assign(
     comments: &[(usize, &str)],
     before_header: usize,
     variables: usize,
-) -> Vec<String> {
+    budget: &Budget,
+) -> Result<Vec<String>, Stop> {
+    let mut claim = budget.claim();
+    claim.grow(variables.saturating_mul(size_of::<Option<Cow<str>>>() + BYTES_PER_NAME))?;
     let mut given = vec![None; variables];
     // Prose that starts with a number looks like a name. The names next to the header are the
     // likeliest to be real, so the last one before it wins, or else the first one after it.
     for index in (0..before_header).rev().chain(before_header..comments.len()) {
+        budget.check()?;
         let (variable, text) = comments[index];
         let continues_list = variable == 1 || (index > 0 && comments[index - 1].0 == variable - 1);
         if let Some(slot @ None) = given.get_mut(variable - 1)
@@ -25,7 +31,7 @@ pub(super) fn assign(
             *slot = Some(unquote(text));
         }
     }
-    distinct(&given)
+    distinct(&given, budget)
 }
 
 fn is_remark(text: &str) -> bool {
@@ -42,17 +48,22 @@ fn unquote(text: &str) -> Cow<'_, str> {
 }
 
 /// The first variable that is given a name keeps it.
-fn distinct(given: &[Option<Cow<str>>]) -> Vec<String> {
+fn distinct(given: &[Option<Cow<str>>], budget: &Budget) -> Result<Vec<String>, Stop> {
     let mut taken = FxHashSet::default();
     taken.reserve(given.iter().flatten().count());
-    let keeps: Vec<_> =
-        given.iter().map(|name| name.as_deref().is_some_and(|name| taken.insert(name))).collect();
-    let named = given.iter().zip(keeps).zip(1usize..).map(|((name, keeps), variable)| {
+    let mut keeps = Vec::with_capacity(given.len());
+    for name in given {
+        budget.check()?;
+        keeps.push(name.as_deref().is_some_and(|name| taken.insert(name)));
+    }
+    let mut names = Vec::with_capacity(given.len());
+    for ((name, keeps), variable) in given.iter().zip(keeps).zip(1usize..) {
+        budget.check()?;
         let mut name = name.as_deref().map_or_else(|| variable.to_string(), String::from);
         while !keeps && taken.contains(&*name) {
             name = format!("{name} ({variable})");
         }
-        name
-    });
-    named.collect()
+        names.push(name);
+    }
+    Ok(names)
 }

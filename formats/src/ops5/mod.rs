@@ -8,7 +8,8 @@ mod tokens;
 
 pub use names::invert_case;
 
-use crate::ReadError;
+use crate::{Failure, ReadError, SMALLEST_ALLOCATION};
+use cool_budget::{Budget, Stop};
 use std::fmt;
 use std::ops::Range;
 use tokens::tokens;
@@ -97,15 +98,17 @@ impl fmt::Display for Form {
     }
 }
 
-fn error(message: impl Into<String>, span: Range<usize>) -> ReadError {
-    ReadError { message: message.into(), span }
+fn error(message: impl Into<String>, span: Range<usize>) -> Failure {
+    Failure::Mistake(ReadError { message: message.into(), span })
 }
 
 /// Reads a program.
-pub fn read(text: &str) -> Result<Vec<Form>, ReadError> {
-    let (mut items, mut open) = (Vec::new(), Vec::new());
-    for token in tokens(text) {
-        match token? {
+pub fn read(text: &str, budget: &Budget) -> Result<Vec<Form>, Failure> {
+    let (mut items, mut open, mut claim) = (Vec::new(), Vec::new(), budget.claim());
+    for token in tokens(text, budget) {
+        let (token, span) = token?;
+        claim.grow(token.bytes())?;
+        match (token, span) {
             (Token::Atom(kind), span) => items.push(Form { kind, span }),
             (Token::Open, span) if open.len() == MOST_NESTING => {
                 let message = format!("lists nest deeper than the limit of {MOST_NESTING}");
@@ -137,19 +140,34 @@ pub enum Token {
     Atom(Kind),
 }
 
+impl Token {
+    /// The memory that it adds to the forms being read.
+    fn bytes(&self) -> usize {
+        match self {
+            Self::Close => 0,
+            Self::Atom(Kind::Word(text) | Kind::Quoted(text) | Kind::Integer(text)) => {
+                size_of::<Form>() + text.len().max(SMALLEST_ALLOCATION)
+            }
+            _ => size_of::<Form>(),
+        }
+    }
+}
+
 /// Reads a line of input. A typing mistake must not end the program, so from a place that cannot
 /// be read, the rest of the line is one symbol.
-pub fn read_input(line: &str) -> Vec<Token> {
-    let mut read = Vec::new();
-    for token in tokens(line) {
+pub fn read_input(line: &str, budget: &Budget) -> Result<Vec<Token>, Stop> {
+    let (mut read, mut claim) = (Vec::new(), budget.claim());
+    for token in tokens(line, budget) {
+        claim.grow(size_of::<Token>())?;
         match token {
             Ok((token, _)) => read.push(token),
-            Err(error) => {
+            Err(Failure::Stopped(stop)) => return Err(stop),
+            Err(Failure::Mistake(error)) => {
                 let rest = invert_case(line[error.span.start..].trim_end());
                 read.push(Token::Atom(Kind::Quoted(rest.into())));
                 break;
             }
         }
     }
-    read
+    Ok(read)
 }

@@ -2,7 +2,8 @@
 
 use super::names::{fold, invert_case};
 use super::{Kind, Token, error};
-use crate::{ReadError, pasted};
+use crate::{Failure, pasted};
+use cool_budget::{Budget, Stop};
 use logos::Logos;
 use std::ops::Range;
 
@@ -32,18 +33,20 @@ enum Piece {
 
 type Placed = (Token, Range<usize>);
 
-pub(super) fn tokens(text: &str) -> impl Iterator<Item = Result<Placed, ReadError>> {
-    let mut at = 0;
+/// The tokens up to the first failure, which is the last item.
+pub(super) fn tokens(text: &str, budget: &Budget) -> impl Iterator<Item = Result<Placed, Failure>> {
+    let mut start = Some(0);
     std::iter::from_fn(move || {
-        let token = next_token(text, at).transpose()?;
-        at = token.as_ref().map_or_else(|error| error.span.end, |(_, span)| span.end);
+        let token = next_token(text, start?, &|| budget.check()).transpose()?;
+        start = token.as_ref().ok().map(|(_, span)| span.end);
         Some(token)
     })
 }
 
 /// Whether the name reads as itself without quotes.
 pub(super) fn is_word(name: &str) -> bool {
-    matches!(next_token(name, 0), Ok(Some((Token::Atom(Kind::Word(word)), _))) if word == name)
+    let token = next_token(name, 0, &|| Ok(()));
+    matches!(token, Ok(Some((Token::Atom(Kind::Word(word)), _))) if word == name)
 }
 
 fn piece_at(text: &str, at: usize) -> Option<(Result<Piece, ()>, &str)> {
@@ -51,8 +54,13 @@ fn piece_at(text: &str, at: usize) -> Option<(Result<Piece, ()>, &str)> {
     lexer.next().map(|piece| (piece, if piece.is_ok() { lexer.slice() } else { "" }))
 }
 
-fn next_token(text: &str, mut start: usize) -> Result<Option<Placed>, ReadError> {
+fn next_token(
+    text: &str,
+    mut start: usize,
+    poll: &impl Fn() -> Result<(), Stop>,
+) -> Result<Option<Placed>, Failure> {
     loop {
+        poll()?;
         if let Some(comment) = text[start..].strip_prefix("#|") {
             let unclosed = || error("this `#|` has no `|#` to end it", start..start + 2);
             start += comment.find("|#").ok_or_else(unclosed)? + 4;
@@ -69,7 +77,7 @@ fn next_token(text: &str, mut start: usize) -> Result<Option<Placed>, ReadError>
             Ok(Piece::Operator) => Token::Atom(Kind::Word(slice.into())),
             Ok(Piece::String) => Token::Atom(Kind::Quoted(string(slice))),
             Ok(Piece::Plain | Piece::Barred | Piece::Escaped) => {
-                return atom(text, start).map(Some);
+                return atom(text, start, poll).map(Some);
             }
             Err(()) => {
                 let quote = text[start..].chars().next().unwrap_or_default();
@@ -90,9 +98,10 @@ fn string(quoted: &str) -> String {
 }
 
 /// Plain and quoted pieces that touch make one atom.
-fn atom(text: &str, start: usize) -> Result<Placed, ReadError> {
+fn atom(text: &str, start: usize, poll: &impl Fn() -> Result<(), Stop>) -> Result<Placed, Failure> {
     let (mut name, mut end, mut is_quoted) = (String::new(), start, false);
     while let Some((Ok(piece), slice)) = piece_at(text, end) {
+        poll()?;
         match piece {
             Piece::Plain => {
                 refuse_lookalikes(slice, end)?;
@@ -126,7 +135,7 @@ fn atom(text: &str, start: usize) -> Result<Placed, ReadError> {
 }
 
 /// These would pass as letters, and make a rule that silently never matches.
-fn refuse_lookalikes(plain: &str, start: usize) -> Result<(), ReadError> {
+fn refuse_lookalikes(plain: &str, start: usize) -> Result<(), Failure> {
     // Inside a word, an apostrophe or a dash is only spelling.
     let is_sign = |at: usize, c: char| {
         let rest = &plain[at + c.len_utf8()..];

@@ -2,6 +2,7 @@
 //!
 //! Every fraction is kept within 64 bits and held in 128, so that no single operation overflows.
 
+use cool_budget::{Budget, Claim, Stop};
 use num_integer::Integer;
 
 use super::formulas::Formulas;
@@ -9,7 +10,7 @@ use super::{Attribute, Node};
 
 pub(super) type Fraction = num_rational::Ratio<i128>;
 
-/// Products of sums grow exponentially, so a model's arithmetic has a budget.
+/// Products of sums grow exponentially, so a model's arithmetic is capped.
 const MAX_TERMS: usize = 2_000_000;
 
 #[derive(Debug, thiserror::Error)]
@@ -22,13 +23,15 @@ pub(super) enum Refusal {
     VariableDivisor,
     #[error("division by zero")]
     ZeroDivisor,
+    #[error(transparent)]
+    Stopped(#[from] Stop),
 }
 
 /// A constant, plus the weight of each node that holds.
-#[derive(Default)]
 pub(super) struct Sum {
-    pub(super) constant: Fraction,
-    pub(super) terms: Vec<(Fraction, usize)>,
+    constant: Fraction,
+    terms: Vec<(Fraction, usize)>,
+    claim: Claim,
 }
 
 /// Reads digits with an optional sign and decimal point.
@@ -57,12 +60,20 @@ fn fit(value: Fraction) -> Result<Fraction, Refusal> {
 }
 
 /// Counts the terms that it makes.
-#[derive(Default)]
 pub(super) struct Calculator {
     terms: usize,
+    budget: Budget,
 }
 
 impl Calculator {
+    pub(super) fn new(budget: &Budget) -> Self {
+        Self { terms: 0, budget: budget.clone() }
+    }
+
+    pub(super) fn constant(&self, constant: Fraction) -> Sum {
+        Sum { constant, terms: Vec::new(), claim: self.budget.claim() }
+    }
+
     pub(super) fn charge(&mut self, terms: usize) -> Result<(), Refusal> {
         self.terms = self.terms.saturating_add(terms);
         if self.terms > MAX_TERMS { Err(Refusal::TooManyTerms) } else { Ok(()) }
@@ -73,7 +84,7 @@ impl Calculator {
             if left.terms.len() < right.terms.len() { (right, left) } else { (left, right) };
         self.charge(short.terms.len())?;
         long.constant = fit(long.constant + short.constant)?;
-        long.terms.extend(short.terms);
+        long.extend(short)?;
         Ok(long)
     }
 
@@ -94,11 +105,11 @@ impl Calculator {
     ) -> Result<Sum, Refusal> {
         self.charge(left.terms.len().saturating_mul(right.terms.len()))?;
         let mut product = self.scale(left, right.constant)?;
-        product.terms.extend(self.scale(right, left.constant)?.terms);
+        product.extend(self.scale(right, left.constant)?)?;
         for &(left_weight, a) in &left.terms {
             for &(right_weight, b) in &right.terms {
-                let both = if a == b { a } else { formulas.add(Node::All(vec![a, b])) };
-                product.terms.push((fit(left_weight * right_weight)?, both));
+                let both = if a == b { a } else { formulas.add(Node::All(vec![a, b]))? };
+                product.push(fit(left_weight * right_weight)?, both)?;
             }
         }
         Ok(product)
@@ -114,15 +125,31 @@ impl Calculator {
 
     fn scale(&mut self, sum: &Sum, factor: Fraction) -> Result<Sum, Refusal> {
         if *factor.numer() == 0 {
-            return Ok(Sum::default());
+            return Ok(self.constant(Fraction::ZERO));
         }
         self.charge(sum.terms.len())?;
-        let terms = sum.terms.iter().map(|&(weight, node)| Ok((fit(weight * factor)?, node)));
-        Ok(Sum { constant: fit(sum.constant * factor)?, terms: terms.collect::<Result<_, _>>()? })
+        let mut scaled = self.constant(fit(sum.constant * factor)?);
+        for &(weight, node) in &sum.terms {
+            scaled.push(fit(weight * factor)?, node)?;
+        }
+        Ok(scaled)
     }
 }
 
 impl Sum {
+    pub(super) fn push(&mut self, weight: Fraction, node: usize) -> Result<(), Stop> {
+        self.terms.push((weight, node));
+        self.claim.resize(size_of_val(&self.terms[..]))
+    }
+
+    fn extend(&mut self, other: Self) -> Result<(), Stop> {
+        other.terms.into_iter().try_for_each(|(weight, node)| self.push(weight, node))
+    }
+
+    pub(super) fn round_weights(&mut self, round: fn(&Fraction) -> Fraction) {
+        self.terms.iter_mut().for_each(|(weight, _)| *weight = round(weight));
+    }
+
     /// The node for `self < 0` if `strict`, and otherwise for `self <= 0`.
     pub(super) fn below_zero(
         mut self,
@@ -132,6 +159,7 @@ impl Sum {
         self.terms.sort_by_key(|&(_, node)| node);
         let (mut merged, mut scale) = (Vec::new(), 1i128);
         for repeats in self.terms.chunk_by(|a, b| a.1 == b.1) {
+            self.claim.resize(size_of_val(&self.terms[..]) + size_of_val(&merged[..]))?;
             let weight =
                 repeats.iter().try_fold(Fraction::ZERO, |total, term| fit(total + term.0))?;
             if *weight.numer() != 0 {
@@ -144,12 +172,13 @@ impl Sum {
             if strict { limit.ceil().to_integer() - 1 } else { limit.floor().to_integer() };
         let (mut terms, mut total) = (Vec::with_capacity(merged.len()), 0i64);
         for (weight, node) in merged {
+            self.claim.grow(size_of::<(i64, usize)>())?;
             let weight = fit(weight * scale)?.to_integer() as i64;
             total = total.checked_add(weight.abs()).ok_or(Refusal::Overflow)?;
             // A negative weight on a node is a positive one on its negation, less a constant.
             bound -= i128::from(weight.min(0));
-            terms.push((weight.abs(), if weight < 0 { formulas.not(node) } else { node }));
+            terms.push((weight.abs(), if weight < 0 { formulas.not(node)? } else { node }));
         }
-        Ok(formulas.sum_at_most(bound.clamp(-1, total.into()) as i64, terms))
+        Ok(formulas.sum_at_most(bound.clamp(-1, total.into()) as i64, terms)?)
     }
 }

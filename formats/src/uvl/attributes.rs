@@ -16,6 +16,21 @@ pub(super) fn parse(
     Parser { cursor, constraints, depth: 0 }.map()
 }
 
+/// Roughly how much memory the attributes take.
+pub(super) fn bytes(attributes: &[(String, Attribute)]) -> usize {
+    attributes.iter().map(|(key, value)| size_of::<String>() + key.len() + value_bytes(value)).sum()
+}
+
+fn value_bytes(value: &Attribute) -> usize {
+    let contents = match value {
+        Attribute::Text(text) => text.len(),
+        Attribute::List(items) => items.iter().map(value_bytes).sum(),
+        Attribute::Map(attributes) => bytes(attributes),
+        Attribute::Bool(_) | Attribute::Integer(_) | Attribute::Float(_) => 0,
+    };
+    size_of::<Attribute>() + contents
+}
+
 struct Parser<'p, 't> {
     cursor: &'p mut Cursor<'t>,
     constraints: &'p mut Vec<Constraint>,
@@ -44,6 +59,7 @@ impl Parser<'_, '_> {
                 Kind::Comma | Kind::CloseBrace => Attribute::Bool(true),
                 _ => parser.value()?,
             };
+            parser.cursor.keep(size_of::<String>() + key.len())?;
             entries.push((key.into(), value));
             Ok(())
         })?;
@@ -102,6 +118,7 @@ impl Parser<'_, '_> {
         self.depth += 1;
         self.cursor.advance();
         while self.cursor.kind() != close {
+            self.cursor.keep(size_of::<Attribute>())?;
             item(self)?;
             if !self.cursor.eat(Kind::Comma) {
                 break;

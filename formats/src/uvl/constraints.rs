@@ -3,6 +3,8 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use cool_budget::Budget;
+
 use super::arithmetic::{self, Calculator, Fraction, Refusal, Sum};
 use super::expression::{Constraint, Step};
 use super::formulas::Formulas;
@@ -13,22 +15,30 @@ use super::{Error, Node, Why, quoted};
 
 const USUAL_CHAIN_LENGTH: usize = 4;
 
-pub(super) fn require(tree: &Tree, formulas: &mut Formulas) -> Result<(), Error> {
-    let names = &Names::new(tree)?;
-    let calculator = &mut Calculator::default();
+pub(super) fn require(tree: &Tree, formulas: &mut Formulas, budget: &Budget) -> Result<(), Error> {
+    let mut names_claim = budget.claim();
+    let names = &Names::new(tree, &mut names_claim)?;
+    let calculator = &mut Calculator::new(budget);
     for instance in &tree.instances {
         let scope = Scope { names, instance };
-        let mut evaluator = Evaluator { scope, formulas, calculator, stack: Vec::new() };
+        let mut evaluator = Evaluator { scope, formulas, calculator, budget, stack: Vec::new() };
         for constraint in &instance.file.document.constraints {
             let node = evaluator.run(constraint)?;
             evaluator.formulas.require(
                 node,
                 &instance.file.place(&constraint.span),
                 Why::Constraint,
-            );
+            )?;
         }
     }
     Ok(())
+}
+
+fn refusal_error(scope: Scope, span: &Range<usize>, refusal: Refusal) -> Error {
+    match refusal {
+        Refusal::Stopped(stop) => stop.into(),
+        _ => scope.error(span, refusal.to_string()),
+    }
 }
 
 enum Value {
@@ -47,12 +57,15 @@ struct Evaluator<'e> {
     scope: Scope<'e>,
     formulas: &'e mut Formulas,
     calculator: &'e mut Calculator,
+    budget: &'e Budget,
     stack: Vec<Operand>,
 }
 
 impl Evaluator<'_> {
     fn run(&mut self, constraint: &Constraint) -> Result<usize, Error> {
+        let mut claim = self.budget.claim();
         for (step, span) in &constraint.steps {
+            claim.resize(size_of_val(&self.stack[..]))?;
             let value = self.step(step, span)?;
             self.stack.push((value, span.clone()));
         }
@@ -66,12 +79,12 @@ impl Evaluator<'_> {
 
     fn step(&mut self, step: &Step, span: &Range<usize>) -> Result<Value, Error> {
         let scope = self.scope;
-        let refuse = |refusal: Refusal| scope.error(span, refusal.to_string());
+        let refuse = |refusal| refusal_error(scope, span, refusal);
         Ok(match *step {
             Step::Reference => Value::Reference,
             Step::Number => {
                 let constant = arithmetic::decimal(&scope.instance.file.text[span.clone()]);
-                Value::Number(Sum { constant: constant.map_err(refuse)?, terms: Vec::new() })
+                Value::Number(self.calculator.constant(constant.map_err(refuse)?))
             }
             Step::Sum { has_subtree } => {
                 let (_, last) = self.pop();
@@ -108,7 +121,7 @@ impl Evaluator<'_> {
         let (joiner, left) = match operator {
             Kind::Iff => {
                 let node = Node::Iff(self.formula(left)?, self.formula(right)?);
-                return Ok(Value::Formula(self.formulas.add(node)));
+                return Ok(Value::Formula(self.formulas.add(node)?));
             }
             Kind::Implies => (Kind::Or, (Value::Formula(self.negation(left)?), 0..0)),
             _ => (operator, left),
@@ -162,20 +175,23 @@ impl Evaluator<'_> {
     fn round(&mut self, round: fn(&Fraction) -> Fraction) -> Result<Value, Error> {
         let operand = self.pop();
         let mut sum = self.number(operand)?;
-        sum.terms.iter_mut().for_each(|(weight, _)| *weight = round(weight));
+        sum.round_weights(round);
         Ok(Value::Number(sum))
     }
 
     fn negation(&mut self, operand: Operand) -> Result<usize, Error> {
-        self.formula(operand).map(|node| self.formulas.not(node))
+        let node = self.formula(operand)?;
+        Ok(self.formulas.not(node)?)
     }
 
     fn formula(&mut self, (value, span): Operand) -> Result<usize, Error> {
         match value {
             Value::Reference => self.scope.feature(&span),
             Value::Formula(node) => Ok(node),
-            Value::Chain(Kind::And, operands) => Ok(self.formulas.add(Node::All(operands.into()))),
-            Value::Chain(_, operands) => Ok(self.formulas.add(Node::Any(operands.into()))),
+            Value::Chain(Kind::And, operands) => {
+                Ok(self.formulas.add(Node::All(operands.into()))?)
+            }
+            Value::Chain(_, operands) => Ok(self.formulas.add(Node::Any(operands.into()))?),
             Value::Number(_) => {
                 Err(self.scope.error(&span, "this number must be compared with another"))
             }
@@ -193,9 +209,9 @@ impl Evaluator<'_> {
     /// A feature's attribute counts only while the feature is selected.
     fn total(&mut self, holders: &[Holder], span: &Range<usize>) -> Result<Sum, Error> {
         let scope = self.scope;
-        let refuse = |refusal: Refusal| scope.error(span, refusal.to_string());
+        let refuse = |refusal| refusal_error(scope, span, refusal);
         self.calculator.charge(holders.len()).map_err(refuse)?;
-        let mut sum = Sum::default();
+        let mut sum = self.calculator.constant(Fraction::ZERO);
         for &(feature, value) in holders {
             let weight = arithmetic::numeric(value).ok_or_else(|| {
                 let name = quoted(scope.feature_name(feature));
@@ -206,7 +222,7 @@ impl Evaluator<'_> {
                     ),
                 )
             })?;
-            sum.terms.push((weight.map_err(refuse)?, feature));
+            sum.push(weight.map_err(refuse)?, feature)?;
         }
         Ok(sum)
     }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use cool_budget::{Budget, Claim};
+
 use super::expression::{self, Constraint};
 use super::tokens::{Cursor, Kind, plain_name};
 use super::{Attribute, Error, attributes, quoted};
@@ -62,8 +64,15 @@ impl GroupKind {
     }
 }
 
-pub(super) fn parse(text: &str, file: usize) -> Result<Document, Error> {
-    let mut parser = Parser { cursor: Cursor::new(text, file)?, document: Document::default() };
+/// `claim` grows by the memory that the document takes.
+pub(super) fn parse(
+    text: &str,
+    file: usize,
+    budget: &Budget,
+    claim: &mut Claim,
+) -> Result<Document, Error> {
+    let cursor = Cursor::new(text, file, budget, claim)?;
+    let mut parser = Parser { cursor, document: Document::default() };
     parser.sections()?;
     Ok(parser.document)
 }
@@ -131,6 +140,7 @@ impl Parser<'_> {
         line: fn(&mut Self) -> Result<(), Error>,
     ) -> Result<(), Error> {
         while self.next_line(Some(margin)).is_some() {
+            self.cursor.budget().check()?;
             line(self)?;
             self.end_line()?;
         }
@@ -142,6 +152,7 @@ impl Parser<'_> {
         let start = self.cursor.span().start;
         let mut level = String::new();
         while !self.cursor.at_line_end() {
+            self.cursor.budget().check()?;
             level += self.cursor.advance();
         }
         let place = self.cursor.place(self.cursor.since(start));
@@ -162,6 +173,7 @@ impl Parser<'_> {
             span.clone()
         };
         let [path, alias] = [&span, &alias].map(|span| plain_name(self.cursor.source(span)).into());
+        self.cursor.keep(size_of::<ImportLine>())?;
         self.document.imports.push(ImportLine { path, alias, span });
         Ok(())
     }
@@ -211,6 +223,7 @@ impl Parser<'_> {
             self.cardinality()?
         };
         self.end_line()?;
+        self.cursor.keep(size_of::<GroupLine>())?;
         self.document.groups.push(GroupLine { kind, parent, span: self.cursor.since(start) });
         Ok(Owner::Group(self.document.groups.len() - 1))
     }
@@ -261,12 +274,12 @@ impl Parser<'_> {
             Kind::OpenBrace => attributes::parse(&mut self.cursor, &mut self.document.constraints)?,
             _ if self.cursor.at_line_end() => Vec::new(),
             _ => {
-                let mut error = self.cursor.expected("`{` or the end of the line");
-                error.message += ": a name with spaces or symbols needs double quotes";
-                return Err(error);
+                let advice = ": a name with spaces or symbols needs double quotes";
+                return Err(self.cursor.expected_with_advice("`{` or the end of the line", advice));
             }
         };
         self.end_line()?;
+        self.cursor.keep(size_of::<FeatureLine>())?;
         self.document.features.push(FeatureLine { name, group, attributes });
         Ok(Owner::Feature(self.document.features.len() - 1))
     }

@@ -51,8 +51,12 @@ pub(super) fn parse(cursor: &mut Cursor) -> Result<Constraint, Error> {
     let mut waiting = Vec::new();
     // How many operators were waiting at each open parenthesis.
     let mut parentheses = Vec::new();
+    let mut claim = cursor.budget().claim();
     loop {
         loop {
+            claim.resize(
+                size_of_val(&steps[..]) + size_of_val(&waiting[..]) + size_of_val(&parentheses[..]),
+            )?;
             match cursor.kind() {
                 Kind::OpenParen => parentheses.push(waiting.len()),
                 Kind::Not => {
@@ -85,6 +89,8 @@ pub(super) fn parse(cursor: &mut Cursor) -> Result<Constraint, Error> {
         return Err(cursor.expected("an operator or `)`"));
     }
     steps.extend(waiting.into_iter().rev().map(|(_, step)| step));
+    drop(claim);
+    cursor.keep(size_of::<Constraint>() + size_of_val(&steps[..]))?;
     Ok(Constraint { steps, span: cursor.since(start) })
 }
 

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use cool_budget::{Budget, Claim};
 use rustc_hash::FxHashMap;
 
 use super::document::{self, Document};
@@ -22,6 +23,8 @@ pub(super) struct File<'t> {
     pub(super) aliases: FxHashMap<String, usize>,
     /// The length of the longest chain of imports that starts here.
     height: usize,
+    /// For the document and the text.
+    _claim: Claim,
 }
 
 impl File<'_> {
@@ -34,14 +37,19 @@ impl File<'_> {
     }
 }
 
-pub(super) fn load<'t>(text: &'t str, import: &mut Import) -> Result<Files<'t>, Error> {
-    let mut loader = Loader { import, files: Files::default(), chain: Vec::new() };
+pub(super) fn load<'t>(
+    text: &'t str,
+    import: &mut Import,
+    budget: &Budget,
+) -> Result<Files<'t>, Error> {
+    let mut loader = Loader { import, budget, files: Files::default(), chain: Vec::new() };
     loader.load(0, text.into())?;
     Ok(loader.files)
 }
 
 struct Loader<'t, 'i, 'f> {
     import: &'i mut Import<'f>,
+    budget: &'i Budget,
     files: Files<'t>,
     /// The imports being followed: the importing file's number, and the path that it gives.
     chain: Vec<(usize, String)>,
@@ -49,7 +57,11 @@ struct Loader<'t, 'i, 'f> {
 
 impl<'t> Loader<'t, '_, '_> {
     fn load(&mut self, number: usize, text: Cow<'t, str>) -> Result<(), Error> {
-        let document = document::parse(&text, number)?;
+        let mut claim = self.budget.claim();
+        if let Cow::Owned(text) = &text {
+            claim.grow(text.len())?;
+        }
+        let document = document::parse(&text, number, self.budget, &mut claim)?;
         let (mut aliases, mut height) = (FxHashMap::default(), 0);
         for line in &document.imports {
             let place = Place { file: number, span: line.span.clone() };
@@ -59,13 +71,16 @@ impl<'t> Loader<'t, '_, '_> {
             }
             height = height.max(self.files[&imported].height + 1);
         }
-        self.files.insert(number, File { number, text, document, aliases, height });
+        self.files.insert(number, File { number, text, document, aliases, height, _claim: claim });
         Ok(())
     }
 
     fn follow(&mut self, path: &str, place: &Place) -> Result<usize, Error> {
         let steps: Vec<_> = path.split('.').map(String::from).collect();
-        let (number, text) = (self.import)(place.file, &steps).map_err(|why| place.error(why))?;
+        let imported = (self.import)(place.file, &steps);
+        // An import that was cut short by a stop is no mistake in the model.
+        self.budget.check()?;
+        let (number, text) = imported.map_err(|why| place.error(why))?;
         self.chain.push((place.file, path.into()));
         if let Some(start) = self.chain.iter().position(|(importer, _)| *importer == number) {
             let cycle: Vec<_> = self.chain[start..].iter().map(|(_, path)| quoted(path)).collect();

@@ -3,23 +3,25 @@
 //! A child needs its parent, so the bounds of a group can be stated without a condition. Each is
 //! then one clause or one sum, and propagates all that it forces.
 
+use cool_budget::Stop;
+
 use super::Why;
 use super::document::GroupKind;
 use super::formulas::Formulas;
 use super::tree::{Group, Tree};
 
-pub(super) fn require(tree: &Tree, formulas: &mut Formulas) {
+pub(super) fn require(tree: &Tree, formulas: &mut Formulas) -> Result<(), Stop> {
     if let Some(root) = tree.features.first() {
-        formulas.require(0, &root.place, Why::Root(0));
+        formulas.require(0, &root.place, Why::Root(0))?;
     }
     for group in &tree.groups {
         let parent = group.parent;
         for &(child, ref place) in &group.members {
-            let needs_parent = formulas.implies_any(child, [parent]);
-            formulas.require(needs_parent, place, Why::Parent(child));
+            let needs_parent = formulas.implies_any(child, [parent])?;
+            formulas.require(needs_parent, place, Why::Parent(child))?;
             if let GroupKind::Mandatory = group.kind {
-                let comes_with_parent = formulas.implies_any(parent, [child]);
-                formulas.require(comes_with_parent, place, Why::Mandatory(child));
+                let comes_with_parent = formulas.implies_any(parent, [child])?;
+                formulas.require(comes_with_parent, place, Why::Mandatory(child))?;
             }
         }
         let (least, most, why) = match group.kind {
@@ -29,18 +31,19 @@ pub(super) fn require(tree: &Tree, formulas: &mut Formulas) {
             GroupKind::Cardinality { least, most } => (least, most, Why::Cardinality(parent)),
         };
         if least > 0 {
-            let node = lower_bound(group, least, formulas);
-            formulas.require(node, &group.place, why);
+            let node = lower_bound(group, least, formulas)?;
+            formulas.require(node, &group.place, why)?;
         }
         if most < group.members.len() {
             let terms = group.members.iter().map(|&(child, _)| (1, child)).collect();
-            let node = formulas.sum_at_most(most as i64, terms);
-            formulas.require(node, &group.place, why);
+            let node = formulas.sum_at_most(most as i64, terms)?;
+            formulas.require(node, &group.place, why)?;
         }
     }
+    Ok(())
 }
 
-fn lower_bound(group: &Group, least: usize, formulas: &mut Formulas) -> usize {
+fn lower_bound(group: &Group, least: usize, formulas: &mut Formulas) -> Result<usize, Stop> {
     let children = group.members.iter().map(|&(child, _)| child);
     let size = children.len();
     if least > size {
@@ -51,6 +54,8 @@ fn lower_bound(group: &Group, least: usize, formulas: &mut Formulas) -> usize {
     }
     // With the parent selected, at most `size - least` children may be missing.
     let mut terms = vec![(least as i64, group.parent)];
-    terms.extend(children.map(|child| (1, formulas.not(child))));
+    for child in children {
+        terms.push((1, formulas.not(child)?));
+    }
     formulas.sum_at_most(size as i64, terms)
 }

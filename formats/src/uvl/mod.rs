@@ -2,10 +2,11 @@
 //!
 //! ```
 //! let text = "features\n  Bike\n    optional\n      Bell {Price 4}\nconstraints\n  sum(Price) < 3";
-//! let model = cool_formats::uvl::read(text, &mut |_, _| Err("no imports here".into()))?;
+//! let mut import = |_, _: &[String]| Err("no imports here".into());
+//! let model = cool_formats::uvl::read(text, &mut import, &Default::default())?;
 //! assert_eq!(model.features[1].name, "Bell");
-//! let budget = model.requirements.last().unwrap();
-//! assert_eq!(&text[budget.place.span.clone()], "sum(Price) < 3");
+//! let constraint = model.requirements.last().unwrap();
+//! assert_eq!(&text[constraint.place.span.clone()], "sum(Price) < 3");
 //! # Ok::<(), cool_formats::uvl::Error>(())
 //! ```
 //!
@@ -14,6 +15,10 @@
 //! and both have a limit.
 
 use std::ops::Range;
+
+use cool_budget::Budget;
+
+use crate::Failure;
 
 mod arithmetic;
 mod attributes;
@@ -32,12 +37,13 @@ mod tree;
 pub type Import<'a> = dyn FnMut(usize, &[String]) -> Result<(usize, String), String> + 'a;
 
 /// Reads a model and all that it imports.
-pub fn read(text: &str, import: &mut Import) -> Result<Model, Error> {
-    let files = files::load(text, import)?;
-    let tree = tree::compose(&files)?;
-    let mut formulas = formulas::Formulas::new(tree.features.len());
-    groups::require(&tree, &mut formulas);
-    constraints::require(&tree, &mut formulas)?;
+pub fn read(text: &str, import: &mut Import, budget: &Budget) -> Result<Model, Error> {
+    let files = files::load(text, import, budget)?;
+    let mut tree_claim = budget.claim();
+    let tree = tree::compose(&files, &mut tree_claim)?;
+    let mut formulas = formulas::Formulas::new(tree.features.len(), budget)?;
+    groups::require(&tree, &mut formulas)?;
+    constraints::require(&tree, &mut formulas, budget)?;
     let (nodes, requirements) = formulas.finish();
     Ok(Model { features: tree.features, nodes, requirements })
 }
@@ -53,6 +59,15 @@ pub struct Model {
     pub requirements: Vec<Requirement>,
 }
 
+impl Model {
+    /// Roughly how much memory it takes.
+    pub fn bytes(&self) -> usize {
+        let features: usize = self.features.iter().map(Feature::bytes).sum();
+        let nodes: usize = self.nodes.iter().map(Node::bytes).sum();
+        features + nodes + size_of_val(&self.requirements[..])
+    }
+}
+
 /// Something that a product has or lacks.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Feature {
@@ -64,6 +79,12 @@ pub struct Feature {
     pub attributes: Vec<(String, Attribute)>,
     /// Its name, where it is declared.
     pub place: Place,
+}
+
+impl Feature {
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + self.name.len() + attributes::bytes(&self.attributes)
+    }
 }
 
 /// The value of an attribute.
@@ -105,6 +126,18 @@ pub enum Node {
     },
 }
 
+impl Node {
+    /// Roughly how much memory it takes, with its list of operands.
+    pub fn bytes(&self) -> usize {
+        let operands = match self {
+            Self::All(operands) | Self::Any(operands) => size_of_val(&operands[..]),
+            Self::SumAtMost { terms, .. } => size_of_val(&terms[..]),
+            Self::Feature(_) | Self::Not(_) | Self::Iff(..) => 0,
+        };
+        size_of::<Self>() + operands
+    }
+}
+
 /// A formula that every product satisfies.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Requirement {
@@ -144,10 +177,13 @@ pub struct Place {
     pub span: Range<usize>,
 }
 
+/// Why a model was not read.
+pub type Error = Failure<Mistake>;
+
 /// A mistake in a model, or a part of UVL that is not supported.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{message}")]
-pub struct Error {
+pub struct Mistake {
     /// What is wrong.
     pub message: String,
     /// An unknown name and the names that are known there, to make suggestions from.
@@ -158,12 +194,13 @@ pub struct Error {
 
 impl Place {
     fn error(&self, message: impl Into<String>) -> Error {
-        Error { message: message.into(), help_names: None, place: self.clone() }
+        Error::Mistake(Mistake { message: message.into(), help_names: None, place: self.clone() })
     }
 
     fn unknown<'n>(&self, kind: &str, name: &str, known: impl Iterator<Item = &'n str>) -> Error {
         let help_names = Some((name.into(), known.map(String::from).collect()));
-        Error { help_names, ..self.error(format!("unknown {kind} {}", quoted(name))) }
+        let message = format!("unknown {kind} {}", quoted(name));
+        Error::Mistake(Mistake { message, help_names, place: self.clone() })
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use cool_budget::Claim;
 use rustc_hash::FxHashMap;
 
 use super::tree::{Instance, Tree};
@@ -20,11 +21,13 @@ pub(super) struct Names<'t> {
 }
 
 impl<'t> Names<'t> {
-    pub(super) fn new(tree: &'t Tree) -> Result<Self, Error> {
+    /// `claim` grows by the memory that the tables take.
+    pub(super) fn new(tree: &'t Tree, claim: &mut Claim) -> Result<Self, Error> {
         let features = &tree.features[..];
         let mut indices = FxHashMap::with_capacity_and_hasher(features.len(), Default::default());
         let mut holders = FxHashMap::<_, Vec<_>>::default();
         for (index, feature) in features.iter().enumerate() {
+            claim.grow(size_of::<(&str, usize)>())?;
             if indices.insert(&*feature.name, index).is_some() {
                 let name = quoted(&feature.name);
                 return Err(feature
@@ -32,6 +35,7 @@ impl<'t> Names<'t> {
                     .error(format!("the feature {name} is in the tree twice")));
             }
             for (key, value) in &feature.attributes {
+                claim.grow(size_of::<Holder>())?;
                 holders.entry(&**key).or_default().push((index, value));
             }
         }

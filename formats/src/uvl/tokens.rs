@@ -5,6 +5,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use cool_budget::{Budget, Claim, Stop};
 use logos::{FilterResult, Lexer, Logos};
 
 use super::{Error, Place, quoted};
@@ -92,14 +93,26 @@ pub(super) struct Cursor<'t> {
     /// The last is `End`, and the cursor never passes it.
     tokens: Vec<(Kind, Range<usize>)>,
     at: usize,
+    budget: &'t Budget,
+    /// For the tokens, which go when the cursor does.
+    _tokens_claim: Claim,
+    /// For what is made of them, which outlives it.
+    document_claim: &'t mut Claim,
 }
 
 impl<'t> Cursor<'t> {
-    pub(super) fn new(text: &'t str, file: usize) -> Result<Self, Error> {
+    pub(super) fn new(
+        text: &'t str,
+        file: usize,
+        budget: &'t Budget,
+        document_claim: &'t mut Claim,
+    ) -> Result<Self, Error> {
+        let mut claim = budget.claim();
         let mut tokens = Vec::with_capacity(text.len() / 8);
         let mut open_brackets = Vec::new();
         let mut line_start = Some(text.len() - text.trim_start_matches('\u{feff}').len());
         for (kind, span) in Kind::lexer(text).spanned() {
+            claim.resize(size_of_val(&tokens[..]) + size_of_val(&open_brackets[..]))?;
             let kind = kind.map_err(|()| stray_character(text, file, span.start))?;
             match kind {
                 Kind::Line => {
@@ -127,7 +140,16 @@ impl<'t> Cursor<'t> {
             return Err(Place { file, span }.error(message));
         }
         tokens.push((Kind::End, text.len()..text.len()));
-        Ok(Self { text, file, tokens, at: 0 })
+        Ok(Self { text, file, tokens, at: 0, budget, _tokens_claim: claim, document_claim })
+    }
+
+    /// Claims memory for a part of the document.
+    pub(super) fn keep(&mut self, bytes: usize) -> Result<(), Stop> {
+        self.document_claim.grow(bytes)
+    }
+
+    pub(super) fn budget(&self) -> &'t Budget {
+        self.budget
     }
 
     pub(super) fn kind(&self) -> Kind {
@@ -206,6 +228,7 @@ impl<'t> Cursor<'t> {
         let start = self.span().start;
         self.name(wanted)?;
         while self.eat(Kind::Dot) {
+            self.budget.check()?;
             self.name("a name after the dot")?;
         }
         Ok(self.since(start))
@@ -216,11 +239,18 @@ impl<'t> Cursor<'t> {
     }
 
     pub(super) fn expected(&self, wanted: &str) -> Error {
+        self.expected_with_advice(wanted, "")
+    }
+
+    pub(super) fn expected_with_advice(&self, wanted: &str, advice: &str) -> Error {
         if self.at_line_end() {
             let end = self.since(0).end;
-            return self.place(end..end).error(format!("expected {wanted} before the line ends"));
+            return self
+                .place(end..end)
+                .error(format!("expected {wanted} before the line ends{advice}"));
         }
-        self.place(self.span()).error(format!("expected {wanted}, found {}", quoted(self.text())))
+        self.place(self.span())
+            .error(format!("expected {wanted}, found {}{advice}", quoted(self.text())))
     }
 }
 

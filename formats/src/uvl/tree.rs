@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use cool_budget::Claim;
 use rustc_hash::FxHashSet;
 
 use super::document::{FeatureLine, GroupKind};
@@ -37,19 +38,21 @@ pub(super) struct Instance<'f> {
     pub(super) features: Range<usize>,
 }
 
-pub(super) fn compose<'f>(files: &'f Files) -> Result<Tree<'f>, Error> {
-    let mut composer = Composer { files, tree: Tree::default(), imported_bytes: 0 };
+/// `claim` grows by the memory that the tree takes.
+pub(super) fn compose<'f>(files: &'f Files, claim: &mut Claim) -> Result<Tree<'f>, Error> {
+    let mut composer = Composer { files, tree: Tree::default(), imported_bytes: 0, claim };
     composer.instantiate(&files[&0], String::new(), None)?;
     Ok(composer.tree)
 }
 
-struct Composer<'f> {
+struct Composer<'f, 'c> {
     files: &'f Files<'f>,
     tree: Tree<'f>,
     imported_bytes: usize,
+    claim: &'c mut Claim,
 }
 
-impl<'f> Composer<'f> {
+impl<'f> Composer<'f, '_> {
     fn instantiate(
         &mut self,
         file: &'f File,
@@ -67,6 +70,7 @@ impl<'f> Composer<'f> {
                 line.group.map(|group| index_of_line[document.groups[group].parent]).or(above);
             let (name, place) = (file.name(&line.name), file.place(&line.name));
             if let Some(group) = line.group {
+                self.claim.grow(size_of::<(usize, Place)>())?;
                 members[group].push((index, place.clone()));
             }
             if let Some((alias, root)) = name.rsplit_once('.') {
@@ -83,10 +87,13 @@ impl<'f> Composer<'f> {
                 override_attributes(&mut self.tree.features[index], line);
             } else {
                 let (name, attributes) = ([&prefix, &*name].concat(), line.attributes.clone());
-                self.tree.features.push(Feature { name, parent, attributes, place });
+                let feature = Feature { name, parent, attributes, place };
+                self.claim.grow(feature.bytes())?;
+                self.tree.features.push(feature);
             }
             index_of_line.push(index);
         }
+        self.claim.grow(document.groups.len() * size_of::<Group>() + size_of::<Instance>())?;
         self.tree.groups.extend(document.groups.iter().zip(members).map(|(line, members)| {
             let (parent, place) = (index_of_line[line.parent], file.place(&line.span));
             Group { kind: line.kind, parent, members, place }

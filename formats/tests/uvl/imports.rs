@@ -1,6 +1,6 @@
 //! Models made of several files.
 
-use cool_formats::uvl::{self, Attribute};
+use cool_formats::uvl::Attribute;
 
 use crate::{products, read_with};
 
@@ -53,7 +53,7 @@ fn refuses_imports_that_blow_up() {
         let mut import = |file, _: &[String]| {
             Ok((file + 1, if file < files { twice } else { "features\n R" }.into()))
         };
-        let error = uvl::read(twice, &mut import).unwrap_err();
+        let error = crate::read_importing(twice, &mut import).unwrap_err();
         assert!(error.message.contains(message), "{error}");
     }
 }

@@ -1,21 +1,29 @@
 //! The UVL reader, judged by the products that its requirements allow.
 
-use cool_formats::uvl::{self, Error, Model, Node};
+use cool_formats::Failure;
+use cool_formats::uvl::{self, Mistake, Model, Node};
 
 mod imports;
 mod mistakes;
 mod random;
 mod reading;
 
+fn read_importing(text: &str, import: &mut uvl::Import) -> Result<Model, Mistake> {
+    uvl::read(text, import, &Default::default()).map_err(|failure| match failure {
+        Failure::Mistake(mistake) => mistake,
+        Failure::Stopped(stop) => panic!("{stop}, with no limits"),
+    })
+}
+
 /// Reads `text`, which may import `others` by path. They are numbered from 1.
-fn read_with(text: &str, others: &[(&str, &str)]) -> Result<Model, Error> {
-    uvl::read(text, &mut |_, steps| {
+fn read_with(text: &str, others: &[(&str, &str)]) -> Result<Model, Mistake> {
+    read_importing(text, &mut |_, steps| {
         let index = others.iter().position(|(path, _)| *path == steps.join("/"));
         index.map(|index| (index + 1, others[index].1.into())).ok_or("no such file".into())
     })
 }
 
-fn read(text: &str) -> Result<Model, Error> {
+fn read(text: &str) -> Result<Model, Mistake> {
     read_with(text, &[])
 }
 

@@ -277,6 +277,7 @@ impl<'a> Generator<'a> {
         generate: impl FnOnce(&mut Self, &'a Node) -> Result<()>,
     ) -> Result<()> {
         let (node, span) = &self.tree.nodes[expr.0];
+        self.world.check_interrupt().map_err(|error| error.at(*span))?;
         let outer = (self.next, self.span, self.depth);
         (self.span, self.depth) = (*span, self.depth + 1);
         let in_scope = self.open_locals.len();

@@ -21,9 +21,11 @@ use crate::limits::with_stack;
 use crate::reader::{PairSpans, too_deep};
 use crate::tree::{Callee, Expr, Node, Tree};
 use crate::{Error, Form, Machine, Result, Span, World};
+use cool_budget::Claim;
 use cool_objects::{Symbol, Value};
 use rustc_hash::FxHashMap;
 use scope::Scope;
+use std::cell::Cell;
 
 /// A form, and the place that is blamed for it.
 #[derive(Clone, Copy)]
@@ -79,6 +81,10 @@ pub(crate) struct Expander<'m> {
     depth: usize,
     /// Library code sees the library's functions, whatever programs define.
     in_library: bool,
+    /// A form whose parts are shared can stand for a tree of any size.
+    claim: Claim,
+    /// How many parts have been listed for the forms that are being expanded.
+    open_parts: Cell<usize>,
 }
 
 /// What to make of a form.
@@ -93,11 +99,25 @@ pub(crate) enum Goal {
 /// Expands a form to a tree whose last node is a function that captures nothing.
 pub(crate) fn expand(machine: &mut Machine, form: &Form, goal: Goal) -> Result<Tree> {
     let in_library = !machine.world.sources.is_users(form.span);
-    let spans = form.spans.iter().copied().collect();
+    let mut spans = FxHashMap::with_capacity_and_hasher(form.spans.len(), Default::default());
+    for &(pair, places) in &form.spans {
+        machine.world.check_interrupt().map_err(|error| error.at(form.span))?;
+        spans.insert(pair, places);
+    }
     machine.keeping(&[form.value], |machine| {
-        let (tree, scope) = Default::default();
-        let mut expander =
-            Expander { machine, tree, scope, spans, span: form.span, depth: 0, in_library };
+        let (tree, scope, open_parts) = Default::default();
+        let claim = machine.world.budget().claim();
+        let mut expander = Expander {
+            machine,
+            tree,
+            scope,
+            spans,
+            span: form.span,
+            depth: 0,
+            in_library,
+            claim,
+            open_parts,
+        };
         let syntax = Syntax { value: form.value, span: form.span };
         match goal {
             Goal::Evaluate => {
@@ -154,10 +174,12 @@ impl Expander<'_> {
             });
             rest = tail;
         }
+        self.open_parts.set(self.open_parts.get() + parts.len());
         (parts, Syntax { value: rest, ..form })
     }
 
     fn parts(&self, form: Syntax, what: &str) -> Result<Vec<Syntax>> {
+        self.world().check_interrupt()?;
         let (parts, tail) = self.dotted_parts(form);
         if tail.value.is_nil() { Ok(parts) } else { Err(self.expected(what, form)) }
     }
@@ -193,10 +215,22 @@ impl Expander<'_> {
         }
         let outer = std::mem::replace(&mut self.span, span);
         self.depth += 1;
-        let result = with_stack(self.depth + self.machine.rust_depth(), || expand(self));
+        let outer_parts = self.open_parts.get();
+        let result = with_stack(self.depth + self.machine.rust_depth(), || {
+            self.claim_memory()?;
+            let expanded = expand(self)?;
+            self.claim_memory().map(|()| expanded)
+        });
+        self.open_parts.set(outer_parts);
         self.depth -= 1;
         self.span = outer;
         result.map_err(|error| error.at(span))
+    }
+
+    fn claim_memory(&mut self) -> Result<()> {
+        let spans = self.spans.len() * size_of::<(Value, PairSpans)>();
+        let parts = self.open_parts.get() * size_of::<Syntax>();
+        Ok(self.claim.resize(self.tree.bytes() + spans + parts)?)
     }
 
     fn expr(&mut self, form: Syntax) -> Result<Expr> {

@@ -156,7 +156,10 @@ impl Expander<'_> {
 
     pub(super) fn close_with(&mut self, start: Start, mut lambda: Lambda) -> Expr {
         lambda.captures = self.free_variables(start, false);
-        lambda.captures.retain(|var| !lambda.arguments.contains(var));
+        // Only an argument from before `start` can have been taken for a capture.
+        for argument in lambda.arguments.iter().filter(|&&argument| argument < start.var) {
+            lambda.captures.retain(|var| var != argument);
+        }
         for var in &lambda.captures {
             self.tree.variables[var.0].captured = true;
         }

@@ -133,7 +133,7 @@ impl Machine {
     pub(crate) fn read_all(&mut self, origin: Span) -> (Vec<Form>, Vec<Error>) {
         let (text, range) = self.world.sources.share(origin);
         let reading = Reading::new(&text[range], origin, self.world.limits.nesting);
-        let (forms, errors) = reading.all_forms(&mut self.world.heap);
+        let (forms, errors) = reading.within(self.world.budget()).all_forms(&mut self.world.heap);
         for form in &forms {
             let name = self.head_and_operand(form, "defun").and_then(Value::as_symbol);
             self.world.functions.announced.extend(name);

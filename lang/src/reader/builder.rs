@@ -1,15 +1,19 @@
 //! The grammar's actions: tokens to values.
 
 use super::PairSpans;
+use super::digits::parse_digits;
 use super::lexer::is_delimiter;
 use crate::{Error, Result, Span};
+use cool_budget::Claim;
 use cool_objects::{Heap, Symbol, Value};
-use num_bigint::BigInt;
 use std::borrow::Cow;
 use std::ops::Range;
 
-/// Reading digits takes quadratic time.
+/// A number is read without a poll, and one of this length takes a fraction of a second.
 const MOST_DIGITS: usize = 1_000_000;
+
+/// The pair that holds an item, and the note of its place.
+const BYTES_PER_ITEM: usize = size_of::<(Value, Value)>() + size_of::<(Value, PairSpans)>();
 
 #[derive(Clone, Copy)]
 pub(crate) struct Item {
@@ -22,20 +26,28 @@ pub(crate) struct Builder<'h> {
     /// The whole text, which ranges are counted in.
     pub(super) origin: Span,
     pub(super) spans: Vec<(Value, PairSpans)>,
+    /// The heap is measured only between instructions, so what is read is claimed until then.
+    pub(super) claim: Option<&'h mut Claim>,
 }
 
 impl Builder<'_> {
-    fn item(&self, value: Value, range: Range<usize>) -> Item {
-        Item { value, span: self.origin.part(range) }
+    fn claim(&mut self, bytes: usize) -> Result<()> {
+        self.claim.as_mut().map_or(Ok(()), |claim| Ok(claim.grow(bytes)?))
+    }
+
+    fn item(&mut self, value: Value, range: Range<usize>) -> Result<Item> {
+        self.claim(BYTES_PER_ITEM)?;
+        Ok(Item { value, span: self.origin.part(range) })
     }
 
     pub(crate) fn atom(&mut self, text: &str, range: Range<usize>) -> Result<Item> {
-        let span = self.origin.part(range);
+        let (span, before) = (self.origin.part(range.clone()), self.heap.bytes());
         let value = match self.number(text).map_err(|error| error.at(span))? {
             Some(number) => number,
             None => self.heap.intern(&without_bars(text)).into(),
         };
-        Ok(Item { value, span })
+        self.claim(self.heap.bytes().saturating_sub(before))?;
+        self.item(value, range)
     }
 
     fn number(&mut self, text: &str) -> Result<Option<Value>> {
@@ -54,7 +66,7 @@ impl Builder<'_> {
                 "this number is over the limit of {MOST_DIGITS} digits"
             )));
         }
-        if let Some(n) = BigInt::parse_bytes(digits.as_bytes(), radix) {
+        if let Some(n) = parse_digits(digits, radix) {
             return Ok(Some(self.heap.big_integer(n)));
         }
         match parse_float(text) {
@@ -64,12 +76,17 @@ impl Builder<'_> {
         }
     }
 
-    pub(crate) fn string(&mut self, escaped: &str, range: Range<usize>) -> Item {
-        let mut text = String::with_capacity(escaped.len());
-        let mut chars = escaped.chars();
-        while let Some(c) = chars.next() {
-            text.extend(if c == '\\' { chars.next() } else { Some(c) });
+    pub(crate) fn string(&mut self, escaped: &str, range: Range<usize>) -> Result<Item> {
+        let (mut text, mut rest) = (String::new(), escaped);
+        while let Some((plain, after)) = rest.split_once('\\') {
+            self.claim(plain.len() + 1)?;
+            let mut after = after.chars();
+            text.push_str(plain);
+            text.extend(after.next());
+            rest = after.as_str();
         }
+        self.claim(rest.len())?;
+        let text = if text.is_empty() { Cow::Borrowed(rest) } else { Cow::Owned(text + rest) };
         let value = self.heap.string(&text);
         self.item(value, range)
     }
@@ -88,30 +105,44 @@ impl Builder<'_> {
             }
         };
         let value = self.heap.string(text);
-        Ok(self.item(value, range))
+        self.item(value, range)
     }
 
-    pub(crate) fn list(&mut self, items: &[Item], tail: Option<Item>, range: Range<usize>) -> Item {
-        let mut list = self.item(tail.map_or(Value::NIL, |tail| tail.value), range);
+    pub(crate) fn list(
+        &mut self,
+        items: &[Item],
+        tail: Option<Item>,
+        range: Range<usize>,
+    ) -> Result<Item> {
+        let mut list = self.item(tail.map_or(Value::NIL, |tail| tail.value), range)?;
+        self.spans.reserve(items.len());
         for item in items.iter().rev() {
+            // The pair was claimed with its item, so this only polls.
+            self.claim(0)?;
             list.value = self.heap.cons(item.value, list.value);
             self.spans.push((list.value, PairSpans { list: list.span, head: item.span }));
         }
-        list
+        Ok(list)
     }
 
-    pub(crate) fn vector(&mut self, items: &[Item], range: Range<usize>) -> Item {
+    pub(crate) fn vector(&mut self, items: &[Item], range: Range<usize>) -> Result<Item> {
         let value = self.heap.array(items.iter().map(|item| item.value).collect(), &[]);
         self.item(value, range)
     }
 
-    pub(crate) fn prefixed(&mut self, head: Symbol, item: Item, range: Range<usize>) -> Item {
-        self.list(&[self.item(head.into(), range.clone()), item], None, range)
+    pub(crate) fn prefixed(
+        &mut self,
+        head: Symbol,
+        item: Item,
+        range: Range<usize>,
+    ) -> Result<Item> {
+        let head = self.item(head.into(), range.clone())?;
+        self.list(&[head, item], None, range)
     }
 
     /// `~a/b/c` reads as `(%path a b c)`.
     pub(crate) fn path(&mut self, text: &str, range: Range<usize>) -> Result<Item> {
-        let mut items = vec![self.item(Symbol::PATH.into(), range.clone())];
+        let mut items = vec![self.item(Symbol::PATH.into(), range.clone())?];
         let mut in_bars = false;
         for step in text.split(|c| {
             in_bars ^= c == '|';
@@ -123,7 +154,7 @@ impl Builder<'_> {
             }
             items.push(self.atom(step, range.clone())?);
         }
-        Ok(self.list(&items, None, range))
+        self.list(&items, None, range)
     }
 }
 

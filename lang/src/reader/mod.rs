@@ -1,6 +1,7 @@
 //! Text to forms, one top-level form at a time.
 
 mod builder;
+mod digits;
 mod lexer;
 
 lalrpop_util::lalrpop_mod!(
@@ -10,9 +11,11 @@ lalrpop_util::lalrpop_mod!(
 );
 
 pub use builder::needs_bars;
+pub use digits::parse_digits;
 
 use crate::{Error, ErrorKind, Result, Span};
 use builder::Builder;
+use cool_budget::{Budget, Claim};
 use cool_objects::{Heap, Value};
 use lalrpop_util::ParseError;
 use lexer::{LexError, Token};
@@ -51,6 +54,7 @@ pub struct Reading<'a> {
     text: &'a str,
     origin: Span,
     nesting: usize,
+    claim: Option<Claim>,
     /// Where the next form starts, or after an error, where the bad one did.
     pub position: usize,
 }
@@ -58,29 +62,36 @@ pub struct Reading<'a> {
 impl<'a> Reading<'a> {
     /// Starts on `text`, which lies at `origin`. Forms may nest `nesting` deep.
     pub fn new(text: &'a str, origin: Span, nesting: usize) -> Self {
-        Self { text, origin, nesting, position: 0 }
+        Self { text, origin, nesting, claim: None, position: 0 }
+    }
+
+    /// Makes reading stop with the budget, and claim the memory of every form until it is dropped.
+    pub fn within(self, budget: &Budget) -> Self {
+        Self { claim: Some(budget.claim()), ..self }
     }
 
     /// The next form, or `None` at the end of the text.
     pub fn next_form(&mut self, heap: &mut Heap) -> Result<Option<Form>> {
         let mut lexer = Token::lexer(self.text);
         lexer.bump(self.position);
-        let mut tokens = OneForm { lexer, open: vec![], start: None, reading: self };
-        let mut builder = Builder { heap, origin: self.origin, spans: Vec::new() };
+        let (origin, nesting) = (self.origin, self.nesting);
+        let mut tokens = OneForm { lexer, open: vec![], start: None, origin, nesting };
+        let mut builder = Builder { heap, origin, spans: Vec::new(), claim: self.claim.as_mut() };
         let parsed = grammar::FormParser::new().parse(&mut builder, &mut tokens);
         let OneForm { lexer, open, start, .. } = tokens;
+        let spans = builder.spans;
         let Some(start) = start else { return Ok(None) };
         self.position = if parsed.is_ok() { lexer.span().end } else { start };
         match parsed {
-            Ok(item) => Ok(Some(Form { value: item.value, span: item.span, spans: builder.spans })),
-            Err(ParseError::User { error }) => Err(error),
+            Ok(item) => Ok(Some(Form { value: item.value, span: item.span, spans })),
+            Err(ParseError::User { error }) => Err(error.at(origin.part(lexer.span()))),
             Err(ParseError::UnrecognizedEof { .. }) => Err(self.unfinished(&open, start)),
             Err(_) => Err(self.unexpected(lexer.span(), start)),
         }
     }
 
     /// Every form, and every syntax error. After an error, reading goes on at the next
-    /// parenthesis that starts a line.
+    /// parenthesis that starts a line. If the budget stops it, that is the only error, and there are no forms.
     pub(crate) fn all_forms(mut self, heap: &mut Heap) -> (Vec<Form>, Vec<Error>) {
         let (mut forms, mut errors) = (Vec::new(), Vec::<Error>::new());
         let mut wasted = 0;
@@ -88,6 +99,7 @@ impl<'a> Reading<'a> {
             match self.next_form(heap) {
                 Ok(Some(form)) => forms.push(form),
                 Ok(None) => break,
+                Err(error) if error.kind.is_fatal() => return (Vec::new(), vec![error]),
                 Err(error) => {
                     let reached = match error.span {
                         Some(span) if error.kind != ErrorKind::Unfinished => {
@@ -131,15 +143,16 @@ impl<'a> Reading<'a> {
 }
 
 /// The tokens of one form. It also caps the nesting, which the parser would not.
-struct OneForm<'a, 'r> {
+struct OneForm<'a> {
     lexer: logos::Lexer<'a, Token<'a>>,
     /// The parentheses and prefixes that wait for more, and where they stand.
     open: Vec<(Token<'a>, usize)>,
     start: Option<usize>,
-    reading: &'r Reading<'a>,
+    origin: Span,
+    nesting: usize,
 }
 
-impl<'a> Iterator for OneForm<'a, '_> {
+impl<'a> Iterator for OneForm<'a> {
     type Item = Result<(usize, Token<'a>, usize)>;
 
     fn next(&mut self) -> Option<Self::Item> {
@@ -148,7 +161,7 @@ impl<'a> Iterator for OneForm<'a, '_> {
         }
         let token = self.lexer.next()?;
         let range = self.lexer.span();
-        let span = self.reading.origin.part(range.clone());
+        let span = self.origin.part(range.clone());
         self.start.get_or_insert(range.start);
         let token = match token {
             Ok(Token::Atom(".")) => Token::Dot,
@@ -173,8 +186,8 @@ impl<'a> Iterator for OneForm<'a, '_> {
                 };
                 while self.open.pop_if(is_prefix).is_some() {}
             }
-            _ if self.open.len() >= self.reading.nesting => {
-                return Some(Err(too_deep(self.reading.nesting).at(span)));
+            _ if self.open.len() >= self.nesting => {
+                return Some(Err(too_deep(self.nesting).at(span)));
             }
             _ => self.open.push((token, range.start)),
         }

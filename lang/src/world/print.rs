@@ -1,12 +1,18 @@
 //! Values to text, without recursion.
 
 use crate::{ChoiceSlot, Condition, Error, Result, World, needs_bars};
-use cool_objects::{Symbol, Value};
+use cool_objects::{Array, Symbol, Value};
 use cool_tms::Term;
 use rustc_hash::FxHashSet;
 use std::fmt::Write;
+use std::iter::repeat_n;
 
 const BRIEF_LENGTH: usize = 120;
+const PLAIN_LENGTH: usize = 1 << 16;
+/// The elements of a name that is a list are left out from here on.
+const NAME_LENGTH: usize = 1 << 20;
+/// So much text takes well under a millisecond to copy, convert or escape.
+const PIECE_BYTES: usize = 1 << 16;
 
 /// Whom text is for.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -17,11 +23,15 @@ pub enum Style {
     Readable,
 }
 
-enum Task {
+enum Task<'a> {
     Value(Value),
     /// What follows an element of a list.
     Rest(Value),
-    Text(&'static str),
+    Text(&'a str),
+    /// What is left of a string or a symbol, and the quote to escape in it, if it has quotes.
+    Characters(&'a str, Option<char>),
+    /// The elements of an array, from this index on.
+    Elements(&'a Array, usize),
     Name(Symbol),
     /// The end of an array or an object.
     Leave(Value),
@@ -31,7 +41,7 @@ struct Printer<'a> {
     world: &'a World,
     style: Style,
     out: &'a mut String,
-    tasks: Vec<Task>,
+    tasks: Vec<Task<'a>>,
     /// The arrays being printed, to notice one inside itself.
     open: FxHashSet<Value>,
     /// An object inside another shows only its class.
@@ -42,36 +52,44 @@ impl World {
     /// Appends a value's text to `out`.
     pub fn print(&self, out: &mut String, value: Value, style: Style) -> Result<()> {
         let most = self.limits.memory / 4;
-        match self.print_up_to(out, value, style, most) {
-            true => Ok(()),
-            false => Err(Error::limit("this value's text would not fit within the memory limit")),
-        }
-    }
-
-    /// Says whether all of the value fitted.
-    fn print_up_to(&self, out: &mut String, value: Value, style: Style, most: usize) -> bool {
-        let mut printer = Printer {
-            world: self,
-            style,
-            out,
-            tasks: vec![],
-            open: FxHashSet::default(),
-            in_object: false,
-        };
-        printer.value(value);
+        let mut printer = Printer::new(self, out, value, style);
         while let Some(task) = printer.tasks.pop() {
-            if printer.out.len() > most {
-                return false;
+            self.check_interrupt()?;
+            // A string on its own has fitted in memory once, so it may be printed whole.
+            let is_lone_string = printer.tasks.is_empty() && matches!(task, Task::Characters(..));
+            if printer.out.len() > most && !is_lone_string {
+                return Err(Error::limit(
+                    "this value's text would not fit within the memory limit",
+                ));
             }
             printer.perform(task);
         }
-        true
+        Ok(())
     }
 
+    /// A text in short pieces, with a poll of the budget before each.
+    pub fn in_pieces<'t>(
+        &self,
+        mut text: &'t str,
+    ) -> impl Iterator<Item = Result<&'t str>> + use<'t> {
+        let budget = self.budget().clone();
+        std::iter::from_fn(move || {
+            let piece;
+            (piece, text) = split_piece(text);
+            (!piece.is_empty()).then(|| Ok(budget.check().map(|()| piece)?))
+        })
+    }
+
+    /// The length bounds the work, so this needs no polls, and can word an error after a stop.
     fn cut_short(&self, value: Value, style: Style, most: usize) -> String {
         let mut text = String::new();
-        let is_whole = self.print_up_to(&mut text, value, style, most);
-        if !is_whole || text.len() > most {
+        let mut printer = Printer::new(self, &mut text, value, style);
+        while printer.out.len() <= most
+            && let Some(task) = printer.tasks.pop()
+        {
+            printer.perform(task);
+        }
+        if text.len() > most {
             text.truncate((0..=most).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0));
             text.push_str("...");
         }
@@ -85,7 +103,7 @@ impl World {
 
     /// A value for people, cut short only if it is enormous.
     pub fn plain(&self, value: Value) -> String {
-        self.cut_short(value, Style::Plain, 1 << 16)
+        self.cut_short(value, Style::Plain, PLAIN_LENGTH)
     }
 
     /// A value as part of a name. An object goes by its `name` slot, or else by its class.
@@ -109,18 +127,43 @@ impl World {
                 name.filter(|&name| !name.is_nil() && is_simple(name)).unwrap_or(class.name.into()),
             )
         };
-        match value.is_cons() {
-            true => format!("({})", self.heap.iter(value).map(atom).collect::<Vec<_>>().join(" ")),
-            false => atom(value),
+        if !value.is_cons() {
+            return atom(value);
         }
+        let mut name = String::new();
+        for element in self.heap.iter(value) {
+            name.push(if name.is_empty() { '(' } else { ' ' });
+            if name.len() > NAME_LENGTH {
+                name += "...";
+                break;
+            }
+            name += &atom(element);
+        }
+        name + ")"
     }
 }
 
-impl Printer<'_> {
-    fn perform(&mut self, task: Task) {
+/// The first piece of a text, and the rest.
+fn split_piece(text: &str) -> (&str, &str) {
+    let end = (PIECE_BYTES..text.len()).find(|&at| text.is_char_boundary(at));
+    text.split_at(end.unwrap_or(text.len()))
+}
+
+impl<'a> Printer<'a> {
+    fn new(world: &'a World, out: &'a mut String, value: Value, style: Style) -> Self {
+        let (tasks, open) = Default::default();
+        let mut printer = Self { world, style, out, tasks, open, in_object: false };
+        printer.value(value);
+        printer
+    }
+
+    /// Every task is short, however large the value is.
+    fn perform(&mut self, task: Task<'a>) {
         match task {
             Task::Value(value) => self.value(value),
             Task::Text(text) => self.out.push_str(text),
+            Task::Characters(text, quote) => self.characters(text, quote),
+            Task::Elements(array, index) => self.element(array, index),
             Task::Name(name) => self.out.push_str(self.world.heap.name(name)),
             Task::Leave(value) if value.is_instance() => self.in_object = false,
             Task::Leave(array) => drop(self.open.remove(&array)),
@@ -162,7 +205,7 @@ impl Printer<'_> {
             let name = world.term_name(term);
             self.show(if term.is_positive() { name } else { format!("({name})") });
         } else if let Some(array) = heap.as_array(value) {
-            self.array(value, array.items(), array.dimensions());
+            self.array(value, array);
         } else if value.is_instance() {
             self.object(value);
         } else if let Some(table) = heap.as_table(value) {
@@ -184,39 +227,54 @@ impl Printer<'_> {
         }
     }
 
-    fn quoted(&mut self, text: &str, quote: char, is_quoted: bool) {
-        if !is_quoted {
-            return self.out.push_str(text);
-        }
-        self.out.push(quote);
-        for c in text.chars() {
-            self.out.extend((c == quote || c == '\\').then_some('\\'));
-            self.out.push(c);
-        }
-        self.out.push(quote);
+    fn quoted(&mut self, text: &'a str, quote: char, is_quoted: bool) {
+        let quote = is_quoted.then_some(quote);
+        self.out.extend(quote);
+        self.characters(text, quote);
     }
 
-    fn array(&mut self, array: Value, items: &[Value], dimensions: &[usize]) {
-        if !self.open.insert(array) {
+    fn characters(&mut self, text: &'a str, quote: Option<char>) {
+        let (piece, rest) = split_piece(text);
+        match quote {
+            None => self.out.push_str(piece),
+            Some(quote) => {
+                for c in piece.chars() {
+                    self.out.extend((c == quote || c == '\\').then_some('\\'));
+                    self.out.push(c);
+                }
+            }
+        }
+        match rest {
+            "" => self.out.extend(quote),
+            _ => self.tasks.push(Task::Characters(rest, quote)),
+        }
+    }
+
+    fn array(&mut self, value: Value, array: &'a Array) {
+        if !self.open.insert(value) {
             return self.out.push_str("#(...)");
         }
-        match dimensions.len() {
+        match array.dimensions().len() {
             1 => self.out.push_str("#("),
             rank => self.show(format_args!("#{rank}A(")),
         }
-        self.tasks.extend([Task::Leave(array), Task::Text(")")]);
-        let rows_ending_at = |index: usize| {
-            let sizes = dimensions[1..].iter().rev().scan(1, |size, axis| {
-                *size *= axis;
-                Some(*size)
-            });
-            sizes.take_while(move |size| index.is_multiple_of(*size))
-        };
-        for (index, &item) in items.iter().enumerate().rev() {
-            self.tasks.extend(rows_ending_at(index + 1).map(|_| Task::Text(")")));
-            self.tasks.push(Task::Value(item));
-            self.tasks.extend(rows_ending_at(index).map(|_| Task::Text("(")));
-            self.tasks.extend((index > 0).then_some(Task::Text(" ")));
+        self.tasks.extend([Task::Leave(value), Task::Text(")"), Task::Elements(array, 0)]);
+    }
+
+    /// Closes the rows that end before an index, and prints the element there if there is one.
+    fn element(&mut self, array: &'a Array, index: usize) {
+        let row_sizes = array.dimensions()[1..].iter().rev().scan(1, |size, axis| {
+            *size *= axis;
+            Some(*size)
+        });
+        let rows = row_sizes.take_while(|&size| index.is_multiple_of(size)).count();
+        if index > 0 {
+            self.out.extend(repeat_n(')', rows));
+        }
+        if let Some(&item) = array.items().get(index) {
+            self.out.extend((index > 0).then_some(' '));
+            self.out.extend(repeat_n('(', rows));
+            self.tasks.extend([Task::Elements(array, index + 1), Task::Value(item)]);
         }
     }
 

@@ -3,6 +3,7 @@
 use super::number::{
     Number, check_bits, division_by_zero, float_value, integer_value, ratio, to_integer,
 };
+use super::sorting::sort_by;
 use cool_lang::{Builtin, Result, World};
 use cool_objects::Value;
 use num_bigint::BigInt;
@@ -72,8 +73,8 @@ pub(super) fn fold(
         if let Some(n) = world.heap.as_big_integer(so_far) {
             boxed_bytes += n.bits() as usize / 8;
             world.check_size(boxed_bytes)?;
-            world.check_interrupt()?;
         }
+        world.check_interrupt()?;
         operation(world, so_far, next)
     })
 }
@@ -156,6 +157,7 @@ fn signum(world: &mut World, args: &[Value]) -> Result<Value> {
 fn in_order(world: &World, args: &[Value], holds: fn(Ordering) -> bool) -> Result<Value> {
     let (mut previous, mut all_hold) = (Number::of(world, args[0])?, true);
     for &arg in &args[1..] {
+        world.check_interrupt()?;
         let next = Number::of(world, arg)?;
         all_hold &= holds(previous.compare(next));
         previous = next;
@@ -165,13 +167,15 @@ fn in_order(world: &World, args: &[Value], holds: fn(Ordering) -> bool) -> Resul
 
 fn all_differ(world: &mut World, args: &[Value]) -> Result<Value> {
     let mut numbers = args.iter().map(|&arg| Number::of(world, arg)).collect::<Result<Vec<_>>>()?;
-    numbers.sort_unstable_by(|a, b| a.compare(*b));
+    let longest = numbers.iter().map(|number| number.bytes()).max().unwrap_or(0);
+    sort_by(world, &mut numbers, longest, &|a, b| a.compare(*b))?;
     Ok(numbers.windows(2).all(|pair| pair[0].compare(pair[1]).is_ne()).into())
 }
 
 fn extreme(world: &World, args: &[Value], better: Ordering) -> Result<Value> {
     let mut best = (args[0], Number::of(world, args[0])?);
     for &arg in &args[1..] {
+        world.check_interrupt()?;
         let number = Number::of(world, arg)?;
         if number.compare(best.1) == better {
             best = (arg, number);

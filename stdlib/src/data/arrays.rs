@@ -98,6 +98,7 @@ fn flatten(world: &mut World, contents: Value, sizes: &[usize]) -> Result<Vec<Va
     sizes.iter().try_fold(vec![contents], |rows, &size| {
         let mut items = Vec::new();
         for row in rows {
+            world.check_interrupt()?;
             if length(world, row)? != size {
                 return Err(world.expected(&format!("initial contents of length {size}"), row));
             }

@@ -18,7 +18,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(eql a b)", "Whether two values are the same object, the same character, or numbers of one type and value.", eql),
     Builtin::new("(eq a b)", "Another name for `eql`.", eql),
     Builtin::new("(equal a b)", "Whether two values are `eql`, or strings or lists with equal contents.",
-        |world, args| Ok(world.heap.equal(args[0], args[1]).into())),
+        |world, args| equal(world, args[0], args[1]).map(Value::from)),
     Builtin::new("(equalp a b)", "Like `equal`, but ignores case and the types of numbers, and looks inside arrays and tables.", equalp),
     Builtin::new("(identity value)", "The value itself.", |_, args| Ok(args[0])),
     Builtin::new("(values &rest values)", "The first value, as there are no multiple values.",
@@ -29,16 +29,22 @@ fn eql(world: &mut World, args: &[Value]) -> Result<Value> {
     Ok(world.heap.eql(args[0], args[1]).into())
 }
 
+#[inline]
+pub(super) fn equal(world: &World, a: Value, b: Value) -> Result<bool> {
+    world.heap.equal_polling(a, b, || world.check_interrupt())
+}
+
 fn equalp(world: &mut World, args: &[Value]) -> Result<Value> {
     let (mut pending, mut seen) = (vec![(args[0], args[1])], FxHashSet::default());
     let (mut work, mut are_alike) = (0, true);
+    let mut claim = world.budget().claim();
     while are_alike && let Some((a, b)) = pending.pop() {
         if a == b || (work > PAIRS_BEFORE_MEMO && !seen.insert((a, b))) {
             continue;
         }
-        world.check_interrupt()?;
+        claim.resize((pending.len() + seen.len()) * size_of::<(Value, Value)>())?;
         let before = pending.len();
-        are_alike = match_outsides(world, a, b, &mut pending);
+        are_alike = match_outsides(world, a, b, &mut pending)?;
         work += 1 + pending.len() - before;
     }
     walk(world, work);
@@ -46,23 +52,40 @@ fn equalp(world: &mut World, args: &[Value]) -> Result<Value> {
 }
 
 /// Compares all but the parts, which it adds to `pending`.
-fn match_outsides(world: &World, a: Value, b: Value, pending: &mut Vec<(Value, Value)>) -> bool {
+fn match_outsides(
+    world: &World,
+    a: Value,
+    b: Value,
+    pending: &mut Vec<(Value, Value)>,
+) -> Result<bool> {
     let heap = &world.heap;
-    if let Some((a, b)) = heap.as_cons(a).zip(heap.as_cons(b)) {
+    Ok(if let Some((a, b)) = heap.as_cons(a).zip(heap.as_cons(b)) {
         pending.extend([(a.1, b.1), (a.0, b.0)]);
         true
     } else if let Some((a, b)) = Number::try_of(world, a).zip(Number::try_of(world, b)) {
         a.compare(b).is_eq()
     } else if let Some((a, b)) = heap.as_string(a).zip(heap.as_string(b)) {
-        a.chars().map(downcase).eq(b.chars().map(downcase))
+        let mut others = b.chars().map(downcase);
+        for piece in world.in_pieces(a) {
+            if !piece?.chars().all(|c| Some(downcase(c)) == others.next()) {
+                return Ok(false);
+            }
+        }
+        others.next().is_none()
     } else if let Some((a, b)) = heap.as_array(a).zip(heap.as_array(b)) {
         pending.extend(a.items().iter().copied().zip(b.items().iter().copied()));
         a.dimensions() == b.dimensions()
     } else if let Some((a, b)) = heap.as_table(a).zip(heap.as_table(b)) {
-        let is_in_b = |(key, value)| b.get(heap, key).map(|other| pending.push((value, other)));
-        (a.count(), a.equality()) == (b.count(), b.equality())
-            && a.pairs().into_iter().try_for_each(is_in_b).is_some()
+        if (a.count(), a.equality()) != (b.count(), b.equality()) {
+            return Ok(false);
+        }
+        for (key, value) in a.pairs() {
+            world.check_interrupt()?;
+            let Some(other) = b.get(heap, key) else { return Ok(false) };
+            pending.push((value, other));
+        }
+        true
     } else {
         false
-    }
+    })
 }

@@ -128,7 +128,8 @@ impl Source {
 /// A form and its length, with the rest of its line if that is blank.
 fn first_form(world: &mut World, text: &str) -> Result<Option<(Value, usize)>> {
     world.check_size(text.len().saturating_mul(32))?;
-    let mut reading = Reading::new(text, Span::default(), world.limits.nesting);
+    let mut reading =
+        Reading::new(text, Span::default(), world.limits.nesting).within(world.budget());
     let Some(form) = reading.next_form(&mut world.heap)? else { return Ok(None) };
     walk(world, reading.position);
     let rest = text[reading.position..].trim_start_matches([' ', '\t', '\r']).strip_prefix('\n');

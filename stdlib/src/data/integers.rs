@@ -11,6 +11,9 @@ use num_traits::{Signed, ToPrimitive, Zero};
 /// Euclid's algorithm is quadratic, so it has a lower cap than multiplication.
 const MOST_GCD_BITS: u64 = 1 << 17;
 
+/// `num-bigint` takes a root of this size in a few milliseconds.
+const MOST_ROOT_BITS_AT_ONCE: u64 = 1 << 16;
+
 macro_rules! bitwise {
     ($identity:literal, $operator:tt) => {
         |world, args| fold(world, args, Value::small($identity), |world, a, b| {
@@ -76,9 +79,26 @@ fn lcm(world: &mut World, a: Value, b: Value) -> Result<Value> {
 
 fn isqrt(world: &mut World, args: &[Value]) -> Result<Value> {
     match world.heap.as_big_integer(args[0]) {
-        Some(n) if n.is_positive() => integer_value(world, n.sqrt()),
+        Some(n) if n.is_positive() => integer_value(world, big_isqrt(world, n)?),
         Some(_) => Err(world.expected("an integer that is not negative", args[0])),
         None => Ok(Value::count(world.count(args[0])?.isqrt())),
+    }
+}
+
+/// Newton's method, from above. The root of the upper half of the bits leaves it only a few steps.
+fn big_isqrt(world: &World, n: &BigInt) -> Result<BigInt> {
+    if n.bits() <= MOST_ROOT_BITS_AT_ONCE {
+        return Ok(n.sqrt());
+    }
+    let shift = n.bits() / 4;
+    let mut root = (big_isqrt(world, &(n >> (2 * shift)))? + 1u32) << shift;
+    loop {
+        world.check_interrupt()?;
+        let next = (&root + n / &root) >> 1u32;
+        if next >= root {
+            return Ok(root);
+        }
+        root = next;
     }
 }
 

@@ -30,9 +30,13 @@ struct Encoder<'a> {
 }
 
 impl Encoder<'_> {
-    fn value(&mut self, value: Value) -> Result<()> {
+    fn check_limits(&self) -> Result<()> {
         self.world.check_size(4 * self.out.len())?;
-        self.world.check_interrupt()?;
+        self.world.check_interrupt()
+    }
+
+    fn value(&mut self, value: Value) -> Result<()> {
+        self.check_limits()?;
         if self.open.len() >= MOST_DEPTH {
             return Err(self.too_deep());
         }
@@ -103,7 +107,7 @@ impl Encoder<'_> {
 
     fn array(&mut self, items: &[Value], dimensions: &[usize]) -> Result<()> {
         let Some((&rows, inner)) = dimensions.split_first() else { return self.value(items[0]) };
-        self.world.check_size(4 * self.out.len())?;
+        self.check_limits()?;
         let size = inner.iter().product::<usize>();
         self.bracket(['[', ']'], 0..rows, |this, row| this.array(&items[row * size..], inner))
     }
@@ -123,7 +127,14 @@ impl Encoder<'_> {
             Some(_) => text.push_str(text_of(self.world, value)?),
             None => self.world.print(&mut text, value, Style::Plain)?,
         }
-        self.out += &serde_json::Value::String(text).to_string();
+        self.out.push('"');
+        for piece in self.world.in_pieces(&text) {
+            let quoted = serde_json::Value::from(piece?).to_string();
+            self.out += &quoted[1..quoted.len() - 1];
+            // A control character takes six bytes. This is the size that `new_string` asks for.
+            self.world.check_size(2 * self.out.len())?;
+        }
+        self.out.push('"');
         Ok(())
     }
 }

@@ -122,7 +122,10 @@ fn make_list(world: &mut World, args: &[Value]) -> Result<Value> {
     let size = world.count(args[0])?;
     let [item] = world.keywords(&args[1..], [":initial-element"])?;
     afford(world, size, 16)?;
-    Ok((0..size).fold(Value::NIL, |list, _| world.heap.cons(item.unwrap_or_default(), list)))
+    (0..size).try_fold(Value::NIL, |list, _| {
+        world.check_interrupt()?;
+        Ok(world.heap.cons(item.unwrap_or_default(), list))
+    })
 }
 
 fn append(world: &mut World, args: &[Value]) -> Result<Value> {
@@ -138,6 +141,7 @@ fn append(world: &mut World, args: &[Value]) -> Result<Value> {
             return Err(world.expected("a list", list));
         }
         world.check_size(16 * items.len())?;
+        world.check_interrupt()?;
     }
     new_list(world, &items, tail)
 }
@@ -160,6 +164,7 @@ fn getf(world: &mut World, args: &[Value]) -> Result<Value> {
     let (mut rest, mut walked) = (args[0], 0);
     let mut found = args.get(2).copied().unwrap_or_default();
     while !rest.is_nil() {
+        world.check_interrupt()?;
         let (key, after_key) = split(world, rest)?;
         let Some((value, after_value)) = world.heap.as_cons(after_key) else {
             return Err(world.expected("a list of keys and values in turn", args[0]));

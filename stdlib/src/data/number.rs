@@ -8,7 +8,7 @@ use num_traits::{FromPrimitive, Signed, ToPrimitive, Zero};
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
-/// An integer of this size is multiplied or printed in about a second.
+/// An integer of this size is multiplied or printed in a fraction of a second, without a poll.
 const MOST_BITS: u64 = 1 << 21;
 
 #[derive(Clone, Copy)]
@@ -48,6 +48,14 @@ impl<'a> Number<'a> {
                 let x = n.to_f64().filter(|x| x.is_finite());
                 x.ok_or_else(|| Error::new("this integer is too large for a float"))
             }
+        }
+    }
+
+    /// How many bytes a comparison may have to read.
+    pub(super) fn bytes(self) -> usize {
+        match self {
+            Self::Big(n) => n.bits() as usize / 8,
+            Self::Small(_) | Self::Float(_) => size_of::<i64>(),
         }
     }
 

@@ -94,7 +94,9 @@ impl Sink {
 
     fn write(self, world: &mut World, text: &str) -> Result<()> {
         walk(world, text.len());
-        let Self::Pieces(pieces) = self else { return world.write(text) };
+        let Self::Pieces(pieces) = self else {
+            return world.in_pieces(text).try_for_each(|piece| world.write(piece?));
+        };
         let (column, piece) = (column_after(self.column(world), text), new_string(world, text)?);
         let length = world.heap.as_vector(pieces).map_or(0, <[_]>::len);
         world.heap.resize_vector(pieces, length + 1, piece);

@@ -1,6 +1,7 @@
 //! Finding items in sequences. Only the cases that call no function are handled here; the rest go
 //! to private functions written in COOL.
 
+use super::equality::equal;
 use super::lists::split;
 use super::sequence::{Kind, as_character, byte_bounds, elements, walk};
 use cool_lang::{Builtin, Result, World};
@@ -39,10 +40,11 @@ fn plain_test(world: &World, options: &[Value]) -> Option<Equality> {
 }
 
 #[inline]
-fn same(world: &World, equality: Equality, a: Value, b: Value) -> bool {
+fn same(world: &World, equality: Equality, a: Value, b: Value) -> Result<bool> {
+    world.check_interrupt()?;
     match equality {
-        Equality::Eql => world.heap.eql(a, b),
-        Equality::Equal => world.heap.equal(a, b),
+        Equality::Eql => Ok(world.heap.eql(a, b)),
+        Equality::Equal => equal(world, a, b),
     }
 }
 
@@ -67,13 +69,13 @@ fn find_tail(
 
 fn member(world: &mut World, args: &[Value]) -> Result<Value> {
     let Some(test) = plain_test(world, &args[2..]) else { return world.delegate("%member", args) };
-    Ok(find_tail(world, args[1], |world, item| Ok(same(world, test, args[0], item)))?.0)
+    Ok(find_tail(world, args[1], |world, item| same(world, test, args[0], item))?.0)
 }
 
 fn assoc(world: &mut World, args: &[Value]) -> Result<Value> {
     let Some(test) = plain_test(world, &args[2..]) else { return world.delegate("%assoc", args) };
     let (tail, _) = find_tail(world, args[1], |world, pair| {
-        Ok(!pair.is_nil() && same(world, test, args[0], split(world, pair)?.0))
+        Ok(!pair.is_nil() && same(world, test, args[0], split(world, pair)?.0)?)
     })?;
     Ok(split(world, tail)?.0)
 }
@@ -90,10 +92,16 @@ fn position(world: &mut World, args: &[Value]) -> Result<Value> {
     };
     let is_wanted = |world: &World, item| same(world, test, args[0], item);
     let index = if Kind::of(world, args[1])? == Kind::List {
-        let (tail, index) = find_tail(world, args[1], |world, item| Ok(is_wanted(world, item)))?;
+        let (tail, index) = find_tail(world, args[1], is_wanted)?;
         tail.is_cons().then_some(index)
     } else {
-        elements(world, args[1])?.into_iter().position(|item| is_wanted(world, item))
+        let mut items = elements(world, args[1])?.into_iter().enumerate();
+        loop {
+            let Some((index, item)) = items.next() else { break None };
+            if is_wanted(world, item)? {
+                break Some(index);
+            }
+        }
     };
     Ok(index.map_or(Value::NIL, Value::count))
 }
@@ -102,15 +110,25 @@ fn count(world: &mut World, args: &[Value]) -> Result<Value> {
     let Some(test) = plain_test(world, &args[2..]) else {
         return world.delegate("%count-matches", args);
     };
-    let items = elements(world, args[1])?;
-    Ok(Value::count(items.into_iter().filter(|&item| same(world, test, args[0], item)).count()))
+    let mut count = 0;
+    for item in elements(world, args[1])? {
+        if same(world, test, args[0], item)? {
+            count += 1;
+        }
+    }
+    Ok(Value::count(count))
 }
 
 fn remove(world: &mut World, args: &[Value]) -> Result<Value> {
     let Some(test) = plain_test(world, &args[2..]) else { return world.delegate("%remove", args) };
-    let mut items = elements(world, args[1])?;
-    items.retain(|&item| !same(world, test, args[0], item));
-    Kind::of(world, args[1])?.build(world, items)
+    let items = elements(world, args[1])?;
+    let mut kept = Vec::with_capacity(items.len());
+    for item in items {
+        if !same(world, test, args[0], item)? {
+            kept.push(item);
+        }
+    }
+    Kind::of(world, args[1])?.build(world, kept)
 }
 
 fn search(world: &mut World, args: &[Value]) -> Result<Value> {

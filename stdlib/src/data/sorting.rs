@@ -7,6 +7,9 @@ use cool_lang::{Builtin, Result, World};
 use cool_objects::Value;
 use std::cmp::Ordering;
 
+/// The standard sort cannot be stopped, so it is given keys of at most this many bytes in all.
+const MOST_BYTES_AT_ONCE: usize = 1 << 21;
+
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(sort sequence predicate &key key)", "Sorts stably: a list or a string into a new one, a vector in place.", sort),
@@ -42,26 +45,71 @@ fn ordered(
     walk(world, items.len() * items.len().max(1).ilog2() as usize);
     let world = &*world;
     let is = |name| world.is_library_function(predicate, name);
-    let (number, text) = (|key| Number::of(world, key), |key| text_of(world, key));
+    let number = |key| Number::of(world, key).map(|number| (number, number.bytes()));
+    let text = |key| text_of(world, key).map(|text| (text, size_of::<&str>() + text.len()));
     Ok(Some(match () {
-        () if is("<") => sorted_by(items, keys, number, |a, b| a.compare(*b))?,
-        () if is(">") => sorted_by(items, keys, number, |a, b| b.compare(*a))?,
-        () if is("string<") => sorted_by(items, keys, text, |a, b| a.cmp(b))?,
-        () if is("string>") => sorted_by(items, keys, text, |a, b| b.cmp(a))?,
+        () if is("<") => sorted_by(world, items, keys, number, |a, b| a.compare(*b))?,
+        () if is(">") => sorted_by(world, items, keys, number, |a, b| b.compare(*a))?,
+        () if is("string<") => sorted_by(world, items, keys, text, |a, b| a.cmp(b))?,
+        () if is("string>") => sorted_by(world, items, keys, text, |a, b| b.cmp(a))?,
         () => return Ok(None),
     }))
 }
 
-fn sorted_by<K>(
+/// `unpack` gives a key, and how many bytes a comparison may read of it.
+fn sorted_by<K: Copy>(
+    world: &World,
     items: &[Value],
     keys: &[Value],
-    unpack: impl Fn(Value) -> Result<K>,
+    unpack: impl Fn(Value) -> Result<(K, usize)>,
     compare: impl Fn(&K, &K) -> Ordering,
 ) -> Result<Vec<Value>> {
-    let pairs = keys.iter().zip(items).map(|(&key, &item)| Ok((unpack(key)?, item)));
-    let mut pairs = pairs.collect::<Result<Vec<_>>>()?;
-    pairs.sort_by(|a, b| compare(&a.0, &b.0));
+    let mut claim = world.budget().claim();
+    claim.grow(items.len() * size_of::<(K, Value)>())?;
+    let (mut pairs, mut longest) = (Vec::with_capacity(items.len()), 0);
+    for (&key, &item) in keys.iter().zip(items) {
+        world.check_interrupt()?;
+        let (key, bytes) = unpack(key)?;
+        longest = longest.max(bytes);
+        pairs.push((key, item));
+    }
+    sort_by(world, &mut pairs, longest, &|a, b| compare(&a.0, &b.0))?;
     Ok(pairs.into_iter().map(|(_, item)| item).collect())
+}
+
+/// A stable sort that polls the budget. A comparison reads at most `longest` bytes of an item.
+pub(super) fn sort_by<T: Copy>(
+    world: &World,
+    items: &mut [T],
+    longest: usize,
+    compare: &impl Fn(&T, &T) -> Ordering,
+) -> Result<()> {
+    world.check_interrupt()?;
+    if items.len() < 2 || items.len().saturating_mul(longest) <= MOST_BYTES_AT_ONCE {
+        items.sort_by(compare);
+        return Ok(());
+    }
+    let middle = items.len() / 2;
+    sort_by(world, &mut items[..middle], longest, compare)?;
+    sort_by(world, &mut items[middle..], longest, compare)?;
+    if compare(&items[middle - 1], &items[middle]).is_le() {
+        return Ok(());
+    }
+    // The merged items grow from the front, and never catch up with the second half's next item.
+    let (first_half, mut second, mut merged) = (items[..middle].to_vec(), middle, 0);
+    for item in first_half {
+        while second < items.len() {
+            world.check_interrupt()?;
+            if compare(&items[second], &item).is_ge() {
+                break;
+            }
+            items[merged] = items[second];
+            (second, merged) = (second + 1, merged + 1);
+        }
+        items[merged] = item;
+        merged += 1;
+    }
+    Ok(())
 }
 
 /// The sequence with these items for its elements.

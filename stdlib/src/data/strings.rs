@@ -5,9 +5,8 @@ use super::sequence::{
     Kind, afford, byte_bounds, element, given, new_list, new_string, to_character, walk,
 };
 use super::sequences::convert;
-use cool_lang::{Builtin, Result, Style, World};
+use cool_lang::{Builtin, Result, Style, World, parse_digits};
 use cool_objects::Value;
-use num_bigint::BigInt;
 use rustc_hash::FxHashSet;
 use std::cmp::Ordering;
 
@@ -48,11 +47,11 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(string-equal a b &key start1 end1 start2 end2)", "Like `string=`, but ignores case.",
         |world, args| Ok(compare(world, args, downcase)?.0.is_eq().into())),
     Builtin::new("(string-upcase string &key start end)", "The string in upper case.",
-        |world, args| recase(world, args, |text| text.chars().map(upcase).collect())),
+        |world, args| recase(world, args, upcase)),
     Builtin::new("(string-downcase string &key start end)", "The string in lower case.",
-        |world, args| recase(world, args, |text| text.chars().map(downcase).collect())),
+        |world, args| recase(world, args, downcase)),
     Builtin::new("(string-capitalize string &key start end)", "The string with only the first letter of each word in upper case.",
-        |world, args| recase(world, args, |text| capitalize(text, usize::MAX))),
+        |world, args| recase(world, args, capitalizer(usize::MAX))),
     Builtin::new("(string-trim characters string)", "The string without any of these characters at either end.",
         |world, args| trim(world, args, |text, unwanted| text.trim_matches(unwanted))),
     Builtin::new("(string-left-trim characters string)", "The string without any of these characters at its start.",
@@ -107,16 +106,27 @@ fn only(mut characters: impl Iterator<Item = char>) -> Option<char> {
     characters.next().filter(|_| characters.next().is_none())
 }
 
-/// Lower case, but for the first letter of each of the first `words`.
-pub(super) fn capitalize(text: &str, mut words: usize) -> String {
+/// Makes each character in turn lower case, but for the first letter of each of the first `words`.
+pub(super) fn capitalizer(mut words: usize) -> impl FnMut(char) -> char {
     let mut in_word = false;
-    let recase = |c: char| {
+    move |c| {
         let is_capital = !in_word && c.is_alphanumeric() && words > 0;
         in_word = c.is_alphanumeric();
         words -= usize::from(is_capital);
         if is_capital { upcase(c) } else { downcase(c) }
-    };
-    text.chars().map(recase).collect()
+    }
+}
+
+pub(super) fn map_characters(
+    world: &World,
+    text: &str,
+    mut change: impl FnMut(char) -> char,
+) -> Result<String> {
+    let mut changed = String::with_capacity(text.len());
+    for piece in world.in_pieces(text) {
+        changed.extend(piece?.chars().map(&mut change));
+    }
+    Ok(changed)
 }
 
 fn character_at(world: &mut World, args: &[Value]) -> Result<Value> {
@@ -146,6 +156,7 @@ fn compare(
     let (mut a, mut b) = (a[in_a].chars().map(&fold), b[in_b].chars().map(&fold));
     let mut shared = 0;
     let order = loop {
+        world.check_interrupt()?;
         match (a.next(), b.next()) {
             (Some(a), Some(b)) if a == b => shared += 1,
             (a, b) => break a.cmp(&b),
@@ -165,11 +176,11 @@ fn mismatch_if(
     Ok(if holds(order) { Value::count(index) } else { Value::NIL })
 }
 
-fn recase(world: &mut World, args: &[Value], change: fn(&str) -> String) -> Result<Value> {
+fn recase(world: &mut World, args: &[Value], change: impl FnMut(char) -> char) -> Result<Value> {
     let [start, end] = world.keywords(&args[1..], [":start", ":end"])?;
     let string = string(world, args[0])?;
     let (range, text) = (byte_bounds(world, string, start, end)?, world.string(string)?);
-    let changed = change(&text[range.clone()]);
+    let changed = map_characters(world, &text[range.clone()], change)?;
     new_string(world, &[&text[..range.start], &changed, &text[range.end..]].concat())
 }
 
@@ -195,6 +206,7 @@ fn split(world: &mut World, args: &[Value]) -> Result<Value> {
     };
     let mut strings = Vec::new();
     for part in parts {
+        world.check_interrupt()?;
         world.check_size(80 * strings.len())?;
         strings.push(new_string(world, part)?);
     }
@@ -221,7 +233,7 @@ fn parse_integer(world: &mut World, args: &[Value]) -> Result<Value> {
     walk(world, digits.len());
     check_bits(digits.trim_start_matches('0').len() as u64 * u64::from(base.ilog2()))?;
     let allows_junk = given(junk_allowed).is_some();
-    match BigInt::parse_bytes(digits.as_bytes(), base).filter(|_| allows_junk || junk.is_empty()) {
+    match parse_digits(digits, base).filter(|_| allows_junk || junk.is_empty()) {
         Some(n) => integer_value(world, if signed.starts_with('-') { -n } else { n }),
         None if allows_junk => Ok(Value::NIL),
         None => Err(world.expected("a string that spells an integer", args[0])),

@@ -66,6 +66,7 @@ fn make(world: &mut World, args: &[Value]) -> Result<Value> {
 
 fn clear(world: &mut World, args: &[Value]) -> Result<Value> {
     for (key, _) in pairs(world, args[0])? {
+        world.check_interrupt()?;
         world.heap.remove_entry(args[0], key);
     }
     Ok(args[0])
@@ -74,6 +75,7 @@ fn clear(world: &mut World, args: &[Value]) -> Result<Value> {
 fn copy(world: &mut World, args: &[Value]) -> Result<Value> {
     let copy = world.heap.table(table(world, args[0])?.equality());
     for (key, value) in pairs(world, args[0])? {
+        world.check_interrupt()?;
         world.heap.set_entry(copy, key, value);
     }
     Ok(copy)

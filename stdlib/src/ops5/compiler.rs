@@ -74,6 +74,7 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn name(&mut self, form: &Form) -> Result<Symbol> {
+        self.world.check_interrupt()?;
         let name = form.name().filter(|_| !["^", "{", "}"].iter().any(|word| form.is(word)));
         name.map(|name| self.world.heap.intern(name))
             .ok_or_else(|| self.error(form, "expected a name"))
@@ -85,6 +86,7 @@ impl<'a> Compiler<'a> {
 
     /// An atom as it stands, even if it looks like a variable or an operator.
     pub(super) fn constant(&mut self, form: &Form) -> Result<Value> {
+        self.world.check_interrupt()?;
         let value = value_of(self.world, &form.kind)
             .ok_or_else(|| self.error(form, "expected a symbol or a number, not a list"))?;
         self.scope.numbers.extend(value.is_boxed().then_some(value));
@@ -98,6 +100,7 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn bound(&self, form: &Form, name: &str) -> Result<Var> {
+        self.world.check_interrupt()?;
         self.scope.variables.get(name).copied().ok_or_else(|| {
             let help = match self.scope.element_variables.contains_key(name) {
                 true => Some(format!("`{name}` is an element; `substr` gives its fields")),

@@ -55,12 +55,14 @@ impl Declarations {
 
     /// Gives fields to the attributes that have none. Programs that mix positions with
     /// attributes depend on the order: the last class first, and the lowest field that is free.
-    pub(super) fn number_attributes(&mut self, world: &World) -> Vec<Error> {
-        let classes: Vec<_> = self.unnumbered.drain(..).rev().collect();
+    /// Returns the clashes. After a stop, the next call takes up the work again.
+    pub(super) fn number_attributes(&mut self, world: &World) -> Result<Vec<Error>> {
+        let classes: Vec<_> = self.unnumbered.iter().copied().rev().collect();
         let attributes = classes.iter().flat_map(|class| &self.classes[class].attributes);
         let (vectors, scalars): (Vec<_>, Vec<_>) =
             attributes.partition(|&&attribute| self.is_vector(attribute));
         for &attribute in scalars.into_iter().chain(vectors) {
+            world.check_interrupt()?;
             if self.fields.contains_key(&attribute) {
                 continue;
             }
@@ -74,10 +76,13 @@ impl Declarations {
             };
             self.fields.insert(attribute, field.unwrap_or(1));
         }
-        let classes = classes.iter().map(|class| &self.classes[class]);
-        classes
-            .filter_map(|class| Some(Error::new(self.clash(world, class)?).at(class.span)))
-            .collect()
+        let mut clashes = Vec::new();
+        for class in classes.iter().map(|class| &self.classes[class]) {
+            world.check_interrupt()?;
+            clashes.extend(self.clash(world, class).map(|clash| Error::new(clash).at(class.span)));
+        }
+        self.unnumbered.clear();
+        Ok(clashes)
     }
 
     fn clash(&self, world: &World, class: &Class) -> Option<String> {

@@ -25,9 +25,19 @@ pub(super) struct Files {
 
 #[derive(Default)]
 struct Reader {
-    lines: VecDeque<String>,
+    text: String,
+    /// Where the next line starts.
+    offset: usize,
     /// What `accept` has left of a line.
     rest: VecDeque<Token>,
+}
+
+impl Reader {
+    fn next_line(&mut self) -> Option<String> {
+        let rest = &self.text[self.offset..];
+        self.offset += rest.find('\n').map_or(rest.len(), |end| end + 1);
+        rest.lines().next().map(String::from)
+    }
 }
 
 #[derive(Default)]
@@ -109,6 +119,7 @@ impl Writer {
                 self.value(&text_of(world, value));
             }
             world.check_size(self.text.len())?;
+            world.check_interrupt()?;
         }
         Ok(())
     }
@@ -175,8 +186,7 @@ impl Files {
                 let text = world.host.read_file(Path::new(&path));
                 let text =
                     text.map_err(|error| Error::new(format!("cannot read {path}: {error}")))?;
-                let lines = text.lines().map(String::from).collect();
-                self.readers.insert(name, Reader { lines, ..Reader::default() });
+                self.readers.insert(name, Reader { text, ..Reader::default() });
             }
             "out" => {
                 let writer = Writer { path: Some(path), ..Writer::default() };
@@ -262,9 +272,9 @@ impl Files {
         }
         let reader = self.readers.entry(name).or_default();
         if reader.rest.is_empty() {
-            let line = if name.is_nil() { world.read_line()? } else { reader.lines.pop_front() };
+            let line = if name.is_nil() { world.read_line()? } else { reader.next_line() };
             let Some(line) = line else { return Ok(None) };
-            reader.rest = read_input(&line).into();
+            reader.rest = read_input(&line, world.budget())?.into();
         }
         Ok(Some(&mut reader.rest))
     }
@@ -277,6 +287,7 @@ impl Files {
         }
         let (mut atoms, mut depth) = (Vec::new(), 0_usize);
         while let Some(line) = self.line(world, name)? {
+            world.check_interrupt()?;
             match line.pop_front() {
                 Some(Token::Atom(kind)) => atoms.extend(value_of(world, &kind)),
                 Some(Token::Open) => depth += 1,

@@ -19,7 +19,10 @@ pub(super) fn answer(world: &mut World, lines: impl IntoIterator<Item = String>)
     if world.column() > 0 {
         world.write("\n")?;
     }
-    lines.into_iter().try_for_each(|line| world.write(&(line + "\n")))
+    lines.into_iter().try_for_each(|line| {
+        world.check_interrupt()?;
+        world.write(&(line + "\n"))
+    })
 }
 
 pub(super) fn name_text(world: &World, name: Symbol) -> String {
@@ -82,7 +85,11 @@ pub(super) fn tuples(world: &mut World, keeps: impl Fn(ElementId) -> bool) -> Ve
 
 pub(super) fn print_elements(world: &mut World, ids: &[ElementId]) -> Result<()> {
     let elements = ids.iter().filter_map(|&id| world.rules.element(id));
-    let lines: Vec<_> = elements.map(|element| element_text(world, element)).collect();
+    let (mut lines, mut claim) = (Vec::new(), world.budget().claim());
+    for line in elements.map(|element| element_text(world, element)) {
+        claim.grow(size_of::<String>() + line.len())?;
+        lines.push(line);
+    }
     answer(world, lines)
 }
 

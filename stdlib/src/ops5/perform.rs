@@ -18,7 +18,7 @@ pub(crate) const BUILTINS: &[Builtin] = &[Builtin::control(
     "Makes an OPS5 element, and gives its time tag. A keyword stands for `^attribute`.",
     |machine, args| {
         let (session, args) = (machine.world.extension::<Session>(), args.to_vec());
-        let clash = session.declarations.borrow_mut().number_attributes(&machine.world).pop();
+        let clash = session.declarations.borrow_mut().number_attributes(&machine.world)?.pop();
         clash.map_or(Ok(()), Err)?;
         let mut result = Fields::default();
         machine.keeping(&args, |machine| {
@@ -230,6 +230,7 @@ impl<'a> Frame<'a> {
     fn fill(&mut self, terms: &[Term], result: &mut Fields) -> Result<()> {
         let session = self.session;
         for term in terms {
+            self.machine.world.check_interrupt()?;
             match term {
                 Term::Tab(field) => result.next = *field,
                 Term::Atom(operand) => result.put(self.atom(*operand)),

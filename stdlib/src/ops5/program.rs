@@ -6,9 +6,9 @@
 use super::commands::{Command, reset};
 use super::compiler::Compiler;
 use super::session::Session;
-use crate::load::{Format, check_file, load_file};
+use crate::load::{Format, check_loaded_file, load_file, read_error};
 use cool_formats::ops5::{self, Form};
-use cool_lang::{Error, Machine, Result, Span, World};
+use cool_lang::{Error, Machine, Mistakes, Result, Span, World};
 use cool_rules::Context;
 use std::path::{Path, PathBuf};
 
@@ -16,37 +16,39 @@ const MOST_NESTED_LOADS: usize = 64;
 
 fn read(world: &World, source: Span) -> Result<Vec<Form>> {
     let (text, range) = world.sources.share(source);
-    ops5::read(&text[range]).map_err(|error| Error::new(error.message).at(source.part(error.span)))
+    ops5::read(&text[range], world.budget()).map_err(|failure| read_error(failure, source))
 }
 
 fn is_reset(form: &Form) -> bool {
     matches!(form.list(), Some([head]) if head.is("reset-ops"))
 }
 
-/// Takes the declarations, and gives the other forms with the declarations' errors.
+/// Takes the declarations, and gives the other forms. `on_error` decides whether to go on.
 fn declare<'f>(
     world: &mut World,
     session: &Session,
     source: Span,
     forms: &'f [Form],
-) -> (Vec<&'f Form>, Vec<Error>) {
-    let (mut compiler, mut errors) = (Compiler::new(world, session, source), Vec::new());
-    let others = forms
-        .iter()
-        .filter(|form| compiler.declare(form).map_err(|error| errors.push(error)) == Ok(false));
-    (others.collect(), errors)
+    mut on_error: impl FnMut(Error) -> Result<()>,
+) -> Result<Vec<&'f Form>> {
+    let (mut compiler, mut others) = (Compiler::new(world, session, source), Vec::new());
+    for form in forms {
+        match compiler.declare(form) {
+            Ok(true) => {}
+            Ok(false) => others.push(form),
+            Err(error) => on_error(error)?,
+        }
+    }
+    Ok(others)
 }
 
-/// Gives attributes their fields, unless the form could bring more declarations first.
-fn prepare(world: &World, session: &Session, form: &Form) -> Vec<Error> {
+/// Gives attributes their fields, unless the form could bring more declarations first. Returns
+/// the clashes between them.
+fn prepare(world: &World, session: &Session, form: &Form) -> Result<Vec<Error>> {
     match form.list() {
-        Some([head, ..]) if head.is("load") => Vec::new(),
+        Some([head, ..]) if head.is("load") => Ok(Vec::new()),
         _ => session.declarations.borrow_mut().number_attributes(world),
     }
-}
-
-fn first(errors: Vec<Error>) -> Result<()> {
-    errors.into_iter().next().map_or(Ok(()), Err)
 }
 
 /// Obeys every form of a text.
@@ -66,9 +68,7 @@ fn obey_all(machine: &mut Machine, session: &Session, source: Span) -> Result<()
         if index > 0 {
             reset(machine, session)?;
         }
-        let (forms, errors) = declare(&mut machine.world, session, source, part);
-        first(errors)?;
-        for form in forms {
+        for form in declare(&mut machine.world, session, source, part, Err)? {
             obey(machine, session, source, form)
                 .map_err(|error| error.at(source.part(form.span.clone())))?;
             if session.has_exited.get() {
@@ -82,7 +82,7 @@ fn obey_all(machine: &mut Machine, session: &Session, source: Span) -> Result<()
 fn obey(machine: &mut Machine, session: &Session, source: Span, form: &Form) -> Result<()> {
     machine.tick()?;
     machine.check_limits()?;
-    first(prepare(&machine.world, session, form))?;
+    prepare(&machine.world, session, form)?.into_iter().try_for_each(Err)?;
     Compiler::new(&mut machine.world, session, source).command(form)?.obey(machine, session)
 }
 
@@ -100,40 +100,52 @@ pub(super) fn load_nested(machine: &mut Machine, path: &Path) -> Result<()> {
     load_file(machine, path, Format::Ops5.next(path)).map(drop)
 }
 
-/// The first error of each form that has one, here and in the files that the text loads.
-pub(crate) fn check(machine: &mut Machine, source: Span, seen: &mut Vec<PathBuf>) -> Vec<Error> {
-    let (session, mut errors) = (machine.world.extension::<Session>(), Vec::new());
-    let forms =
-        read(&machine.world, source).map_err(|error| errors.push(error)).unwrap_or_default();
+/// Adds the first error of each form that has one, here and in the files that the text loads.
+pub(crate) fn check(
+    machine: &mut Machine,
+    source: Span,
+    seen: &mut Vec<PathBuf>,
+    mistakes: &mut Mistakes,
+) -> Result<()> {
+    let session = machine.world.extension::<Session>();
+    let forms = mistakes.unless_failed(read(&machine.world, source))?.unwrap_or_default();
     for (index, part) in forms.split(is_reset).enumerate() {
         if index > 0 {
             session.declarations.take();
         }
-        let (forms, found) = declare(&mut machine.world, &session, source, part);
-        errors.extend(found);
-        for form in forms {
-            errors.extend(prepare(&machine.world, &session, form));
-            match Compiler::new(&mut machine.world, &session, source).command(form) {
-                Ok(Command::Load(path)) => {
-                    let found = check_nested(machine, path, seen).into_iter();
-                    errors.extend(found.map(|error| error.at(source.part(form.span.clone()))));
-                }
-                result => errors.extend(result.err()),
+        for form in
+            declare(&mut machine.world, &session, source, part, |error| mistakes.add(error))?
+        {
+            let site = source.part(form.span.clone());
+            machine.check_limits().map_err(|error| error.at(site))?;
+            let clashes = prepare(&machine.world, &session, form)?;
+            clashes.into_iter().try_for_each(|clash| mistakes.add(clash))?;
+            let command = Compiler::new(&mut machine.world, &session, source).command(form);
+            if let Some(Command::Load(path)) = mistakes.unless_failed(command)? {
+                check_nested(machine, &path, site, seen, mistakes)?;
             }
         }
     }
     if machine.world.loading.is_empty() {
-        errors.extend(session.declarations.borrow_mut().number_attributes(&machine.world));
+        let clashes = session.declarations.borrow_mut().number_attributes(&machine.world)?;
+        clashes.into_iter().try_for_each(|clash| mistakes.add(clash))?;
     }
-    errors
+    Ok(())
 }
 
-fn check_nested(machine: &mut Machine, path: PathBuf, seen: &mut Vec<PathBuf>) -> Vec<Error> {
+fn check_nested(
+    machine: &mut Machine,
+    path: &Path,
+    site: Span,
+    seen: &mut Vec<PathBuf>,
+    mistakes: &mut Mistakes,
+) -> Result<()> {
     if let Err(error) = check_depth(machine.world.loading.len()) {
-        return vec![error];
+        return mistakes.add(error.at(site));
     }
-    machine.world.loading.push(path.clone());
-    let errors = check_file(machine, &path, Format::Ops5.next(&path), seen);
+    machine.world.loading.push(path.to_owned());
+    let format = Format::Ops5.next(path);
+    let checked = check_loaded_file(machine, path, format, Some(site), seen, mistakes);
     machine.world.loading.pop();
-    errors
+    checked
 }

@@ -3,7 +3,7 @@
 use super::arguments::{Arguments, Parameters};
 use super::parse::{Directive, Piece, parse};
 use super::{Flow, Formatter};
-use crate::data::strings::{capitalize, downcase, upcase};
+use crate::data::strings::{capitalizer, downcase, map_characters, upcase};
 use cool_lang::{Error, Result};
 
 /// A counted `~{` may repeat without using arguments, but not so often that it hangs.
@@ -17,10 +17,11 @@ impl Formatter<'_> {
         args: &mut Arguments,
     ) -> Result<()> {
         let (control, parsed, list);
+        let mut claim = self.world.budget().claim();
         let mut body = &directive.clauses[0];
         if body.is_empty() {
             control = self.world.string(args.next()?)?;
-            parsed = parse(&control, self.depth)?;
+            parsed = parse(&control, self.depth, &mut claim)?;
             body = &parsed;
         }
         let mut items = Arguments::new(args.rest());
@@ -59,6 +60,7 @@ impl Formatter<'_> {
                 break;
             }
             self.world.spend(1);
+            self.world.check_interrupt()?;
             if items.position <= start {
                 self.idle_passes += 1;
                 if most.is_none() || self.idle_passes > MOST_IDLE_PASSES {
@@ -107,12 +109,12 @@ impl Formatter<'_> {
         args: &mut Arguments,
     ) -> Result<Flow> {
         let (text, flow) = self.capture(&directive.clauses[0], args)?;
-        match (directive.colon, directive.at) {
-            (false, false) => self.out.extend(text.chars().map(downcase)),
-            (true, true) => self.out.extend(text.chars().map(upcase)),
-            (true, false) => self.out += &capitalize(&text, usize::MAX),
-            (false, true) => self.out += &capitalize(&text, 1),
-        }
+        self.out += &match (directive.colon, directive.at) {
+            (false, false) => map_characters(self.world, &text, downcase),
+            (true, true) => map_characters(self.world, &text, upcase),
+            (true, false) => map_characters(self.world, &text, capitalizer(usize::MAX)),
+            (false, true) => map_characters(self.world, &text, capitalizer(1)),
+        }?;
         Ok(flow)
     }
 

@@ -27,9 +27,9 @@ pub(super) fn format_at(
     args: &[Value],
 ) -> Result<String> {
     world.check_size(control.len().saturating_mul(32))?;
-    let out = String::new();
+    let (out, mut claim) = (String::new(), world.budget().claim());
     let mut formatter = Formatter { world, out, measured: (0, column), depth: 0, idle_passes: 0 };
-    formatter.run(&parse(control, 0)?, &mut Arguments::new(args))?;
+    formatter.run(&parse(control, 0, &mut claim)?, &mut Arguments::new(args))?;
     walk(formatter.world, formatter.out.len());
     Ok(formatter.out)
 }
@@ -164,7 +164,8 @@ impl Formatter<'_> {
     /// `~?`, which takes its control string from the arguments.
     fn indirect(&mut self, directive: &Directive, args: &mut Arguments) -> Result<()> {
         let control = self.world.string(args.next()?)?;
-        let pieces = parse(&control, self.depth)?;
+        let mut claim = self.world.budget().claim();
+        let pieces = parse(&control, self.depth, &mut claim)?;
         if directive.at {
             return self.run(&pieces, args).map(drop);
         }

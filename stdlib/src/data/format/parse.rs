@@ -1,5 +1,6 @@
 //! A control string, as a tree of directives.
 
+use cool_budget::Claim;
 use cool_lang::{Error, Result};
 
 /// The parser and the formatter recurse this deep at most.
@@ -36,8 +37,13 @@ pub(super) struct Directive<'a> {
     pub(super) closes_with_colon: bool,
 }
 
-pub(super) fn parse(control: &str, depth: usize) -> Result<Vec<Piece<'_>>> {
-    match (Parser { rest: control }).pieces(depth)? {
+/// `claim` grows by the memory that the pieces take.
+pub(super) fn parse<'a>(
+    control: &'a str,
+    depth: usize,
+    claim: &mut Claim,
+) -> Result<Vec<Piece<'a>>> {
+    match (Parser { rest: control, claim }).pieces(depth)? {
         (pieces, None) => Ok(pieces),
         (_, Some(stray)) => Err(misplaced(stray.letter)),
     }
@@ -47,11 +53,12 @@ fn misplaced(letter: char) -> Error {
     Error::new(format!("`~{letter}` is out of place in this format string"))
 }
 
-struct Parser<'a> {
+struct Parser<'a, 'c> {
     rest: &'a str,
+    claim: &'c mut Claim,
 }
 
-impl<'a> Parser<'a> {
+impl<'a> Parser<'a, '_> {
     /// The pieces up to the end, or up to a directive that closes or separates.
     fn pieces(&mut self, depth: usize) -> Result<(Vec<Piece<'a>>, Option<Directive<'a>>)> {
         if depth > MOST_NESTING {
@@ -119,10 +126,12 @@ impl<'a> Parser<'a> {
 
     fn directive(&mut self) -> Result<Directive<'a>> {
         let mut directive = Directive::default();
+        self.claim.grow(size_of::<Piece>())?;
         loop {
             let parameter = self.parameter()?;
             let has_more = self.eat_if(|c| c == ',').is_some();
             if has_more || !matches!(parameter, Parameter::Absent) {
+                self.claim.grow(size_of::<Parameter>())?;
                 directive.parameters.push(parameter);
             }
             if !has_more {
