@@ -1,6 +1,8 @@
 #![doc = include_str!("../docs/embedding.md")]
 
 mod embed;
+#[doc(hidden)]
+pub mod files;
 
 pub use cool_lang::Limits;
 pub use embed::error::{Error, ErrorKind, Place};

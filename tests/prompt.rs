@@ -3,6 +3,7 @@
 mod process;
 
 use process::Folder;
+use rexpect::process::signal::Signal;
 use rexpect::session::{PtySession, spawn_command};
 
 const PATIENCE_MS: u64 = 60_000;
@@ -14,10 +15,15 @@ fn piped(input: &str) -> process::Run {
 }
 
 fn terminal(folder: &Folder) -> PtySession {
+    terminal_of_kind(folder, "xterm", &[])
+}
+
+fn terminal_of_kind(folder: &Folder, kind: &str, arguments: &[&str]) -> PtySession {
     let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_cool"));
     command
         .current_dir(&folder.0)
-        .env("TERM", "xterm")
+        .args(arguments)
+        .env("TERM", kind)
         .env("COOL_HISTORY", "history")
         .env("NO_COLOR", "1");
     let mut session = spawn_command(command, Some(PATIENCE_MS)).unwrap();
@@ -104,4 +110,55 @@ fn the_stepper_goes_into_and_over_calls() {
     enter(&mut session, "(step (square 5))\r", &["with 5", "step> "]);
     enter(&mut session, "\x03", &["error: interrupted", EDITOR_IS_READY, "-> "]);
     enter(&mut session, "(square 6)\r", &["36\r\n"]);
+}
+
+#[test]
+fn ctrl_c_and_resizing_work_after_the_program_has_read_a_line() {
+    let folder = Folder::with(&[]);
+    let mut session = terminal(&folder);
+    enter(&mut session, "(progn (princ (* 6 7)) (read-line))\r", &["42", EDITOR_IS_READY]);
+    enter(&mut session, "typed\r", &["\"typed\"\r\n", "-> "]);
+    enter(&mut session, "(progn (print (* 6 8)) (loop))\r", &["48"]);
+    enter(&mut session, "\x03", &["error: interrupted", EDITOR_IS_READY, "-> "]);
+    enter(&mut session, "(step (list 1))\r", &["step> "]);
+    enter(&mut session, "continue\r", &["(1)", "-> "]);
+    enter(&mut session, "(* 6", &["6"]);
+    session.process.signal(Signal::SIGWINCH).unwrap();
+    enter(&mut session, " 9)\r", &["54\r\n"]);
+}
+
+#[test]
+fn pasted_lines_go_to_whoever_reads_next() {
+    let lines = "(list 1 (read-line) (read))\rone\rtwo\r(* 6 7)\r";
+    for keys in [lines.to_owned(), format!("\x1b[200~{lines}\x1b[201~\r")] {
+        let folder = Folder::with(&[]);
+        enter(&mut terminal(&folder), &keys, &["(1 \"one\" two)\r\n", "42\r\n"]);
+    }
+    let folder = Folder::with(&[]);
+    let mut session = terminal(&folder);
+    enter(&mut session, "(progn (princ (* 6 7)) (read-line))\r", &["42", EDITOR_IS_READY]);
+    enter(&mut session, "one\r(* 6 8)\r", &["\"one\"\r\n", "48\r\n"]);
+}
+
+#[test]
+fn the_time_limit_ends_a_wait_in_the_program_but_not_at_the_prompt() {
+    for kind in ["xterm", "dumb"] {
+        let folder = Folder::with(&[]);
+        let mut session = terminal_of_kind(&folder, kind, &["--timeout", "500ms"]);
+        enter(&mut session, "(read-line)\r", &["the time limit of 500ms has passed", "-> "]);
+        std::thread::sleep(std::time::Duration::from_millis(800));
+        enter(&mut session, "(* 6 7)\r", &[]);
+        assert!(!session.exp_string("42\r\n").unwrap().contains("error"));
+    }
+}
+
+#[test]
+fn one_ctrl_c_ends_a_wait_in_the_program() {
+    for (kind, is_waiting) in [("xterm", &["42", EDITOR_IS_READY][..]), ("dumb", &["42"])] {
+        let folder = Folder::with(&[]);
+        let mut session = terminal_of_kind(&folder, kind, &[]);
+        enter(&mut session, "(progn (princ (* 6 7)) (read-line))\r", is_waiting);
+        enter(&mut session, "\x03", &["error: interrupted", "-> "]);
+        enter(&mut session, "(* 6 8)\r", &["48\r\n"]);
+    }
 }

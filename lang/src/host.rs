@@ -1,10 +1,18 @@
 //! The machine's only way to the outside.
 
+use crate::Error;
+use cool_budget::{Budget, Stop};
 use std::io;
 use std::path::Path;
 
 /// Input and output, supplied by whoever runs the machine.
 pub trait Host {
+    /// The budget for a new machine to use. A host that may wait keeps a clone and polls it, and
+    /// returns the [`Stop`] inside its error.
+    fn budget(&self) -> Budget {
+        Budget::default()
+    }
+
     /// Prints the program's output.
     fn write(&mut self, text: &str) -> io::Result<()>;
 
@@ -36,10 +44,22 @@ pub trait Host {
     fn note(&mut self, _text: &str) {}
 }
 
+/// Words a host's error, after an `attempt` such as "cannot read x". A stop stays a stop.
+pub fn io_error(attempt: &str, error: &io::Error) -> Error {
+    match error.get_ref().and_then(|cause| cause.downcast_ref::<Stop>()) {
+        Some(&stop) => stop.into(),
+        None => Error::new(format!("{attempt}: {error}")),
+    }
+}
+
 /// Reads files through another host, and has no other effect. Macros run on it during a check.
 pub(crate) struct Muted(pub(crate) Box<dyn Host>);
 
 impl Host for Muted {
+    fn budget(&self) -> Budget {
+        self.0.budget()
+    }
+
     fn write(&mut self, _text: &str) -> io::Result<()> {
         Ok(())
     }

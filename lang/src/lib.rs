@@ -20,19 +20,21 @@ mod report;
 mod source;
 mod suggest;
 mod tree;
+mod visible;
 mod world;
 
 pub use builtin::{Alternatives, Builtin};
 pub use check::Mistakes;
 pub use error::{Call, Condition, Error, ErrorKind, Result};
 pub use expand::special_forms;
-pub use host::Host;
+pub use host::{Host, io_error};
 pub use library::Library;
 pub use limits::Limits;
 pub use machine::{Catches, Machine};
 pub use reader::{Form, Reading, needs_bars, parse_digits};
 pub use source::{Location, Sources, Span};
 pub use suggest::suggest;
+pub use visible::{visible, visible_json, visible_lines};
 pub use world::{
     ChoiceSlot, ConditionShape, Daemon, Moment, RuleShape, Snapshot, Style, World, term_value,
 };

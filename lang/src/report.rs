@@ -1,6 +1,6 @@
 //! An error as text: the message, the source line, and the call trace.
 
-use crate::{Call, Condition, Sources, Span};
+use crate::{Call, Condition, Sources, Span, visible, visible_lines};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use std::fmt::Write;
 
@@ -8,24 +8,27 @@ impl Sources {
     /// `file:line:column`.
     pub fn position(&self, span: Span) -> String {
         let place = self.locate(span);
-        format!("{}:{}:{}", place.file, place.line, place.column)
+        format!("{}:{}:{}", visible(place.file), place.line, place.column)
     }
 
     /// The whole report of an error, ending with a line break.
     pub fn report(&self, error: &Condition, colour: bool) -> String {
-        let (headline, details) = error.message.split_once('\n').unwrap_or((&error.message, ""));
+        let message = visible_lines(&error.message);
+        let (headline, details) = message.split_once('\n').unwrap_or((&message, ""));
         let mut group = Group::with_title(Level::ERROR.primary_title(headline));
         if let Some(place) = error.span.map(|span| self.locate(span)) {
-            let marker = AnnotationKind::Primary.span(place.range);
+            let shifted = |offset: usize| visible_lines(&place.text[..offset]).len();
+            let marked = shifted(place.range.start)..shifted(place.range.end);
             group = group.element(
-                Snippet::source(place.text)
+                Snippet::source(visible_lines(place.text))
                     .line_start(place.line)
-                    .path(place.file)
+                    .path(visible(place.file))
                     .fold(false)
-                    .annotation(marker),
+                    .annotation(AnnotationKind::Primary.span(marked)),
             );
         }
-        group = group.elements(error.help.iter().map(|help| Level::HELP.message(help)));
+        let help = error.help.iter().map(|help| Level::HELP.message(visible_lines(help)));
+        group = group.elements(help);
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
         let mut text = renderer.render(&[group]) + "\n";
         details.lines().for_each(|line| _ = writeln!(text, "{line}"));
@@ -39,7 +42,7 @@ impl Sources {
     pub(crate) fn trace_text(&self, trace: &[Call]) -> String {
         let mut text = String::from("call trace, innermost first:\n");
         for call in trace {
-            let function = call.function.as_deref().unwrap_or("top level");
+            let function = visible(call.function.as_deref().unwrap_or("top level"));
             let repeats =
                 if call.times > 1 { format!(" ({} times)", call.times) } else { String::new() };
             let _ = writeln!(text, "  {function} at {}{repeats}", self.position(call.span));
@@ -55,6 +58,7 @@ impl Sources {
         let mut characters =
             words.flat_map(|word| std::iter::once(' ').chain(word.chars())).skip(1);
         let quote: String = characters.by_ref().take(LONGEST).collect();
+        let quote = visible(&quote).into_owned();
         if characters.next().is_some() { quote + "..." } else { quote }
     }
 }

@@ -1,5 +1,7 @@
 //! "Did you mean ...?"
 
+use crate::visible;
+
 const MOST_SUGGESTIONS: usize = 3;
 /// Comparing names is quadratic in their length.
 const LONGEST_NAME: usize = 200;
@@ -20,7 +22,9 @@ pub fn suggest<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item = S>) -
         .filter(|name| {
             length <= LONGEST_NAME && name.as_ref() != wrong && !name.as_ref().starts_with('%')
         })
-        .filter_map(|name| Some((distance(name.as_ref())?, format!("`{}`", name.as_ref()))))
+        .filter_map(|name| {
+            Some((distance(name.as_ref())?, format!("`{}`", visible(name.as_ref()))))
+        })
         .collect();
     near.sort();
     near.dedup();

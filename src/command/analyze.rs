@@ -1,78 +1,83 @@
 //! `cool analyze` and `cool export`: a model before any choice.
 
 use crate::arguments::{Analysis, Export, Settings};
-use crate::files::save;
+use crate::json;
 use crate::model::{Model, Standing};
-use crate::session::{answer, with_machine};
-use crate::terminal::Terminal;
+use crate::session::with_machine;
+use crate::terminal::ProgramOutput;
+use cool_budget::Budget;
 use cool_formats::dimacs;
-use cool_lang::Machine;
+use cool_lang::{Machine, Result, visible, visible_json, visible_lines};
 use serde_json::json;
 use std::process::ExitCode;
 
 const LINE_WIDTH: usize = 100;
 
 pub(crate) fn analyze(Analysis { model: file, json }: &Analysis, settings: &Settings) -> ExitCode {
-    with_machine(Machine::new, Terminal::aside(), settings, |machine| {
+    with_machine(Machine::new, ProgramOutput::Aside, settings, |machine, terminal| {
         let standing = Model::open(machine, file, settings).and_then(|mut model| {
             model.call("retract-all", &[])?;
             model.standing()
         });
         let features = machine.world.tms.propositions().count();
+        let (budget, name) = (machine.world.budget(), file.to_string_lossy());
+        let name = visible(&name);
         let text = match standing {
             Ok(Standing { selected, deselected, .. }) if *json => {
-                format!(
-                    "{:#}\n",
-                    json!({ "satisfiable": true, "features": features, "core": selected, "dead": deselected })
-                )
+                let report = json!({ "satisfiable": true, "features": features, "core": selected, "dead": deselected });
+                json::pretty(&report, budget)?
             }
             Ok(Standing { selected, deselected, .. }) => {
-                let lists = listing("Core, in every product", &selected)
-                    + &listing("Dead, in no product", &deselected);
-                format!("{}: {features} features, satisfiable\n{lists}", file.display())
+                let lists = listing("Core, in every product", &selected, budget)?
+                    + &listing("Dead, in no product", &deselected, budget)?;
+                format!("{name}: {features} features, satisfiable\n{lists}")
             }
             Err(error) if error.conflict.is_empty() => return Err(error),
             Err(void) if *json => {
                 let report = json!({ "satisfiable": false, "features": features, "core": [], "dead": [], "conflict": void.conflict });
-                format!("{report:#}\n")
+                json::pretty(&report, budget)?
             }
             Err(void) => {
-                let proof = void.message.split_once('\n').unwrap_or_default().1;
+                let proof = visible_lines(void.message.split_once('\n').unwrap_or_default().1);
                 format!(
-                    "{}: {features} features, not satisfiable: this model allows nothing\n\n{proof}\n",
-                    file.display()
+                    "{name}: {features} features, not satisfiable: this model allows nothing\n\n{proof}\n"
                 )
             }
         };
-        answer(machine, &text)
+        terminal.answer(&text).map(|()| ExitCode::SUCCESS)
     })
 }
 
 /// A heading with a count, and the names in indented lines.
-pub(crate) fn listing(heading: &str, names: &[String]) -> String {
+pub(crate) fn listing(heading: &str, names: &[String], budget: &Budget) -> Result<String> {
     let mut text =
         format!("\n{heading} ({}){}", names.len(), if names.is_empty() { "" } else { ":" });
     let mut width = LINE_WIDTH;
     for (index, name) in names.iter().enumerate() {
+        budget.check()?;
+        let name = visible(name);
         let length = name.chars().count() + 2;
         text += if index > 0 { "," } else { "" };
         if width + length > LINE_WIDTH {
             (width, text) = (1, text + "\n ");
         }
-        (width, text) = (width + length, text + " " + name);
+        (width, text) = (width + length, text + " " + &name);
     }
-    text + "\n"
+    Ok(text + "\n")
 }
 
 pub(crate) fn export(Export { model: file, output, .. }: &Export, settings: &Settings) -> ExitCode {
-    with_machine(Machine::new, Terminal::aside(), settings, |machine| {
+    with_machine(Machine::new, ProgramOutput::Aside, settings, |machine, terminal| {
         let model = Model::open(machine, file, settings)?;
         let cnf = model.world().tms.export();
-        let names: Vec<_> = cnf.props.iter().map(|&prop| model.name(prop.into())).collect();
+        let names = model.names(cnf.props.iter().copied())?;
         let text = dimacs::write(&names, cnf.variables, &cnf.clauses);
+        // A name with a character that needs spelling out has been written as a JSON string.
+        let text = visible_json(&text);
         match output {
-            Some(path) => save(path, &text).map(|()| ExitCode::SUCCESS),
-            None => answer(machine, &text),
+            Some(path) => terminal.save(path, &text)?,
+            None => terminal.answer(&text)?,
         }
+        Ok(ExitCode::SUCCESS)
     })
 }

@@ -2,12 +2,12 @@
 
 use crate::analyze::listing;
 use crate::arguments::{Configuration, Settings};
-use crate::files::save;
+use crate::json;
 use crate::model::{Model, Standing};
 use crate::saved;
-use crate::session::{answer, with_machine};
-use crate::terminal::{Terminal, tell};
-use cool_lang::{Error, Machine, Result};
+use crate::session::with_machine;
+use crate::terminal::{ProgramOutput, Terminal};
+use cool_lang::{Error, Machine, Result, io_error};
 use cool_stdlib::why;
 use cool_tms::Term;
 use serde_json::json;
@@ -19,12 +19,15 @@ pub(crate) fn configure(
     choices: &[(&str, bool)],
     settings: &Settings,
 ) -> ExitCode {
-    with_machine(Machine::new, Terminal::aside(), settings, |machine| {
+    with_machine(Machine::new, ProgramOutput::Aside, settings, |machine, terminal| {
         let mut model = Model::open(machine, &request.model, settings)?;
+        if let Some(file) = &request.save {
+            check_may_save(&model, terminal, file)?;
+        }
         let losses = request
             .load
             .as_deref()
-            .map(|file| load(&mut model, file))
+            .map(|file| load(&mut model, terminal, file))
             .transpose()?
             .unwrap_or_default();
         let (mut withdrawn, mut conflicts) = (losses.withdrawn, String::new());
@@ -57,8 +60,9 @@ pub(crate) fn configure(
         }
         let Standing { selected, deselected, open } = model.standing()?;
         if let Some(file) = &request.save {
-            save(file, &saved::write(&model))?;
+            terminal.save(file, &saved::write(&model)?)?;
         }
+        let budget = model.world().budget();
         if !request.json {
             let lists = [
                 ("Selected", selected),
@@ -66,16 +70,14 @@ pub(crate) fn configure(
                 ("Open", open),
                 ("Withdrawn", term_names(&model, &withdrawn)),
             ];
-            let lists: String = lists
+            let lists = lists
                 .iter()
                 .filter(|(_, names)| !names.is_empty())
-                .map(|(heading, names)| listing(heading, names))
-                .collect();
+                .map(|(heading, names)| listing(heading, names, budget))
+                .collect::<Result<String>>()?;
             let gap = if explanation.is_empty() { "" } else { "\n" };
-            return answer(
-                machine,
-                &format!("{conflicts}{}{gap}{explanation}", lists.trim_start()),
-            );
+            terminal.answer(&format!("{conflicts}{}{gap}{explanation}", lists.trim_start()))?;
+            return Ok(ExitCode::SUCCESS);
         }
         let withdrawn: Vec<_> = withdrawn.into_iter().map(|term| model.name(term)).collect();
         let mut report = json!({ "selected": selected, "deselected": deselected, "open": open, "withdrawn": withdrawn });
@@ -85,8 +87,18 @@ pub(crate) fn configure(
         if !request.why.is_empty() {
             report["why"] = explanation.into();
         }
-        answer(machine, &format!("{report:#}\n"))
+        terminal.answer(&json::pretty(&report, budget)?).map(|()| ExitCode::SUCCESS)
     })
+}
+
+/// Refuses, before any long work, a save that would lose the model or earlier choices.
+fn check_may_save(model: &Model, terminal: &Terminal, file: &Path) -> Result<()> {
+    terminal.check_may_save(file)?;
+    if model.has_features() {
+        return Ok(());
+    }
+    let message = format!("will not save to {}: the model has no features", file.display());
+    Err(Error::new(message).help("has the model's file been emptied?".to_owned()))
 }
 
 fn term_names(model: &Model, terms: &[Term]) -> Vec<String> {
@@ -102,16 +114,16 @@ fn objection(model: &Model, term: Term) -> Result<Option<String>> {
     Ok(is_ruled_out.then(|| why(world, term)).transpose()?.map(indented))
 }
 
-fn load(model: &mut Model, file: &Path) -> Result<saved::Losses> {
+fn load(model: &mut Model, terminal: &Terminal, file: &Path) -> Result<saved::Losses> {
     let name = file.display().to_string();
-    let text = model
-        .machine
-        .world
-        .host
-        .read_file(file)
-        .map_err(|error| Error::new(format!("cannot read {name}: {error}")))?;
-    let losses = saved::apply(model, saved::parse(&name, &text)?)?;
-    model.machine.world.host.progress(None);
-    losses.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}\n")));
+    let text = terminal
+        .read_text(file)
+        .map_err(|error| io_error(&format!("cannot read {name}"), &error))?;
+    let choices = saved::parse(&name, &text, model.world().budget())?;
+    let losses = saved::apply(model, choices)?;
+    for warning in &losses.warnings {
+        model.world().check_interrupt()?;
+        terminal.tell(&format!("warning: {warning}\n"));
+    }
     Ok(losses)
 }

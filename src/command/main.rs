@@ -3,11 +3,9 @@
 mod analyze;
 mod arguments;
 mod configure;
-mod files;
 mod graph;
-mod input;
+mod json;
 mod model;
-mod progress;
 mod prompt;
 mod run;
 mod saved;
@@ -23,7 +21,6 @@ fn main() -> ExitCode {
     let matches = Arguments::command().get_matches();
     let Arguments { command, settings } =
         Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    input::configure(settings.encoding, settings.limits().memory);
     let own_matches = matches.subcommand().map_or(&matches, |(_, own)| own);
     match command.unwrap_or(Command::Repl { files: Vec::new() }) {
         Command::Repl { files } => prompt::prompt(&files, &settings),

@@ -1,7 +1,7 @@
 //! A model in complete mode, and the choices made in it.
 
 use crate::arguments::Settings;
-use cool_lang::{Error, Machine, Result, World, suggest, term_value};
+use cool_lang::{Error, Machine, Result, World, suggest, term_value, visible};
 use cool_objects::Value;
 use cool_stdlib::{load_file, refusal, truth};
 use cool_tms::{Prop, Term, Truth};
@@ -28,8 +28,17 @@ impl<'m> Model<'m> {
         model.call("reasoning", &[complete])?;
         load_file(model.machine, file, settings.format_of(file))?;
         model.call("reasoning", &[complete])?;
-        name_apart(&mut model.machine.world);
+        name_apart(&mut model.machine.world)?;
+        if !model.has_features() {
+            let warning =
+                format!("warning: {} has no features\n", visible(&file.to_string_lossy()));
+            model.machine.world.host.note(&warning);
+        }
         Ok(model)
+    }
+
+    pub(crate) fn has_features(&self) -> bool {
+        self.world().tms.propositions().next().is_some()
     }
 
     pub(crate) fn world(&self) -> &World {
@@ -42,16 +51,25 @@ impl<'m> Model<'m> {
         self.machine.call(function, args)
     }
 
+    /// A feature's name as data, with nothing spelled out.
     pub(crate) fn name(&self, term: Term) -> String {
-        self.world().proposition_name(term.prop())
+        self.world().exact_name(term.prop())
+    }
+
+    pub(crate) fn names(&self, props: impl Iterator<Item = Prop>) -> Result<Vec<String>> {
+        props.map(|prop| self.world().check_interrupt().map(|()| self.name(prop.into()))).collect()
     }
 
     pub(crate) fn feature(&mut self, name: &str) -> Result<Prop> {
-        self.machine.world.find_proposition(name).ok_or_else(|| {
-            let known =
-                self.world().tms.propositions().map(|prop| self.world().proposition_name(prop));
-            Error::new(format!("the model has no feature `{name}`")).help(suggest(name, known))
-        })
+        self.machine.world.find_proposition(name)?.ok_or_else(|| self.no_such_feature(name))
+    }
+
+    /// The error for a wrong name. A stop cuts short the search for near ones.
+    pub(crate) fn no_such_feature(&self, name: &str) -> Error {
+        let world = self.world();
+        let props = world.tms.propositions().take_while(|_| world.check_interrupt().is_ok());
+        let help = suggest(name, props.map(|prop| world.exact_name(prop)));
+        Error::new(format!("the model has no feature `{}`", visible(name))).help(help)
     }
 
     /// Makes a choice, and returns the choices that had to go: this one, if a selector refused it.
@@ -112,7 +130,8 @@ impl<'m> Model<'m> {
                 Truth::False => &mut standing.deselected,
                 Truth::Unknown => &mut standing.open,
             };
-            names.push(self.world().proposition_name(prop));
+            self.world().check_interrupt()?;
+            names.push(self.name(prop.into()));
         }
         Ok(standing)
     }
@@ -120,14 +139,15 @@ impl<'m> Model<'m> {
 
 /// Gives every feature a name of its own. A path from a local variable, as in a relation, is the
 /// same for each call, so the way from a global replaces it.
-pub(crate) fn name_apart(world: &mut World) {
+pub(crate) fn name_apart(world: &mut World) -> Result<()> {
     let mut uses = HashMap::<String, usize>::new();
     for prop in world.tms.propositions() {
+        world.check_interrupt()?;
         let is_tagged = !world.heap.propositions[prop.index()].tag.is_nil();
         let structural = (!is_tagged && !has_global_path(world, prop))
             .then(|| world.structural_name(prop))
             .flatten();
-        let mut name = structural.unwrap_or_else(|| world.proposition_name(prop));
+        let mut name = structural.unwrap_or_else(|| world.exact_name(prop));
         let mut is_repeat = false;
         while let Some(count) = uses.get_mut(&name) {
             *count += 1;
@@ -142,6 +162,7 @@ pub(crate) fn name_apart(world: &mut World) {
         }
         uses.insert(name, 1);
     }
+    Ok(())
 }
 
 /// Whether the path that named a slot's proposition leads to its object from a global.

@@ -1,8 +1,8 @@
 //! `cool run` and `cool check`.
 
 use crate::arguments::{Files, Program, Settings};
-use crate::session::{report, with_machine};
-use crate::terminal::{Terminal, tell};
+use crate::session::with_machine;
+use crate::terminal::ProgramOutput;
 use cool_lang::{Machine, Mistakes, Result};
 use cool_stdlib::{Format, check_file, load_file, load_text};
 use std::path::{Path, PathBuf};
@@ -45,7 +45,7 @@ pub(crate) fn load_files(
 }
 
 pub(crate) fn run(program: &Program, settings: &Settings) -> ExitCode {
-    with_machine(Machine::new, Terminal::new(), settings, |machine| {
+    with_machine(Machine::new, ProgramOutput::Standard, settings, |machine, _| {
         let language = load_files(machine, &program.files, settings)?;
         for form in &program.forms {
             load_text(machine, "-e", form.clone(), language)?;
@@ -55,7 +55,7 @@ pub(crate) fn run(program: &Program, settings: &Settings) -> ExitCode {
 }
 
 pub(crate) fn check(Files { files }: &Files, settings: &Settings) -> ExitCode {
-    with_machine(Machine::for_checking, Terminal::new(), settings, |machine| {
+    with_machine(Machine::for_checking, ProgramOutput::Standard, settings, |machine, terminal| {
         machine.world.limits.steps.get_or_insert(CHECK_STEPS);
         let mut seen = Vec::new();
         let mut mistakes = Mistakes::new(machine.world.budget());
@@ -69,11 +69,14 @@ pub(crate) fn check(Files { files }: &Files, settings: &Settings) -> ExitCode {
         let mut errors = mistakes.into_errors();
         errors.sort_by_key(|error| error.span);
         errors.dedup_by(|a, b| a.span == b.span && a.message == b.message);
-        errors.iter().take(MOST_REPORTS).for_each(|error| report(&machine.world.sources, error));
-        if errors.len() > MOST_REPORTS {
-            tell(&format!("{} errors; the first {MOST_REPORTS} are shown\n", errors.len()));
-        } else if errors.len() > 1 {
-            tell(&format!("{} errors\n", errors.len()));
+        for error in errors.iter().take(MOST_REPORTS) {
+            terminal.report(&machine.world.sources, error);
+        }
+        let count = errors.len();
+        if count > MOST_REPORTS {
+            terminal.tell(&format!("{count} errors; the first {MOST_REPORTS} are shown\n"));
+        } else if count > 1 {
+            terminal.tell(&format!("{count} errors\n"));
         }
         finished?;
         Ok(if errors.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })

@@ -1,7 +1,9 @@
 //! Saved choices: versioned JSON that names features, so that it outlives edits to the model.
 
+use crate::json;
 use crate::model::Model;
-use cool_lang::{Error, ErrorKind, Result, World, term_value};
+use cool_budget::Budget;
+use cool_lang::{Error, ErrorKind, Result, World, term_value, visible};
 use cool_tms::{Prop, Term};
 use serde_json::{Value, json};
 use std::collections::HashMap;
@@ -20,20 +22,26 @@ pub(crate) struct Losses {
 }
 
 /// Terms as a file lists them.
-pub(crate) fn choices(model: &Model, terms: Vec<Term>) -> Value {
-    let choice = |term: Term| json!({ "name": model.name(term), "selected": term.is_positive() });
+pub(crate) fn choices(model: &Model, terms: Vec<Term>) -> Result<Value> {
+    let choice = |term: Term| {
+        model.world().check_interrupt()?;
+        Ok(json!({ "name": model.name(term), "selected": term.is_positive() }))
+    };
     terms.into_iter().map(choice).collect()
 }
 
-pub(crate) fn write(model: &Model) -> String {
-    let choices = choices(model, model.world().tms.hypotheses());
-    format!("{:#}\n", json!({ "format": FORMAT, "version": VERSION, "choices": choices }))
+pub(crate) fn write(model: &Model) -> Result<String> {
+    let mut saved = json!({ "format": FORMAT, "version": VERSION });
+    saved["choices"] = choices(model, model.world().tms.hypotheses())?;
+    json::pretty(&saved, model.world().budget())
 }
 
 /// The choices in a file, oldest first.
-pub(crate) fn parse(file: &str, text: &str) -> Result<Vec<(String, bool)>> {
+pub(crate) fn parse(file: &str, text: &str, budget: &Budget) -> Result<Vec<(String, bool)>> {
     let malformed = |why: &str| Error::new(format!("{file} is not a file of saved choices: {why}"));
-    let saved: Value = serde_json::from_str(text).map_err(|error| malformed(&error.to_string()))?;
+    let saved = json::parse(text, budget);
+    budget.check()?;
+    let saved = saved.map_err(|error| malformed(&error.to_string()))?;
     if saved["format"] != FORMAT {
         return Err(malformed(&format!("its \"format\" is not \"{FORMAT}\"")));
     }
@@ -66,14 +74,15 @@ pub(crate) fn apply(model: &mut Model, choices: Vec<(String, bool)>) -> Result<L
     model.call("retract-all", &[])?;
     for (name, is_selected) in choices {
         model.world().check_interrupt()?;
-        let Some(prop) = features.find(model.world(), &name) else {
+        let Some(prop) = features.find(model.world(), &name)? else {
             let hint = (losses.missing.len() < MOST_HINTS)
-                .then(|| model.feature(&name).err()?.help.clone())
+                .then(|| model.no_such_feature(&name).help.clone())
                 .flatten();
             let hint = hint.map_or(String::new(), |hint| format!("; {hint}"));
+            let shown = visible(&name);
             losses
                 .warnings
-                .push(format!("the saved choice `{name}` no longer exists in the model{hint}"));
+                .push(format!("the saved choice `{shown}` no longer exists in the model{hint}"));
             losses.missing.push(name);
             continue;
         };
@@ -108,16 +117,19 @@ struct Features {
 }
 
 impl Features {
-    fn find(&mut self, world: &World, name: &str) -> Option<Prop> {
+    fn find(&mut self, world: &World, name: &str) -> Result<Option<Prop>> {
         if !self.by_name.contains_key(name)
             && (std::mem::take(&mut self.may_be_stale) || self.props.is_empty())
             && !world.tms.propositions().eq(self.props.iter().copied())
         {
             self.props = world.tms.propositions().collect();
             // The oldest of a name goes in last, and so wins.
-            let named = self.props.iter().rev().map(|&prop| (world.proposition_name(prop), prop));
-            self.by_name = named.collect();
+            self.by_name.clear();
+            for &prop in self.props.iter().rev() {
+                world.check_interrupt()?;
+                self.by_name.insert(world.exact_name(prop), prop);
+            }
         }
-        self.by_name.get(name).copied()
+        Ok(self.by_name.get(name).copied())
     }
 }

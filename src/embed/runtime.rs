@@ -28,9 +28,7 @@ impl Runtime {
     /// A runtime with the standard library and the default limits. It prints to standard output
     /// and may use files.
     pub fn new() -> Result<Self, Error> {
-        let most_bytes = Limits::default().memory;
-        let access =
-            Rc::new(RefCell::new(Access { captured: None, denies_files: false, most_bytes }));
+        let access = Rc::new(RefCell::new(Access::new(Limits::default().memory)));
         let mut library = cool_stdlib::library();
         selector::add_to(&mut library);
         let machine = Machine::new(&library, Box::new(Embedded(access.clone())));
@@ -112,7 +110,7 @@ impl Runtime {
 
     /// Sets the limits. Steps and time count afresh for each `eval`, `load` and `call`.
     pub fn set_limits(&mut self, limits: Limits) {
-        self.access.borrow_mut().most_bytes = limits.memory;
+        self.access.borrow_mut().files.most_bytes = limits.memory;
         self.machine.world.limits = limits;
     }
 

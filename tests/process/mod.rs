@@ -1,7 +1,10 @@
 //! Running the `cool` command in a folder of its own.
 
+#![allow(dead_code, reason = "each test program uses only a part of this")]
+
 use std::io::Write;
-use std::process::{Command, Stdio};
+use std::path::PathBuf;
+use std::process::{Command, Output, Stdio};
 use tempfile::TempDir;
 
 pub(crate) struct Folder(pub(crate) TempDir);
@@ -24,6 +27,22 @@ impl Folder {
         Self(folder)
     }
 
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub(crate) fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// Runs a shell script, in which `cool` is the command.
+    pub(crate) fn shell(&self, script: &str) -> Run {
+        let script = format!("cool() {{ \"$0\" \"$@\"; }}; {script}");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_cool")]).current_dir(&self.0);
+        shell.output().unwrap().into()
+    }
+
     pub(crate) fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_cool"));
         command
@@ -42,10 +61,15 @@ impl Folder {
     pub(crate) fn cool_with_input(&self, arguments: &[&str], input: &str) -> Run {
         let mut child = self.command(arguments).spawn().unwrap();
         child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
-        let ended = child.wait_with_output().unwrap();
+        child.wait_with_output().unwrap().into()
+    }
+}
+
+impl From<Output> for Run {
+    fn from(ended: Output) -> Self {
         let [output, errors] =
             [ended.stdout, ended.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Run { status: ended.status.code(), output, errors }
+        Self { status: ended.status.code(), output, errors }
     }
 }
 

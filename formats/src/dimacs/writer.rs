@@ -40,5 +40,11 @@ fn needs_quotes(name: &str) -> bool {
     name.is_empty()
         || name.trim() != name
         || name.starts_with('"')
-        || name.contains(char::is_control)
+        || name.contains(|c: char| c.is_control() || disturbs_a_line(c))
+}
+
+/// Direction marks, line separators and non-characters. Only a JSON string can escape them.
+fn disturbs_a_line(c: char) -> bool {
+    matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}')
+        || matches!(c, '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
 }

@@ -22,8 +22,7 @@ pub(crate) struct Meter {
 }
 
 impl Meter {
-    pub(crate) fn new() -> Self {
-        let budget = Budget::default();
+    pub(crate) fn new(budget: Budget) -> Self {
         Self { fuel: 0, ration: 0, flag: budget.flag().clone(), budget }
     }
 

@@ -21,7 +21,7 @@ pub use versions::{Moment, Snapshot};
 
 use crate::builtin::Request;
 use crate::machine::Meter;
-use crate::{Error, ErrorKind, Host, Limits, Result, Sources};
+use crate::{Error, ErrorKind, Host, Limits, Result, Sources, io_error, visible_lines};
 use cool_objects::{Classes, Foreign, Heap, PropositionInfo, Symbol, Tracer, Value};
 use cool_tms::{Prop, Tms};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -96,7 +96,7 @@ impl World {
         ];
         dynamic.iter().for_each(|&name| heap.set_global(name, Value::NIL));
         heap.set_global(Symbol::TRACE_DEPTH, Value::small(0));
-        let (meter, mut tms) = (Meter::new(), Tms::default());
+        let (meter, mut tms) = (Meter::new(host.budget()), Tms::default());
         tms.set_budget(meter.budget.clone());
         Self {
             heap,
@@ -171,8 +171,9 @@ impl World {
         self.host.write(text).map_err(output_error)
     }
 
-    /// Prints on a line of its own.
+    /// Prints COOL's own words on a line of their own, with control characters spelled out.
     pub fn write_line(&mut self, line: &str) -> Result<()> {
+        let line = visible_lines(line);
         self.write(&format!("{}{line}\n", if self.column > 0 { "\n" } else { "" }))
     }
 
@@ -229,6 +230,6 @@ fn output_error(error: io::Error) -> Error {
         io::ErrorKind::BrokenPipe => {
             Error::of_kind(ErrorKind::OutputClosed, "the output was closed")
         }
-        _ => Error::new(format!("cannot write the output: {error}")),
+        _ => io_error("cannot write the output", &error),
     }
 }

@@ -1,7 +1,10 @@
 //! What propositions are called.
+//!
+//! A name for messages has its control and direction characters spelled out. Data, such as JSON and
+//! saved choices, holds the exact name.
 
 use super::term_value;
-use crate::{ChoiceSlot, World};
+use crate::{ChoiceSlot, Result, World, visible};
 use cool_objects::Value;
 use cool_tms::{Prop, Term};
 use rustc_hash::FxHashMap;
@@ -29,9 +32,14 @@ impl World {
         self.heap.iter(steps).map(|step| self.bare(step)).collect::<Vec<_>>().join("/")
     }
 
-    /// What messages call a proposition. One that was never named goes by the way to it from a
-    /// global, or else by its number.
+    /// What messages call a proposition.
     pub fn proposition_name(&self, prop: Prop) -> String {
+        visible(&self.exact_name(prop)).into_owned()
+    }
+
+    /// A proposition's name as data. One that was never named goes by the way to it from a global,
+    /// or else by its number.
+    pub fn exact_name(&self, prop: Prop) -> String {
         self.given_name(prop).or_else(|| self.structural_name(prop)).unwrap_or_else(|| {
             let info = self.heap.propositions.get(prop.index()).copied().unwrap_or_default();
             match info.owner {
@@ -60,13 +68,14 @@ impl World {
 
     /// What messages call a choice slot.
     pub fn choice_name(&self, choice: &ChoiceSlot) -> String {
-        match choice.path.get() {
+        let name = match choice.path.get() {
             Value::NIL => {
                 let owner = self.route_to(choice.owner).unwrap_or_else(|| self.bare(choice.owner));
                 format!("{owner}/{}", self.heap.name(choice.slot))
             }
             path => self.path_text(path),
-        }
+        };
+        visible(&name).into_owned()
     }
 
     /// `name`, or `not name`.
@@ -86,20 +95,43 @@ impl World {
         }
     }
 
-    /// The oldest proposition of this name.
-    pub fn find_proposition(&mut self, name: &str) -> Option<Prop> {
-        let stale = self.names.stale.replace(Vec::new());
-        for prop in stale.unwrap_or_else(|| self.tms.propositions().collect()) {
-            if let Some(name) = self.given_name(prop) {
-                self.names.by_name.entry(name).or_default().push(prop);
-            }
-        }
+    /// The oldest proposition of this exact name, or else the oldest that messages call so.
+    pub fn find_proposition(&mut self, name: &str) -> Result<Option<Prop>> {
+        self.update_name_index()?;
         let is_current = |&prop: &Prop| {
             !self.tms.is_retired(prop) && self.given_name(prop).as_deref() == Some(name)
         };
         let indexed =
             self.names.by_name.get(name).and_then(|props| props.iter().copied().find(is_current));
-        indexed
-            .or_else(|| self.tms.propositions().find(|&prop| self.proposition_name(prop) == name))
+        if indexed.is_some() {
+            return Ok(indexed);
+        }
+        let mut spelled_alike = None;
+        for prop in self.tms.propositions() {
+            self.check_interrupt()?;
+            let exact = self.exact_name(prop);
+            if exact == name {
+                return Ok(Some(prop));
+            }
+            if spelled_alike.is_none() && name.contains('\\') && visible(&exact) == name {
+                spelled_alike = Some(prop);
+            }
+        }
+        Ok(spelled_alike)
+    }
+
+    fn update_name_index(&mut self) -> Result<()> {
+        let stale = self.names.stale.replace(Vec::new());
+        let stale = stale.unwrap_or_else(|| self.tms.propositions().collect());
+        for (done, &prop) in stale.iter().enumerate() {
+            if let Err(stop) = self.check_interrupt() {
+                self.names.stale = Some(stale[done..].to_vec());
+                return Err(stop);
+            }
+            if let Some(name) = self.given_name(prop) {
+                self.names.by_name.entry(name).or_default().push(prop);
+            }
+        }
+        Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! Values to text, without recursion.
 
-use crate::{ChoiceSlot, Condition, Error, Result, World, needs_bars};
+use crate::{ChoiceSlot, Condition, Error, Result, World, needs_bars, visible};
 use cool_objects::{Array, Symbol, Value};
 use cool_tms::Term;
 use rustc_hash::FxHashSet;
@@ -98,7 +98,7 @@ impl World {
 
     /// A value for a message: readable, and cut short if it is long.
     pub fn brief(&self, value: Value) -> String {
-        self.cut_short(value, Style::Readable, BRIEF_LENGTH)
+        visible(&self.cut_short(value, Style::Readable, BRIEF_LENGTH)).into_owned()
     }
 
     /// A value for people, cut short only if it is enormous.

@@ -3,7 +3,7 @@
 use super::diagram::{Diagram, Kind, Link, Node};
 use super::labels;
 use super::text::wrap;
-use cool_lang::{Error, Result, World, suggest};
+use cool_lang::{Error, Result, World, suggest, visible};
 use cool_objects::{ClassId, SlotKind};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -27,6 +27,7 @@ pub(super) fn draw(
     };
     let (mut seen, mut shown) = (BTreeSet::new(), Vec::new());
     for &class in &wanted {
+        world.check_interrupt()?;
         shown.extend(classes[class].precedence.iter().filter(|&&ancestor| seen.insert(ancestor)));
     }
     let mut diagram = Diagram::titled(&match around {
@@ -60,7 +61,7 @@ pub(super) fn draw(
 fn find(world: &World, name: &str) -> Result<ClassId> {
     let name_of = |class| world.heap.name(world.classes[class].name);
     world.classes.all().find(|&class| name_of(class) == name).ok_or_else(|| {
-        Error::new(format!("there is no class `{name}`"))
+        Error::new(format!("there is no class `{}`", visible(name)))
             .help(suggest(name, world.classes.all().map(name_of)))
     })
 }

@@ -48,7 +48,7 @@ impl Kind {
     }
 }
 
-/// Its lines are already [visible](super::text::visible), but not escaped for any format.
+/// Its lines are already [visible](cool_lang::visible), but not escaped for any format.
 pub(super) struct Node {
     pub(super) kind: Kind,
     pub(super) heading: Vec<String>,

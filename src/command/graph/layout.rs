@@ -4,6 +4,7 @@
 //! That is why no library is used: `layout-rs` takes minutes on several hundred nodes.
 
 use super::diagram::Diagram;
+use cool_budget::{Budget, Stop};
 
 const SWEEPS: usize = 6;
 const NODE_GAP: f64 = 10.0;
@@ -36,7 +37,11 @@ pub(super) struct Layout {
     pub(super) size: Extent,
 }
 
-pub(super) fn lay_out(diagram: &Diagram, sizes: &[Extent]) -> Layout {
+pub(super) fn lay_out(
+    diagram: &Diagram,
+    sizes: &[Extent],
+    budget: &Budget,
+) -> Result<Layout, Stop> {
     let mut cells: Vec<_> =
         sizes.iter().map(|size| Cell { breadth: size.across, ..Cell::default() }).collect();
     let mut layers = vec![Vec::new(); diagram.layer_count()];
@@ -44,6 +49,7 @@ pub(super) fn lay_out(diagram: &Diagram, sizes: &[Extent]) -> Layout {
     let mut routes = Vec::new();
     let (mut earlier, mut later) = (vec![Vec::new(); cells.len()], vec![Vec::new(); cells.len()]);
     for edge in &diagram.edges {
+        budget.check()?;
         let mut ends = [edge.from, edge.to];
         ends.sort_by_key(|&end| diagram.nodes[end].layer);
         let [first, last] = ends.map(|end| diagram.nodes[end].layer);
@@ -67,6 +73,7 @@ pub(super) fn lay_out(diagram: &Diagram, sizes: &[Extent]) -> Layout {
     }
     layers.iter_mut().for_each(|layer| settle(layer, &mut cells, &earlier));
     for _ in 0..SWEEPS {
+        budget.check()?;
         layers.iter_mut().rev().for_each(|layer| settle(layer, &mut cells, &later));
         layers.iter_mut().for_each(|layer| settle(layer, &mut cells, &earlier));
     }
@@ -92,7 +99,7 @@ pub(super) fn lay_out(diagram: &Diagram, sizes: &[Extent]) -> Layout {
         }
         start = size.along + (NARROWEST_GAP + GAP_PER_RISE * rise).min(WIDEST_GAP);
     }
-    Layout { cells, routes, size }
+    Ok(Layout { cells, routes, size })
 }
 
 /// Cells that touch, and so move as one.

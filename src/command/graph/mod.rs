@@ -14,10 +14,9 @@ mod svg;
 mod text;
 
 use crate::arguments::Settings;
-use crate::files::save;
 use crate::model::{Model, name_apart};
-use crate::session::{answer, with_machine};
-use crate::terminal::{Terminal, tell};
+use crate::session::with_machine;
+use crate::terminal::ProgramOutput;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use cool_lang::{Machine, Result};
 use cool_stdlib::{Format, load_file};
@@ -54,32 +53,33 @@ pub(crate) struct Picture {
 }
 
 #[derive(Clone)]
-struct Output {
-    path: PathBuf,
-    write: fn(&Diagram) -> String,
+enum Output {
+    Svg(PathBuf),
+    Dot(PathBuf),
 }
 
 fn output(path: PathBuf) -> std::result::Result<Output, &'static str> {
     match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-        Some("svg") => Ok(Output { path, write: svg::write }),
-        Some("dot") => Ok(Output { path, write: dot::write }),
+        Some("svg") => Ok(Output::Svg(path)),
+        Some("dot") => Ok(Output::Dot(path)),
         _ => Err("expected a name that ends in .svg or .dot"),
     }
 }
 
 pub(crate) fn graph(picture: &Picture, choices: &[(&str, bool)], settings: &Settings) -> ExitCode {
-    with_machine(Machine::new, Terminal::aside(), settings, |machine| {
+    with_machine(Machine::new, ProgramOutput::Aside, settings, |machine, terminal| {
         let diagram = draw(machine, picture, choices, settings)?;
-        machine.world.host.progress(None);
         if let Some(omission) = &diagram.omission {
-            tell(&format!("note: {omission}\n"));
+            terminal.tell(&format!("note: {omission}\n"));
         }
         match &picture.output {
-            Some(Output { path, write }) => {
-                save(path, &write(&diagram)).map(|()| ExitCode::SUCCESS)
+            Some(Output::Svg(path)) => {
+                terminal.save(path, &svg::write(&diagram, machine.world.budget())?)?
             }
-            None => answer(machine, &dot::write(&diagram)),
+            Some(Output::Dot(path)) => terminal.save(path, &dot::write(&diagram))?,
+            None => terminal.answer(&dot::write(&diagram))?,
         }
+        Ok(ExitCode::SUCCESS)
     })
 }
 
@@ -94,8 +94,7 @@ fn draw(
     for &(name, is_selected) in choices {
         let term = Term::new(model.feature(name)?, is_selected);
         for lost in model.choose(term)? {
-            let [choice, lost] =
-                [term, lost].map(|term| text::visible(&model.world().term_name(term)));
+            let [choice, lost] = [term, lost].map(|term| model.world().term_name(term));
             model.machine.world.host.note(&format!("note: choosing {choice} withdrew {lost}\n"));
         }
     }
@@ -118,6 +117,6 @@ fn open<'m>(machine: &'m mut Machine, file: &Path, settings: &Settings) -> Resul
         return Model::open(machine, file, settings);
     }
     load_file(machine, file, format)?;
-    name_apart(&mut machine.world);
+    name_apart(&mut machine.world)?;
     Ok(Model { machine })
 }

@@ -5,7 +5,7 @@
 
 use super::diagram::{Diagram, Link, Node};
 use super::labels;
-use super::text::{counted, visible};
+use super::text::counted;
 use cool_lang::{Result, World};
 use cool_stdlib::{describe, truth};
 use cool_tms::{Note, Prop, Term};
@@ -47,7 +47,7 @@ pub(super) fn draw(
     centre: Option<Prop>,
     depth: Option<usize>,
 ) -> Result<Diagram> {
-    let network = Network::of(world);
+    let network = Network::of(world)?;
     let mut selection = Selection::default();
     let fallback = || network.starting_point(world).filter(|_| network.is_large());
     let Some(centre) = centre.or_else(fallback) else {
@@ -63,7 +63,7 @@ pub(super) fn draw(
     };
     let start = network.items.iter().position(|&item| item == Item::Proposition(centre));
     selection.spread(&network, start, depth.unwrap_or(DEFAULT_DEPTH).saturating_mul(2));
-    let name = visible(&world.proposition_name(centre));
+    let name = world.proposition_name(centre);
     let mut diagram = selection.diagram(world, &network, &format!("{file}, around {name}"))?;
     diagram.omission = (selection.order.len() < network.items.len()).then(|| {
         format!(
@@ -76,33 +76,38 @@ pub(super) fn draw(
 }
 
 /// The constraints as written: a loop that adds clauses over the same propositions is one.
-fn constraints(world: &World) -> Vec<(Note, Vec<Term>)> {
+fn constraints(world: &World) -> Result<Vec<(Note, Vec<Term>)>> {
     let props = |terms: &[Term]| {
         let mut props: Vec<_> = terms.iter().map(|term| term.prop()).collect();
         props.dedup();
         props
     };
-    let mut constraints: Vec<_> = world.tms.constraints().collect();
-    constraints.dedup_by(|(note, terms), (kept_note, kept)| {
-        let is_same =
-            props(terms) == props(kept) && describe(world, *note) == describe(world, *kept_note);
-        if is_same {
-            kept.append(terms);
-            kept.sort_unstable();
-            kept.dedup();
+    let mut constraints: Vec<(Note, Vec<Term>)> = Vec::new();
+    for (note, terms) in world.tms.constraints() {
+        world.check_interrupt()?;
+        match constraints.last_mut() {
+            Some((kept_note, kept))
+                if props(&terms) == props(kept)
+                    && describe(world, note) == describe(world, *kept_note) =>
+            {
+                kept.extend(terms);
+                kept.sort_unstable();
+                kept.dedup();
+            }
+            _ => constraints.push((note, terms)),
         }
-        is_same
-    });
+    }
     constraints.retain(|(_, terms)| !terms.is_empty());
-    constraints
+    Ok(constraints)
 }
 
 impl Network {
-    fn of(world: &World) -> Self {
+    fn of(world: &World) -> Result<Self> {
         let positions: HashMap<_, _> = world.tms.propositions().zip(0..).collect();
         let mut items: Vec<_> = world.tms.propositions().map(Item::Proposition).collect();
         let mut neighbours = vec![Vec::new(); items.len()];
-        for (note, terms) in constraints(world) {
+        for (note, terms) in constraints(world)? {
+            world.check_interrupt()?;
             let mut members = Vec::new();
             for signs in terms.chunk_by(|a, b| a.prop() == b.prop()) {
                 let Some(&member): Option<&usize> = positions.get(&signs[0].prop()) else {
@@ -119,7 +124,7 @@ impl Network {
             items.push(Item::Constraint(note));
             neighbours.push(members);
         }
-        Self { items, neighbours, propositions: positions.len() }
+        Ok(Self { items, neighbours, propositions: positions.len() })
     }
 
     fn is_large(&self) -> bool {
@@ -213,6 +218,7 @@ impl Selection {
             vec![(Link::Line, "constrains"), (Link::Dashes, "can only make false")];
         let mut nodes = HashMap::new();
         for &item in &self.order {
+            world.check_interrupt()?;
             let node = match network.items[item] {
                 Item::Proposition(prop) => {
                     labels::proposition(world, prop, truth(world, prop.into())?)

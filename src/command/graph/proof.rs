@@ -30,6 +30,7 @@ pub(super) fn draw(world: &World, goal: Prop) -> Result<Diagram> {
         shown.iter().map(|&step| (step, diagram.add(conclusion(world, &steps[step])))).collect();
     let mut unfinished = Vec::new();
     for (&step, &node) in &nodes {
+        world.check_interrupt()?;
         let Some(reason) = add_reason(&mut diagram, world, &steps[step].reason) else { continue };
         diagram.join(reason, node, Link::Arrow);
         for cause in steps[step].from.iter().filter_map(|cause| nodes.get(cause)) {

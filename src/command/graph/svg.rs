@@ -3,6 +3,7 @@
 use super::diagram::{Diagram, Kind, Link, Node};
 use super::layout::{Cell, Extent, Layout, lay_out};
 use super::text::columns;
+use cool_budget::{Budget, Stop};
 use std::fmt::Write;
 
 const COLUMN_WIDTH: f64 = 7.3;
@@ -35,24 +36,20 @@ impl Flow {
         }
     }
 
-    fn lay_out(self, diagram: &Diagram) -> (Self, Layout) {
+    fn lay_out(self, diagram: &Diagram, budget: &Budget) -> Result<Layout, Stop> {
         let sizes = diagram.nodes.iter().map(|node| self.turn(measure(node)));
-        (
-            self,
-            lay_out(
-                diagram,
-                &sizes.map(|(along, across)| Extent { along, across }).collect::<Vec<_>>(),
-            ),
-        )
+        let sizes: Vec<_> = sizes.map(|(along, across)| Extent { along, across }).collect();
+        lay_out(diagram, &sizes, budget)
     }
 }
 
-pub(super) fn write(diagram: &Diagram) -> String {
-    let (flow, layout) = arrange(diagram);
+pub(super) fn write(diagram: &Diagram, budget: &Budget) -> Result<String, Stop> {
+    let (flow, layout) = arrange(diagram, budget)?;
     let mut body = String::new();
     let (header_width, top) = header(&mut body, diagram);
     let _ = writeln!(body, "<g transform=\"translate({MARGIN} {top})\">");
     for (edge, route) in diagram.edges.iter().zip(&layout.routes) {
+        budget.check()?;
         let cells: Vec<_> = route.iter().map(|&cell| layout.cells[cell]).collect();
         link(&mut body, edge.link, &curve(&cells, flow));
     }
@@ -62,20 +59,25 @@ pub(super) fn write(diagram: &Diagram) -> String {
     }
     let (width, height) = flow.turn((layout.size.along, layout.size.across));
     let (width, height) = ((width + MARGIN).max(header_width) + MARGIN, top + height + MARGIN);
-    format!(
+    Ok(format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" \
          viewBox=\"0 0 {width:.0} {height:.0}\" font-family=\"'DejaVu Sans Mono', Menlo, Consolas, monospace\" \
          font-size=\"12\" fill=\"#1f2328\">\n<title>{}</title>\n{DEFINITIONS}\n\
          <rect width=\"100%\" height=\"100%\" fill=\"#ffffff\"/>\n{body}</g>\n</svg>\n",
         escaped(&diagram.title.join(" "))
-    )
+    ))
 }
 
-fn arrange(diagram: &Diagram) -> (Flow, Layout) {
-    let rightward = Flow::Rightward.lay_out(diagram);
-    let width = rightward.1.size.along;
-    let downward = (width > COMFORTABLE_WIDTH).then(|| Flow::Downward.lay_out(diagram));
-    downward.filter(|(_, layout)| layout.size.across < width / 2.0).unwrap_or(rightward)
+fn arrange(diagram: &Diagram, budget: &Budget) -> Result<(Flow, Layout), Stop> {
+    let rightward = Flow::Rightward.lay_out(diagram, budget)?;
+    let width = rightward.size.along;
+    if width > COMFORTABLE_WIDTH {
+        let downward = Flow::Downward.lay_out(diagram, budget)?;
+        if downward.size.across < width / 2.0 {
+            return Ok((Flow::Downward, downward));
+        }
+    }
+    Ok((Flow::Rightward, rightward))
 }
 
 /// Draws the title and the legend. Returns their right edge, and where the rest may start.

@@ -1,22 +1,9 @@
 //! Users' text, made fit for a label.
 
+use cool_lang::visible;
 use unicode_width::UnicodeWidthChar;
 
 const MOST_LINES: usize = 4;
-
-/// Spells out the characters that XML forbids, or that would break or reorder a line.
-pub(super) fn visible(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for c in text.chars() {
-        let is_special = matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}');
-        if c.is_control() || is_special {
-            shown.extend(c.escape_default());
-        } else {
-            shown.push(c);
-        }
-    }
-    shown
-}
 
 /// The width of a text in a fixed-width font.
 pub(super) fn columns(text: &str) -> usize {
@@ -30,7 +17,7 @@ fn char_columns(c: char) -> usize {
 /// A few visible lines of at most `width` columns, broken at spaces where there are any.
 pub(super) fn wrap(text: &str, width: usize) -> Vec<String> {
     let text = visible(text);
-    let (mut lines, mut rest) = (Vec::new(), text.as_str());
+    let (mut lines, mut rest) = (Vec::new(), &*text);
     loop {
         let mut used = 0;
         // Combining marks have no width, so the count of characters is bounded too.

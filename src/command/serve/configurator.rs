@@ -5,8 +5,10 @@ use super::protocol::{Change, Refusal, Reply, Request};
 use super::transcript::Transcript;
 use crate::model::Model;
 use crate::saved;
+use crate::session::stop_clock;
+use crate::terminal::Terminal;
 use axum::http::StatusCode;
-use cool_lang::{Error, Moment, Result, suggest, term_value};
+use cool_lang::{Moment, Result, term_value};
 use cool_stdlib::{derivation, describe, refusal, truth};
 use cool_tms::{Inference, Prop, Reason, Term, Truth};
 use serde_json::{Value, json};
@@ -31,21 +33,27 @@ pub(super) struct Configurator<'m> {
 }
 
 impl<'m> Configurator<'m> {
-    pub(super) fn new(model: Model<'m>, title: String) -> Self {
-        let transcript = Transcript::default();
+    pub(super) fn new(model: Model<'m>, title: String, terminal: &Terminal) -> Self {
+        let transcript = Transcript::new(terminal);
         model.machine.world.host = Box::new(transcript.clone());
         let (outline, past, future) = Default::default();
-        let mut configurator = Self { model, title, outline, transcript, past, future };
-        configurator.stop_clock();
-        configurator
+        stop_clock(&mut model.machine.world);
+        Self { model, title, outline, transcript, past, future }
     }
 
     pub(super) fn answer(&mut self, request: Request) -> Reply {
         self.model.machine.world.start_metering();
-        self.outline.refresh(self.model.world());
-        let reply = match request {
+        let reply = self.reply_to(request);
+        // A deadline that passed between requests would make Ctrl-C look like a failure.
+        stop_clock(&mut self.model.machine.world);
+        reply
+    }
+
+    fn reply_to(&mut self, request: Request) -> Reply {
+        self.outline.refresh(self.model.world())?;
+        match request {
             Request::Outline => Ok(self.outline.to_json(&self.title).to_string()),
-            Request::Save => Ok(saved::write(&self.model)),
+            Request::Save => Ok(saved::write(&self.model)?),
             Request::Why(name) => self.why(&name),
             Request::State => {
                 self.state(Vec::new()).map(|state| self.with_history(state)).map_err(Refusal::from)
@@ -53,17 +61,7 @@ impl<'m> Configurator<'m> {
             Request::Change(change) => self.change(change),
             Request::Undo => self.undo(),
             Request::Redo => self.redo(),
-        };
-        self.stop_clock();
-        reply
-    }
-
-    /// A deadline that passed between requests would make Ctrl-C look like a failure.
-    fn stop_clock(&mut self) {
-        let world = &mut self.model.machine.world;
-        let time = world.limits.time.take();
-        world.start_metering();
-        world.limits.time = time;
+        }
     }
 
     /// Does `work`, which gives warnings, and returns the way back and the new state.
@@ -78,7 +76,7 @@ impl<'m> Configurator<'m> {
         match work(self).and_then(|warnings| Ok(self.state(warnings)?)) {
             Ok(state) => Ok((before, state)),
             Err(refusal) => {
-                self.stop_clock();
+                stop_clock(&mut self.model.machine.world);
                 self.go_to(&before);
                 Err(refusal)
             }
@@ -160,8 +158,10 @@ impl<'m> Configurator<'m> {
         let message = format!("`{}` is ruled out by {culprit}", world.term_name(term));
         let mut conflict = Refusal::new(StatusCode::CONFLICT, message);
         conflict.body["steps"] = self.steps(term)?;
-        conflict.body["repairs"] =
-            repairs.into_iter().map(|repair| saved::choices(&self.model, repair)).collect();
+        conflict.body["repairs"] = repairs
+            .into_iter()
+            .map(|repair| saved::choices(&self.model, repair))
+            .collect::<Result<_>>()?;
         Ok(conflict)
     }
 
@@ -189,17 +189,13 @@ impl<'m> Configurator<'m> {
     }
 
     fn option(&self, name: &str) -> Result<Prop, Refusal> {
-        self.outline.find(name).ok_or_else(|| {
-            let world = self.model.world();
-            let known = world.tms.propositions().map(|prop| world.proposition_name(prop));
-            let error = Error::new(format!("the model has no feature `{name}`"));
-            Refusal::of(StatusCode::NOT_FOUND, &error.help(suggest(name, known)))
-        })
+        let missing = || Refusal::of(StatusCode::NOT_FOUND, &self.model.no_such_feature(name));
+        self.outline.find(name).ok_or_else(missing)
     }
 
     fn state(&mut self, warnings: Vec<String>) -> Result<Value> {
         let world = self.model.world();
-        self.outline.refresh(world);
+        self.outline.refresh(world)?;
         let value = |prop: Option<Prop>| {
             Ok(match prop.map(|prop| truth(world, prop.into())).transpose()? {
                 Some(Truth::True) => Value::Bool(true),
@@ -210,7 +206,7 @@ impl<'m> Configurator<'m> {
         Ok(json!({
             "edition": self.outline.edition,
             "values": self.outline.props().map(value).collect::<Result<Value>>()?,
-            "choices": saved::choices(&self.model, world.tms.hypotheses()),
+            "choices": saved::choices(&self.model, world.tms.hypotheses())?,
             "output": self.transcript.text(),
             "warnings": warnings,
         }))

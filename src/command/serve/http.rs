@@ -9,6 +9,7 @@ use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
 use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodRouter, get, post};
+use cool_lang::visible_json;
 use std::io;
 use std::net::TcpListener;
 use tokio::sync::{mpsc, oneshot};
@@ -110,7 +111,7 @@ async fn ask(queue: Queue, request: Request) -> Result<Response, Refusal> {
     let (sender, reply) = oneshot::channel();
     queue.send((request, sender)).await.map_err(|_| gone())?;
     let json = reply.await.map_err(|_| gone())??;
-    Ok(([(header::CONTENT_TYPE, JSON)], json).into_response())
+    Ok(([(header::CONTENT_TYPE, JSON)], visible_json(&json).into_owned()).into_response())
 }
 
 async fn guard(State(port): State<u16>, request: extract::Request, next: Next) -> Response {
@@ -150,6 +151,7 @@ fn text(headers: &HeaderMap, name: HeaderName) -> &str {
 
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
-        (self.status, [(header::CONTENT_TYPE, JSON)], self.body.to_string()).into_response()
+        let json = visible_json(&self.body.to_string()).into_owned();
+        (self.status, [(header::CONTENT_TYPE, JSON)], json).into_response()
     }
 }

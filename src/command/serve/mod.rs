@@ -10,8 +10,8 @@ mod transcript;
 
 use crate::arguments::Settings;
 use crate::model::Model;
-use crate::session::{answer, with_machine};
-use crate::terminal::Terminal;
+use crate::session::with_machine;
+use crate::terminal::ProgramOutput;
 use configurator::Configurator;
 use cool_lang::{Error, Machine};
 use signal_hook::consts::SIGINT;
@@ -31,7 +31,7 @@ pub(crate) struct Service {
 }
 
 pub(crate) fn serve(service: &Service, settings: &Settings) -> ExitCode {
-    with_machine(Machine::new, Terminal::aside(), settings, |machine| {
+    with_machine(Machine::new, ProgramOutput::Aside, settings, |machine, terminal| {
         let cannot_listen = |error| cannot_listen(service.port, &error);
         // A busy port is reported before a large model is read.
         let listener =
@@ -41,11 +41,11 @@ pub(crate) fn serve(service: &Service, settings: &Settings) -> ExitCode {
         let jobs = http::start(listener).map_err(cannot_listen)?;
         // Nothing is left to write out, so Ctrl-C ends the process whatever it is doing.
         let _ = signal_hook::flag::register_conditional_shutdown(SIGINT, 0, Arc::new(true.into()));
-        answer(model.machine, &format!("http://{address}/\n"))?;
-        model.machine.world.host.note("Open that address in a browser. Ctrl-C stops the server.\n");
+        terminal.answer(&format!("http://{address}/\n"))?;
+        terminal.tell("Open that address in a browser. Ctrl-C stops the server.\n");
 
         let title = service.model.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        let mut configurator = Configurator::new(model, title);
+        let mut configurator = Configurator::new(model, title, terminal);
         for (request, reply) in jobs {
             // The client may have gone.
             let _ = reply.send(configurator.answer(request));

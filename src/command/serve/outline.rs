@@ -1,6 +1,6 @@
 //! The options as a tree: by feature tree, or by object and choice slot.
 
-use cool_lang::World;
+use cool_lang::{Result, World};
 use cool_objects::Value;
 use cool_tms::{Prop, Term};
 use serde_json::json;
@@ -26,17 +26,19 @@ pub(super) struct Outline {
 
 impl Outline {
     /// Starts afresh if the options are not those listed: a daemon may make more.
-    pub(super) fn refresh(&mut self, world: &World) {
+    pub(super) fn refresh(&mut self, world: &World) -> Result<()> {
         if self.edition.is_empty() || !self.props().flatten().eq(world.tms.propositions()) {
-            *self = Self::of(world);
+            *self = Self::of(world)?;
         }
+        Ok(())
     }
 
-    fn of(world: &World) -> Self {
+    fn of(world: &World) -> Result<Self> {
         let mut outline = Self::default();
         let (mut headings, mut features) = (HashMap::new(), HashMap::new());
         for prop in world.tms.propositions() {
-            let name = world.proposition_name(prop);
+            world.check_interrupt()?;
+            let name = world.exact_name(prop);
             let above = world.heap.propositions[prop.index()].parent.as_term();
             let mut parent =
                 above.and_then(|bits| features.get(&Term::from_bits(bits).prop()).copied());
@@ -55,7 +57,7 @@ impl Outline {
         let mut hasher = DefaultHasher::new();
         outline.rows.hash(&mut hasher);
         outline.edition = format!("{:016x}", hasher.finish());
-        outline
+        Ok(outline)
     }
 
     pub(super) fn find(&self, name: &str) -> Option<Prop> {

@@ -2,6 +2,7 @@
 
 use crate::saved;
 use axum::http::StatusCode;
+use cool_budget::Budget;
 use cool_lang::{Error, ErrorKind};
 use serde_json::{Value, json};
 
@@ -81,7 +82,8 @@ pub(super) fn choose(body: &str) -> Result<Request, Refusal> {
 }
 
 pub(super) fn load(body: &str) -> Result<Request, Refusal> {
-    let choices = saved::parse("the upload", body)
+    // This is not the machine's thread, and the body's size is bounded already.
+    let choices = saved::parse("the upload", body, &Budget::default())
         .map_err(|error| Refusal::of(StatusCode::BAD_REQUEST, &error))?;
     Ok(Request::Change(Change::Load(choices)))
 }

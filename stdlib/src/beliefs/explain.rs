@@ -2,7 +2,7 @@
 
 use super::terms::term_list;
 use super::{Origin, refusal};
-use cool_lang::{Builtin, Error, ErrorKind, Result, World};
+use cool_lang::{Builtin, Error, ErrorKind, Result, World, visible_lines};
 use cool_objects::Value;
 use cool_tms::{Contradiction, Inference, Note, Reason, Term, Truth};
 use rustc_hash::FxHashSet;
@@ -21,7 +21,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
                 true => crate::rules::why_fact(machine, args[0])?,
                 false => why(&machine.world, machine.world.term(args[0])?)?,
             };
-            machine.world.write(&text).map(|()| Value::NIL)
+            machine.world.write(&visible_lines(&text)).map(|()| Value::NIL)
         },
     ),
     Builtin::new(

@@ -2,7 +2,7 @@
 //! only when someone asks.
 
 use super::relations::current_relation;
-use cool_lang::{ChoiceSlot, Machine, Span, World};
+use cool_lang::{ChoiceSlot, Machine, Span, World, visible};
 use cool_objects::Value;
 use cool_tms::{Note, Term};
 
@@ -99,7 +99,7 @@ impl Origin {
     /// ` at traffic.cool:12`, if it has a place.
     pub(crate) fn place(self, world: &World) -> String {
         let place = self.span.map(|span| world.sources.locate(span));
-        place.map_or(String::new(), |place| format!(" at {}:{}", place.file, place.line))
+        place.map_or(String::new(), |place| format!(" at {}:{}", visible(place.file), place.line))
     }
 
     /// `ThreeLights at traffic.cool:12`.
@@ -134,7 +134,7 @@ impl Origin {
             }
             Because::Cardinality(feature) => format!("\"the cardinality under {}\"", name(feature)),
         };
-        what + &self.place(world)
+        visible(&what).into_owned() + &self.place(world)
     }
 
     /// Its source text, on one line.

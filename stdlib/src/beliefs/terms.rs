@@ -66,7 +66,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "(find-proposition name)",
         "The proposition of that name, or `nil`.",
         |world, args| {
-            Ok(world.find_proposition(&world.plain(args[0])).map_or(Value::NIL, term_value))
+            Ok(world.find_proposition(&world.plain(args[0]))?.map_or(Value::NIL, term_value))
         },
     ),
 ];

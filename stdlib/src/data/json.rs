@@ -3,8 +3,9 @@
 use super::number::Number;
 use super::sequence::new_string;
 use super::strings::text_of;
-use cool_lang::{Builtin, Error, Result, Style, World};
+use cool_lang::{Builtin, Error, Result, Style, World, visible_json};
 use cool_objects::{Symbol, Value};
+use cool_tms::Term;
 
 /// The encoder recurses this deep at most.
 const MOST_DEPTH: usize = 512;
@@ -123,14 +124,16 @@ impl Encoder<'_> {
     /// Any value as a JSON string: a string or a symbol by its text, the rest as printed.
     fn name(&mut self, value: Value) -> Result<()> {
         let mut text = String::new();
-        match value.as_symbol() {
-            Some(_) => text.push_str(text_of(self.world, value)?),
+        match value.as_term().map(Term::from_bits) {
+            Some(term) if term.is_positive() => text = self.world.exact_name(term.prop()),
+            Some(term) => text = format!("(not {})", self.world.exact_name(term.prop())),
+            None if value.as_symbol().is_some() => text.push_str(text_of(self.world, value)?),
             None => self.world.print(&mut text, value, Style::Plain)?,
         }
         self.out.push('"');
         for piece in self.world.in_pieces(&text) {
             let quoted = serde_json::Value::from(piece?).to_string();
-            self.out += &quoted[1..quoted.len() - 1];
+            self.out += &visible_json(&quoted[1..quoted.len() - 1]);
             // A control character takes six bytes. This is the size that `new_string` asks for.
             self.world.check_size(2 * self.out.len())?;
         }

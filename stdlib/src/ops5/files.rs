@@ -5,7 +5,7 @@
 use super::atoms::{text_of, value_of};
 use super::session::Layout;
 use cool_formats::ops5::{Token, read_input};
-use cool_lang::{Error, Result, World};
+use cool_lang::{Error, Result, World, io_error, visible_lines};
 use cool_objects::Value;
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
@@ -136,7 +136,7 @@ impl Writer {
     fn save(&self, world: &mut World) -> Result<()> {
         let Some(path) = &self.path else { return Ok(()) };
         let written = world.host.write_file(Path::new(path), &self.text);
-        written.map_err(|error| Error::new(format!("cannot write {path}: {error}")))
+        written.map_err(|error| io_error(&format!("cannot write {path}"), &error))
     }
 }
 
@@ -185,7 +185,7 @@ impl Files {
             "in" => {
                 let text = world.host.read_file(Path::new(&path));
                 let text =
-                    text.map_err(|error| Error::new(format!("cannot read {path}: {error}")))?;
+                    text.map_err(|error| io_error(&format!("cannot read {path}"), &error))?;
                 self.readers.insert(name, Reader { text, ..Reader::default() });
             }
             "out" => {
@@ -258,7 +258,7 @@ impl Files {
     pub(super) fn trace(&mut self, world: &mut World, line: &str) -> Result<()> {
         let writer = self.writer(world, self.default_trace);
         let start = if writer.column > 0 { "\n" } else { "" };
-        writer.push(&format!("{start}{line}\n"), Printed::Layout);
+        writer.push(&format!("{start}{}\n", visible_lines(line)), Printed::Layout);
         writer.end(world)
     }
 

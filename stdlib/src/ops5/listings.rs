@@ -21,7 +21,7 @@ pub(super) fn answer(world: &mut World, lines: impl IntoIterator<Item = String>)
     }
     lines.into_iter().try_for_each(|line| {
         world.check_interrupt()?;
-        world.write(&(line + "\n"))
+        world.write_line(&line)
     })
 }
 

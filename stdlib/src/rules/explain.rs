@@ -4,7 +4,7 @@ use super::definitions::{Definition, rule_named};
 use super::facts::catch_up;
 use crate::beliefs::{MOST_STEPS, Origin, indentation};
 use crate::ops5::{Production, tuple_text};
-use cool_lang::{Builtin, Machine, Result, World};
+use cool_lang::{Builtin, Machine, Result, World, visible_lines};
 use cool_objects::{SlotKind, Value};
 use cool_rules::{Condition, Element, Match, Rule, partial_matches};
 use rustc_hash::FxHashSet;
@@ -18,7 +18,7 @@ pub(super) const BUILTINS: &[Builtin] = &[Builtin::control(
     |machine, args| {
         machine.world.check_not_matching()?;
         let text = why_not(machine, &*rule_named(&machine.world, args[0])?)?;
-        machine.world.write(&text).map(|()| Value::NIL)
+        machine.world.write(&visible_lines(&text)).map(|()| Value::NIL)
     },
 )];
 

@@ -1,15 +1,16 @@
 //! A line on the terminal that says what long work is doing.
 
+use cool_lang::visible;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::time::Duration;
 
 /// Work that ends sooner shows nothing.
 const DELAY: Duration = Duration::from_millis(300);
 
-pub(crate) struct Progress(ProgressBar);
+pub(super) struct Progress(ProgressBar);
 
 impl Progress {
-    pub(crate) fn start() -> Self {
+    pub(super) fn start() -> Self {
         let style = ProgressStyle::with_template("{spinner} {wide_msg} {elapsed}");
         let bar = ProgressBar::hidden()
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
@@ -24,8 +25,8 @@ impl Progress {
         Self(bar)
     }
 
-    pub(crate) fn show(&self, activity: &str) {
-        self.0.set_message(activity.to_owned());
+    pub(super) fn show(&self, activity: &str) {
+        self.0.set_message(visible(activity).into_owned());
     }
 }
 

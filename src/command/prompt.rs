@@ -1,15 +1,13 @@
 //! The prompt.
 
-mod editor;
-
 use crate::arguments::Settings;
 use crate::run::load_files;
-use crate::session::{report, with_machine};
-use crate::terminal::{Terminal, is_interactive};
+use crate::session::{stop_clock, with_machine};
+use crate::terminal::{ProgramOutput, Terminal};
 use cool_lang::{ErrorKind, Form, Machine, Reading, Result, Style};
 use cool_objects::Value;
 use cool_stdlib::{Format, load_text};
-use editor::Editor;
+use std::io;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -25,10 +23,8 @@ enum Typed {
 }
 
 pub(crate) fn prompt(files: &[PathBuf], settings: &Settings) -> ExitCode {
-    // The editor takes over Ctrl-C when it is made, so the machine must claim that after it.
-    let mut editor = is_interactive().then(Editor::new).flatten();
-    with_machine(Machine::new, Terminal::new(), settings, |machine| {
-        if editor.is_some() {
+    with_machine(Machine::new, ProgramOutput::Standard, settings, |machine, terminal| {
+        if terminal.is_interactive() {
             machine.world.write_line(concat!(
                 "COOL ",
                 env!("CARGO_PKG_VERSION"),
@@ -37,16 +33,13 @@ pub(crate) fn prompt(files: &[PathBuf], settings: &Settings) -> ExitCode {
         }
         let loaded = load_files(machine, files, settings);
         let language = *loaded.as_ref().unwrap_or(&Format::Cool);
-        carry_on(machine, loaded.map(drop))?;
+        carry_on(machine, terminal, loaded.map(drop))?;
         let (mut text, mut depth) = (String::new(), 0);
         loop {
+            stop_clock(&mut machine.world);
+            let typed =
+                read(machine, terminal, if text.is_empty() { PROMPT } else { CONTINUATION })?;
             machine.world.start_metering();
-            let typed = match &mut editor {
-                Some(editor) => {
-                    editor.read(&machine.world, if text.is_empty() { PROMPT } else { CONTINUATION })
-                }
-                None => machine.world.read_line()?.map_or(Typed::End, Typed::Line),
-            };
             match &typed {
                 Typed::Line(line) => {
                     text += line;
@@ -62,10 +55,10 @@ pub(crate) fn prompt(files: &[PathBuf], settings: &Settings) -> ExitCode {
                 }
                 Typed::End => {}
             }
-            editor.iter_mut().for_each(|editor| editor.remember(&text));
+            terminal.remember(&text);
             depth = 0;
             let evaluated = evaluate(machine, std::mem::take(&mut text), language);
-            carry_on(machine, evaluated)?;
+            carry_on(machine, terminal, evaluated)?;
             if matches!(typed, Typed::End) {
                 return Ok(ExitCode::SUCCESS);
             }
@@ -73,15 +66,38 @@ pub(crate) fn prompt(files: &[PathBuf], settings: &Settings) -> ExitCode {
     })
 }
 
+fn read(machine: &mut Machine, terminal: &Terminal, prompt: &str) -> Result<Typed> {
+    if !terminal.is_interactive() {
+        return Ok(machine.world.read_line()?.map_or(Typed::End, Typed::Line));
+    }
+    Ok(match terminal.read_entry(prompt, &machine.world) {
+        Ok(Some(line)) => Typed::Line(line),
+        Ok(None) => Typed::End,
+        Err(error) => {
+            let is_stopped = machine.world.check_interrupt().is_err();
+            match error.kind() {
+                io::ErrorKind::Interrupted | io::ErrorKind::InvalidData => Typed::Cancelled,
+                _ if is_stopped => Typed::Cancelled,
+                _ => Typed::End,
+            }
+        }
+    })
+}
+
 /// Reports an error that the prompt outlives.
-fn carry_on(machine: &mut Machine, result: Result<()>) -> Result<()> {
+fn carry_on(machine: &mut Machine, terminal: &Terminal, result: Result<()>) -> Result<()> {
+    // The stop that ended the form must not also end its output and its report.
+    machine.world.start_metering();
+    if result.as_ref().is_err_and(|error| error.kind == ErrorKind::Interrupted) {
+        terminal.discard_pasted_lines();
+    }
     if machine.world.column() > 0 {
         machine.world.write("\n")?;
     }
     machine.world.flush()?;
     match result {
         Err(error) if error.kind == ErrorKind::OutputClosed => return Err(error),
-        Err(error) => report(&machine.world.sources, &error),
+        Err(error) => terminal.report(&machine.world.sources, &error),
         Ok(()) => {}
     }
     Ok(())

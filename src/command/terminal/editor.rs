@@ -1,0 +1,171 @@
+//! Line editing, history and completion.
+
+use cool_budget::Budget;
+use cool_lang::{World, visible};
+use rustyline::completion::Completer;
+use rustyline::error::ReadlineError;
+use rustyline::history::FileHistory;
+use rustyline::{CompletionType, Config, Context, Helper};
+use std::collections::BTreeSet;
+use std::io;
+use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
+
+const HISTORY_LENGTH: usize = 1000;
+/// On these the editor would fall back to a plain read, which nothing could end.
+const PLAIN_TERMINALS: [&str; 3] = ["dumb", "cons25", "emacs"];
+
+/// There must be only one: it keeps the keys that were typed ahead.
+pub(super) struct Editor {
+    lines: rustyline::Editor<Names, FileHistory>,
+    /// The file of the prompt's history, once the prompt has been used.
+    history: Option<PathBuf>,
+    budget: Budget,
+}
+
+/// Everything that can be named at present.
+struct Names(BTreeSet<String>);
+
+impl Editor {
+    pub(super) fn new(budget: &Budget) -> Option<Self> {
+        let terminal = std::env::var("TERM").unwrap_or_default().to_lowercase();
+        if PLAIN_TERMINALS.contains(&terminal.as_str()) {
+            return None;
+        }
+        let config = Config::builder()
+            .completion_type(CompletionType::List)
+            .max_history_size(HISTORY_LENGTH)
+            .ok()?;
+        let lines = rustyline::Editor::with_config(config.build()).ok()?;
+        Some(Self { lines, history: None, budget: budget.clone() })
+    }
+
+    /// What is typed at the prompt, where the world's names complete.
+    pub(super) fn read_entry(&mut self, prompt: &str, world: &World) -> io::Result<Option<String>> {
+        if self.history.is_none() {
+            self.history = std::env::var_os("COOL_HISTORY")
+                .map(PathBuf::from)
+                .or_else(|| Some(std::env::home_dir()?.join(".cool_history")));
+            // History is a convenience: the prompt works without a file for it.
+            self.history.iter().for_each(|file| _ = self.lines.load_history(file));
+        }
+        self.lines.set_helper(Some(Names::of(world)));
+        self.read(prompt)
+    }
+
+    /// What is typed for the program.
+    pub(super) fn read_answer(&mut self, question: &str) -> io::Result<Option<String>> {
+        self.lines.set_helper(None);
+        self.read(question)
+    }
+
+    /// Ctrl-C is a key here, and gives an error of the kind `Interrupted`.
+    fn read(&mut self, prompt: &str) -> io::Result<Option<String>> {
+        match until_raised(self.budget.flag(), || self.lines.readline(prompt)) {
+            Ok(line) => Ok(Some(line)),
+            Err(ReadlineError::Eof) => Ok(None),
+            Err(ReadlineError::Interrupted) => Err(io::ErrorKind::Interrupted.into()),
+            Err(error) => {
+                self.budget.check().map_err(io::Error::other)?;
+                Err(match error {
+                    ReadlineError::Io(error) => error,
+                    other => io::Error::other(other),
+                })
+            }
+        }
+    }
+
+    pub(super) fn remember(&mut self, entry: &str) {
+        if self.lines.add_history_entry(entry.trim()).is_ok_and(|is_new| is_new) {
+            self.history.iter().for_each(|file| _ = self.lines.append_history(file));
+        }
+    }
+}
+
+/// Runs the editor, and makes it fail if the flag is raised meanwhile.
+///
+/// The editor offers no way to end a read. So a second thread makes standard input non-blocking,
+/// and then signals a resize, after which the editor reads again and gets an error.
+#[cfg(unix)]
+fn until_raised<T>(flag: &AtomicBool, edit: impl FnOnce() -> T) -> T {
+    use rustix::io::ioctl_fionbio;
+    use rustix::process::{Signal, getpid, kill_process};
+    use std::sync::atomic::Ordering;
+    use std::sync::mpsc::{self, RecvTimeoutError};
+
+    const PATIENCE: std::time::Duration = std::time::Duration::from_millis(50);
+    let (editing, finished) = mpsc::channel::<()>();
+    let watch = move || {
+        let mut has_cut_in = false;
+        while finished.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
+            if flag.load(Ordering::Relaxed) {
+                has_cut_in = true;
+                let _ = ioctl_fionbio(io::stdin(), true);
+                let _ = kill_process(getpid(), Signal::WINCH);
+            }
+        }
+        if has_cut_in {
+            let _ = ioctl_fionbio(io::stdin(), false);
+        }
+    };
+    std::thread::scope(|scope| {
+        scope.spawn(watch);
+        let result = edit();
+        drop(editing);
+        result
+    })
+}
+
+#[cfg(not(unix))]
+fn until_raised<T>(_flag: &AtomicBool, edit: impl FnOnce() -> T) -> T {
+    edit()
+}
+
+impl Names {
+    fn of(world: &World) -> Self {
+        let mut names: BTreeSet<_> =
+            world.operator_names().chain(world.variable_names()).map(String::from).collect();
+        for class in world.classes.all().map(|class| &world.classes[class]) {
+            names.insert(world.heap.name(class.name).into());
+            for &member in
+                class.methods.keys().chain(class.slots.iter().map(|slot| &slot.spec.name))
+            {
+                names.insert(world.heap.name(member).into());
+            }
+        }
+        // The editor lists and inserts a name as it is.
+        names.retain(|name| visible(name) == **name);
+        Self(names)
+    }
+}
+
+impl Completer for Names {
+    type Candidate = String;
+
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &Context,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
+        let prefix = line[..cursor]
+            .rsplit(|c: char| c.is_whitespace() || "()'`,#~/$:\"".contains(c))
+            .next()
+            .unwrap_or_default();
+        let matches = self
+            .0
+            .range(prefix.to_owned()..)
+            .take_while(|name| !prefix.is_empty() && name.starts_with(prefix));
+        Ok((cursor - prefix.len(), matches.cloned().collect()))
+    }
+}
+
+impl Helper for Names {}
+
+impl rustyline::highlight::Highlighter for Names {}
+
+impl rustyline::validate::Validator for Names {}
+
+impl rustyline::hint::Hinter for Names {
+    type Hint = String;
+}

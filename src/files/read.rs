@@ -1,0 +1,114 @@
+//! Reading files and piped lines as text, within the memory limit.
+
+use super::Files;
+use super::polled::{Polled, open_to_read};
+use cool_formats::{DecodeProblem, decode, decode_owned};
+use std::collections::VecDeque;
+use std::io::{self, BufRead, Read};
+use std::path::Path;
+
+/// Enough of a file to tell whether it is text.
+const SAMPLE: u64 = 64 << 10;
+
+impl Files {
+    /// A file's text, decoded, with `\n` for every line end.
+    pub fn read(&self, path: &Path) -> io::Result<String> {
+        let file = open_to_read(path)?;
+        let size = file.metadata().ok().filter(|data| data.is_file()).map_or(0, |data| data.len());
+        self.read_all(Polled::new(file, &self.budget), size)
+    }
+
+    /// All of a source, whose size is 0 if that is unknown.
+    fn read_all(&self, source: impl Read, size: u64) -> io::Result<String> {
+        self.admit(size)?;
+        let (mut source, mut bytes) = (self.bound(source), Vec::new());
+        let sampled = source.by_ref().take(SAMPLE).read_to_end(&mut bytes)? as u64;
+        if sampled == SAMPLE {
+            if bytes.contains(&0)
+                && let Err(error) = decode(&bytes, self.encoding)
+                && matches!(error.problem, DecodeProblem::Binary(_))
+            {
+                // A device that never ends is measured, but not kept.
+                if size == 0 {
+                    self.admit(sampled + io::copy(&mut source, &mut io::sink())?)?;
+                }
+                return Err(io::Error::other(error));
+            }
+            bytes.try_reserve_exact(size.saturating_sub(sampled) as usize)?;
+            source.read_to_end(&mut bytes)?;
+        }
+        self.admit(bytes.len() as u64)?;
+        decode_owned(bytes, self.encoding).map_err(io::Error::other)
+    }
+
+    /// A source that ends one byte past the limit.
+    fn bound<R: Read>(&self, source: R) -> io::Take<R> {
+        source.take((self.most_bytes as u64).saturating_add(1))
+    }
+
+    fn admit(&self, size: u64) -> io::Result<()> {
+        if size <= self.most_bytes as u64 {
+            return Ok(());
+        }
+        let units = [("GiB", 1 << 30), ("MiB", 1 << 20), ("KiB", 1 << 10)];
+        let whole = units.into_iter().find(|(_, scale)| self.most_bytes.is_multiple_of(*scale));
+        let (unit, scale) = whole.unwrap_or(("bytes", 1));
+        let limit = self.most_bytes / scale;
+        let message = format!("it is larger than the memory limit of {limit} {unit}");
+        Err(io::Error::new(io::ErrorKind::FileTooLarge, message))
+    }
+}
+
+/// The lines of a stream, decoded as they arrive.
+pub struct Lines<R> {
+    source: R,
+    files: Files,
+    /// The start of a line, which is kept if the wait for its end is cut short.
+    unfinished: Vec<u8>,
+    waiting: VecDeque<String>,
+    count: usize,
+}
+
+impl<R: BufRead> Lines<R> {
+    /// Reads `source` with the encoding and the limit of `files`.
+    pub fn new(source: R, files: &Files) -> Self {
+        let files = files.clone();
+        Self { source, files, unfinished: Vec::new(), waiting: VecDeque::new(), count: 0 }
+    }
+
+    /// The next line with its line end, or `None` at the end.
+    pub fn next_line(&mut self) -> io::Result<Option<String>> {
+        if self.waiting.is_empty() {
+            let text = self.receive()?;
+            self.waiting.extend(text.split_inclusive('\n').map(String::from));
+            self.count += self.waiting.len();
+        }
+        Ok(self.waiting.pop_front())
+    }
+
+    /// All the text that has not been taken as lines.
+    pub fn rest(&mut self) -> io::Result<String> {
+        let unfinished = std::mem::take(&mut self.unfinished);
+        let mut text = self.files.read_all(unfinished.chain(&mut self.source), 0)?;
+        text.insert_str(0, &self.waiting.drain(..).collect::<String>());
+        Ok(text)
+    }
+
+    fn receive(&mut self) -> io::Result<String> {
+        // In UTF-16 a byte 10 need not end a line, so that is read whole.
+        if self.count == 0 && self.unfinished.is_empty() {
+            match self.source.fill_buf()? {
+                [] => return Ok(String::new()),
+                [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [0, ..] | [_, 0, ..] => return self.rest(),
+                _ => {}
+            }
+        }
+        self.files.bound(&mut self.source).read_until(b'\n', &mut self.unfinished)?;
+        let bytes = std::mem::take(&mut self.unfinished);
+        self.files.admit(bytes.len() as u64)?;
+        decode_owned(bytes, self.files.encoding).map_err(|mut error| {
+            error.line += self.count;
+            io::Error::other(error)
+        })
+    }
+}
