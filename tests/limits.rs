@@ -186,6 +186,13 @@ fn a_message_shows_only_the_start_of_a_huge_value() {
     assert!(error.message().ends_with("0 0 0 ..."), "{error}");
 }
 
+#[test]
+fn a_report_cites_a_huge_line_without_showing_it() {
+    let error = runtime(|_| {}).eval(&format!("{}(car 1)", "1 ".repeat(50_000))).unwrap_err();
+    let report = error.report();
+    assert!(report.contains("<eval>:1:100001") && !report.contains("1 1 1"), "{report}");
+}
+
 /// Every file has the same text.
 struct OneText(String);
 

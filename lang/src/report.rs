@@ -1,8 +1,11 @@
 //! An error as text: the message, the source line, and the call trace.
 
 use crate::{Call, Condition, Sources, Span, visible, visible_lines};
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use std::fmt::Write;
+
+/// Showing a line takes time in proportion to its length, so a longer one is only cited.
+const LONGEST_LINE_SHOWN: usize = 1 << 16;
 
 impl Sources {
     /// `file:line:column`.
@@ -16,7 +19,11 @@ impl Sources {
         let message = visible_lines(&error.message);
         let (headline, details) = message.split_once('\n').unwrap_or((&message, ""));
         let mut group = Group::with_title(Level::ERROR.primary_title(headline));
-        if let Some(place) = error.span.map(|span| self.locate(span)) {
+        let place = error.span.map(|span| self.locate(span));
+        if let Some(place) = place.as_ref().filter(|place| place.text.len() > LONGEST_LINE_SHOWN) {
+            let origin = Origin::path(visible(place.file));
+            group = group.element(origin.line(place.line).char_column(place.column));
+        } else if let Some(place) = place {
             let shifted = |offset: usize| visible_lines(&place.text[..offset]).len();
             let marked = shifted(place.range.start)..shifted(place.range.end);
             group = group.element(

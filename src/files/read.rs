@@ -2,7 +2,7 @@
 
 use super::Files;
 use super::polled::{Polled, open_to_read};
-use cool_formats::{DecodeProblem, decode, decode_owned};
+use cool_formats::{DecodeProblem, Failure, decode, decode_owned, decode_within};
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
 use std::path::Path;
@@ -38,7 +38,10 @@ impl Files {
             source.read_to_end(&mut bytes)?;
         }
         self.admit(bytes.len() as u64)?;
-        decode_owned(bytes, self.encoding).map_err(io::Error::other)
+        decode_within(bytes, self.encoding, &self.budget).map_err(|failure| match failure {
+            Failure::Mistake(error) => io::Error::other(error),
+            Failure::Stopped(stop) => io::Error::other(stop),
+        })
     }
 
     /// A source that ends one byte past the limit.
