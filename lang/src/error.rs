@@ -60,6 +60,8 @@ pub struct Condition {
     pub trace: Vec<Call>,
     /// If the clauses and premises allow nothing: those that are to blame, in words.
     pub conflict: Vec<String>,
+    /// Whether that list was cut down as far as it goes.
+    pub is_conflict_minimal: bool,
 }
 
 impl Foreign for Condition {
@@ -100,6 +102,7 @@ impl Error {
             span: None,
             trace: vec![],
             conflict: vec![],
+            is_conflict_minimal: true,
         }
         .into()
     }

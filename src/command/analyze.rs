@@ -8,6 +8,7 @@ use crate::terminal::ProgramOutput;
 use cool_budget::Budget;
 use cool_formats::dimacs;
 use cool_lang::{Machine, Result, visible, visible_json, visible_lines};
+use cool_stdlib::refusal;
 use serde_json::json;
 use std::process::ExitCode;
 
@@ -19,6 +20,10 @@ pub(crate) fn analyze(Analysis { model: file, json }: &Analysis, settings: &Sett
             model.call("retract-all", &[])?;
             model.standing()
         });
+        // A limit may strike while the conflict is cut down. The verdict is known, and is still due.
+        if standing.as_ref().is_err_and(|error| !error.conflict.is_empty()) {
+            machine.world.start_metering();
+        }
         let features = machine.world.tms.propositions().count();
         let (budget, name) = (machine.world.budget(), file.to_string_lossy());
         let name = visible(&name);
@@ -34,7 +39,7 @@ pub(crate) fn analyze(Analysis { model: file, json }: &Analysis, settings: &Sett
             }
             Err(error) if error.conflict.is_empty() => return Err(error),
             Err(void) if *json => {
-                let report = json!({ "satisfiable": false, "features": features, "core": [], "dead": [], "conflict": void.conflict });
+                let report = json!({ "satisfiable": false, "features": features, "core": [], "dead": [], "conflict": void.conflict, "minimal": void.is_conflict_minimal });
                 json::pretty(&report, budget)?
             }
             Err(void) => {
@@ -69,7 +74,7 @@ pub(crate) fn listing(heading: &str, names: &[String], budget: &Budget) -> Resul
 pub(crate) fn export(Export { model: file, output, .. }: &Export, settings: &Settings) -> ExitCode {
     with_machine(Machine::new, ProgramOutput::Aside, settings, |machine, terminal| {
         let model = Model::open(machine, file, settings)?;
-        let cnf = model.world().tms.export();
+        let cnf = model.world().tms.try_export().map_err(|error| refusal(model.world(), error))?;
         let names = model.names(cnf.props.iter().copied())?;
         let text = dimacs::write(&names, cnf.variables, &cnf.clauses);
         // A name with a character that needs spelling out has been written as a JSON string.

@@ -272,7 +272,7 @@ impl Tms {
         }
     }
 
-    fn proposed_id(&self) -> ConstraintId {
+    pub(crate) fn proposed_id(&self) -> ConstraintId {
         ConstraintId(self.next_constraint)
     }
 }

@@ -1,6 +1,6 @@
 //! Why a call failed.
 
-use crate::Contradiction;
+use crate::{Contradiction, Stop};
 
 /// A failed call. The beliefs are as they were before the change began.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -18,4 +18,13 @@ pub enum Error {
     /// The [interrupt flag](crate::Tms::set_interrupt) was set before the answer was found.
     #[error("reasoning was interrupted, so the answer is unknown")]
     Interrupted,
+    /// A limit of the [budget](crate::Tms::set_budget) was reached before the answer was found.
+    #[error("{0}, so the answer is unknown")]
+    Exhausted(Stop),
+}
+
+impl From<Stop> for Error {
+    fn from(stop: Stop) -> Self {
+        if stop == Stop::Interrupted { Self::Interrupted } else { Self::Exhausted(stop) }
+    }
 }

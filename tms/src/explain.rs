@@ -22,7 +22,7 @@ pub enum Reason {
     /// The clause or formula with this note forces the term, given the earlier steps.
     Clause(Note),
     /// Given the earlier steps, every case that the constraints with these notes allow has the
-    /// term. The notes are distinct, and none can be spared.
+    /// term. The notes are distinct, and in a [minimal](Proof::is_minimal) proof none can be spared.
     Cases(Vec<Note>),
 }
 
@@ -44,6 +44,17 @@ pub struct Derivation {
     pub steps: Vec<Inference>,
 }
 
+/// A [`Derivation`], and how far it has been cut down.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Proof {
+    /// Each step once, after those that it follows from. The goal is last.
+    pub steps: Vec<Inference>,
+    /// In complete mode, proofs are cut down to minimal sets of hypotheses and constraints, for a
+    /// bounded number of steps. This is `false` if those ran out. The proof holds either way.
+    pub is_minimal: bool,
+}
+
 /// A proof that a change conflicts with the clauses and premises alone.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the change contradicts the clauses and premises")]
@@ -58,24 +69,36 @@ pub struct Contradiction {
     /// Whether the clauses and premises would allow nothing at all. If not, it is only the term
     /// being assumed that is impossible.
     pub is_void: bool,
+    /// As for a [`Proof`].
+    pub is_minimal: bool,
 }
 
 /// Why a term holds, and the terms that it follows from.
 pub(crate) type Justification = (Reason, Vec<Term>);
 
 impl Tms {
-    /// A proof of a term, if it is true. It uses no hypothesis if the term needs none, and in
-    /// complete mode a minimal set of them.
+    /// The steps of a term's [proof](Self::prove), if it is true.
     pub fn explain(&self, term: Term) -> Result<Option<Derivation>, Error> {
+        Ok(self.prove(term)?.map(|proof| Derivation { steps: proof.steps }))
+    }
+
+    /// A proof of a term, if it is true. It uses no hypothesis if the term needs none, and in
+    /// complete mode a [minimal](Proof::is_minimal) set of them.
+    pub fn prove(&self, term: Term) -> Result<Option<Proof>, Error> {
         if !self.is_believed(term)? {
             return Ok(None);
         }
-        if self.is_complete() {
-            return self.explain_completely(term).map(Some);
+        let proof = if self.is_complete() {
+            self.prove_completely(term)?
+        } else {
+            let network = &self.network;
+            let (steps, _) = derive(&[term], |term| network.justify(&network.beliefs, term));
+            Proof { steps, is_minimal: true }
+        };
+        if let Some(checker) = self.checker() {
+            checker.proof(&proof.steps, &self.hypotheses());
         }
-        let network = &self.network;
-        let (steps, _) = derive(&[term], |term| network.justify(&network.beliefs, term));
-        Ok(Some(Derivation { steps }))
+        Ok(Some(proof))
     }
 
     /// The hypotheses that a true term follows from, oldest first. In complete mode none of them
@@ -95,7 +118,8 @@ impl Network {
     pub(crate) fn refute(&mut self, term: Term) -> Option<Contradiction> {
         if self.ground.holds(!term) {
             let (steps, from) = derive(&[!term], |term| self.justify(&self.ground, term));
-            return Some(Contradiction { steps, broken: Reason::Hypothesis, from, is_void: false });
+            let broken = Reason::Hypothesis;
+            return Some(Contradiction { steps, broken, from, is_void: false, is_minimal: true });
         }
         self.ground.assume(&self.store, term);
         let violated = self.ground.violation(&self.store);
@@ -111,7 +135,7 @@ impl Network {
         let is_premise = matches!(causes[..], [only] if self.premise(!only) == Some(note));
         let broken = if is_premise { Reason::Premise(note) } else { Reason::Clause(note) };
         let (steps, from) = derive(&causes, |term| self.justify(&self.ground, term));
-        Contradiction { steps, broken, from, is_void: true }
+        Contradiction { steps, broken, from, is_void: true, is_minimal: true }
     }
 
     /// Why a term is true in a labelling.

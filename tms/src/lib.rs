@@ -91,8 +91,8 @@
 //!
 //! A change then finds one solution, and the value of each proposition that has a daemon. Other
 //! values are worked out as they are read, or all at once by [`Tms::settle`]. Some models are too
-//! hard for any solver, so give [`Tms::set_interrupt`] a flag: you get [`Error::Interrupted`],
-//! never a guess.
+//! hard for any solver, so give [`Tms::set_interrupt`] a flag, or [`Tms::set_budget`] limits: you
+//! get [`Error::Interrupted`] or [`Error::Exhausted`], never a guess.
 //!
 //! # Daemons
 //!
@@ -111,10 +111,12 @@
 
 mod change;
 mod changed;
+mod checking;
 mod clauses;
 mod complete;
 mod conflict;
 mod daemons;
+mod effort;
 mod error;
 mod explain;
 mod formulas;
@@ -139,8 +141,11 @@ pub use complete::Reasoning;
 pub use cool_budget::{Allowance, Budget, Stop};
 pub use cool_history::Version;
 pub use daemons::DaemonId;
+#[cfg(feature = "checking")]
+#[doc(hidden)]
+pub use effort::Tuning;
 pub use error::Error;
-pub use explain::{Contradiction, Derivation, Inference, Reason};
+pub use explain::{Contradiction, Derivation, Inference, Proof, Reason};
 pub use formulas::{Formula, Formulas};
 pub use sat::Cnf;
 pub use selection::{Selector, Step};
@@ -170,7 +175,7 @@ pub struct Tms {
     /// The identity of the next set of clauses. No version puts it back, so none is used twice.
     next_constraint: u64,
     reasoning: Reasoning,
-    interrupt: sat::Interrupt,
+    effort: effort::Effort,
 }
 
 impl Tms {

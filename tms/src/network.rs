@@ -73,13 +73,7 @@ impl Network {
                 groups.push((note, Vec::new()));
                 groups.len() - 1
             });
-            let terms = &mut groups[position].1;
-            match sum_index(clause) {
-                Some(sum) => {
-                    terms.extend(self.store.sums.get(sum).members.iter().map(|member| member.1))
-                }
-                None => terms.extend(self.store.terms(clause)),
-            }
+            groups[position].1.extend(self.store.mentions(clause));
         }
         for (_, terms) in &mut groups {
             terms.retain(|term| !self.is_helper(term.prop()));
@@ -121,6 +115,11 @@ impl Network {
             self.insert(&renamed)
         };
         self.constraints.insert(id, Constraint { clauses: stored, helpers });
+    }
+
+    /// The real helpers of a constraint that is added, by their numbers.
+    pub(crate) fn helpers_of(&self, id: ConstraintId) -> &[Prop] {
+        &self.constraints[&id].helpers
     }
 
     /// The clauses of a constraint, in a form that can be added again.

@@ -5,8 +5,8 @@
 //! - Each member knows its place in its term's occurrence list, so removal takes constant time
 //!   per term, however many other clauses mention it.
 
-use crate::sums::{Sums, sum_index};
-use crate::{Clauses, Note, Term};
+use crate::sums::{Sums, sum_id, sum_index};
+use crate::{Clauses, Note, Prop, Term};
 
 /// The slot of a stored clause, or of a [sum](sum_index).
 pub(crate) type ClauseId = u32;
@@ -60,7 +60,12 @@ pub(crate) struct Store {
 impl Store {
     /// Includes what the lists of occurrences and the labels keep for each clause and member.
     pub(crate) fn bytes(&self) -> usize {
-        64 * self.slots.len() + 24 * self.members.len()
+        64 * self.slots.len() + 24 * self.members.len() + 80 * self.sums.member_count()
+    }
+
+    /// About how many propositions there are, and terms in all the constraints.
+    pub(crate) fn size(&self) -> usize {
+        self.proposition_count() + self.members.len() + self.sums.member_count()
     }
 
     pub(crate) fn add_proposition(&mut self) {
@@ -85,6 +90,38 @@ impl Store {
     #[inline]
     pub(crate) fn terms(&self, clause: ClauseId) -> impl Iterator<Item = Term> {
         self.members(clause).iter().map(|member| member.term)
+    }
+
+    /// The terms of a clause or of a sum.
+    pub(crate) fn mentions(&self, clause: ClauseId) -> impl Iterator<Item = Term> {
+        let (plain, weighted) = match sum_index(clause) {
+            Some(sum) => (&[][..], &self.sums.get(sum).members[..]),
+            None => (self.members(clause), &[][..]),
+        };
+        plain.iter().map(|member| member.term).chain(weighted.iter().map(|member| member.1))
+    }
+
+    /// How many terms a clause or a sum has.
+    pub(crate) fn length(&self, clause: ClauseId) -> usize {
+        self.mentions(clause).size_hint().0
+    }
+
+    /// Whether the terms that hold are enough for a clause or a sum, whatever the others are.
+    pub(crate) fn is_met(&self, clause: ClauseId, holds: impl Fn(Term) -> bool) -> bool {
+        match sum_index(clause) {
+            Some(sum) => self.sums.get(sum).slack(|term| !holds(term)) >= 0,
+            None => self.terms(clause).any(holds),
+        }
+    }
+
+    /// The clauses and sums that mention a proposition.
+    pub(crate) fn clauses_on(&self, prop: Prop) -> impl Iterator<Item = ClauseId> {
+        [true, false].into_iter().flat_map(move |value| {
+            let term = Term::new(prop, value);
+            let Occurrences { pairs, counted } = self.occurrences(term);
+            let sums = self.sums.occurrences(term).iter().map(|weighted| sum_id(weighted.sum));
+            pairs.iter().map(|pair| pair.clause).chain(counted.iter().map(|c| c.clause)).chain(sums)
+        })
     }
 
     /// The terms of a clause that has exactly two.

@@ -77,6 +77,7 @@ pub(crate) struct Sums {
     /// Each sum, and the place of each member in its term's occurrences.
     slots: Vec<(Sum, Vec<usize>)>,
     free: Vec<usize>,
+    member_count: usize,
     /// Only as long as the last term in a sum needs, so a model without sums pays nothing.
     occurrences: Vec<Vec<Weighted>>,
 }
@@ -84,6 +85,10 @@ pub(crate) struct Sums {
 impl Sums {
     pub(crate) fn slot_count(&self) -> usize {
         self.slots.len()
+    }
+
+    pub(crate) fn member_count(&self) -> usize {
+        self.member_count
     }
 
     #[inline]
@@ -97,6 +102,7 @@ impl Sums {
     }
 
     pub(crate) fn insert(&mut self, sum: &Sum) -> ClauseId {
+        self.member_count += sum.members.len();
         let index = self.free.pop().unwrap_or_else(|| {
             self.slots.push(Default::default());
             self.slots.len() - 1
@@ -114,6 +120,7 @@ impl Sums {
 
     pub(crate) fn remove(&mut self, index: usize) {
         let (sum, places) = std::mem::take(&mut self.slots[index]);
+        self.member_count -= sum.members.len();
         for ((_, term), place) in sum.members.into_iter().zip(places) {
             let list = &mut self.occurrences[term.index()];
             list.swap_remove(place);

@@ -58,7 +58,7 @@ fn an_interrupt_leaves_everything_as_it_was() {
         |tms, excuse| tms.assert(!excuse, 1).err(),
         |tms, excuse| tms.begin(Change::Assume { term: !excuse, priority: 0 }).err(),
         |tms, excuse| tms.repairs(!excuse, 1).err(),
-        |tms, excuse| tms.explain(excuse).err(),
+        |tms, excuse| tms.support(excuse).err(),
         |tms, excuse| {
             tms.attach(excuse.prop(), Truth::Unknown, 0);
             tms.retract(excuse.prop()).err()

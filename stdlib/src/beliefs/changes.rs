@@ -115,7 +115,7 @@ pub fn refusal(world: &World, error: cool_tms::Error) -> Error {
     match error {
         cool_tms::Error::Contradiction(proof) => contradiction(world, &proof),
         cool_tms::Error::ChangePending => selector_may_only_read(),
-        cool_tms::Error::Interrupted => world.answer_unknown(),
+        cool_tms::Error::Interrupted | cool_tms::Error::Exhausted(_) => world.answer_unknown(),
         other => Error::new(other.to_string()),
     }
 }

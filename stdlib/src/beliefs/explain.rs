@@ -4,7 +4,7 @@ use super::terms::term_list;
 use super::{Origin, refusal};
 use cool_lang::{Builtin, Error, ErrorKind, Result, World, visible_lines};
 use cool_objects::Value;
-use cool_tms::{Contradiction, Inference, Note, Reason, Term, Truth};
+use cool_tms::{Contradiction, Inference, Note, Proof, Reason, Term, Truth};
 use rustc_hash::FxHashSet;
 use std::fmt::Write;
 
@@ -46,20 +46,31 @@ fn as_believed(world: &World, term: Term) -> Result<Term> {
     Ok(if truth(world, term)? == Truth::False { !term } else { term })
 }
 
+/// The proof of whichever value a term has, unless it is unknown.
+pub fn proof(world: &World, term: Term) -> Result<Option<Proof>> {
+    world.tms.prove(as_believed(world, term)?).map_err(|error| refusal(world, error))
+}
+
 /// The steps that make a term true or false, the goal last. There are none if it is unknown.
 pub fn derivation(world: &World, term: Term) -> Result<Vec<Inference>> {
-    let derivation =
-        world.tms.explain(as_believed(world, term)?).map_err(|error| refusal(world, error))?;
-    Ok(derivation.map_or(Vec::new(), |derivation| derivation.steps))
+    Ok(proof(world, term)?.map_or(Vec::new(), |proof| proof.steps))
 }
 
 /// The derivation of a term's value, as an indented tree.
 pub fn why(world: &World, term: Term) -> Result<String> {
-    let steps = derivation(world, term)?;
-    Ok(match steps.len().checked_sub(1) {
-        Some(goal) => tree(world, &steps, &[goal], 0),
+    Ok(match proof(world, term)? {
+        Some(Proof { steps, is_minimal, .. }) => {
+            tree(world, &steps, &[steps.len() - 1], 0) + caveat(is_minimal)
+        }
         None => format!("{} is unknown: nothing decides it\n", world.proposition_name(term.prop())),
     })
+}
+
+fn caveat(is_minimal: bool) -> &'static str {
+    match is_minimal {
+        true => "",
+        false => "This may not be minimal: finding what could be left out would take too long.\n",
+    }
 }
 
 pub(super) fn contradiction(world: &World, proof: &Contradiction) -> Error {
@@ -80,7 +91,8 @@ pub(super) fn contradiction(world: &World, proof: &Contradiction) -> Error {
         Reason::Clause(note) => format!("{} cannot hold\n", describe(world, *note)),
         other => format!("these cannot all hold:\n{}", cases(world, other, 1)),
     };
-    let text = format!("{headline}\n{broken}{}", tree(world, &proof.steps, &proof.from, 1));
+    let text = format!("{headline}\n{broken}{}", tree(world, &proof.steps, &proof.from, 1))
+        + caveat(proof.is_minimal);
     let mut error = Error::of_kind(ErrorKind::Contradiction, text.trim_end());
     if proof.is_void {
         let mut seen = FxHashSet::default();
@@ -90,6 +102,7 @@ pub(super) fn contradiction(world: &World, proof: &Contradiction) -> Error {
             .filter(|&&note| seen.insert(note))
             .map(|&note| describe(world, note))
             .collect();
+        error.is_conflict_minimal = proof.is_minimal;
     }
     error
 }

@@ -15,7 +15,7 @@ pub(crate) use origin::{Because, Origin};
 pub(crate) use terms::{slot_proposition, term_list, truth_symbol};
 pub use {
     changes::refusal,
-    explain::{derivation, describe, truth, why},
+    explain::{derivation, describe, proof, truth, why},
 };
 
 use cool_lang::Builtin;

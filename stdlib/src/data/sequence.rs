@@ -6,7 +6,6 @@ use std::ops::Range;
 
 /// Roughly what a string of one character takes on the heap.
 const CHARACTER_BYTES: usize = 64;
-const PAIRS_PER_POLL: usize = 1 << 12;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
@@ -68,13 +67,7 @@ pub(super) fn afford(world: &mut World, count: usize, bytes: usize) -> Result<()
 #[inline]
 pub(super) fn new_list(world: &mut World, items: &[Value], tail: Value) -> Result<Value> {
     afford(world, items.len(), 16)?;
-    if items.len() <= PAIRS_PER_POLL {
-        return Ok(world.heap.list_onto(items, tail));
-    }
-    items.rchunks(PAIRS_PER_POLL).try_fold(tail, |tail, items| {
-        world.check_interrupt()?;
-        Ok(world.heap.list_onto(items, tail))
-    })
+    Ok(world.heap.list_onto(items, tail))
 }
 
 pub(super) fn new_string(world: &mut World, text: &str) -> Result<Value> {
@@ -138,14 +131,11 @@ pub(super) fn elements(world: &mut World, sequence: Value) -> Result<Vec<Value>>
 fn characters(world: &mut World, text: &str) -> Result<Vec<Value>> {
     afford(world, text.len(), if text.is_ascii() { 8 } else { CHARACTER_BYTES / 2 })?;
     let mut ascii = [None; 128];
-    let mut items = Vec::new();
-    for piece in world.in_pieces(text) {
-        items.extend(piece?.chars().map(|c| match ascii.get_mut(c as usize) {
-            Some(made) => *made.get_or_insert_with(|| new_character(world, c)),
-            None => new_character(world, c),
-        }));
-    }
-    Ok(items)
+    let shared = |c: char| match ascii.get_mut(c as usize) {
+        Some(made) => *made.get_or_insert_with(|| new_character(world, c)),
+        None => new_character(world, c),
+    };
+    Ok(text.chars().map(shared).collect())
 }
 
 /// An optional argument, with `nil` taken as absent.

@@ -177,8 +177,15 @@ fn sum(world: &mut World, sign: i64, args: &[Value]) -> Result<Value> {
 
 /// The change that requires a term or a formula.
 pub(super) fn requirement(world: &mut World, root: Value, origin: Origin) -> Change {
+    let (mut formulas, built) = translate(world, &[root]);
+    formulas.require(built[0], origin.note(world));
+    Change::Add(world.tms.compile(&formulas))
+}
+
+/// Terms and formulas in the form that the TMS takes.
+pub(super) fn translate(world: &World, roots: &[Value]) -> (Formulas, Vec<cool_tms::Formula>) {
     let (mut formulas, mut built) = (Formulas::default(), FxHashMap::default());
-    let mut pending = vec![root];
+    let mut pending = roots.to_vec();
     while let Some(&value) = pending.last() {
         if built.contains_key(&value) {
             pending.pop();
@@ -197,8 +204,7 @@ pub(super) fn requirement(world: &mut World, root: Value, origin: Origin) -> Cha
                 .insert(value, formulas.term(Term::from_bits(value.as_term().unwrap_or_default())));
         }
     }
-    formulas.require(built[&root], origin.note(world));
-    Change::Add(world.tms.compile(&formulas))
+    (formulas, roots.iter().map(|root| built[root]).collect())
 }
 
 fn build(

@@ -1,11 +1,11 @@
 //! Questions that are answered completely in either mode, and change nothing.
 
+use super::formulas::{single, translate};
 use super::weights::Weighted;
 use crate::beliefs::{refusal, term_list, then_react_to_change};
 use cool_lang::{Builtin, Result, World};
 use cool_objects::Value;
 use cool_tms::{Reasoning, Term};
-use rustc_hash::FxHashSet;
 
 const MODES: [(&str, Reasoning); 2] =
     [("propagation", Reasoning::Propagation), ("complete", Reasoning::Complete)];
@@ -58,10 +58,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "A list of the least sum and the true terms of a design that has it, or `nil`.",
         minimize,
     ),
-    Builtin::new("(%extend fixed free)", "", extend),
 ];
 
-fn terms(world: &World, list: Value) -> Result<Vec<Term>> {
+pub(super) fn terms(world: &World, list: Value) -> Result<Vec<Term>> {
     world.list(list)?.into_iter().map(|term| world.term(term)).collect()
 }
 
@@ -82,11 +81,12 @@ fn reasoning(world: &mut World, args: &[Value]) -> Result<Value> {
 fn minimize(world: &mut World, args: &[Value]) -> Result<Value> {
     let Weighted { weights, operands, scale, .. } =
         Weighted::read(world, args[0], Value::small(0))?;
-    let costs =
-        weights.into_iter().zip(operands).map(|(weight, term)| Ok((weight, world.term(term)?)));
-    let costs = costs.collect::<Result<Vec<_>>>()?;
+    let operands: Vec<_> =
+        operands.into_iter().map(|operand| single(world, operand)).collect::<Result<_>>()?;
+    let (formulas, operands) = translate(world, &operands);
+    let costs: Vec<_> = weights.into_iter().zip(operands).collect();
     let Some((least, design)) =
-        world.tms.minimize(&costs).map_err(|error| refusal(world, error))?
+        world.tms.minimize_formulas(&formulas, &costs).map_err(|error| refusal(world, error))?
     else {
         return Ok(Value::NIL);
     };
@@ -97,18 +97,4 @@ fn minimize(world: &mut World, args: &[Value]) -> Result<Value> {
     };
     let design = term_list(world, design.into_iter().filter(|term| term.is_positive()));
     Ok(world.heap.list(&[least, design]))
-}
-
-/// A list of whether each free term holds in one design that has the fixed ones, or `none`.
-fn extend(world: &mut World, args: &[Value]) -> Result<Value> {
-    let (fixed, free) = (terms(world, args[0])?, terms(world, args[1])?);
-    let Some(design) = world.tms.solution(&fixed).map_err(|error| refusal(world, error))? else {
-        return Ok(world.heap.intern("none").into());
-    };
-    let design: FxHashSet<_> = design.into_iter().chain(fixed.iter().copied()).collect();
-    let holds = |term: Term| {
-        if term.is_positive() { design.contains(&term) } else { !design.contains(&!term) }
-    };
-    let verdicts: Vec<_> = free.into_iter().map(|term| holds(term).into()).collect();
-    Ok(world.heap.list(&verdicts))
 }

@@ -3,16 +3,20 @@
 //! The hypotheses are cut down to a minimal set first. What propagation derives from that set are
 //! the *facts*, which have ordinary steps. A term beyond them is proved by cases, from the fewest
 //! constraints that do with the facts, and then the fewest facts that do with those.
+//!
+//! Cutting down can take far longer than finding the answer did, so one capped effort pays for all
+//! of it. The proof is sound at every stage, and says so if it may not be minimal.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::effort::{Effort, Halt};
 use crate::explain::{Justification, derive};
 use crate::hypotheses::oldest_first;
 use crate::labels::Labels;
 use crate::sat::{Literal, Portfolio, Sink, Solver, Translation};
 use crate::store::ClauseId;
 use crate::sums::sum_index;
-use crate::{Contradiction, Derivation, Error, Note, Reason, Term, Tms, Truth};
+use crate::{Contradiction, Error, Note, Proof, Reason, Term, Tms};
 
 /// Looking for ordinary steps takes cubic time, so a larger analysis is left in one piece.
 const MOST_NOTES_TO_SPLIT: usize = 48;
@@ -20,82 +24,105 @@ const MOST_NOTES_TO_SPLIT: usize = 48;
 impl Tms {
     /// A minimal set of hypotheses that entails a term, oldest first. None if it is not entailed.
     pub(crate) fn minimal_support(&self, term: Term) -> Result<Vec<Term>, Error> {
-        let core = {
-            let mut prover = self.prover();
-            if prover.is_possible(self, &[!term])? {
-                return Ok(Vec::new());
-            }
-            prover.blame(self, vec![term])
-        };
-        self.shrink_core(&core, Some(!term))
+        let mut core = self.some_support(term)?;
+        self.shrink_core(&mut core, Some(!term), &self.effort)?;
+        Ok(core)
     }
 
-    /// A minimal part, oldest first, of some hypotheses that conflict along with `given`.
+    fn some_support(&self, term: Term) -> Result<Vec<Term>, Error> {
+        let mut prover = self.prover();
+        let is_entailed = !prover.is_possible(self, &[!term])?;
+        Ok(if is_entailed { prover.blame(self, vec![term]) } else { Vec::new() })
+    }
+
+    /// Cuts hypotheses that conflict along with `given` down to a minimal set, oldest first. If
+    /// this halts, those that are left still conflict.
     pub(super) fn shrink_core(
         &self,
-        core: &[Term],
+        core: &mut Vec<Term>,
         given: Option<Term>,
-    ) -> Result<Vec<Term>, Error> {
+        effort: &Effort,
+    ) -> Result<(), Halt> {
         if core.is_empty() {
-            return Ok(Vec::new());
+            return Ok(());
         }
-        let mut prover = self.prover();
-        let (translation, mut assumptions) = prover.mirror.load(&self.network);
-        assumptions.extend(given.map(|term| translation.literal(term)));
-        let core = oldest_first(self.hypotheses.on_each(core));
-        let suspects = core.into_iter().map(|term| (translation.literal(term), term)).collect();
-        translation.sink.shrink(&assumptions, suspects, &self.interrupt)
+        *core = oldest_first(self.hypotheses.on_each(core));
+        self.prover().mirror.ask(self, |translation, mut assumptions| {
+            assumptions.extend(given.map(|term| translation.literal(term)));
+            let mut suspects = core.iter().map(|&term| (translation.literal(term), term)).collect();
+            let outcome = translation.sink.shrink(&assumptions, &mut suspects, effort);
+            *core = suspects.into_iter().map(|(_, term)| term).collect();
+            outcome
+        })?;
+        if let Some(checker) = self.checker() {
+            checker.core(core, given.as_slice());
+        }
+        Ok(())
     }
 
-    pub(crate) fn explain_completely(&self, goal: Term) -> Result<Derivation, Error> {
-        let analysis = Analysis::new(self, &self.minimal_support(goal)?);
+    pub(crate) fn prove_completely(&self, goal: Term) -> Result<Proof, Error> {
+        let mut support = self.some_support(goal)?;
+        let mut is_minimal =
+            self.shrink_core(&mut support, Some(!goal), &self.effort_for_shrinking()).is_ok();
+        let analysis = Analysis::new(self, &support);
         let mut proved = FxHashMap::default();
-        // Depth first, and each with fewer constraints than the term above it had, or could do
-        // with. So no term turns up under itself.
+        // A step is split only if its constraints are minimal, and its causes are then proved
+        // without one of them. So no term can turn up in its own proof.
         let mut unproved = vec![(goal, None)];
         while let Some((term, clauses)) = unproved.pop() {
             if analysis.facts.holds(term) || proved.contains_key(&term) {
                 continue;
             }
             let clauses = clauses.unwrap_or_else(|| self.network.sorted_clauses());
-            let cases = analysis.by_cases(clauses, Some(term))?;
-            if let Some((note, causes)) = analysis.last_step(&cases, term)? {
+            let cases = analysis.by_cases(clauses, Some(term));
+            is_minimal &= cases.is_minimal;
+            if let Ok(Some((note, causes))) = analysis.last_step(&cases, term) {
+                cov_mark::hit!(cases_split);
                 let rest = analysis.without(&cases.clauses, note);
                 unproved.extend(causes.iter().map(|&cause| (cause, Some(rest.clone()))));
                 proved.insert(term, (Reason::Clause(note), causes));
             } else {
-                proved.insert(term, (Reason::Cases(cases.notes), cases.facts));
+                proved.insert(term, (Reason::Cases(analysis.notes(&cases.clauses)), cases.facts));
             }
         }
+        self.effort.budget.check()?;
         let justify = |term| proved.remove(&term).unwrap_or_else(|| analysis.justify(term));
-        Ok(Derivation { steps: derive(&[goal], justify).0 })
+        Ok(Proof { steps: derive(&[goal], justify).0, is_minimal })
     }
 
     /// The error for a model that allows nothing, or nothing with `assumed`, though propagation
-    /// does not show it.
+    /// does not show it. The verdict is known, so it is given even if the run is stopped meanwhile.
     pub(super) fn refute_by_cases(&self, assumed: Option<Term>) -> Error {
         let analysis = Analysis::new(self, assumed.as_slice());
-        match analysis.by_cases(self.network.sorted_clauses(), None) {
-            Ok(Cases { notes, facts, .. }) => {
-                let (steps, from) = derive(&facts, |term| analysis.justify(term));
-                let is_void = assumed.is_none();
-                Contradiction { steps, broken: Reason::Cases(notes), from, is_void }.into()
-            }
-            Err(interrupted) => interrupted,
+        let Cases { clauses, facts, is_minimal } =
+            analysis.by_cases(self.network.sorted_clauses(), None);
+        let (steps, from) = derive(&facts, |term| analysis.justify(term));
+        let broken = Reason::Cases(analysis.notes(&clauses));
+        let proof = Contradiction { steps, broken, from, is_void: assumed.is_none(), is_minimal };
+        if let Some(checker) = self.checker() {
+            checker.contradiction(&proof, assumed.as_slice());
         }
+        proof.into()
+    }
+
+    fn effort_for_shrinking(&self) -> Effort {
+        let (tuning, constraints) = (self.effort.tuning, self.network.store.slot_count() as u64);
+        self.effort.capped(tuning.shrinking + tuning.shrinking_per_constraint * constraints)
     }
 }
 
 struct Analysis<'a> {
     tms: &'a Tms,
     facts: Labels,
+    effort: Effort,
 }
 
-/// Constraints and facts that leave no other case, none of which can be spared.
+/// Constraints and facts that leave no other case.
 struct Cases {
-    notes: Vec<Note>,
     clauses: Vec<ClauseId>,
     facts: Vec<Term>,
+    /// Whether it is known that no note and no fact can be spared.
+    is_minimal: bool,
 }
 
 /// Some clauses in a solver of their own, with a switch for each note.
@@ -109,7 +136,7 @@ impl<'a> Analysis<'a> {
     fn new(tms: &'a Tms, assumed: &[Term]) -> Self {
         let mut facts = tms.network.ground.clone();
         assumed.iter().for_each(|&term| facts.assume(&tms.network.store, term));
-        Self { tms, facts }
+        Self { tms, facts, effort: tms.effort_for_shrinking() }
     }
 
     fn justify(&self, fact: Term) -> Justification {
@@ -117,37 +144,51 @@ impl<'a> Analysis<'a> {
     }
 
     /// `clauses` and the facts must entail `goal`, or with none, allow nothing.
-    fn by_cases(&self, mut clauses: Vec<ClauseId>, goal: Option<Term>) -> Result<Cases, Error> {
-        let (store, interrupt) = (&self.tms.network.store, &self.tms.interrupt);
-        let keep = |clauses: &mut Vec<ClauseId>, mut notes: Vec<Note>| {
-            notes.sort_unstable();
-            clauses.retain(|&clause| notes.binary_search(&store.note(clause)).is_ok());
-        };
-        // One refutation cuts a large model down to where trying each note is cheap.
-        let mut whole = self.excerpt(&clauses);
-        whole.entails(goal, None, self.tms)?;
-        let used = whole.switches.iter().filter(|switch| whole.translation.sink.blames(switch.0));
-        keep(&mut clauses, used.map(|switch| switch.1).collect());
+    fn by_cases(&self, mut clauses: Vec<ClauseId>, goal: Option<Term>) -> Cases {
+        // What the facts meet already cannot take part.
+        let store = &self.tms.network.store;
+        let is_met = |clause| store.is_met(clause, |term| self.facts.holds(term));
+        let unmet: Vec<_> = clauses.iter().copied().filter(|&clause| !is_met(clause)).collect();
+        self.keep_notes(&mut clauses, unmet.iter().map(|&clause| store.note(clause)));
+        let mut cases = Cases { facts: self.facts_in(&clauses), clauses, is_minimal: false };
+        cases.is_minimal = self.shrink(&mut cases, goal).is_ok();
+        if !cases.is_minimal {
+            cov_mark::hit!(shrinking_given_up);
+        }
+        cases
+    }
 
-        let Excerpt { mut translation, switches, facts } = self.excerpt(&clauses);
+    fn shrink(&self, cases: &mut Cases, goal: Option<Term>) -> Result<(), Halt> {
+        // One refutation cuts a large model down to where trying each note is cheap.
+        let mut whole = self.excerpt(&cases.clauses)?;
+        let is_entailed = whole.entails(goal, None, &self.effort)?;
+        debug_assert!(is_entailed, "the solver contradicts an earlier answer");
+        let used = whole.switches.iter().filter(|switch| whole.translation.sink.blames(switch.0));
+        self.keep_notes(&mut cases.clauses, used.map(|switch| switch.1));
+        cases.facts = self.facts_in(&cases.clauses);
+        drop(whole);
+
+        let Excerpt { mut translation, mut switches, mut facts } = self.excerpt(&cases.clauses)?;
         let denial = goal.map(|goal| translation.literal(!goal));
         let given: Vec<_> = denial.into_iter().chain(facts.iter().map(|fact| fact.0)).collect();
-        let switches = switches.into_iter().map(|switch| (switch.0, switch)).collect();
-        let switches = translation.sink.shrink(&given, switches, interrupt)?;
+        let outcome = translation.sink.shrink(&given, &mut switches, &self.effort);
+        self.keep_notes(&mut cases.clauses, switches.iter().map(|switch| switch.1));
+        cases.facts = self.facts_in(&cases.clauses);
+        outcome?;
+
         let given: Vec<_> = denial.into_iter().chain(switches.iter().map(|s| s.0)).collect();
-        let facts = translation.sink.shrink(&given, facts, interrupt)?;
-        let notes: Vec<_> = switches.iter().map(|switch| switch.1).collect();
-        keep(&mut clauses, notes.clone());
-        Ok(Cases { notes, clauses, facts })
+        let outcome = translation.sink.shrink(&given, &mut facts, &self.effort);
+        cases.facts = facts.into_iter().map(|(_, fact)| fact).collect();
+        outcome
     }
 
     /// A clause that gives `goal` in one ordinary step from terms that the other notes entail.
-    fn last_step(&self, cases: &Cases, goal: Term) -> Result<Option<(Note, Vec<Term>)>, Error> {
+    fn last_step(&self, cases: &Cases, goal: Term) -> Result<Option<(Note, Vec<Term>)>, Halt> {
         let network = &self.tms.network;
-        if cases.notes.len() > MOST_NOTES_TO_SPLIT {
+        if !cases.is_minimal || self.notes(&cases.clauses).len() > MOST_NOTES_TO_SPLIT {
             return Ok(None);
         }
-        let mut excerpt = self.excerpt(&cases.clauses);
+        let mut excerpt = self.excerpt(&cases.clauses)?;
         'clauses: for &clause in cases.clauses.iter().filter(|&&c| sum_index(c).is_none()) {
             let terms = || network.store.terms(clause);
             if !terms().any(|term| term == goal) || terms().any(|t| network.is_helper(t.prop())) {
@@ -156,7 +197,7 @@ impl<'a> Analysis<'a> {
             let note = network.store.note(clause);
             let causes: Vec<_> = terms().filter(|&term| term != goal).map(|term| !term).collect();
             for &cause in &causes {
-                if !excerpt.entails(Some(cause), Some(note), self.tms)? {
+                if !excerpt.entails(Some(cause), Some(note), &self.effort)? {
                     continue 'clauses;
                 }
             }
@@ -165,40 +206,65 @@ impl<'a> Analysis<'a> {
         Ok(None)
     }
 
+    /// The notes of some clauses, each once, in the clauses' order.
+    fn notes(&self, clauses: &[ClauseId]) -> Vec<Note> {
+        let mut seen = FxHashSet::default();
+        let notes = clauses.iter().map(|&clause| self.tms.network.store.note(clause));
+        notes.filter(|&note| seen.insert(note)).collect()
+    }
+
+    fn keep_notes(&self, clauses: &mut Vec<ClauseId>, notes: impl Iterator<Item = Note>) {
+        let notes: FxHashSet<_> = notes.collect();
+        clauses.retain(|&clause| notes.contains(&self.tms.network.store.note(clause)));
+    }
+
     fn without(&self, clauses: &[ClauseId], note: Note) -> Vec<ClauseId> {
         clauses.iter().copied().filter(|&c| self.tms.network.store.note(c) != note).collect()
     }
 
-    fn excerpt(&self, clauses: &[ClauseId]) -> Excerpt {
+    /// The facts about the propositions that some clauses mention, apart from helpers.
+    fn facts_in(&self, clauses: &[ClauseId]) -> Vec<Term> {
         let network = &self.tms.network;
-        let mut translation = Translation::<Portfolio>::default();
+        let mentioned = clauses.iter().flat_map(|&clause| network.store.mentions(clause));
+        let mut facts: Vec<_> =
+            mentioned.filter_map(|term| self.facts.known(term.prop())).collect();
+        facts.sort_unstable();
+        facts.dedup();
+        facts.retain(|fact| !network.is_helper(fact.prop()));
+        facts
+    }
+
+    fn excerpt(&self, clauses: &[ClauseId]) -> Result<Excerpt, Halt> {
+        self.effort.spend(1)?;
+        let store = &self.tms.network.store;
+        let mut translation = Translation::new(Portfolio::new(&self.effort.budget));
         let (mut switches, mut switch_of) = (Vec::new(), FxHashMap::default());
         for &clause in clauses {
-            let note = network.store.note(clause);
+            let note = store.note(clause);
             let switch = *switch_of.entry(note).or_insert_with(|| {
                 let switch = translation.sink.variable();
                 switches.push((switch, note));
                 switch
             });
-            translation.add(&network.store, clause, Some(switch));
+            translation.add(store, clause, Some(switch))?;
         }
-        let visible = translation.mentioned().filter(|&(prop, _)| !network.is_helper(prop));
-        let facts = visible.filter_map(|(prop, variable)| match self.facts.truth(prop.into()) {
-            Truth::True => Some((variable, Term::new(prop, true))),
-            Truth::False => Some((-variable, Term::new(prop, false))),
-            Truth::Unknown => None,
-        });
-        let facts = facts.collect();
-        Excerpt { translation, switches, facts }
+        let facts = self.facts_in(clauses).into_iter();
+        let facts = facts.map(|fact| (translation.literal(fact), fact)).collect();
+        Ok(Excerpt { translation, switches, facts })
     }
 }
 
 impl Excerpt {
     /// Whether the facts and all notes but one entail `goal`, or with none, allow nothing.
-    fn entails(&mut self, goal: Option<Term>, but: Option<Note>, tms: &Tms) -> Result<bool, Error> {
+    fn entails(
+        &mut self,
+        goal: Option<Term>,
+        but: Option<Note>,
+        effort: &Effort,
+    ) -> Result<bool, Halt> {
         let mut assumptions: Vec<_> = self.facts.iter().map(|fact| fact.0).collect();
         assumptions.extend(goal.map(|goal| self.translation.literal(!goal)));
         assumptions.extend(self.switches.iter().filter(|s| Some(s.1) != but).map(|s| s.0));
-        Ok(!self.translation.sink.solve(&assumptions, &tms.interrupt)?)
+        Ok(!self.translation.sink.solve(&assumptions, effort)?)
     }
 }

@@ -109,8 +109,8 @@ impl Tms {
 
     /// A minimal conflict among the hypotheses, oldest first.
     fn minimal_conflict(&mut self) -> Result<Option<Vec<Term>>, Error> {
-        let Some(core) = self.prover().conflict(self)? else { return Ok(None) };
-        let conflict = self.shrink_core(&core, None)?;
+        let Some(mut conflict) = self.prover().conflict(self)? else { return Ok(None) };
+        self.shrink_core(&mut conflict, None, &self.effort)?;
         if conflict.is_empty() { Err(self.refute_by_cases(None)) } else { Ok(Some(conflict)) }
     }
 

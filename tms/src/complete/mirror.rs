@@ -6,9 +6,10 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::network::Network;
+use crate::effort::Halt;
 use crate::sat::{Literal, Portfolio, Sink, Translation};
 use crate::store::{ClauseId, Store};
+use crate::{Stop, Tms};
 
 const MOST_SWITCHES: usize = 64;
 /// So many clauses are few, in a model of any size.
@@ -33,17 +34,20 @@ impl Mirror {
         if self.recent.len() < MOST_SWITCHES && clauses.len() <= few_for(store) {
             self.recent.push(Addition { clauses: clauses.into(), switch: None });
         } else {
+            cov_mark::hit!(solver_dropped_for_addition);
             *self = Self::default();
         }
     }
 
     pub(super) fn evict(&mut self, store: &Store, clauses: &[ClauseId]) {
         let Some(place) = self.recent.iter().rposition(|added| *added.clauses == *clauses) else {
+            cov_mark::hit!(solver_dropped_for_removal);
             return self.unload();
         };
         if let (Some(switch), Some(translation)) =
             (self.recent.remove(place).switch, &mut self.translation)
         {
+            cov_mark::hit!(addition_switched_off);
             translation.sink.clause(&[-switch]);
             self.dead_clauses += clauses.len();
             if self.dead_clauses > few_for(store) {
@@ -52,32 +56,41 @@ impl Mirror {
         }
     }
 
-    /// The solver, up to date, and the switches that every call must assume.
-    pub(super) fn load(
+    /// Gives `question` the solver, up to date, and the switches that every call must assume.
+    pub(super) fn ask<T>(
         &mut self,
-        network: &Network,
-    ) -> (&mut Translation<Portfolio>, Vec<Literal>) {
-        let translation = self.translation.get_or_insert_with(|| {
+        tms: &Tms,
+        question: impl FnOnce(&mut Translation<Portfolio>, Vec<Literal>) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
+        let answer = match self.load(tms) {
+            Ok((translation, switches)) => question(translation, switches),
+            Err(stop) => Err(stop.into()),
+        };
+        // The solver may be half loaded, or be what has filled the memory.
+        if matches!(answer, Err(Halt::Stopped(_))) {
+            cov_mark::hit!(solver_stopped);
+            self.unload();
+        }
+        answer
+    }
+
+    fn load(&mut self, tms: &Tms) -> Result<(&mut Translation<Portfolio>, Vec<Literal>), Stop> {
+        let store = &tms.network.store;
+        let is_new = self.translation.is_none();
+        let new_solver = || Translation::new(Portfolio::new(&tms.effort.budget));
+        let translation = self.translation.get_or_insert_with(new_solver);
+        if is_new {
             let recent: FxHashSet<_> =
                 self.recent.iter().flat_map(|added| &added.clauses).collect();
-            let mut translation = Translation::default();
-            for clause in network.sorted_clauses().into_iter().filter(|c| !recent.contains(c)) {
-                translation.add(&network.store, clause, None);
-            }
-            translation
-        });
-        let switches = self.recent.iter_mut().map(|added| {
-            *added.switch.get_or_insert_with(|| {
-                let switch = translation.sink.variable();
-                added
-                    .clauses
-                    .iter()
-                    .for_each(|&c| translation.add(&network.store, c, Some(switch)));
-                switch
-            })
-        });
-        let switches = switches.collect();
-        (translation, switches)
+            let mut lasting = tms.network.sorted_clauses();
+            lasting.retain(|clause| !recent.contains(clause));
+            translation.add_each(store, &lasting)?;
+        }
+        for added in self.recent.iter_mut().filter(|added| added.switch.is_none()) {
+            added.switch = Some(translation.sink.variable());
+            added.clauses.iter().try_for_each(|&c| translation.add(store, c, added.switch))?;
+        }
+        Ok((translation, self.recent.iter().filter_map(|added| added.switch).collect()))
     }
 
     fn unload(&mut self) {

@@ -6,10 +6,13 @@
 
 mod cases;
 mod changes;
+mod mending;
 mod mirror;
 mod optimum;
+mod parts;
 mod prover;
 mod search;
+mod solutions;
 mod witness;
 
 use std::cell::RefMut;
@@ -18,7 +21,6 @@ use std::sync::atomic::AtomicBool;
 
 pub(crate) use prover::Prover;
 
-use crate::sat::Interrupt;
 use crate::{Budget, Error, Term, Tms, Truth};
 
 /// What *consistent* and *true* mean.
@@ -47,7 +49,9 @@ impl Tms {
     /// Bounds all searching by a budget of time, steps and memory. It replaces any
     /// [flag](Self::set_interrupt).
     pub fn set_budget(&mut self, budget: Budget) {
-        self.interrupt = Interrupt(Some(budget.flag().clone()));
+        self.effort.budget = budget;
+        // Its solver pays into the old budget.
+        self.network.prover.take();
     }
 
     /// What is believed of a term. In complete mode it is worked out when first asked for.
@@ -99,6 +103,18 @@ impl Tms {
     /// ones, and the answer does not depend on earlier questions. Complete in either mode.
     pub fn solution(&self, terms: &[Term]) -> Result<Option<Vec<Term>>, Error> {
         self.prover().least_solution(self, terms)
+    }
+
+    /// One step of a depth-first walk through the assignments of some terms, which must be possible
+    /// together: the last of the `candidates`, rising indices into `terms`, where a solution has
+    /// the opposite term and all the terms before it.
+    #[doc(hidden)]
+    pub fn last_alternative(
+        &self,
+        terms: &[Term],
+        candidates: &[usize],
+    ) -> Result<Option<usize>, Error> {
+        self.prover().last_alternative(self, terms, candidates)
     }
 
     #[inline]

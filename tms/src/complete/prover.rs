@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::mirror::Mirror;
 use super::witness::Witness;
+use crate::checking::Witnesses;
 use crate::labels::Labels;
 use crate::marks::Marks;
 use crate::store::{ClauseId, Store};
@@ -47,6 +48,8 @@ pub(crate) struct Prover {
     pub(super) supposed: Vec<Term>,
     pub(super) visited: Marks,
     pub(super) mirror: Mirror,
+    /// Empty outside the checking mode.
+    pub(super) witnesses: Witnesses,
 }
 
 impl Prover {
@@ -97,12 +100,14 @@ impl Prover {
         self.mirror.admit(store, clauses);
         self.narrow();
         if self.labels.violation(store).is_some() {
+            cov_mark::hit!(addition_breaks_context);
             self.drop_lemmas(store, |lemma| !lemma.support.is_empty());
             for index in 0..self.context.len() {
                 self.leave_context(store, Prop::from_index(index));
             }
         }
         if self.labels.violation(store).is_some() {
+            cov_mark::hit!(addition_breaks_lemmas);
             self.drop_lemmas(store, |_| true);
         }
     }
@@ -127,6 +132,10 @@ impl Prover {
         if !self.touched.is_empty()
             && let Some(core) = self.catch_up(tms)
         {
+            cov_mark::hit!(hypotheses_conflict_by_propagation);
+            if let Some(checker) = tms.checker() {
+                checker.core(&core, &[]);
+            }
             return Ok(Some(core));
         }
         if self.is_witnessed { Ok(None) } else { self.search(tms, &[]) }
@@ -136,15 +145,38 @@ impl Prover {
     pub(super) fn truth(&mut self, tms: &Tms, term: Term) -> Result<Truth, Error> {
         self.conflict(tms)?;
         self.is_possible(tms, &[!self.witness.term_of(term.prop())])?;
-        Ok(self.labels.truth(term))
+        let truth = self.labels.truth(term);
+        if let Some(checker) = tms.checker() {
+            match self.labels.known(term.prop()) {
+                Some(known) => checker.core(&self.blame(tms, vec![known]), &[!known]),
+                None => self.witnesses.check_open(&checker, term),
+            }
+        }
+        Ok(truth)
     }
 
     pub(super) fn is_possible(&mut self, tms: &Tms, terms: &[Term]) -> Result<bool, Error> {
-        if self.conflict(tms)?.is_some() || terms.iter().any(|&term| self.labels.holds(!term)) {
+        if self.conflict(tms)?.is_some() {
+            return Ok(false);
+        }
+        if let Some(&refuted) = terms.iter().find(|&&term| self.labels.holds(!term)) {
+            if let Some(checker) = tms.checker() {
+                checker.core(&self.blame(tms, vec![!refuted]), &[refuted]);
+            }
             return Ok(false);
         }
         let &[term] = terms else { return Ok(self.search(tms, terms)?.is_none()) };
-        if self.witness.holds(term) || self.open.contains(term.prop()) {
+        if self.witness.holds(term) {
+            if let Some(checker) = tms.checker() {
+                checker.solution(|term| self.witness.holds(term), terms);
+            }
+            return Ok(true);
+        }
+        if self.open.contains(term.prop()) {
+            cov_mark::hit!(known_to_be_open);
+            if let Some(checker) = tms.checker() {
+                self.witnesses.check_open(&checker, term);
+            }
             return Ok(true);
         }
         let Some(support) = self.search(tms, terms)? else { return Ok(true) };
@@ -166,6 +198,7 @@ impl Prover {
             } else if self.context[term.prop().index()].is_some() {
                 core.push(term);
             } else if let Some(lemma) = self.lemmas.get(&term) {
+                cov_mark::hit!(blame_through_lemma);
                 terms.extend(&lemma.support);
             }
         }
@@ -225,6 +258,7 @@ impl Prover {
 
     fn drop_lemmas(&mut self, store: &Store, is_void: impl Fn(&Lemma) -> bool) {
         for (term, _) in self.lemmas.extract_if(|_, lemma| is_void(lemma)) {
+            cov_mark::hit!(lemma_dropped);
             if self.context[term.prop().index()].is_none() {
                 self.labels.retract(store, term);
             }

@@ -2,75 +2,67 @@
 //!
 //! 1. Flip them in the witness, and mend each clause that breaks by flipping one more term.
 //! 2. The same, but propagating each step. This also refutes most of what is impossible.
-//! 3. Ask the solver.
+//! 3. Solve just the independent parts that are still broken, if they are small.
+//! 4. Ask the solver that has the whole model.
 //!
-//! The first two cost only what they touch. The new solution replaces the witness, so neighbouring
-//! questions find their parents already chosen, and every proposition that moved is seen to be open.
+//! The new solution replaces the witness, so neighbouring questions find their parents already
+//! chosen, and every proposition that ends with another value is seen to be open.
 
+use super::mending::Verdict;
 use super::prover::{Core, Prover};
-use crate::labels::Event;
+use crate::effort::Halt;
 use crate::sat::Solver;
 use crate::store::{ClauseId, Store};
-use crate::sums::sum_index;
 use crate::{Error, Term, Tms};
-
-const MOST_RESTARTS: usize = 16;
 
 impl Prover {
     /// Makes the witness a solution with the context, what is supposed and `terms`, none of which
     /// is false in `labels`. If there is none, leaves the witness alone and says why.
     pub(super) fn search(&mut self, tms: &Tms, terms: &[Term]) -> Result<Option<Core>, Error> {
-        tms.interrupt.check()?;
+        tms.effort.spend(1)?;
+        self.keep_for_checking(tms);
         let store = &tms.network.store;
-        if !(self.is_witnessed && self.mend_greedily(store, terms)) {
+        if self.is_witnessed && self.mend_greedily(tms, terms) {
+            cov_mark::hit!(mended_greedily);
+        } else {
             self.witness.revert(store);
-            let (depth, journal_len) = (self.supposed.len(), self.labels.journal.len());
-            let mut core = terms.iter().find_map(|&term| self.suppose(tms, term));
-            let is_mended = core.is_none() && self.mend_with_propagation(store);
-            self.unsuppose(store, depth);
-            self.labels.journal.truncate(journal_len);
-            if !is_mended {
+            let verdict = self.search_locally(tms, terms);
+            if !matches!(verdict, Ok(Verdict::Solved)) {
                 self.witness.revert(store);
-                if core.is_none() {
-                    core = self.ask_solver(tms, terms)?;
+            }
+            let core = match verdict? {
+                Verdict::Solved => None,
+                Verdict::Refuted(core) => Some(core),
+                Verdict::Undecided => self.ask_solver(tms, terms)?,
+            };
+            if let Some(core) = core {
+                if let Some(checker) = tms.checker() {
+                    checker.core(&core, &[terms, &self.supposed].concat());
                 }
-                if core.is_some() {
-                    return Ok(core);
-                }
+                return Ok(Some(core));
             }
         }
-        for term in self.witness.flips.drain(..).filter(|_| self.is_witnessed) {
-            self.open.insert(term.prop());
-        }
-        self.labels.journal.clear();
-        self.is_witnessed = true;
+        self.accept_witness(tms, terms);
         Ok(None)
     }
 
-    /// The solution that makes each proposition in turn false if it can be.
-    pub(super) fn least_solution(
-        &mut self,
-        tms: &Tms,
-        terms: &[Term],
-    ) -> Result<Option<Vec<Term>>, Error> {
-        if !self.is_possible(tms, terms)? || self.search(tms, terms)?.is_some() {
-            return Ok(None);
-        }
-        let store = &tms.network.store;
-        terms.iter().for_each(|&term| _ = self.try_suppose(store, term));
-        let decide = |prop| {
-            let absent = Term::new(prop, false);
-            if !self.witness.holds(absent) && !self.labels.holds(!absent) {
-                self.search(tms, &[absent])?;
+    /// Takes the witness, with its flips, to be a solution that has `terms`.
+    pub(super) fn accept_witness(&mut self, tms: &Tms, terms: &[Term]) {
+        // A proposition that was flipped and flipped back has been seen only one way. Its first
+        // flip tells what it was before.
+        self.visited.clear();
+        for &term in self.witness.flips.iter().filter(|_| self.is_witnessed) {
+            if self.visited.insert(term.prop()) && self.witness.holds(term) {
+                self.open.insert(term.prop());
             }
-            let term = self.witness.term_of(prop);
-            self.try_suppose(store, term);
-            Ok(term)
-        };
-        let solution: Result<_, _> = tms.propositions().map(decide).collect();
-        self.unsuppose(store, 0);
+        }
+        self.witness.flips.clear();
         self.labels.journal.clear();
-        solution.map(Some)
+        self.is_witnessed = true;
+        if let Some(checker) = tms.checker() {
+            checker.solution(|term| self.witness.holds(term), &[terms, &self.supposed].concat());
+        }
+        self.keep_for_checking(tms);
     }
 
     /// Supposes a term, or says which hypotheses stop that by propagation.
@@ -114,76 +106,43 @@ impl Prover {
         self.labels.violation(store)
     }
 
-    /// No proposition is flipped twice, so this ends.
-    fn mend_greedily(&mut self, store: &Store, terms: &[Term]) -> bool {
-        self.visited.clear();
-        for &term in terms {
-            if !self.visited.insert(term.prop()) && !self.witness.holds(term) {
-                return false;
-            }
-            self.witness.set(store, term);
-        }
-        while let Some(clause) = self.witness.violation(store) {
-            let Some(term) = self.remedy(store, clause) else { return false };
-            self.visited.insert(term.prop());
-            self.witness.set(store, term);
-        }
-        true
-    }
-
-    /// Leaves its choices supposed.
-    fn mend_with_propagation(&mut self, store: &Store) -> bool {
-        self.visited.clear();
-        let (depth, mut followed, mut restarts) = (self.supposed.len(), 0, 0);
-        loop {
-            for &event in &self.labels.journal[followed..] {
-                if let Event::Gained(term) = event
-                    && self.labels.holds(term)
-                {
-                    self.witness.set(store, term);
-                }
-            }
-            followed = self.labels.journal.len();
-            let Some(clause) = self.witness.violation(store) else { return true };
-            let Some(term) = self.remedy(store, clause) else { return false };
-            while !self.try_suppose(store, term) && !self.try_suppose(store, !term) {
-                if restarts == MOST_RESTARTS || self.supposed.len() == depth {
-                    return false;
-                }
-                // The witness keeps its progress, and the awkward term now goes first.
-                self.unsuppose(store, depth);
-                restarts += 1;
-            }
-        }
-    }
-
-    /// A term of a violated clause or sum that may be made true, and should break little.
-    fn remedy(&self, store: &Store, clause: ClauseId) -> Option<Term> {
-        let is_free = |&term: &Term| {
-            !self.witness.holds(term)
-                && !self.labels.holds(!term)
-                && !self.visited.contains(term.prop())
+    /// Leaves the labels as they were.
+    fn search_locally(&mut self, tms: &Tms, terms: &[Term]) -> Result<Verdict, Halt> {
+        let (depth, journal_len) = (self.supposed.len(), self.labels.journal.len());
+        let verdict = if let Some(core) = terms.iter().find_map(|&term| self.suppose(tms, term)) {
+            cov_mark::hit!(refuted_by_propagation);
+            Ok(Verdict::Refuted(core))
+        } else if self.mend_with_propagation(tms) {
+            cov_mark::hit!(mended_with_propagation);
+            Ok(Verdict::Solved)
+        } else {
+            self.mend_by_parts(tms)
         };
-        let risk = |&term: &Term| self.witness.risk(store, term);
-        match sum_index(clause) {
-            Some(sum) => self.witness.false_members(sum).filter(is_free).min_by_key(risk),
-            None => store.terms(clause).filter(is_free).min_by_key(risk),
-        }
+        self.unsuppose(&tms.network.store, depth);
+        self.labels.journal.truncate(journal_len);
+        verdict
     }
 
-    fn ask_solver(&mut self, tms: &Tms, terms: &[Term]) -> Result<Option<Core>, Error> {
-        let (translation, mut assumptions) = self.mirror.load(&tms.network);
-        let held = || tms.hypotheses.held().iter().map(|held| held.term);
-        let assumed = terms.iter().chain(&self.supposed).copied().chain(held());
-        assumptions.extend(assumed.map(|term| translation.literal(term)));
-        if !translation.sink.solve(&assumptions, &tms.interrupt)? {
+    fn ask_solver(&mut self, tms: &Tms, terms: &[Term]) -> Result<Option<Core>, Halt> {
+        self.mirror.ask(tms, |translation, mut assumptions| {
+            let held = || tms.hypotheses.held().iter().map(|held| held.term);
+            let assumed = terms.iter().chain(&self.supposed).copied().chain(held());
+            assumptions.extend(assumed.map(|term| translation.literal(term)));
+            if translation.sink.solve(&assumptions, &tms.effort)? {
+                cov_mark::hit!(solver_solves);
+                self.witness.adopt(&tms.network.store, translation);
+                return Ok(None);
+            }
+            cov_mark::hit!(solver_refutes);
             let literals = assumptions.iter().rev();
             let blamed = held().rev().zip(literals).filter(|(_, l)| translation.sink.blames(**l));
-            return Ok(Some(blamed.map(|(term, _)| term).collect()));
+            Ok(Some(blamed.map(|(term, _)| term).collect()))
+        })
+    }
+
+    fn keep_for_checking(&mut self, tms: &Tms) {
+        if tms.is_checked() && self.is_witnessed {
+            self.witnesses.keep(self.witness.values());
         }
-        for (prop, variable) in translation.mentioned() {
-            self.witness.set(&tms.network.store, Term::new(prop, translation.sink.holds(variable)));
-        }
-        Ok(None)
     }
 }

@@ -3,6 +3,7 @@
 //! Every violated clause or sum is among the suspects, whatever is flipped. A long clause that is
 //! not a suspect watches one true term, so a flip visits only the clauses that leaned on it.
 
+use crate::sat::{Portfolio, Solver, Translation};
 use crate::store::{ClauseId, Store};
 use crate::sums::{Weighted, sum_id, sum_index};
 use crate::{Prop, Term};
@@ -19,6 +20,36 @@ enum Standing {
     Removed,
 }
 
+/// A member of a sum, and its index there.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Member {
+    pub(super) term: Term,
+    index: u32,
+}
+
+/// The false members of a sum. Of a wide one-of there are only one or two.
+#[derive(Debug, Default)]
+struct FalseMembers {
+    members: Vec<Member>,
+    /// For each member that is false, by its index: where it is in `members`.
+    places: Vec<u32>,
+}
+
+impl FalseMembers {
+    fn insert(&mut self, term: Term, index: usize) {
+        self.places[index] = self.members.len() as u32;
+        self.members.push(Member { term, index: index as u32 });
+    }
+
+    fn remove(&mut self, index: usize) {
+        let place = self.places[index];
+        self.members.swap_remove(place as usize);
+        if let Some(moved) = self.members.get(place as usize) {
+            self.places[moved.index as usize] = place;
+        }
+    }
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Witness {
     /// By term.
@@ -27,8 +58,7 @@ pub(super) struct Witness {
     standings: Vec<Standing>,
     /// What is left of each sum's allowance.
     slacks: Vec<i128>,
-    /// The false members of each sum. Of a wide one-of there are only one or two.
-    false_members: Vec<Vec<Term>>,
+    false_members: Vec<FalseMembers>,
     /// Pairs are mended first, since they leave no choice. Both lists may hold stale entries.
     suspect_pairs: Vec<ClauseId>,
     suspects: Vec<ClauseId>,
@@ -60,8 +90,13 @@ impl Witness {
         (store.sums.occurrences(!term).iter().map(overdraft).sum(), leaning)
     }
 
-    pub(super) fn false_members(&self, sum: usize) -> impl Iterator<Item = Term> {
-        self.false_members[sum].iter().copied()
+    pub(super) fn false_members(&self, sum: usize) -> &[Member] {
+        &self.false_members[sum].members
+    }
+
+    /// Whether each term holds, by its index.
+    pub(super) fn values(&self) -> &[bool] {
+        &self.holds
     }
 
     pub(super) fn suspect_count(&self) -> usize {
@@ -71,11 +106,18 @@ impl Witness {
     pub(super) fn admit(&mut self, store: &Store, clauses: impl Iterator<Item = ClauseId>) {
         self.standings.resize(store.slot_count(), Standing::Removed);
         self.slacks.resize(store.sums.slot_count(), 0);
-        self.false_members.resize_with(store.sums.slot_count(), Vec::new);
+        self.false_members.resize_with(store.sums.slot_count(), FalseMembers::default);
         for clause in clauses {
             if let Some(sum) = sum_index(clause) {
-                let members = store.sums.get(sum).members.iter().map(|member| member.1);
-                self.false_members[sum] = members.filter(|&term| !self.holds(term)).collect();
+                let members = &store.sums.get(sum).members;
+                let mut listed =
+                    FalseMembers { members: Vec::new(), places: vec![0; members.len()] };
+                for (index, &(_, term)) in members.iter().enumerate() {
+                    if !self.holds(term) {
+                        listed.insert(term, index);
+                    }
+                }
+                self.false_members[sum] = listed;
                 self.slacks[sum] = store.sums.get(sum).slack(|member| !self.holds(member));
                 self.suspects.push(clause);
             } else if let Some([a, b]) = store.pair(clause) {
@@ -111,6 +153,13 @@ impl Witness {
         if !self.holds(term) {
             self.flips.push(term);
             self.flip(store, term);
+        }
+    }
+
+    /// Takes over the values of a solver's solution.
+    pub(super) fn adopt(&mut self, store: &Store, solved: &Translation<Portfolio>) {
+        for (prop, variable) in solved.mentioned() {
+            self.set(store, Term::new(prop, solved.sink.holds(variable)));
         }
     }
 
@@ -168,14 +217,11 @@ impl Witness {
         }
         for weighted in store.sums.occurrences(term) {
             self.slacks[weighted.sum] += weighted.weight;
-            let members = &mut self.false_members[weighted.sum];
-            if let Some(place) = members.iter().rposition(|&member| member == term) {
-                members.swap_remove(place);
-            }
+            self.false_members[weighted.sum].remove(weighted.member);
         }
         for weighted in store.sums.occurrences(!term) {
             self.slacks[weighted.sum] -= weighted.weight;
-            self.false_members[weighted.sum].push(!term);
+            self.false_members[weighted.sum].insert(!term, weighted.member);
             if self.slacks[weighted.sum] < 0 {
                 self.suspects.push(sum_id(weighted.sum));
             }

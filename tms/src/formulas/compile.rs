@@ -19,17 +19,36 @@ impl Tms {
     pub fn compile(&self, formulas: &Formulas) -> Clauses {
         let mut clauses = Clauses::default();
         for run in formulas.required.chunk_by(|a, b| a.1 == b.1) {
-            let mut compiler = Compiler {
-                formulas,
-                clauses: &mut clauses,
-                note: run[0].1,
-                helpers: FxHashMap::default(),
-                undefined: Vec::new(),
-                goals: run.iter().rev().map(|&(formula, _)| (formula, None)).collect(),
-            };
+            let mut compiler = Compiler::new(formulas, &mut clauses, run[0].1);
+            compiler.goals = run.iter().rev().map(|&(formula, _)| (formula, None)).collect();
             compiler.run();
         }
         clauses
+    }
+
+    /// Gives `ask` a term for each formula. Some are helpers, which exist only during the call.
+    pub(crate) fn with_terms_for<T>(
+        &mut self,
+        formulas: &Formulas,
+        wanted: &[Formula],
+        ask: impl FnOnce(&Self, Vec<Term>) -> T,
+    ) -> T {
+        let mut definitions = Clauses::default();
+        let mut compiler = Compiler::new(formulas, &mut definitions, 0);
+        let mut terms: Vec<_> = wanted.iter().map(|&formula| compiler.term(formula)).collect();
+        compiler.run();
+        // Definitions violate nothing and force only helpers, so this is no change of belief.
+        let (id, journal_len) = (self.proposed_id(), self.network.beliefs.journal.len());
+        self.network.add_constraint(id, &definitions);
+        for term in &mut terms {
+            if let Some(number) = definitions.helper_number(term.prop()) {
+                *term = Term::new(self.network.helpers_of(id)[number], term.is_positive());
+            }
+        }
+        let answer = ask(self, terms);
+        self.network.remove_constraint(id);
+        self.network.beliefs.journal.truncate(journal_len);
+        answer
     }
 }
 
@@ -44,7 +63,12 @@ struct Compiler<'a> {
     goals: Vec<(Formula, Option<Term>)>,
 }
 
-impl Compiler<'_> {
+impl<'a> Compiler<'a> {
+    fn new(formulas: &'a Formulas, clauses: &'a mut Clauses, note: Note) -> Self {
+        let (helpers, undefined, goals) = Default::default();
+        Self { formulas, clauses, note, helpers, undefined, goals }
+    }
+
     fn run(&mut self) {
         let mut done = FxHashSet::default();
         while let Some((formula, unless)) = self.goals.pop() {

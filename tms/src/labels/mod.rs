@@ -14,7 +14,7 @@ mod sums;
 
 use crate::store::{ClauseId, NO_CLAUSE, Store};
 use crate::sums::sum_index;
-use crate::{Term, Truth};
+use crate::{Prop, Term, Truth};
 
 /// The reason of a term that is true by assumption.
 const ASSUMED: ClauseId = NO_CLAUSE - 1;
@@ -81,6 +81,12 @@ impl Labels {
     #[inline]
     pub(crate) fn holds(&self, term: Term) -> bool {
         self.truth(term) == Truth::True
+    }
+
+    /// The term that holds of a proposition, unless it is unknown.
+    #[inline]
+    pub(crate) fn known(&self, prop: Prop) -> Option<Term> {
+        [true, false].map(|value| Term::new(prop, value)).into_iter().find(|&term| self.holds(term))
     }
 
     /// The clause from which a true term follows, or `None` if it is assumed.

@@ -9,10 +9,13 @@ mod simplex;
 
 use relaxation::Relaxation;
 
+use crate::effort::{Effort, Halt};
 use crate::labels::Labels;
-use crate::sat::Interrupt;
 use crate::store::{ClauseId, Store};
-use crate::{Clauses, Error, Term, Truth};
+use crate::{Budget, Clauses, Stop, Term, Truth};
+
+/// So many arithmetic operations make one step.
+const OPERATIONS_PER_STEP: u64 = 1 << 10;
 
 #[derive(Debug)]
 struct Decision {
@@ -66,17 +69,15 @@ impl Search {
         }
     }
 
-    /// Goes on for about `effort` arithmetic operations. Returns whether the search is over.
-    pub(crate) fn advance(&mut self, effort: u64, interrupt: &Interrupt) -> Result<bool, Error> {
-        let mut spent = 0;
-        while spent < effort {
-            interrupt.check()?;
-            if !self.descend(interrupt)? && !self.backtrack() && !self.widen() {
-                return Ok(true);
-            }
-            spent += self.relaxation.take_work();
+    /// Goes on to the end of the search. If it runs out of effort first, it can be called again.
+    pub(crate) fn finish(&mut self, effort: &Effort) -> Result<(), Halt> {
+        let mut operations = 0;
+        while self.descend(&effort.budget)? || self.backtrack() || self.widen() {
+            operations += self.relaxation.take_work();
+            effort.spend(operations / OPERATIONS_PER_STEP)?;
+            operations %= OPERATIONS_PER_STEP;
         }
-        Ok(false)
+        Ok(())
     }
 
     /// The cheapest solution. Propositions that nothing constrains are left unknown.
@@ -85,7 +86,7 @@ impl Search {
     }
 
     /// Takes one step down, unless this branch has nothing better.
-    fn descend(&mut self, interrupt: &Interrupt) -> Result<bool, Error> {
+    fn descend(&mut self, budget: &Budget) -> Result<bool, Stop> {
         if self.labels.violation(&self.store).is_some() || self.paid() > self.cutoff() {
             return Ok(false);
         }
@@ -93,7 +94,7 @@ impl Search {
         if is_at_root && self.relaxation.is_mostly_fixed(&self.labels) {
             self.relax();
         }
-        let Some(bound) = self.relaxation.bound(&self.labels, interrupt)? else { return Ok(false) };
+        let Some(bound) = self.relaxation.bound(&self.labels, budget)? else { return Ok(false) };
         if !self.costs.is_empty() {
             let floor = (bound as i128).max(0);
             self.window.get_or_insert((floor, self.step.max(floor >> 12)));
@@ -108,6 +109,7 @@ impl Search {
                 return Ok(false);
             }
             if self.decisions.len() > depth {
+                cov_mark::hit!(fixed_by_cost);
                 return Ok(true);
             }
         }
@@ -124,7 +126,10 @@ impl Search {
     /// Returns whether the relaxed solution, rounded, is the best so far.
     fn try_rounding(&mut self) -> bool {
         let (depth, terms) = (self.decisions.len(), self.relaxation.rounded().collect::<Vec<_>>());
-        let is_solution = terms.into_iter().all(|term| self.decide(term, false));
+        // Where the simplex method has not finished, its values can disagree with the labels. The
+        // labels must win, or a branch in which everything is decided would be lost.
+        let is_solution =
+            terms.into_iter().all(|term| self.labels.holds(!term) || self.decide(term, false));
         let is_best = is_solution && self.best.as_ref().is_none_or(|best| self.paid() < best.0);
         if is_best {
             self.best = Some((self.paid(), self.labels.clone()));
@@ -163,6 +168,7 @@ impl Search {
         else {
             return false;
         };
+        cov_mark::hit!(window_widened);
         *width *= 2;
         self.relax();
         true

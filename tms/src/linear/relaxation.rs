@@ -6,10 +6,9 @@
 
 use super::simplex::{Row, Simplex};
 use crate::labels::Labels;
-use crate::sat::Interrupt;
 use crate::store::{ClauseId, Store};
 use crate::sums::sum_index;
-use crate::{Error, Prop, Term, Truth};
+use crate::{Budget, Prop, Stop, Term, Truth};
 
 /// Of the size of all that was added. One operation errs by about 1e-16 of it.
 const MARGIN: f64 = 1e-9;
@@ -85,20 +84,17 @@ impl Relaxation {
     }
 
     /// A cost that no solution with these labels is below, or `None` if there is provably none.
-    pub(super) fn bound(
-        &mut self,
-        labels: &Labels,
-        interrupt: &Interrupt,
-    ) -> Result<Option<f64>, Error> {
+    pub(super) fn bound(&mut self, labels: &Labels, budget: &Budget) -> Result<Option<f64>, Stop> {
         let range = |&prop: &Prop| match labels.truth(prop.into()) {
             Truth::True => (1.0, 1.0),
             Truth::False => (0.0, 0.0),
             Truth::Unknown => (0.0, 1.0),
         };
         let ranges: Vec<_> = self.columns.iter().map(range).collect();
-        if let Some(refutation) = self.simplex.solve(&self.rows, &ranges, interrupt)?
+        if let Some(refutation) = self.simplex.solve(&self.rows, &ranges, budget)?
             && self.least(vec![0.0; ranges.len()], 0.0, &refutation, &ranges) > 0.0
         {
+            cov_mark::hit!(relaxation_infeasible);
             return Ok(None);
         }
         let multipliers = self.simplex.multipliers();

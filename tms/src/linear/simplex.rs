@@ -4,8 +4,7 @@
 //! ranges. Changing ranges keeps that so, and each branch starts from wherever the last one ended.
 //! A row joins the tableau only once it is violated. Nothing here has to be exact, or even finish.
 
-use crate::Error;
-use crate::sat::Interrupt;
+use crate::{Budget, Stop};
 
 const TOLERANCE: f64 = 1e-7;
 const MOST_CELLS: usize = 1 << 22;
@@ -75,8 +74,8 @@ impl Simplex {
         &mut self,
         rows: &[Row],
         ranges: &[(f64, f64)],
-        interrupt: &Interrupt,
-    ) -> Result<Option<Multipliers>, Error> {
+        budget: &Budget,
+    ) -> Result<Option<Multipliers>, Stop> {
         if self.pivots > LIFETIME {
             *self = Self::new(&self.costs);
         }
@@ -89,7 +88,7 @@ impl Simplex {
             }
         }
         for _ in 0..MOST_PIVOTS {
-            interrupt.check()?;
+            budget.check()?;
             let Some((line, gap)) = self.furthest_out() else {
                 if self.join_violated(rows) {
                     continue;

@@ -6,15 +6,24 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use super::{Literal, Sink};
+use crate::Stop;
+use crate::effort::Tuning;
 
 const TRUE: Literal = Literal::MAX;
 const FALSE: Literal = -TRUE;
 /// Up to here, excluding each pair takes no more clauses than a diagram.
 const MOST_PAIRWISE: usize = 8;
-const MOST_NODES_PER_MEMBER: usize = 64;
+/// A long sum may have a few nodes for each member, but otherwise no more than this.
+const MOST_NODES: usize = 1 << 17;
+const CLAUSES_PER_ADDER: u64 = 14;
 
 pub(super) fn is_at_most_one(bound: i128, weighted: &[(i128, Literal)]) -> bool {
     matches!(weighted, [heaviest, .., lightest] if heaviest.0 <= bound && 2 * lightest.0 > bound)
+}
+
+/// About how many clauses it takes to add a sum in binary.
+pub(super) fn clause_estimate(weighted: &[(i128, Literal)]) -> u64 {
+    weighted.iter().map(|member| CLAUSES_PER_ADDER * u64::from(member.0.count_ones())).sum()
 }
 
 /// [`Sink::at_most`], by clauses alone.
@@ -23,17 +32,20 @@ pub(super) fn at_most(
     bound: i128,
     weighted: &[(i128, Literal)],
     unless: &[Literal],
-) {
+    tuning: &Tuning,
+) -> Result<(), Stop> {
     let mut gates = Gates(sink);
     if is_at_most_one(bound, weighted) {
         let unless = unless.iter().fold(FALSE, |any, &literal| gates.or(any, literal));
         return gates.at_most_one(weighted, unless);
     }
-    let fits = match Diagram::build(bound, weighted) {
-        Some(diagram) => gates.diagram(&diagram),
-        None => gates.binary_sum_fits(bound, weighted),
+    let room = (tuning.nodes_per_member * weighted.len()).min(MOST_NODES + 4 * weighted.len());
+    let fits = match Diagram::build(bound, weighted, room, || gates.0.pay())? {
+        Some(diagram) => gates.diagram(&diagram)?,
+        None => gates.binary_sum_fits(bound, weighted)?,
     };
     gates.clause(&[unless, &[fits]].concat());
+    gates.0.pay()
 }
 
 /// A reduced decision diagram (Abío and others, 2012). Node 0 is false and node 1 is true.
@@ -47,8 +59,13 @@ struct Diagram {
 type Span = (i128, i128, usize);
 
 impl Diagram {
-    /// Gives up if it grows too large.
-    fn build(bound: i128, weighted: &[(i128, Literal)]) -> Option<Self> {
+    /// Gives up if it needs more nodes than there is `room` for.
+    fn build(
+        bound: i128,
+        weighted: &[(i128, Literal)],
+        mut room: usize,
+        mut poll: impl FnMut() -> Result<(), Stop>,
+    ) -> Result<Option<Self>, Stop> {
         const FAR: i128 = i128::MAX / 2;
         let mut rest = vec![0; weighted.len() + 1];
         for (level, &(weight, _)) in weighted.iter().enumerate().rev() {
@@ -61,7 +78,6 @@ impl Diagram {
         };
         let mut spans = vec![BTreeMap::new(); weighted.len()];
         let (mut nodes, mut unbuilt) = (Vec::new(), vec![(0, bound)]);
-        let mut room = MOST_NODES_PER_MEMBER * weighted.len();
         while let Some(&(level, bound)) = unbuilt.last() {
             if find(&spans, level, bound).is_some() {
                 unbuilt.pop();
@@ -71,8 +87,10 @@ impl Diagram {
             match (find(&spans, level + 1, bound), find(&spans, level + 1, bound - weight)) {
                 (None, _) => unbuilt.push((level + 1, bound)),
                 (_, None) => unbuilt.push((level + 1, bound - weight)),
+                _ if room == 0 => return Ok(None),
                 (Some(without), Some(with)) => {
-                    room = room.checked_sub(1)?;
+                    poll()?;
+                    room -= 1;
                     let mut node = without.2;
                     if with.2 != node {
                         nodes.push((literal, without.2, with.2));
@@ -83,7 +101,7 @@ impl Diagram {
                 }
             }
         }
-        Some(Self { nodes, root: find(&spans, 0, bound)?.2 })
+        Ok(find(&spans, 0, bound).map(|root| Self { nodes, root: root.2 }))
     }
 }
 
@@ -111,7 +129,7 @@ impl<S: Sink> Gates<'_, S> {
         }
     }
 
-    fn at_most_one(&mut self, weighted: &[(i128, Literal)], unless: Literal) {
+    fn at_most_one(&mut self, weighted: &[(i128, Literal)], unless: Literal) -> Result<(), Stop> {
         let mut earlier = FALSE;
         for (index, &(_, literal)) in weighted.iter().enumerate().skip(1) {
             if weighted.len() <= MOST_PAIRWISE {
@@ -122,10 +140,13 @@ impl<S: Sink> Gates<'_, S> {
                 earlier = self.or(earlier, weighted[index - 1].1);
                 self.clause(&[unless, -earlier, -literal]);
             }
+            self.0.pay()?;
         }
+        Ok(())
     }
 
-    fn diagram(&mut self, diagram: &Diagram) -> Literal {
+    fn diagram(&mut self, diagram: &Diagram) -> Result<Literal, Stop> {
+        cov_mark::hit!(sum_as_diagram);
         let mut outputs = vec![FALSE, TRUE];
         for &(literal, without, with) in &diagram.nodes {
             let (fits, without, with) = (self.0.variable(), outputs[without], outputs[with]);
@@ -134,12 +155,18 @@ impl<S: Sink> Gates<'_, S> {
             self.clause(&[fits, -with]);
             self.clause(&[fits, literal, -without]);
             outputs.push(fits);
+            self.0.pay()?;
         }
-        outputs[diagram.root]
+        Ok(outputs[diagram.root])
     }
 
     /// Adds column by column, and compares from the lowest digit up. `bound` is not negative.
-    fn binary_sum_fits(&mut self, bound: i128, weighted: &[(i128, Literal)]) -> Literal {
+    fn binary_sum_fits(
+        &mut self,
+        bound: i128,
+        weighted: &[(i128, Literal)],
+    ) -> Result<Literal, Stop> {
+        cov_mark::hit!(sum_in_binary);
         let (mut fits, mut column) = (TRUE, VecDeque::new());
         for place in 0..i128::BITS - 1 {
             column.extend(weighted.iter().filter(|m| m.0 >> place & 1 == 1).map(|m| m.1));
@@ -149,6 +176,7 @@ impl<S: Sink> Gates<'_, S> {
                     self.add([(); 3].map(|()| column.pop_front().unwrap_or(FALSE)));
                 column.push_back(digit);
                 carries.push_back(carry);
+                self.0.pay()?;
             }
             let digit = column.pop_front().unwrap_or(FALSE);
             fits = if bound >> place & 1 == 1 {
@@ -158,7 +186,7 @@ impl<S: Sink> Gates<'_, S> {
             };
             column = carries;
         }
-        fits
+        Ok(fits)
     }
 
     fn add(&mut self, [a, b, c]: [Literal; 3]) -> (Literal, Literal) {

@@ -3,20 +3,20 @@
 //! Only `backend` knows which SAT solver that is. The rest of the crate uses it through [`Portfolio`].
 
 mod backend;
+mod bill;
 mod encode;
+mod export;
 mod optimize;
 mod portfolio;
 mod translation;
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-
+pub use export::Cnf;
 pub(crate) use optimize::Optimizer;
 pub(crate) use portfolio::Portfolio;
-pub use translation::Cnf;
 pub(crate) use translation::Translation;
 
-use crate::Error;
+use crate::Stop;
+use crate::effort::{Effort, Halt, Tuning};
 
 /// A variable's number, from 1, or its negative, as in DIMACS.
 pub(crate) type Literal = i32;
@@ -26,17 +26,25 @@ pub(crate) trait Sink: Sized {
     fn variable(&mut self) -> Literal;
     fn clause(&mut self, literals: &[Literal]);
 
+    /// Pays the budget for what has been taken. Every loop that writes clauses calls this.
+    fn pay(&mut self) -> Result<(), Stop>;
+
     /// The literals that hold weigh at most `bound`, or one of `unless` holds.
     /// Weights are positive, heaviest first.
-    fn at_most(&mut self, bound: i128, weighted: &[(i128, Literal)], unless: &[Literal]) {
-        encode::at_most(self, bound, weighted, unless);
+    fn at_most(
+        &mut self,
+        bound: i128,
+        weighted: &[(i128, Literal)],
+        unless: &[Literal],
+    ) -> Result<(), Stop> {
+        encode::at_most(self, bound, weighted, unless, &Tuning::default())
     }
 }
 
 /// An incremental solver: it keeps what it has learned from one call to the next.
 pub(crate) trait Solver: Sink {
     /// Whether the clauses and the assumptions can all hold.
-    fn solve(&mut self, assumptions: &[Literal], interrupt: &Interrupt) -> Result<bool, Error>;
+    fn solve(&mut self, assumptions: &[Literal], effort: &Effort) -> Result<bool, Halt>;
 
     /// After a yes: whether a literal holds in the solution.
     fn holds(&self, literal: Literal) -> bool;
@@ -44,39 +52,25 @@ pub(crate) trait Solver: Sink {
     /// After a no: whether an assumption is among those that the refutation used.
     fn blames(&self, assumption: Literal) -> bool;
 
-    /// Shrinks `suspects`, which cannot all hold with `given`, until none can be spared.
-    /// The first are the first to go.
-    fn shrink<T: Copy>(
+    /// Shrinks `suspects`, which cannot all hold with `given`, until none can be spared. The first
+    /// are the first to go. If this halts, those that are left still cannot all hold.
+    fn shrink<T>(
         &mut self,
         given: &[Literal],
-        mut suspects: Vec<(Literal, T)>,
-        interrupt: &Interrupt,
-    ) -> Result<Vec<T>, Error> {
+        suspects: &mut Vec<(Literal, T)>,
+        effort: &Effort,
+    ) -> Result<(), Halt> {
         let mut needed = 0;
         while needed < suspects.len() {
             let others = suspects[..needed].iter().chain(&suspects[needed + 1..]);
             let assumptions: Vec<_> = given.iter().copied().chain(others.map(|s| s.0)).collect();
-            if self.solve(&assumptions, interrupt)? {
+            if self.solve(&assumptions, effort)? {
                 needed += 1;
             } else {
                 let untested = suspects.split_off(needed).into_iter().skip(1);
                 suspects.extend(untested.filter(|suspect| self.blames(suspect.0)));
             }
         }
-        Ok(suspects.into_iter().map(|suspect| suspect.1).collect())
-    }
-}
-
-/// The caller's flag for stopping. Nothing here ever clears it.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Interrupt(pub(crate) Option<Arc<AtomicBool>>);
-
-impl Interrupt {
-    #[inline]
-    pub(crate) fn check(&self) -> Result<(), Error> {
-        match &self.0 {
-            Some(flag) if flag.load(Ordering::Relaxed) => Err(Error::Interrupted),
-            _ => Ok(()),
-        }
+        Ok(())
     }
 }

@@ -7,8 +7,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Interrupt, Literal, Solver};
-use crate::Error;
+use super::{Literal, Solver};
+use crate::effort::{Effort, Halt};
 
 #[derive(Debug)]
 struct Cost {
@@ -76,12 +76,12 @@ impl Optimizer {
     pub(crate) fn solve(
         &mut self,
         solver: &mut impl Solver,
-        interrupt: &Interrupt,
-    ) -> Result<bool, Error> {
+        effort: &Effort,
+    ) -> Result<bool, Halt> {
         loop {
             let heavy = self.costs.iter().filter(|(_, cost)| cost.weight > self.threshold);
             let mut avoided: Vec<_> = heavy.map(|(&literal, _)| -literal).collect();
-            if !solver.solve(&avoided, interrupt)? {
+            if !solver.solve(&avoided, effort)? {
                 avoided.retain(|&assumption| solver.blames(assumption));
                 if avoided.is_empty() {
                     return Ok(false);
@@ -90,6 +90,7 @@ impl Optimizer {
             } else if !self.deferred.is_empty() {
                 for mut counter in self.deferred.drain(..) {
                     if let Some(literal) = counter.extend(solver) {
+                        cov_mark::hit!(core_counted_further);
                         let cost = Cost { weight: counter.weight, counter: Some(counter) };
                         self.costs.insert(literal, cost);
                     }

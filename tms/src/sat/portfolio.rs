@@ -1,20 +1,27 @@
-//! The SAT solver, taking turns with branch and bound when there is a budget among the constraints.
+//! The SAT solver, taking turns with branch and bound when there is a weighted sum or an objective.
 //!
 //! Either can take for ever on what the other finds easy, so turns double in length until one
-//! answers. They are counted in steps, not seconds, which keeps the answers repeatable.
+//! answers. A sum is turned into clauses only once the turns are long enough to pay for that.
+
+use cool_budget::Claim;
 
 use super::backend::Backend;
-use super::encode::{at_most, is_at_most_one};
-use super::{Interrupt, Literal, Optimizer, Sink, Solver};
+use super::encode::{at_most, clause_estimate, is_at_most_one};
+use super::{Literal, Optimizer, Sink, Solver};
+use crate::checking;
+use crate::effort::{Effort, Halt};
 use crate::labels::Labels;
 use crate::linear::Search;
-use crate::{Clauses, Error, Prop, Term};
+use crate::{Budget, Clauses, Prop, Stop, Term};
 
-const FIRST_TURN: u64 = 1 << 23;
-/// A step of the solver is charged several times its cost: budgets seldom go its way.
-const OPERATIONS_PER_STEP: u64 = 1 << 13;
-/// With more literals than this, a model is mostly logic, and the solver goes first.
-const MOSTLY_LOGIC: usize = 20_000;
+/// Against one turn of branch and bound: what the solver gets for weighted sums, which seldom go
+/// its way, and what it gets for a model that is mostly logic.
+const SHARE_FOR_SUMS: (u64, u64) = (1, 4);
+const SHARE_FOR_LOGIC: (u64, u64) = (128, 1);
+/// A turn of so many steps pays for this many times as many clauses.
+const CLAUSES_PER_STEP: u64 = 8;
+/// What branch and bound keeps for each literal.
+const BYTES_PER_SEARCHED_LITERAL: usize = 96;
 
 #[derive(Debug)]
 struct Inequality {
@@ -23,26 +30,30 @@ struct Inequality {
     unless: Vec<Literal>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 enum Answer {
-    #[default]
     InBackend,
     Solution(Box<Labels>),
     /// Branch and bound does not say which assumptions it used.
     Refuted,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Portfolio {
     backend: Backend,
     variables: usize,
     /// The clauses, each followed by 0.
     literals: Vec<Literal>,
     inequalities: Vec<Inequality>,
-    /// How many of those the backend has. It gets the rest when it has a turn.
+    inequality_literals: usize,
+    /// How many of the inequalities the backend has.
     encoded: usize,
-    has_budget: bool,
+    /// About how many clauses the others would take, apart from those that say "at most one".
+    unencoded_clauses: u64,
+    has_weighted_sum: bool,
+    /// Where the last answer is. The engine that gave it goes first the next time.
     answer: Answer,
+    memory: Claim,
 }
 
 impl Sink for Portfolio {
@@ -58,19 +69,32 @@ impl Sink for Portfolio {
         self.literals.push(0);
     }
 
-    fn at_most(&mut self, bound: i128, weighted: &[(i128, Literal)], unless: &[Literal]) {
-        self.has_budget |= !is_at_most_one(bound, weighted);
-        self.inequalities.push(Inequality {
-            bound,
-            weighted: weighted.into(),
-            unless: unless.into(),
-        });
+    fn pay(&mut self) -> Result<(), Stop> {
+        let weighted_bytes = self.inequality_literals * size_of::<(i128, Literal)>();
+        self.memory.resize(size_of_val(&self.literals[..]) + weighted_bytes)?;
+        self.backend.pay()
+    }
+
+    fn at_most(
+        &mut self,
+        bound: i128,
+        weighted: &[(i128, Literal)],
+        unless: &[Literal],
+    ) -> Result<(), Stop> {
+        if !is_at_most_one(bound, weighted) {
+            self.has_weighted_sum = true;
+            self.unencoded_clauses += clause_estimate(weighted);
+        }
+        self.inequality_literals += weighted.len() + unless.len();
+        let (weighted, unless) = (weighted.into(), unless.into());
+        self.inequalities.push(Inequality { bound, weighted, unless });
+        self.pay()
     }
 }
 
 impl Solver for Portfolio {
-    fn solve(&mut self, assumptions: &[Literal], interrupt: &Interrupt) -> Result<bool, Error> {
-        self.race(assumptions, &[], interrupt, |backend| backend.solve(assumptions, interrupt))
+    fn solve(&mut self, assumptions: &[Literal], effort: &Effort) -> Result<bool, Halt> {
+        self.race(assumptions, &[], effort, |backend, turn| backend.solve(assumptions, turn))
     }
 
     fn holds(&self, literal: Literal) -> bool {
@@ -86,77 +110,137 @@ impl Solver for Portfolio {
 }
 
 impl Portfolio {
+    pub(crate) fn new(budget: &Budget) -> Self {
+        Self {
+            backend: Backend::new(budget),
+            variables: 0,
+            literals: Vec::new(),
+            inequalities: Vec::new(),
+            inequality_literals: 0,
+            encoded: 0,
+            unencoded_clauses: 0,
+            has_weighted_sum: false,
+            answer: Answer::InBackend,
+            memory: budget.claim(),
+        }
+    }
+
     /// Finds a solution in which the literals that hold weigh least. Returns whether there is any.
     /// Weights are positive, on distinct variables.
     pub(crate) fn minimize(
         &mut self,
         costs: &[(i128, Literal)],
-        interrupt: &Interrupt,
-    ) -> Result<bool, Error> {
+        effort: &Effort,
+    ) -> Result<bool, Halt> {
         let mut optimizer = Optimizer::new(costs.iter().copied());
-        self.race(&[], costs, interrupt, |backend| optimizer.solve(backend, interrupt))
+        self.race(&[], costs, effort, |backend, turn| optimizer.solve(backend, turn))
     }
 
-    /// `ask` puts the same question to the backend, and goes on where it was stopped.
+    /// `ask` puts the question to the backend, and goes on where it was stopped.
     fn race(
         &mut self,
         assumptions: &[Literal],
         costs: &[(i128, Literal)],
-        interrupt: &Interrupt,
-        mut ask: impl FnMut(&mut Backend) -> Result<bool, Error>,
-    ) -> Result<bool, Error> {
-        self.answer = Answer::InBackend;
-        let is_large = self.literals.len() > MOSTLY_LOGIC;
-        if !self.has_budget && (is_large || costs.is_empty()) {
-            self.prepare_backend(u64::MAX);
-            return ask(&mut self.backend);
-        }
-        let mut take_turn = |portfolio: &mut Self, turn: u64| {
-            let steps = if is_large || !portfolio.has_budget {
-                turn / 8
-            } else {
-                turn / OPERATIONS_PER_STEP
-            };
-            portfolio.prepare_backend(steps + assumptions.len() as u64);
-            ask(&mut portfolio.backend).map(Some).or_else(|_| interrupt.check().map(|()| None))
+        effort: &Effort,
+        mut ask: impl FnMut(&mut Backend, &Effort) -> Result<bool, Halt>,
+    ) -> Result<bool, Halt> {
+        let is_large = self.literals.len() > effort.tuning.mostly_logic;
+        let is_solved = if !self.has_weighted_sum && (is_large || costs.is_empty()) {
+            cov_mark::hit!(solver_alone);
+            self.answer = Answer::InBackend;
+            self.encode(effort)?;
+            ask(&mut self.backend, effort)?
+        } else {
+            self.take_turns(assumptions, costs, effort, ask)?
         };
-        let mut turn = FIRST_TURN;
-        if (is_large || !self.has_budget)
-            && let Some(answer) = take_turn(self, turn)?
+        if checking::IS_ON && is_solved {
+            self.check_solution(assumptions);
+        }
+        Ok(is_solved)
+    }
+
+    fn take_turns(
+        &mut self,
+        assumptions: &[Literal],
+        costs: &[(i128, Literal)],
+        effort: &Effort,
+        mut ask: impl FnMut(&mut Backend, &Effort) -> Result<bool, Halt>,
+    ) -> Result<bool, Halt> {
+        let is_logic = !self.has_weighted_sum || self.literals.len() > effort.tuning.mostly_logic;
+        let (times, per) = if is_logic { SHARE_FOR_LOGIC } else { SHARE_FOR_SUMS };
+        let share_of = |turn: u64| turn.saturating_mul(times) / per;
+        let solver_answered_last = matches!(self.answer, Answer::InBackend);
+        self.answer = Answer::InBackend;
+        let mut solver_turn = |portfolio: &mut Self, turn: u64, steps: u64| {
+            if portfolio.unencoded_clauses > turn.max(steps).saturating_mul(CLAUSES_PER_STEP) {
+                cov_mark::hit!(encoding_put_off);
+                return Ok(None);
+            }
+            portfolio.encode(effort)?;
+            let descent = (portfolio.variables + assumptions.len()) as u64;
+            effort.attempt(steps.saturating_add(descent), |turn| ask(&mut portfolio.backend, turn))
+        };
+
+        let mut turn = effort.tuning.first_turn;
+        let head_start = match is_logic {
+            true => Some(share_of(turn)),
+            false => effort.tuning.first_look.filter(|_| solver_answered_last && costs.is_empty()),
+        };
+        if let Some(steps) = head_start
+            && let Some(answer) = solver_turn(self, turn, steps)?
         {
+            cov_mark::hit!(solver_answers_first);
             return Ok(answer);
         }
-        let mut search = self.search(assumptions, costs);
-        while !search.advance(turn, interrupt)? {
-            if let Some(answer) = take_turn(self, turn)? {
+        let (mut search, _memory) = self.branch_and_bound(assumptions, costs, effort)?;
+        while effort.attempt(turn, |turn| search.finish(turn))?.is_none() {
+            if let Some(answer) = solver_turn(self, turn, share_of(turn))? {
+                cov_mark::hit!(solver_answers_later);
                 return Ok(answer);
             }
             turn = turn.saturating_mul(2);
         }
         if let Some(solution) = search.into_solution() {
+            cov_mark::hit!(branching_solves);
             self.answer = Answer::Solution(Box::new(solution));
             return Ok(true);
         }
         // If the backend can agree quickly, it names the assumptions to blame.
-        if take_turn(self, OPERATIONS_PER_STEP)?.is_none() {
+        if solver_turn(self, turn, 0)?.is_none() {
+            cov_mark::hit!(branching_refutes_alone);
             self.answer = Answer::Refuted;
         }
         Ok(false)
     }
 
-    fn prepare_backend(&mut self, steps: u64) {
-        for Inequality { bound, weighted, unless } in &self.inequalities[self.encoded..] {
-            at_most(&mut self.backend, *bound, weighted, unless);
+    /// An inequality that is stopped halfway is written again, which does no harm.
+    fn encode(&mut self, effort: &Effort) -> Result<(), Stop> {
+        while let Some(Inequality { bound, weighted, unless }) = self.inequalities.get(self.encoded)
+        {
+            at_most(&mut self.backend, *bound, weighted, unless, &effort.tuning)?;
+            self.encoded += 1;
         }
-        self.encoded = self.inequalities.len();
-        self.backend.allow(steps);
+        self.unencoded_clauses = 0;
+        Ok(())
     }
 
-    fn search(&self, assumptions: &[Literal], costs: &[(i128, Literal)]) -> Search {
+    fn clauses(&self) -> impl Iterator<Item = &[Literal]> {
+        let ended = self.literals.split_inclusive(|&literal| literal == 0);
+        ended.map(|clause| &clause[..clause.len() - 1])
+    }
+
+    fn branch_and_bound(
+        &self,
+        assumptions: &[Literal],
+        costs: &[(i128, Literal)],
+        effort: &Effort,
+    ) -> Result<(Search, Claim), Halt> {
+        let size = self.literals.len() + self.inequality_literals + self.variables;
+        let mut memory = effort.budget.claim();
+        memory.grow(size * BYTES_PER_SEARCHED_LITERAL)?;
+        effort.spend(size as u64 / 8)?;
         let mut clauses = Clauses::default();
-        let stored =
-            self.literals.split_inclusive(|&l| l == 0).map(|ended| &ended[..ended.len() - 1]);
-        for clause in stored.chain(assumptions.chunks(1)) {
+        for clause in self.clauses().chain(assumptions.chunks(1)) {
             clauses.push(&clause.iter().map(|&literal| term(literal)).collect::<Vec<_>>(), 0);
         }
         for Inequality { bound, weighted, unless } in &self.inequalities {
@@ -167,7 +251,17 @@ impl Portfolio {
         }
         let costs: Vec<_> =
             costs.iter().map(|&(weight, literal)| (weight, term(literal))).collect();
-        Search::new(self.variables, &clauses, &costs)
+        Ok((Search::new(self.variables, &clauses, &costs), memory))
+    }
+
+    fn check_solution(&self, assumptions: &[Literal]) {
+        let any_holds = |literals: &[Literal]| literals.iter().any(|&literal| self.holds(literal));
+        let is_met = |Inequality { bound, weighted, unless }: &Inequality| {
+            let held = weighted.iter().filter(|member| self.holds(member.1));
+            any_holds(unless) || held.map(|member| member.0).sum::<i128>() <= *bound
+        };
+        assert!(self.clauses().chain(assumptions.chunks(1)).all(any_holds), "a clause is violated");
+        assert!(self.inequalities.iter().all(is_met), "a sum is violated");
     }
 }
 
