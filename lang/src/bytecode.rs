@@ -6,6 +6,7 @@
 
 use crate::Span;
 use cool_objects::{Symbol, Value};
+use std::collections::BTreeSet;
 
 pub(crate) type Reg = u16;
 pub(crate) type Address = u32;
@@ -29,6 +30,10 @@ impl FunctionId {
     #[inline(always)]
     pub(crate) fn index(self) -> usize {
         self.0 as usize
+    }
+
+    pub(crate) fn from_index(index: usize) -> Self {
+        Self(index as u32)
     }
 
     pub(crate) fn name(self) -> Symbol {
@@ -274,6 +279,23 @@ pub(crate) enum Op {
 const _: () = assert!(size_of::<Op>() == 12);
 
 impl Op {
+    /// The constant or the name that the instruction mentions.
+    pub(crate) fn mentioned(self) -> Option<Value> {
+        match self {
+            Self::Load { value, .. } => Some(value.value()),
+            Self::Global { name, .. }
+            | Self::SetGlobal { name, .. }
+            | Self::Bind { name, .. }
+            | Self::Field { name, .. }
+            | Self::SetField { name, .. }
+            | Self::Send { selector: name, .. } => Some(name.into()),
+            Self::Function { function, .. }
+            | Self::CallNamed { function, .. }
+            | Self::TailCallNamed { function, .. } => Some(function.name().into()),
+            _ => None,
+        }
+    }
+
     pub(crate) fn target_mut(&mut self) -> Option<&mut Address> {
         match self {
             Self::Jump { target }
@@ -333,6 +355,8 @@ pub(crate) struct Local {
 /// One compiled function.
 pub(crate) struct Code {
     pub(crate) entry: Entry,
+    /// How many instructions it has, from its entry on.
+    pub(crate) length: Address,
     pub(crate) registers: usize,
     pub(crate) parameters: Parameters,
     /// A symbol, a list of a selector and a class, or `nil` for a top-level form.
@@ -340,12 +364,29 @@ pub(crate) struct Code {
     pub(crate) locals: Vec<Local>,
 }
 
-/// The instructions of all functions, end to end, so that an address alone names a place.
+impl Code {
+    /// What stands at an index that is not in use.
+    pub(crate) fn freed() -> Self {
+        Self {
+            entry: Entry::NEVER,
+            length: 0,
+            registers: 0,
+            parameters: Parameters::default(),
+            name: Value::NIL,
+            locals: Vec::new(),
+        }
+    }
+}
+
+/// The instructions of all functions in one array, so that an address alone names a place.
+///
+/// The stack holds addresses, so code never moves. New code fills the gaps that freed code leaves.
 pub(crate) struct Program {
     pub(crate) ops: Vec<Op>,
     pub(crate) spans: Vec<Span>,
-    /// The heap objects that instructions mention.
-    pub(crate) constants: Vec<Value>,
+    /// The length and the start of each gap.
+    gaps: BTreeSet<(Address, Address)>,
+    in_use: usize,
 }
 
 impl Program {
@@ -353,13 +394,59 @@ impl Program {
     pub(crate) const UNDERFLOW: Address = 1;
     /// Returns the first argument register.
     pub(crate) const RETURN: Address = 2;
+    pub(crate) const INSTRUCTION_BYTES: usize = size_of::<Op>() + size_of::<Span>();
 
     pub(crate) fn new() -> Self {
         let ops = vec![Op::Halt, Op::Underflow, Op::Return { from: FIRST_ARGUMENT }];
-        Self { spans: vec![Span::default(); ops.len()], ops, constants: Vec::new() }
+        Self { spans: vec![Span::default(); ops.len()], ops, gaps: BTreeSet::new(), in_use: 0 }
+    }
+
+    /// Stores a function's instructions, whose jumps count from its start. Returns its address.
+    pub(crate) fn add(&mut self, ops: &[Op], spans: &[Span]) -> Address {
+        let address = self.make_room(ops.len() as Address);
+        let place = address as usize..address as usize + ops.len();
+        self.spans[place.clone()].copy_from_slice(spans);
+        let stored = &mut self.ops[place];
+        stored.copy_from_slice(ops);
+        stored.iter_mut().filter_map(Op::target_mut).for_each(|target| *target += address);
+        self.in_use += ops.len();
+        address
+    }
+
+    /// Takes the smallest gap that is long enough, or else grows.
+    fn make_room(&mut self, length: Address) -> Address {
+        if let Some(&(room, start)) = self.gaps.range((length, 0)..).next() {
+            self.gaps.remove(&(room, start));
+            if room > length {
+                self.gaps.insert((room - length, start + length));
+            }
+            return start;
+        }
+        let start = self.ops.len();
+        self.ops.resize(start + length as usize, Op::Halt);
+        self.spans.resize(start + length as usize, Span::default());
+        start as Address
+    }
+
+    /// Frees the instructions that are not part of any of `codes`.
+    pub(crate) fn keep_only(&mut self, codes: &[Code]) {
+        let kept = codes.iter().filter(|code| code.length > 0);
+        let mut kept: Vec<_> = kept.map(|code| (code.entry.address, code.length)).collect();
+        kept.push((self.ops.len() as Address, 0));
+        kept.sort_unstable();
+        self.gaps.clear();
+        self.in_use = 0;
+        let mut end = Self::RETURN + 1;
+        for (start, length) in kept {
+            if start > end {
+                self.gaps.insert((start - end, end));
+            }
+            end = start + length;
+            self.in_use += length as usize;
+        }
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.ops.len() * (size_of::<Op>() + size_of::<Span>())
+        self.in_use * Self::INSTRUCTION_BYTES
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::Span;
 use cool_budget::Stop;
-use cool_objects::Foreign;
+use cool_objects::{Foreign, Value};
 use std::ops::{Deref, DerefMut};
 
 /// A result with a COOL [`Error`].
@@ -67,6 +67,11 @@ pub struct Condition {
 impl Foreign for Condition {
     fn kind(&self) -> &'static str {
         "error"
+    }
+
+    fn trace(&self, reach: &mut dyn FnMut(Value)) {
+        let spans = self.span.into_iter().chain(self.trace.iter().map(|call| call.span));
+        spans.for_each(|span| reach(span.to_value()));
     }
 
     fn bytes(&self) -> usize {

@@ -1,4 +1,7 @@
-//! Source texts. They lie end to end in one range of offsets, so a span is two numbers.
+//! Source texts. Each has its own part of one range of offsets, so a span is two numbers.
+//!
+//! A text that has been released is freed by the first collection that meets none of its spans.
+//! So whatever keeps a span for long must give it to the collector, as a value.
 
 use crate::{Error, Result};
 use cool_objects::Value;
@@ -9,6 +12,8 @@ use std::rc::Rc;
 
 /// Keeps a span small enough to be stored as a fixnum.
 const OFFSET_BITS: u32 = 31;
+/// Roughly what a source takes besides its text.
+const SOURCE_BYTES: usize = 192;
 
 /// A stretch of some source text.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -55,33 +60,85 @@ struct Source {
     text: Rc<Cow<'static, str>>,
     start: u32,
     line_starts: OnceCell<Vec<usize>>,
+    is_released: bool,
 }
 
-/// Every text that has been read. The library's come first.
+impl Source {
+    /// The first offset that another text can have. A span may start at the very end of this one.
+    fn limit(&self) -> usize {
+        self.start as usize + self.text.len() + 1
+    }
+}
+
+/// The texts that have been read, by offset. The library's come first.
 #[derive(Default)]
 pub struct Sources {
     sources: Vec<Source>,
-    end: u32,
     library_end: u32,
+    bytes: usize,
 }
 
 impl Sources {
     /// Adds a text and returns its span.
     pub fn add(&mut self, name: &str, text: impl Into<Cow<'static, str>>) -> Result<Span> {
-        let (text, start) = (Rc::new(text.into()), self.end);
-        let end = start as usize + text.len();
-        if end + 1 >= 1 << OFFSET_BITS {
-            return Err(Error::limit(format!(
-                "{name} takes the source text past its limit of 2 GiB"
-            )));
-        }
-        self.end = end as u32 + 1;
-        self.sources.push(Source { name: name.into(), text, start, line_starts: OnceCell::new() });
-        Ok(Span { start, end: end as u32 })
+        let text = Rc::new(text.into());
+        let position = self.room_for(text.len()).ok_or_else(|| {
+            Error::limit(format!("{name} takes the source text past its limit of 2 GiB"))
+        })?;
+        let start = self.limit_before(position) as u32;
+        let span = Span { start, end: start + text.len() as u32 };
+        let line_starts = OnceCell::new();
+        let source = Source { name: name.into(), text, start, line_starts, is_released: false };
+        self.sources.insert(position, source);
+        self.bytes += Self::bytes_of(span);
+        Ok(span)
+    }
+
+    /// Where in the list a text of this length fits: at the end, or else where others were freed.
+    fn room_for(&self, length: usize) -> Option<usize> {
+        let fits = |&position: &usize| {
+            let next = self.sources.get(position).map_or(1 << OFFSET_BITS, |next| next.start);
+            self.limit_before(position) + length < next as usize
+        };
+        (0..=self.sources.len()).rev().find(fits)
+    }
+
+    fn limit_before(&self, position: usize) -> usize {
+        self.sources[..position].last().map_or(0, Source::limit)
     }
 
     pub(crate) fn end_library(&mut self) {
-        self.library_end = self.end;
+        self.library_end = self.limit_before(self.sources.len()) as u32;
+    }
+
+    /// Lets the user's text that a span is in be freed, once nothing has a place in it.
+    pub(crate) fn release(&mut self, span: Span) {
+        let position = self.position_of(span.start);
+        self.sources[position].is_released = self.is_users(span);
+    }
+
+    /// A range that has every span of a released text, as an integer value.
+    pub(crate) fn released_spans(&self) -> Range<i64> {
+        let mut released = self.sources.iter().filter(|source| source.is_released);
+        let Some(first) = released.next() else { return 0..0 };
+        let last = released.next_back().unwrap_or(first);
+        i64::from(first.start) << OFFSET_BITS..(last.limit() as i64) << OFFSET_BITS
+    }
+
+    /// Frees the released texts that none of these spans, given as integer values, is in.
+    pub(crate) fn sweep(&mut self, spans: &[i64]) {
+        let mut needed: Vec<_> = self.sources.iter().map(|source| !source.is_released).collect();
+        for span in spans {
+            needed[self.position_of((span >> OFFSET_BITS) as u32)] = true;
+        }
+        let mut needed = needed.into_iter();
+        self.sources.retain(|_| needed.next() == Some(true));
+        self.bytes = self.sources.iter().map(|source| SOURCE_BYTES + source.text.len()).sum();
+    }
+
+    /// What the source with this whole span takes.
+    pub(crate) fn bytes_of(whole: Span) -> usize {
+        SOURCE_BYTES + (whole.end - whole.start) as usize
     }
 
     /// Whether the span is in the user's own text.
@@ -89,8 +146,12 @@ impl Sources {
         self.library_end > 0 && span.start >= self.library_end
     }
 
+    fn position_of(&self, offset: u32) -> usize {
+        self.sources.partition_point(|source| source.start <= offset) - 1
+    }
+
     fn source(&self, span: Span) -> &Source {
-        &self.sources[self.sources.partition_point(|source| source.start <= span.start) - 1]
+        &self.sources[self.position_of(span.start)]
     }
 
     /// The whole text that a span is in, and the span's bytes in it.
@@ -130,6 +191,6 @@ impl Sources {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.end as usize
+        self.bytes
     }
 }

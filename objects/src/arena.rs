@@ -40,6 +40,15 @@ impl<T: Default> Arena<T> {
         set_bits(&self.used)
     }
 
+    /// A bit for each entry, set if it is in use.
+    pub(crate) fn used(&self) -> &[u64] {
+        &self.used
+    }
+
+    pub(crate) fn unreached(&self) -> impl Iterator<Item = usize> {
+        set_bits(&self.unreached)
+    }
+
     pub(crate) fn start_marking(&mut self) {
         self.unreached.clone_from(&self.used);
     }

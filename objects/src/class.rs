@@ -56,7 +56,7 @@ pub struct SlotSpec {
     pub kind: SlotKind,
     /// Whether it is marked `:R`.
     pub related: bool,
-    /// Where it is declared. Not traced, so it must be a fixnum or `nil`.
+    /// Where it is declared, or `nil`.
     pub site: Value,
 }
 
@@ -316,13 +316,14 @@ impl Classes {
         (class.named, class.writers) = (named, writers);
     }
 
-    /// Lists the methods and defaults as roots.
+    /// Lists the methods, and the defaults and sites of slots, as roots. Names must be permanent.
     pub fn trace(&self, tracer: &mut Tracer) {
         for class in &self.classes {
             class.methods.values().for_each(|&method| tracer.reach(method));
             for spec in &class.declared {
                 let (Initial::Constant(value) | Initial::Computed(value)) = spec.initial;
                 tracer.reach(value);
+                tracer.reach(spec.site);
             }
         }
     }

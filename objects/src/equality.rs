@@ -50,6 +50,9 @@ impl Heap {
             (Some(Boxed::Text { text: a, .. }), Some(Boxed::Text { text: b, .. })) => {
                 (equality == Equality::Equal || is_character(a)) && a == b
             }
+            (Some(a @ Boxed::WideText(_)), Some(b)) => {
+                equality == Equality::Equal && a.as_text() == b.as_text()
+            }
             _ => false,
         }
     }
@@ -105,6 +108,9 @@ impl Heap {
             Some(Boxed::Integer(n)) => n.hash(hasher),
             Some(Boxed::Text { text, .. }) if equality == Equality::Equal || is_character(text) => {
                 text.hash(hasher);
+            }
+            Some(wide @ Boxed::WideText(_)) if equality == Equality::Equal => {
+                wide.as_text().hash(hasher);
             }
             _ => value.hash(hasher),
         }

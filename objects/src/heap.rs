@@ -4,6 +4,8 @@
 //! instructions. Rust code can therefore hold values in locals without rooting them.
 
 use crate::arena::Arena;
+use crate::copy::Ages;
+use crate::text::WideText;
 use crate::value::Tag;
 use crate::write::{Epoch, Journal};
 use crate::{ClassId, Equality, Symbol, Symbols, Table, Value};
@@ -38,7 +40,7 @@ impl Instance {
 /// Compiled code, and the values or cells that it captured.
 #[derive(Default)]
 pub struct Closure {
-    /// The compiler's index for the code.
+    /// The index that [`Heap::code`] gave.
     pub code: u32,
     /// What the code refers to in the functions around it.
     pub captured: Box<[Value]>,
@@ -99,6 +101,7 @@ pub(crate) enum Boxed {
         text: Rc<str>,
         ascii: bool,
     },
+    WideText(Box<WideText>),
     Array(Box<Array>),
     Table(Box<Table>),
     Foreign(Rc<dyn Foreign>),
@@ -111,6 +114,7 @@ impl Boxed {
                 Self::Free | Self::Float(_) => 0,
                 Self::Integer(n) => 48 + n.bits() as usize / 8,
                 Self::Text { text, .. } => 24 + text.len(),
+                Self::WideText(wide) => wide.bytes(),
                 Self::Array(array) => 72 + 8 * array.storage.len(),
                 Self::Table(table) => table.bytes(),
                 Self::Foreign(foreign) => foreign.bytes(),
@@ -133,6 +137,8 @@ pub struct PropositionInfo {
     pub parent: Value,
     /// For a feature of a model, a list of `(name . value)`.
     pub attributes: Value,
+    /// For an option of a choice slot that has been constrained, that choice, or else `nil`.
+    pub choice: Value,
 }
 
 /// All of a program's data.
@@ -146,6 +152,10 @@ pub struct Heap {
     pub(crate) closures: Arena<Closure>,
     pub(crate) cells: Arena<Cell>,
     pub(crate) boxed: Arena<Boxed>,
+    /// For each piece of compiled code, the values that it needs.
+    pub(crate) codes: Arena<Box<[Value]>>,
+    pub(crate) cons_ages: Ages,
+    pub(crate) closure_ages: Ages,
     /// By the proposition's index.
     pub propositions: Vec<PropositionInfo>,
     /// The writes to watched instances since this list was last emptied, in order.
@@ -165,10 +175,16 @@ impl Heap {
         self.symbols.intern(name)
     }
 
-    /// A symbol that no text reads as.
+    /// A symbol that no text reads as. It is never freed.
     pub fn fresh_symbol(&mut self, name: &str) -> Symbol {
-        self.pace.debt += 64;
         self.symbols.fresh(name)
+    }
+
+    /// A symbol that no text reads as. It is freed once nothing reaches it, unless it is
+    /// [pinned](Symbols::pin).
+    pub fn temporary_symbol(&mut self, name: &str) -> Symbol {
+        self.pace.debt += 64 + name.len();
+        self.symbols.temporary(name)
     }
 
     /// A symbol's name.
@@ -245,6 +261,15 @@ impl Heap {
     /// Every instance that has not been collected.
     pub fn instances(&self) -> impl Iterator<Item = Value> {
         self.instances.in_use().map(|index| Value::tagged(Tag::Instance, index as u32))
+    }
+
+    /// An index for compiled code. It keeps `constants` alive, and is used again once no closure
+    /// has it.
+    pub fn code(&mut self, constants: Box<[Value]>) -> u32 {
+        self.pace.debt += code_bytes(&constants);
+        let (index, entry) = self.codes.claim();
+        *entry = constants;
+        index
     }
 
     /// A new closure.
@@ -325,22 +350,6 @@ impl Heap {
         value.as_flonum().or_else(boxed)
     }
 
-    /// A new string.
-    pub fn string(&mut self, text: &str) -> Value {
-        self.boxing(Boxed::Text { text: text.into(), ascii: text.is_ascii() })
-    }
-
-    /// The string, if it is one.
-    #[inline]
-    pub fn as_string(&self, value: Value) -> Option<&Rc<str>> {
-        if let Boxed::Text { text, .. } = self.unbox(value)? { Some(text) } else { None }
-    }
-
-    /// Whether this is a string whose characters can be indexed as bytes, in constant time.
-    pub fn is_ascii_string(&self, value: Value) -> bool {
-        matches!(self.unbox(value), Some(Boxed::Text { ascii: true, .. }))
-    }
-
     /// A new array. The `dimensions` multiply to the number of items; a vector may give none.
     pub fn array(&mut self, items: Vec<Value>, dimensions: &[usize]) -> Value {
         let shape = if dimensions.len() > 1 { dimensions.into() } else { Box::default() };
@@ -386,6 +395,11 @@ impl Heap {
     pub fn foreign_kind(&self, value: Value) -> Option<&'static str> {
         if let Boxed::Foreign(foreign) = self.unbox(value)? { Some(foreign.kind()) } else { None }
     }
+}
+
+/// Includes a rough figure for what the compiler keeps about the code.
+pub(crate) fn code_bytes(constants: &[Value]) -> usize {
+    192 + size_of_val(constants)
 }
 
 /// Reuses the buffer of a freed entry when it has the right size.

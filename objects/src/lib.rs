@@ -12,14 +12,16 @@ mod heap;
 mod precedence;
 mod symbol;
 mod table;
+mod text;
 mod value;
 mod write;
 
 pub use class::{Accessor, Class, ClassError, ClassId, Classes, Initial, Slot, SlotKind, SlotSpec};
-pub use collect::Tracer;
+pub use collect::{Collected, Marking, Tracer};
 pub use digest::{Digest, scramble};
 pub use heap::{Array, Closure, Foreign, Heap, Instance, PropositionInfo};
 pub use symbol::{Symbol, Symbols};
 pub use table::{Equality, Table};
+pub use text::Characters;
 pub use value::Value;
 pub use write::{DataVersion, Epoch, SlotWrite, VariablesVersion};

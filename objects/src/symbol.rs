@@ -1,9 +1,9 @@
-//! Symbols are indices into one table of names. They are never freed.
+//! Symbols are indices into one table of names. Only temporary ones are ever freed.
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
+use std::cell::Cell;
 use std::hash::BuildHasher;
-use std::ops::Range;
 
 /// A name, compared in constant time.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -45,17 +45,43 @@ impl Symbol {
     }
 }
 
+/// Roughly what a symbol takes besides its name, here and in the tables that it indexes.
+const SYMBOL_BYTES: usize = 64;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Life {
+    Permanent,
+    Temporary,
+    /// A temporary symbol that the collection under way has not reached.
+    Unreached,
+    Free,
+}
+
 /// The names of all symbols.
 pub struct Symbols {
-    text: String,
-    names: Vec<Range<usize>>,
+    names: Vec<Box<str>>,
+    lives: Vec<Cell<Life>>,
     interned: HashTable<Symbol>,
+    /// Those pinned since the last collection are still among them.
+    temporaries: Vec<Symbol>,
+    /// Only temporary symbols take these, so the others stay in order of age.
+    free: Vec<Symbol>,
+    made: usize,
+    bytes: usize,
 }
 
 impl Default for Symbols {
     fn default() -> Self {
-        let interned = HashTable::with_capacity(1024);
-        let mut symbols = Self { text: String::new(), names: Vec::new(), interned };
+        const AT_START: usize = 1024;
+        let mut symbols = Self {
+            names: Vec::with_capacity(AT_START),
+            lives: Vec::with_capacity(AT_START),
+            interned: HashTable::with_capacity(AT_START),
+            temporaries: Vec::new(),
+            free: Vec::new(),
+            made: 0,
+            bytes: 0,
+        };
         for name in KNOWN_NAMES {
             symbols.intern(name);
         }
@@ -68,8 +94,7 @@ impl Symbols {
     pub fn intern(&mut self, name: &str) -> Symbol {
         self.find(name).unwrap_or_else(|| {
             let symbol = self.fresh(name);
-            let hash =
-                |s: &Symbol| FxBuildHasher.hash_one(&self.text[self.names[s.index()].clone()]);
+            let hash = |s: &Symbol| FxBuildHasher.hash_one(&*self.names[s.index()]);
             self.interned.insert_unique(hash(&symbol), symbol, hash);
             symbol
         })
@@ -80,17 +105,87 @@ impl Symbols {
         self.interned.find(FxBuildHasher.hash_one(name), |&s| self.name(s) == name).copied()
     }
 
-    /// A symbol that no text reads as.
-    pub fn fresh(&mut self, name: &str) -> Symbol {
-        let start = self.text.len();
-        self.text.push_str(name);
-        self.names.push(start..self.text.len());
+    pub(crate) fn fresh(&mut self, name: &str) -> Symbol {
+        self.count_in(name);
+        self.names.push(name.into());
+        self.lives.push(Cell::new(Life::Permanent));
         Symbol(self.names.len() as u32 - 1)
+    }
+
+    pub(crate) fn temporary(&mut self, name: &str) -> Symbol {
+        let symbol = match self.free.pop() {
+            Some(symbol) => {
+                self.count_in(name);
+                self.names[symbol.index()] = name.into();
+                symbol
+            }
+            None => self.fresh(name),
+        };
+        self.lives[symbol.index()].set(Life::Temporary);
+        self.temporaries.push(symbol);
+        symbol
+    }
+
+    fn count_in(&mut self, name: &str) {
+        self.made += 1;
+        self.bytes += SYMBOL_BYTES + name.len();
+    }
+
+    /// How many symbols have been made, whether or not they have been freed.
+    pub fn made(&self) -> usize {
+        self.made
+    }
+
+    /// Keeps a symbol for good, so that it can be stored where the collector does not look.
+    #[inline]
+    pub fn pin(&self, symbol: Symbol) {
+        if self.lives[symbol.index()].get() == Life::Temporary {
+            self.lives[symbol.index()].set(Life::Permanent);
+        }
+    }
+
+    /// Whether the symbol is never freed.
+    #[inline]
+    pub fn is_permanent(&self, symbol: Symbol) -> bool {
+        self.lives.get(symbol.index()).is_some_and(|life| life.get() == Life::Permanent)
+    }
+
+    pub(crate) fn start_marking(&mut self) {
+        self.temporaries.retain(|symbol| self.lives[symbol.index()].get() == Life::Temporary);
+        self.temporaries.iter().for_each(|symbol| self.lives[symbol.index()].set(Life::Unreached));
+    }
+
+    #[inline]
+    pub(crate) fn is_unreached(&self, symbol: Symbol) -> bool {
+        self.lives[symbol.index()].get() == Life::Unreached
+    }
+
+    /// Marks a symbol, and says whether it still has to be scanned.
+    #[inline]
+    pub(crate) fn reach(&mut self, symbol: Symbol) -> bool {
+        let first_time = self.is_unreached(symbol);
+        if first_time {
+            self.lives[symbol.index()].set(Life::Temporary);
+        }
+        first_time
+    }
+
+    /// Frees the unreached symbols, and returns them.
+    pub(crate) fn sweep(&mut self) -> Vec<Symbol> {
+        let (freed, kept): (Vec<_>, Vec<_>) =
+            self.temporaries.iter().partition(|&&symbol| self.is_unreached(symbol));
+        self.temporaries = kept;
+        for symbol in &freed {
+            self.lives[symbol.index()].set(Life::Free);
+            self.bytes -= SYMBOL_BYTES + std::mem::take(&mut self.names[symbol.index()]).len();
+        }
+        self.free.extend(freed.iter().rev());
+        freed
     }
 
     /// The name; a keyword's starts with its colon.
     pub fn name(&self, symbol: Symbol) -> &str {
-        &self.text[self.names[symbol.index()].clone()]
+        &self.names[symbol.index()]
     }
 
     /// Whether the symbol evaluates to itself because it starts with a colon.
@@ -98,12 +193,12 @@ impl Symbols {
         self.name(symbol).starts_with(':')
     }
 
-    /// Every symbol, oldest first.
+    /// Every symbol. Those that are not temporary come oldest first, and freed ones have no name.
     pub fn all(&self) -> impl ExactSizeIterator<Item = Symbol> + use<> {
         (0..self.names.len() as u32).map(Symbol)
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.text.len() + self.names.len() * 48
+        self.bytes
     }
 }

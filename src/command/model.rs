@@ -22,6 +22,7 @@ pub(crate) struct Standing {
 
 impl<'m> Model<'m> {
     pub(crate) fn open(machine: &'m mut Machine, file: &Path, settings: &Settings) -> Result<Self> {
+        machine.world.keeps_propositions = true;
         let mut model = Self { machine };
         model.machine.world.host.progress(Some(&format!("reading {}", file.display())));
         let complete = model.machine.world.heap.intern("complete").into();

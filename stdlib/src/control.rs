@@ -38,18 +38,18 @@ pub(crate) const BUILTINS: &[Builtin] = &[
     ),
     Builtin::new("(gensym &optional prefix)", "A symbol that is like no other.", |world, args| {
         let prefix = args.first().map_or("g".into(), |&prefix| world.plain(prefix));
-        let name = format!("#:{prefix}{}", world.heap.symbols().all().len());
-        Ok(world.heap.fresh_symbol(&name).into())
+        let name = format!("#:{prefix}{}", world.heap.symbols().made());
+        Ok(world.heap.temporary_symbol(&name).into())
     }),
     Builtin::new("(boundp symbol)", "Whether the global variable has a value.", |world, args| {
-        let name = world.symbol(args[0])?;
+        let name = world.unpinned_symbol(args[0])?;
         Ok((world.is_constant(name) || world.heap.global(name) != Value::UNBOUND).into())
     }),
     Builtin::new("(fboundp symbol)", "Whether a function has this name.", |world, args| {
-        Ok(world.has_function(world.symbol(args[0])?).into())
+        Ok(world.has_function(world.unpinned_symbol(args[0])?).into())
     }),
     Builtin::new("(symbol-value symbol)", "The value of a global variable.", |world, args| {
-        let name = world.symbol(args[0])?;
+        let name = world.unpinned_symbol(args[0])?;
         match world.heap.global(name) {
             _ if world.is_constant(name) => Ok(args[0]),
             Value::UNBOUND => Err(world.unbound_variable(name, Value::NIL)),
@@ -65,10 +65,10 @@ pub(crate) const BUILTINS: &[Builtin] = &[
         set(world, args[1], args[0])
     }),
     Builtin::control("(symbol-function symbol)", "The function of that name.", |machine, args| {
-        machine.named_function(machine.world.symbol(args[0])?)
+        machine.named_function(machine.world.unpinned_symbol(args[0])?)
     }),
     Builtin::new("(%defun name function)", "", |world, args| {
-        let name = world.symbol(args[0])?;
+        let name = world.unpinned_symbol(args[0])?;
         world.define_function(name, args[1]);
         crate::debug::traced_again(world, name, None)
     }),

@@ -22,7 +22,7 @@ pub struct DaemonId(u64);
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Daemon {
     pub(crate) id: DaemonId,
-    prop: Prop,
+    pub(crate) prop: Prop,
     value: Truth,
     pub(crate) note: Note,
 }
@@ -68,6 +68,10 @@ impl Daemons {
             self.places.insert(moved.id, (prop, place));
         }
         Some(removed)
+    }
+
+    pub(crate) fn ids(&self) -> impl Iterator<Item = DaemonId> {
+        self.places.keys().copied()
     }
 
     pub(crate) fn notes(&self) -> impl Iterator<Item = Note> {

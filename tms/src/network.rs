@@ -105,6 +105,24 @@ impl Network {
         self.constraints.contains_key(&id)
     }
 
+    pub(crate) fn constraint_ids(&self) -> impl Iterator<Item = ConstraintId> {
+        self.constraints.keys().copied()
+    }
+
+    /// The constraints that mention any of some propositions, oldest first.
+    pub(crate) fn constraints_on(&self, is_wanted: impl Fn(Prop) -> bool) -> Vec<ConstraintId> {
+        let mentions = |&clause: &ClauseId| match sum_index(clause) {
+            Some(sum) => {
+                self.store.sums.get(sum).members.iter().any(|member| is_wanted(member.1.prop()))
+            }
+            None => self.store.terms(clause).any(|term| is_wanted(term.prop())),
+        };
+        let found = self.constraints.iter().filter(|(_, set)| set.clauses.iter().any(mentions));
+        let mut ids: Vec<_> = found.map(|(&id, _)| id).collect();
+        ids.sort_unstable();
+        ids
+    }
+
     pub(crate) fn add_constraint(&mut self, id: ConstraintId, clauses: &Clauses) {
         let helpers: Box<[_]> = (0..clauses.helpers).map(|number| self.helper(number)).collect();
         let stored = if helpers.is_empty() {

@@ -3,8 +3,11 @@
 //! No clause, premise, hypothesis or daemon mentions a proposition that is not live. So a retired
 //! one is unknown, and its index can be handed out again with no cleaning.
 
+use rustc_hash::FxHashSet;
+
+use crate::sums::sum_id;
 use crate::versions::Record;
-use crate::{Prop, Tms};
+use crate::{Note, Prop, Term, Tms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Status {
@@ -88,6 +91,63 @@ impl Tms {
             self.propositions.set_live(prop, true);
             self.log.record(Record::Retire(prop));
         }
+    }
+
+    /// Visits every proposition that a hypothesis, a daemon, the list of those withdrawn or a held
+    /// version mentions, and those in a premise or a clause whose note `counts`. Some are visited
+    /// more than once, and all are while a conflict is pending. The rest can be
+    /// [forgotten](Self::forget).
+    pub fn for_each_mentioned(
+        &mut self,
+        counts: impl Fn(Note) -> bool,
+        mut visit: impl FnMut(Prop),
+    ) {
+        if self.pending.is_some() {
+            return self.for_each_needed(visit);
+        }
+        let store = &self.network.store;
+        let is_constrained = |term: Term| {
+            let lists = store.occurrences(term);
+            let pairs = lists.pairs.iter().map(|pair| pair.clause);
+            let others = lists.counted.iter().map(|counted| counted.clause);
+            let sums = store.sums.occurrences(term).iter().map(|weighted| sum_id(weighted.sum));
+            pairs.chain(others).chain(sums).any(|clause| counts(store.note(clause)))
+        };
+        for prop in self.propositions.live() {
+            if is_constrained(prop.into()) || is_constrained(!Term::from(prop)) {
+                visit(prop);
+            }
+        }
+        let held = self.hypotheses.held().iter().map(|hypothesis| hypothesis.term);
+        let terms = held.chain(self.withdrawn.iter().copied());
+        terms.map(Term::prop).chain(self.daemons.watched()).for_each(&mut visit);
+        self.log.for_each_mentioned(visit);
+    }
+
+    /// Retires propositions in every version, as if they had never been made, and removes the sets
+    /// of clauses that they occur in. That is no change: no daemon is woken.
+    ///
+    /// [`for_each_mentioned`](Self::for_each_mentioned) must have passed over them, and over all
+    /// the others in those sets.
+    pub fn forget(&mut self, props: &[Prop]) {
+        if props.is_empty() {
+            return;
+        }
+        let props: FxHashSet<_> = props.iter().copied().collect();
+        let constraints = self.network.constraints_on(|prop| props.contains(&prop));
+        self.network.beliefs.keeps_journal = false;
+        for &id in &constraints {
+            self.network.remove_constraint(id);
+        }
+        for &prop in &props {
+            self.propositions.set_live(prop, false);
+        }
+        let constraints: FxHashSet<_> = constraints.into_iter().collect();
+        self.log.retain(|record| match record {
+            Record::Retire(prop) | Record::Release(prop) => !props.contains(prop),
+            Record::Remove(id) => !constraints.contains(id),
+            _ => true,
+        });
     }
 
     /// Frees the retired propositions that neither `keep` nor any held version needs, and returns

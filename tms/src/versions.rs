@@ -89,6 +89,36 @@ impl Log {
         }
     }
 
+    /// Visits the propositions that some record would bring back, or would say something about.
+    pub(crate) fn for_each_mentioned(&mut self, mut visit: impl FnMut(Prop)) {
+        // Changes that cancel out must not keep their propositions.
+        if self.unsqueezed > SQUEEZE_EVERY {
+            self.squeeze();
+        }
+        for record in self.records() {
+            match record {
+                Record::Hold(Hypothesis { term, .. })
+                | Record::Assert(term, _)
+                | Record::Unassert(term) => visit(term.prop()),
+                Record::Add(_, clauses) => clauses.propositions().for_each(&mut visit),
+                Record::Attach(Daemon { prop, .. }) | Record::Revive(prop) => visit(*prop),
+                Record::SetWithdrawn(terms) => terms.iter().for_each(|term| visit(term.prop())),
+                Record::Release(_)
+                | Record::Remove(_)
+                | Record::Detach(_)
+                | Record::Retire(_)
+                | Record::SetQueue(_)
+                | Record::SetReasoning(_) => {}
+            }
+        }
+    }
+
+    pub(crate) fn retain(&mut self, keep: impl Fn(&Record) -> bool) {
+        for run in self.history.iter_mut().flat_map(|history| history.runs()) {
+            run.retain(&keep);
+        }
+    }
+
     fn records(&mut self) -> impl Iterator<Item = &Record> {
         self.history.iter_mut().flat_map(|history| history.runs()).flat_map(|run| &*run)
     }
@@ -143,6 +173,21 @@ impl Tms {
                 visit(*prop);
             }
         }
+    }
+
+    /// The sets of clauses and the daemons that are present or that a held version could bring
+    /// back, in no order and some more than once. Removing any other will never do anything.
+    pub fn removable(&mut self) -> (Vec<ConstraintId>, Vec<DaemonId>) {
+        let mut constraints: Vec<_> = self.network.constraint_ids().collect();
+        let mut daemons: Vec<_> = self.daemons.ids().collect();
+        for record in self.log.records() {
+            match record {
+                Record::Add(id, _) => constraints.push(*id),
+                Record::Attach(daemon) => daemons.push(daemon.id),
+                _ => {}
+            }
+        }
+        (constraints, daemons)
     }
 
     fn travel_to(&mut self, version: &Version) {

@@ -107,29 +107,49 @@ impl<'a> Generator<'a> {
                 .help("quote long constant lists".to_owned())
                 .at(self.span));
         }
-        let address = self.program.ops.len() as Address;
-        self.ops.iter_mut().filter_map(Op::target_mut).for_each(|target| *target += address);
+        let address = self.program.add(&self.ops, &self.spans);
         self.close_scopes(0);
         self.locals.sort_by_key(|local| local.scope.start);
         self.locals
             .iter_mut()
             .for_each(|local| local.scope = local.scope.start + address..local.scope.end + address);
-        self.program.ops.append(&mut self.ops);
-        self.program.spans.append(&mut self.spans);
-        self.program.constants.push(lambda.name);
+        let constants = self.constants(lambda);
+        let index = self.world.heap.code(constants);
+        self.world.heap.charge(self.ops.len() * Program::INSTRUCTION_BYTES);
         let parameters = lambda.parameters.clone();
         let is_simple =
             parameters.required == lambda.arguments.len() && parameters.keywords.is_none();
         let count = if is_simple { parameters.required as u32 } else { Entry::NEVER.count };
         let code = Code {
             entry: Entry { address, count },
+            length: self.ops.len() as Address,
             registers: self.registers,
             parameters,
             name: lambda.name,
             locals: self.locals,
         };
-        self.world.functions.codes.push(code);
-        Ok(self.world.functions.codes.len() as u32 - 1)
+        self.world.functions.set_code(index as usize, code);
+        Ok(index)
+    }
+
+    /// What must live as long as the function: the values and names that it mentions, the code of
+    /// the functions inside it, and its source text.
+    fn constants(&mut self, lambda: &Lambda) -> Box<[Value]> {
+        let heap = &mut self.world.heap;
+        let mentioned = self.ops.iter().filter_map(|op| op.mentioned());
+        let names = self.locals.iter().map(|local| local.name.into()).chain([lambda.name]);
+        let can_be_freed = |value: &Value| match value.as_symbol() {
+            Some(name) => !heap.symbols().is_permanent(name),
+            None => value.as_fixnum().is_none(),
+        };
+        let mut constants: Vec<_> = mentioned.chain(names).filter(can_be_freed).collect();
+        for op in &self.ops {
+            if let Op::Closure { code, .. } = *op {
+                constants.push(heap.closure(code, &[]));
+            }
+        }
+        constants.push(self.span.to_value());
+        constants.into()
     }
 
     fn emit(&mut self, op: Op) {
@@ -263,9 +283,6 @@ impl<'a> Generator<'a> {
 
     fn constant(&mut self, value: Value, destination: Destination) {
         if destination != Destination::Nowhere {
-            if value.as_fixnum().is_none() && value.as_symbol().is_none() {
-                self.program.constants.push(value);
-            }
             self.produce(destination, |to| Op::Load { to, value: Packed::new(value) });
         }
     }

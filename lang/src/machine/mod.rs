@@ -22,7 +22,7 @@ use crate::bytecode::{Address, Program};
 use crate::check::Mention;
 use crate::expand::{Goal, expand};
 use crate::limits::with_stack;
-use crate::{Error, Form, Host, Library, Reading, Result, Span, World, codegen};
+use crate::{Error, Form, Host, Library, Reading, Result, Sources, Span, World, codegen};
 use choice::Choices;
 use cool_objects::{Tracer, Value};
 use execute::Pause;
@@ -106,7 +106,7 @@ impl Machine {
     }
 
     pub(crate) fn compile_for(&mut self, form: &Form, goal: Goal) -> Result<Value> {
-        let tree = expand(self, form, goal)?;
+        let tree = self.keeping(&[form.span.to_value()], |this| expand(this, form, goal))?;
         let depth = self.rust_depth();
         codegen::generate(&tree, &mut self.program, &mut self.world, depth)
     }
@@ -118,8 +118,20 @@ impl Machine {
     }
 
     /// Evaluates the forms of a text in the world's sources, and gives the last value. If the
-    /// text has a syntax error, none of it runs.
+    /// text has a syntax error, none of it runs. Afterwards the text is kept only for as long as
+    /// something has a place in it.
     pub fn run_source(&mut self, origin: Span) -> Result<Value> {
+        // A text may make no call, and so never come to a check of its own.
+        self.world.heap.charge(Sources::bytes_of(origin));
+        if self.world.heap.wants_collection() {
+            self.collect();
+        }
+        let result = self.run_forms(origin);
+        self.world.sources.release(origin);
+        result
+    }
+
+    fn run_forms(&mut self, origin: Span) -> Result<Value> {
         let (forms, errors) = self.read_all(origin);
         if let Some(error) = errors.into_iter().next() {
             return Err(error);
@@ -193,16 +205,16 @@ impl Machine {
 
     /// Collects garbage. Every live value must be on the stack, in the world, or kept.
     pub fn collect(&mut self) {
-        let mut roots = Tracer::default();
+        let mut roots = Tracer::seeking(self.world.sources.released_spans());
         let stack = &self.stack[..self.top().min(self.stack.len())];
-        stack
-            .iter()
-            .chain(&self.kept)
-            .chain(&self.program.constants)
-            .for_each(|&value| roots.reach(value));
+        stack.iter().chain(&self.kept).for_each(|&value| roots.reach(value));
+        for mention in self.mentions.iter().flatten() {
+            roots.reach(mention.name.into());
+            roots.reach(mention.span.to_value());
+        }
         let mut seen = Default::default();
         self.winds.trace(&mut roots, &mut seen);
         self.choices.trace(&mut roots, &mut seen);
-        self.world.collect(roots);
+        self.world.collect(roots, &mut self.program);
     }
 }

@@ -34,7 +34,11 @@ impl Machine {
 
     /// A place in the user's text to blame for a form that the program built.
     pub fn blamed_span(&mut self) -> Span {
-        self.call_site().or_else(|| self.world.sources.add("<eval>", "").ok()).unwrap_or_default()
+        self.call_site().unwrap_or_else(|| {
+            let blank = self.world.sources.add("<eval>", "").unwrap_or_default();
+            self.world.sources.release(blank);
+            blank
+        })
     }
 
     pub(super) fn with_trace(&self, mut error: Error) -> Error {

@@ -38,9 +38,15 @@ impl World {
             .map_err(|_| self.expected("an integer that is not negative", value))
     }
 
-    /// A symbol.
+    /// A symbol, which may be stored anywhere: even a `gensym` is never freed after this.
     #[inline]
     pub fn symbol(&self, value: Value) -> Result<Symbol> {
+        self.unpinned_symbol(value).inspect(|&symbol| self.heap.symbols().pin(symbol))
+    }
+
+    /// A symbol, which lasts only as long as the value does.
+    #[inline]
+    pub fn unpinned_symbol(&self, value: Value) -> Result<Symbol> {
         value.as_symbol().ok_or_else(|| self.expected("a symbol", value))
     }
 

@@ -1,9 +1,9 @@
 //! Choice slots: one proposition for each option, of which exactly one is true.
 
 use super::term_value;
-use crate::{Error, ErrorKind, Result, World};
+use crate::{Error, ErrorKind, Result, Span, World};
 use cool_objects::{Equality, Foreign, PropositionInfo, Slot, SlotKind, Symbol, Value};
-use cool_tms::Prop;
+use cool_tms::{Note, Prop};
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
 
@@ -17,6 +17,8 @@ pub struct ChoiceSlot {
     pub options: Vec<(Value, Prop)>,
     /// The path that first named it, or `nil`.
     pub path: Cell<Value>,
+    /// Where the slot was declared when its constraint was added.
+    pub site: Cell<Option<Span>>,
     /// What the slot reads as while its propositions are retired.
     last_value: Value,
     by_hash: FxHashMap<u64, usize>,
@@ -29,7 +31,8 @@ impl Foreign for ChoiceSlot {
 
     fn trace(&self, reach: &mut dyn FnMut(Value)) {
         let options = self.options.iter().flat_map(|&(value, prop)| [value, term_value(prop)]);
-        options.chain([self.owner, self.path.get(), self.last_value]).for_each(reach);
+        let site = self.site.get().map_or(Value::NIL, Span::to_value);
+        options.chain([self.owner, self.path.get(), site, self.last_value]).for_each(reach);
     }
 
     fn bytes(&self) -> usize {
@@ -68,7 +71,20 @@ impl World {
                 self.proposition(PropositionInfo { owner, slot, ..PropositionInfo::default() }),
             ));
         }
-        ChoiceSlot { owner, slot, options, path: Cell::default(), last_value, by_hash }
+        let (path, site) = Default::default();
+        ChoiceSlot { owner, slot, options, path, site, last_value, by_hash }
+    }
+
+    /// The note for the constraint that a choice takes one value, which is the choice itself.
+    /// That constraint goes when nothing else needs the options.
+    pub fn one_value_note(&mut self, value: Value, site: Option<Span>) -> Note {
+        if let Some(choice) = self.heap.as_foreign::<ChoiceSlot>(value) {
+            choice.site.set(site);
+            for (_, prop) in &choice.options {
+                self.heap.propositions[prop.index()].choice = value;
+            }
+        }
+        value.to_bits()
     }
 
     /// What an object holds for a slot.

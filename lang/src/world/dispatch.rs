@@ -40,6 +40,7 @@ pub(crate) struct Dispatch {
     fields: Box<[(u64, usize); CACHE_SIZE]>,
     is_empty: bool,
     redirections: FxHashMap<Symbol, Redirection>,
+    stand_ins: FxHashMap<Redirection, Symbol>,
 }
 
 impl Default for Dispatch {
@@ -49,6 +50,7 @@ impl Default for Dispatch {
             fields: Box::new([(NO_KEY, 0); CACHE_SIZE]),
             is_empty: true,
             redirections: FxHashMap::default(),
+            stand_ins: FxHashMap::default(),
         }
     }
 }
@@ -95,9 +97,13 @@ impl World {
 
     /// A selector that stands for the redirection.
     pub(crate) fn redirect(&mut self, redirection: Redirection) -> Symbol {
-        let stand_in = self.heap.fresh_symbol("%redirection");
-        self.dispatch.redirections.insert(stand_in, redirection);
-        stand_in
+        *self.dispatch.stand_ins.entry(redirection).or_insert_with(|| {
+            self.heap.symbols().pin(redirection.selector);
+            self.heap.symbols().pin(redirection.class);
+            let stand_in = self.heap.fresh_symbol("%redirection");
+            self.dispatch.redirections.insert(stand_in, redirection);
+            stand_in
+        })
     }
 
     /// The index of the slot called `name` or `:name`, unless it is a choice slot.

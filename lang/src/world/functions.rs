@@ -5,7 +5,7 @@ use crate::bytecode::{Code, Entry, FunctionId};
 use crate::expand::SpecialForm;
 use crate::tree::Primitive;
 use crate::{Builtin, Error, Span, World, suggest};
-use cool_objects::{Symbol, Tracer, Value};
+use cool_objects::{Heap, Symbol, Tracer, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A function, with its way in copied beside it to save calls two lookups.
@@ -29,6 +29,7 @@ pub(crate) struct LibraryForm {
 #[derive(Default)]
 pub(crate) struct Functions {
     bindings: Vec<Function>,
+    /// By the index that the heap gave.
     pub(crate) codes: Vec<Code>,
     pub(crate) builtins: Vec<Builtin>,
     pub(crate) hosted: Vec<(Symbol, HostedBody)>,
@@ -84,13 +85,33 @@ impl Functions {
             || self.special_forms.contains_key(&name)
     }
 
-    pub(super) fn trace(&self, tracer: &mut Tracer) {
-        let macros = self.macros.values().chain(self.library_macros.values()).copied();
-        self.bindings
-            .iter()
-            .map(|function| function.value)
-            .chain(macros)
-            .for_each(|value| tracer.reach(value));
+    pub(crate) fn set_code(&mut self, index: usize, code: Code) {
+        self.codes.resize_with(self.codes.len().max(index + 1), Code::freed);
+        self.codes[index] = code;
+    }
+
+    /// Lists the definitions as roots. Those of a temporary symbol go when it does.
+    pub(super) fn trace(&self, heap: &Heap, tracer: &mut Tracer) {
+        for (index, function) in self.bindings.iter().enumerate() {
+            tracer.reach_through(heap, FunctionId::from_index(index).name(), function.value);
+        }
+        for (&name, &expander) in self.macros.iter().chain(&self.library_macros) {
+            tracer.reach_through(heap, name, expander);
+        }
+        for (&name, &(parameters, _)) in &self.headers {
+            tracer.reach_through(heap, name, parameters.to_value());
+        }
+    }
+
+    /// Forgets all about a symbol that has been freed.
+    pub(super) fn forget(&mut self, name: Symbol) {
+        if let Some(function) = self.bindings.get_mut(FunctionId::user(name).index()) {
+            *function = Function::UNBOUND;
+        }
+        if self.redefined.remove(&name) {
+            self.macros.remove(&name);
+            self.headers.remove(&name);
+        }
     }
 }
 

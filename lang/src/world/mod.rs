@@ -2,6 +2,7 @@
 
 mod arguments;
 mod choices;
+mod collect;
 mod dispatch;
 mod functions;
 mod holders;
@@ -22,7 +23,7 @@ pub use versions::{Moment, Snapshot};
 use crate::builtin::Request;
 use crate::machine::Meter;
 use crate::{Error, ErrorKind, Host, Limits, Result, Sources, io_error, visible_lines};
-use cool_objects::{Classes, Foreign, Heap, PropositionInfo, Symbol, Tracer, Value};
+use cool_objects::{Classes, Foreign, Heap, PropositionInfo, Symbol, Value};
 use cool_tms::{Prop, Tms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::any::TypeId;
@@ -47,6 +48,8 @@ pub struct World {
     pub tms: Tms,
     /// Whether a selector is running, with a change to the beliefs half made.
     pub selecting: bool,
+    /// Whether every proposition is a feature of a model, and so stays even if it is dropped.
+    pub keeps_propositions: bool,
     /// Facts and rules.
     pub rules: cool_rules::Engine,
     /// Whether the beliefs have changed since the rules last looked at them.
@@ -78,6 +81,7 @@ pub struct World {
     pub(crate) request: Request,
     pub(crate) request_args: Vec<Value>,
     names: naming::NameIndex,
+    dropped: collect::Dropped,
     holders: std::cell::RefCell<holders::Holders>,
     column: usize,
     extensions: FxHashMap<TypeId, Value>,
@@ -103,6 +107,7 @@ impl World {
             classes: Classes::default(),
             tms,
             selecting: false,
+            keeps_propositions: false,
             stepping: false,
             traces_beliefs: false,
             rules: Default::default(),
@@ -123,6 +128,7 @@ impl World {
             request: Request::Moved,
             request_args: Vec::new(),
             names: naming::NameIndex::default(),
+            dropped: collect::Dropped::default(),
             holders: Default::default(),
             column: 0,
         }
@@ -202,26 +208,6 @@ impl World {
             io::ErrorKind::Interrupted => Error::of_kind(ErrorKind::Interrupted, "interrupted"),
             _ => Error::new(format!("cannot read the input: {error}")),
         })
-    }
-
-    /// Frees what neither the world nor `roots` reaches.
-    pub(crate) fn collect(&mut self, mut roots: Tracer) {
-        self.classes.trace(&mut roots);
-        self.functions.trace(&mut roots);
-        self.rules.trace_roots(&mut roots);
-        self.extensions.values().for_each(|&extension| roots.reach(extension));
-        for daemon in self.daemons.values() {
-            roots.reach(daemon.ports);
-            roots.reach(daemon.function);
-        }
-        self.tms.for_each_note(|note| roots.reach(Value::from_bits(note)));
-        self.tms.for_each_needed(|prop| roots.reach(term_value(prop)));
-        let reached = self.heap.collect(roots);
-        for prop in self.tms.reclaim(|prop| reached.get(prop.index()) == Some(&true)) {
-            if let Some(info) = self.heap.propositions.get_mut(prop.index()) {
-                *info = PropositionInfo::default();
-            }
-        }
     }
 }
 

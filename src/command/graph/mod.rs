@@ -116,6 +116,7 @@ fn open<'m>(machine: &'m mut Machine, file: &Path, settings: &Settings) -> Resul
     if matches!(format, Format::Uvl | Format::Dimacs) {
         return Model::open(machine, file, settings);
     }
+    machine.world.keeps_propositions = true;
     load_file(machine, file, format)?;
     name_apart(&mut machine.world)?;
     Ok(Model { machine })

@@ -83,12 +83,19 @@ impl Origin {
         if self.relation.is_nil() && matches!(self.because, Because::Clause) {
             return place.to_bits();
         }
+        if let Because::OneValue(choice) = self.because {
+            return world.one_value_note(choice, self.span);
+        }
         let (kind, subject) = self.because.parts();
         world.heap.list(&[place, self.relation, Value::count(kind), subject]).to_bits()
     }
 
     pub(crate) fn from_note(world: &World, note: Note) -> Self {
         let value = Value::from_bits(note);
+        if let Some(choice) = world.heap.as_foreign::<ChoiceSlot>(value) {
+            let because = Because::OneValue(value);
+            return Self { span: choice.site.get(), because, ..Self::default() };
+        }
         let Some(&[place, relation, kind, subject]) = world.heap.as_list(value).as_deref() else {
             return Self { span: Span::from_value(value), ..Self::default() };
         };

@@ -1,12 +1,20 @@
 //! Handles: what one call of a relation added, so that it can be taken back.
+//!
+//! A relation is listed among the parts of the one around it only while it has parts of its own.
+//! Parts that are gone from every version are pruned now and then, so a relation that adds and
+//! removes others for ever stays small.
 
 use super::changes::{refusal, selector_may_only_read};
 use super::daemons::then_react_to_change;
 use cool_lang::{Builtin, Result, World};
 use cool_objects::{Foreign, Symbol, Value};
 use cool_tms::{ConstraintId, DaemonId};
-use std::cell::RefCell;
+use rustc_hash::FxHashSet;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
+
+/// At least this many parts are registered between one pruning and the next.
+const PRUNE_EVERY: usize = 1 << 10;
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new(
@@ -21,11 +29,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
             ports: args[1],
             arguments: args[2],
             outer,
-            parts: RefCell::default(),
+            ..Relation::default()
         };
-        let handle = world.heap.foreign(relation);
-        register(world, Part::Nested(handle));
-        Ok(handle)
+        Ok(world.heap.foreign(relation))
     }),
     Builtin::control("(%guard-beliefs)", "", |machine, _| {
         let before = (!machine.world.selecting).then(|| machine.world.tms.mark());
@@ -55,6 +61,21 @@ pub(super) struct Relation {
     outer: Value,
     /// Not undone by backtracking: removing a part that is no longer there does nothing.
     parts: RefCell<Vec<Part>>,
+    /// Whether it is among the parts of `outer`.
+    is_listed: Cell<bool>,
+}
+
+/// When to prune next. The wait grows with what the last pruning cost.
+#[derive(Default)]
+struct Pruning {
+    registered: Cell<usize>,
+    last_cost: Cell<usize>,
+}
+
+impl Foreign for Pruning {
+    fn kind(&self) -> &'static str {
+        "pruning"
+    }
 }
 
 impl Foreign for Relation {
@@ -69,6 +90,10 @@ impl Foreign for Relation {
                 reach(handle);
             }
         }
+    }
+
+    fn bytes(&self) -> usize {
+        128 + size_of::<Part>() * self.parts.borrow().capacity()
     }
 }
 
@@ -90,11 +115,58 @@ pub(super) fn port_value(world: &World, relation: Value, port: Value) -> Option<
 }
 
 /// Makes a part belong to the running relation, if there is one.
-pub(super) fn register(world: &mut World, part: Part) {
+pub(super) fn register(world: &mut World, mut part: Part) {
     world.heap.charge(256);
-    if let Some(relation) = current_relation(world) {
-        relation.parts.borrow_mut().push(part);
+    let running = world.heap.global(Symbol::RELATION);
+    if running.is_nil() {
+        return;
     }
+    let mut handle = running;
+    while let Some(relation) = world.heap.as_foreign::<Relation>(handle) {
+        relation.parts.borrow_mut().push(part);
+        if relation.is_listed.replace(true) {
+            break;
+        }
+        (part, handle) = (Part::Nested(handle), relation.outer);
+    }
+    let pruning = world.extension::<Pruning>();
+    pruning.registered.set(pruning.registered.get() + 1);
+    if pruning.registered.get() > PRUNE_EVERY + pruning.last_cost.get() {
+        pruning.registered.set(0);
+        pruning.last_cost.set(prune(world, running));
+    }
+}
+
+/// Drops the parts that can never be removed again, from the outermost relation around `handle`
+/// and all those in it. Returns how much is left to look at.
+fn prune(world: &mut World, handle: Value) -> usize {
+    let (constraints, daemons) = world.tms.removable();
+    let constraints: FxHashSet<_> = constraints.into_iter().collect();
+    let daemons: FxHashSet<_> = daemons.into_iter().collect();
+    let relation = |handle| world.heap.as_foreign::<Relation>(handle);
+    let around = std::iter::successors(relation(handle), |inner| relation(inner.outer));
+    // Each relation comes after the one around it.
+    let mut relations = Vec::from_iter(around.last());
+    let mut visited = 0;
+    while let Some(outer) = relations.get(visited).cloned() {
+        relations.extend(outer.parts.borrow().iter().filter_map(|part| match *part {
+            Part::Nested(handle) => relation(handle),
+            _ => None,
+        }));
+        visited += 1;
+    }
+    let mut left = constraints.len() + daemons.len();
+    for pruned in relations.iter().rev() {
+        let mut parts = pruned.parts.borrow_mut();
+        parts.retain(|part| match *part {
+            Part::Clauses(id) => constraints.contains(&id),
+            Part::Daemon(id) => daemons.contains(&id),
+            Part::Nested(handle) => relation(handle).is_some_and(|inner| inner.is_listed.get()),
+        });
+        pruned.is_listed.set(!parts.is_empty());
+        left += parts.len();
+    }
+    left
 }
 
 /// Registers a part, and returns a handle for it alone.

@@ -3,7 +3,7 @@
 
 use super::equality::equal;
 use super::lists::split;
-use super::sequence::{Kind, as_character, byte_bounds, elements, walk};
+use super::sequence::{Kind, as_character, byte_bounds, elements, indexed, walk};
 use cool_lang::{Builtin, Result, World};
 use cool_objects::{Equality, Value};
 
@@ -150,9 +150,8 @@ fn search_string(
     let within = &text[range.clone()];
     let is_backward = from_end.is_some_and(|from_end| !from_end.is_nil());
     let found = if is_backward { within.rfind(&*part) } else { within.find(&*part) };
-    walk(world, found.filter(|_| !is_backward).unwrap_or(within.len()));
+    let passed = |offset| if is_backward { within.len() - offset } else { offset };
+    walk(world, found.map_or(within.len(), passed));
     let Some(offset) = found else { return Ok(Value::NIL) };
-    let before = &text[..range.start + offset];
-    let is_ascii = world.heap.is_ascii_string(string);
-    Ok(Value::count(if is_ascii { before.len() } else { before.chars().count() }))
+    Ok(Value::count(indexed(world, string)?.position(range.start + offset)))
 }

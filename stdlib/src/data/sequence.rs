@@ -1,7 +1,7 @@
 //! What lists, vectors and strings have in common: taking them apart and building them.
 
 use cool_lang::{Error, Result, Snapshot, World};
-use cool_objects::{Heap, Value};
+use cool_objects::{Characters, Heap, Value};
 use std::ops::Range;
 
 /// Roughly what a string of one character takes on the heap.
@@ -101,10 +101,7 @@ pub(super) fn length(world: &mut World, sequence: Value) -> Result<usize> {
     let (mut count, mut rest) = (0, sequence);
     match Kind::of(world, sequence)? {
         Kind::Vector => return Ok(world.heap.as_vector(sequence).map_or(0, <[_]>::len)),
-        Kind::String if world.heap.is_ascii_string(sequence) => {
-            return Ok(world.string(sequence)?.len());
-        }
-        Kind::String => count = world.string(sequence)?.chars().count(),
+        Kind::String => return Ok(indexed(world, sequence)?.count()),
         Kind::List => {
             while let Some((_, tail)) = world.heap.as_cons(rest) {
                 (count, rest) = (count + 1, tail);
@@ -163,18 +160,19 @@ pub(super) fn bounds(
 
 /// The bytes of a string that hold the characters from `start` to `end`.
 pub(super) fn byte_bounds(
-    world: &mut World,
+    world: &World,
     string: Value,
     start: Option<Value>,
     end: Option<Value>,
 ) -> Result<Range<usize>> {
-    let (text, length) = (world.string(string)?, length(world, string)?);
-    let range = bounds(world, length, start, end)?;
-    if length == text.len() {
-        return Ok(range);
-    }
-    let offset = |index| text.char_indices().nth(index).map_or(text.len(), |(at, _)| at);
-    Ok(offset(range.start)..offset(range.end))
+    let characters = indexed(world, string)?;
+    let range = bounds(world, characters.count(), start, end)?;
+    Ok(characters.offset(range.start)..characters.offset(range.end))
+}
+
+#[inline]
+pub(super) fn indexed(world: &World, string: Value) -> Result<Characters<'_>> {
+    world.heap.characters(string).ok_or_else(|| world.expected("a string", string))
 }
 
 pub(super) fn out_of_bounds(index: impl std::fmt::Display, length: usize) -> Error {
@@ -198,11 +196,8 @@ pub(super) fn element(world: &mut World, sequence: Value, at: Value) -> Result<V
     let wanted = usize::try_from(index).unwrap_or(usize::MAX);
     let (found, walked) = if is_list {
         (world.heap.iter(sequence).nth(wanted), wanted)
-    } else if world.heap.is_ascii_string(sequence) {
-        let byte = world.string(sequence)?.as_bytes().get(wanted).copied();
-        (byte.map(|byte| new_character(world, byte.into())), 0)
     } else {
-        (world.string(sequence)?.chars().nth(wanted).map(|c| new_character(world, c)), wanted)
+        (indexed(world, sequence)?.get(wanted).map(|c| new_character(world, c)), 0)
     };
     let Some(found) = found else { return Err(out_of_bounds(index, length(world, sequence)?)) };
     walk(world, walked);

@@ -36,6 +36,10 @@ pub(super) const BUILTINS: &[Builtin] = &[
         let part = if is_whole { args[0] } else { subseq(world, args[0], start, end)? };
         convert(world, part, Kind::List)
     }),
+    Builtin::new("(%checked-end sequence start end)", "", |world, args| {
+        let length = length(world, args[0])?;
+        Ok(Value::count(bounds(world, length, Some(args[1]), Some(args[2]))?.end))
+    }),
     Builtin::new("(%like sequence list)", "",
         |world, args| convert(world, args[1], Kind::of(world, args[0])?)),
 ];

@@ -67,12 +67,12 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(write-to-string value)", "Another name for `prin1-to-string`.",
         |world, args| to_string(world, args[0], Style::Readable)),
     Builtin::new("(symbol-name symbol)", "The name of a symbol, in its own case; a keyword's has no colon.",
-        |world, args| world.symbol(args[0]).and_then(|_| string(world, args[0]))),
+        |world, args| world.unpinned_symbol(args[0]).and_then(|_| string(world, args[0]))),
     Builtin::new("(intern name &optional package)", "The symbol of this name; a keyword if the package is :keyword.", intern),
     Builtin::new("(make-symbol name)", "A new symbol that is the same as no other.", |world, args| {
         let name = world.string(args[0])?;
         afford(world, name.len(), 2)?;
-        Ok(world.heap.fresh_symbol(&name).into())
+        Ok(world.heap.temporary_symbol(&name).into())
     }),
 ];
 
