@@ -109,46 +109,33 @@
 //! With propagation, a change visits the clauses in which it makes a term false or no longer false, each in constant
 //! time. The size of the model and the number of hypotheses held do not count.
 
-mod change;
-mod changed;
+mod changes;
 mod checking;
-mod clauses;
 mod complete;
-mod conflict;
-mod daemons;
+mod constraints;
 mod effort;
 mod error;
-mod explain;
 mod formulas;
-mod hypotheses;
-mod labels;
-mod linear;
 mod marks;
 mod network;
-mod propositions;
-mod recency;
-mod sat;
-mod selection;
-mod squeeze;
-mod store;
-mod sums;
+mod proofs;
+mod solver;
 mod term;
 mod versions;
 
-pub use change::{Change, Outcome};
-pub use clauses::{Clauses, ConstraintId};
+pub use changes::daemons::DaemonId;
+pub use changes::selection::{Selector, Step};
+pub use changes::{Change, Outcome};
 pub use complete::Reasoning;
 pub use cool_budget::{Allowance, Budget, Stop};
 pub use cool_history::Version;
-pub use daemons::DaemonId;
 #[cfg(feature = "checking")]
 #[doc(hidden)]
 pub use effort::Tuning;
 pub use error::Error;
-pub use explain::{Contradiction, Derivation, Inference, Proof, Reason};
-pub use formulas::{Formula, Formulas};
-pub use sat::Cnf;
-pub use selection::{Selector, Step};
+pub use formulas::{Clauses, ConstraintId, Formula, Formulas};
+pub use proofs::{Contradiction, Derivation, Inference, Proof, Reason};
+pub use solver::Cnf;
 pub use term::{Prop, Term, Truth};
 
 /// The caller's own data, kept with a clause, premise or daemon and handed back unread.
@@ -159,19 +146,19 @@ pub type Note = u64;
 /// Its methods may panic when given a [`Prop`] or [`Version`] that another `Tms` made.
 #[derive(Debug, Default)]
 pub struct Tms {
-    propositions: propositions::Propositions,
+    propositions: network::propositions::Propositions,
     network: network::Network,
-    hypotheses: hypotheses::Hypotheses,
-    daemons: daemons::Daemons,
+    hypotheses: changes::hypotheses::Hypotheses,
+    daemons: changes::daemons::Daemons,
     log: versions::Log,
     withdrawn: Vec<Term>,
     changed: Option<Vec<Prop>>,
     /// The hypotheses that the change in progress has pushed out. Empty between changes.
-    losers: Vec<hypotheses::Hypothesis>,
+    losers: Vec<changes::hypotheses::Hypothesis>,
     /// Those that it has set aside and will try again. Empty between changes.
-    contenders: std::collections::BinaryHeap<hypotheses::Hypothesis>,
-    pending: Option<selection::Pending>,
-    culprits: conflict::Culprits,
+    contenders: std::collections::BinaryHeap<changes::hypotheses::Hypothesis>,
+    pending: Option<changes::selection::Pending>,
+    culprits: changes::conflict::Culprits,
     /// The identity of the next set of clauses. No version puts it back, so none is used twice.
     next_constraint: u64,
     reasoning: Reasoning,

@@ -7,12 +7,11 @@
 mod refutation;
 mod witnesses;
 
-use refutation::{Row, has_solution};
+use refutation::has_solution;
 use rustc_hash::FxHashMap;
 pub(crate) use witnesses::Witnesses;
 
-use crate::store::ClauseId;
-use crate::sums::sum_index;
+use crate::constraints::{Constraint, Inequality as Row};
 use crate::{Contradiction, Inference, Note, Reason, Term, Tms};
 
 pub(crate) const IS_ON: bool = cfg!(feature = "checking");
@@ -48,11 +47,8 @@ impl Tms {
 impl<'a> Checker<'a> {
     fn new(tms: &'a Tms) -> Self {
         let store = &tms.network.store;
-        let row = |clause: ClauseId| match sum_index(clause).map(|sum| store.sums.get(sum)) {
-            Some(sum) => Row { members: sum.members.clone(), demand: sum.demand() },
-            None => Row { members: store.terms(clause).map(|term| (1, term)).collect(), demand: 1 },
-        };
-        let rows = tms.network.clauses().map(|clause| (store.note(clause), row(clause))).collect();
+        let rows =
+            tms.network.clauses().map(|key| (key.note(store), key.inequality(store))).collect();
         Self { tms, rows }
     }
 

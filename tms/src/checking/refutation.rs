@@ -4,16 +4,10 @@
 use rustc_hash::FxHashMap;
 
 use crate::Term;
+use crate::constraints::Inequality as Row;
 
 /// After it has looked at so many members, the search gives up.
 const MOST_WORK: usize = 4_000_000;
-
-/// The members that hold must weigh at least `demand`. Weights are positive.
-#[derive(Debug)]
-pub(super) struct Row {
-    pub(super) members: Vec<(i128, Term)>,
-    pub(super) demand: i128,
-}
 
 impl Row {
     pub(super) fn is_met(&self, holds: impl Fn(Term) -> bool) -> bool {

@@ -5,15 +5,11 @@
 
 use super::parts::Parts;
 use super::prover::{Core, Prover};
+use crate::constraints::{Constraint, Key};
 use crate::effort::Halt;
-use crate::labels::Event;
-use crate::sat::Solver;
-use crate::store::ClauseId;
-use crate::sums::sum_index;
+use crate::network::labels::Event;
+use crate::solver::Solver;
 use crate::{Term, Tms, Truth};
-
-/// Of a wide sum, only so many false members are compared to find the least risky.
-const MOST_CANDIDATES: usize = 64;
 
 /// What an attempt at a solution came to.
 pub(super) enum Verdict {
@@ -61,8 +57,12 @@ impl Prover {
         // For much of the model, the shared solver is better: it keeps what it learns.
         let most_terms = tms.effort.tuning.small_part.min(store.size() / 4);
         while let Some(clause) = self.witness.violation(store) {
-            let is_unknown = |&term: &Term| self.labels.truth(term) == Truth::Unknown;
-            let seed = store.mentions(clause).find(is_unknown);
+            let mut seed = None;
+            clause.for_each_term(store, |term| {
+                if self.labels.truth(term) == Truth::Unknown {
+                    seed = Some(term);
+                }
+            });
             let mut parts = Parts::new(store, &self.labels);
             let Some(part) = seed.and_then(|seed| parts.around(seed.prop(), most_terms)) else {
                 return Ok(Verdict::Undecided);
@@ -116,21 +116,16 @@ impl Prover {
         }
     }
 
-    /// A term of a violated clause or sum that may be made true, and should break little.
+    /// A term of a violated constraint that may be made true, and should break little.
     /// There is none if the run must stop, which whatever is tried next will report.
-    fn remedy(&self, tms: &Tms, clause: ClauseId) -> Option<Term> {
+    fn remedy(&self, tms: &Tms, clause: Key) -> Option<Term> {
         let store = &tms.network.store;
         tms.effort.spend(1).ok()?;
-        let is_free = |&term: &Term| {
+        let is_free = |term: Term| {
             !self.witness.holds(term)
                 && !self.labels.holds(!term)
                 && !self.visited.contains(term.prop())
         };
-        let risk = |&term: &Term| self.witness.risk(store, term);
-        let Some(sum) = sum_index(clause) else {
-            return store.terms(clause).filter(is_free).min_by_key(risk);
-        };
-        let mut batches = self.witness.false_members(sum).rchunks(MOST_CANDIDATES);
-        batches.find_map(|batch| batch.iter().map(|m| m.term).filter(is_free).min_by_key(risk))
+        clause.remedy(store, &self.witness, is_free)
     }
 }

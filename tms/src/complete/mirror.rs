@@ -6,9 +6,10 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::constraints::{Constraint, Key};
 use crate::effort::Halt;
-use crate::sat::{Literal, Portfolio, Sink, Translation};
-use crate::store::{ClauseId, Store};
+use crate::network::store::Store;
+use crate::solver::{Literal, Portfolio, Sink, Translation};
 use crate::{Stop, Tms};
 
 const MOST_SWITCHES: usize = 64;
@@ -17,20 +18,20 @@ const FEW_CLAUSES: usize = 256;
 
 #[derive(Debug)]
 struct Addition {
-    clauses: Box<[ClauseId]>,
+    clauses: Box<[Key]>,
     /// Absent until it is loaded.
     switch: Option<Literal>,
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Mirror {
+pub(crate) struct Mirror {
     translation: Option<Translation<Portfolio>>,
     recent: Vec<Addition>,
     dead_clauses: usize,
 }
 
 impl Mirror {
-    pub(super) fn admit(&mut self, store: &Store, clauses: &[ClauseId]) {
+    pub(super) fn admit(&mut self, store: &Store, clauses: &[Key]) {
         if self.recent.len() < MOST_SWITCHES && clauses.len() <= few_for(store) {
             self.recent.push(Addition { clauses: clauses.into(), switch: None });
         } else {
@@ -39,7 +40,7 @@ impl Mirror {
         }
     }
 
-    pub(super) fn evict(&mut self, store: &Store, clauses: &[ClauseId]) {
+    pub(super) fn evict(&mut self, store: &Store, clauses: &[Key]) {
         let Some(place) = self.recent.iter().rposition(|added| *added.clauses == *clauses) else {
             cov_mark::hit!(solver_dropped_for_removal);
             return self.unload();
@@ -57,7 +58,7 @@ impl Mirror {
     }
 
     /// Gives `question` the solver, up to date, and the switches that every call must assume.
-    pub(super) fn ask<T>(
+    pub(crate) fn ask<T>(
         &mut self,
         tms: &Tms,
         question: impl FnOnce(&mut Translation<Portfolio>, Vec<Literal>) -> Result<T, Halt>,
@@ -88,7 +89,10 @@ impl Mirror {
         }
         for added in self.recent.iter_mut().filter(|added| added.switch.is_none()) {
             added.switch = Some(translation.sink.variable());
-            added.clauses.iter().try_for_each(|&c| translation.add(store, c, added.switch))?;
+            added
+                .clauses
+                .iter()
+                .try_for_each(|key| key.translate(store, translation, added.switch))?;
         }
         Ok((translation, self.recent.iter().filter_map(|added| added.switch).collect()))
     }

@@ -4,8 +4,6 @@
 //! rest there is the [`Prover`], which is made by the first question and holds only what can be
 //! found again. So a question changes nothing that can be seen, and no version records it.
 
-mod cases;
-mod changes;
 mod mending;
 mod mirror;
 mod optimum;
@@ -20,6 +18,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 pub(crate) use prover::Prover;
+pub(crate) use witness::Witness;
 
 use crate::{Budget, Error, Term, Tms, Truth};
 
@@ -122,7 +121,7 @@ impl Tms {
         self.reasoning == Reasoning::Complete
     }
 
-    fn prover(&self) -> RefMut<'_, Prover> {
+    pub(crate) fn prover(&self) -> RefMut<'_, Prover> {
         RefMut::map(self.network.prover.borrow_mut(), |prover| {
             prover.take_if(|prover| prover.is_neglected(&self.network.store));
             &mut **prover.get_or_insert_with(|| Box::new(Prover::new(self)))

@@ -4,9 +4,9 @@
 use rustc_hash::FxHashMap;
 
 use super::parts::{Part, Parts};
-use crate::hypotheses::oldest_first;
-use crate::sat::{Optimizer, Portfolio, Sink, Solver, Translation};
-use crate::sums::normalize;
+use crate::changes::hypotheses::oldest_first;
+use crate::constraints::sum::normalize;
+use crate::solver::{Optimizer, Portfolio, Sink, Solver, Translation};
 use crate::{Error, Formula, Formulas, Term, Tms};
 
 /// The least sum, and a solution that has it.

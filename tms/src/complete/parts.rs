@@ -6,9 +6,10 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::labels::Labels;
-use crate::sat::{Portfolio, Translation};
-use crate::store::{ClauseId, Store};
+use crate::constraints::{self, Constraint, Key};
+use crate::network::labels::Labels;
+use crate::network::store::Store;
+use crate::solver::{Portfolio, Translation};
 use crate::{Budget, Prop, Stop, Truth};
 
 #[derive(Debug, Default)]
@@ -16,7 +17,7 @@ pub(super) struct Part {
     /// None of them has a label.
     pub(super) props: Vec<Prop>,
     /// Sorted. They may also mention propositions that have labels.
-    pub(super) clauses: Vec<ClauseId>,
+    pub(super) clauses: Vec<Key>,
 }
 
 impl Part {
@@ -36,7 +37,7 @@ pub(super) struct Parts<'a> {
     store: &'a Store,
     labels: &'a Labels,
     seen_props: FxHashSet<Prop>,
-    seen_clauses: FxHashSet<ClauseId>,
+    seen_clauses: FxHashSet<Key>,
 }
 
 impl<'a> Parts<'a> {
@@ -52,14 +53,14 @@ impl<'a> Parts<'a> {
         let mut done = 0;
         while let Some(&prop) = part.props.get(done) {
             done += 1;
-            for clause in store.clauses_on(prop) {
+            for clause in constraints::on(store, prop) {
                 if !self.seen_clauses.insert(clause) {
                     continue;
                 }
-                room = room.checked_sub(store.length(clause))?;
-                if !store.is_met(clause, |term| self.labels.holds(term)) {
+                room = room.checked_sub(clause.length(store))?;
+                if !clause.is_met(store, self.labels) {
                     part.clauses.push(clause);
-                    store.mentions(clause).for_each(|term| self.reach(term.prop(), &mut part));
+                    clause.for_each_term(store, |term| self.reach(term.prop(), &mut part));
                 }
             }
         }

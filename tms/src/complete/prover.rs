@@ -15,13 +15,14 @@ use rustc_hash::FxHashMap;
 use super::mirror::Mirror;
 use super::witness::Witness;
 use crate::checking::Witnesses;
-use crate::labels::Labels;
+use crate::constraints::{Constraint, Key};
 use crate::marks::Marks;
-use crate::store::{ClauseId, Store};
+use crate::network::labels::Labels;
+use crate::network::store::Store;
 use crate::{Error, Prop, Term, Tms, Truth};
 
 /// Hypotheses that rule something out, though fewer of them might.
-pub(super) type Core = Vec<Term>;
+pub(crate) type Core = Vec<Term>;
 
 #[derive(Debug)]
 struct Lemma {
@@ -40,14 +41,14 @@ pub(crate) struct Prover {
     lemmas: FxHashMap<Term, Lemma>,
     /// Counts additions. Each is known by its first clause; those from before the prover are not.
     clock: u64,
-    added_at: FxHashMap<ClauseId, u64>,
+    added_at: FxHashMap<Key, u64>,
     pub(super) witness: Witness,
     pub(super) is_witnessed: bool,
     pub(super) open: Marks,
     /// Assumed in `labels` for the length of one question.
     pub(super) supposed: Vec<Term>,
     pub(super) visited: Marks,
-    pub(super) mirror: Mirror,
+    pub(crate) mirror: Mirror,
     /// Empty outside the checking mode.
     pub(super) witnesses: Witnesses,
 }
@@ -65,7 +66,7 @@ impl Prover {
         for prop in (0..count).map(Prop::from_index) {
             prover.witness.add_proposition(network.ground.holds(prop.into()));
         }
-        prover.witness.admit(&network.store, network.clauses());
+        network.clauses().for_each(|key| key.watch(&network.store, &mut prover.witness));
         tms.hypotheses.held().iter().for_each(|held| prover.touch(held.term.prop()));
         prover
     }
@@ -91,12 +92,12 @@ impl Prover {
         self.labels.journal.len() + self.witness.suspect_count() > 16 * size
     }
 
-    pub(crate) fn admit(&mut self, store: &Store, clauses: &[ClauseId]) {
+    pub(crate) fn admit(&mut self, store: &Store, clauses: &[Key]) {
         let Some(&first) = clauses.first() else { return };
         self.clock += 1;
         self.added_at.insert(first, self.clock);
         self.labels.admit(store, clauses);
-        self.witness.admit(store, clauses.iter().copied());
+        clauses.iter().for_each(|key| key.watch(store, &mut self.witness));
         self.mirror.admit(store, clauses);
         self.narrow();
         if self.labels.violation(store).is_some() {
@@ -113,12 +114,12 @@ impl Prover {
     }
 
     /// Once the clauses have left the store, [`repair`](Self::repair) must follow.
-    pub(crate) fn evict(&mut self, store: &Store, clauses: &[ClauseId]) {
+    pub(crate) fn evict(&mut self, store: &Store, clauses: &[Key]) {
         let Some(first) = clauses.first() else { return };
         let added_at = self.added_at.remove(first).unwrap_or(0);
         self.drop_lemmas(store, |lemma| lemma.proved_at >= added_at);
         self.labels.evict(store, clauses);
-        clauses.iter().for_each(|&clause| self.witness.evict(clause));
+        clauses.iter().for_each(|key| key.unwatch(&mut self.witness));
         self.mirror.evict(store, clauses);
     }
 
@@ -128,7 +129,7 @@ impl Prover {
 
     /// Catches up with the hypotheses held, and finds a solution with them or a conflict among them.
     #[inline]
-    pub(super) fn conflict(&mut self, tms: &Tms) -> Result<Option<Core>, Error> {
+    pub(crate) fn conflict(&mut self, tms: &Tms) -> Result<Option<Core>, Error> {
         if !self.touched.is_empty()
             && let Some(core) = self.catch_up(tms)
         {
@@ -155,7 +156,7 @@ impl Prover {
         Ok(truth)
     }
 
-    pub(super) fn is_possible(&mut self, tms: &Tms, terms: &[Term]) -> Result<bool, Error> {
+    pub(crate) fn is_possible(&mut self, tms: &Tms, terms: &[Term]) -> Result<bool, Error> {
         if self.conflict(tms)?.is_some() {
             return Ok(false);
         }
@@ -186,7 +187,7 @@ impl Prover {
     }
 
     /// The hypotheses under some terms that hold in `labels`.
-    pub(super) fn blame(&mut self, tms: &Tms, mut terms: Vec<Term>) -> Core {
+    pub(crate) fn blame(&mut self, tms: &Tms, mut terms: Vec<Term>) -> Core {
         let mut core = Vec::new();
         self.visited.clear();
         while let Some(term) = terms.pop() {
@@ -194,7 +195,7 @@ impl Prover {
                 continue;
             }
             if let Some(clause) = self.labels.reason(term) {
-                self.labels.causes(&tms.network.store, clause, Some(term), &mut terms);
+                clause.causes(&tms.network.store, &self.labels, Some(term), &mut terms);
             } else if self.context[term.prop().index()].is_some() {
                 core.push(term);
             } else if let Some(lemma) = self.lemmas.get(&term) {

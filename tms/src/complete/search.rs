@@ -10,9 +10,10 @@
 
 use super::mending::Verdict;
 use super::prover::{Core, Prover};
+use crate::constraints::{Constraint, Key};
 use crate::effort::Halt;
-use crate::sat::Solver;
-use crate::store::{ClauseId, Store};
+use crate::network::store::Store;
+use crate::solver::Solver;
 use crate::{Error, Term, Tms};
 
 impl Prover {
@@ -73,7 +74,7 @@ impl Prover {
         }
         let violated = self.push_supposition(store, term)?;
         let mut causes = Vec::new();
-        self.labels.causes(store, violated, None, &mut causes);
+        violated.causes(store, &self.labels, None, &mut causes);
         let core = self.blame(tms, causes);
         self.unsuppose(store, self.supposed.len() - 1);
         Some(core)
@@ -97,7 +98,7 @@ impl Prover {
         }
     }
 
-    fn push_supposition(&mut self, store: &Store, term: Term) -> Option<ClauseId> {
+    fn push_supposition(&mut self, store: &Store, term: Term) -> Option<Key> {
         if self.labels.holds(term) {
             return None;
         }

@@ -1,15 +1,16 @@
-//! A value for every proposition, and the clauses that those values may violate.
+//! A value for every proposition, and the constraints that those values may violate.
 //!
-//! Every violated clause or sum is among the suspects, whatever is flipped. A long clause that is
-//! not a suspect watches one true term, so a flip visits only the clauses that leaned on it.
+//! Every violated constraint is among the suspects, whatever is flipped. A long clause that is not
+//! a suspect watches one true term, so a flip visits only the clauses that relied on it.
 
-use crate::sat::{Portfolio, Solver, Translation};
-use crate::store::{ClauseId, Store};
-use crate::sums::{Weighted, sum_id, sum_index};
+use crate::constraints::clause::ClauseId;
+use crate::constraints::{self, Constraint, Key, sum};
+use crate::network::store::Store;
+use crate::solver::{Portfolio, Solver, Translation};
 use crate::{Prop, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Standing {
+enum ClauseState {
     /// Pairs are found through the store's own lists.
     Pair,
     Suspect,
@@ -20,48 +21,16 @@ enum Standing {
     Removed,
 }
 
-/// A member of a sum, and its index there.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Member {
-    pub(super) term: Term,
-    index: u32,
-}
-
-/// The false members of a sum. Of a wide one-of there are only one or two.
 #[derive(Debug, Default)]
-struct FalseMembers {
-    members: Vec<Member>,
-    /// For each member that is false, by its index: where it is in `members`.
-    places: Vec<u32>,
-}
-
-impl FalseMembers {
-    fn insert(&mut self, term: Term, index: usize) {
-        self.places[index] = self.members.len() as u32;
-        self.members.push(Member { term, index: index as u32 });
-    }
-
-    fn remove(&mut self, index: usize) {
-        let place = self.places[index];
-        self.members.swap_remove(place as usize);
-        if let Some(moved) = self.members.get(place as usize) {
-            self.places[moved.index as usize] = place;
-        }
-    }
-}
-
-#[derive(Debug, Default)]
-pub(super) struct Witness {
+pub(crate) struct Witness {
     /// By term.
     holds: Vec<bool>,
     watchers: Vec<Vec<ClauseId>>,
-    standings: Vec<Standing>,
-    /// What is left of each sum's allowance.
-    slacks: Vec<i128>,
-    false_members: Vec<FalseMembers>,
+    clauses: Vec<ClauseState>,
+    pub(crate) sums: Vec<sum::Standing>,
     /// Pairs are mended first, since they leave no choice. Both lists may hold stale entries.
     suspect_pairs: Vec<ClauseId>,
-    suspects: Vec<ClauseId>,
+    suspects: Vec<Key>,
     /// The terms made true since the witness was last accepted.
     pub(super) flips: Vec<Term>,
 }
@@ -73,7 +42,7 @@ impl Witness {
     }
 
     #[inline]
-    pub(super) fn holds(&self, term: Term) -> bool {
+    pub(crate) fn holds(&self, term: Term) -> bool {
         self.holds[term.index()]
     }
 
@@ -81,70 +50,26 @@ impl Witness {
         Term::new(prop, self.holds(prop.into()))
     }
 
-    /// What making a term true could break: first by how much it overdraws sums, then how many
-    /// clauses lean on its opposite.
-    #[inline]
-    pub(super) fn risk(&self, store: &Store, term: Term) -> (i128, usize) {
-        let overdraft = |sum: &Weighted| (sum.weight - self.slacks[sum.sum].max(0)).max(0);
-        let leaning = store.occurrences(!term).pairs.len() + self.watchers[(!term).index()].len();
-        (store.sums.occurrences(!term).iter().map(overdraft).sum(), leaning)
-    }
-
-    pub(super) fn false_members(&self, sum: usize) -> &[Member] {
-        &self.false_members[sum].members
-    }
-
     /// Whether each term holds, by its index.
     pub(super) fn values(&self) -> &[bool] {
         &self.holds
     }
 
+    /// What making a term true could break: first by how much it overdraws sums, then how many
+    /// clauses rely on its opposite.
+    #[inline]
+    pub(crate) fn risk(&self, store: &Store, term: Term) -> (i128, usize) {
+        let relying = store.occurrences(!term).pairs.len() + self.watchers[(!term).index()].len();
+        (self.overdraft(store, term), relying)
+    }
+
+    #[inline]
+    pub(crate) fn suspect(&mut self, key: Key) {
+        self.suspects.push(key);
+    }
+
     pub(super) fn suspect_count(&self) -> usize {
         self.suspect_pairs.len() + self.suspects.len()
-    }
-
-    pub(super) fn admit(&mut self, store: &Store, clauses: impl Iterator<Item = ClauseId>) {
-        self.standings.resize(store.slot_count(), Standing::Removed);
-        self.slacks.resize(store.sums.slot_count(), 0);
-        self.false_members.resize_with(store.sums.slot_count(), FalseMembers::default);
-        for clause in clauses {
-            if let Some(sum) = sum_index(clause) {
-                let members = &store.sums.get(sum).members;
-                let mut listed =
-                    FalseMembers { members: Vec::new(), places: vec![0; members.len()] };
-                for (index, &(_, term)) in members.iter().enumerate() {
-                    if !self.holds(term) {
-                        listed.insert(term, index);
-                    }
-                }
-                self.false_members[sum] = listed;
-                self.slacks[sum] = store.sums.get(sum).slack(|member| !self.holds(member));
-                self.suspects.push(clause);
-            } else if let Some([a, b]) = store.pair(clause) {
-                self.standings[clause as usize] = Standing::Pair;
-                if !self.holds(a) && !self.holds(b) {
-                    self.suspect_pairs.push(clause);
-                }
-            } else {
-                self.standings[clause as usize] = Standing::Suspect;
-                self.suspects.push(clause);
-            }
-        }
-    }
-
-    pub(super) fn evict(&mut self, clause: ClauseId) {
-        if let Some(sum) = sum_index(clause) {
-            self.slacks[sum] = 0;
-            return;
-        }
-        let standing = std::mem::replace(&mut self.standings[clause as usize], Standing::Removed);
-        if let Standing::Watching { term, place } = standing {
-            let watchers = &mut self.watchers[term.index()];
-            watchers.swap_remove(place as usize);
-            if let Some(&moved) = watchers.get(place as usize) {
-                self.standings[moved as usize] = standing;
-            }
-        }
     }
 
     /// Makes a term true.
@@ -170,36 +95,58 @@ impl Witness {
         }
     }
 
-    /// Some violated clause or sum.
-    pub(super) fn violation(&mut self, store: &Store) -> Option<ClauseId> {
+    /// Some violated constraint.
+    pub(super) fn violation(&mut self, store: &Store) -> Option<Key> {
         while let Some(&clause) = self.suspect_pairs.last() {
-            let is_pair = self.standings[clause as usize] == Standing::Pair;
+            let is_pair = self.clauses[clause.index()] == ClauseState::Pair;
             if is_pair && !store.terms(clause).any(|term| self.holds(term)) {
-                return Some(clause);
+                return Some(clause.into());
             }
             self.suspect_pairs.pop();
         }
-        while let Some(&clause) = self.suspects.last() {
-            if !self.acquit(store, clause) {
-                return Some(clause);
+        while let Some(&key) = self.suspects.last() {
+            if !key.acquit(store, self) {
+                return Some(key);
             }
             self.suspects.pop();
         }
         None
     }
 
-    #[inline]
-    fn acquit(&mut self, store: &Store, clause: ClauseId) -> bool {
-        if let Some(sum) = sum_index(clause) {
-            return self.slacks[sum] >= 0;
+    pub(crate) fn watch_clause(&mut self, store: &Store, clause: ClauseId) {
+        self.clauses.resize(store.slot_count(), ClauseState::Removed);
+        if let Some([a, b]) = store.pair(clause) {
+            self.clauses[clause.index()] = ClauseState::Pair;
+            if !self.holds(a) && !self.holds(b) {
+                self.suspect_pairs.push(clause);
+            }
+        } else {
+            self.clauses[clause.index()] = ClauseState::Suspect;
+            self.suspect(clause.into());
         }
-        if self.standings[clause as usize] == Standing::Suspect {
+    }
+
+    pub(crate) fn unwatch_clause(&mut self, clause: ClauseId) {
+        let state = std::mem::replace(&mut self.clauses[clause.index()], ClauseState::Removed);
+        if let ClauseState::Watching { term, place } = state {
+            let watchers = &mut self.watchers[term.index()];
+            watchers.swap_remove(place as usize);
+            if let Some(&moved) = watchers.get(place as usize) {
+                self.clauses[moved.index()] = state;
+            }
+        }
+    }
+
+    /// A suspect that has a true term starts to watch it.
+    #[inline]
+    pub(crate) fn acquit_clause(&mut self, store: &Store, clause: ClauseId) -> bool {
+        if self.clauses[clause.index()] == ClauseState::Suspect {
             let Some(term) = store.terms(clause).find(|&term| self.holds(term)) else {
                 return false;
             };
             let place = self.watchers[term.index()].len() as u32;
             self.watchers[term.index()].push(clause);
-            self.standings[clause as usize] = Standing::Watching { term, place };
+            self.clauses[clause.index()] = ClauseState::Watching { term, place };
         }
         true
     }
@@ -212,19 +159,9 @@ impl Witness {
             }
         }
         for clause in self.watchers[(!term).index()].drain(..) {
-            self.standings[clause as usize] = Standing::Suspect;
-            self.suspects.push(clause);
+            self.clauses[clause.index()] = ClauseState::Suspect;
+            self.suspects.push(clause.into());
         }
-        for weighted in store.sums.occurrences(term) {
-            self.slacks[weighted.sum] += weighted.weight;
-            self.false_members[weighted.sum].remove(weighted.member);
-        }
-        for weighted in store.sums.occurrences(!term) {
-            self.slacks[weighted.sum] -= weighted.weight;
-            self.false_members[weighted.sum].insert(!term, weighted.member);
-            if self.slacks[weighted.sum] < 0 {
-                self.suspects.push(sum_id(weighted.sum));
-            }
-        }
+        constraints::term_flipped_to_true(store, self, term);
     }
 }

@@ -1,7 +1,10 @@
 //! Formulas, as a graph in an arena. A node refers only to older nodes, so there is no cycle, and
 //! nothing that walks or drops the graph needs to recurse.
 
+mod clauses;
 mod compile;
+
+pub use clauses::{Clauses, ConstraintId};
 
 use std::ops::Not;
 

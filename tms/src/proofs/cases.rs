@@ -9,13 +9,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::changes::hypotheses::oldest_first;
+use crate::constraints::{Constraint, Key};
 use crate::effort::{Effort, Halt};
-use crate::explain::{Justification, derive};
-use crate::hypotheses::oldest_first;
-use crate::labels::Labels;
-use crate::sat::{Literal, Portfolio, Sink, Solver, Translation};
-use crate::store::ClauseId;
-use crate::sums::sum_index;
+use crate::network::labels::Labels;
+use crate::proofs::{Justification, derive};
+use crate::solver::{Literal, Portfolio, Sink, Solver, Translation};
 use crate::{Contradiction, Error, Note, Proof, Reason, Term, Tms};
 
 /// Looking for ordinary steps takes cubic time, so a larger analysis is left in one piece.
@@ -37,7 +36,7 @@ impl Tms {
 
     /// Cuts hypotheses that conflict along with `given` down to a minimal set, oldest first. If
     /// this halts, those that are left still conflict.
-    pub(super) fn shrink_core(
+    pub(crate) fn shrink_core(
         &self,
         core: &mut Vec<Term>,
         given: Option<Term>,
@@ -92,7 +91,7 @@ impl Tms {
 
     /// The error for a model that allows nothing, or nothing with `assumed`, though propagation
     /// does not show it. The verdict is known, so it is given even if the run is stopped meanwhile.
-    pub(super) fn refute_by_cases(&self, assumed: Option<Term>) -> Error {
+    pub(crate) fn refute_by_cases(&self, assumed: Option<Term>) -> Error {
         let analysis = Analysis::new(self, assumed.as_slice());
         let Cases { clauses, facts, is_minimal } =
             analysis.by_cases(self.network.sorted_clauses(), None);
@@ -119,7 +118,7 @@ struct Analysis<'a> {
 
 /// Constraints and facts that leave no other case.
 struct Cases {
-    clauses: Vec<ClauseId>,
+    clauses: Vec<Key>,
     facts: Vec<Term>,
     /// Whether it is known that no note and no fact can be spared.
     is_minimal: bool,
@@ -144,12 +143,12 @@ impl<'a> Analysis<'a> {
     }
 
     /// `clauses` and the facts must entail `goal`, or with none, allow nothing.
-    fn by_cases(&self, mut clauses: Vec<ClauseId>, goal: Option<Term>) -> Cases {
+    fn by_cases(&self, mut clauses: Vec<Key>, goal: Option<Term>) -> Cases {
         // What the facts meet already cannot take part.
         let store = &self.tms.network.store;
-        let is_met = |clause| store.is_met(clause, |term| self.facts.holds(term));
+        let is_met = |clause| Key::is_met(clause, store, &self.facts);
         let unmet: Vec<_> = clauses.iter().copied().filter(|&clause| !is_met(clause)).collect();
-        self.keep_notes(&mut clauses, unmet.iter().map(|&clause| store.note(clause)));
+        self.keep_notes(&mut clauses, unmet.iter().map(|&clause| clause.note(store)));
         let mut cases = Cases { facts: self.facts_in(&clauses), clauses, is_minimal: false };
         cases.is_minimal = self.shrink(&mut cases, goal).is_ok();
         if !cases.is_minimal {
@@ -189,12 +188,12 @@ impl<'a> Analysis<'a> {
             return Ok(None);
         }
         let mut excerpt = self.excerpt(&cases.clauses)?;
-        'clauses: for &clause in cases.clauses.iter().filter(|&&c| sum_index(c).is_none()) {
+        'clauses: for clause in cases.clauses.iter().filter_map(|key| key.as_clause()) {
             let terms = || network.store.terms(clause);
             if !terms().any(|term| term == goal) || terms().any(|t| network.is_helper(t.prop())) {
                 continue;
             }
-            let note = network.store.note(clause);
+            let note = clause.note(&network.store);
             let causes: Vec<_> = terms().filter(|&term| term != goal).map(|term| !term).collect();
             for &cause in &causes {
                 if !excerpt.entails(Some(cause), Some(note), &self.effort)? {
@@ -207,46 +206,47 @@ impl<'a> Analysis<'a> {
     }
 
     /// The notes of some clauses, each once, in the clauses' order.
-    fn notes(&self, clauses: &[ClauseId]) -> Vec<Note> {
+    fn notes(&self, clauses: &[Key]) -> Vec<Note> {
         let mut seen = FxHashSet::default();
-        let notes = clauses.iter().map(|&clause| self.tms.network.store.note(clause));
+        let notes = clauses.iter().map(|&clause| clause.note(&self.tms.network.store));
         notes.filter(|&note| seen.insert(note)).collect()
     }
 
-    fn keep_notes(&self, clauses: &mut Vec<ClauseId>, notes: impl Iterator<Item = Note>) {
+    fn keep_notes(&self, clauses: &mut Vec<Key>, notes: impl Iterator<Item = Note>) {
         let notes: FxHashSet<_> = notes.collect();
-        clauses.retain(|&clause| notes.contains(&self.tms.network.store.note(clause)));
+        clauses.retain(|&clause| notes.contains(&clause.note(&self.tms.network.store)));
     }
 
-    fn without(&self, clauses: &[ClauseId], note: Note) -> Vec<ClauseId> {
-        clauses.iter().copied().filter(|&c| self.tms.network.store.note(c) != note).collect()
+    fn without(&self, clauses: &[Key], note: Note) -> Vec<Key> {
+        clauses.iter().copied().filter(|&c| c.note(&self.tms.network.store) != note).collect()
     }
 
     /// The facts about the propositions that some clauses mention, apart from helpers.
-    fn facts_in(&self, clauses: &[ClauseId]) -> Vec<Term> {
+    fn facts_in(&self, clauses: &[Key]) -> Vec<Term> {
         let network = &self.tms.network;
-        let mentioned = clauses.iter().flat_map(|&clause| network.store.mentions(clause));
-        let mut facts: Vec<_> =
-            mentioned.filter_map(|term| self.facts.known(term.prop())).collect();
+        let mut facts = Vec::new();
+        for key in clauses {
+            key.for_each_term(&network.store, |term| facts.extend(self.facts.known(term.prop())));
+        }
         facts.sort_unstable();
         facts.dedup();
         facts.retain(|fact| !network.is_helper(fact.prop()));
         facts
     }
 
-    fn excerpt(&self, clauses: &[ClauseId]) -> Result<Excerpt, Halt> {
+    fn excerpt(&self, clauses: &[Key]) -> Result<Excerpt, Halt> {
         self.effort.spend(1)?;
         let store = &self.tms.network.store;
         let mut translation = Translation::new(Portfolio::new(&self.effort.budget));
         let (mut switches, mut switch_of) = (Vec::new(), FxHashMap::default());
         for &clause in clauses {
-            let note = store.note(clause);
+            let note = clause.note(store);
             let switch = *switch_of.entry(note).or_insert_with(|| {
                 let switch = translation.sink.variable();
                 switches.push((switch, note));
                 switch
             });
-            translation.add(store, clause, Some(switch))?;
+            clause.translate(store, &mut translation, Some(switch))?;
         }
         let facts = self.facts_in(clauses).into_iter();
         let facts = facts.map(|fact| (translation.literal(fact), fact)).collect();

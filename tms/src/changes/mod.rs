@@ -1,10 +1,27 @@
-//! The life of a change, whichever way its conflicts are settled.
+//! The life of a change. It is the same in both modes, whichever way conflicts are settled.
 //!
-//! A change is opened, put in and taken out as often as settling it needs, then committed or rolled
-//! back. Only committing reaches the history, the daemon queue and `withdrawn`. Between changes no
-//! clause is violated.
+//! 1. [`start`](Tms::start) opens it.
+//! 2. `recency` or `selection` puts it into the network, and releases hypotheses until nothing
+//!    conflicts. They may take it out and put it in again as often as they need.
+//! 3. [`commit`](Tms::commit) ends it, or after any error [`give_up`](Tms::give_up) does.
+//!
+//! Only committing reaches the history, the daemon queue and `withdrawn`, and it does so after the
+//! last search that could be interrupted. Between changes nothing conflicts.
+//!
+//! The mode matters in two places. `conflict` also asks the prover in complete mode. And daemons
+//! are woken from the journal of labels, or in complete mode by comparing the watched values.
 
-use crate::hypotheses::Hypothesis;
+mod changed;
+pub(crate) mod conflict;
+pub(crate) mod daemons;
+pub(crate) mod hypotheses;
+mod mode;
+mod recency;
+mod removal;
+pub(crate) mod selection;
+
+use daemons::Watched;
+
 use crate::versions::Record;
 use crate::{Clauses, ConstraintId, Contradiction, Error, Note, Prop, Term, Tms};
 
@@ -80,81 +97,35 @@ impl Tms {
 
     /// Assumes a term if it conflicts with nothing. Otherwise changes nothing and returns `false`.
     pub fn try_assume(&mut self, term: Term, priority: i64) -> Result<bool, Error> {
-        self.open()?;
-        if self.network.beliefs.holds(!term) {
+        let change = Change::Assume { term, priority };
+        let Some(before) = self.start(&change)? else { return Ok(true) };
+        let outcome = self.commit_if_it_fits(&change, term, &before);
+        if outcome != Ok(true) {
+            self.give_up(&change);
+        }
+        outcome
+    }
+
+    fn commit_if_it_fits(
+        &mut self,
+        change: &Change,
+        term: Term,
+        before: &Watched,
+    ) -> Result<bool, Error> {
+        // Asking first lets the prover remember a refusal, and keep what it knows to be open.
+        if self.is_believed(!term)? {
             return Ok(false);
         }
-        if self.is_complete() {
-            return Ok(self.possible(&[term])?
-                && self.apply(Change::Assume { term, priority })? == Outcome::Applied);
-        }
-        let hypothesis = self.hypotheses.make(term, priority);
-        let replaced = self.hold(hypothesis);
-        if self.network.violation().is_some() {
-            self.release(term.prop());
+        self.put_in(change);
+        if self.conflict()?.is_some() {
             return Ok(false);
         }
-        self.commit(&Change::Assume { term, priority }, replaced, 0);
-        Ok(true)
+        self.commit(change, before, Some(0)).map(|_| true)
     }
 
-    /// Withdraws the hypothesis on a proposition. Returns whether there was one.
+    /// Begins a change or a removal.
     #[inline]
-    pub fn retract(&mut self, prop: Prop) -> Result<bool, Error> {
-        self.open()?;
-        if self.must_prove_news() {
-            let released = self.hypotheses.on(prop);
-            self.wake_for_removal(released.as_slice(), &[])?;
-        }
-        let Some(released) = self.release(prop) else { return Ok(false) };
-        self.log.record(Record::Hold(released));
-        self.commit_removal(&[released]);
-        Ok(true)
-    }
-
-    /// Withdraws every hypothesis, as one change.
-    pub fn retract_all(&mut self) -> Result<(), Error> {
-        self.open()?;
-        let mut released = self.hypotheses.held().to_vec();
-        // Newest first, so that few labels move to a support that is about to go as well.
-        released.sort_unstable();
-        if self.must_prove_news() {
-            self.wake_for_removal(&released, &[])?;
-        }
-        for &hypothesis in released.iter().rev() {
-            self.release(hypothesis.term.prop());
-            self.log.record(Record::Hold(hypothesis));
-        }
-        if !released.is_empty() {
-            self.commit_removal(&released);
-        }
-        Ok(())
-    }
-
-    /// Takes back sets of clauses, as one change. Those that are not present are passed over.
-    pub fn remove(&mut self, ids: &[ConstraintId]) -> Result<(), Error> {
-        self.open()?;
-        if self.must_prove_news() {
-            self.wake_for_removal(&[], ids)?;
-        }
-        let mut changed = false;
-        for &id in ids.iter().rev() {
-            if self.network.has_constraint(id) {
-                if self.log.is_recording() {
-                    self.log.record(Record::Add(id, Box::new(self.network.copy_constraint(id))));
-                }
-                self.network.remove_constraint(id);
-                changed = true;
-            }
-        }
-        if changed {
-            self.commit_removal(&[]);
-        }
-        Ok(())
-    }
-
-    #[inline]
-    pub(crate) fn open(&mut self) -> Result<(), Error> {
+    fn open(&mut self) -> Result<(), Error> {
         if self.pending.is_some() {
             return Err(Error::ChangePending);
         }
@@ -164,34 +135,49 @@ impl Tms {
         Ok(())
     }
 
-    /// Ends a change that asserts a premise again, which must not be put in twice.
+    /// Begins a change, and returns the [watched values](Self::watched_values) before it. One that
+    /// repeats a premise or a hypothesis alters no truth, so it ends here, with `None`.
     #[inline]
-    pub(crate) fn commit_if_redundant(&mut self, change: &Change) -> bool {
-        let redundant =
-            matches!(*change, Change::Assert { term, .. } if self.network.premise(term).is_some());
-        if redundant {
-            self.publish_withdrawn();
+    fn start(&mut self, change: &Change) -> Result<Option<Watched>, Error> {
+        self.open()?;
+        if !self.is_in(change) {
+            return self.watched_values().map(Some);
         }
-        redundant
+        if let Change::Assume { term, priority } = *change {
+            let newest = self.hypotheses.make(term, priority);
+            if let Some(replaced) = self.hold(newest) {
+                self.log.record(Record::Hold(replaced));
+            }
+        }
+        self.publish_withdrawn();
+        Ok(None)
     }
 
-    /// Adds to the network, which may leave clauses violated. A term to assume must not be false.
-    /// Returns the hypothesis that this replaces.
-    pub(crate) fn put_in(&mut self, change: &Change) -> Option<Hypothesis> {
+    #[inline]
+    fn is_in(&self, change: &Change) -> bool {
+        match *change {
+            Change::Assume { term, .. } => self.hypothesis_on(term.prop()) == Some(term),
+            Change::Assert { term, .. } => self.network.premise(term).is_some(),
+            Change::Add(_) => self.network.has_constraint(self.proposed_id()),
+        }
+    }
+
+    /// Adds to the network, which may leave constraints violated. A term to assume must not be false.
+    fn put_in(&mut self, change: &Change) {
         match *change {
             Change::Assume { term, priority } => {
                 let hypothesis = self.hypotheses.make(term, priority);
-                return self.hold(hypothesis);
+                self.hold(hypothesis);
             }
             Change::Assert { term, note } => self.network.add_premise(term, note),
             Change::Add(ref clauses) => self.network.add_constraint(self.proposed_id(), clauses),
         }
-        None
     }
 
-    /// Undoes a [`put_in`](Self::put_in) that replaced nothing.
-    pub(crate) fn take_out(&mut self, change: &Change) {
+    /// Undoes [`put_in`](Self::put_in), if the change is in.
+    fn take_out(&mut self, change: &Change) {
         match *change {
+            _ if !self.is_in(change) => {}
             Change::Assume { term, .. } => _ = self.release(term.prop()),
             Change::Assert { term, .. } => self.network.remove_premise(term),
             Change::Add(_) => self.network.remove_constraint(self.proposed_id()),
@@ -199,42 +185,54 @@ impl Tms {
     }
 
     /// Puts in a premise or clauses, unless no withdrawal could make room for them.
-    pub(crate) fn put_in_checked(&mut self, change: &Change) -> Result<(), Contradiction> {
+    fn put_in_checked(&mut self, change: &Change) -> Result<(), Contradiction> {
         self.put_in(change);
-        let Some(clause) = self.network.ground.violation(&self.network.store) else {
-            return Ok(());
-        };
-        let contradiction = self.network.contradiction(clause);
+        match self.network.ground.violation(&self.network.store) {
+            Some(violated) => Err(self.network.contradiction(violated)),
+            None => Ok(()),
+        }
+    }
+
+    /// Ends a change by putting everything back as it was.
+    #[cold]
+    fn give_up(&mut self, change: &Change) {
         self.take_out(change);
-        Err(contradiction)
+        self.roll_back();
     }
 
     /// Brings back the hypotheses that a change, now taken out, had pushed out.
-    pub(crate) fn roll_back(&mut self) {
+    fn roll_back(&mut self) {
         while let Some(hypothesis) = self.losers.pop().or_else(|| self.contenders.pop()) {
             self.hold(hypothesis);
         }
     }
 
-    /// Ends a change that is in, with nothing violated. `between` is how long the journal was when
-    /// the losers had gone and nothing had been added.
+    /// Ends a change that is in, with nothing in conflict. If this fails, it must be given up.
+    ///
+    /// Daemons depend on the state *between*, when the losers had gone and nothing had been added.
+    /// `between` is how long the journal was then, if the caller passed through that state.
     #[inline]
-    pub(crate) fn commit(
+    fn commit(
         &mut self,
         change: &Change,
-        replaced: Option<Hypothesis>,
-        between: usize,
-    ) -> Outcome {
+        before: &Watched,
+        between: Option<usize>,
+    ) -> Result<Outcome, Error> {
+        if !before.is_empty() {
+            self.wake_by_comparing(change, before)?;
+        }
+        let between = match between {
+            Some(length) => length,
+            None if self.losers.is_empty() || !self.network.beliefs.keeps_journal => 0,
+            None => self.visit_state_between(change, |tms| tms.network.beliefs.journal.len()),
+        };
         change.for_each_proposition(|prop| self.revive(prop));
         // Losers are recorded first, so that undoing passes through consistent states only.
         for &loser in &self.losers {
             self.log.record(Record::Hold(loser));
         }
         let (undo, outcome) = match *change {
-            Change::Assume { term, .. } => {
-                let undo = replaced.map_or(Record::Release(term.prop()), Record::Hold);
-                (undo, Outcome::Applied)
-            }
+            Change::Assume { term, .. } => (Record::Release(term.prop()), Outcome::Applied),
             Change::Assert { term, .. } => (Record::Unassert(term), Outcome::Applied),
             Change::Add(_) => {
                 let id = self.proposed_id();
@@ -249,21 +247,35 @@ impl Tms {
             self.list_changes();
         }
         self.publish_withdrawn();
-        outcome
+        Ok(outcome)
+    }
+
+    fn wake_by_comparing(&mut self, change: &Change, before: &Watched) -> Result<(), Error> {
+        let after = self.values_now(before)?;
+        let between = match self.losers.is_empty() {
+            true => before.clone(),
+            false => self.visit_state_between(change, |tms| tms.values_now(before))?,
+        };
+        self.daemons.wake_for(
+            before,
+            &between,
+            &after,
+            &self.losers,
+            change.named(),
+            &mut self.log,
+        );
+        Ok(())
+    }
+
+    fn visit_state_between<T>(&mut self, change: &Change, look: impl FnOnce(&Self) -> T) -> T {
+        self.take_out(change);
+        let seen = look(self);
+        self.put_in(change);
+        seen
     }
 
     #[inline]
-    fn commit_removal(&mut self, retracted: &[Hypothesis]) {
-        let beliefs = &self.network.beliefs;
-        if !beliefs.journal.is_empty() {
-            self.daemons.wake(beliefs, beliefs.journal.len(), retracted, None, &mut self.log);
-            self.list_changes();
-        }
-        self.publish_withdrawn();
-    }
-
-    #[inline]
-    pub(crate) fn publish_withdrawn(&mut self) {
+    fn publish_withdrawn(&mut self) {
         if !(self.withdrawn.is_empty() && self.losers.is_empty()) {
             self.log.save_withdrawn(&self.withdrawn);
             self.losers.sort_unstable();

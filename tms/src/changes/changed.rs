@@ -1,6 +1,6 @@
 //! Which propositions may have changed, for a caller that keeps something in step with them.
 
-use crate::labels::Event;
+use crate::network::labels::Event;
 use crate::{Prop, Tms};
 
 impl Tms {

@@ -5,11 +5,11 @@
 
 use std::ops::Range;
 
-use crate::Term;
-use crate::hypotheses::{Hypotheses, Hypothesis};
+use crate::changes::hypotheses::{Hypotheses, Hypothesis};
+use crate::constraints::{Constraint, Key};
 use crate::marks::Marks;
 use crate::network::Network;
-use crate::store::ClauseId;
+use crate::{Error, Term, Tms};
 
 /// Space for following reasons, kept so that a conflict allocates nothing.
 #[derive(Debug, Default)]
@@ -40,7 +40,7 @@ impl Culprits {
                 continue;
             }
             match beliefs.reason(term) {
-                Some(clause) => beliefs.causes(store, clause, Some(term), &mut self.unvisited),
+                Some(clause) => clause.causes(store, beliefs, Some(term), &mut self.unvisited),
                 None => self.found.extend(hypotheses.on(term.prop())),
             }
         }
@@ -50,12 +50,51 @@ impl Culprits {
     /// The hypotheses that violate a clause.
     pub(crate) fn of_violation(
         &mut self,
-        clause: ClauseId,
+        clause: Key,
         network: &Network,
         hypotheses: &Hypotheses,
     ) -> &[Hypothesis] {
-        network.beliefs.causes(&network.store, clause, None, &mut self.unvisited);
+        clause.causes(&network.store, &network.beliefs, None, &mut self.unvisited);
         self.follow(network, hypotheses)
+    }
+}
+
+impl Tms {
+    /// The hypotheses in some conflict, which may not be minimal. In complete mode it is empty if
+    /// the clauses and premises allow nothing.
+    #[inline]
+    pub(super) fn conflict(&mut self) -> Result<Option<&[Hypothesis]>, Error> {
+        if let Some(violated) = self.network.violation() {
+            return Ok(Some(self.culprits.of_violation(violated, &self.network, &self.hypotheses)));
+        }
+        if self.is_complete() { self.conflict_by_cases() } else { Ok(None) }
+    }
+
+    fn conflict_by_cases(&mut self) -> Result<Option<&[Hypothesis]>, Error> {
+        let Some(core) = self.prover().conflict(self)? else { return Ok(None) };
+        self.culprits.found = self.hypotheses.on_each(&core);
+        Ok(Some(&self.culprits.found))
+    }
+
+    /// Cuts hypotheses that conflict, along with a term to be assumed, down to a minimal set.
+    /// Fails with a contradiction if that is empty.
+    pub(super) fn minimize_conflict(
+        &mut self,
+        conflict: &mut Vec<Term>,
+        assumed: Option<Term>,
+    ) -> Result<(), Error> {
+        if self.is_complete() {
+            self.shrink_core(conflict, assumed, &self.effort)?;
+        } else {
+            self.network.minimize(conflict, assumed);
+        }
+        if conflict.is_empty() { Err(self.refute_by_cases(assumed)) } else { Ok(()) }
+    }
+
+    /// The error for a term that conflicts with the clauses and premises alone.
+    #[cold]
+    pub(super) fn impossibility(&mut self, term: Term) -> Error {
+        self.network.refute(term).map_or_else(|| self.refute_by_cases(Some(term)), Error::from)
     }
 }
 

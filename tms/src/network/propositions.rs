@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::sums::sum_id;
+use crate::constraints::{self, Constraint};
 use crate::versions::Record;
 use crate::{Note, Prop, Term, Tms};
 
@@ -106,15 +106,8 @@ impl Tms {
             return self.for_each_needed(visit);
         }
         let store = &self.network.store;
-        let is_constrained = |term: Term| {
-            let lists = store.occurrences(term);
-            let pairs = lists.pairs.iter().map(|pair| pair.clause);
-            let others = lists.counted.iter().map(|counted| counted.clause);
-            let sums = store.sums.occurrences(term).iter().map(|weighted| sum_id(weighted.sum));
-            pairs.chain(others).chain(sums).any(|clause| counts(store.note(clause)))
-        };
         for prop in self.propositions.live() {
-            if is_constrained(prop.into()) || is_constrained(!Term::from(prop)) {
+            if constraints::on(store, prop).any(|key| counts(key.note(store))) {
                 visit(prop);
             }
         }

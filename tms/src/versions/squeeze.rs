@@ -18,7 +18,7 @@ pub(crate) fn squeeze(run: &mut VecDeque<Record>) {
     let release_all = |records: &mut Vec<_>, touched: &mut Vec<Prop>| {
         records.extend(touched.drain(..).map(Record::Release));
     };
-    for record in without_passing_records(run) {
+    for record in without_cancelled_records(run) {
         match record {
             Record::Hold(hypothesis) if seen.insert(hypothesis.term.prop()) => {
                 touched.push(hypothesis.term.prop());
@@ -39,19 +39,22 @@ pub(crate) fn squeeze(run: &mut VecDeque<Record>) {
 }
 
 /// Drains a run, leaving out what both came and went in it, and what is overwritten.
-fn without_passing_records(run: &mut VecDeque<Record>) -> impl Iterator<Item = Record> + use<> {
+fn without_cancelled_records(run: &mut VecDeque<Record>) -> impl Iterator<Item = Record> + use<> {
     let mut kept: Vec<Option<Record>> = Vec::with_capacity(run.len());
     let (mut constraints, mut daemons) = (FxHashMap::default(), FxHashMap::default());
     let (mut has_withdrawn, mut has_queue, mut has_reasoning) = (false, false, false);
     for record in run.drain(..) {
-        let counterpart = match &record {
-            Record::Remove(id) => constraints.insert(*id, kept.len()).and(None),
-            Record::Detach(id) => daemons.insert(*id, kept.len()).and(None),
-            Record::Add(id, _) => constraints.remove(id),
-            Record::Attach(daemon) => daemons.remove(&daemon.id),
+        match &record {
+            Record::Remove(id) => _ = constraints.insert(*id, kept.len()),
+            Record::Detach(id) => _ = daemons.insert(*id, kept.len()),
             Record::SetWithdrawn(_) if std::mem::replace(&mut has_withdrawn, true) => continue,
             Record::SetQueue(_) if std::mem::replace(&mut has_queue, true) => continue,
             Record::SetReasoning(_) if std::mem::replace(&mut has_reasoning, true) => continue,
+            _ => {}
+        }
+        let counterpart = match &record {
+            Record::Add(id, _) => constraints.remove(id),
+            Record::Attach(daemon) => daemons.remove(&daemon.id),
             _ => None,
         };
         match counterpart {

@@ -4,14 +4,16 @@
 //! operation propagates like any other. Records are made in an order that keeps every state on the
 //! way consistent, in both directions. A pending change has recorded nothing yet.
 
+mod squeeze;
+
 use std::mem;
 
 use cool_history::History;
 
-use crate::daemons::{Daemon, Queue};
-use crate::hypotheses::Hypothesis;
-use crate::squeeze::squeeze;
+use crate::changes::daemons::{Daemon, Queue};
+use crate::changes::hypotheses::Hypothesis;
 use crate::{Change, Clauses, ConstraintId, DaemonId, Note, Prop, Reasoning, Term, Tms, Version};
+use squeeze::squeeze;
 
 const SQUEEZE_EVERY: usize = 1 << 12;
 const SHORT_RUN: usize = 16;

@@ -3,9 +3,9 @@
 //! While a conflict is pending the change is out of the network and the losers so far are
 //! released, so every read sees a consistent state.
 
-use crate::daemons::Watched;
-use crate::hypotheses::{Hypothesis, oldest_first};
-use crate::{Change, Contradiction, Error, Outcome, Term, Tms};
+use super::hypotheses::oldest_first;
+use crate::changes::daemons::Watched;
+use crate::{Change, Error, Outcome, Term, Tms};
 
 /// How far a change has come.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,14 +32,8 @@ impl<F: FnMut(&Tms, &[Term]) -> Term> Selector for F {
 #[derive(Debug)]
 pub(crate) struct Pending {
     pub(crate) change: Change,
-    pub(crate) conflict: Vec<Term>,
-    /// In complete mode, what daemons saw when the change began.
-    pub(crate) before: Watched,
-}
-
-enum Attempt {
-    Fits { replaced: Option<Hypothesis> },
-    Conflicts(Vec<Term>),
+    conflict: Vec<Term>,
+    before: Watched,
 }
 
 impl Tms {
@@ -65,15 +59,10 @@ impl Tms {
     /// Until the change is done or [aborted](Self::abort), reads show the losers so far withdrawn
     /// and nothing added, and other changes fail with [`Error::ChangePending`].
     pub fn begin(&mut self, change: Change) -> Result<Step, Error> {
-        self.open()?;
-        if self.commit_if_redundant(&change) {
-            return Ok(Step::Done(Outcome::Applied));
+        match self.start(&change)? {
+            Some(before) => self.advance(change, before),
+            None => Ok(Step::Done(Outcome::Applied)),
         }
-        if self.is_complete() {
-            let before = self.watched_values()?;
-            return self.advance_completely(change, before);
-        }
-        self.advance(change)
     }
 
     /// Withdraws a member of the pending conflict, and goes on to the next conflict.
@@ -92,11 +81,7 @@ impl Tms {
         }
         let loser = self.release(term.prop());
         self.losers.extend(loser);
-        if self.is_complete() {
-            self.advance_completely(change, before)
-        } else {
-            self.advance(change)
-        }
+        self.advance(change, before)
     }
 
     /// Gives up the pending change, if any. Everything is as before it began.
@@ -108,64 +93,64 @@ impl Tms {
         }
     }
 
-    fn advance(&mut self, change: Change) -> Result<Step, Error> {
-        let between = self.network.beliefs.journal.len();
-        // A contradiction shows at the first attempt, so there is nothing to roll back.
-        let attempt = match change {
-            Change::Assume { term, .. } => self.attempt_assumption(&change, term)?,
-            _ => self.attempt_addition(&change)?,
-        };
-        Ok(match attempt {
-            Attempt::Fits { replaced } => Step::Done(self.commit(&change, replaced, between)),
-            Attempt::Conflicts(conflict) => {
-                // The attempt has been undone, so what it wrote in the journal cancels out.
-                self.network.beliefs.journal.truncate(between);
-                self.pending =
-                    Some(Pending { change, conflict: conflict.clone(), before: Vec::new() });
-                Step::Conflict(conflict)
-            }
-        })
+    /// Commits a change that is out, or stops at its next conflict.
+    fn advance(&mut self, change: Change, before: Watched) -> Result<Step, Error> {
+        let step = self.attempt(&change, &before).inspect_err(|_| self.give_up(&change))?;
+        if let Step::Conflict(conflict) = &step {
+            self.pending = Some(Pending { change, conflict: conflict.clone(), before });
+        }
+        Ok(step)
     }
 
-    fn attempt_assumption(
+    fn attempt(&mut self, change: &Change, before: &Watched) -> Result<Step, Error> {
+        let between = self.network.beliefs.journal.len();
+        let conflict = match *change {
+            Change::Assume { term, .. } => self.conflict_with_assumption(change, term)?,
+            _ => self.conflict_with_addition(change)?,
+        };
+        let Some(mut conflict) = conflict else {
+            return self.commit(change, before, Some(between)).map(Step::Done);
+        };
+        self.take_out(change);
+        // The attempt has been undone, so what it wrote in the journal cancels out.
+        self.network.beliefs.journal.truncate(between);
+        conflict.reverse();
+        Ok(Step::Conflict(conflict))
+    }
+
+    /// A minimal conflict, oldest first. If there is none, the change is in.
+    fn conflict_with_assumption(
         &mut self,
         change: &Change,
         term: Term,
-    ) -> Result<Attempt, Contradiction> {
-        let mut culprits;
-        if self.network.beliefs.holds(!term) {
-            culprits = self.culprits.of([!term], &self.network, &self.hypotheses).to_vec();
+    ) -> Result<Option<Vec<Term>>, Error> {
+        let culprits = if self.network.beliefs.holds(!term) {
+            self.culprits.of([!term], &self.network, &self.hypotheses)
         } else {
-            let replaced = self.put_in(change);
-            let Some(clause) = self.network.violation() else {
-                return Ok(Attempt::Fits { replaced });
-            };
-            culprits = self.culprits.of_violation(clause, &self.network, &self.hypotheses).to_vec();
-            culprits.retain(|culprit| culprit.term != term);
-            self.take_out(change);
-        }
+            self.put_in(change);
+            let Some(culprits) = self.conflict()? else { return Ok(None) };
+            culprits
+        };
+        let others = culprits.iter().copied().filter(|culprit| culprit.term != term);
+        let mut conflict = oldest_first(others.collect());
+        self.take_out(change);
+        // A contradiction shows at the first attempt.
         if self.losers.is_empty()
             && let Some(contradiction) = self.network.refute(term)
         {
-            return Err(contradiction);
+            return Err(contradiction.into());
         }
-        let mut conflict = oldest_first(culprits);
-        self.network.minimize(&mut conflict, Some(term));
+        self.minimize_conflict(&mut conflict, Some(term))?;
         conflict.push(term);
-        conflict.reverse();
-        Ok(Attempt::Conflicts(conflict))
+        Ok(Some(conflict))
     }
 
-    fn attempt_addition(&mut self, change: &Change) -> Result<Attempt, Contradiction> {
+    /// A minimal conflict, oldest first. Either way the change is in.
+    fn conflict_with_addition(&mut self, change: &Change) -> Result<Option<Vec<Term>>, Error> {
         self.put_in_checked(change)?;
-        let Some(clause) = self.network.violation() else {
-            return Ok(Attempt::Fits { replaced: None });
-        };
-        let culprits = self.culprits.of_violation(clause, &self.network, &self.hypotheses);
+        let Some(culprits) = self.conflict()? else { return Ok(None) };
         let mut conflict = oldest_first(culprits.to_vec());
-        self.network.minimize(&mut conflict, None);
-        self.take_out(change);
-        conflict.reverse();
-        Ok(Attempt::Conflicts(conflict))
+        self.minimize_conflict(&mut conflict, None)?;
+        Ok(Some(conflict))
     }
 }

@@ -4,12 +4,14 @@
 //! only to other such terms. So mixing the two labellings makes no cycle.
 //! The steps through helpers all have one note, and become one step that cites it.
 
+mod cases;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::hypotheses::oldest_first;
-use crate::labels::Labels;
+use crate::changes::hypotheses::oldest_first;
+use crate::constraints::{Constraint, Key};
 use crate::network::Network;
-use crate::store::ClauseId;
+use crate::network::labels::Labels;
 use crate::{Error, Note, Term, Tms};
 
 /// What justifies one step of a derivation.
@@ -129,9 +131,9 @@ impl Network {
     }
 
     /// The proof that a clause is violated in the ground labelling.
-    pub(crate) fn contradiction(&self, violated: ClauseId) -> Contradiction {
+    pub(crate) fn contradiction(&self, violated: Key) -> Contradiction {
         let causes = self.visible_causes(&self.ground, violated, None);
-        let note = self.store.note(violated);
+        let note = violated.note(&self.store);
         let is_premise = matches!(causes[..], [only] if self.premise(!only) == Some(note));
         let broken = if is_premise { Reason::Premise(note) } else { Reason::Clause(note) };
         let (steps, from) = derive(&causes, |term| self.justify(&self.ground, term));
@@ -145,7 +147,7 @@ impl Network {
         }
         match self.plainest(labels, term).reason(term) {
             Some(clause) => (
-                Reason::Clause(self.store.note(clause)),
+                Reason::Clause(clause.note(&self.store)),
                 self.visible_causes(labels, clause, Some(term)),
             ),
             None => (Reason::Hypothesis, Vec::new()),
@@ -157,10 +159,10 @@ impl Network {
     }
 
     /// The causes of a term or a violation, with each helper replaced by its own.
-    fn visible_causes(&self, labels: &Labels, clause: ClauseId, term: Option<Term>) -> Vec<Term> {
+    fn visible_causes(&self, labels: &Labels, clause: Key, term: Option<Term>) -> Vec<Term> {
         let mut causes = Vec::new();
         let own = term.map_or(labels, |term| self.plainest(labels, term));
-        own.causes(&self.store, clause, term, &mut causes);
+        clause.causes(&self.store, own, term, &mut causes);
         if !causes.iter().any(|cause| self.is_helper(cause.prop())) {
             return causes;
         }
@@ -172,7 +174,7 @@ impl Network {
             }
             let labels = self.plainest(labels, cause);
             match labels.reason(cause).filter(|_| self.is_helper(cause.prop())) {
-                Some(clause) => labels.causes(&self.store, clause, Some(cause), &mut causes),
+                Some(clause) => clause.causes(&self.store, labels, Some(cause), &mut causes),
                 None => visible.push(cause),
             }
         }

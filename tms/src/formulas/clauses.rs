@@ -3,7 +3,7 @@
 //! A set names its helpers by stand-ins, counted down from the last possible proposition. It gets
 //! real ones only while it is in the network, so a set that is dropped or refused leaves none.
 
-use crate::sums::{Sum, normalize};
+use crate::constraints::sum::{Sum, normalize};
 use crate::{Note, Prop, Term};
 
 const LAST_INDEX: usize = (1 << 31) - 1;

@@ -10,23 +10,22 @@
 //!   holds only supports. A term that loses its reason thus never searches for another.
 //! - A clause that is not a pair has a tally of its terms that are not false.
 
-mod sums;
-
-use crate::store::{ClauseId, NO_CLAUSE, Store};
-use crate::sums::sum_index;
+use super::store::Store;
+use crate::constraints::clause::ClauseId;
+use crate::constraints::{self, Constraint, Key, sum};
 use crate::{Prop, Term, Truth};
 
-/// The reason of a term that is true by assumption.
-const ASSUMED: ClauseId = NO_CLAUSE - 1;
+/// Ends a list of spares.
+const NO_CLAUSE: ClauseId = ClauseId(u32::MAX);
 /// The `previous` of a clause that is in no list of spares.
-const UNLISTED: ClauseId = NO_CLAUSE - 1;
+const UNLISTED: ClauseId = ClauseId(u32::MAX - 1);
 /// The `open` of a clause of two terms, which is not counted: both stay in its `open_sum`.
 const PAIR: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug)]
 struct Label {
     rank: u64,
-    reason: ClauseId,
+    reason: Key,
     first_spare: ClauseId,
 }
 
@@ -46,22 +45,22 @@ pub(crate) enum Event {
     Lost(Term),
 }
 
-/// The consequences of the stored clauses and a set of assumed terms.
+/// The consequences of the stored constraints and a set of assumed terms.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Labels {
     truths: Vec<Truth>,
     assumed: Vec<bool>,
     labels: Vec<Label>,
     tallies: Vec<Tally>,
-    balances: Vec<sums::Balance>,
+    pub(crate) sums: Vec<sum::Balance>,
     /// No term whose consequences have been drawn ranks higher.
-    top_rank: u64,
-    /// May also hold clauses that are violated no longer.
-    violated: Vec<ClauseId>,
+    pub(crate) top_rank: u64,
+    /// May also hold constraints that are violated no longer.
+    pub(crate) violated: Vec<Key>,
     gained: Vec<Term>,
     lost: Vec<Term>,
-    /// Violated clauses of which a term has just ceased to be false.
-    eased: Vec<ClauseId>,
+    /// Constraints to examine again, because a term of theirs has ceased to be false.
+    pub(crate) eased: Vec<Key>,
     pub(crate) keeps_journal: bool,
     pub(crate) journal: Vec<Event>,
 }
@@ -70,7 +69,7 @@ impl Labels {
     pub(crate) fn add_proposition(&mut self) {
         self.truths.extend([Truth::Unknown; 2]);
         self.assumed.extend([false; 2]);
-        self.labels.push(Label { rank: 0, reason: ASSUMED, first_spare: NO_CLAUSE });
+        self.labels.push(Label { rank: 0, reason: Key::ASSUMED, first_spare: NO_CLAUSE });
     }
 
     #[inline]
@@ -89,25 +88,35 @@ impl Labels {
         [true, false].map(|value| Term::new(prop, value)).into_iter().find(|&term| self.holds(term))
     }
 
-    /// The clause from which a true term follows, or `None` if it is assumed.
+    /// The constraint from which a true term follows, or `None` if it is assumed.
     #[inline]
-    pub(crate) fn reason(&self, term: Term) -> Option<ClauseId> {
+    pub(crate) fn reason(&self, term: Term) -> Option<Key> {
         (!self.assumed[term.index()]).then(|| self.labels[term.prop().index()].reason)
     }
 
-    /// Some clause whose terms are all false.
+    /// Whether a term holds through this constraint, even if it is assumed as well.
     #[inline]
-    pub(crate) fn violation(&mut self, store: &Store) -> Option<ClauseId> {
-        while let Some(&clause) = self.violated.last() {
-            let is_violated = if let Some(sum) = sum_index(clause) {
-                self.slack(sum) < 0
-            } else if let Some([a, b]) = store.pair(clause) {
-                self.holds(!a) && self.holds(!b)
-            } else {
-                self.tallies[clause as usize].open == 0
-            };
-            if is_violated {
-                return Some(clause);
+    pub(crate) fn is_forced_by(&self, term: Term, key: Key) -> bool {
+        self.labels[term.prop().index()].reason == key && self.holds(term)
+    }
+
+    #[inline]
+    pub(crate) fn rank(&self, term: Term) -> u64 {
+        self.labels[term.prop().index()].rank
+    }
+
+    /// How many terms of a clause that is not a pair are not false.
+    #[inline]
+    pub(crate) fn open_terms(&self, clause: ClauseId) -> u32 {
+        self.tallies[clause.index()].open
+    }
+
+    /// Some violated constraint.
+    #[inline]
+    pub(crate) fn violation(&mut self, store: &Store) -> Option<Key> {
+        while let Some(&key) = self.violated.last() {
+            if key.is_violated(store, self) {
+                return Some(key);
             }
             self.violated.pop();
         }
@@ -121,7 +130,7 @@ impl Labels {
         self.assumed[term.index()] = true;
         // A derived term keeps its reason, so that retracting it again disturbs nothing.
         if !self.holds(term) {
-            self.gain(term, ASSUMED, 0);
+            self.gain(term, Key::ASSUMED, 0);
             self.propagate(store);
         }
     }
@@ -130,55 +139,48 @@ impl Labels {
     #[inline]
     pub(crate) fn retract(&mut self, store: &Store, term: Term) {
         let was_assumed = std::mem::take(&mut self.assumed[term.index()]);
-        if was_assumed && self.labels[term.prop().index()].reason == ASSUMED {
+        if was_assumed && self.labels[term.prop().index()].reason == Key::ASSUMED {
             self.lose(term);
             self.repair(store);
         }
     }
 
-    /// Draws the consequences of clauses that have just been stored.
-    pub(crate) fn admit(&mut self, store: &Store, clauses: &[ClauseId]) {
-        let blank = Tally { open: 0, open_sum: 0, previous: UNLISTED, next: NO_CLAUSE };
-        self.tallies.resize(store.slot_count(), blank);
-        // All are tallied before any is used, or a new label would be counted twice.
-        for &clause in clauses {
-            if let Some(sum) = sum_index(clause) {
-                self.weigh(store, sum);
-                continue;
-            }
-            let mut tally = blank;
-            if let Some([a, b]) = store.pair(clause) {
-                (tally.open, tally.open_sum) = (PAIR, a.to_bits() ^ b.to_bits());
-            } else {
-                for term in store.terms(clause).filter(|&term| !self.holds(!term)) {
-                    tally.open += 1;
-                    tally.open_sum ^= term.to_bits();
-                }
-            }
-            self.tallies[clause as usize] = tally;
-        }
-        for &clause in clauses {
-            self.examine(store, clause);
-        }
+    /// Draws the consequences of constraints that have just been stored.
+    pub(crate) fn admit(&mut self, store: &Store, keys: &[Key]) {
+        // All are set up before any is used, or a new label would be counted twice.
+        keys.iter().for_each(|key| key.admit(store, self));
+        keys.iter().for_each(|key| key.examine(store, self));
         self.propagate(store);
     }
 
-    /// Cuts the ties to clauses that are about to leave the store, without which nothing may be
-    /// violated. Once they have left, [`repair`](Self::repair) must follow.
-    pub(crate) fn evict(&mut self, store: &Store, clauses: &[ClauseId]) {
+    /// Cuts the ties to constraints that are about to leave the store, without which nothing may
+    /// be violated. Once they have left, [`repair`](Self::repair) must follow.
+    pub(crate) fn evict(&mut self, store: &Store, keys: &[Key]) {
         self.violated.clear();
-        for &clause in clauses.iter().filter(|&&clause| sum_index(clause).is_none()) {
+        // None of them may be taken as a spare reason in place of another.
+        for clause in keys.iter().filter_map(|key| key.as_clause()) {
             if let Some(term) = store.terms(clause).find(|&term| self.holds(term)) {
                 self.unlist(clause, term);
             }
         }
-        for &clause in clauses {
-            if let Some(sum) = sum_index(clause) {
-                self.drop_forced(store, sum, 0);
-            } else if let Some(term) = store.terms(clause).find(|&term| self.holds(term)) {
-                self.drop_support(clause, term);
+        keys.iter().for_each(|key| key.evict(store, self));
+    }
+
+    #[inline]
+    pub(crate) fn tally_clause(&mut self, store: &Store, clause: ClauseId) {
+        let mut tally = Tally { open: 0, open_sum: 0, previous: UNLISTED, next: NO_CLAUSE };
+        if self.tallies.len() < store.slot_count() {
+            self.tallies.resize(store.slot_count(), tally);
+        }
+        if let Some([a, b]) = store.pair(clause) {
+            (tally.open, tally.open_sum) = (PAIR, a.to_bits() ^ b.to_bits());
+        } else {
+            for term in store.terms(clause).filter(|&term| !self.holds(!term)) {
+                tally.open += 1;
+                tally.open_sum ^= term.to_bits();
             }
         }
+        self.tallies[clause.index()] = tally;
     }
 
     /// Unlabels what rested on the lost terms, then labels again what has other support.
@@ -192,13 +194,13 @@ impl Labels {
             let spare = self.labels[term.prop().index()].first_spare;
             if spare != NO_CLAUSE {
                 // Ranked above all else, it can next time change its reason without being lost.
-                self.gain(term, spare, self.top_rank + 1);
+                self.gain(term, spare.into(), self.top_rank + 1);
             } else {
-                self.regain_from_sums(store, term);
+                constraints::term_lost_its_reason(store, self, term);
             }
         }
-        while let Some(clause) = self.eased.pop() {
-            self.examine(store, clause);
+        while let Some(key) = self.eased.pop() {
+            key.examine(store, self);
         }
         if !self.gained.is_empty() {
             self.propagate(store);
@@ -217,14 +219,14 @@ impl Labels {
                 self.add_support(pair.clause, pair.other, rank);
             }
             for counted in &occurrences.counted {
-                let tally = &mut self.tallies[counted.clause as usize];
+                let tally = &mut self.tallies[counted.clause.index()];
                 tally.open -= 1;
                 tally.open_sum ^= (!term).to_bits();
                 if tally.open < 2 {
                     self.examine_tally(counted.clause);
                 }
             }
-            self.charge_sums(store, !term);
+            constraints::term_became_false(store, self, !term);
         }
         self.gained.clear();
     }
@@ -235,30 +237,27 @@ impl Labels {
         let occurrences = store.occurrences(term);
         for pair in &occurrences.pairs {
             if self.truth(pair.other) == Truth::False {
-                self.eased.push(pair.clause);
+                self.eased.push(pair.clause.into());
             } else {
                 self.drop_support(pair.clause, pair.other);
             }
         }
         for counted in &occurrences.counted {
-            let tally = &mut self.tallies[counted.clause as usize];
+            let tally = &mut self.tallies[counted.clause.index()];
             let last_open = Term::from_bits(tally.open_sum);
             tally.open += 1;
             tally.open_sum ^= term.to_bits();
             match tally.open {
-                1 => self.eased.push(counted.clause),
+                1 => self.eased.push(counted.clause.into()),
                 2 => self.drop_support(counted.clause, last_open),
                 _ => {}
             }
         }
-        self.refund_sums(store, term);
+        constraints::term_is_false_no_longer(store, self, term);
     }
 
     #[inline]
-    fn examine(&mut self, store: &Store, clause: ClauseId) {
-        if let Some(sum) = sum_index(clause) {
-            return self.examine_sum(store, sum);
-        }
+    pub(crate) fn examine_clause(&mut self, store: &Store, clause: ClauseId) {
         let Some([a, b]) = store.pair(clause) else { return self.examine_tally(clause) };
         for (term, other) in [(a, b), (b, a)] {
             if self.holds(!other) {
@@ -269,9 +268,9 @@ impl Labels {
 
     #[inline]
     fn examine_tally(&mut self, clause: ClauseId) {
-        let tally = self.tallies[clause as usize];
+        let tally = self.tallies[clause.index()];
         match tally.open {
-            0 => self.violated.push(clause),
+            0 => self.violated.push(clause.into()),
             1 => self.add_support(clause, Term::from_bits(tally.open_sum), self.top_rank),
             _ => {}
         }
@@ -280,34 +279,42 @@ impl Labels {
     #[inline(always)]
     fn add_support(&mut self, clause: ClauseId, term: Term, rank_under: u64) {
         match self.truth(term) {
-            Truth::Unknown => self.gain(term, clause, rank_under + 1),
+            Truth::Unknown => self.gain(term, clause.into(), rank_under + 1),
             Truth::True => self.list(clause, term),
-            Truth::False => self.violated.push(clause),
+            Truth::False => self.violated.push(clause.into()),
         }
     }
 
     #[inline(always)]
-    fn drop_support(&mut self, clause: ClauseId, term: Term) {
+    pub(crate) fn drop_support(&mut self, clause: ClauseId, term: Term) {
         let label = self.labels[term.prop().index()];
         if label.first_spare != NO_CLAUSE {
             self.unlist(clause, term);
         }
-        if label.reason == clause && self.holds(term) && !self.replace_reason(term) {
+        if label.reason == clause.into() && self.holds(term) {
+            self.drop_reason(term);
+        }
+    }
+
+    /// Unlabels a term whose reason has gone, unless it plainly has another.
+    #[inline(always)]
+    pub(crate) fn drop_reason(&mut self, term: Term) {
+        if !self.replace_reason(term) {
             self.lose(term);
         }
     }
 
     /// Saves a term from being unlabelled, with all above it, when another reason is plainly not
-    /// circular. If that reason is doomed as well, its turn will come.
+    /// circular. If that reason is about to go as well, the term is looked at again then.
     #[inline(always)]
     fn replace_reason(&mut self, term: Term) -> bool {
         let Label { rank, first_spare, .. } = self.labels[term.prop().index()];
         let reason = if self.assumed[term.index()] {
-            ASSUMED
+            Key::ASSUMED
         } else if first_spare != NO_CLAUSE
             && self.rank_under(first_spare, term).is_some_and(|under| under < rank)
         {
-            first_spare
+            first_spare.into()
         } else {
             return false;
         };
@@ -318,13 +325,13 @@ impl Labels {
     /// The rank of the one term under a support, if the clause is a pair and that term holds.
     #[inline]
     fn rank_under(&self, clause: ClauseId, term: Term) -> Option<u64> {
-        let Tally { open, open_sum, .. } = self.tallies[clause as usize];
+        let Tally { open, open_sum, .. } = self.tallies[clause.index()];
         let under = !Term::from_bits(open_sum ^ term.to_bits());
         (open == PAIR && self.holds(under)).then(|| self.labels[under.prop().index()].rank)
     }
 
     #[inline(always)]
-    fn gain(&mut self, term: Term, reason: ClauseId, rank: u64) {
+    pub(crate) fn gain(&mut self, term: Term, reason: Key, rank: u64) {
         self.truths[term.index()] = Truth::True;
         self.truths[(!term).index()] = Truth::False;
         let label = &mut self.labels[term.prop().index()];
@@ -348,29 +355,29 @@ impl Labels {
     /// Makes a clause a spare of `term`, unless it is one.
     #[inline]
     fn list(&mut self, clause: ClauseId, term: Term) {
-        let tally = &mut self.tallies[clause as usize];
+        let tally = &mut self.tallies[clause.index()];
         if tally.previous != UNLISTED {
             return;
         }
         let next = std::mem::replace(&mut self.labels[term.prop().index()].first_spare, clause);
         (tally.previous, tally.next) = (NO_CLAUSE, next);
         if next != NO_CLAUSE {
-            self.tallies[next as usize].previous = clause;
+            self.tallies[next.index()].previous = clause;
         }
     }
 
     /// Takes a clause out of the spares of `term`, if it is one.
     #[inline]
     fn unlist(&mut self, clause: ClauseId, term: Term) {
-        let tally = &mut self.tallies[clause as usize];
+        let tally = &mut self.tallies[clause.index()];
         let (previous, next) = (std::mem::replace(&mut tally.previous, UNLISTED), tally.next);
         match previous {
             UNLISTED => return,
             NO_CLAUSE => self.labels[term.prop().index()].first_spare = next,
-            _ => self.tallies[previous as usize].next = next,
+            _ => self.tallies[previous.index()].next = next,
         }
         if next != NO_CLAUSE {
-            self.tallies[next as usize].previous = previous;
+            self.tallies[next.index()].previous = previous;
         }
     }
 }

@@ -9,11 +9,11 @@ use std::cmp::Reverse;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::hypotheses::Hypothesis;
-use crate::labels::{Event, Labels};
+use crate::changes::hypotheses::Hypothesis;
 use crate::marks::Marks;
+use crate::network::labels::{Event, Labels};
 use crate::versions::{Log, Record};
-use crate::{Note, Prop, Tms, Truth};
+use crate::{Error, Note, Prop, Tms, Truth};
 
 /// Names an attached daemon. No two ever get the same one, even across restores.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -107,17 +107,28 @@ impl Daemons {
                 Truth::True | Truth::False => index >= between,
             };
             if is_news && named != Some(prop) {
-                self.rouse(prop, value);
+                self.wake_each(prop, value);
             }
         }
         self.queue_woken(log);
     }
 
-    /// Queues the daemons for values that are known to be news.
-    pub(crate) fn wake_for(&mut self, news: &Watched, withdrawn: &[Hypothesis], log: &mut Log) {
+    /// Queues the daemons for the values after a change that were different before it or between.
+    pub(super) fn wake_for(
+        &mut self,
+        before: &Watched,
+        between: &Watched,
+        after: &Watched,
+        withdrawn: &[Hypothesis],
+        named: Option<Prop>,
+        log: &mut Log,
+    ) {
         self.mark_withdrawn(withdrawn);
-        for &(prop, value) in news {
-            self.rouse(prop, value);
+        for ((before, between), after) in before.iter().zip(between).zip(after) {
+            let (prop, value) = *after;
+            if (before != after || between != after) && named != Some(prop) {
+                self.wake_each(prop, value);
+            }
         }
         self.queue_woken(log);
     }
@@ -130,7 +141,7 @@ impl Daemons {
     }
 
     #[inline]
-    fn rouse(&mut self, prop: Prop, value: Truth) {
+    fn wake_each(&mut self, prop: Prop, value: Truth) {
         let goes_first = self.withdrawn.contains(prop);
         let due = self.watching[prop.index()].iter().filter(|daemon| daemon.value == value);
         self.woken.extend(due.map(|daemon| Reverse((goes_first, daemon.id))));
@@ -148,6 +159,25 @@ impl Daemons {
 }
 
 impl Tms {
+    /// The values that a change will be compared with. There are none in propagation mode, where
+    /// the journal says what has changed.
+    #[inline]
+    pub(super) fn watched_values(&self) -> Result<Watched, Error> {
+        if self.is_complete() && self.daemon_count() > 0 {
+            self.values_of(self.daemons.watched())
+        } else {
+            Ok(Watched::new())
+        }
+    }
+
+    pub(super) fn values_now(&self, earlier: &Watched) -> Result<Watched, Error> {
+        self.values_of(earlier.iter().map(|&(prop, _)| prop))
+    }
+
+    pub(super) fn values_of(&self, props: impl Iterator<Item = Prop>) -> Result<Watched, Error> {
+        props.map(|prop| Ok((prop, self.truth(prop.into())?))).collect()
+    }
+
     /// Has `note` queued whenever a change gives a proposition this value.
     ///
     /// A change has three states: *before*; *between*, with the losers withdrawn and nothing added

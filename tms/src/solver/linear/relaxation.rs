@@ -5,9 +5,9 @@
 //! less a margin far above its rounding error. So a drifting tableau costs time, never an answer.
 
 use super::simplex::{Row, Simplex};
-use crate::labels::Labels;
-use crate::store::{ClauseId, Store};
-use crate::sums::sum_index;
+use crate::constraints::{Constraint, Inequality, Key};
+use crate::network::labels::Labels;
+use crate::network::store::Store;
 use crate::{Budget, Prop, Stop, Term, Truth};
 
 /// Of the size of all that was added. One operation errs by about 1e-16 of it.
@@ -29,7 +29,7 @@ impl Relaxation {
     /// Leaves out what `labels` has decided, which must stay decided.
     pub(super) fn new(
         store: &Store,
-        clauses: &[ClauseId],
+        clauses: &[Key],
         labels: &Labels,
         costs: &[(i128, Term)],
     ) -> Self {
@@ -55,12 +55,8 @@ impl Relaxation {
         };
         let mut rows = Vec::new();
         for &clause in clauses {
-            let (demand, members) = match sum_index(clause).map(|sum| store.sums.get(sum)) {
-                Some(sum) => (sum.demand(), sum.members.clone()),
-                None => (1, store.terms(clause).map(|term| (1, term)).collect()),
-            };
-            let met = members.iter().filter(|member| labels.holds(member.1));
-            if met.map(|member| member.0).sum::<i128>() < demand {
+            if !clause.is_met(store, labels) {
+                let Inequality { members, demand } = clause.inequality(store);
                 let (constant, entries) = linear(&members);
                 rows.push(Row::scaled(entries, (demand - constant) as f64));
             }

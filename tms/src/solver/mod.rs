@@ -6,6 +6,7 @@ mod backend;
 mod bill;
 mod encode;
 mod export;
+mod linear;
 mod optimize;
 mod portfolio;
 mod translation;

@@ -9,9 +9,10 @@ mod simplex;
 
 use relaxation::Relaxation;
 
+use crate::constraints::{self, Key};
 use crate::effort::{Effort, Halt};
-use crate::labels::Labels;
-use crate::store::{ClauseId, Store};
+use crate::network::labels::Labels;
+use crate::network::store::Store;
 use crate::{Budget, Clauses, Stop, Term, Truth};
 
 /// So many arithmetic operations make one step.
@@ -31,7 +32,7 @@ struct Decision {
 #[derive(Debug)]
 pub(crate) struct Search {
     store: Store,
-    clauses: Box<[ClauseId]>,
+    clauses: Box<[Key]>,
     labels: Labels,
     costs: Vec<(i128, Term)>,
     /// Every total is a multiple of this.
@@ -51,7 +52,7 @@ impl Search {
             store.add_proposition();
             labels.add_proposition();
         }
-        let clauses = store.insert(clauses);
+        let clauses = constraints::insert(&mut store, clauses);
         labels.admit(&store, &clauses);
         let relaxation = Relaxation::new(&store, &clauses, &labels, costs);
         let step = costs.iter().fold(0, |step, cost| gcd(step, cost.0)).max(1);

@@ -10,8 +10,8 @@ use super::encode::{at_most, clause_estimate, is_at_most_one};
 use super::{Literal, Optimizer, Sink, Solver};
 use crate::checking;
 use crate::effort::{Effort, Halt};
-use crate::labels::Labels;
-use crate::linear::Search;
+use crate::network::labels::Labels;
+use crate::solver::linear::Search;
 use crate::{Budget, Clauses, Prop, Stop, Term};
 
 /// Against one turn of branch and bound: what the solver gets for weighted sums, which seldom go

@@ -1,11 +1,11 @@
-//! Stored clauses and sums as plain clauses. A proposition gets a variable when it is first
+//! Stored constraints in a solver's terms. A proposition gets a variable when it is first
 //! mentioned, so a small part of a large model makes a small problem.
 
 use rustc_hash::FxHashMap;
 
 use super::{Literal, Sink};
-use crate::store::{ClauseId, Store};
-use crate::sums::sum_index;
+use crate::constraints::{Constraint, Key};
+use crate::network::store::Store;
 use crate::{Prop, Stop, Term};
 
 #[derive(Debug)]
@@ -43,38 +43,24 @@ impl<S: Sink> Translation<S> {
         self.mentioned.iter().copied()
     }
 
-    pub(crate) fn add_each(&mut self, store: &Store, clauses: &[ClauseId]) -> Result<(), Stop> {
-        clauses.iter().try_for_each(|&clause| self.add(store, clause, None))
+    pub(crate) fn add_each(&mut self, store: &Store, clauses: &[Key]) -> Result<(), Stop> {
+        clauses.iter().try_for_each(|&clause| clause.translate(store, self, None))
     }
 
-    /// Adds a clause or sum. With a `switch`, it binds only while that holds.
-    pub(crate) fn add(
+    /// Adds a clause. With a `switch`, it binds only while that holds.
+    #[inline]
+    pub(crate) fn clause(
         &mut self,
-        store: &Store,
-        clause: ClauseId,
+        terms: impl Iterator<Item = Term>,
         switch: Option<Literal>,
     ) -> Result<(), Stop> {
         self.buffer.clear();
         self.buffer.extend(switch.map(|switch| -switch));
-        let Some(index) = sum_index(clause) else {
-            for term in store.terms(clause) {
-                let literal = self.literal(term);
-                self.buffer.push(literal);
-            }
-            self.sink.clause(&self.buffer);
-            return self.sink.pay();
-        };
-        let sum = store.sums.get(index);
-        let (demand, mut bound, mut weighted) = (sum.demand(), sum.allowance, Vec::new());
-        for &(weight, member) in &sum.members {
-            let literal = self.literal(member);
-            if weight >= demand {
-                self.buffer.push(literal);
-                bound -= weight;
-            } else {
-                weighted.push((weight, -literal));
-            }
+        for term in terms {
+            let literal = self.literal(term);
+            self.buffer.push(literal);
         }
-        self.sink.at_most(bound, &weighted, &self.buffer)
+        self.sink.clause(&self.buffer);
+        self.sink.pay()
     }
 }

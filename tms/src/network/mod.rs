@@ -7,19 +7,24 @@
 //! A helper belongs to one constraint, and within it to one note. It returns to a pool with its
 //! constraint, and is never handed out as a proposition.
 
+pub(crate) mod labels;
+pub(crate) mod propositions;
+pub(crate) mod store;
+
 use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
 use crate::complete::Prover;
-use crate::labels::Labels;
-use crate::store::{ClauseId, Store};
-use crate::sums::sum_index;
+use crate::constraints::{self, Constraint, Key};
+use crate::network::labels::Labels;
+use crate::network::store::Store;
 use crate::{Clauses, ConstraintId, Note, Prop, Term, Tms};
 
+/// What one [`Clauses`] was stored as.
 #[derive(Debug)]
-struct Constraint {
-    clauses: Box<[ClauseId]>,
+struct Set {
+    clauses: Box<[Key]>,
     helpers: Box<[Prop]>,
 }
 
@@ -28,8 +33,8 @@ pub(crate) struct Network {
     pub(crate) store: Store,
     pub(crate) ground: Labels,
     pub(crate) beliefs: Labels,
-    constraints: FxHashMap<ConstraintId, Constraint>,
-    premises: FxHashMap<Term, ClauseId>,
+    constraints: FxHashMap<ConstraintId, Set>,
+    premises: FxHashMap<Term, Key>,
     /// Each helper's number within its constraint.
     helper_numbers: FxHashMap<Prop, usize>,
     free_helpers: Vec<Prop>,
@@ -59,21 +64,21 @@ impl Tms {
         premises.sort_unstable();
         let added = sets.into_iter().flat_map(|(_, set)| network.terms_by_note(&set.clauses));
         added.chain(
-            premises.into_iter().map(|(&term, &unit)| (network.store.note(unit), vec![term])),
+            premises.into_iter().map(|(&term, &unit)| (unit.note(&network.store), vec![term])),
         )
     }
 }
 
 impl Network {
-    fn terms_by_note(&self, clauses: &[ClauseId]) -> Vec<(Note, Vec<Term>)> {
+    fn terms_by_note(&self, clauses: &[Key]) -> Vec<(Note, Vec<Term>)> {
         let (mut groups, mut positions) = (Vec::new(), FxHashMap::default());
         for &clause in clauses {
-            let note = self.store.note(clause);
+            let note = clause.note(&self.store);
             let position = *positions.entry(note).or_insert_with(|| {
                 groups.push((note, Vec::new()));
                 groups.len() - 1
             });
-            groups[position].1.extend(self.store.mentions(clause));
+            clause.for_each_term(&self.store, |term| groups[position].1.push(term));
         }
         for (_, terms) in &mut groups {
             terms.retain(|term| !self.is_helper(term.prop()));
@@ -111,11 +116,10 @@ impl Network {
 
     /// The constraints that mention any of some propositions, oldest first.
     pub(crate) fn constraints_on(&self, is_wanted: impl Fn(Prop) -> bool) -> Vec<ConstraintId> {
-        let mentions = |&clause: &ClauseId| match sum_index(clause) {
-            Some(sum) => {
-                self.store.sums.get(sum).members.iter().any(|member| is_wanted(member.1.prop()))
-            }
-            None => self.store.terms(clause).any(|term| is_wanted(term.prop())),
+        let mentions = |clause: &Key| {
+            let mut is_found = false;
+            clause.for_each_term(&self.store, |term| is_found |= is_wanted(term.prop()));
+            is_found
         };
         let found = self.constraints.iter().filter(|(_, set)| set.clauses.iter().any(mentions));
         let mut ids: Vec<_> = found.map(|(&id, _)| id).collect();
@@ -132,7 +136,7 @@ impl Network {
             renamed.rename(|prop| clauses.helper_number(prop).map_or(prop, |n| helpers[n]));
             self.insert(&renamed)
         };
-        self.constraints.insert(id, Constraint { clauses: stored, helpers });
+        self.constraints.insert(id, Set { clauses: stored, helpers });
     }
 
     /// The real helpers of a constraint that is added, by their numbers.
@@ -142,15 +146,9 @@ impl Network {
 
     /// The clauses of a constraint, in a form that can be added again.
     pub(crate) fn copy_constraint(&self, id: ConstraintId) -> Clauses {
-        let (mut clauses, mut terms) = (Clauses::default(), Vec::new());
-        for &clause in &self.constraints[&id].clauses {
-            if let Some(sum) = sum_index(clause) {
-                clauses.sums.push(self.store.sums.get(sum).clone());
-                continue;
-            }
-            terms.clear();
-            terms.extend(self.store.terms(clause));
-            clauses.push(&terms, self.store.note(clause));
+        let mut clauses = Clauses::default();
+        for key in &self.constraints[&id].clauses {
+            key.copy_into(&self.store, &mut clauses);
         }
         clauses.helpers = self.constraints[&id].helpers.len();
         if clauses.helpers > 0 {
@@ -162,7 +160,7 @@ impl Network {
     }
 
     pub(crate) fn remove_constraint(&mut self, id: ConstraintId) {
-        if let Some(Constraint { clauses, helpers }) = self.constraints.remove(&id) {
+        if let Some(Set { clauses, helpers }) = self.constraints.remove(&id) {
             self.remove(&clauses);
             self.free_helpers.extend(helpers.iter().rev());
         }
@@ -170,7 +168,7 @@ impl Network {
 
     /// The note of a term that is a premise.
     pub(crate) fn premise(&self, term: Term) -> Option<Note> {
-        self.premises.get(&term).map(|&clause| self.store.note(clause))
+        self.premises.get(&term).map(|&clause| clause.note(&self.store))
     }
 
     /// Adds a term that is not yet a premise.
@@ -188,25 +186,25 @@ impl Network {
     }
 
     /// Every clause, sum and premise, in no particular order.
-    pub(crate) fn clauses(&self) -> impl Iterator<Item = ClauseId> {
+    pub(crate) fn clauses(&self) -> impl Iterator<Item = Key> {
         let added = self.constraints.values().flat_map(|constraint| &constraint.clauses);
         added.chain(self.premises.values()).copied()
     }
 
     /// The same, in an order that follows the order of adding as long as nothing was removed.
-    pub(crate) fn sorted_clauses(&self) -> Vec<ClauseId> {
+    pub(crate) fn sorted_clauses(&self) -> Vec<Key> {
         let mut clauses: Vec<_> = self.clauses().collect();
         clauses.sort_unstable();
         clauses
     }
 
     pub(crate) fn notes(&self) -> impl Iterator<Item = Note> {
-        self.clauses().map(|clause| self.store.note(clause))
+        self.clauses().map(|clause| clause.note(&self.store))
     }
 
     /// A clause that the hypotheses violate.
     #[inline]
-    pub(crate) fn violation(&mut self) -> Option<ClauseId> {
+    pub(crate) fn violation(&mut self) -> Option<Key> {
         self.beliefs.violation(&self.store)
     }
 
@@ -216,8 +214,8 @@ impl Network {
         helper
     }
 
-    fn insert(&mut self, clauses: &Clauses) -> Box<[ClauseId]> {
-        let stored = self.store.insert(clauses);
+    fn insert(&mut self, clauses: &Clauses) -> Box<[Key]> {
+        let stored = constraints::insert(&mut self.store, clauses);
         self.ground.admit(&self.store, &stored);
         self.beliefs.admit(&self.store, &stored);
         let prover = self.prover.get_mut();
@@ -228,14 +226,14 @@ impl Network {
         stored
     }
 
-    fn remove(&mut self, clauses: &[ClauseId]) {
+    fn remove(&mut self, clauses: &[Key]) {
         self.ground.evict(&self.store, clauses);
         self.beliefs.evict(&self.store, clauses);
         if let Some(prover) = self.prover.get_mut() {
             prover.evict(&self.store, clauses);
         }
         for &clause in clauses.iter().rev() {
-            self.store.remove(clause);
+            clause.remove(&mut self.store);
         }
         self.ground.repair(&self.store);
         self.beliefs.repair(&self.store);

@@ -1,18 +1,13 @@
-//! The clauses, and for each term the clauses that it occurs in. Nothing here knows about truth.
+//! The constraints, and for each term the clauses that it occurs in. Nothing here knows about truth.
 //!
 //! - A clause's slot owns a range of `members` whose size is a power of two, and is reused by a
 //!   later clause of that size, so adding and removing for ever takes no more memory.
 //! - Each member knows its place in its term's occurrence list, so removal takes constant time
 //!   per term, however many other clauses mention it.
 
-use crate::sums::{Sums, sum_id, sum_index};
-use crate::{Clauses, Note, Prop, Term};
-
-/// The slot of a stored clause, or of a [sum](sum_index).
-pub(crate) type ClauseId = u32;
-
-/// Ends a chain of clauses. The values just below it are free for other sentinels.
-pub(crate) const NO_CLAUSE: ClauseId = ClauseId::MAX;
+use crate::constraints::clause::ClauseId;
+use crate::constraints::sum::Sums;
+use crate::{Clauses, Note, Term};
 
 /// An occurrence in a clause of two terms. Most are, and propagating them reads nothing else.
 #[derive(Clone, Copy, Debug)]
@@ -77,7 +72,7 @@ impl Store {
         self.occurrences.len() / 2
     }
 
-    /// One more than the greatest [`ClauseId`] of a clause so far.
+    /// One more than the greatest [`ClauseId`] so far.
     pub(crate) fn slot_count(&self) -> usize {
         self.slots.len()
     }
@@ -88,40 +83,13 @@ impl Store {
     }
 
     #[inline]
-    pub(crate) fn terms(&self, clause: ClauseId) -> impl Iterator<Item = Term> {
+    pub(crate) fn terms(&self, clause: ClauseId) -> impl ExactSizeIterator<Item = Term> {
         self.members(clause).iter().map(|member| member.term)
     }
 
-    /// The terms of a clause or of a sum.
-    pub(crate) fn mentions(&self, clause: ClauseId) -> impl Iterator<Item = Term> {
-        let (plain, weighted) = match sum_index(clause) {
-            Some(sum) => (&[][..], &self.sums.get(sum).members[..]),
-            None => (self.members(clause), &[][..]),
-        };
-        plain.iter().map(|member| member.term).chain(weighted.iter().map(|member| member.1))
-    }
-
-    /// How many terms a clause or a sum has.
-    pub(crate) fn length(&self, clause: ClauseId) -> usize {
-        self.mentions(clause).size_hint().0
-    }
-
-    /// Whether the terms that hold are enough for a clause or a sum, whatever the others are.
-    pub(crate) fn is_met(&self, clause: ClauseId, holds: impl Fn(Term) -> bool) -> bool {
-        match sum_index(clause) {
-            Some(sum) => self.sums.get(sum).slack(|term| !holds(term)) >= 0,
-            None => self.terms(clause).any(holds),
-        }
-    }
-
-    /// The clauses and sums that mention a proposition.
-    pub(crate) fn clauses_on(&self, prop: Prop) -> impl Iterator<Item = ClauseId> {
-        [true, false].into_iter().flat_map(move |value| {
-            let term = Term::new(prop, value);
-            let Occurrences { pairs, counted } = self.occurrences(term);
-            let sums = self.sums.occurrences(term).iter().map(|weighted| sum_id(weighted.sum));
-            pairs.iter().map(|pair| pair.clause).chain(counted.iter().map(|c| c.clause)).chain(sums)
-        })
+    pub(crate) fn clauses_with(&self, term: Term) -> impl Iterator<Item = ClauseId> {
+        let Occurrences { pairs, counted } = self.occurrences(term);
+        pairs.iter().map(|pair| pair.clause).chain(counted.iter().map(|counted| counted.clause))
     }
 
     /// The terms of a clause that has exactly two.
@@ -133,23 +101,17 @@ impl Store {
         }
     }
 
-    pub(crate) fn note(&self, clause: ClauseId) -> Note {
-        match sum_index(clause) {
-            Some(sum) => self.sums.get(sum).note,
-            None => self.slots[clause as usize].note,
-        }
+    pub(crate) fn clause_note(&self, clause: ClauseId) -> Note {
+        self.slots[clause.index()].note
     }
 
-    pub(crate) fn insert(&mut self, clauses: &Clauses) -> Box<[ClauseId]> {
+    /// Makes room for the clauses of a set.
+    pub(crate) fn reserve(&mut self, clauses: &Clauses) {
         self.slots.reserve(clauses.iter().len());
         self.members.reserve(clauses.terms().len());
         if clauses.terms().len() > self.occurrences.len() {
             self.reserve_occurrences(clauses);
         }
-        let mut stored = Vec::with_capacity(clauses.iter().len() + clauses.sums.len());
-        stored.extend(clauses.iter().map(|(terms, note)| self.insert_one(terms, note)));
-        stored.extend(clauses.sums.iter().map(|sum| self.sums.insert(sum)));
-        stored.into()
     }
 
     /// Grows each list once for a large set, instead of by repeated doubling.
@@ -167,10 +129,10 @@ impl Store {
     }
 
     #[inline]
-    fn insert_one(&mut self, terms: &[Term], note: Note) -> ClauseId {
+    pub(crate) fn insert_clause(&mut self, terms: &[Term], note: Note) -> ClauseId {
         let clause = self.free[size_class(terms.len())].pop();
         let clause = clause.unwrap_or_else(|| self.new_slot(terms.len()));
-        let slot = &mut self.slots[clause as usize];
+        let slot = &mut self.slots[clause.index()];
         (slot.note, slot.len) = (note, terms.len() as u32);
         for (&term, member) in terms.iter().zip(slot.start..) {
             let lists = &mut self.occurrences[term.index()];
@@ -194,21 +156,18 @@ impl Store {
         assert!(end < 1 << 31, "too many clauses");
         self.members.resize(end, Member { term: Term::from_bits(0), place: 0 });
         self.slots.push(Slot { note: 0, start: start as u32, len: 0 });
-        (self.slots.len() - 1) as ClauseId
+        ClauseId(self.slots.len() as u32 - 1)
     }
 
-    pub(crate) fn remove(&mut self, clause: ClauseId) {
-        if let Some(sum) = sum_index(clause) {
-            return self.sums.remove(sum);
-        }
-        let Slot { start, len, .. } = self.slots[clause as usize];
+    pub(crate) fn remove_clause(&mut self, clause: ClauseId) {
+        let Slot { start, len, .. } = self.slots[clause.index()];
         for member in start..start + len {
             let Member { term, place } = self.members[member as usize];
             let lists = &mut self.occurrences[term.index()];
             let moved = if len == 2 {
                 lists.pairs.swap_remove(place as usize);
                 lists.pairs.get(place as usize).map(|pair| {
-                    let first = self.slots[pair.clause as usize].start;
+                    let first = self.slots[pair.clause.index()].start;
                     first + u32::from(self.members[first as usize].term != term)
                 })
             } else {
@@ -224,7 +183,7 @@ impl Store {
 
     #[inline]
     fn members(&self, clause: ClauseId) -> &[Member] {
-        let slot = self.slots[clause as usize];
+        let slot = self.slots[clause.index()];
         &self.members[slot.start as usize..][..slot.len as usize]
     }
 }
