@@ -12,7 +12,10 @@ use program::Program;
 
 fn run_programs(first_seed: u64, count: u64) {
     for seed in (0..count).map(|offset| first_seed.wrapping_add(offset)) {
-        let outcome = catch_unwind(|| Program::run(seed));
+        let outcome = catch_unwind(|| {
+            Program::run(seed);
+            Program::run_with_large_weights(seed);
+        });
         assert!(outcome.is_ok(), "this fails again with CAMPAIGN_SEED={seed} CAMPAIGN_PROGRAMS=1");
     }
 }
@@ -40,7 +43,13 @@ fn seeded_programs_reach_every_path() {
     // The portfolio.
     must_reach!(solver_alone, solver_answers_first, solver_answers_later, encoding_put_off);
     must_reach!(branching_solves, branching_refutes_alone, relaxation_infeasible, fixed_by_cost);
-    must_reach!(window_widened, core_counted_further, sum_as_diagram, sum_in_binary);
+    must_reach!(
+        window_widened,
+        rounding_disagrees,
+        core_counted_further,
+        sum_as_diagram,
+        sum_in_binary
+    );
     // Proofs, and the checking mode itself.
     must_reach!(cases_split, shrinking_given_up);
     must_reach!(checked_solution, checked_open, checked_core, checked_step, checked_optimum);

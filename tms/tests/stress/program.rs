@@ -59,6 +59,25 @@ impl Program {
         }
     }
 
+    /// Leaves every search to branch and bound, among sums whose weights differ too much in size
+    /// for floating point.
+    pub(crate) fn run_with_large_weights(seed: u64) {
+        let mut program = Self::new(Rng::with_seed(seed));
+        let usual = Tuning::default();
+        program.tms.set_tuning(Tuning { remedies: 0, small_part: 0, first_look: None, ..usual });
+        program.props.truncate(8);
+        program.set_reasoning(Reasoning::Complete);
+        for _ in 0..6 {
+            let mut rule = Rule::sum(&mut program.random, &program.props, 12, 0);
+            if program.random.bool() {
+                rule = rule.with_little_slack(&mut program.random);
+            }
+            program.require(&[rule]);
+            program.ask();
+            program.ask();
+        }
+    }
+
     fn new(mut random: Rng) -> Self {
         let count = match random.u8(..50) {
             0 => random.usize(60..=100),
@@ -156,15 +175,22 @@ impl Program {
     }
 
     fn add_rules(&mut self, count: usize) {
-        let (mut formulas, mut notes) = (Formulas::default(), Vec::new());
+        let mut rules = Vec::new();
         for _ in 0..count {
             let start = self.random.usize(..self.props.len() / self.block) * self.block;
             let block = &self.props[start..start + self.block];
-            let rule = match self.random.u8(..100) < self.mixed_percent {
+            rules.push(match self.random.u8(..100) < self.mixed_percent {
                 true => Rule::mixed(&mut self.random, block),
                 false => Rule::clause(&mut self.random, block, 3),
-            };
-            let (formula, note) = (rule.build(&mut formulas), self.oracle.define(&rule));
+            });
+        }
+        self.require(&rules);
+    }
+
+    fn require(&mut self, rules: &[Rule]) {
+        let (mut formulas, mut notes) = (Formulas::default(), Vec::new());
+        for rule in rules {
+            let (formula, note) = (rule.build(&mut formulas), self.oracle.define(rule));
             formulas.require(formula, note);
             notes.push(note);
         }

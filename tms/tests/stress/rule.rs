@@ -30,6 +30,10 @@ pub(crate) fn random_weight(random: &mut Rng, digits: u32) -> i64 {
     random.i64(1..=largest) * if random.u8(..4) == 0 { -1 } else { 1 }
 }
 
+fn random_digits(random: &mut Rng) -> u32 {
+    [1, 3, 12, 17][random.usize(..4)]
+}
+
 impl Rule {
     pub(crate) fn clause(random: &mut Rng, props: &[Prop], length: usize) -> Self {
         let chosen = some_of(random, props, length).into_iter();
@@ -40,6 +44,7 @@ impl Rule {
     pub(crate) fn mixed(random: &mut Rng, props: &[Prop]) -> Self {
         let count = random.usize(3..=7);
         let few = some_of(random, props, count);
+        let digits = random_digits(random);
         match random.u8(..10) {
             0 => Self::OneOf(few.into_iter().map(Term::from).collect()),
             1 => Self::clause(random, &few, 2),
@@ -49,28 +54,35 @@ impl Rule {
                     few.iter().map(|&prop| (1, Self::Term(Term::new(prop, random.bool()))));
                 Self::SumAtMost((count as i64 + 1) / 2, counted.collect())
             }
-            5..=7 => Self::sum(random, &few, 0),
+            5..=7 => Self::sum(random, &few, digits, 0),
             _ => Self::Any(vec![Self::nested(random, &few, 2), Self::nested(random, &few, 2)]),
         }
     }
 
     pub(crate) fn nested(random: &mut Rng, props: &[Prop], depth: usize) -> Self {
+        let digits = random_digits(random);
         match if depth == 0 { 0 } else { random.u8(..5) } {
             0 | 1 => Self::Term(random_term(random, props)),
             2 => Self::Not(Box::new(Self::nested(random, props, depth))),
             3 => Self::Any((0..2).map(|_| Self::nested(random, props, depth - 1)).collect()),
-            _ => Self::sum(random, props, depth - 1),
+            _ => Self::sum(random, props, digits, depth - 1),
         }
     }
 
     /// The bound is the weight of some of the parts, give or take one, so that it is exact
     /// arithmetic that decides.
-    fn sum(random: &mut Rng, props: &[Prop], depth: usize) -> Self {
-        let digits = [1, 3, 12, 17][random.usize(..4)];
+    pub(crate) fn sum(random: &mut Rng, props: &[Prop], digits: u32, depth: usize) -> Self {
         let part = |_| (random_weight(random, digits), Self::nested(random, props, depth));
         let parts: Vec<_> = (0..=props.len()).map(part).collect();
         let counted = parts.iter().map(|part| part.0).filter(|&w| (random.u8(..4) > 0) == (w > 0));
         Self::SumAtMost(counted.sum::<i64>() + random.i64(-1..=1), parts)
+    }
+
+    /// A sum that must also come close to its bound, so that few assignments are left.
+    pub(crate) fn with_little_slack(self, random: &mut Rng) -> Self {
+        let Self::SumAtMost(bound, parts) = &self else { return self };
+        let too_low = Self::SumAtMost(bound - 1 - random_weight(random, 9).abs(), parts.clone());
+        Self::Not(Box::new(Self::Any(vec![too_low, Self::Not(Box::new(self))])))
     }
 
     pub(crate) fn holds(&self, holds: &impl Fn(Term) -> bool) -> bool {

@@ -129,8 +129,13 @@ impl Search {
         let (depth, terms) = (self.decisions.len(), self.relaxation.rounded().collect::<Vec<_>>());
         // Where the simplex method has not finished, its values can disagree with the labels. The
         // labels must win, or a branch in which everything is decided would be lost.
-        let is_solution =
-            terms.into_iter().all(|term| self.labels.holds(!term) || self.decide(term, false));
+        let is_solution = terms.into_iter().all(|term| {
+            if !self.labels.holds(!term) {
+                return self.decide(term, false);
+            }
+            cov_mark::hit!(rounding_disagrees);
+            true
+        });
         let is_best = is_solution && self.best.as_ref().is_none_or(|best| self.paid() < best.0);
         if is_best {
             self.best = Some((self.paid(), self.labels.clone()));
