@@ -17,6 +17,7 @@ mod limits;
 mod machine;
 mod reader;
 mod report;
+pub mod rules;
 mod source;
 mod suggest;
 mod tree;

@@ -144,7 +144,8 @@ pub(crate) fn find_negated(
     }
 }
 
-/// OPS5's measure: one for each class named and each test, but none for a variable's first use.
+/// How specific the conditions are, which breaks ties between matches of the same elements. Each
+/// class named and each test counts one. A variable's first use is not a test.
 pub(crate) fn specificity(conditions: &[Condition], is_seen: &mut [bool]) -> u64 {
     let mut count = 0;
     for condition in conditions {

@@ -10,7 +10,6 @@ mod design;
 mod load;
 mod models;
 mod objects;
-mod ops5;
 mod reactions;
 mod rules;
 mod search;
@@ -27,7 +26,7 @@ pub fn library() -> Library {
         load::BUILTINS,
         models::BUILTINS,
         objects::BUILTINS,
-        ops5::BUILTINS,
+        cool_ops5::BUILTINS,
         search::BUILTINS,
     ];
     let sources = [

@@ -51,7 +51,7 @@ impl Format {
 }
 
 /// The path `name`, as seen from the file that `site` is in.
-pub(crate) fn beside(world: &World, site: Option<Span>, name: &str) -> PathBuf {
+fn beside(world: &World, site: Option<Span>, name: &str) -> PathBuf {
     let folder = site.and_then(|site| Path::new(world.sources.file(site)).parent());
     folder.map_or(name.into(), |folder| folder.join(name))
 }
@@ -115,11 +115,19 @@ pub fn load_text(machine: &mut Machine, name: &str, text: String, format: Format
 fn load_source(machine: &mut Machine, source: Span, format: Format) -> Result<Value> {
     let loader = match format {
         Format::Cool => return machine.run_source(source),
-        Format::Ops5 => return crate::ops5::load(machine, source).map(|()| Value::NIL),
+        Format::Ops5 => {
+            return cool_ops5::load(machine, source, load_for_ops5).map(|()| Value::NIL);
+        }
         Format::Dimacs => machine.world.library_function("%load-dimacs"),
         Format::Uvl => machine.world.library_function("%load-uvl"),
     };
     machine.call(loader, &[source.to_value()])
+}
+
+/// Obeys OPS5's `(load name)` at `site`. A file with no known extension is OPS5 too.
+fn load_for_ops5(machine: &mut Machine, name: &str, site: Span) -> Result<()> {
+    let path = beside(&machine.world, Some(site), name);
+    load_file(machine, &path, Format::Ops5.next(&path)).map(drop)
 }
 
 /// Finds the errors that show without running, in a file and in those that it loads by name.
@@ -135,7 +143,7 @@ pub fn check_file(
 }
 
 /// [`check_file`], for a file that the form at `site` loads.
-pub(crate) fn check_loaded_file(
+fn check_loaded_file(
     machine: &mut Machine,
     path: &Path,
     format: Format,
@@ -160,10 +168,30 @@ pub(crate) fn check_loaded_file(
                     pending.push((path.clone(), Format::of(&path), Some(site)));
                 }
             }
-            Format::Ops5 => crate::ops5::check(machine, source, seen, mistakes)?,
+            Format::Ops5 => {
+                cool_ops5::check(machine, source, mistakes, |machine, name, site, mistakes| {
+                    check_for_ops5(machine, name, site, seen, mistakes)
+                })?
+            }
             Format::Dimacs => _ = mistakes.unless_failed(read_dimacs(&machine.world, source))?,
             Format::Uvl => _ = mistakes.unless_failed(read_uvl(&mut machine.world, source))?,
         }
     }
     Ok(())
+}
+
+/// Checks the file that [`load_for_ops5`] would load.
+fn check_for_ops5(
+    machine: &mut Machine,
+    name: &str,
+    site: Span,
+    seen: &mut Vec<PathBuf>,
+    mistakes: &mut Mistakes,
+) -> Result<()> {
+    let path = beside(&machine.world, Some(site), name);
+    let format = Format::Ops5.next(&path);
+    machine.world.loading.push(path.clone());
+    let checked = check_loaded_file(machine, &path, format, Some(site), seen, mistakes);
+    machine.world.loading.pop();
+    checked
 }

@@ -137,7 +137,7 @@ impl Scorer {
     /// The summed order of all facts and pairs, divided by the number of facts whose class has
     /// an order. Beyond `most_pairs`, an even sample of the pairs stands for them all.
     pub(super) fn mean(&mut self, machine: &mut Machine, most_pairs: usize) -> Result<f64> {
-        crate::rules::catch_up(machine)?;
+        cool_lang::rules::catch_up(machine)?;
         let World { rules, heap, classes, .. } = &mut machine.world;
         let has_order = |fact: &Value| {
             let inherits = |ancestor| {

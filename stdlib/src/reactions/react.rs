@@ -5,7 +5,7 @@ use super::orders::Scorer;
 use super::plot::Plot;
 use super::settings::Settings;
 use super::trial::{Trials, Verdict};
-use crate::rules::catch_up;
+use cool_lang::rules::catch_up;
 use cool_lang::{Builtin, Error, Machine, Result, World};
 use cool_objects::{ClassId, Equality, Foreign, Symbol, Value, scramble};
 use cool_rules::{Match, Pass, Root, sample};

@@ -2,7 +2,7 @@
 
 use cool_lang::{Builtin, Error, Result, RuleShape, World, suggest};
 use cool_objects::{Foreign, Symbol, Value};
-use cool_rules::{BaseId, Rule, Strategy};
+use cool_rules::{BaseId, Strategy};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -119,13 +119,4 @@ fn def_rule(world: &mut World, args: &[Value]) -> Result<Value> {
     let action = world.heap.foreign(Definition { function: args[3], shape });
     world.rules.define(&world.heap, name, base, conditions, variables, action);
     Ok(args[0])
-}
-
-pub(crate) fn rule_named(world: &World, name: Value) -> Result<Rc<Rule>> {
-    let name = world.symbol(name)?;
-    world.rules.rule(name).cloned().ok_or_else(|| {
-        let (text, known) =
-            (world.heap.name(name), world.rules.rules().map(|rule| world.heap.name(rule.name)));
-        Error::new(format!("unknown rule `{text}`")).help(suggest(text, known))
-    })
 }

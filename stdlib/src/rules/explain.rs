@@ -1,12 +1,11 @@
 //! Why a fact is there, and why a rule does not fire.
 
-use super::definitions::{Definition, rule_named};
-use super::facts::catch_up;
+use super::definitions::Definition;
 use crate::beliefs::{MOST_STEPS, Origin, indentation};
-use crate::ops5::{Production, tuple_text};
+use cool_lang::rules::{catch_up, element_text, front_end, rule_named};
 use cool_lang::{Builtin, Machine, Result, World, visible_lines};
-use cool_objects::{SlotKind, Value};
-use cool_rules::{Condition, Element, Match, Rule, partial_matches};
+use cool_objects::Value;
+use cool_rules::{Condition, Match, Rule, partial_matches};
 use rustc_hash::FxHashSet;
 use std::fmt::Write;
 
@@ -22,26 +21,6 @@ pub(super) const BUILTINS: &[Builtin] = &[Builtin::control(
     },
 )];
 
-/// The fact as it was when it had this element.
-pub(crate) fn element_text(world: &World, element: &Element) -> String {
-    if element.object.is_nil() {
-        return tuple_text(world, &element.values);
-    }
-    let Ok(class) = world.class_of(element.object).map(|class| &world.classes[class]) else {
-        return String::new();
-    };
-    let slots = class.slots.iter().filter(|slot| slot.spec.kind != SlotKind::Choice).map(|slot| {
-        let value = element.values.get(slot.index).copied().unwrap_or_default();
-        let text = if value.is_instance() {
-            format!("#<{}>", world.bare(value))
-        } else {
-            world.brief(value)
-        };
-        format!(" :{} {text}", world.heap.name(slot.spec.name))
-    });
-    format!("({}{})", world.heap.name(class.name), slots.collect::<String>())
-}
-
 pub(super) fn match_text(world: &World, found: &Match) -> String {
     let elements = found.elements.iter().filter_map(|&id| world.rules.element(id));
     elements.map(|element| element_text(world, element)).collect::<Vec<_>>().join(" ")
@@ -53,7 +32,7 @@ fn condition_text(world: &World, rule: &Rule, position: usize) -> String {
     let origin = Origin {
         span: definition
             .map(|definition| definition.shape.conditions[position].span)
-            .or_else(|| Some(world.heap.as_foreign::<Production>(rule.action)?.spans[position])),
+            .or_else(|| front_end(world)?.condition_span(world, rule, position)),
         ..Origin::default()
     };
     format!("{}{}", origin.quote(world), origin.place(world))

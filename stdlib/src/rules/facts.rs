@@ -1,7 +1,7 @@
 //! Making, changing and listing facts.
 
-use super::run::print_changes;
 use crate::objects::bad_pair;
+use cool_lang::rules::{catch_up, changing};
 use cool_lang::{Builtin, Machine, Result};
 use cool_objects::{Symbol, Value};
 use cool_rules::{Root, RuleError};
@@ -56,24 +56,6 @@ pub(super) const BUILTINS: &[Builtin] = &[
         crate::beliefs::then_run_daemons(&mut machine.world, args[0])
     }),
 ];
-
-#[inline]
-pub(crate) fn catch_up(machine: &mut Machine) -> Result<()> {
-    machine.settle_rules()?;
-    print_changes(&mut machine.world)
-}
-
-/// Makes a change to working memory, after those that are waiting, and traces them all.
-#[inline]
-pub(crate) fn changing<R>(
-    machine: &mut Machine,
-    change: impl FnOnce(&mut Machine) -> Result<R>,
-) -> Result<R> {
-    machine.world.check_not_matching()?;
-    machine.settle_rules()?;
-    let result = change(machine);
-    print_changes(&mut machine.world).and(result)
-}
 
 fn modify(machine: &mut Machine, args: &[Value]) -> Result<Value> {
     let world = &mut machine.world;

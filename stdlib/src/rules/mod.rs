@@ -5,11 +5,8 @@ mod explain;
 mod facts;
 mod run;
 
-pub(crate) use definitions::rule_named;
 pub(crate) use definitions::shape;
-pub(crate) use explain::{element_text, why_fact};
-pub(crate) use facts::{catch_up, changing};
-pub(crate) use run::halt;
+pub(crate) use explain::why_fact;
 
 use cool_lang::Builtin;
 

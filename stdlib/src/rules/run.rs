@@ -1,13 +1,10 @@
 //! The recognise-act cycle, and tracing it. The loop itself is in `rules.cool`.
 
 use super::definitions::Definition;
-use super::explain::{element_text, match_text};
-use super::facts::catch_up;
+use super::explain::match_text;
+use cool_lang::rules::{catch_up, front_end, halt};
 use cool_lang::{Builtin, Error, Machine, Result, World};
 use cool_objects::{Symbol, Value};
-
-/// What `%running` holds once a rule has halted the run.
-const HALTED: Value = Value::small(0);
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(halt)", "Ends the run once the firing rule's actions are done.", |world, _| {
@@ -56,13 +53,6 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::control("(%fire number)", "", fire),
 ];
 
-pub(crate) fn halt(world: &mut World) {
-    if !world.heap.global(Symbol::RUNNING).is_nil() {
-        world.heap.set_global(Symbol::RUNNING, HALTED);
-        crate::ops5::note_halt(world);
-    }
-}
-
 fn watch(machine: &mut Machine, args: &[Value]) -> Result<Value> {
     catch_up(machine)?;
     let world = &mut machine.world;
@@ -77,28 +67,6 @@ fn watch(machine: &mut Machine, args: &[Value]) -> Result<Value> {
     Ok(Value::count(world.rules.watch_level))
 }
 
-/// Prints the changes to working memory since the last call, if they are being traced.
-#[inline]
-pub(super) fn print_changes(world: &mut World) -> Result<()> {
-    world
-        .rules
-        .trace
-        .as_mut()
-        .map(std::mem::take)
-        .map_or(Ok(()), |trace| print_trace(world, &trace))
-}
-
-fn print_trace(world: &mut World, trace: &[cool_rules::Trace]) -> Result<()> {
-    trace.iter().try_for_each(|change| {
-        let arrow = if change.is_added { "=>" } else { "<=" };
-        world.write_line(&format!(
-            "{arrow} {}: {}",
-            change.element.id.tag(),
-            element_text(world, &change.element)
-        ))
-    })
-}
-
 /// Calls the action of the next match, which gives `t`. Gives `nil` if there is none.
 fn fire(machine: &mut Machine, args: &[Value]) -> Result<Value> {
     catch_up(machine)?;
@@ -106,11 +74,9 @@ fn fire(machine: &mut Machine, args: &[Value]) -> Result<Value> {
     let world = &mut machine.world;
     let action = firing.rule.action;
     let Some(definition) = world.heap.as_foreign::<Definition>(action) else {
-        let production = world
-            .heap
-            .as_foreign(action)
-            .ok_or_else(|| world.expected("a rule's action", action))?;
-        return crate::ops5::fire(machine, &firing, &production).map(|()| Value::T);
+        let front_end =
+            front_end(world).ok_or_else(|| world.expected("a rule's action", action))?;
+        return front_end.fire(machine, &firing).map(|()| Value::T);
     };
     if world.rules.watch_level > 0 {
         world.write_line(&format!(

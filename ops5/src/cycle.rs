@@ -1,10 +1,10 @@
 //! `run`, `back` and breakpoints. The loop is COOL's `run`, so both kinds of rule take part.
 
-use super::listings::{answer, match_text};
-use super::perform::perform;
-use super::production::Production;
-use super::session::Session;
-use crate::rules::halt;
+use crate::listings::{answer, match_text};
+use crate::perform::perform;
+use crate::production::Production;
+use crate::session::Session;
+use cool_lang::rules::halt;
 use cool_lang::{Error, Machine, Result, World};
 use cool_objects::{Symbol, Value};
 use cool_rules::{Match, Version};
@@ -13,10 +13,10 @@ use std::collections::VecDeque;
 const MOST_CYCLES_BACK: usize = 32;
 
 #[derive(Default)]
-pub(super) struct Cycles {
+pub(crate) struct Cycles {
     /// The firings so far, less those undone.
     count: usize,
-    pub(super) breakpoints: Vec<Symbol>,
+    pub(crate) breakpoints: Vec<Symbol>,
     /// The state before each of the last firings, oldest first.
     past: VecDeque<Version>,
     /// The state before the next firing, while OPS5's `run` is under way.
@@ -30,16 +30,20 @@ enum Stop {
 }
 
 /// Runs a production's actions.
-pub(crate) fn fire(machine: &mut Machine, firing: &Match, production: &Production) -> Result<()> {
+pub(crate) fn fire(
+    machine: &mut Machine,
+    session: &Session,
+    firing: &Match,
+    production: &Production,
+) -> Result<()> {
     let world = &mut machine.world;
-    let session = world.extension::<Session>();
     let (number, is_undoable) = session.cycles.borrow_mut().begin();
     if world.rules.watch_level > 0 {
         let line = format!("{number}. {}", match_text(world, firing));
         session.files.borrow_mut().trace(world, &line)?;
     }
     let variables = &firing.values[..production.variables];
-    perform(machine, &session, &production.body, &firing.elements, variables)?;
+    perform(machine, session, &production.body, &firing.elements, variables)?;
     let (world, mut cycles) = (&mut machine.world, session.cycles.borrow_mut());
     cycles.present = is_undoable.then(|| world.rules.mark(&mut world.heap));
     if cycles.breakpoints.contains(&firing.rule.name) {
@@ -50,14 +54,12 @@ pub(crate) fn fire(machine: &mut Machine, firing: &Match, production: &Productio
     Ok(())
 }
 
-/// Remembers that a rule of either language has halted the run.
-pub(crate) fn note_halt(world: &World) {
-    if let Some(session) = world.existing_extension::<Session>() {
-        session.cycles.borrow_mut().stop.get_or_insert(Stop::Halt);
-    }
-}
-
 impl Cycles {
+    /// Remembers that a rule of either language has halted the run.
+    pub(crate) fn note_halt(&mut self) {
+        self.stop.get_or_insert(Stop::Halt);
+    }
+
     /// The number of the firing that starts, and whether `back` will be able to undo it.
     fn begin(&mut self) -> (usize, bool) {
         self.count += 1;
@@ -83,7 +85,7 @@ fn check_not_firing(world: &World, command: &str) -> Result<()> {
     }
 }
 
-pub(super) fn run(machine: &mut Machine, session: &Session, limit: Option<usize>) -> Result<()> {
+pub(crate) fn run(machine: &mut Machine, session: &Session, limit: Option<usize>) -> Result<()> {
     let world = &mut machine.world;
     check_not_firing(world, "run")?;
     let present = Some(world.rules.mark(&mut world.heap));
@@ -108,7 +110,7 @@ pub(super) fn run(machine: &mut Machine, session: &Session, limit: Option<usize>
     Ok(())
 }
 
-pub(super) fn back(world: &mut World, session: &Session, count: usize) -> Result<()> {
+pub(crate) fn back(world: &mut World, session: &Session, count: usize) -> Result<()> {
     check_not_firing(world, "back")?;
     let mut cycles = session.cycles.borrow_mut();
     let kept = cycles.past.len().checked_sub(count).ok_or_else(|| {

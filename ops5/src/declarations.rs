@@ -2,13 +2,13 @@
 //!
 //! An attribute has one field in all classes. Fields are counted from 0 here, and from 1 in OPS5.
 
-use super::compiler::Compiler;
+use crate::compiler::Compiler;
 use cool_formats::ops5::Form;
 use cool_lang::{Error, Result, Span, World, suggest};
 use cool_objects::{Symbol, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(super) const MOST_FIELDS: usize = 127;
+pub(crate) const MOST_FIELDS: usize = 127;
 
 struct Class {
     attributes: Vec<Symbol>,
@@ -16,7 +16,7 @@ struct Class {
 }
 
 #[derive(Default)]
-pub(super) struct Declarations {
+pub(crate) struct Declarations {
     classes: FxHashMap<Symbol, Class>,
     /// The classes that have each attribute.
     owners: FxHashMap<Symbol, Vec<Symbol>>,
@@ -24,22 +24,22 @@ pub(super) struct Declarations {
     unnumbered: Vec<Symbol>,
     fields: FxHashMap<Symbol, usize>,
     vectors: FxHashSet<Symbol>,
-    pub(super) externals: FxHashSet<Symbol>,
+    pub(crate) externals: FxHashSet<Symbol>,
 }
 
 impl Declarations {
-    pub(super) fn is_vector(&self, attribute: Symbol) -> bool {
+    pub(crate) fn is_vector(&self, attribute: Symbol) -> bool {
         self.vectors.contains(&attribute)
     }
 
     /// The attribute that a class has at a field.
-    pub(super) fn attribute_at(&self, class: Symbol, field: usize) -> Option<Symbol> {
+    pub(crate) fn attribute_at(&self, class: Symbol, field: usize) -> Option<Symbol> {
         let attributes = &self.classes.get(&class)?.attributes;
         attributes.iter().copied().find(|attribute| self.fields.get(attribute) == Some(&field))
     }
 
     /// The field that an attribute or a number stands for.
-    pub(super) fn field(&self, world: &World, atom: Value) -> Result<usize> {
+    pub(crate) fn field(&self, world: &World, atom: Value) -> Result<usize> {
         let Some(attribute) = atom.as_symbol() else {
             let number = atom.as_fixnum().filter(|n| (1..=MOST_FIELDS as i64).contains(n));
             let what = || format!("an attribute, or a field's number from 1 to {MOST_FIELDS}");
@@ -56,7 +56,7 @@ impl Declarations {
     /// Gives fields to the attributes that have none. Programs that mix positions with
     /// attributes depend on the order: the last class first, and the lowest field that is free.
     /// Returns the clashes. After a stop, the next call takes up the work again.
-    pub(super) fn number_attributes(&mut self, world: &World) -> Result<Vec<Error>> {
+    pub(crate) fn number_attributes(&mut self, world: &World) -> Result<Vec<Error>> {
         let classes: Vec<_> = self.unnumbered.iter().copied().rev().collect();
         let attributes = classes.iter().flat_map(|class| &self.classes[class].attributes);
         let (vectors, scalars): (Vec<_>, Vec<_>) =
@@ -109,7 +109,7 @@ impl Declarations {
 
 impl Compiler<'_> {
     /// Takes note of a form if it is a declaration, and says whether it is one.
-    pub(super) fn declare(&mut self, form: &Form) -> Result<bool> {
+    pub(crate) fn declare(&mut self, form: &Form) -> Result<bool> {
         let Some([head, operands @ ..]) = form.list() else { return Ok(false) };
         let mut declarations = self.session.declarations.borrow_mut();
         match head.word() {

@@ -1,7 +1,8 @@
 //! Printing elements, matches and changes.
 
-use super::atoms::text_of;
-use super::session::Session;
+use crate::atoms::text_of;
+use crate::declarations::Declarations;
+use crate::session::Session;
 use cool_formats::ops5::invert_case;
 use cool_lang::{Machine, Result, World};
 use cool_objects::{Symbol, Value};
@@ -15,7 +16,7 @@ use rustc_hash::FxHashSet;
 const MOST_MATCHES: usize = 1000;
 
 /// Ends the present line, if one is begun, and prints these.
-pub(super) fn answer(world: &mut World, lines: impl IntoIterator<Item = String>) -> Result<()> {
+pub(crate) fn answer(world: &mut World, lines: impl IntoIterator<Item = String>) -> Result<()> {
     if world.column() > 0 {
         world.write("\n")?;
     }
@@ -25,14 +26,12 @@ pub(super) fn answer(world: &mut World, lines: impl IntoIterator<Item = String>)
     })
 }
 
-pub(super) fn name_text(world: &World, name: Symbol) -> String {
+pub(crate) fn name_text(world: &World, name: Symbol) -> String {
     invert_case(world.heap.name(name)).into()
 }
 
 /// A tuple, with the attributes that its class declares. Those that are `nil` are left out.
-pub(crate) fn tuple_text(world: &World, values: &[Value]) -> String {
-    let session = world.existing_extension::<Session>().unwrap_or_default();
-    let declarations = session.declarations.borrow();
+pub(crate) fn tuple_text(world: &World, declarations: &Declarations, values: &[Value]) -> String {
     let class = values.first().and_then(|class| class.as_symbol()).unwrap_or(Symbol::NIL);
     let attribute_at = |field| declarations.attribute_at(class, field);
     let mut is_vector = !(1..values.len()).any(|field| attribute_at(field).is_some());
@@ -55,20 +54,20 @@ pub(crate) fn tuple_text(world: &World, values: &[Value]) -> String {
 }
 
 fn element_text(world: &World, element: &Element) -> String {
-    format!("{}: {}", element.id.tag(), crate::rules::element_text(world, element))
+    format!("{}: {}", element.id.tag(), cool_lang::rules::element_text(world, element))
 }
 
 fn tags(elements: &[ElementId]) -> String {
     elements.iter().map(|id| format!(" {}", id.tag())).collect()
 }
 
-pub(super) fn match_text(world: &World, found: &Match) -> String {
+pub(crate) fn match_text(world: &World, found: &Match) -> String {
     name_text(world, found.rule.name) + &tags(&found.elements)
 }
 
 /// Traces the changes to working memory since the last call, if they are being watched.
 #[inline]
-pub(super) fn print_changes(world: &mut World, session: &Session) -> Result<()> {
+pub(crate) fn print_changes(world: &mut World, session: &Session) -> Result<()> {
     let Some(changes) = world.rules.trace.as_mut().map(std::mem::take) else { return Ok(()) };
     changes.iter().try_for_each(|change| {
         let arrow = if change.is_added { "=>" } else { "<=" };
@@ -78,12 +77,12 @@ pub(super) fn print_changes(world: &mut World, session: &Session) -> Result<()> 
 }
 
 /// The tuples that `keeps` accepts, oldest first.
-pub(super) fn tuples(world: &mut World, keeps: impl Fn(ElementId) -> bool) -> Vec<ElementId> {
+pub(crate) fn tuples(world: &mut World, keeps: impl Fn(ElementId) -> bool) -> Vec<ElementId> {
     let elements = world.rules.elements(&world.heap, Root::AnyTuple);
     elements.iter().map(|element| element.id).filter(|&id| keeps(id)).collect()
 }
 
-pub(super) fn print_elements(world: &mut World, ids: &[ElementId]) -> Result<()> {
+pub(crate) fn print_elements(world: &mut World, ids: &[ElementId]) -> Result<()> {
     let elements = ids.iter().filter_map(|&id| world.rules.element(id));
     let (mut lines, mut claim) = (Vec::new(), world.budget().claim());
     for line in elements.map(|element| element_text(world, element)) {
@@ -94,7 +93,7 @@ pub(super) fn print_elements(world: &mut World, ids: &[ElementId]) -> Result<()>
 }
 
 /// The elements that fit a pattern, oldest first. Tests against other conditions are left out.
-pub(super) fn fitting(machine: &mut Machine, mut pattern: Pattern) -> Result<Vec<ElementId>> {
+pub(crate) fn fitting(machine: &mut Machine, mut pattern: Pattern) -> Result<Vec<ElementId>> {
     let mut bound = FxHashSet::default();
     pattern.fields.retain(|(_, constraint)| match *constraint {
         Constraint::Is(Predicate::Equal, Operand::Variable(var)) => {
@@ -125,7 +124,7 @@ pub(super) fn fitting(machine: &mut Machine, mut pattern: Pattern) -> Result<Vec
 }
 
 /// Prints the matches of each condition alone, and of the conditions up to it.
-pub(super) fn print_matches(machine: &mut Machine, rule: &Rule) -> Result<()> {
+pub(crate) fn print_matches(machine: &mut Machine, rule: &Rule) -> Result<()> {
     let mut lines = vec![name_text(&machine.world, rule.name)];
     for (condition, number) in rule.conditions.iter().zip(1..) {
         let inner = match condition {

@@ -6,7 +6,7 @@ use cool_objects::Value;
 use num_bigint::BigInt;
 
 /// The value of anything but a list.
-pub(super) fn value_of(world: &mut World, kind: &Kind) -> Option<Value> {
+pub(crate) fn value_of(world: &mut World, kind: &Kind) -> Option<Value> {
     Some(match kind {
         Kind::Word(name) | Kind::Quoted(name) => world.heap.intern(name).into(),
         Kind::Integer(digits) => match digits.parse() {
@@ -18,7 +18,7 @@ pub(super) fn value_of(world: &mut World, kind: &Kind) -> Option<Value> {
     })
 }
 
-pub(super) fn kind_of(world: &World, atom: Value) -> Kind {
+pub(crate) fn kind_of(world: &World, atom: Value) -> Kind {
     match (atom.as_symbol(), world.heap.as_float(atom)) {
         (Some(symbol), _) => Kind::Word(world.heap.name(symbol).into()),
         (_, Some(x)) => Kind::Float(x),
@@ -26,14 +26,14 @@ pub(super) fn kind_of(world: &World, atom: Value) -> Kind {
     }
 }
 
-pub(super) fn is_number(world: &World, value: Value) -> bool {
+pub(crate) fn is_number(world: &World, value: Value) -> bool {
     value.as_fixnum().is_some()
         || world.heap.as_float(value).is_some()
         || world.heap.as_big_integer(value).is_some()
 }
 
 /// The atom as OPS5 prints it.
-pub(super) fn text_of(world: &World, atom: Value) -> String {
+pub(crate) fn text_of(world: &World, atom: Value) -> String {
     match atom.as_symbol() {
         Some(symbol) => invert_case(world.heap.name(symbol)).into(),
         None => world.plain(atom),

@@ -1,7 +1,7 @@
 //! A whole production.
 
-use super::actions::Body;
-use super::compiler::Compiler;
+use crate::actions::Body;
+use crate::compiler::Compiler;
 use cool_formats::ops5::Form;
 use cool_lang::{Result, Span, World};
 use cool_objects::{Foreign, Symbol, Value};
@@ -14,11 +14,11 @@ const MOST_CONDITIONS: usize = 256;
 pub(crate) struct Production {
     /// Where each condition is.
     pub(crate) spans: Vec<Span>,
-    pub(super) body: Body,
+    pub(crate) body: Body,
     /// How many variables the conditions use.
-    pub(super) variables: usize,
+    pub(crate) variables: usize,
     /// What `pm` prints.
-    pub(super) listing: String,
+    pub(crate) listing: String,
 }
 
 impl Foreign for Production {
@@ -36,14 +36,14 @@ impl Foreign for Production {
 }
 
 /// A production that the matcher does not have yet.
-pub(super) struct Draft {
+pub(crate) struct Draft {
     name: Symbol,
     conditions: Vec<Condition>,
     production: Production,
 }
 
 impl Draft {
-    pub(super) fn define(self, world: &mut World) {
+    pub(crate) fn define(self, world: &mut World) {
         let variables = self.production.variables;
         let action = world.heap.foreign(self.production);
         world.rules.define(
@@ -59,7 +59,7 @@ impl Draft {
 
 impl Compiler<'_> {
     /// Compiles what follows the `p` that is at `head`.
-    pub(super) fn production(&mut self, head: &Form, mut rest: &[Form]) -> Result<Draft> {
+    pub(crate) fn production(&mut self, head: &Form, mut rest: &[Form]) -> Result<Draft> {
         let title = self.after(head, &mut rest, "the production's name")?;
         let name = self.name(title)?;
         if name == Symbol::NIL {

@@ -1,7 +1,7 @@
 //! A production's left-hand side.
 
-use super::compiler::Compiler;
-use super::declarations::MOST_FIELDS;
+use crate::compiler::Compiler;
+use crate::declarations::MOST_FIELDS;
 use cool_formats::ops5::Form;
 use cool_lang::Result;
 use cool_rules::{Condition, Constraint, Field, Operand, Pattern, Predicate, Root};
@@ -21,7 +21,7 @@ fn predicate(form: &Form) -> Option<Predicate> {
 
 impl Compiler<'_> {
     /// The condition that starts with `first`, and the list that is its pattern.
-    pub(super) fn condition<'f>(
+    pub(crate) fn condition<'f>(
         &mut self,
         first: &'f Form,
         rest: &mut &'f [Form],
@@ -65,7 +65,7 @@ impl Compiler<'_> {
         self.pattern_of(terms)
     }
 
-    pub(super) fn pattern_of(&mut self, mut rest: &[Form]) -> Result<Pattern> {
+    pub(crate) fn pattern_of(&mut self, mut rest: &[Form]) -> Result<Pattern> {
         let (mut fields, mut field) = (Vec::new(), 0);
         while let Some(mut form) = rest.split_off_first() {
             if form.is("^") {

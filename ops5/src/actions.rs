@@ -1,7 +1,7 @@
 //! Compiling a production's right-hand side.
 
-use super::compiler::Compiler;
-use super::compute::Expression;
+use crate::compiler::Compiler;
+use crate::compute::Expression;
 use cool_formats::ops5::Form;
 use cool_lang::{Result, Span, suggest};
 use cool_objects::{Symbol, Value};
@@ -24,17 +24,17 @@ const ACTIONS: [&str; 12] = [
 const FUNCTIONS: [&str; 9] =
     ["compute", "substr", "genatom", "litval", "accept", "acceptline", "crlf", "tabto", "rjust"];
 
-pub(super) struct Body {
-    pub(super) actions: Vec<(Action, Span)>,
-    pub(super) source: Span,
-    pub(super) variables: usize,
+pub(crate) struct Body {
+    pub(crate) actions: Vec<(Action, Span)>,
+    pub(crate) source: Span,
+    pub(crate) variables: usize,
     /// By element: whether its fields must be copied before the actions start.
-    pub(super) is_read: Vec<bool>,
-    pub(super) numbers: Vec<Value>,
+    pub(crate) is_read: Vec<bool>,
+    pub(crate) numbers: Vec<Value>,
 }
 
 /// Elements are numbered from 0: those of the positive conditions, then those of `cbind`.
-pub(super) enum Action {
+pub(crate) enum Action {
     Make(Vec<Term>),
     Remove(Vec<usize>),
     Modify(usize, Vec<Term>),
@@ -50,7 +50,7 @@ pub(super) enum Action {
 }
 
 /// One step in filling the result element.
-pub(super) enum Term {
+pub(crate) enum Term {
     Tab(usize),
     TabByVariable(Var),
     Atom(Operand),
@@ -68,14 +68,14 @@ pub(super) enum Term {
 }
 
 /// A part of the production that `build` makes.
-pub(super) enum Piece {
+pub(crate) enum Piece {
     Atom(Form),
     Unquoted(Term, std::ops::Range<usize>),
     List(Vec<Piece>, std::ops::Range<usize>),
 }
 
 impl Compiler<'_> {
-    pub(super) fn body(&mut self, forms: &[Form]) -> Result<Body> {
+    pub(crate) fn body(&mut self, forms: &[Form]) -> Result<Body> {
         let actions = forms.iter().map(|form| Ok((self.action(form)?, self.span(form))));
         let actions = actions.collect::<Result<_>>()?;
         let scope = std::mem::take(&mut self.scope);
@@ -202,7 +202,7 @@ impl Compiler<'_> {
         }
     }
 
-    pub(super) fn operand(&mut self, form: &Form) -> Result<Operand> {
+    pub(crate) fn operand(&mut self, form: &Form) -> Result<Operand> {
         match form.variable() {
             Some(name) => self.bound(form, name).map(Operand::Variable),
             None => self.constant(form).map(Operand::Constant),

@@ -1,7 +1,7 @@
 //! What every step of compiling a form needs: its place, its variables and its constants.
 
-use super::atoms::value_of;
-use super::session::Session;
+use crate::atoms::value_of;
+use crate::session::Session;
 use cool_formats::ops5::Form;
 use cool_lang::{Error, Result, Span, World, suggest};
 use cool_objects::{Symbol, Value};
@@ -9,29 +9,29 @@ use cool_rules::Var;
 use rustc_hash::FxHashMap;
 
 /// Compiles one top-level form. It runs no code, so no garbage is collected meanwhile.
-pub(super) struct Compiler<'a> {
-    pub(super) world: &'a mut World,
-    pub(super) session: &'a Session,
-    pub(super) source: Span,
-    pub(super) scope: Scope,
+pub(crate) struct Compiler<'a> {
+    pub(crate) world: &'a mut World,
+    pub(crate) session: &'a Session,
+    pub(crate) source: Span,
+    pub(crate) scope: Scope,
 }
 
 #[derive(Default)]
-pub(super) struct Scope {
-    pub(super) variables: FxHashMap<String, Var>,
-    pub(super) variable_count: usize,
+pub(crate) struct Scope {
+    pub(crate) variables: FxHashMap<String, Var>,
+    pub(crate) variable_count: usize,
     /// Each names an index into `is_read`.
-    pub(super) element_variables: FxHashMap<String, usize>,
+    pub(crate) element_variables: FxHashMap<String, usize>,
     /// How many of the elements come from conditions. The rest come from `cbind`.
-    pub(super) positives: usize,
+    pub(crate) positives: usize,
     /// By element: whether an action reads its fields.
-    pub(super) is_read: Vec<bool>,
+    pub(crate) is_read: Vec<bool>,
     /// The constants that the collector must keep.
-    pub(super) numbers: Vec<Value>,
+    pub(crate) numbers: Vec<Value>,
 }
 
 impl Scope {
-    pub(super) fn bind(&mut self, name: &str) -> Var {
+    pub(crate) fn bind(&mut self, name: &str) -> Var {
         self.variables.insert(name.into(), self.variable_count);
         self.variable_count += 1;
         self.variable_count - 1
@@ -39,30 +39,30 @@ impl Scope {
 }
 
 impl<'a> Compiler<'a> {
-    pub(super) fn new(world: &'a mut World, session: &'a Session, source: Span) -> Self {
+    pub(crate) fn new(world: &'a mut World, session: &'a Session, source: Span) -> Self {
         Self { world, session, source, scope: Scope::default() }
     }
 
-    pub(super) fn span(&self, form: &Form) -> Span {
+    pub(crate) fn span(&self, form: &Form) -> Span {
         self.source.part(form.span.clone())
     }
 
     /// The form as it was typed.
-    pub(super) fn text(&self, form: &Form) -> String {
+    pub(crate) fn text(&self, form: &Form) -> String {
         let (text, range) = self.world.sources.share(self.span(form));
         text[range].into()
     }
 
-    pub(super) fn error(&self, form: &Form, message: impl Into<String>) -> Error {
+    pub(crate) fn error(&self, form: &Form, message: impl Into<String>) -> Error {
         Error::new(message).at(self.span(form))
     }
 
-    pub(super) fn usage(&self, form: &Form, usage: &str) -> Error {
+    pub(crate) fn usage(&self, form: &Form, usage: &str) -> Error {
         self.error(form, format!("expected `{usage}`"))
     }
 
     /// Takes the form that must follow an operator.
-    pub(super) fn after<'f>(
+    pub(crate) fn after<'f>(
         &self,
         operator: &Form,
         rest: &mut &'f [Form],
@@ -73,19 +73,19 @@ impl<'a> Compiler<'a> {
         })
     }
 
-    pub(super) fn name(&mut self, form: &Form) -> Result<Symbol> {
+    pub(crate) fn name(&mut self, form: &Form) -> Result<Symbol> {
         self.world.check_interrupt()?;
         let name = form.name().filter(|_| !["^", "{", "}"].iter().any(|word| form.is(word)));
         name.map(|name| self.world.heap.intern(name))
             .ok_or_else(|| self.error(form, "expected a name"))
     }
 
-    pub(super) fn names(&mut self, forms: &[Form]) -> Result<Vec<Symbol>> {
+    pub(crate) fn names(&mut self, forms: &[Form]) -> Result<Vec<Symbol>> {
         forms.iter().map(|form| self.name(form)).collect()
     }
 
     /// An atom as it stands, even if it looks like a variable or an operator.
-    pub(super) fn constant(&mut self, form: &Form) -> Result<Value> {
+    pub(crate) fn constant(&mut self, form: &Form) -> Result<Value> {
         self.world.check_interrupt()?;
         let value = value_of(self.world, &form.kind)
             .ok_or_else(|| self.error(form, "expected a symbol or a number, not a list"))?;
@@ -93,13 +93,13 @@ impl<'a> Compiler<'a> {
         Ok(value)
     }
 
-    pub(super) fn field(&mut self, form: &Form) -> Result<usize> {
+    pub(crate) fn field(&mut self, form: &Form) -> Result<usize> {
         let atom = self.constant(form)?;
         let field = self.session.declarations.borrow().field(self.world, atom);
         field.map_err(|error| error.at(self.span(form)))
     }
 
-    pub(super) fn bound(&self, form: &Form, name: &str) -> Result<Var> {
+    pub(crate) fn bound(&self, form: &Form, name: &str) -> Result<Var> {
         self.world.check_interrupt()?;
         self.scope.variables.get(name).copied().ok_or_else(|| {
             let help = match self.scope.element_variables.contains_key(name) {

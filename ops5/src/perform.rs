@@ -1,23 +1,24 @@
 //! Running actions.
 
-use super::actions::{Action, Body, Piece, Term};
-use super::atoms::{is_number, kind_of};
-use super::compiler::Compiler;
-use super::declarations::MOST_FIELDS;
-use super::listings::print_changes;
-use super::session::Session;
-use crate::rules::{changing, halt};
+use crate::actions::{Action, Body, Piece, Term};
+use crate::atoms::{is_number, kind_of};
+use crate::compiler::Compiler;
+use crate::declarations::MOST_FIELDS;
+use crate::listings::print_changes;
+use crate::session::Session;
 use cool_formats::ops5::{Form, Kind, invert_case};
+use cool_lang::rules::{changing, halt};
 use cool_lang::{Builtin, Error, Machine, Result};
 use cool_objects::{Symbol, Value};
 use cool_rules::{ElementId, Operand};
 use smallvec::SmallVec;
 
-pub(crate) const BUILTINS: &[Builtin] = &[Builtin::control(
+/// The functions that let COOL code work with OPS5.
+pub const BUILTINS: &[Builtin] = &[Builtin::control(
     "(ops5-make &rest values)",
     "Makes an OPS5 element, and gives its time tag. A keyword stands for `^attribute`.",
     |machine, args| {
-        let (session, args) = (machine.world.extension::<Session>(), args.to_vec());
+        let (session, args) = (Session::of(&mut machine.world), args.to_vec());
         let clash = session.declarations.borrow_mut().number_attributes(&machine.world)?.pop();
         clash.map_or(Ok(()), Err)?;
         let mut result = Fields::default();
@@ -71,7 +72,7 @@ struct Frame<'a> {
 }
 
 /// Runs a body on a match's elements and variables.
-pub(super) fn perform(
+pub(crate) fn perform(
     machine: &mut Machine,
     session: &Session,
     body: &Body,
@@ -94,7 +95,7 @@ pub(super) fn perform(
     })
 }
 
-pub(super) fn remove(machine: &mut Machine, session: &Session, id: ElementId) -> Result<()> {
+pub(crate) fn remove(machine: &mut Machine, session: &Session, id: ElementId) -> Result<()> {
     changing(machine, |machine| {
         cool_rules::erase(machine, id)?;
         print_changes(&mut machine.world, session)

@@ -1,14 +1,14 @@
 //! `compute`: infix arithmetic from right to left, with no precedence.
 
-use super::atoms::{is_number, text_of};
-use super::compiler::Compiler;
+use crate::atoms::{is_number, text_of};
+use crate::compiler::Compiler;
 use cool_formats::ops5::Form;
 use cool_lang::{Error, Machine, Result};
 use cool_objects::Value;
 use cool_rules::Operand;
 
 #[derive(Clone, Copy)]
-pub(super) enum Operator {
+pub(crate) enum Operator {
     Add,
     Subtract,
     Multiply,
@@ -16,14 +16,14 @@ pub(super) enum Operator {
     Modulus,
 }
 
-pub(super) enum Expression {
+pub(crate) enum Expression {
     Atom(Operand),
     /// Each operand with the operator after it, and the last operand.
     Chain(Vec<(Expression, Operator)>, Box<Expression>),
 }
 
 impl Compiler<'_> {
-    pub(super) fn expression(&mut self, whole: &Form, mut rest: &[Form]) -> Result<Expression> {
+    pub(crate) fn expression(&mut self, whole: &Form, mut rest: &[Form]) -> Result<Expression> {
         let first = rest
             .split_off_first()
             .ok_or_else(|| self.error(whole, "there is nothing to compute"))?;
@@ -60,7 +60,7 @@ impl Compiler<'_> {
 
 impl Expression {
     /// Every value that it makes is kept until the caller's `keeping` ends.
-    pub(super) fn evaluate(&self, machine: &mut Machine, variables: &[Value]) -> Result<Value> {
+    pub(crate) fn evaluate(&self, machine: &mut Machine, variables: &[Value]) -> Result<Value> {
         match *self {
             Self::Atom(Operand::Constant(number)) => Ok(number),
             Self::Atom(Operand::Variable(var)) if is_number(&machine.world, variables[var]) => {

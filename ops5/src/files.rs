@@ -2,8 +2,8 @@
 //!
 //! The host deals in whole files, so one is read when it is opened and written when it is closed.
 
-use super::atoms::{text_of, value_of};
-use super::session::Layout;
+use crate::atoms::{text_of, value_of};
+use crate::session::Layout;
 use cool_formats::ops5::{Token, read_input};
 use cool_lang::{Error, Result, World, io_error, visible_lines};
 use cool_objects::Value;
@@ -15,7 +15,7 @@ const MOST_COLUMNS: usize = 1000;
 const MOST_OPEN_FILES: usize = 256;
 
 #[derive(Default)]
-pub(super) struct Files {
+pub(crate) struct Files {
     readers: FxHashMap<Value, Reader>,
     writers: FxHashMap<Value, Writer>,
     default_accept: Value,
@@ -161,7 +161,7 @@ impl Files {
         !name.is_nil() && self.writers.contains_key(&name)
     }
 
-    pub(super) fn open(&mut self, world: &mut World, values: &[Value]) -> Result<()> {
+    pub(crate) fn open(&mut self, world: &mut World, values: &[Value]) -> Result<()> {
         let &[name, path, mode] = values else {
             return Err(Error::new(
                 "expected `(openfile name path in)` or `(openfile name path out)`",
@@ -198,7 +198,7 @@ impl Files {
         Ok(())
     }
 
-    pub(super) fn close(&mut self, world: &mut World, name: Value) -> Result<()> {
+    pub(crate) fn close(&mut self, world: &mut World, name: Value) -> Result<()> {
         if !self.is_input(name) && !self.is_output(name) {
             return Err(not_open(world, name, ""));
         }
@@ -211,11 +211,11 @@ impl Files {
     }
 
     /// Writes the files that are still open.
-    pub(super) fn save(&self, world: &mut World) -> Result<()> {
+    pub(crate) fn save(&self, world: &mut World) -> Result<()> {
         self.writers.values().try_for_each(|writer| writer.save(world))
     }
 
-    pub(super) fn set_default(&mut self, world: &World, values: &[Value]) -> Result<()> {
+    pub(crate) fn set_default(&mut self, world: &World, values: &[Value]) -> Result<()> {
         let &[name, purpose] = values else {
             return Err(Error::new(
                 "expected `(default name write)`, or `accept` or `trace` for `write`",
@@ -240,7 +240,7 @@ impl Files {
         writer
     }
 
-    pub(super) fn write(
+    pub(crate) fn write(
         &mut self,
         world: &mut World,
         layout: &Layout,
@@ -255,7 +255,7 @@ impl Files {
         writer.end(world).and(laid_out)
     }
 
-    pub(super) fn trace(&mut self, world: &mut World, line: &str) -> Result<()> {
+    pub(crate) fn trace(&mut self, world: &mut World, line: &str) -> Result<()> {
         let writer = self.writer(world, self.default_trace);
         let start = if writer.column > 0 { "\n" } else { "" };
         writer.push(&format!("{start}{}\n", visible_lines(line)), Printed::Layout);
@@ -280,7 +280,7 @@ impl Files {
     }
 
     /// One atom, or the atoms of one list.
-    pub(super) fn accept(&mut self, world: &mut World, file: Option<Value>) -> Result<Vec<Value>> {
+    pub(crate) fn accept(&mut self, world: &mut World, file: Option<Value>) -> Result<Vec<Value>> {
         let name = file.unwrap_or(self.default_accept);
         if !name.is_nil() && !self.is_input(name) {
             return Err(not_open(world, name, " for input"));
@@ -306,7 +306,7 @@ impl Files {
     }
 
     /// The atoms of one line. `given` may start with a file; the rest stands in for an empty line.
-    pub(super) fn accept_line(&mut self, world: &mut World, given: &[Value]) -> Result<Vec<Value>> {
+    pub(crate) fn accept_line(&mut self, world: &mut World, given: &[Value]) -> Result<Vec<Value>> {
         let (name, fallback) = match given {
             [name, rest @ ..] if self.is_input(*name) => (*name, rest),
             _ => (self.default_accept, given),

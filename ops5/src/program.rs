@@ -3,20 +3,26 @@
 //! Declarations are taken before the other forms, because an attribute's field depends on every
 //! class that has it.
 
-use super::commands::{Command, reset};
-use super::compiler::Compiler;
-use super::session::Session;
-use crate::load::{Format, check_loaded_file, load_file, read_error};
+use crate::commands::{Command, reset};
+use crate::compiler::Compiler;
+use crate::session::Session;
+use cool_formats::Failure;
 use cool_formats::ops5::{self, Form};
 use cool_lang::{Error, Machine, Mistakes, Result, Span, World};
 use cool_rules::Context;
-use std::path::{Path, PathBuf};
 
 const MOST_NESTED_LOADS: usize = 64;
 
+/// Loads the file of this name for the `load` command at this place. The caller supplies it,
+/// because the file may be in any format.
+pub type LoadFile = fn(&mut Machine, &str, Span) -> Result<()>;
+
 fn read(world: &World, source: Span) -> Result<Vec<Form>> {
     let (text, range) = world.sources.share(source);
-    ops5::read(&text[range], world.budget()).map_err(|failure| read_error(failure, source))
+    ops5::read(&text[range], world.budget()).map_err(|failure| match failure {
+        Failure::Mistake(mistake) => Error::new(mistake.message).at(source.part(mistake.span)),
+        Failure::Stopped(stop) => stop.into(),
+    })
 }
 
 fn is_reset(form: &Form) -> bool {
@@ -52,15 +58,20 @@ fn prepare(world: &World, session: &Session, form: &Form) -> Result<Vec<Error>> 
 }
 
 /// Obeys every form of a text.
-pub(crate) fn load(machine: &mut Machine, source: Span) -> Result<()> {
+pub fn load(machine: &mut Machine, source: Span, load_file: LoadFile) -> Result<()> {
     machine.world.check_not_matching()?;
-    let session = machine.world.extension::<Session>();
-    let result = obey_all(machine, &session, source);
+    let session = Session::of(&mut machine.world);
+    let result = obey_all(machine, &session, source, load_file);
     let saved = session.files.borrow().save(&mut machine.world);
     result.and(saved)
 }
 
-fn obey_all(machine: &mut Machine, session: &Session, source: Span) -> Result<()> {
+fn obey_all(
+    machine: &mut Machine,
+    session: &Session,
+    source: Span,
+    load_file: LoadFile,
+) -> Result<()> {
     if session.has_exited.get() {
         return Ok(());
     }
@@ -69,7 +80,7 @@ fn obey_all(machine: &mut Machine, session: &Session, source: Span) -> Result<()
             reset(machine, session)?;
         }
         for form in declare(&mut machine.world, session, source, part, Err)? {
-            obey(machine, session, source, form)
+            obey(machine, session, source, form, load_file)
                 .map_err(|error| error.at(source.part(form.span.clone())))?;
             if session.has_exited.get() {
                 return Ok(());
@@ -79,15 +90,23 @@ fn obey_all(machine: &mut Machine, session: &Session, source: Span) -> Result<()
     Ok(())
 }
 
-fn obey(machine: &mut Machine, session: &Session, source: Span, form: &Form) -> Result<()> {
+fn obey(
+    machine: &mut Machine,
+    session: &Session,
+    source: Span,
+    form: &Form,
+    load_file: LoadFile,
+) -> Result<()> {
     machine.tick()?;
     machine.check_limits()?;
     prepare(&machine.world, session, form)?.into_iter().try_for_each(Err)?;
-    Compiler::new(&mut machine.world, session, source).command(form)?.obey(machine, session)
+    Compiler::new(&mut machine.world, session, source)
+        .command(form)?
+        .obey(machine, session, load_file)
 }
 
-fn check_depth(depth: usize) -> Result<()> {
-    match depth < MOST_NESTED_LOADS {
+pub(crate) fn check_load_depth(world: &World) -> Result<()> {
+    match world.loading.len() < MOST_NESTED_LOADS {
         true => Ok(()),
         false => {
             Err(Error::limit(format!("loads nest deeper than the limit of {MOST_NESTED_LOADS}")))
@@ -95,19 +114,15 @@ fn check_depth(depth: usize) -> Result<()> {
     }
 }
 
-pub(super) fn load_nested(machine: &mut Machine, path: &Path) -> Result<()> {
-    check_depth(machine.world.loading.len())?;
-    load_file(machine, path, Format::Ops5.next(path)).map(drop)
-}
-
-/// Adds the first error of each form that has one, here and in the files that the text loads.
-pub(crate) fn check(
+/// Adds the first error of each form that has one. `check_file` is given the name and the place of
+/// each `load` command, and adds the errors of that file.
+pub fn check(
     machine: &mut Machine,
     source: Span,
-    seen: &mut Vec<PathBuf>,
     mistakes: &mut Mistakes,
+    mut check_file: impl FnMut(&mut Machine, &str, Span, &mut Mistakes) -> Result<()>,
 ) -> Result<()> {
-    let session = machine.world.extension::<Session>();
+    let session = Session::of(&mut machine.world);
     let forms = mistakes.unless_failed(read(&machine.world, source))?.unwrap_or_default();
     for (index, part) in forms.split(is_reset).enumerate() {
         if index > 0 {
@@ -121,8 +136,11 @@ pub(crate) fn check(
             let clashes = prepare(&machine.world, &session, form)?;
             clashes.into_iter().try_for_each(|clash| mistakes.add(clash))?;
             let command = Compiler::new(&mut machine.world, &session, source).command(form);
-            if let Some(Command::Load(path)) = mistakes.unless_failed(command)? {
-                check_nested(machine, &path, site, seen, mistakes)?;
+            if let Some(Command::Load(name, site)) = mistakes.unless_failed(command)? {
+                match check_load_depth(&machine.world) {
+                    Ok(()) => check_file(machine, &name, site, mistakes)?,
+                    Err(error) => mistakes.add(error.at(site))?,
+                }
             }
         }
     }
@@ -131,21 +149,4 @@ pub(crate) fn check(
         clashes.into_iter().try_for_each(|clash| mistakes.add(clash))?;
     }
     Ok(())
-}
-
-fn check_nested(
-    machine: &mut Machine,
-    path: &Path,
-    site: Span,
-    seen: &mut Vec<PathBuf>,
-    mistakes: &mut Mistakes,
-) -> Result<()> {
-    if let Err(error) = check_depth(machine.world.loading.len()) {
-        return mistakes.add(error.at(site));
-    }
-    machine.world.loading.push(path.to_owned());
-    let format = Format::Ops5.next(path);
-    let checked = check_loaded_file(machine, path, format, Some(site), seen, mistakes);
-    machine.world.loading.pop();
-    checked
 }

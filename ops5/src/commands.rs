@@ -1,28 +1,26 @@
 //! The top level: each form is compiled to a command, which a check does not go on to obey.
 
-use super::actions::Body;
-use super::compiler::Compiler;
-use super::cycle::{back, run};
-use super::listings::{
+use crate::actions::Body;
+use crate::compiler::Compiler;
+use crate::cycle::{back, run};
+use crate::listings::{
     answer, fitting, match_text, name_text, print_elements, print_matches, tuples,
 };
-use super::perform::{perform, remove};
-use super::production::{Draft, Production};
-use super::program::load_nested;
-use super::session::Session;
-use crate::load::beside;
-use crate::rules::{catch_up, rule_named};
+use crate::perform::{perform, remove};
+use crate::production::{Draft, Production};
+use crate::program::{LoadFile, check_load_depth};
+use crate::session::Session;
 use cool_formats::ops5::{Form, Kind, invert_case};
-use cool_lang::{Error, Machine, Result, World, suggest};
+use cool_lang::rules::{catch_up, rule_named};
+use cool_lang::{Error, Machine, Result, Span, World, suggest};
 use cool_objects::Symbol;
 use cool_rules::{ElementId, Pattern, Rule, Strategy};
-use std::path::PathBuf;
 use std::rc::Rc;
 
 const COMMANDS: &str = "p literalize literal vector-attribute external make remove write call openfile \
     closefile default run back wm ppwm cs pm matches strategy watch pbreak excise exit load";
 
-pub(super) enum Command {
+pub(crate) enum Command {
     Define(Draft),
     Act(Body),
     /// By time tag; every element if there is no list.
@@ -38,13 +36,14 @@ pub(super) enum Command {
     Watch(Option<usize>),
     Pbreak(Vec<Symbol>),
     Excise(Vec<Symbol>),
-    Load(PathBuf),
+    /// The file's name, and where the command is.
+    Load(String, Span),
     Exit,
     Ignore,
 }
 
 impl Compiler<'_> {
-    pub(super) fn command(&mut self, form: &Form) -> Result<Command> {
+    pub(crate) fn command(&mut self, form: &Form) -> Result<Command> {
         let Some([head, operands @ ..]) = form.list() else {
             return Err(self.error(form, "expected a production or a command in parentheses"));
         };
@@ -87,7 +86,7 @@ impl Compiler<'_> {
                     Kind::Quoted(name) => invert_case(name).into(),
                     _ => self.text(file),
                 };
-                Command::Load(beside(self.world, Some(self.source), &name))
+                Command::Load(name, self.span(form))
             }
             ("load", _) => return Err(self.usage(form, "(load file)")),
             // Programs written for Lisp interpreters have these.
@@ -120,6 +119,10 @@ fn tagged(world: &mut World, tags: Option<Vec<usize>>) -> Vec<ElementId> {
     tuples(world, |id| tags.as_ref().is_none_or(|tags| tags.contains(&(id.tag() as usize))))
 }
 
+fn remove_tagged(machine: &mut Machine, session: &Session, tags: Option<Vec<usize>>) -> Result<()> {
+    tagged(&mut machine.world, tags).into_iter().try_for_each(|id| remove(machine, session, id))
+}
+
 fn rules(world: &World, names: &[Symbol]) -> Result<Vec<Rc<Rule>>> {
     names.iter().map(|&name| rule_named(world, name.into())).collect()
 }
@@ -131,14 +134,17 @@ fn listing(world: &World, rule: &Rule) -> Result<String> {
 }
 
 impl Command {
-    pub(super) fn obey(self, machine: &mut Machine, session: &Session) -> Result<()> {
+    pub(crate) fn obey(
+        self,
+        machine: &mut Machine,
+        session: &Session,
+        load_file: LoadFile,
+    ) -> Result<()> {
         let world = &mut machine.world;
         match self {
             Self::Define(draft) => draft.define(world),
             Self::Act(body) => perform(machine, session, &body, &[], &[])?,
-            Self::Remove(tags) => {
-                tagged(world, tags).into_iter().try_for_each(|id| remove(machine, session, id))?
-            }
+            Self::Remove(tags) => remove_tagged(machine, session, tags)?,
             Self::Run(limit) => run(machine, session, limit)?,
             Self::Back(count) => back(world, session, count)?,
             Self::Wm(tags) => {
@@ -190,7 +196,10 @@ impl Command {
                 rules(world, &names)?.iter().for_each(|rule| _ = world.rules.excise(rule.name));
                 session.cycles.borrow_mut().breakpoints.retain(|name| !names.contains(name));
             }
-            Self::Load(path) => load_nested(machine, &path)?,
+            Self::Load(name, site) => {
+                check_load_depth(world)?;
+                load_file(machine, &name, site)?;
+            }
             Self::Exit => session.has_exited.set(true),
             Self::Ignore => {}
         }
@@ -214,7 +223,7 @@ fn pbreak(world: &mut World, breakpoints: &mut Vec<Symbol>, names: &[Symbol]) ->
 }
 
 /// `(reset-ops)`: forgets every production, element and declaration.
-pub(super) fn reset(machine: &mut Machine, session: &Session) -> Result<()> {
+pub(crate) fn reset(machine: &mut Machine, session: &Session) -> Result<()> {
     let World { heap, rules, .. } = &mut machine.world;
     let productions =
         rules.rules().filter(|rule| heap.as_foreign::<Production>(rule.action).is_some());
@@ -222,7 +231,7 @@ pub(super) fn reset(machine: &mut Machine, session: &Session) -> Result<()> {
     names.into_iter().for_each(|name| _ = rules.excise(name));
     rules.strategy = Strategy::Lex;
     session.cycles.take();
-    Command::Remove(None).obey(machine, session)?;
+    remove_tagged(machine, session, None)?;
     session.declarations.take();
     Ok(())
 }
