@@ -4,8 +4,10 @@ use crate::Error;
 use cool_budget::{Budget, Stop};
 use std::io;
 use std::path::Path;
+use std::sync::LazyLock;
+use std::time::{Duration, Instant, SystemTime};
 
-/// Input and output, supplied by whoever runs the machine.
+/// Input, output and the clock, supplied by whoever runs the machine.
 pub trait Host {
     /// The budget for a new machine to use. A host that may wait keeps a clone and polls it, and
     /// returns the [`Stop`] inside its error.
@@ -42,6 +44,17 @@ pub trait Host {
 
     /// Tells the user something that is not the program's output. By default it is dropped.
     fn note(&mut self, _text: &str) {}
+
+    /// The time since some fixed moment. It never goes back. By default it is the system's.
+    fn monotonic_time(&self) -> Duration {
+        static FIRST_ASKED: LazyLock<Instant> = LazyLock::new(Instant::now);
+        FIRST_ASKED.elapsed()
+    }
+
+    /// The date and time. By default it is the system's.
+    fn calendar_time(&self) -> SystemTime {
+        SystemTime::now()
+    }
 }
 
 /// Words a host's error, after an `attempt` such as "cannot read x". A stop stays a stop.
@@ -70,5 +83,13 @@ impl Host for Muted {
 
     fn read_file(&mut self, path: &Path) -> io::Result<String> {
         self.0.read_file(path)
+    }
+
+    fn monotonic_time(&self) -> Duration {
+        self.0.monotonic_time()
+    }
+
+    fn calendar_time(&self) -> SystemTime {
+        self.0.calendar_time()
     }
 }

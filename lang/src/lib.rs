@@ -12,6 +12,7 @@ mod codegen;
 mod error;
 mod expand;
 mod host;
+mod io;
 mod library;
 mod limits;
 mod machine;
@@ -29,6 +30,7 @@ pub use check::Mistakes;
 pub use error::{Call, Condition, Error, ErrorKind, Result};
 pub use expand::special_forms;
 pub use host::{Host, io_error};
+pub use io::Io;
 pub use library::Library;
 pub use limits::Limits;
 pub use machine::{Catches, Machine};
@@ -37,5 +39,6 @@ pub use source::{Location, Sources, Span};
 pub use suggest::suggest;
 pub use visible::{visible, visible_json, visible_lines};
 pub use world::{
-    ChoiceSlot, ConditionShape, Daemon, Moment, RuleShape, Snapshot, Style, World, term_value,
+    Beliefs, BeliefsVersion, ChoiceSlot, ConditionShape, Daemon, Moment, RuleShape, Snapshot,
+    Style, TracedTopics, World, term_value,
 };

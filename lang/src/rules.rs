@@ -121,7 +121,7 @@ fn print_changes(world: &mut World) -> Result<()> {
 fn print_trace(world: &mut World, trace: &[cool_rules::Trace]) -> Result<()> {
     trace.iter().try_for_each(|change| {
         let arrow = if change.is_added { "=>" } else { "<=" };
-        world.write_line(&format!(
+        world.io.write_line(&format!(
             "{arrow} {}: {}",
             change.element.id.tag(),
             element_text(world, &change.element)

@@ -181,7 +181,7 @@ impl Command {
             }
             Self::Watch(Some(level)) => {
                 if level == 3 {
-                    world.host.note("the conflict set is not traced: watching at level 2\n");
+                    world.io.note("the conflict set is not traced: watching at level 2\n");
                 }
                 world.rules.watch(level.min(2));
             }

@@ -105,8 +105,8 @@ pub(crate) fn run(machine: &mut Machine, session: &Session, limit: Option<usize>
         None => "no production matches".into(),
     };
     answer(world, [])?;
-    world.flush()?;
-    world.host.note(&format!("{reason} after {}\n", firings(count)));
+    world.io.flush()?;
+    world.io.note(&format!("{reason} after {}\n", firings(count)));
     Ok(())
 }
 

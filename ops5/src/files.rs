@@ -60,8 +60,8 @@ enum Printed {
 
 impl Writer {
     fn begin(&mut self, world: &World) {
-        if self.path.is_none() && self.column != world.column() {
-            (self.column, self.last) = (world.column(), Printed::Layout);
+        if self.path.is_none() && self.column != world.io.column() {
+            (self.column, self.last) = (world.io.column(), Printed::Layout);
         }
     }
 
@@ -128,14 +128,14 @@ impl Writer {
         if self.path.is_some() {
             return world.check_size(self.text.len());
         }
-        let written = world.write(&self.text);
+        let written = world.io.write(&self.text);
         self.text.clear();
         written
     }
 
     fn save(&self, world: &mut World) -> Result<()> {
         let Some(path) = &self.path else { return Ok(()) };
-        let written = world.host.write_file(Path::new(path), &self.text);
+        let written = world.io.write_file(Path::new(path), &self.text);
         written.map_err(|error| io_error(&format!("cannot write {path}"), &error))
     }
 }
@@ -183,7 +183,7 @@ impl Files {
         let path = text_of(world, path);
         match world.plain(mode).as_str() {
             "in" => {
-                let text = world.host.read_file(Path::new(&path));
+                let text = world.io.read_file(Path::new(&path));
                 let text =
                     text.map_err(|error| io_error(&format!("cannot read {path}"), &error))?;
                 self.readers.insert(name, Reader { text, ..Reader::default() });
@@ -272,7 +272,7 @@ impl Files {
         }
         let reader = self.readers.entry(name).or_default();
         if reader.rest.is_empty() {
-            let line = if name.is_nil() { world.read_line()? } else { reader.next_line() };
+            let line = if name.is_nil() { world.io.read_line()? } else { reader.next_line() };
             let Some(line) = line else { return Ok(None) };
             reader.rest = read_input(&line, world.budget())?.into();
         }

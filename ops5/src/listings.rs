@@ -17,12 +17,12 @@ const MOST_MATCHES: usize = 1000;
 
 /// Ends the present line, if one is begun, and prints these.
 pub(crate) fn answer(world: &mut World, lines: impl IntoIterator<Item = String>) -> Result<()> {
-    if world.column() > 0 {
-        world.write("\n")?;
+    if world.io.column() > 0 {
+        world.io.write("\n")?;
     }
     lines.into_iter().try_for_each(|line| {
         world.check_interrupt()?;
-        world.write_line(&line)
+        world.io.write_line(&line)
     })
 }
 

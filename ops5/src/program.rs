@@ -106,7 +106,7 @@ fn obey(
 }
 
 pub(crate) fn check_load_depth(world: &World) -> Result<()> {
-    match world.loading.len() < MOST_NESTED_LOADS {
+    match world.io.loading().len() < MOST_NESTED_LOADS {
         true => Ok(()),
         false => {
             Err(Error::limit(format!("loads nest deeper than the limit of {MOST_NESTED_LOADS}")))
@@ -144,7 +144,7 @@ pub fn check(
             }
         }
     }
-    if machine.world.loading.is_empty() {
+    if machine.world.io.loading().is_empty() {
         let clashes = session.declarations.borrow_mut().number_attributes(&machine.world)?;
         clashes.into_iter().try_for_each(|clash| mistakes.add(clash))?;
     }

@@ -24,7 +24,7 @@ pub(crate) fn analyze(Analysis { model: file, json }: &Analysis, settings: &Sett
         if standing.as_ref().is_err_and(|error| !error.conflict.is_empty()) {
             machine.world.start_metering();
         }
-        let features = machine.world.tms.propositions().count();
+        let features = machine.world.beliefs.propositions().count();
         let (budget, name) = (machine.world.budget(), file.to_string_lossy());
         let name = visible(&name);
         let text = match standing {
@@ -74,7 +74,8 @@ pub(crate) fn listing(heading: &str, names: &[String], budget: &Budget) -> Resul
 pub(crate) fn export(Export { model: file, output, .. }: &Export, settings: &Settings) -> ExitCode {
     with_machine(Machine::new, ProgramOutput::Aside, settings, |machine, terminal| {
         let model = Model::open(machine, file, settings)?;
-        let cnf = model.world().tms.try_export().map_err(|error| refusal(model.world(), error))?;
+        let cnf =
+            model.world().beliefs.try_export().map_err(|error| refusal(model.world(), error))?;
         let names = model.names(cnf.props.iter().copied())?;
         let text = dimacs::write(&names, cnf.variables, &cnf.clauses);
         // A name with a character that needs spelling out has been written as a JSON string.

@@ -51,7 +51,8 @@ pub(crate) fn configure(
         }
         let mut seen = std::collections::HashSet::new();
         withdrawn.retain(|&term| {
-            model.world().tms.hypothesis_on(term.prop()) != Some(term) && seen.insert(term.prop())
+            model.world().beliefs.hypothesis_on(term.prop()) != Some(term)
+                && seen.insert(term.prop())
         });
         let mut explanation = String::new();
         for name in &request.why {
@@ -109,7 +110,7 @@ fn term_names(model: &Model, terms: &[Term]) -> Vec<String> {
 fn objection(model: &Model, term: Term) -> Result<Option<String>> {
     let world = model.world();
     let is_ruled_out =
-        world.tms.is_believed(!term).map_err(|error| cool_stdlib::refusal(world, error))?;
+        world.beliefs.is_believed(!term).map_err(|error| cool_stdlib::refusal(world, error))?;
     let indented = |text: String| text.lines().map(|line| format!("  {line}\n")).collect();
     Ok(is_ruled_out.then(|| why(world, term)).transpose()?.map(indented))
 }

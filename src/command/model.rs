@@ -22,9 +22,9 @@ pub(crate) struct Standing {
 
 impl<'m> Model<'m> {
     pub(crate) fn open(machine: &'m mut Machine, file: &Path, settings: &Settings) -> Result<Self> {
-        machine.world.keeps_propositions = true;
+        machine.world.beliefs.keep_all_propositions();
         let mut model = Self { machine };
-        model.machine.world.host.progress(Some(&format!("reading {}", file.display())));
+        model.machine.world.io.progress(Some(&format!("reading {}", file.display())));
         let complete = model.machine.world.heap.intern("complete").into();
         model.call("reasoning", &[complete])?;
         load_file(model.machine, file, settings.format_of(file))?;
@@ -33,13 +33,13 @@ impl<'m> Model<'m> {
         if !model.has_features() {
             let warning =
                 format!("warning: {} has no features\n", visible(&file.to_string_lossy()));
-            model.machine.world.host.note(&warning);
+            model.machine.world.io.note(&warning);
         }
         Ok(model)
     }
 
     pub(crate) fn has_features(&self) -> bool {
-        self.world().tms.propositions().next().is_some()
+        self.world().beliefs.propositions().next().is_some()
     }
 
     pub(crate) fn world(&self) -> &World {
@@ -68,34 +68,37 @@ impl<'m> Model<'m> {
     /// The error for a wrong name. A stop cuts short the search for near ones.
     pub(crate) fn no_such_feature(&self, name: &str) -> Error {
         let world = self.world();
-        let props = world.tms.propositions().take_while(|_| world.check_interrupt().is_ok());
+        let props = world.beliefs.propositions().take_while(|_| world.check_interrupt().is_ok());
         let help = suggest(name, props.map(|prop| world.exact_name(prop)));
         Error::new(format!("the model has no feature `{}`", visible(name))).help(help)
     }
 
     /// Makes a choice, and returns the choices that had to go: this one, if a selector refused it.
     pub(crate) fn choose(&mut self, term: Term) -> Result<Vec<Term>> {
-        let before = self.world().tms.hypotheses();
+        let before = self.world().beliefs.hypotheses();
         self.call("assume", &[term_value(term)])?;
-        let is_lost = |term: &Term| self.world().tms.hypothesis_on(term.prop()) != Some(*term);
+        let is_lost = |term: &Term| self.world().beliefs.hypothesis_on(term.prop()) != Some(*term);
         Ok(before.into_iter().filter(|&held| held != term).chain([term]).filter(is_lost).collect())
     }
 
     /// Decides every open feature, leaving out what it can.
     pub(crate) fn complete(&mut self) -> Result<()> {
-        self.machine.world.host.progress(Some("completing the design"));
+        self.machine.world.io.progress(Some("completing the design"));
         // A daemon may make choices of its own, and then the design is worked out afresh.
         loop {
             let world = self.world();
-            let mut design =
-                world.tms.solution(&[]).map_err(|error| refusal(world, error))?.unwrap_or_default();
+            let mut design = world
+                .beliefs
+                .solution(&[])
+                .map_err(|error| refusal(world, error))?
+                .unwrap_or_default();
             // Selections go first: they decide most of the rest, which then needs no choice.
             design.sort_by_key(|term| !term.is_positive());
             let mut has_chosen = false;
             for term in design {
                 if !self
                     .world()
-                    .tms
+                    .beliefs
                     .is_believed(term)
                     .map_err(|error| refusal(self.world(), error))?
                 {
@@ -110,17 +113,17 @@ impl<'m> Model<'m> {
 
     /// Every feature with its truth value.
     pub(crate) fn truths(&mut self) -> Result<Vec<(Prop, Truth)>> {
-        let World { tms, host, .. } = &mut self.machine.world;
+        let World { beliefs, io, .. } = &mut self.machine.world;
         let mut shown = usize::MAX;
-        let settled = tms.settle(|decided, total| {
+        let settled = beliefs.settle(|decided, total| {
             let percent = 100 * decided / total.max(1);
             if std::mem::replace(&mut shown, percent) != percent {
-                host.progress(Some(&format!("deciding {total} features: {percent}%")));
+                io.progress(Some(&format!("deciding {total} features: {percent}%")));
             }
         });
         let world = self.world();
         settled.map_err(|error| refusal(world, error))?;
-        world.tms.propositions().map(|prop| Ok((prop, truth(world, prop.into())?))).collect()
+        world.beliefs.propositions().map(|prop| Ok((prop, truth(world, prop.into())?))).collect()
     }
 
     pub(crate) fn standing(&mut self) -> Result<Standing> {
@@ -142,7 +145,7 @@ impl<'m> Model<'m> {
 /// same for each call, so the way from a global replaces it.
 pub(crate) fn name_apart(world: &mut World) -> Result<()> {
     let mut uses = HashMap::<String, usize>::new();
-    for prop in world.tms.propositions() {
+    for prop in world.beliefs.propositions() {
         world.check_interrupt()?;
         let is_tagged = !world.heap.propositions[prop.index()].tag.is_nil();
         let structural = (!is_tagged && !has_global_path(world, prop))
@@ -156,10 +159,12 @@ pub(crate) fn name_apart(world: &mut World) -> Result<()> {
         }
         if is_repeat || !is_tagged {
             let name = world.heap.intern(&name).into();
-            let path = world.heap.list(&[name]);
-            let info = &mut world.heap.propositions[prop.index()];
-            (info.tag, info.path) = if is_tagged { (name, info.path) } else { (Value::NIL, path) };
-            world.note_renaming(prop);
+            if is_tagged {
+                world.set_tag(prop, name);
+            } else {
+                let path = world.heap.list(&[name]);
+                world.set_path(prop, path);
+            }
         }
         uses.insert(name, 1);
     }

@@ -25,7 +25,7 @@ enum Typed {
 pub(crate) fn prompt(files: &[PathBuf], settings: &Settings) -> ExitCode {
     with_machine(Machine::new, ProgramOutput::Standard, settings, |machine, terminal| {
         if terminal.is_interactive() {
-            machine.world.write_line(concat!(
+            machine.world.io.write_line(concat!(
                 "COOL ",
                 env!("CARGO_PKG_VERSION"),
                 ". Type (help) for help, and Ctrl-D to leave."
@@ -68,7 +68,7 @@ pub(crate) fn prompt(files: &[PathBuf], settings: &Settings) -> ExitCode {
 
 fn read(machine: &mut Machine, terminal: &Terminal, prompt: &str) -> Result<Typed> {
     if !terminal.is_interactive() {
-        return Ok(machine.world.read_line()?.map_or(Typed::End, Typed::Line));
+        return Ok(machine.world.io.read_line()?.map_or(Typed::End, Typed::Line));
     }
     Ok(match terminal.read_entry(prompt, &machine.world) {
         Ok(Some(line)) => Typed::Line(line),
@@ -91,10 +91,10 @@ fn carry_on(machine: &mut Machine, terminal: &Terminal, result: Result<()>) -> R
     if result.as_ref().is_err_and(|error| error.kind == ErrorKind::Interrupted) {
         terminal.discard_pasted_lines();
     }
-    if machine.world.column() > 0 {
-        machine.world.write("\n")?;
+    if machine.world.io.column() > 0 {
+        machine.world.io.write("\n")?;
     }
-    machine.world.flush()?;
+    machine.world.io.flush()?;
     match result {
         Err(error) if error.kind == ErrorKind::OutputClosed => return Err(error),
         Err(error) => terminal.report(&machine.world.sources, &error),
@@ -134,5 +134,5 @@ fn show_value(machine: &mut Machine, form: &Form) -> Result<()> {
         result = older.unwrap_or_default();
     }
     world.print(&mut text, value, Style::Readable)?;
-    world.write_line(&text)
+    world.io.write_line(&text)
 }

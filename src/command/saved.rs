@@ -32,7 +32,7 @@ pub(crate) fn choices(model: &Model, terms: Vec<Term>) -> Result<Value> {
 
 pub(crate) fn write(model: &Model) -> Result<String> {
     let mut saved = json!({ "format": FORMAT, "version": VERSION });
-    saved["choices"] = choices(model, model.world().tms.hypotheses())?;
+    saved["choices"] = choices(model, model.world().beliefs.hypotheses())?;
     json::pretty(&saved, model.world().budget())
 }
 
@@ -98,7 +98,7 @@ pub(crate) fn apply(model: &mut Model, choices: Vec<(String, bool)>) -> Result<L
     // Looking for losses after each choice would take quadratic time.
     let world = model.world();
     for (term, cause) in tried {
-        if world.tms.hypothesis_on(term.prop()) != Some(term) {
+        if world.beliefs.hypothesis_on(term.prop()) != Some(term) {
             let name = world.term_name(term);
             losses.warnings.push(format!("the saved choice `{name}` no longer holds: {cause}"));
             losses.withdrawn.push(term);
@@ -120,9 +120,9 @@ impl Features {
     fn find(&mut self, world: &World, name: &str) -> Result<Option<Prop>> {
         if !self.by_name.contains_key(name)
             && (std::mem::take(&mut self.may_be_stale) || self.props.is_empty())
-            && !world.tms.propositions().eq(self.props.iter().copied())
+            && !world.beliefs.propositions().eq(self.props.iter().copied())
         {
-            self.props = world.tms.propositions().collect();
+            self.props = world.beliefs.propositions().collect();
             // The oldest of a name goes in last, and so wins.
             self.by_name.clear();
             for &prop in self.props.iter().rev() {

@@ -28,8 +28,8 @@ pub(crate) fn with_machine(
     let _ = signal_hook::flag::register(SIGINT, interrupt);
 
     let result = work(&mut machine, &terminal);
-    machine.world.host.progress(None);
-    let flushed = machine.world.flush();
+    machine.world.io.progress(None);
+    let flushed = machine.world.io.flush();
     let status = result
         .and_then(|status| flushed.map(|()| status))
         .unwrap_or_else(|error| fail(&terminal, &machine.world.sources, &error));

@@ -131,7 +131,7 @@ impl Runtime {
         self.machine.world.start_metering();
         let result = work(&mut self.machine);
         let world = &mut self.machine.world;
-        let flushed = world.flush();
+        let flushed = world.io.flush();
         match result.and_then(|word| flushed.map(|()| word)) {
             Ok(word) => Ok(to_rust(world, word)),
             Err(error) => Err(Error::placed(error, &world.sources)),

@@ -48,7 +48,7 @@ pub(crate) fn set(world: &mut World, choose: Choose) {
 fn select(world: &mut World, args: &[Value]) -> Result<Value> {
     let (members, mut conflict) = (world.list(args[0])?, Vec::new());
     for &member in &members {
-        let (name, priority) = (world.plain(member), world.tms.priority(world.term(member)?));
+        let (name, priority) = (world.plain(member), world.beliefs.priority(world.term(member)?));
         conflict.push(Hypothesis { name, priority, term: crate::Handle::new(world, member) });
     }
     let selector = world.extension::<Selector>();

@@ -71,7 +71,7 @@ pub(crate) fn tidied(path: &Path) -> PathBuf {
 
 pub(crate) fn read(world: &mut World, path: &Path) -> Result<Span> {
     let name = path.to_string_lossy();
-    let text = world.host.read_file(path);
+    let text = world.io.read_file(path);
     world.check_interrupt()?;
     let text = text.map_err(|error| Error::new(format!("cannot read {name}: {error}")))?;
     world.sources.add(&name, text)
@@ -88,8 +88,8 @@ pub(crate) fn read_error(failure: Failure, source: Span) -> Error {
 /// Loads a file, and gives the value of its last form.
 pub fn load_file(machine: &mut Machine, path: &Path, format: Format) -> Result<Value> {
     let identity = tidied(path);
-    if let Some(first) = machine.world.loading.iter().position(|open| *open == identity) {
-        let cycle: Vec<_> = machine.world.loading[first..]
+    if let Some(first) = machine.world.io.loading().iter().position(|open| *open == identity) {
+        let cycle: Vec<_> = machine.world.io.loading()[first..]
             .iter()
             .chain([&identity])
             .map(|path| path.to_string_lossy())
@@ -100,10 +100,7 @@ pub fn load_file(machine: &mut Machine, path: &Path, format: Format) -> Result<V
         )));
     }
     let source = read(&mut machine.world, path)?;
-    machine.world.loading.push(identity);
-    let result = load_source(machine, source, format);
-    machine.world.loading.pop();
-    result
+    machine.while_loading(identity, |machine| load_source(machine, source, format))
 }
 
 /// Loads a text that messages will call `name`, and gives the value of its last form.
@@ -190,8 +187,7 @@ fn check_for_ops5(
 ) -> Result<()> {
     let path = beside(&machine.world, Some(site), name);
     let format = Format::Ops5.next(&path);
-    machine.world.loading.push(path.clone());
-    let checked = check_loaded_file(machine, &path, format, Some(site), seen, mistakes);
-    machine.world.loading.pop();
-    checked
+    machine.while_loading(path.clone(), |machine| {
+        check_loaded_file(machine, &path, format, Some(site), seen, mistakes)
+    })
 }

@@ -149,7 +149,7 @@ pub(crate) fn read_uvl(world: &mut World, root: Span) -> Result<(uvl::Model, Vec
 
 fn add_uvl(world: &mut World, root: Span) -> Result<Value> {
     let formulas = uvl_formulas(world, root)?;
-    let clauses = world.tms.compile(&formulas);
+    let clauses = world.beliefs.compile(&formulas);
     drop(formulas);
     change(world, Change::Add(clauses))
 }

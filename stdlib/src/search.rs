@@ -86,8 +86,8 @@ fn restore(world: &mut World, args: &[Value]) -> Result<Value> {
         .as_foreign::<Snapshot>(args[0])
         .ok_or_else(|| world.expected("a snapshot", args[0]))?;
     world.check_not_matching()?;
-    if world.selecting != snapshot.is_inside_selector() {
-        return Err(match world.selecting {
+    if world.beliefs.is_selecting() != snapshot.is_inside_selector() {
+        return Err(match world.beliefs.is_selecting() {
             true => selector_may_only_read(),
             false => cool_lang::Error::new(
                 "a snapshot taken inside a selector cannot be restored outside it",
@@ -97,10 +97,10 @@ fn restore(world: &mut World, args: &[Value]) -> Result<Value> {
     world.restore(&snapshot);
     // A snapshot taken in a daemon or a batch has a queue that nothing here would run.
     if world.heap.global(Symbol::HOLDING).is_nil()
-        && !world.selecting
-        && world.tms.has_queued_daemons()
+        && !world.beliefs.is_selecting()
+        && world.beliefs.has_queued_daemons()
     {
-        world.tms.clear_queue();
+        world.beliefs.clear_queue();
     }
     Ok(Value::T)
 }

@@ -33,7 +33,10 @@ impl Context for Machine {
     }
 
     fn believes(&mut self, term: Value) -> Result<bool> {
-        self.world.tms.is_believed(self.world.term(term)?).map_err(|_| self.world.answer_unknown())
+        self.world
+            .beliefs
+            .is_believed(self.world.term(term)?)
+            .map_err(|_| self.world.answer_unknown())
     }
 
     #[inline(always)]
@@ -67,10 +70,11 @@ impl Machine {
         if self.world.matching {
             return Ok(());
         }
-        if self.world.beliefs_have_changed && self.world.rules.watches_beliefs() {
+        if self.world.beliefs.has_unseen_changes() && self.world.rules.watches_beliefs() {
             self.notice_beliefs()?;
+        } else {
+            self.world.beliefs.ignore_changes();
         }
-        self.world.beliefs_have_changed = false;
         cool_rules::settle(self)
     }
 
@@ -78,9 +82,9 @@ impl Machine {
     fn notice_beliefs(&mut self) -> Result<()> {
         let terms = |&prop: &Prop| [Term::from(prop), !Term::from(prop)].map(term_value);
         let changed: Option<Vec<Value>> =
-            self.world.tms.changed().map(|props| props.iter().flat_map(terms).collect());
+            self.world.beliefs.changed().map(|props| props.iter().flat_map(terms).collect());
         cool_rules::notice_beliefs(self, changed.as_deref())?;
-        self.world.tms.track_changes();
+        self.world.beliefs.mark_changes_seen();
         Ok(())
     }
 }

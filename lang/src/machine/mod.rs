@@ -8,14 +8,13 @@ mod execute;
 mod frames;
 mod general;
 mod invoke;
+mod limits;
 mod matching;
-mod meter;
 mod prompting;
 mod stepper;
 mod trace;
 mod unwind;
 
-pub(crate) use meter::Meter;
 pub use unwind::Catches;
 
 use crate::bytecode::{Address, Program};
@@ -195,7 +194,7 @@ impl Machine {
             if self.cpu.address == Program::HALT {
                 return Ok(self.stack[self.cpu.frame + 1]);
             }
-            let pause = match self.world.stepping {
+            let pause = match self.stepper.is_on {
                 true => self.offer_step().map_or_else(Pause::Failed, |()| self.execute::<true>()),
                 false => self.execute::<false>(),
             };

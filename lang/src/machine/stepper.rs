@@ -18,6 +18,7 @@ quit (q)            abandon the evaluation
 
 #[derive(Default)]
 pub(super) struct Stepper {
+    pub(super) is_on: bool,
     /// Forms deeper than this are passed over.
     deepest: Option<usize>,
     /// One form may take several instructions, but is shown once.
@@ -54,10 +55,8 @@ fn as_step(op: Op) -> Option<(bool, Option<Reg>)> {
 }
 
 impl Machine {
-    /// Turns the stepper on or off.
-    pub fn set_stepping(&mut self, is_on: bool) {
-        self.world.stepping = is_on;
-        self.stepper = Stepper::default();
+    pub(super) fn set_stepping(&mut self, is_on: bool) {
+        self.stepper = Stepper { is_on, ..Stepper::default() };
     }
 
     /// Shows the next instruction's form if it is one to stop at, and asks what to do.
@@ -71,7 +70,7 @@ impl Machine {
         {
             if (at_depth, end) == (depth, address) {
                 let value = self.world.brief(self.stack[self.cpu.frame + usize::from(register)]);
-                self.world.write_line(&format!("  => {value}"))?;
+                self.world.io.write_line(&format!("  => {value}"))?;
             }
         }
         let (op, span) = (self.program.ops[address as usize], self.program.spans[address as usize]);
@@ -96,7 +95,7 @@ impl Machine {
             self.arguments_text(op),
             self.world.sources.position(span)
         );
-        self.world.write_line(&line)?;
+        self.world.io.write_line(&line)?;
         self.ask(is_tail)
     }
 
@@ -117,8 +116,8 @@ impl Machine {
     fn ask(&mut self, is_tail: bool) -> Result<()> {
         let outside = self.cpu.depth.saturating_sub(1);
         self.stepper.deepest = loop {
-            self.world.write("step> ")?;
-            let text = match self.world.read_line()?.as_deref().map(str::trim) {
+            self.world.io.write("step> ")?;
+            let text = match self.world.io.read_line()?.as_deref().map(str::trim) {
                 Some("" | "i" | "into" | "s" | "step") => break None,
                 // A tail call stays at this depth, but is still a call to pass over.
                 Some("o" | "over" | "n" | "next") => {
@@ -141,7 +140,7 @@ impl Machine {
                 }
                 Some(_) => COMMANDS.into(),
             };
-            self.world.write_line(text.trim_end())?;
+            self.world.io.write_line(text.trim_end())?;
         };
         Ok(())
     }

@@ -50,6 +50,8 @@ enum Action {
     Rescue(Rescue),
     /// A selector, with a change to the beliefs half made.
     Selection,
+    /// A form that is being stepped through.
+    Stepping,
     /// A `what-if`, and the state to come back to.
     Excursion {
         home: Snapshot,
@@ -190,9 +192,16 @@ impl Machine {
         self.winds.push(Action::Selection);
     }
 
-    fn abandon_selection(&mut self) {
-        self.world.selecting = false;
-        self.world.tms.abort();
+    /// Turns the stepper on, and pushes a wind that turns it off when anything passes.
+    pub fn enter_stepper(&mut self) {
+        self.winds.push(Action::Stepping);
+        self.set_stepping(true);
+    }
+
+    /// Turns the stepper off, and pops that wind.
+    pub fn leave_stepper(&mut self) {
+        self.set_stepping(false);
+        self.leave();
     }
 
     /// Pushes a wind that makes the newest choice point the bottom of a search. Leaving it drops
@@ -272,10 +281,10 @@ impl Machine {
     /// Hands an error to its handler. If the present run has none, gives it back, all unwound.
     pub(super) fn raise(&mut self, error: Error) -> Result<()> {
         // A limit can strike just before a selector's wind is pushed, or just after it is popped.
-        if self.world.selecting
+        if self.world.beliefs.is_selecting()
             && !self.winds.iter().any(|wind| matches!(wind.action, Action::Selection))
         {
-            self.abandon_selection();
+            self.world.beliefs.abort();
         }
         self.unwind(Flight::Error(error))
     }
@@ -293,7 +302,11 @@ impl Machine {
                     continue;
                 }
                 (Action::Selection, _) => {
-                    self.abandon_selection();
+                    self.world.beliefs.abort();
+                    continue;
+                }
+                (Action::Stepping, _) => {
+                    self.set_stepping(false);
                     continue;
                 }
                 (Action::Excursion { home, since }, flight) => {

@@ -1,38 +1,8 @@
 //! Collecting garbage: the world's roots, and freeing what lives outside the heap.
-//!
-//! A proposition is *dropped* if no value reaches it and the beliefs do not mention it, apart from
-//! the constraint of its own choice slot. `(propositions)` still lists it, so freeing it can be
-//! seen. Dropped propositions are therefore kept until they take much memory, and a small program
-//! gives the same results whenever the collector runs.
 
-use super::{ChoiceSlot, World, naming, term_value};
+use super::World;
 use crate::bytecode::{Code, Program};
-use cool_objects::{Heap, Marking, PropositionInfo, Tracer, Value};
-use cool_tms::{Note, Prop};
-use rustc_hash::FxHashSet;
-
-/// Dropped propositions are freed when there are more than this, or they keep more bytes alive.
-const MOST_DROPPED: Amount = Amount { count: 10_000, bytes: 4 << 20 };
-
-#[derive(Clone, Copy, Default)]
-struct Amount {
-    count: usize,
-    bytes: usize,
-}
-
-/// What earlier collections found out about dropped propositions.
-#[derive(Default)]
-pub(super) struct Dropped {
-    /// Those that a name kept when the others were last freed. They do not count again.
-    named: Amount,
-    /// What all of them kept alive at the last collection.
-    bytes: usize,
-}
-
-/// Whether this is the note of the constraint that a choice slot takes one value.
-fn is_choice(heap: &Heap, note: Note) -> bool {
-    heap.as_foreign::<ChoiceSlot>(Value::from_bits(note)).is_some()
-}
+use cool_objects::Tracer;
 
 impl World {
     /// Frees what neither the world nor `roots` reaches.
@@ -41,12 +11,7 @@ impl World {
         let mut marking = self.heap.mark(roots);
         self.keep_or_forget_dropped(&mut marking);
         let collected = self.heap.sweep(marking);
-        let reached = &collected.reached_propositions;
-        for prop in self.tms.reclaim(|prop| reached.get(prop.index()) == Some(&true)) {
-            if let Some(info) = self.heap.propositions.get_mut(prop.index()) {
-                *info = PropositionInfo::default();
-            }
-        }
+        self.reclaim_propositions(&collected.reached_propositions);
         for &name in &collected.freed_symbols {
             self.functions.forget(name);
             self.dynamic.remove(&name);
@@ -66,64 +31,6 @@ impl World {
         self.functions.trace(heap, roots);
         self.rules.trace_roots(roots);
         self.extensions.values().for_each(|&extension| roots.reach(extension));
-        for daemon in self.daemons.values() {
-            roots.reach(daemon.ports);
-            roots.reach(daemon.function);
-        }
-        // A choice's constraint keeps nothing alive. Each of its options reaches the choice.
-        self.tms.for_each_mentioned(
-            |note| !is_choice(heap, note),
-            |prop| roots.reach(term_value(prop)),
-        );
-        self.tms.for_each_note(|note| {
-            if !is_choice(heap, note) {
-                roots.reach(Value::from_bits(note));
-            }
-        });
-    }
-
-    fn keep_or_forget_dropped(&mut self, marking: &mut Marking) {
-        let mut dropped = Vec::new();
-        self.tms.for_each_needed(|prop| {
-            if !marking.has_proposition(prop.index()) {
-                dropped.push(prop);
-            }
-        });
-        let Dropped { named, bytes } = self.dropped;
-        let are_many = dropped.len() > named.count + MOST_DROPPED.count
-            || bytes > named.bytes + MOST_DROPPED.bytes;
-        if !are_many || self.keeps_propositions {
-            let all = self.keep(&dropped, marking);
-            let named =
-                Amount { count: named.count.min(all.count), bytes: named.bytes.min(all.bytes) };
-            self.dropped = Dropped { named, bytes: all.bytes };
-            return;
-        }
-        let count = dropped.len();
-        let bytes = self.keep(&self.found_by_name(marking), marking).bytes;
-        dropped.retain(|prop| !marking.has_proposition(prop.index()));
-        self.dropped = Dropped { named: Amount { count: count - dropped.len(), bytes }, bytes };
-        self.tms.forget(&dropped);
-        self.names = naming::NameIndex::default();
-    }
-
-    fn keep(&mut self, props: &[Prop], marking: &mut Marking) -> Amount {
-        let before = marking.bytes();
-        self.heap.mark_also(marking, props.iter().map(|&prop| term_value(prop)));
-        Amount { count: props.len(), bytes: marking.bytes() - before }
-    }
-
-    /// The unreached propositions that a program can still ask for: the oldest of each name, and
-    /// those with attributes.
-    fn found_by_name(&self, marking: &Marking) -> Vec<Prop> {
-        let (mut names, mut found) = (FxHashSet::default(), Vec::new());
-        for prop in self.tms.propositions() {
-            let is_oldest = self.given_name(prop).is_some_and(|name| names.insert(name));
-            let has_attributes = !self.heap.propositions[prop.index()].attributes.is_nil();
-            if (is_oldest || has_attributes) && !marking.has_proposition(prop.index()) {
-                found.push(prop);
-            }
-        }
-        found
+        self.beliefs.trace(heap, roots);
     }
 }

@@ -1,22 +1,20 @@
 //! The whole state as a value: made in constant time, restored at the cost of what changed.
 
-use crate::World;
+use crate::{BeliefsVersion, World};
 use cool_objects::{DataVersion, Epoch, Foreign, Value, VariablesVersion};
 
 /// The state of objects, arrays, tables, beliefs and facts.
 #[derive(Clone)]
 pub struct Snapshot {
     data: DataVersion,
-    /// Absent inside a selector, where the beliefs cannot change and must not be disturbed.
-    beliefs: Option<cool_tms::Version>,
-    beliefs_have_changed: bool,
+    beliefs: BeliefsVersion,
     facts: cool_rules::Version,
 }
 
 impl Snapshot {
     /// Whether it was taken inside a selector, and so holds no beliefs.
     pub fn is_inside_selector(&self) -> bool {
-        self.beliefs.is_none()
+        self.beliefs.is_inside_selector()
     }
 }
 
@@ -38,8 +36,7 @@ impl World {
     pub fn snapshot(&mut self) -> Snapshot {
         Snapshot {
             data: self.heap.mark_data(),
-            beliefs: (!self.selecting).then(|| self.tms.mark()),
-            beliefs_have_changed: self.beliefs_have_changed,
+            beliefs: self.beliefs.mark(),
             facts: self.rules.mark(&mut self.heap),
         }
     }
@@ -49,11 +46,7 @@ impl World {
     pub fn restore(&mut self, snapshot: &Snapshot) {
         self.heap.restore_data(&snapshot.data);
         self.rules.restore(&mut self.heap, &snapshot.facts);
-        self.beliefs_have_changed = snapshot.beliefs_have_changed;
-        if let Some(beliefs) = &snapshot.beliefs {
-            self.selecting = false;
-            self.tms.restore(beliefs);
-        }
+        self.beliefs.restore(&snapshot.beliefs);
     }
 
     /// A value that will stay as it is when all that was done since an epoch is undone.
@@ -71,7 +64,7 @@ impl World {
 
     /// Whether the beliefs have been changed, even if only back to what they were.
     pub fn have_beliefs_changed_since(&mut self, moment: &Moment) -> bool {
-        moment.state.beliefs.as_ref().is_some_and(|then| *then != self.tms.mark())
+        self.beliefs.has_changed_since(&moment.state.beliefs)
     }
 
     /// Goes to a state and its variables.

@@ -10,7 +10,7 @@ use std::path::Path;
 const PLACE_COLUMNS: usize = 48;
 
 pub(super) fn proposition(world: &World, prop: Prop, truth: Truth) -> Node {
-    let kind = match world.tms.hypothesis_on(prop) {
+    let kind = match world.beliefs.hypothesis_on(prop) {
         Some(_) => Kind::Hypothesis(truth),
         None => Kind::Proposition(truth),
     };

@@ -95,7 +95,7 @@ fn draw(
         let term = Term::new(model.feature(name)?, is_selected);
         for lost in model.choose(term)? {
             let [choice, lost] = [term, lost].map(|term| model.world().term_name(term));
-            model.machine.world.host.note(&format!("note: choosing {choice} withdrew {lost}\n"));
+            model.machine.world.io.note(&format!("note: choosing {choice} withdrew {lost}\n"));
         }
     }
     let file = picture.file.file_name().unwrap_or_default().to_string_lossy();
@@ -116,7 +116,7 @@ fn open<'m>(machine: &'m mut Machine, file: &Path, settings: &Settings) -> Resul
     if matches!(format, Format::Uvl | Format::Dimacs) {
         return Model::open(machine, file, settings);
     }
-    machine.world.keeps_propositions = true;
+    machine.world.beliefs.keep_all_propositions();
     load_file(machine, file, format)?;
     name_apart(&mut machine.world)?;
     Ok(Model { machine })

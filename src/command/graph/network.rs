@@ -83,7 +83,7 @@ fn constraints(world: &World) -> Result<Vec<(Note, Vec<Term>)>> {
         props
     };
     let mut constraints: Vec<(Note, Vec<Term>)> = Vec::new();
-    for (note, terms) in world.tms.constraints() {
+    for (note, terms) in world.beliefs.constraints() {
         world.check_interrupt()?;
         match constraints.last_mut() {
             Some((kept_note, kept))
@@ -103,8 +103,8 @@ fn constraints(world: &World) -> Result<Vec<(Note, Vec<Term>)>> {
 
 impl Network {
     fn of(world: &World) -> Result<Self> {
-        let positions: HashMap<_, _> = world.tms.propositions().zip(0..).collect();
-        let mut items: Vec<_> = world.tms.propositions().map(Item::Proposition).collect();
+        let positions: HashMap<_, _> = world.beliefs.propositions().zip(0..).collect();
+        let mut items: Vec<_> = world.beliefs.propositions().map(Item::Proposition).collect();
         let mut neighbours = vec![Vec::new(); items.len()];
         for (note, terms) in constraints(world)? {
             world.check_interrupt()?;
@@ -135,8 +135,8 @@ impl Network {
     /// The newest hypothesis, or else the oldest proposition under a constraint, such as a root.
     fn starting_point(&self, world: &World) -> Option<Prop> {
         let constrained = (0..self.propositions).find(|&item| !self.neighbours[item].is_empty());
-        let newest = world.tms.hypotheses().last().map(|term| term.prop());
-        newest.or_else(|| world.tms.propositions().nth(constrained.unwrap_or(0)))
+        let newest = world.beliefs.hypotheses().last().map(|term| term.prop());
+        newest.or_else(|| world.beliefs.propositions().nth(constrained.unwrap_or(0)))
     }
 
     /// The constraints that first tie together the slots of one object. Starting from these

@@ -35,7 +35,7 @@ pub(super) struct Configurator<'m> {
 impl<'m> Configurator<'m> {
     pub(super) fn new(model: Model<'m>, title: String, terminal: &Terminal) -> Self {
         let transcript = Transcript::new(terminal);
-        model.machine.world.host = Box::new(transcript.clone());
+        model.machine.world.io.replace_host(Box::new(transcript.clone()));
         let (outline, past, future) = Default::default();
         stop_clock(&mut model.machine.world);
         Self { model, title, outline, transcript, past, future }
@@ -136,7 +136,7 @@ impl<'m> Configurator<'m> {
             let prop = self.option(name)?;
             self.model.call("retract", &[term_value(prop)])?;
         }
-        if self.model.world().tms.hypothesis_on(prop).is_some_and(|held| Some(held) != wanted) {
+        if self.model.world().beliefs.hypothesis_on(prop).is_some_and(|held| Some(held) != wanted) {
             self.model.call("retract", &[term_value(prop)])?;
         }
         let Some(term) = wanted else { return Ok(Vec::new()) };
@@ -153,7 +153,7 @@ impl<'m> Configurator<'m> {
     fn conflict(&self, term: Term) -> Result<Refusal> {
         let world = self.model.world();
         let repairs =
-            world.tms.repairs(term, MOST_REPAIRS).map_err(|error| refusal(world, error))?;
+            world.beliefs.repairs(term, MOST_REPAIRS).map_err(|error| refusal(world, error))?;
         let culprit = if repairs.is_empty() { "the model" } else { "other choices" };
         let message = format!("`{}` is ruled out by {culprit}", world.term_name(term));
         let mut conflict = Refusal::new(StatusCode::CONFLICT, message);
@@ -206,7 +206,7 @@ impl<'m> Configurator<'m> {
         Ok(json!({
             "edition": self.outline.edition,
             "values": self.outline.props().map(value).collect::<Result<Value>>()?,
-            "choices": saved::choices(&self.model, world.tms.hypotheses())?,
+            "choices": saved::choices(&self.model, world.beliefs.hypotheses())?,
             "output": self.transcript.text(),
             "warnings": warnings,
         }))

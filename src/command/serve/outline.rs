@@ -27,7 +27,7 @@ pub(super) struct Outline {
 impl Outline {
     /// Starts afresh if the options are not those listed: a daemon may make more.
     pub(super) fn refresh(&mut self, world: &World) -> Result<()> {
-        if self.edition.is_empty() || !self.props().flatten().eq(world.tms.propositions()) {
+        if self.edition.is_empty() || !self.props().flatten().eq(world.beliefs.propositions()) {
             *self = Self::of(world)?;
         }
         Ok(())
@@ -36,7 +36,7 @@ impl Outline {
     fn of(world: &World) -> Result<Self> {
         let mut outline = Self::default();
         let (mut headings, mut features) = (HashMap::new(), HashMap::new());
-        for prop in world.tms.propositions() {
+        for prop in world.beliefs.propositions() {
             world.check_interrupt()?;
             let name = world.exact_name(prop);
             let above = world.heap.propositions[prop.index()].parent.as_term();

@@ -25,7 +25,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         |world, args| {
             let (term, priority) = hypothesis(world, args)?;
             let is_held =
-                world.tms.try_assume(term, priority).map_err(|error| refusal(world, error))?;
+                world.beliefs.try_assume(term, priority).map_err(|error| refusal(world, error))?;
             then_react_to_change(world, is_held.into())
         },
     ),
@@ -34,12 +34,12 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "Withdraws the hypothesis on a proposition; `nil` if there was none.",
         |world, args| {
             let prop = world.term(args[0])?.prop();
-            let was_held = world.tms.retract(prop).map_err(|error| refusal(world, error))?;
+            let was_held = world.beliefs.retract(prop).map_err(|error| refusal(world, error))?;
             then_react_to_change(world, was_held.into())
         },
     ),
     Builtin::new("(retract-all)", "Withdraws every hypothesis.", |world, _| {
-        world.tms.retract_all().map_err(|error| refusal(world, error))?;
+        world.beliefs.retract_all().map_err(|error| refusal(world, error))?;
         then_react_to_change(world, Value::T)
     }),
     Builtin::control(
@@ -88,8 +88,8 @@ fn hypothesis(world: &World, args: &[Value]) -> Result<(Term, i64)> {
 #[inline]
 pub(crate) fn change(world: &mut World, change: Change) -> Result<Value> {
     let step = match world.heap.global(Symbol::BELIEF_SET_CLASS) {
-        Value::NIL => world.tms.apply(change).map(Step::Done),
-        _ => world.tms.begin(change),
+        Value::NIL => world.beliefs.apply(change).map(Step::Done),
+        _ => world.beliefs.begin(change),
     };
     proceed(world, step)
 }
@@ -101,7 +101,6 @@ fn proceed(world: &mut World, step: Result<Step, cool_tms::Error>) -> Result<Val
         Step::Done(Outcome::Refused) => Value::NIL,
         Step::Done(Outcome::Added(id)) => handle_for(world, Part::Clauses(id)),
         Step::Conflict(conflict) => {
-            world.selecting = true;
             let conflict = term_list(world, conflict);
             return world.delegate("%select", &[conflict]);
         }
@@ -140,9 +139,8 @@ fn selector_class(world: &World) -> Result<Value> {
 }
 
 fn withdraw(world: &mut World, args: &[Value]) -> Result<Value> {
-    world.selecting = false;
     if !world.heap.iter(args[1]).any(|member| member == args[0]) {
-        world.tms.abort();
+        world.beliefs.abort();
         let [class, chosen, conflict] =
             [world.heap.global(Symbol::BELIEF_SET_CLASS), args[0], args[1]]
                 .map(|value| world.brief(value));
@@ -151,6 +149,6 @@ fn withdraw(world: &mut World, args: &[Value]) -> Result<Value> {
         ))
         .help("`select` must return one of the terms in the slot `hypotheses`".to_owned()));
     }
-    let step = world.tms.withdraw(world.term(args[0])?);
+    let step = world.beliefs.withdraw(world.term(args[0])?);
     proceed(world, step)
 }

@@ -2,9 +2,10 @@
 //!
 //! A daemon's note is a list of its name or function, its relation, and the term it watches.
 
-use super::changes::selector_may_only_read;
+use super::changes::{refusal, selector_may_only_read};
 use super::relations::{Part, port_value, register};
 use super::terms::{info, truth_symbol};
+use super::trace::{trace_beliefs, trace_daemon};
 use cool_lang::{Builtin, Daemon, Error, Machine, Result, Span, World, suggest};
 use cool_objects::{Symbol, Value};
 use cool_tms::Truth;
@@ -28,18 +29,19 @@ pub(super) const BUILTINS: &[Builtin] = &[
         },
     ),
     Builtin::new("(%def-daemon name ports function)", "", |world, args| {
-        world.daemons.insert(world.symbol(args[0])?, Daemon { ports: args[1], function: args[2] });
+        let name = world.symbol(args[0])?;
+        world.beliefs.define_daemon(name, Daemon { ports: args[1], function: args[2] });
         Ok(args[0])
     }),
     Builtin::new("(%then-run-daemons value)", "", |world, args| then_run_daemons(world, args[0])),
     Builtin::control("(%enter-daemons)", "", |machine, _| {
-        machine.enter_rescue(|world, _| world.tms.clear_queue());
+        machine.enter_rescue(|world, _| world.beliefs.clear_queue());
         let world = &mut machine.world;
         Ok(Value::count(
             world
                 .limits
                 .daemons
-                .saturating_add(world.tms.daemon_count())
+                .saturating_add(world.beliefs.daemon_count())
                 .min(Value::MOST_FIXNUM as usize),
         ))
     }),
@@ -49,10 +51,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
 /// Ends a built-in that has changed the beliefs, after telling the rules and running the daemons.
 #[inline]
 pub(crate) fn then_react_to_change(world: &mut World, result: Value) -> Result<Value> {
-    world.beliefs_have_changed = true;
     world.check_not_matching()?;
-    if world.traces_beliefs {
-        crate::debug::trace_beliefs(world)?;
+    if world.beliefs.traced.propagation || world.beliefs.traced.withdrawals {
+        trace_beliefs(world)?;
     }
     if world.rules.watches_beliefs() {
         world.delegate("%notice-beliefs", &[result])
@@ -64,7 +65,7 @@ pub(crate) fn then_react_to_change(world: &mut World, result: Value) -> Result<V
 /// Ends a built-in with `result`, after running any daemons that are due.
 #[inline]
 pub(crate) fn then_run_daemons(world: &mut World, result: Value) -> Result<Value> {
-    if world.tms.has_queued_daemons() && world.heap.global(Symbol::HOLDING).is_nil() {
+    if world.beliefs.has_queued_daemons() && world.heap.global(Symbol::HOLDING).is_nil() {
         return world.delegate("%run-daemons", &[result]);
     }
     Ok(result)
@@ -79,7 +80,7 @@ fn attach(
     let site = machine.call_site().map_or(Value::NIL, Span::to_value);
     let world = &mut machine.world;
     let term = world.term(watched)?;
-    if world.selecting {
+    if world.beliefs.is_selecting() {
         return Err(selector_may_only_read());
     }
     if let Some(&wrong) =
@@ -94,15 +95,15 @@ fn attach(
             same => same,
         };
         let note = world.heap.list(&[daemon, world.heap.global(Symbol::RELATION), watched, site]);
-        let id = world.tms.attach(term.prop(), truth, note.to_bits());
-        register(world, Part::Daemon(id));
+        let id = world.beliefs.attach(term.prop(), truth, note.to_bits());
+        register(world, Part::Daemon(id.map_err(|error| refusal(world, error))?));
     }
     Ok(watched)
 }
 
 /// `(function argument...)` for the next daemon in the queue, or `nil`.
 fn next_call(world: &mut World, args: &[Value]) -> Result<Value> {
-    let Some(note) = world.tms.next_daemon() else {
+    let Some(note) = world.beliefs.next_daemon() else {
         // The queue gives nothing out when reasoning is interrupted.
         return world.check_interrupt().map(|()| Value::NIL);
     };
@@ -114,8 +115,8 @@ fn next_call(world: &mut World, args: &[Value]) -> Result<Value> {
         _ => call_of(world, daemon, relation, watched),
     };
     let call = call.map_err(|error| Span::from_value(site).into_iter().fold(error, Error::at))?;
-    if world.traces_beliefs {
-        crate::debug::trace_daemon(world, daemon, watched)?;
+    if world.beliefs.traced.daemons {
+        trace_daemon(world, daemon, watched)?;
     }
     Ok(world.heap.list(&call))
 }
@@ -132,11 +133,11 @@ fn endless(world: &World, daemon: Value, watched: Value) -> Error {
 fn call_of(world: &World, daemon: Value, relation: Value, watched: Value) -> Result<Vec<Value>> {
     let Some(name) = daemon.as_symbol() else { return Ok(vec![daemon]) };
     let text = world.heap.name(name);
-    let Some(&Daemon { ports, function }) = world.daemons.get(&name) else {
+    let Some(&Daemon { ports, function }) = world.beliefs.named_daemons().get(&name) else {
         if world.has_function(name) {
             return Ok(vec![daemon]);
         }
-        let known = world.daemons.keys().map(|&name| world.heap.name(name));
+        let known = world.beliefs.named_daemons().keys().map(|&name| world.heap.name(name));
         return Err(Error::new(format!("undefined daemon `{text}`")).help(suggest(text, known)));
     };
     let mut call = vec![function, info(world, watched)?.owner];

@@ -21,7 +21,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
                 true => crate::rules::why_fact(machine, args[0])?,
                 false => why(&machine.world, machine.world.term(args[0])?)?,
             };
-            machine.world.write(&visible_lines(&text)).map(|()| Value::NIL)
+            machine.world.io.write(&visible_lines(&text)).map(|()| Value::NIL)
         },
     ),
     Builtin::new(
@@ -29,7 +29,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "The hypotheses that make the term true or false, oldest first.",
         |world, args| {
             let term = as_believed(world, world.term(args[0])?)?;
-            let support = world.tms.support(term).map_err(|error| refusal(world, error))?;
+            let support = world.beliefs.support(term).map_err(|error| refusal(world, error))?;
             Ok(term_list(world, support))
         },
     ),
@@ -38,7 +38,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
 /// Whether a term is true, false or unknown.
 #[inline]
 pub fn truth(world: &World, term: Term) -> Result<Truth> {
-    world.tms.truth(term).map_err(|error| refusal(world, error))
+    world.beliefs.truth(term).map_err(|error| refusal(world, error))
 }
 
 /// The term, or its opposite if that is the one that holds.
@@ -48,7 +48,7 @@ fn as_believed(world: &World, term: Term) -> Result<Term> {
 
 /// The proof of whichever value a term has, unless it is unknown.
 pub fn proof(world: &World, term: Term) -> Result<Option<Proof>> {
-    world.tms.prove(as_believed(world, term)?).map_err(|error| refusal(world, error))
+    world.beliefs.prove(as_believed(world, term)?).map_err(|error| refusal(world, error))
 }
 
 /// The steps that make a term true or false, the goal last. There are none if it is unknown.
@@ -120,11 +120,11 @@ pub fn describe(world: &World, note: Note) -> String {
     Origin::from_note(world, note).describe(world)
 }
 
-pub(crate) fn statement(world: &World, term: Term) -> String {
+pub(super) fn statement(world: &World, term: Term) -> String {
     format!("{} is {}", world.proposition_name(term.prop()), term.is_positive())
 }
 
-pub(crate) fn justification(world: &World, reason: &Reason) -> String {
+pub(super) fn justification(world: &World, reason: &Reason) -> String {
     match *reason {
         Reason::Hypothesis => "assumed".into(),
         Reason::Premise(note) => match Origin::from_note(world, note) {

@@ -7,12 +7,14 @@ mod origin;
 mod paths;
 mod relations;
 mod terms;
+mod trace;
 
 pub(crate) use changes::{change, selector_may_only_read};
 pub(crate) use daemons::{then_react_to_change, then_run_daemons};
-pub(crate) use explain::{MOST_STEPS, indentation, justification, statement};
+pub(crate) use explain::{MOST_STEPS, indentation};
 pub(crate) use origin::{Because, Origin};
 pub(crate) use terms::{slot_proposition, term_list, truth_symbol};
+pub(crate) use trace::{TOPICS, trace_topic};
 pub use {
     changes::refusal,
     explain::{derivation, describe, proof, truth, why},

@@ -55,10 +55,8 @@ fn follow(world: &mut World, mut here: Value, mut rest: Value, path: Path) -> Re
     }
     if here.as_term().is_some() {
         let prop = world.term(here)?.prop();
-        let name = &mut world.heap.propositions[prop.index()].path;
-        if name.is_nil() && path.gives_name {
-            *name = path.steps;
-            world.note_renaming(prop);
+        if world.heap.propositions[prop.index()].path.is_nil() && path.gives_name {
+            world.set_path(prop, path.steps);
         }
     } else if reach_choice(world, here, Value::NIL, path)?.is_none() {
         let Some((class, slot)) = last_slot else {

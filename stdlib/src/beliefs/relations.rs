@@ -4,7 +4,7 @@
 //! Parts that are gone from every version are pruned now and then, so a relation that adds and
 //! removes others for ever stays small.
 
-use super::changes::{refusal, selector_may_only_read};
+use super::changes::refusal;
 use super::daemons::then_react_to_change;
 use cool_lang::{Builtin, Result, World};
 use cool_objects::{Foreign, Symbol, Value};
@@ -34,11 +34,10 @@ pub(super) const BUILTINS: &[Builtin] = &[
         Ok(world.heap.foreign(relation))
     }),
     Builtin::control("(%guard-beliefs)", "", |machine, _| {
-        let before = (!machine.world.selecting).then(|| machine.world.tms.mark());
+        let before = machine.world.beliefs.mark();
         machine.enter_rescue(move |world, is_error| {
-            if let (Some(before), true) = (&before, is_error) {
-                world.tms.restore(before);
-                world.beliefs_have_changed = true;
+            if is_error {
+                world.beliefs.revert_to(&before);
             }
         });
         Ok(Value::NIL)
@@ -140,7 +139,7 @@ pub(super) fn register(world: &mut World, mut part: Part) {
 /// Drops the parts that can never be removed again, from the outermost relation around `handle`
 /// and all those in it. Returns how much is left to look at.
 fn prune(world: &mut World, handle: Value) -> usize {
-    let (constraints, daemons) = world.tms.removable();
+    let (constraints, daemons) = world.beliefs.removable();
     let constraints: FxHashSet<_> = constraints.into_iter().collect();
     let daemons: FxHashSet<_> = daemons.into_iter().collect();
     let relation = |handle| world.heap.as_foreign::<Relation>(handle);
@@ -176,14 +175,12 @@ pub(super) fn handle_for(world: &mut World, part: Part) -> Value {
 }
 
 fn remove(world: &mut World, args: &[Value]) -> Result<Value> {
-    if world.selecting {
-        return Err(selector_may_only_read());
-    }
-    let (mut pending, mut clauses) = (vec![Part::Nested(args[0])], Vec::new());
+    let (mut pending, mut clauses, mut daemons) =
+        (vec![Part::Nested(args[0])], Vec::new(), Vec::new());
     while let Some(part) = pending.pop() {
         match part {
             Part::Clauses(id) => clauses.push(id),
-            Part::Daemon(id) => world.tms.detach(id),
+            Part::Daemon(id) => daemons.push(id),
             Part::Nested(handle) => {
                 let relation = world.heap.as_foreign::<Relation>(handle);
                 let relation = relation
@@ -192,6 +189,6 @@ fn remove(world: &mut World, args: &[Value]) -> Result<Value> {
             }
         }
     }
-    world.tms.remove(&clauses).map_err(|error| refusal(world, error))?;
+    world.beliefs.remove(&clauses, &daemons).map_err(|error| refusal(world, error))?;
     then_react_to_change(world, Value::T)
 }

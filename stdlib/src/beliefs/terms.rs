@@ -32,8 +32,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     ),
     Builtin::new("(set-tag term tag)", "Names a proposition.", |world, args| {
         let prop = world.term(args[0])?.prop();
-        world.heap.propositions[prop.index()].tag = args[1];
-        world.note_renaming(prop);
+        world.set_tag(prop, args[1]);
         Ok(args[1])
     }),
     Builtin::new(
@@ -45,22 +44,22 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "(priority term)",
         "The priority with which the term was assumed; 0 by default.",
         |world, args| {
-            let priority = world.tms.priority(world.term(args[0])?);
+            let priority = world.beliefs.priority(world.term(args[0])?);
             Ok(world.heap.integer(priority))
         },
     ),
     Builtin::new("(hypotheses)", "The hypotheses held, oldest first.", |world, _| {
-        Ok(term_list(world, world.tms.hypotheses()))
+        Ok(term_list(world, world.beliefs.hypotheses()))
     }),
     Builtin::new(
         "(withdrawn)",
         "The hypotheses that the last change pushed out, oldest first.",
-        |world, _| Ok(term_list(world, world.tms.withdrawn())),
+        |world, _| Ok(term_list(world, world.beliefs.withdrawn())),
     ),
     Builtin::new(
         "(propositions)",
         "All the propositions that the program made, oldest first.",
-        |world, _| Ok(term_list(world, world.tms.propositions().map(Term::from))),
+        |world, _| Ok(term_list(world, world.beliefs.propositions().map(Term::from))),
     ),
     Builtin::new(
         "(find-proposition name)",

@@ -103,9 +103,9 @@ impl Source {
         if let Self::String(input) = self {
             return input.scan(world, scan);
         }
-        let line = world.read_line()?.unwrap_or_default();
+        let line = world.io.read_line()?.unwrap_or_default();
         let Some((value, used)) = scan(world, &line)? else { return Ok(None) };
-        world.unread.insert_str(0, &line[used..]);
+        world.io.unread(&line[used..]);
         Ok(Some(value))
     }
 
@@ -138,7 +138,7 @@ fn first_form(world: &mut World, text: &str) -> Result<Option<(Value, usize)>> {
 
 fn form_from_host(world: &mut World) -> Result<Option<Value>> {
     let (mut text, mut nesting) = (String::new(), Nesting::default());
-    while let Some(line) = world.read_line()? {
+    while let Some(line) = world.io.read_line()? {
         text += &line;
         world.check_size(text.len().saturating_mul(32))?;
         if !nesting.may_end_in(&line) {
@@ -146,7 +146,7 @@ fn form_from_host(world: &mut World) -> Result<Option<Value>> {
         }
         match first_form(world, &text) {
             Ok(Some((value, used))) => {
-                world.unread.insert_str(0, &text[used..]);
+                world.io.unread(&text[used..]);
                 return Ok(Some(value));
             }
             Ok(None) => text.clear(),

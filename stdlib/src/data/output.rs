@@ -87,7 +87,7 @@ impl Sink {
     }
 
     fn column(self, world: &World) -> usize {
-        let Self::Pieces(pieces) = self else { return world.column() };
+        let Self::Pieces(pieces) = self else { return world.io.column() };
         let column = world.heap.as_vector(pieces).and_then(|pieces| pieces[0].as_fixnum());
         column.unwrap_or_default() as usize
     }
@@ -95,7 +95,7 @@ impl Sink {
     fn write(self, world: &mut World, text: &str) -> Result<()> {
         walk(world, text.len());
         let Self::Pieces(pieces) = self else {
-            return world.in_pieces(text).try_for_each(|piece| world.write(piece?));
+            return world.in_pieces(text).try_for_each(|piece| world.io.write(piece?));
         };
         let (column, piece) = (column_after(self.column(world), text), new_string(world, text)?);
         let length = world.heap.as_vector(pieces).map_or(0, <[_]>::len);
@@ -137,7 +137,7 @@ fn format(world: &mut World, args: &[Value]) -> Result<Value> {
 
 fn flush(world: &mut World, _: &[Value]) -> Result<Value> {
     // A failure here is reported by the next write.
-    let _ = world.host.flush();
+    let _ = world.io.flush();
     Ok(Value::NIL)
 }
 

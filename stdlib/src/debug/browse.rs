@@ -10,7 +10,7 @@ pub(super) const BUILTINS: &[Builtin] = &[Builtin::new(
     |world, args| {
         let subject = args.first().copied().unwrap_or(Symbol::OBJECT.into());
         let text = describe(world, world.class_of(subject).or_else(|_| world.class(subject))?);
-        world.write_line(&text).map(|()| Value::NIL)
+        world.io.write_line(&text).map(|()| Value::NIL)
     },
 )];
 

@@ -19,7 +19,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         } else {
             help(machine, &machine.world.plain(args[0]))?
         };
-        machine.world.write_line(&text).map(|()| Value::NIL)
+        machine.world.io.write_line(&text).map(|()| Value::NIL)
     }),
     Builtin::control(
         "(apropos text)",
@@ -28,7 +28,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
             let sought = machine.world.plain(args[0]).to_lowercase();
             for [_, usage, description] in machine.documentation()? {
                 if format!("{usage} {description}").to_lowercase().contains(&sought) {
-                    machine.world.write_line(&format!("{usage}\n  {description}"))?;
+                    machine.world.io.write_line(&format!("{usage}\n  {description}"))?;
                 }
             }
             Ok(Value::NIL)

@@ -13,7 +13,7 @@ pub(super) const BUILTINS: &[Builtin] = &[Builtin::new(
     "Prints an object's slots, or a proposition, with truth values, relations and daemons.",
     |world, args| {
         let text = Inspector::new(world).lines(args[0])?.join("\n");
-        world.write_line(&text).map(|()| Value::NIL)
+        world.io.write_line(&text).map(|()| Value::NIL)
     },
 )];
 
@@ -26,7 +26,7 @@ struct Inspector<'w> {
 impl<'w> Inspector<'w> {
     fn new(world: &'w World) -> Self {
         let mut constraints = FxHashMap::<_, Vec<_>>::default();
-        for (note, terms) in world.tms.constraints() {
+        for (note, terms) in world.beliefs.constraints() {
             terms.iter().for_each(|term| constraints.entry(term.prop()).or_default().push(note));
         }
         Self { world, constraints }
@@ -74,7 +74,8 @@ impl<'w> Inspector<'w> {
     }
 
     fn state(&self, prop: Prop) -> Result<String> {
-        let assumed = if self.world.tms.hypothesis_on(prop).is_some() { ", assumed" } else { "" };
+        let assumed =
+            if self.world.beliefs.hypothesis_on(prop).is_some() { ", assumed" } else { "" };
         Ok(format!(
             "{}{assumed}",
             self.world.heap.name(truth_symbol(truth(self.world, prop.into())?))
@@ -106,7 +107,7 @@ impl<'w> Inspector<'w> {
             .map(|&note| format!("{indent}in {}", describe(world, note)))
             .filter(|line| seen.insert(line.clone()));
         let daemons =
-            props.iter().flat_map(|&prop| world.tms.daemons_on(prop)).map(|(truth, note)| {
+            props.iter().flat_map(|&prop| world.beliefs.daemons_on(prop)).map(|(truth, note)| {
                 let daemon = world.heap.iter(Value::from_bits(note)).next().unwrap_or_default();
                 format!(
                     "{indent}daemon {} when {}",

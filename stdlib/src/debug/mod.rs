@@ -5,20 +5,18 @@ mod help;
 mod inspect;
 mod trace;
 
-pub(crate) use trace::{trace_beliefs, trace_daemon, traced_again};
+pub(crate) use trace::traced_again;
 
 use cool_lang::Builtin;
 use cool_objects::Value;
 
 const STEPPER: &[Builtin] = &[
     Builtin::control("(%enter-stepper)", "", |machine, _| {
-        machine.enter_rescue(|world, _| world.stepping = false);
-        machine.set_stepping(true);
+        machine.enter_stepper();
         Ok(Value::NIL)
     }),
     Builtin::control("(%leave-stepper value)", "", |machine, args| {
-        machine.set_stepping(false);
-        machine.leave();
+        machine.leave_stepper();
         Ok(args[0])
     }),
 ];

@@ -1,15 +1,10 @@
 //! The tracer. A traced function or method is replaced by a wrapper, so others pay nothing.
 
-use crate::beliefs::{derivation, justification, statement, truth, truth_symbol};
+use crate::beliefs::{TOPICS, trace_topic};
 use cool_lang::{Builtin, Error, Machine, Result, World, suggest};
 use cool_objects::{ClassId, Foreign, Symbol, Value};
-use cool_tms::{Prop, Term, Truth};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
-
-/// Finding a reason can take a solver call, so a long run of consequences is listed without.
-const MOST_REASONS: usize = 50;
-const TOPICS: [&str; 3] = ["propagation", "withdrawals", "daemons"];
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::control("(%trace subjects)", "", |machine, args| {
@@ -48,10 +43,6 @@ struct State {
     /// As the user named them.
     subjects: Vec<Value>,
     originals: FxHashMap<Target, Value>,
-    topics: [bool; TOPICS.len()],
-    /// The beliefs as they were last shown.
-    known: FxHashMap<Prop, Truth>,
-    held: Vec<Term>,
 }
 
 #[derive(Default)]
@@ -64,8 +55,7 @@ impl Foreign for Tracing {
 
     fn trace(&self, reach: &mut dyn FnMut(Value)) {
         let state = self.0.borrow();
-        let held = state.held.iter().map(|&term| cool_lang::term_value(term));
-        state.subjects.iter().chain(state.originals.values()).copied().chain(held).for_each(reach);
+        state.subjects.iter().chain(state.originals.values()).copied().for_each(reach);
     }
 }
 
@@ -82,16 +72,15 @@ fn set_traced(machine: &mut Machine, subject: Value, is_on: bool) -> Result<()> 
     let (tracing, targets) = (world.extension::<Tracing>(), targets(world, subject)?);
     if targets.is_empty() {
         let name = world.plain(subject);
-        let Some(topic) = TOPICS.iter().position(|&topic| topic == name.trim_start_matches(':'))
+        let Some(&(_, topic)) =
+            TOPICS.iter().find(|(topic, _)| *topic == name.trim_start_matches(':'))
         else {
-            let help = suggest(&name, world.operator_names().chain(TOPICS));
+            let help = suggest(&name, world.operator_names().chain(TOPICS.map(|(name, _)| name)));
             return Err(
                 Error::new(format!("there is no function or method `{name}` to trace")).help(help)
             );
         };
-        let (known, mut state) = (known_truths(world)?, tracing.0.borrow_mut());
-        (state.topics[topic], state.known, state.held) = (is_on, known, world.tms.hypotheses());
-        world.traces_beliefs = state.topics.contains(&true);
+        trace_topic(world, topic, is_on)?;
     }
     targets.into_iter().try_for_each(|target| set_wrapped(machine, target, is_on))?;
     let subjects = &mut tracing.0.borrow_mut().subjects;
@@ -163,68 +152,4 @@ pub(crate) fn traced_again(
     }
     let class = class.map_or(Symbol::NIL, |class| world.classes[class].name);
     world.delegate("%retrace", &[name.into(), class.into(), name.into()])
-}
-
-fn known_truths(world: &World) -> Result<FxHashMap<Prop, Truth>> {
-    world.tms.propositions().map(|prop| Ok((prop, truth(world, prop.into())?))).collect()
-}
-
-/// Prints what has been withdrawn, and which truth values have changed, since the last call.
-#[cold]
-pub(crate) fn trace_beliefs(world: &mut World) -> Result<()> {
-    let (tracing, mut lines) = (world.extension::<Tracing>(), Vec::new());
-    let state = &mut *tracing.0.borrow_mut();
-    let [shows_propagation, shows_withdrawals, _] = state.topics;
-    if shows_withdrawals {
-        let losers = world.tms.withdrawn();
-        let gone =
-            state.held.iter().filter(|term| world.tms.hypothesis_on(term.prop()) != Some(**term));
-        lines.extend(gone.map(|term| {
-            format!(
-                "{} {}",
-                if losers.contains(term) { "withdrawn in a conflict:" } else { "retracted:" },
-                world.term_name(*term)
-            )
-        }));
-        state.held = world.tms.hypotheses();
-    }
-    if shows_propagation {
-        let known = known_truths(world)?;
-        for prop in world
-            .tms
-            .propositions()
-            .filter(|prop| known[prop] != *state.known.get(prop).unwrap_or(&Truth::Unknown))
-        {
-            let term = Term::new(prop, known[&prop] == Truth::True);
-            let steps =
-                if lines.len() < MOST_REASONS { derivation(world, term)? } else { Vec::new() };
-            lines.push(match steps.last() {
-                Some(step) => {
-                    format!("{}: {}", statement(world, term), justification(world, &step.reason))
-                }
-                None => format!(
-                    "{} is {}",
-                    world.proposition_name(prop),
-                    world.heap.name(truth_symbol(known[&prop]))
-                ),
-            });
-        }
-        state.known = known;
-    }
-    lines.iter().try_for_each(|line| world.write_line(line))
-}
-
-#[cold]
-pub(crate) fn trace_daemon(world: &mut World, daemon: Value, watched: Value) -> Result<()> {
-    let [_, _, shows_daemons] = world.extension::<Tracing>().0.borrow().topics;
-    if !shows_daemons {
-        return Ok(());
-    }
-    let prop = world.term(watched)?.prop();
-    let value = world.heap.name(truth_symbol(truth(world, prop.into())?));
-    world.write_line(&format!(
-        "daemon {}: {} is {value}",
-        world.brief(daemon),
-        world.proposition_name(prop)
-    ))
 }

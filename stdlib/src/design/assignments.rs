@@ -52,7 +52,7 @@ fn assignment(world: &World, value: Value) -> Result<std::rc::Rc<Assignment>> {
 /// The assignment after this one, or `nil`.
 fn next(world: &mut World, args: &[Value]) -> Result<Value> {
     let last = assignment(world, args[0])?;
-    let turn = world.tms.last_alternative(&last.values, &last.untried);
+    let turn = world.beliefs.last_alternative(&last.values, &last.untried);
     let Some(turn) = turn.map_err(|error| refusal(world, error))? else { return Ok(Value::NIL) };
     let values = [&last.values[..turn], &[!last.values[turn]]].concat();
     let untried = last.untried.iter().copied().filter(|&position| position < turn).collect();
@@ -62,7 +62,8 @@ fn next(world: &mut World, args: &[Value]) -> Result<Value> {
 /// Gives the rest of the terms their first values. It is `nil` if there are none.
 fn extend(world: &mut World, mut assignment: Assignment) -> Result<Value> {
     let Assignment { terms, values, untried } = &mut assignment;
-    let Some(design) = world.tms.solution(values).map_err(|error| refusal(world, error))? else {
+    let Some(design) = world.beliefs.solution(values).map_err(|error| refusal(world, error))?
+    else {
         return Ok(Value::NIL);
     };
     // A retired proposition is in no design, and is false unless it has been given a value.

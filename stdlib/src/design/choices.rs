@@ -1,7 +1,7 @@
 //! Choice slots, and formulas over their values.
 
 use super::formulas::{Shape, exactly, implication, make, requirement};
-use crate::beliefs::{Because, Origin, refusal, selector_may_only_read};
+use crate::beliefs::{Because, Origin, refusal};
 use cool_lang::{Builtin, ChoiceSlot, Error, Result, Span, World, suggest, term_value};
 use cool_objects::{Slot, Value};
 use cool_tms::{Prop, Term};
@@ -27,7 +27,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
             let mut open = Vec::new();
             for &(value, prop) in &choice(world, args[0])?.options {
                 if !world
-                    .tms
+                    .beliefs
                     .is_believed(!Term::from(prop))
                     .map_err(|error| refusal(world, error))?
                 {
@@ -72,9 +72,6 @@ pub(crate) fn make_choice(
 /// No hypothesis is on a new option, so this needs no selector and wakes no daemon.
 fn require_one(world: &mut World, value: Value) -> Result<()> {
     let choice = as_choice(world, value)?;
-    if world.selecting {
-        return Err(selector_may_only_read());
-    }
     let slot = world.slot(world.class_of(choice.owner)?, choice.slot.into());
     let span = slot.ok().and_then(|slot| Span::from_value(slot.spec.site));
     let terms: Vec<_> = choice.options.iter().map(|&(_, prop)| term_value(prop)).collect();
@@ -84,7 +81,7 @@ fn require_one(world: &mut World, value: Value) -> Result<()> {
         formula,
         Origin { span, because: Because::OneValue(value), ..Origin::default() },
     );
-    world.tms.apply(addition).map(drop).map_err(|error| refusal(world, error))
+    world.beliefs.constrain_new_options(addition).map_err(|error| refusal(world, error))
 }
 
 fn as_choice(world: &World, value: Value) -> Result<Rc<ChoiceSlot>> {
@@ -148,8 +145,8 @@ pub(crate) fn name_options(world: &mut World, choice: &ChoiceSlot, steps: &[Valu
     choice.path.set(world.heap.list(steps));
     for &(value, prop) in &choice.options {
         let last = world.heap.list(&[value]);
-        world.heap.propositions[prop.index()].path = world.heap.list_onto(steps, last);
-        world.note_renaming(prop);
+        let path = world.heap.list_onto(steps, last);
+        world.set_path(prop, path);
     }
 }
 

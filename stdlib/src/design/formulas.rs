@@ -179,7 +179,7 @@ fn sum(world: &mut World, sign: i64, args: &[Value]) -> Result<Value> {
 pub(super) fn requirement(world: &mut World, root: Value, origin: Origin) -> Change {
     let (mut formulas, built) = translate(world, &[root]);
     formulas.require(built[0], origin.note(world));
-    Change::Add(world.tms.compile(&formulas))
+    Change::Add(world.beliefs.compile(&formulas))
 }
 
 /// Terms and formulas in the form that the TMS takes.

@@ -22,7 +22,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         |world, args| {
             let terms =
                 if args[0].is_cons() { terms(world, args[0])? } else { vec![world.term(args[0])?] };
-            world.tms.possible(&terms).map(Value::from).map_err(|error| refusal(world, error))
+            world.beliefs.possible(&terms).map(Value::from).map_err(|error| refusal(world, error))
         },
     ),
     Builtin::new(
@@ -30,7 +30,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "Whether every design that has the hypotheses has the term.",
         |world, args| {
             world
-                .tms
+                .beliefs
                 .entailed(world.term(args[0])?)
                 .map(Value::from)
                 .map_err(|error| refusal(world, error))
@@ -45,7 +45,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
                 .filter(|limit| !limit.is_nil())
                 .map_or(Ok(usize::MAX), |&limit| world.count(limit))?;
             let repairs = world
-                .tms
+                .beliefs
                 .repairs(world.term(args[0])?, limit)
                 .map_err(|error| refusal(world, error))?;
             let repairs: Vec<_> =
@@ -68,11 +68,11 @@ fn reasoning(world: &mut World, args: &[Value]) -> Result<Value> {
     let named =
         |name: &str| args[0].as_symbol().is_some_and(|given| world.heap.name(given) == name);
     let mode = MODES.iter().find(|&&(name, mode)| {
-        if args.is_empty() { mode == world.tms.reasoning() } else { named(name) }
+        if args.is_empty() { mode == world.beliefs.reasoning() } else { named(name) }
     });
     let &(name, mode) = mode.ok_or_else(|| world.expected("'propagation or 'complete", args[0]))?;
     if !args.is_empty() {
-        world.tms.set_reasoning(mode).map_err(|error| refusal(world, error))?;
+        world.beliefs.set_reasoning(mode).map_err(|error| refusal(world, error))?;
     }
     let name = world.heap.intern(name).into();
     then_react_to_change(world, name)
@@ -85,8 +85,10 @@ fn minimize(world: &mut World, args: &[Value]) -> Result<Value> {
         operands.into_iter().map(|operand| single(world, operand)).collect::<Result<_>>()?;
     let (formulas, operands) = translate(world, &operands);
     let costs: Vec<_> = weights.into_iter().zip(operands).collect();
-    let Some((least, design)) =
-        world.tms.minimize_formulas(&formulas, &costs).map_err(|error| refusal(world, error))?
+    let Some((least, design)) = world
+        .beliefs
+        .minimize_formulas(&formulas, &costs)
+        .map_err(|error| refusal(world, error))?
     else {
         return Ok(Value::NIL);
     };

@@ -104,7 +104,7 @@ fn attribute(world: &World, prop: Prop, name: &str) -> Option<Value> {
 
 fn attribute_weights(world: &mut World, args: &[Value]) -> Result<Value> {
     let (name, mut entries) = (world.plain(args[0]), Vec::new());
-    for prop in world.tms.propositions() {
+    for prop in world.beliefs.propositions() {
         if let Some(weight) = attribute(world, prop, &name) {
             let what = || format!("a number for `{name}` of {}", world.proposition_name(prop));
             number(world, weight).map_err(|_| world.expected(&what(), weight))?;
@@ -112,8 +112,11 @@ fn attribute_weights(world: &mut World, args: &[Value]) -> Result<Value> {
         }
     }
     if entries.is_empty() {
-        let known =
-            world.tms.propositions().flat_map(|prop| attributes(world, prop)).map(|(name, _)| name);
+        let known = world
+            .beliefs
+            .propositions()
+            .flat_map(|prop| attributes(world, prop))
+            .map(|(name, _)| name);
         return Err(Error::new(format!("no feature has the attribute `{name}`"))
             .help(suggest(&name, known)));
     }

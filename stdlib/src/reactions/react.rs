@@ -93,7 +93,7 @@ fn react(machine: &mut Machine, args: &[Value]) -> Result<Value> {
         stop
     });
     machine.world.heap.rebind(Symbol::LASTING, outer_lasting);
-    machine.world.host.progress(None);
+    machine.world.io.progress(None);
     Ok(machine.world.heap.intern(["done", "stable", "idle", "limit"][stop? as usize]).into())
 }
 
@@ -108,7 +108,7 @@ impl Run<'_> {
         self.add_to_plot()?;
         if let (Some(plot), Some(file)) = (&self.plot, &self.settings.plot) {
             let written =
-                self.machine.world.host.write_file(std::path::Path::new(&**file), &plot.svg());
+                self.machine.world.io.write_file(std::path::Path::new(&**file), &plot.svg());
             written.map_err(|error| Error::new(format!("cannot write {file}: {error}")))?;
         }
         catch_up(self.machine).map(|()| stop)
@@ -197,7 +197,7 @@ impl Run<'_> {
             let Counts { tests, reactions, .. } = self.counts;
             self.machine
                 .world
-                .host
+                .io
                 .progress(Some(&format!("reacting: {reactions} reactions in {tests} tests")));
         }
         if self.plot.as_ref().is_some_and(|plot| plot.is_due(self.counts.tests)) {

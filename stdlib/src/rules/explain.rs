@@ -17,7 +17,7 @@ pub(super) const BUILTINS: &[Builtin] = &[Builtin::control(
     |machine, args| {
         machine.world.check_not_matching()?;
         let text = why_not(machine, &*rule_named(&machine.world, args[0])?)?;
-        machine.world.write(&visible_lines(&text)).map(|()| Value::NIL)
+        machine.world.io.write(&visible_lines(&text)).map(|()| Value::NIL)
     },
 )];
 

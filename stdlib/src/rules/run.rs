@@ -79,7 +79,7 @@ fn fire(machine: &mut Machine, args: &[Value]) -> Result<Value> {
         return front_end.fire(machine, &firing).map(|()| Value::T);
     };
     if world.rules.watch_level > 0 {
-        world.write_line(&format!(
+        world.io.write_line(&format!(
             "{}. {}: {}",
             world.plain(args[0]),
             world.heap.name(firing.rule.name),

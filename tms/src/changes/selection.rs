@@ -84,6 +84,13 @@ impl Tms {
         self.advance(change, before)
     }
 
+    /// Whether a change has stopped at a conflict, and waits for [`withdraw`](Self::withdraw) or
+    /// [`abort`](Self::abort).
+    #[inline]
+    pub fn is_change_pending(&self) -> bool {
+        self.pending.is_some()
+    }
+
     /// Gives up the pending change, if any. Everything is as before it began.
     #[inline]
     pub fn abort(&mut self) {

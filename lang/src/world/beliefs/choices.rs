@@ -1,7 +1,6 @@
 //! Choice slots: one proposition for each option, of which exactly one is true.
 
-use super::term_value;
-use crate::{Error, ErrorKind, Result, Span, World};
+use crate::{Error, ErrorKind, Result, Span, World, term_value};
 use cool_objects::{Equality, Foreign, PropositionInfo, Slot, SlotKind, Symbol, Value};
 use cool_tms::{Note, Prop};
 use rustc_hash::FxHashMap;
@@ -49,7 +48,7 @@ impl ChoiceSlot {
 
     /// Whether the state in which it was made has been left, so that no clause ties its options.
     pub fn is_retired(&self, world: &World) -> bool {
-        self.options.first().is_some_and(|&(_, prop)| world.tms.is_retired(prop))
+        self.options.first().is_some_and(|&(_, prop)| world.beliefs.is_retired(prop))
     }
 }
 
@@ -108,7 +107,7 @@ impl World {
             return Ok(choice.last_value);
         }
         for &(value, prop) in &choice.options {
-            if self.tms.is_believed(prop.into()).map_err(|_| self.answer_unknown())? {
+            if self.beliefs.is_believed(prop.into()).map_err(|_| self.answer_unknown())? {
                 return Ok(value);
             }
         }
@@ -133,7 +132,7 @@ impl World {
     }
 
     /// Gives a copied object propositions of its own. They retire with the search that made it.
-    pub(super) fn detach_beliefs(&mut self, object: Value) {
+    pub(in crate::world) fn detach_beliefs(&mut self, object: Value) {
         let Ok(class) = self.class_of(object) else { return };
         for slot in self.classes[class].slots.clone() {
             if let Some(index) = slot.proposition {

@@ -19,7 +19,7 @@ pub(super) struct Holders {
 impl World {
     /// The shortest path from a global to an object or a proposition, such as `plant/pumps/0`.
     pub fn route_to(&self, value: Value) -> Option<String> {
-        let mut holders = self.holders.borrow_mut();
+        let mut holders = self.beliefs.holders.borrow_mut();
         let now = self.meter.steps();
         let is_fresh = |(then, size): (u64, usize)| {
             now.abs_diff(then) <= size.saturating_sub(ALWAYS_FRESH) as u64 / 16

@@ -1,11 +1,10 @@
-//! What propositions are called.
+//! Making propositions, and what they are called.
 //!
 //! A name for messages has its control and direction characters spelled out. Data, such as JSON and
 //! saved choices, holds the exact name.
 
-use super::term_value;
-use crate::{ChoiceSlot, Result, World, visible};
-use cool_objects::Value;
+use crate::{ChoiceSlot, Result, World, term_value, visible};
+use cool_objects::{PropositionInfo, Value};
 use cool_tms::{Prop, Term};
 use rustc_hash::FxHashMap;
 
@@ -18,6 +17,17 @@ pub(super) struct NameIndex {
 }
 
 impl World {
+    /// Makes a proposition.
+    pub fn proposition(&mut self, info: PropositionInfo) -> Prop {
+        let prop = self.beliefs.tms.proposition();
+        let infos = &mut self.heap.propositions;
+        infos.resize(infos.len().max(prop.index() + 1), PropositionInfo::default());
+        infos[prop.index()] = info;
+        self.heap.charge(128);
+        self.note_renaming(prop);
+        prop
+    }
+
     /// The proposition's tag, or else the path that first named it.
     pub fn given_name(&self, prop: Prop) -> Option<String> {
         let info = self.heap.propositions.get(prop.index())?;
@@ -84,13 +94,25 @@ impl World {
         if term.is_positive() { name } else { format!("not {name}") }
     }
 
+    /// Gives a proposition a tag, or with `nil`, takes its tag away.
+    pub fn set_tag(&mut self, prop: Prop, tag: Value) {
+        self.heap.propositions[prop.index()].tag = tag;
+        self.note_renaming(prop);
+    }
+
+    /// Names a proposition after a path, which is a list of steps.
+    pub fn set_path(&mut self, prop: Prop, path: Value) {
+        self.heap.propositions[prop.index()].path = path;
+        self.note_renaming(prop);
+    }
+
     /// Tells the index that a proposition's tag or path has changed.
-    pub fn note_renaming(&mut self, prop: Prop) {
-        if let Some(stale) = &mut self.names.stale {
+    fn note_renaming(&mut self, prop: Prop) {
+        if let Some(stale) = &mut self.beliefs.names.stale {
             stale.push(prop);
             // Past this point, starting afresh is cheaper.
             if stale.len() > 2 * self.heap.propositions.len() {
-                self.names = NameIndex::default();
+                self.beliefs.names = NameIndex::default();
             }
         }
     }
@@ -99,15 +121,19 @@ impl World {
     pub fn find_proposition(&mut self, name: &str) -> Result<Option<Prop>> {
         self.update_name_index()?;
         let is_current = |&prop: &Prop| {
-            !self.tms.is_retired(prop) && self.given_name(prop).as_deref() == Some(name)
+            !self.beliefs.is_retired(prop) && self.given_name(prop).as_deref() == Some(name)
         };
-        let indexed =
-            self.names.by_name.get(name).and_then(|props| props.iter().copied().find(is_current));
+        let indexed = self
+            .beliefs
+            .names
+            .by_name
+            .get(name)
+            .and_then(|props| props.iter().copied().find(is_current));
         if indexed.is_some() {
             return Ok(indexed);
         }
         let mut spelled_alike = None;
-        for prop in self.tms.propositions() {
+        for prop in self.beliefs.propositions() {
             self.check_interrupt()?;
             let exact = self.exact_name(prop);
             if exact == name {
@@ -121,15 +147,15 @@ impl World {
     }
 
     fn update_name_index(&mut self) -> Result<()> {
-        let stale = self.names.stale.replace(Vec::new());
-        let stale = stale.unwrap_or_else(|| self.tms.propositions().collect());
+        let stale = self.beliefs.names.stale.replace(Vec::new());
+        let stale = stale.unwrap_or_else(|| self.beliefs.propositions().collect());
         for (done, &prop) in stale.iter().enumerate() {
             if let Err(stop) = self.check_interrupt() {
-                self.names.stale = Some(stale[done..].to_vec());
+                self.beliefs.names.stale = Some(stale[done..].to_vec());
                 return Err(stop);
             }
             if let Some(name) = self.given_name(prop) {
-                self.names.by_name.entry(name).or_default().push(prop);
+                self.beliefs.names.by_name.entry(name).or_default().push(prop);
             }
         }
         Ok(())

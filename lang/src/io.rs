@@ -1,0 +1,130 @@
+//! Input and output. [`Io`] owns the host, so nothing is printed or read without its knowledge.
+
+use crate::{Error, ErrorKind, Host, Machine, Result, io_error, visible_lines};
+use cool_budget::Budget;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+/// The host, and how far the input and the output have come.
+pub struct Io {
+    host: Box<dyn Host>,
+    budget: Budget,
+    /// How many characters have been printed on the present line.
+    column: usize,
+    /// Input that was taken from the host and has not been used yet.
+    unread: String,
+    loading: Vec<PathBuf>,
+}
+
+impl Io {
+    pub(crate) fn new(host: Box<dyn Host>, budget: Budget) -> Self {
+        Self { host, budget, column: 0, unread: String::new(), loading: Vec::new() }
+    }
+
+    /// Prints the program's output.
+    pub fn write(&mut self, text: &str) -> Result<()> {
+        self.column = match text.rsplit_once('\n') {
+            Some((_, last_line)) => last_line.chars().count(),
+            None => self.column + text.chars().count(),
+        };
+        self.host.write(text).map_err(output_error)
+    }
+
+    /// Prints COOL's own words on a line of their own, with control characters spelled out.
+    pub fn write_line(&mut self, line: &str) -> Result<()> {
+        let line = visible_lines(line);
+        self.write(&format!("{}{line}\n", if self.column > 0 { "\n" } else { "" }))
+    }
+
+    /// Delivers any output that is held back.
+    pub fn flush(&mut self) -> Result<()> {
+        self.host.flush().map_err(output_error)
+    }
+
+    /// How many characters have been printed on the present line.
+    pub fn column(&self) -> usize {
+        self.column
+    }
+
+    /// The next line of input, with its line end.
+    pub fn read_line(&mut self) -> Result<Option<String>> {
+        if !self.unread.is_empty() {
+            let end = self.unread.find('\n').map_or(self.unread.len(), |at| at + 1);
+            return Ok(Some(self.unread.drain(..end).collect()));
+        }
+        let line = self.host.read_line();
+        self.budget.check()?;
+        if self.host.echoes_input() {
+            self.column = 0;
+        }
+        line.map_err(|error| match error.kind() {
+            io::ErrorKind::Interrupted => Error::of_kind(ErrorKind::Interrupted, "interrupted"),
+            _ => Error::new(format!("cannot read the input: {error}")),
+        })
+    }
+
+    /// Puts back input that was read but not used. It is the next to be read.
+    pub fn unread(&mut self, text: &str) {
+        self.unread.insert_str(0, text);
+    }
+
+    /// Tells the user something that is not the program's output.
+    pub fn note(&mut self, text: &str) {
+        self.host.note(text);
+    }
+
+    /// Says what long work is under way, or with `None`, that it is over.
+    pub fn progress(&mut self, activity: Option<&str>) {
+        self.host.progress(activity);
+    }
+
+    /// A file's text, decoded, with `\n` for every line end.
+    pub fn read_file(&mut self, path: &Path) -> io::Result<String> {
+        self.host.read_file(path)
+    }
+
+    /// Replaces a file's contents, if the host allows it.
+    pub fn write_file(&mut self, path: &Path, text: &str) -> io::Result<()> {
+        self.host.write_file(path, text)
+    }
+
+    /// The files being loaded, outermost first.
+    pub fn loading(&self) -> &[PathBuf] {
+        &self.loading
+    }
+
+    /// The time since some fixed moment, by the host's clock.
+    pub fn monotonic_time(&self) -> Duration {
+        self.host.monotonic_time()
+    }
+
+    /// The date and time, by the host's clock.
+    pub fn calendar_time(&self) -> SystemTime {
+        self.host.calendar_time()
+    }
+
+    /// Sends all input and output through another host from now on. The budget stays the same.
+    pub fn replace_host(&mut self, host: Box<dyn Host>) {
+        self.host = host;
+    }
+}
+
+impl Machine {
+    /// Lists a file among those [being loaded](Io::loading) for as long as `work` runs.
+    pub fn while_loading<R>(&mut self, file: PathBuf, work: impl FnOnce(&mut Self) -> R) -> R {
+        self.world.io.loading.push(file);
+        let result = work(self);
+        self.world.io.loading.pop();
+        result
+    }
+}
+
+fn output_error(error: io::Error) -> Error {
+    match error.kind() {
+        io::ErrorKind::BrokenPipe => {
+            Error::of_kind(ErrorKind::OutputClosed, "the output was closed")
+        }
+        _ => io_error("cannot write the output", &error),
+    }
+}

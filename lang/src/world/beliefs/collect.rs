@@ -1,0 +1,117 @@
+//! The beliefs' part in collecting garbage.
+//!
+//! A proposition is *dropped* if no value reaches it and the beliefs do not mention it, apart from
+//! the constraint of its own choice slot. `(propositions)` still lists it, so freeing it can be
+//! seen. Dropped propositions are therefore kept until they take much memory, and a small program
+//! gives the same results whenever the collector runs.
+
+use super::{Beliefs, ChoiceSlot, naming};
+use crate::{World, term_value};
+use cool_objects::{Heap, Marking, PropositionInfo, Tracer, Value};
+use cool_tms::{Note, Prop};
+use rustc_hash::FxHashSet;
+
+/// Dropped propositions are freed when there are more than this, or they keep more bytes alive.
+const MOST_DROPPED: Amount = Amount { count: 10_000, bytes: 4 << 20 };
+
+#[derive(Clone, Copy, Default)]
+struct Amount {
+    count: usize,
+    bytes: usize,
+}
+
+/// What earlier collections found out about dropped propositions.
+#[derive(Default)]
+pub(super) struct Dropped {
+    /// Those that a name kept when the others were last freed. They do not count again.
+    named: Amount,
+    /// What all of them kept alive at the last collection.
+    bytes: usize,
+}
+
+/// Whether this is the note of the constraint that a choice slot takes one value.
+fn is_choice(heap: &Heap, note: Note) -> bool {
+    heap.as_foreign::<ChoiceSlot>(Value::from_bits(note)).is_some()
+}
+
+impl Beliefs {
+    /// Stops dropped propositions from being freed. In a model, every proposition is a feature.
+    pub fn keep_all_propositions(&mut self) {
+        self.keeps_all_propositions = true;
+    }
+
+    pub(in crate::world) fn trace(&mut self, heap: &Heap, roots: &mut Tracer) {
+        for daemon in self.named_daemons.values() {
+            roots.reach(daemon.ports);
+            roots.reach(daemon.function);
+        }
+        // A choice's constraint keeps nothing alive. Each of its options reaches the choice.
+        self.tms.for_each_mentioned(
+            |note| !is_choice(heap, note),
+            |prop| roots.reach(term_value(prop)),
+        );
+        self.tms.for_each_note(|note| {
+            if !is_choice(heap, note) {
+                roots.reach(Value::from_bits(note));
+            }
+        });
+    }
+}
+
+impl World {
+    /// Frees the retired propositions that no value reaches.
+    pub(in crate::world) fn reclaim_propositions(&mut self, reached: &[bool]) {
+        for prop in self.beliefs.tms.reclaim(|prop| reached.get(prop.index()) == Some(&true)) {
+            if let Some(info) = self.heap.propositions.get_mut(prop.index()) {
+                *info = PropositionInfo::default();
+            }
+        }
+    }
+
+    /// Marks the dropped propositions as live, unless it is time to free them.
+    pub(in crate::world) fn keep_or_forget_dropped(&mut self, marking: &mut Marking) {
+        let mut dropped = Vec::new();
+        self.beliefs.tms.for_each_needed(|prop| {
+            if !marking.has_proposition(prop.index()) {
+                dropped.push(prop);
+            }
+        });
+        let Dropped { named, bytes } = self.beliefs.dropped;
+        let are_many = dropped.len() > named.count + MOST_DROPPED.count
+            || bytes > named.bytes + MOST_DROPPED.bytes;
+        if !are_many || self.beliefs.keeps_all_propositions {
+            let all = self.keep(&dropped, marking);
+            let named =
+                Amount { count: named.count.min(all.count), bytes: named.bytes.min(all.bytes) };
+            self.beliefs.dropped = Dropped { named, bytes: all.bytes };
+            return;
+        }
+        let count = dropped.len();
+        let bytes = self.keep(&self.found_by_name(marking), marking).bytes;
+        dropped.retain(|prop| !marking.has_proposition(prop.index()));
+        self.beliefs.dropped =
+            Dropped { named: Amount { count: count - dropped.len(), bytes }, bytes };
+        self.beliefs.tms.forget(&dropped);
+        self.beliefs.names = naming::NameIndex::default();
+    }
+
+    fn keep(&mut self, props: &[Prop], marking: &mut Marking) -> Amount {
+        let before = marking.bytes();
+        self.heap.mark_also(marking, props.iter().map(|&prop| term_value(prop)));
+        Amount { count: props.len(), bytes: marking.bytes() - before }
+    }
+
+    /// The unreached propositions that a program can still ask for: the oldest of each name, and
+    /// those with attributes.
+    fn found_by_name(&self, marking: &Marking) -> Vec<Prop> {
+        let (mut names, mut found) = (FxHashSet::default(), Vec::new());
+        for prop in self.beliefs.tms.propositions() {
+            let is_oldest = self.given_name(prop).is_some_and(|name| names.insert(name));
+            let has_attributes = !self.heap.propositions[prop.index()].attributes.is_nil();
+            if (is_oldest || has_attributes) && !marking.has_proposition(prop.index()) {
+                found.push(prop);
+            }
+        }
+        found
+    }
+}

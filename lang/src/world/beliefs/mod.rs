@@ -1,0 +1,285 @@
+//! The beliefs: the truth maintenance system (TMS), and what the language keeps beside it.
+//!
+//! [`Beliefs`] lends the TMS out for reading only. Every change goes through one of its methods,
+//! so it keeps these rules itself:
+//!
+//! - The rule engine is told of every change that has ended.
+//! - A selector is running exactly while the TMS has a change pending. The beliefs cannot be
+//!   changed then, and a version taken then leaves them out.
+//! - The index of names hears of every proposition that is made or renamed.
+
+mod choices;
+mod collect;
+mod holders;
+mod naming;
+
+pub use choices::ChoiceSlot;
+
+use cool_budget::Budget;
+use cool_objects::{Symbol, Value};
+use cool_tms::{
+    Change, ConstraintId, DaemonId, Error, Formula, Formulas, Note, Outcome, Prop, Reasoning, Step,
+    Term, Tms, Truth, Version,
+};
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+use std::ops::Deref;
+
+/// A daemon defined by name.
+#[derive(Clone, Copy)]
+pub struct Daemon {
+    /// The names of the relation's ports that it takes.
+    pub ports: Value,
+    /// A function of the watched object, then of those ports.
+    pub function: Value,
+}
+
+/// What the tracer prints about the beliefs.
+#[derive(Clone, Copy, Default)]
+pub struct TracedTopics {
+    /// Each truth value that changes.
+    pub propagation: bool,
+    /// Each hypothesis that goes.
+    pub withdrawals: bool,
+    /// Each daemon that runs.
+    pub daemons: bool,
+}
+
+/// A state of the beliefs to come back to.
+#[derive(Clone)]
+pub struct BeliefsVersion {
+    /// Absent inside a selector, where restoring the TMS would abort the pending change.
+    tms: Option<Version>,
+    has_changed: bool,
+}
+
+impl BeliefsVersion {
+    pub(super) fn is_inside_selector(&self) -> bool {
+        self.tms.is_none()
+    }
+}
+
+/// The owner of the TMS, to which it dereferences. Every note in the TMS is a [`Value`].
+#[derive(Default)]
+pub struct Beliefs {
+    tms: Tms,
+    /// What is being traced.
+    pub traced: TracedTopics,
+    /// Whether a change has ended since the rule engine last looked.
+    has_changed: bool,
+    named_daemons: FxHashMap<Symbol, Daemon>,
+    names: naming::NameIndex,
+    holders: RefCell<holders::Holders>,
+    dropped: collect::Dropped,
+    keeps_all_propositions: bool,
+}
+
+impl Deref for Beliefs {
+    type Target = Tms;
+
+    #[inline(always)]
+    fn deref(&self) -> &Tms {
+        &self.tms
+    }
+}
+
+/// Changes. Each is the TMS's method of the same name, unless it says otherwise.
+impl Beliefs {
+    pub(super) fn new(budget: Budget) -> Self {
+        let mut beliefs = Self::default();
+        beliefs.tms.set_budget(budget);
+        beliefs
+    }
+
+    /// Whether a selector is running, with a change half made.
+    #[inline]
+    pub fn is_selecting(&self) -> bool {
+        self.tms.is_change_pending()
+    }
+
+    #[inline]
+    fn check_not_selecting(&self) -> Result<(), Error> {
+        if self.is_selecting() { Err(Error::ChangePending) } else { Ok(()) }
+    }
+
+    /// Passes on the result of a change, and records the change unless it failed.
+    #[inline(always)]
+    fn record<T>(&mut self, result: Result<T, Error>) -> Result<T, Error> {
+        if result.is_ok() {
+            self.has_changed = true;
+        }
+        result
+    }
+
+    /// Passes on how far a change has come, and records the change if it has ended.
+    #[inline(always)]
+    fn record_if_done(&mut self, step: Result<Step, Error>) -> Result<Step, Error> {
+        if matches!(step, Ok(Step::Done(_))) {
+            self.has_changed = true;
+        }
+        step
+    }
+
+    /// Makes a change in which newer hypotheses beat older.
+    #[inline]
+    pub fn apply(&mut self, change: Change) -> Result<Outcome, Error> {
+        let result = self.tms.apply(change);
+        self.record(result)
+    }
+
+    /// Adds the constraint that a choice slot takes one value. Its options are new, so no rule has
+    /// read them, and the rule engine need not check its matches again.
+    pub fn constrain_new_options(&mut self, constraint: Change) -> Result<(), Error> {
+        self.tms.apply(constraint).map(drop)
+    }
+
+    /// Starts a change. If it stops at a conflict, a selector is running from then on.
+    #[inline]
+    pub fn begin(&mut self, change: Change) -> Result<Step, Error> {
+        let step = self.tms.begin(change);
+        self.record_if_done(step)
+    }
+
+    /// Withdraws the selector's choice, and goes on to the next conflict.
+    pub fn withdraw(&mut self, term: Term) -> Result<Step, Error> {
+        let step = self.tms.withdraw(term);
+        self.record_if_done(step)
+    }
+
+    /// Gives up the change that a selector was asked about, if there is one.
+    pub fn abort(&mut self) {
+        self.tms.abort();
+    }
+
+    /// Assumes a term if it conflicts with nothing, and says whether it did.
+    #[inline]
+    pub fn try_assume(&mut self, term: Term, priority: i64) -> Result<bool, Error> {
+        let result = self.tms.try_assume(term, priority);
+        self.record(result)
+    }
+
+    /// Withdraws the hypothesis on a proposition, and says whether there was one.
+    #[inline]
+    pub fn retract(&mut self, prop: Prop) -> Result<bool, Error> {
+        let result = self.tms.retract(prop);
+        self.record(result)
+    }
+
+    /// Withdraws every hypothesis.
+    pub fn retract_all(&mut self) -> Result<(), Error> {
+        let result = self.tms.retract_all();
+        self.record(result)
+    }
+
+    /// Detaches daemons, and then takes back constraints.
+    pub fn remove(
+        &mut self,
+        constraints: &[ConstraintId],
+        daemons: &[DaemonId],
+    ) -> Result<(), Error> {
+        self.check_not_selecting()?;
+        daemons.iter().for_each(|&daemon| self.tms.detach(daemon));
+        let result = self.tms.remove(constraints);
+        self.record(result)
+    }
+
+    /// The constraints and daemons that are present, or that a held version could bring back.
+    pub fn removable(&mut self) -> (Vec<ConstraintId>, Vec<DaemonId>) {
+        self.tms.removable()
+    }
+
+    /// The cheapest solution, with weights on formulas. It changes nothing that can be seen.
+    pub fn minimize_formulas(
+        &mut self,
+        formulas: &Formulas,
+        weighted: &[(i64, Formula)],
+    ) -> Result<Option<(i128, Vec<Term>)>, Error> {
+        self.tms.minimize_formulas(formulas, weighted)
+    }
+
+    /// Changes the mode of reasoning.
+    pub fn set_reasoning(&mut self, reasoning: Reasoning) -> Result<(), Error> {
+        let result = self.tms.set_reasoning(reasoning);
+        self.record(result)
+    }
+}
+
+/// Daemons.
+impl Beliefs {
+    /// Gives a daemon a name, as `def-daemon` does.
+    pub fn define_daemon(&mut self, name: Symbol, daemon: Daemon) {
+        self.named_daemons.insert(name, daemon);
+    }
+
+    /// The daemons that have been given names.
+    pub fn named_daemons(&self) -> &FxHashMap<Symbol, Daemon> {
+        &self.named_daemons
+    }
+
+    /// Attaches a daemon that is queued whenever the proposition takes this truth value.
+    pub fn attach(&mut self, prop: Prop, truth: Truth, note: Note) -> Result<DaemonId, Error> {
+        self.check_not_selecting()?;
+        Ok(self.tms.attach(prop, truth, note))
+    }
+
+    /// Takes the note of the next daemon to run from the queue.
+    #[inline]
+    pub fn next_daemon(&mut self) -> Option<Note> {
+        self.tms.next_daemon()
+    }
+
+    /// Drops every queued daemon.
+    pub fn clear_queue(&mut self) {
+        self.tms.clear_queue();
+    }
+}
+
+/// Versions, and keeping the rule engine up to date.
+impl Beliefs {
+    /// Names the present state.
+    #[inline]
+    pub fn mark(&mut self) -> BeliefsVersion {
+        let tms = (!self.is_selecting()).then(|| self.tms.mark());
+        BeliefsVersion { tms, has_changed: self.has_changed }
+    }
+
+    /// Goes to a version. The rule engine must go to its version of the same moment.
+    #[inline]
+    pub(super) fn restore(&mut self, version: &BeliefsVersion) {
+        self.has_changed = version.has_changed;
+        if let Some(version) = &version.tms {
+            self.tms.restore(version);
+        }
+    }
+
+    /// Goes to a version while the facts stay as they are. To the rule engine, that is a change.
+    pub fn revert_to(&mut self, version: &BeliefsVersion) {
+        if let Some(version) = &version.tms {
+            self.tms.restore(version);
+            self.has_changed = true;
+        }
+    }
+
+    /// Whether anything has been changed since a version, even if only back to what it was.
+    pub(super) fn has_changed_since(&mut self, version: &BeliefsVersion) -> bool {
+        version.tms.as_ref().is_some_and(|then| *then != self.tms.mark())
+    }
+
+    /// Whether there is a change that the rule engine has not seen.
+    #[inline]
+    pub(crate) fn has_unseen_changes(&self) -> bool {
+        self.has_changed
+    }
+
+    /// Records that the rule engine has seen every change, and starts to list the next ones.
+    pub(crate) fn mark_changes_seen(&mut self) {
+        self.has_changed = false;
+        self.tms.track_changes();
+    }
+
+    /// Records that no rule reads a belief, so that the changes so far need not be seen.
+    #[inline]
+    pub(crate) fn ignore_changes(&mut self) {
+        self.has_changed = false;
+    }
+}
