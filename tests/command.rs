@@ -144,3 +144,12 @@ fn long_searches_and_dropped_snapshots_fit_in_little_memory() {
         "(() (root/on))"
     );
 }
+
+#[test]
+fn a_limit_names_its_flag_after_any_other_help() {
+    let help = |form, flag| Folder::with(&[]).cool(&["run", "-e", form, flag, "100"]).failure();
+    let errors = help("(defun f () (+ 1 (f))) (f)", "--max-depth");
+    assert!(errors.contains("missing its end? --max-depth raises the limit\n"), "{errors}");
+    let errors = help("(loop)", "--max-steps");
+    assert!(errors.contains("help: --max-steps sets the limit\n"), "{errors}");
+}

@@ -1,11 +1,16 @@
 //! The DIMACS reader on files as they are found, and on broken ones.
 
-use cool_formats::dimacs::{self, Dimacs, write};
+use cool_budget::{Allowance, Budget, Stop};
+use cool_formats::dimacs::{self, Dimacs};
 use cool_formats::{Failure, ReadError};
 use proptest::collection::{hash_set, vec};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
+
+fn write(names: &[String], variables: usize, clauses: &[Vec<i32>]) -> String {
+    dimacs::write(names, variables, clauses, &Budget::default()).unwrap()
+}
 
 fn parse(text: &str) -> Result<Dimacs, ReadError> {
     dimacs::parse(text, &Default::default()).map_err(|failure| match failure {
@@ -44,6 +49,20 @@ fn tells_names_from_remarks_and_keeps_them_distinct() {
     ] {
         assert_eq!(parse(text).unwrap().names, names);
     }
+}
+
+#[test]
+fn writing_stops_with_the_budget() {
+    let (budget, mut allowance) = (Budget::default(), Allowance::default());
+    let write = |literals| dimacs::write(&[], 1, &[vec![1; literals]], &budget);
+    allowance.memory = Some(1000);
+    budget.start(allowance);
+    // The first text's claim is given back, or the second would not fit.
+    assert!(write(400).is_ok() && write(400).is_ok());
+    assert_eq!(write(600), Err(Stop::Memory(1000)));
+    budget.start(allowance);
+    budget.flag().store(true, std::sync::atomic::Ordering::Relaxed);
+    assert_eq!(write(1), Err(Stop::Interrupted));
 }
 
 #[test]

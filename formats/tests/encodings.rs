@@ -65,7 +65,10 @@ proptest! {
         let bytes = saved(&text, encoding);
         match decode(&bytes, None) {
             Ok(guessed) => prop_assert_eq!(&guessed, &text),
-            Err(error) => prop_assert!(error.to_string().contains("--encoding")),
+            Err(error) => {
+                let is_unsure = matches!(error.problem, DecodeProblem::Ambiguous { .. } | DecodeProblem::Mixed);
+                prop_assert!(is_unsure, "{error}");
+            }
         }
         prop_assert_eq!(decode(&bytes, named(encoding.name())), Ok(text));
     }

@@ -34,6 +34,51 @@ impl ErrorKind {
     }
 }
 
+/// One of the [`Limits`](crate::Limits).
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Limit {
+    /// How deeply forms nest.
+    Nesting,
+    /// Calls under way, or pending choices.
+    Depth,
+    /// Retries of one open-ended choice.
+    Retries,
+    /// Daemons that one change sets off.
+    Daemons,
+    /// Steps taken.
+    Steps,
+    /// Memory in use.
+    Memory,
+    /// Time taken.
+    Time,
+}
+
+impl Limit {
+    /// Tells a user of the command how to change this limit.
+    fn flag_advice(self) -> &'static str {
+        match self {
+            Self::Nesting => "--max-nesting raises the limit",
+            Self::Depth => "--max-depth raises the limit",
+            Self::Retries => "--max-retries raises the limit",
+            Self::Daemons => "--max-daemons raises the limit",
+            Self::Steps => "--max-steps sets the limit",
+            Self::Memory => "--max-memory raises the limit",
+            Self::Time => "--timeout sets the limit",
+        }
+    }
+}
+
+/// Why the clauses and premises allow nothing at all.
+#[derive(Clone, Debug)]
+pub struct Unsatisfiable {
+    /// The constraints that are to blame, in words.
+    pub constraints: Vec<String>,
+    /// Whether that list was cut down as far as it goes.
+    pub is_minimal: bool,
+    /// How they contradict each other, as indented lines. The message ends with this too.
+    pub proof: String,
+}
+
 /// One line of a call trace.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Call {
@@ -52,16 +97,30 @@ pub struct Condition {
     pub kind: ErrorKind,
     /// What went wrong, for people.
     pub message: String,
-    /// What might put it right.
+    /// What might put it right. It names no flag of the command. If there is a `limit`, advice on
+    /// its flag is shown next, so this ends with the punctuation that goes between them.
     pub help: Option<String>,
+    /// The limit that was reached, if the user can change it.
+    pub limit: Option<Limit>,
     /// Where, in the user's text.
     pub span: Option<Span>,
     /// The calls under way, innermost first.
     pub trace: Vec<Call>,
-    /// If the clauses and premises allow nothing: those that are to blame, in words.
-    pub conflict: Vec<String>,
-    /// Whether that list was cut down as far as it goes.
-    pub is_conflict_minimal: bool,
+    /// Present if the clauses and premises allow nothing.
+    pub unsatisfiable: Option<Unsatisfiable>,
+    /// Whether the message says that a question was left unanswered.
+    is_answer_unknown: bool,
+}
+
+impl Condition {
+    /// The help for a user of the command: with the flag that changes the limit, if there is one.
+    pub fn advice(&self) -> Option<String> {
+        let flag = self.limit.map(Limit::flag_advice);
+        match (&self.help, flag) {
+            (Some(help), Some(flag)) => Some(format!("{help} {flag}")),
+            (help, flag) => help.as_deref().or(flag).map(String::from),
+        }
+    }
 }
 
 impl Foreign for Condition {
@@ -97,6 +156,14 @@ impl Error {
         Self::of_kind(ErrorKind::Limit, message)
     }
 
+    /// Something too deep or too large for a limit that the user can change.
+    #[cold]
+    pub fn over(limit: Limit, message: impl Into<String>) -> Self {
+        let mut error = Self::limit(message);
+        error.0.limit = Some(limit);
+        error
+    }
+
     /// An error of any kind.
     #[cold]
     pub fn of_kind(kind: ErrorKind, message: impl Into<String>) -> Self {
@@ -104,10 +171,11 @@ impl Error {
             kind,
             message: message.into(),
             help: None,
+            limit: None,
             span: None,
             trace: vec![],
-            conflict: vec![],
-            is_conflict_minimal: true,
+            unsatisfiable: None,
+            is_answer_unknown: false,
         }
         .into()
     }
@@ -123,6 +191,15 @@ impl Error {
         self.0.help = help.into();
         self
     }
+
+    /// Says that this stop left a question unanswered, unless it says so already.
+    pub fn with_answer_unknown(mut self) -> Self {
+        if !self.is_answer_unknown {
+            self.is_answer_unknown = true;
+            self.message += ", so the answer is unknown";
+        }
+        self
+    }
 }
 
 impl From<Condition> for Error {
@@ -134,13 +211,15 @@ impl From<Condition> for Error {
 impl From<Stop> for Error {
     #[cold]
     fn from(stop: Stop) -> Self {
-        let help = match stop {
-            Stop::Time(_) => "--timeout sets the limit",
-            Stop::Steps(_) => "--max-steps sets the limit",
-            Stop::Memory(_) => "--max-memory raises the limit",
+        let limit = match stop {
+            Stop::Time(_) => Limit::Time,
+            Stop::Steps(_) => Limit::Steps,
+            Stop::Memory(_) => Limit::Memory,
             _ => return Self::of_kind(ErrorKind::Interrupted, stop.to_string()),
         };
-        Self::of_kind(ErrorKind::Exhausted, stop.to_string()).help(help.to_owned())
+        let mut error = Self::of_kind(ErrorKind::Exhausted, stop.to_string());
+        error.0.limit = Some(limit);
+        error
     }
 }
 

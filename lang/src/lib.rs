@@ -27,7 +27,7 @@ mod world;
 
 pub use builtin::{Alternatives, Builtin};
 pub use check::Mistakes;
-pub use error::{Call, Condition, Error, ErrorKind, Result};
+pub use error::{Call, Condition, Error, ErrorKind, Limit, Result, Unsatisfiable};
 pub use expand::special_forms;
 pub use host::{Host, io_error};
 pub use io::Io;

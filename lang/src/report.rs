@@ -34,7 +34,8 @@ impl Sources {
                     .annotation(AnnotationKind::Primary.span(marked)),
             );
         }
-        let help = error.help.iter().map(|help| Level::HELP.message(visible_lines(help)));
+        let advice = error.advice();
+        let help = advice.iter().map(|help| Level::HELP.message(visible_lines(help)));
         group = group.elements(help);
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
         let mut text = renderer.render(&[group]) + "\n";

@@ -21,7 +21,7 @@ pub(crate) fn analyze(Analysis { model: file, json }: &Analysis, settings: &Sett
             model.standing()
         });
         // A limit may strike while the conflict is cut down. The verdict is known, and is still due.
-        if standing.as_ref().is_err_and(|error| !error.conflict.is_empty()) {
+        if standing.as_ref().is_err_and(|error| error.unsatisfiable.is_some()) {
             machine.world.start_metering();
         }
         let features = machine.world.beliefs.propositions().count();
@@ -37,16 +37,17 @@ pub(crate) fn analyze(Analysis { model: file, json }: &Analysis, settings: &Sett
                     + &listing("Dead, in no product", &deselected, budget)?;
                 format!("{name}: {features} features, satisfiable\n{lists}")
             }
-            Err(error) if error.conflict.is_empty() => return Err(error),
-            Err(void) if *json => {
-                let report = json!({ "satisfiable": false, "features": features, "core": [], "dead": [], "conflict": void.conflict, "minimal": void.is_conflict_minimal });
-                json::pretty(&report, budget)?
-            }
-            Err(void) => {
-                let proof = visible_lines(void.message.split_once('\n').unwrap_or_default().1);
-                format!(
-                    "{name}: {features} features, not satisfiable: this model allows nothing\n\n{proof}\n"
-                )
+            Err(mut error) => {
+                let Some(void) = error.unsatisfiable.take() else { return Err(error) };
+                if *json {
+                    let report = json!({ "satisfiable": false, "features": features, "core": [], "dead": [], "conflict": void.constraints, "minimal": void.is_minimal });
+                    json::pretty(&report, budget)?
+                } else {
+                    let proof = visible_lines(&void.proof);
+                    format!(
+                        "{name}: {features} features, not satisfiable: this model allows nothing\n\n{proof}\n"
+                    )
+                }
             }
         };
         terminal.answer(&text).map(|()| ExitCode::SUCCESS)
@@ -77,7 +78,7 @@ pub(crate) fn export(Export { model: file, output, .. }: &Export, settings: &Set
         let cnf =
             model.world().beliefs.try_export().map_err(|error| refusal(model.world(), error))?;
         let names = model.names(cnf.props.iter().copied())?;
-        let text = dimacs::write(&names, cnf.variables, &cnf.clauses);
+        let text = dimacs::write(&names, cnf.variables, &cnf.clauses, model.world().budget())?;
         // A name with a character that needs spelling out has been written as a JSON string.
         let text = visible_json(&text);
         match output {

@@ -104,7 +104,8 @@ fn carry_on(machine: &mut Machine, terminal: &Terminal, result: Result<()>) -> R
 }
 
 fn is_unfinished(machine: &mut Machine, text: &str) -> bool {
-    let mut reading = Reading::new(text, Default::default(), machine.world.limits.nesting);
+    let mut reading = Reading::new(text, Default::default(), machine.world.limits.nesting)
+        .within(machine.world.budget());
     let mut forms = std::iter::from_fn(|| reading.next_form(&mut machine.world.heap).transpose());
     forms.find_map(Result::err).is_some_and(|error| error.kind == ErrorKind::Unfinished)
 }
@@ -115,7 +116,8 @@ fn evaluate(machine: &mut Machine, entry: String, language: Format) -> Result<()
         return load_text(machine, "prompt", entry, language).map(drop);
     }
     let origin = machine.world.sources.add("prompt", entry.clone())?;
-    let mut reading = Reading::new(&entry, origin, machine.world.limits.nesting);
+    let mut reading =
+        Reading::new(&entry, origin, machine.world.limits.nesting).within(machine.world.budget());
     while let Some(form) = reading.next_form(&mut machine.world.heap)? {
         machine.world.start_metering();
         show_value(machine, &form)?;

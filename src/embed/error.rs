@@ -91,8 +91,8 @@ impl Error {
             Kind::Interrupted => ErrorKind::Interrupted,
             Kind::OutputClosed => ErrorKind::OutputClosed,
         };
-        // The command's options mean nothing to the users of another program.
-        error.help.take_if(|help| kind == ErrorKind::Limit && help.contains("--"));
+        // The report would name the limit's flag, which only the command has.
+        error.limit = None;
         let place = error.span.map(|span| sources.locate(span));
         Self {
             kind,

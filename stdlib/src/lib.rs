@@ -14,7 +14,7 @@ mod reactions;
 mod rules;
 mod search;
 
-pub use beliefs::{derivation, describe, proof, refusal, truth, why};
+pub use beliefs::{constraint_label, derivation, describe, proof, refusal, truth, why};
 pub use load::{Format, check_file, load_file, load_text};
 
 use cool_lang::Library;

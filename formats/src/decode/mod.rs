@@ -67,18 +67,17 @@ pub enum DecodeProblem {
     #[error("is not valid {0}, though the file is marked as that: it is damaged or cut short")]
     Damaged(&'static str),
     /// It is not in the encoding that was asked for.
-    #[error("is not valid {0}: the file is damaged, or needs another `--encoding`")]
+    #[error("is not valid {0}: the file is damaged")]
     Mismatched(Encoding),
     /// It is not UTF-8, and other text in the file is.
     #[error(
         "is not valid UTF-8, though other text in the file is: it is damaged or mixes encodings; \
-         repair the line, or name the file's encoding with `--encoding`"
+         repair the line"
     )]
     Mixed,
     /// Both legacy encodings are plausible, or neither is.
     #[error(
-        "is not UTF-8, and its encoding is ambiguous: it {} as Windows-1252 and {} as Shift-JIS; \
-         say which with `--encoding windows-1252` or `--encoding shift-jis`, or name another",
+        "is not UTF-8, and its encoding is ambiguous: it {} as Windows-1252 and {} as Shift-JIS",
         reading(.western),
         reading(.japanese)
     )]

@@ -2,38 +2,51 @@
 
 use std::fmt::{self, Write};
 
+use cool_budget::{Budget, Claim, Stop};
+
 use super::HELPERS_COMMENT;
 
 /// The text of a formula whose first variables have `names`. Any others are marked as helpers.
 /// A name that would not read back as it stands is written as a JSON string.
-pub fn write(names: &[String], variables: usize, clauses: &[Vec<i32>]) -> String {
-    let mut text = String::new();
-    write_to(&mut text, names, variables, clauses).expect("a string takes any text");
-    text
-}
-
-fn write_to(
-    text: &mut String,
+///
+/// It polls the budget, and claims the text's memory from it until it returns.
+pub fn write(
     names: &[String],
     variables: usize,
     clauses: &[Vec<i32>],
-) -> fmt::Result {
+    budget: &Budget,
+) -> Result<String, Stop> {
+    let mut output = Output { text: String::new(), claim: budget.claim() };
     for (name, variable) in names.iter().zip(1usize..) {
         if needs_quotes(name) {
-            writeln!(text, "c {variable} {}", serde_json::Value::from(name.as_str()))?;
+            writeln!(output, "c {variable} {}", serde_json::Value::from(name.as_str()))?;
         } else {
-            writeln!(text, "c {variable} {name}")?;
+            writeln!(output, "c {variable} {name}")?;
         }
     }
     if variables > names.len() {
-        writeln!(text, "c {HELPERS_COMMENT} {}", names.len() + 1)?;
+        writeln!(output, "c {HELPERS_COMMENT} {}", names.len() + 1)?;
     }
-    writeln!(text, "p cnf {variables} {}", clauses.len())?;
+    writeln!(output, "p cnf {variables} {}", clauses.len())?;
     for clause in clauses {
-        clause.iter().try_for_each(|literal| write!(text, "{literal} "))?;
-        text.push_str("0\n");
+        clause.iter().try_for_each(|literal| write!(output, "{literal} "))?;
+        writeln!(output, "0")?;
     }
-    Ok(())
+    Ok(output.text)
+}
+
+/// A text, and a claim on as many bytes as it has.
+struct Output {
+    text: String,
+    claim: Claim,
+}
+
+impl Output {
+    /// The `write!` macros call this.
+    fn write_fmt(&mut self, piece: fmt::Arguments) -> Result<(), Stop> {
+        self.text.write_fmt(piece).expect("a string takes any text");
+        self.claim.resize(self.text.len())
+    }
 }
 
 fn needs_quotes(name: &str) -> bool {

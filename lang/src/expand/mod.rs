@@ -210,7 +210,7 @@ impl Expander<'_> {
     fn nested<R>(&mut self, span: Span, expand: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
         let limit = self.world().limits.nesting;
         if self.depth >= limit && !self.in_library {
-            let help = "is a macro expanding into itself? --max-nesting raises the limit";
+            let help = "is a macro expanding into itself?";
             return Err(too_deep(limit).help(help.to_owned()).at(span));
         }
         let outer = std::mem::replace(&mut self.span, span);

@@ -6,7 +6,7 @@ use super::{Cpu, Machine};
 use crate::builtin::Alternatives;
 use crate::bytecode::{Address, Reg};
 use crate::world::Moment;
-use crate::{Error, Result};
+use crate::{Error, Limit, Result};
 use cool_objects::{Tracer, Value};
 
 struct Choice {
@@ -76,9 +76,8 @@ impl Machine {
         if self.choices.count() >= self.world.limits.depth {
             let message =
                 format!("more than the limit of {} choices are pending", self.world.limits.depth);
-            let help =
-                "does a choice recurse before it gives a value? --max-depth raises the limit";
-            return Err(Error::limit(message).help(help.to_owned()));
+            let help = "does a choice recurse before it gives a value?";
+            return Err(Error::over(Limit::Depth, message).help(help.to_owned()));
         }
         let (cpu, live) = (Cpu { address, ..self.cpu }, usize::from(live));
         self.choices.pending.push(Choice {
@@ -135,9 +134,9 @@ impl Machine {
                 "one choice has been retried more than the limit of {} times",
                 self.world.limits.retries
             );
-            let help = "can an endless generator ever satisfy this? --max-retries raises the limit";
+            let help = "can an endless generator ever satisfy this?";
             retries[count - 1] = 0;
-            return Err(Error::limit(message).help(help.to_owned()));
+            return Err(Error::over(Limit::Retries, message).help(help.to_owned()));
         }
         self.world.go_back(&choice.moment);
         self.winds.become_same_as(&choice.winds);

@@ -1,7 +1,7 @@
 //! Enforcing the limits, each time that the interpreter loop has used up its ration of fuel.
 
 use super::Machine;
-use crate::{Error, Result, World};
+use crate::{Error, Limit, Result, World};
 use cool_budget::Stop;
 
 const RATION: u64 = 1 << 13;
@@ -59,10 +59,9 @@ impl Machine {
         }
         // Every call burns fuel, so the depth cannot pass its limit within one ration.
         let Some(calls_left) = limits.depth.checked_sub(self.cpu.depth) else {
-            let error =
-                Error::limit(format!("calls nest deeper than the limit of {}", limits.depth));
-            return Err(error
-                .help("is a recursion missing its end? --max-depth raises the limit".to_owned()));
+            let message = format!("calls nest deeper than the limit of {}", limits.depth);
+            let help = "is a recursion missing its end?";
+            return Err(Error::over(Limit::Depth, message).help(help.to_owned()));
         };
         let ration = RATION.min(steps_left).min((calls_left as u64).saturating_add(1));
         (meter.fuel, meter.ration) = (ration as i64, ration as i64);

@@ -13,7 +13,7 @@ lalrpop_util::lalrpop_mod!(
 pub use builder::needs_bars;
 pub use digits::parse_digits;
 
-use crate::{Error, ErrorKind, Result, Span};
+use crate::{Error, ErrorKind, Limit, Result, Span};
 use builder::Builder;
 use cool_budget::{Budget, Claim};
 use cool_objects::{Heap, Value};
@@ -196,6 +196,5 @@ impl<'a> Iterator for OneForm<'a> {
 }
 
 pub(crate) fn too_deep(nesting: usize) -> Error {
-    Error::limit(format!("forms nest deeper than the limit of {nesting}"))
-        .help("--max-nesting raises the limit".to_owned())
+    Error::over(Limit::Nesting, format!("forms nest deeper than the limit of {nesting}"))
 }

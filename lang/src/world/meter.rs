@@ -3,7 +3,7 @@
 //! The interpreter loop only counts down a small ration of fuel. The machine checks the other
 //! limits each time that runs out.
 
-use crate::{Error, Result, World};
+use crate::{Error, Limit, Result, World};
 use cool_budget::{Allowance, Budget, Size};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -74,7 +74,7 @@ impl World {
     #[cold]
     fn too_large(&self) -> Error {
         let limit = Size(self.limits.memory);
-        Error::limit(format!("the result would not fit in the memory limit of {limit}"))
-            .help("--max-memory raises the limit".to_owned())
+        let message = format!("the result would not fit in the memory limit of {limit}");
+        Error::over(Limit::Memory, message)
     }
 }

@@ -3,7 +3,7 @@
 use super::diagram::{Kind, Node};
 use super::text::{counted, wrap};
 use cool_lang::World;
-use cool_stdlib::describe;
+use cool_stdlib::constraint_label;
 use cool_tms::{Note, Prop, Truth};
 use std::path::Path;
 
@@ -19,21 +19,13 @@ pub(super) fn proposition(world: &World, prop: Prop, truth: Truth) -> Node {
 
 /// The words that `why` has for a constraint, with its place below them.
 pub(super) fn constraint(world: &World, note: Note) -> Node {
-    let description = describe(world, note);
-    let placed = description
-        .rsplit_once(" at ")
-        .filter(|(_, place)| place.ends_with(|c: char| c.is_ascii_digit()));
-    let (words, place) = placed.unwrap_or((&description, ""));
-    let unquoted =
-        ['"', '`'].into_iter().find_map(|quote| words.strip_prefix(quote)?.strip_suffix(quote));
-    let words = match words {
-        "the clause" => "clause",
-        "the constraint" => "constraint",
-        _ => unquoted.unwrap_or(words),
-    };
-    let details =
-        Path::new(place).file_name().map(|place| wrap(&place.to_string_lossy(), PLACE_COLUMNS));
-    Node { details: details.unwrap_or_default(), ..Node::new(Kind::Constraint, words) }
+    let (words, span) = constraint_label(world, note);
+    let details = span.map(|span| {
+        let place = world.sources.locate(span);
+        let file = Path::new(place.file).file_name().unwrap_or_default().to_string_lossy();
+        wrap(&format!("{file}:{}", place.line), PLACE_COLUMNS)
+    });
+    Node { details: details.unwrap_or_default(), ..Node::new(Kind::Constraint, &words) }
 }
 
 pub(super) fn more(count: usize, noun: &str) -> Node {

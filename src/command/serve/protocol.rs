@@ -38,7 +38,7 @@ impl Refusal {
     }
 
     pub(super) fn of(status: StatusCode, error: &Error) -> Self {
-        let help = error.help.as_ref().map_or(String::new(), |help| format!("; {help}"));
+        let help = error.advice().map_or(String::new(), |help| format!("; {help}"));
         Self::new(status, format!("{error}{help}"))
     }
 
@@ -48,15 +48,13 @@ impl Refusal {
 }
 
 impl From<Error> for Refusal {
-    fn from(mut error: Error) -> Self {
-        const UNKNOWN: &str = ", so the answer is unknown";
-        if !matches!(error.kind, ErrorKind::Exhausted | ErrorKind::Interrupted) {
-            return Self::of(StatusCode::UNPROCESSABLE_ENTITY, &error);
+    fn from(error: Error) -> Self {
+        match error.kind {
+            ErrorKind::Exhausted | ErrorKind::Interrupted => {
+                Self::of(StatusCode::SERVICE_UNAVAILABLE, &error.with_answer_unknown())
+            }
+            _ => Self::of(StatusCode::UNPROCESSABLE_ENTITY, &error),
         }
-        if !error.message.ends_with(UNKNOWN) {
-            error.message += UNKNOWN;
-        }
-        Self::of(StatusCode::SERVICE_UNAVAILABLE, &error)
     }
 }
 

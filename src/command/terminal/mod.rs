@@ -9,6 +9,7 @@ mod progress;
 use crate::arguments::Settings;
 use cool::files::{Files, Polled};
 use cool_budget::Budget;
+use cool_formats::{DecodeError, DecodeProblem};
 use cool_lang::{Error, Host, Result, Sources, World, io_error, visible_lines};
 use input::Input;
 use model_files::ModelFiles;
@@ -126,13 +127,19 @@ impl Terminal {
     }
 }
 
+/// Adds the flag that would let a text be read, if there is one.
 fn name_the_flag(error: io::Error) -> io::Error {
-    match error.kind() {
-        io::ErrorKind::FileTooLarge => {
-            io::Error::other(format!("{error}, which `--max-memory` sets"))
+    let decoding = error.get_ref().and_then(|cause| cause.downcast_ref::<DecodeError>());
+    let advice = match decoding.map(|decoding| &decoding.problem) {
+        Some(DecodeProblem::Mismatched(_)) => ", or needs another `--encoding`",
+        Some(DecodeProblem::Mixed) => ", or name the file's encoding with `--encoding`",
+        Some(DecodeProblem::Ambiguous { .. }) => {
+            "; say which with `--encoding windows-1252` or `--encoding shift-jis`, or name another"
         }
-        _ => error,
-    }
+        _ if error.kind() == io::ErrorKind::FileTooLarge => ", which `--max-memory` sets",
+        _ => return error,
+    };
+    io::Error::other(format!("{error}{advice}"))
 }
 
 impl Host for Terminal {

@@ -6,7 +6,7 @@ use super::changes::{refusal, selector_may_only_read};
 use super::relations::{Part, port_value, register};
 use super::terms::{info, truth_symbol};
 use super::trace::{trace_beliefs, trace_daemon};
-use cool_lang::{Builtin, Daemon, Error, Machine, Result, Span, World, suggest};
+use cool_lang::{Builtin, Daemon, Error, Limit, Machine, Result, Span, World, suggest};
 use cool_objects::{Symbol, Value};
 use cool_tms::Truth;
 
@@ -124,10 +124,10 @@ fn next_call(world: &mut World, args: &[Value]) -> Result<Value> {
 fn endless(world: &World, daemon: Value, watched: Value) -> Error {
     let (daemon, watched, limit) =
         (world.brief(daemon), world.brief(watched), world.limits.daemons);
-    Error::limit(format!(
+    let message = format!(
         "daemons keep triggering each other: one change set off more than the limit of {limit}"
-    ))
-    .help(format!("the last was {daemon}, on {watched}; --max-daemons raises the limit"))
+    );
+    Error::over(Limit::Daemons, message).help(format!("the last was {daemon}, on {watched};"))
 }
 
 fn call_of(world: &World, daemon: Value, relation: Value, watched: Value) -> Result<Vec<Value>> {

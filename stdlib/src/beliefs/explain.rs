@@ -2,7 +2,7 @@
 
 use super::terms::term_list;
 use super::{Origin, refusal};
-use cool_lang::{Builtin, Error, ErrorKind, Result, World, visible_lines};
+use cool_lang::{Builtin, Error, ErrorKind, Result, Span, Unsatisfiable, World, visible_lines};
 use cool_objects::Value;
 use cool_tms::{Contradiction, Inference, Note, Proof, Reason, Term, Truth};
 use rustc_hash::FxHashSet;
@@ -91,18 +91,22 @@ pub(super) fn contradiction(world: &World, proof: &Contradiction) -> Error {
         Reason::Clause(note) => format!("{} cannot hold\n", describe(world, *note)),
         other => format!("these cannot all hold:\n{}", cases(world, other, 1)),
     };
-    let text = format!("{headline}\n{broken}{}", tree(world, &proof.steps, &proof.from, 1))
-        + caveat(proof.is_minimal);
-    let mut error = Error::of_kind(ErrorKind::Contradiction, text.trim_end());
+    let text = broken + &tree(world, &proof.steps, &proof.from, 1) + caveat(proof.is_minimal);
+    let message = format!("{headline}\n{text}");
+    let mut error = Error::of_kind(ErrorKind::Contradiction, message.trim_end());
     if proof.is_void {
         let mut seen = FxHashSet::default();
         let reasons = proof.steps.iter().map(|step| &step.reason).chain([&proof.broken]);
-        error.conflict = reasons
+        let constraints = reasons
             .flat_map(notes)
             .filter(|&&note| seen.insert(note))
             .map(|&note| describe(world, note))
             .collect();
-        error.is_conflict_minimal = proof.is_minimal;
+        error.unsatisfiable = Some(Unsatisfiable {
+            constraints,
+            is_minimal: proof.is_minimal,
+            proof: text.trim_end().into(),
+        });
     }
     error
 }
@@ -118,6 +122,12 @@ fn notes(reason: &Reason) -> &[Note] {
 /// The constraint with this note, in words and with its place.
 pub fn describe(world: &World, note: Note) -> String {
     Origin::from_note(world, note).describe(world)
+}
+
+/// The constraint with this note as a label, with no article or quotation marks, and its place.
+pub fn constraint_label(world: &World, note: Note) -> (String, Option<Span>) {
+    let origin = Origin::from_note(world, note);
+    (origin.label(world), origin.span)
 }
 
 pub(super) fn statement(world: &World, term: Term) -> String {

@@ -17,7 +17,7 @@ pub(crate) use terms::{slot_proposition, term_list, truth_symbol};
 pub(crate) use trace::{TOPICS, trace_topic};
 pub use {
     changes::refusal,
-    explain::{derivation, describe, proof, truth, why},
+    explain::{constraint_label, derivation, describe, proof, truth, why},
 };
 
 use cool_lang::Builtin;

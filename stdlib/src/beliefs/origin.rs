@@ -60,6 +60,14 @@ impl Because {
     }
 }
 
+/// The words for a constraint. Each kind is set off differently within a sentence.
+enum Wording {
+    Noun(&'static str),
+    Name(String),
+    Source(String),
+    Sentence(String),
+}
+
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Origin {
     pub(crate) span: Option<Span>,
@@ -111,37 +119,53 @@ impl Origin {
 
     /// `ThreeLights at traffic.cool:12`.
     pub(crate) fn describe(self, world: &World) -> String {
+        let what = match self.wording(world) {
+            Wording::Noun(noun) => format!("the {noun}"),
+            Wording::Name(name) => name,
+            Wording::Source(text) => format!("`{text}`"),
+            Wording::Sentence(text) => format!("\"{text}\""),
+        };
+        visible(&what).into_owned() + &self.place(world)
+    }
+
+    /// The words of [`describe`](Self::describe), with no article, quotation marks or place.
+    pub(crate) fn label(self, world: &World) -> String {
+        match self.wording(world) {
+            Wording::Noun(noun) => noun.into(),
+            Wording::Name(text) | Wording::Source(text) | Wording::Sentence(text) => text,
+        }
+    }
+
+    fn wording(self, world: &World) -> Wording {
         let name = |term: Value| {
             term.as_term().map_or(String::new(), |bits| world.term_name(Term::from_bits(bits)))
         };
-        let what = match self.because {
+        Wording::Sentence(match self.because {
             Because::Clause | Because::Constraint if !self.relation.is_nil() => {
-                world.plain(self.relation)
+                return Wording::Name(world.plain(self.relation));
             }
-            Because::Clause => "the clause".into(),
-            Because::Constraint => "the constraint".into(),
-            Because::ModelLine => format!("`{}`", self.quote(world)),
-            Because::Words(text) if self.relation.is_nil() => format!("\"{}\"", world.plain(text)),
+            Because::Clause => return Wording::Noun("clause"),
+            Because::Constraint => return Wording::Noun("constraint"),
+            Because::ModelLine => return Wording::Source(self.quote(world)),
+            Because::Words(text) if self.relation.is_nil() => world.plain(text),
             Because::Words(text) => {
-                format!("\"{}\" in {}", world.plain(text), world.plain(self.relation))
+                let (text, relation) = (world.plain(text), world.plain(self.relation));
+                return Wording::Name(format!("\"{text}\" in {relation}"));
             }
             Because::OneValue(choice) => {
                 let name = world
                     .heap
                     .as_foreign::<ChoiceSlot>(choice)
                     .map(|choice| world.choice_name(&choice));
-                format!("\"{} takes one value\"", name.unwrap_or_default())
+                format!("{} takes one value", name.unwrap_or_default())
             }
-            Because::Root(feature) => format!("\"{} is the root\"", name(feature)),
-            Because::NeedsParent(feature) => format!("\"{} needs its parent\"", name(feature)),
-            Because::Mandatory(feature) => format!("\"{} is mandatory\"", name(feature)),
-            Because::OrGroup(feature) => format!("\"{} needs one of its group\"", name(feature)),
-            Because::Alternatives(feature) => {
-                format!("\"{} takes one alternative\"", name(feature))
-            }
-            Because::Cardinality(feature) => format!("\"the cardinality under {}\"", name(feature)),
-        };
-        visible(&what).into_owned() + &self.place(world)
+            Because::Root(feature) => format!("{} is the root", name(feature)),
+            Because::NeedsParent(feature) => format!("{} needs its parent", name(feature)),
+            Because::Mandatory(feature) => format!("{} is mandatory", name(feature)),
+            Because::OrGroup(feature) => format!("{} needs one of its group", name(feature)),
+            Because::Alternatives(feature) => format!("{} takes one alternative", name(feature)),
+            Because::Cardinality(feature) => format!("the cardinality under {}", name(feature)),
+        })
     }
 
     /// Its source text, on one line.

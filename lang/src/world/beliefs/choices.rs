@@ -116,12 +116,8 @@ impl World {
 
     /// The error for reasoning that was stopped.
     pub fn answer_unknown(&self) -> Error {
-        let mut error = self
-            .check_interrupt()
-            .err()
-            .unwrap_or_else(|| Error::of_kind(ErrorKind::Interrupted, "interrupted"));
-        error.message += ", so the answer is unknown";
-        error
+        let interrupted = || Error::of_kind(ErrorKind::Interrupted, "interrupted");
+        self.check_interrupt().err().unwrap_or_else(interrupted).with_answer_unknown()
     }
 
     /// The error for assigning a choice slot.
