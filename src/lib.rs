@@ -3,6 +3,9 @@
 mod embed;
 #[doc(hidden)]
 pub mod files;
+#[doc(hidden)]
+pub mod internal;
+pub mod model;
 
 pub use cool_lang::Limits;
 pub use embed::error::{Error, ErrorKind, Place};
@@ -10,3 +13,5 @@ pub use embed::handle::Handle;
 pub use embed::runtime::{Interrupter, Runtime};
 pub use embed::selector::Hypothesis;
 pub use embed::value::Value;
+#[doc(no_inline)]
+pub use model::Model;

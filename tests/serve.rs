@@ -134,7 +134,9 @@ fn a_choice_has_consequences_with_reasons() {
     assert_eq!(state["choices"], json!([chosen("bike/child-seat")]));
     assert_eq!(state["output"], "rack 1\n");
     assert_eq!(server.value("bike/frame/carbon"), false);
-    let steps = &server.post(200, "why", json!({ "name": "bike/rack" }))["steps"];
+    let explanation = server.post(200, "why", json!({ "name": "bike/rack" }));
+    assert_eq!(explanation["minimal"], true);
+    let steps = &explanation["steps"];
     assert_eq!((&steps[0]["chosen"], &steps[1]["from"]), (&json!(true), &json!([0])));
     assert_eq!(steps[1]["constraints"], json!(["\"the seat sits on the rack\" at bike.cool:5"]));
     server.post(200, "choose", json!({ "name": "bike/child-seat", "selected": null }));
@@ -148,12 +150,28 @@ fn a_conflict_withdraws_nothing_until_a_repair_is_named() {
     let mut carbon = chosen("bike/frame/carbon");
     let conflict = server.post(409, "choose", carbon.clone());
     assert_eq!(conflict["repairs"], json!([[chosen("bike/child-seat")]]));
+    assert_eq!(conflict["minimal"], true);
     let mut engine = chosen("bike/engine");
     engine["withdraw"] = json!(["bike/child-seat"]);
     assert_eq!(server.post(409, "choose", engine)["repairs"], json!([]));
     assert_eq!(server.get("state"), before);
     carbon["withdraw"] = json!(["bike/child-seat"]);
     assert_eq!(server.post(200, "choose", carbon)["choices"], json!([chosen("bike/frame/carbon")]));
+}
+
+#[test]
+fn an_explanation_says_if_it_may_not_be_minimal() {
+    // A new variable implies every clause of a hard contradiction, and so must be false.
+    let (head, clauses) = include_str!("inputs/unsatisfiable.cnf")
+        .split_once("p cnf ")
+        .map(|(_, rest)| rest.split_once('\n').unwrap())
+        .unwrap();
+    let (variables, count) = head.split_once(' ').unwrap();
+    let guard = (variables.parse::<usize>().unwrap() + 1).to_string();
+    let clauses: String = clauses.lines().map(|clause| format!("-{guard} {clause}\n")).collect();
+    let server = Server::start("m.cnf", &format!("p cnf {guard} {count}\n{clauses}"), &[]);
+    assert_eq!(server.post(200, "why", json!({ "name": guard }))["minimal"], false);
+    assert_eq!(server.post(409, "choose", chosen(&guard))["minimal"], false);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The command line.
 
 use clap::{ArgMatches, Args, Parser, Subcommand, ValueEnum};
+use cool::model::Choice;
 use cool_formats::Encoding;
 use cool_lang::Limits;
 use cool_stdlib::Format;
@@ -38,15 +39,15 @@ pub(crate) enum Command {
     /// Report syntax errors and undefined names, without running
     Check(Files),
     /// Find whether a model allows anything, and its core and dead features
-    Analyze(Analysis),
+    Analyze(Analyze),
     /// Make choices in a model and see what follows
-    Configure(Configuration),
+    Configure(Configure),
     /// Write a model's clauses for other solvers
     Export(Export),
     /// Draw the constraints, a derivation or the classes, as DOT or SVG
-    Graph(crate::graph::Picture),
+    Graph(crate::graph::Graph),
     /// Configure a model in a browser
-    Serve(crate::serve::Service),
+    Serve(crate::serve::Serve),
 }
 
 #[derive(Args)]
@@ -67,7 +68,7 @@ pub(crate) struct Files {
 }
 
 #[derive(Args)]
-pub(crate) struct Analysis {
+pub(crate) struct Analyze {
     /// A COOL, UVL or DIMACS file
     pub(crate) model: PathBuf,
     /// Print JSON
@@ -76,7 +77,7 @@ pub(crate) struct Analysis {
 }
 
 #[derive(Args)]
-pub(crate) struct Configuration {
+pub(crate) struct Configure {
     /// A COOL, UVL or DIMACS file
     pub(crate) model: PathBuf,
     /// Select a feature. Choices apply in order, and a later one wins a conflict
@@ -102,15 +103,16 @@ pub(crate) struct Configuration {
     pub(crate) json: bool,
 }
 
-/// Each feature named by `--set` or `--unset`, and whether it is selected, in the order given.
-pub(crate) fn choices(matches: &ArgMatches) -> Vec<(&str, bool)> {
-    let mut choices = Vec::new();
-    for (flag, is_selected) in [("set", true), ("unset", false)] {
+/// The choices of `--set` and `--unset`, in the order given.
+pub(crate) fn choices(matches: &ArgMatches) -> Vec<Choice> {
+    let given = |flag| {
         let positions = matches.indices_of(flag).into_iter().flatten();
-        let names = matches.get_many::<String>(flag).into_iter().flatten();
-        choices.extend(positions.zip(names.map(|name| (name.as_str(), is_selected))));
-    }
-    choices.sort();
+        positions.zip(matches.get_many::<String>(flag).into_iter().flatten())
+    };
+    let selections = given("set").map(|(position, name)| (position, Choice::select(name)));
+    let deselections = given("unset").map(|(position, name)| (position, Choice::deselect(name)));
+    let mut choices: Vec<_> = selections.chain(deselections).collect();
+    choices.sort_by_key(|&(position, _)| position);
     choices.into_iter().map(|(_, choice)| choice).collect()
 }
 

@@ -1,130 +1,146 @@
 //! `cool configure`: choices, and what follows from them.
 
-use crate::analyze::listing;
-use crate::arguments::{Configuration, Settings};
-use crate::json;
-use crate::model::{Model, Standing};
-use crate::saved;
-use crate::session::with_machine;
-use crate::terminal::{ProgramOutput, Terminal};
-use cool_lang::{Error, Machine, Result, io_error};
-use cool_stdlib::why;
-use cool_tms::Term;
+use crate::arguments::{Configure, Settings};
+use crate::listing::listing;
+use crate::session::{load_model, with_model};
+use crate::terminal::Terminal;
+use cool::Model;
+use cool::internal::{CommandModel, json, parse_choices};
+use cool::model::{Choice, Configuration, Losses};
+use cool_budget::Budget;
+use cool_lang::{Error, Result, io_error};
 use serde_json::json;
+use std::collections::HashSet;
 use std::path::Path;
 use std::process::ExitCode;
 
-pub(crate) fn configure(
-    request: &Configuration,
-    choices: &[(&str, bool)],
-    settings: &Settings,
-) -> ExitCode {
-    with_machine(Machine::new, ProgramOutput::Aside, settings, |machine, terminal| {
-        let mut model = Model::open(machine, &request.model, settings)?;
+/// What the command has to say.
+#[derive(Default)]
+struct Report {
+    configuration: Configuration,
+    withdrawn: Vec<Choice>,
+    missing: Vec<String>,
+    /// A paragraph for each choice that withdrew others.
+    conflicts: String,
+    explanations: String,
+}
+
+pub(crate) fn configure(request: &Configure, choices: &[Choice], settings: &Settings) -> ExitCode {
+    with_model(settings, |model, terminal| {
+        load_model(model, &request.model, settings, terminal)?;
         if let Some(file) = &request.save {
-            check_may_save(&model, terminal, file)?;
+            check_may_save(model, terminal, file)?;
         }
-        let losses = request
-            .load
-            .as_deref()
-            .map(|file| load(&mut model, terminal, file))
-            .transpose()?
-            .unwrap_or_default();
-        let (mut withdrawn, mut conflicts) = (losses.withdrawn, String::new());
-        for &(name, is_selected) in choices {
-            let term = Term::new(model.feature(name)?, is_selected);
-            // The reasons are gone once the choice has pushed them out.
-            let objection = (!request.json).then(|| objection(&model, term)).transpose()?.flatten();
-            let lost = model.choose(term)?;
-            if !lost.is_empty() {
-                let [choice, losers] =
-                    [&[term], &lost[..]].map(|terms| term_names(&model, terms).join(", "));
-                conflicts += &format!(
-                    "Your choices conflict: choosing {choice} withdrew {losers}.\n{}\n",
-                    objection.unwrap_or_default()
-                );
-            }
-            withdrawn.extend(lost);
+        let mut report = Report::default();
+        if let Some(file) = &request.load {
+            let losses = load_choices(model, terminal, file)?;
+            (report.missing, report.withdrawn) = (losses.missing, losses.withdrawn);
+        }
+        for choice in choices {
+            // The reasons must be read first, as they go with the choices that are withdrawn.
+            let objection = if request.json { String::new() } else { objection(model, choice)? };
+            report.add_conflict(choice, model.choose(choice)?.withdrawn, &objection);
         }
         if request.complete {
             model.complete()?;
         }
-        let mut seen = std::collections::HashSet::new();
-        withdrawn.retain(|&term| {
-            model.world().beliefs.hypothesis_on(term.prop()) != Some(term)
-                && seen.insert(term.prop())
-        });
-        let mut explanation = String::new();
+        report.withdrawn = still_withdrawn(model, report.withdrawn)?;
         for name in &request.why {
-            let feature = model.feature(name)?;
-            explanation += &why(model.world(), feature.into())?;
+            report.explanations += &model.explain_in_words(name)?;
         }
-        let Standing { selected, deselected, open } = model.standing()?;
+        report.configuration = model.configuration()?;
         if let Some(file) = &request.save {
-            terminal.save(file, &saved::write(&model)?)?;
+            terminal.save(file, &model.save_choices()?)?;
         }
-        let budget = model.world().budget();
-        if !request.json {
-            let lists = [
-                ("Selected", selected),
-                ("Deselected", deselected),
-                ("Open", open),
-                ("Withdrawn", term_names(&model, &withdrawn)),
-            ];
-            let lists = lists
-                .iter()
-                .filter(|(_, names)| !names.is_empty())
-                .map(|(heading, names)| listing(heading, names, budget))
-                .collect::<Result<String>>()?;
-            let gap = if explanation.is_empty() { "" } else { "\n" };
-            terminal.answer(&format!("{conflicts}{}{gap}{explanation}", lists.trim_start()))?;
-            return Ok(ExitCode::SUCCESS);
+        terminal.answer(&match request.json {
+            true => report.to_json(request, model.budget())?,
+            false => report.to_text(model.budget())?,
+        })
+    })
+}
+
+impl Report {
+    fn add_conflict(&mut self, choice: &Choice, withdrawn: Vec<Choice>, objection: &str) {
+        if !withdrawn.is_empty() {
+            let names = in_words(&withdrawn).join(", ");
+            self.conflicts += &format!(
+                "Your choices conflict: choosing {choice} withdrew {names}.\n{objection}\n"
+            );
         }
-        let withdrawn: Vec<_> = withdrawn.into_iter().map(|term| model.name(term)).collect();
-        let mut report = json!({ "selected": selected, "deselected": deselected, "open": open, "withdrawn": withdrawn });
+        self.withdrawn.extend(withdrawn);
+    }
+
+    fn to_text(&self, budget: &Budget) -> Result<String> {
+        let lists = [
+            ("Selected", &self.configuration.selected),
+            ("Deselected", &self.configuration.deselected),
+            ("Open", &self.configuration.open),
+            ("Withdrawn", &in_words(&self.withdrawn)),
+        ];
+        let lists = lists
+            .iter()
+            .filter(|(_, names)| !names.is_empty())
+            .map(|(heading, names)| listing(heading, names, budget))
+            .collect::<Result<String>>()?;
+        let gap = if self.explanations.is_empty() { "" } else { "\n" };
+        Ok(format!("{}{}{gap}{}", self.conflicts, lists.trim_start(), self.explanations))
+    }
+
+    fn to_json(&self, request: &Configure, budget: &Budget) -> Result<String> {
+        let mut report = json!(self.configuration);
+        report["withdrawn"] = self.withdrawn.iter().map(Choice::name).collect();
         if request.load.is_some() {
-            report["missing"] = losses.missing.into();
+            report["missing"] = json!(self.missing);
         }
         if !request.why.is_empty() {
-            report["why"] = explanation.into();
+            report["why"] = json!(self.explanations);
         }
-        terminal.answer(&json::pretty(&report, budget)?).map(|()| ExitCode::SUCCESS)
-    })
+        json::pretty(&report, budget)
+    }
+}
+
+fn in_words(choices: &[Choice]) -> Vec<String> {
+    choices.iter().map(Choice::to_string).collect()
 }
 
 /// Refuses, before any long work, a save that would lose the model or earlier choices.
 fn check_may_save(model: &Model, terminal: &Terminal, file: &Path) -> Result<()> {
     terminal.check_may_save(file)?;
-    if model.has_features() {
+    if model.feature_count() > 0 {
         return Ok(());
     }
     let message = format!("will not save to {}: the model has no features", file.display());
     Err(Error::new(message).help("has the model's file been emptied?".to_owned()))
 }
 
-fn term_names(model: &Model, terms: &[Term]) -> Vec<String> {
-    terms.iter().map(|&term| model.world().term_name(term)).collect()
-}
-
-/// Why the choices so far rule the term out, if they do.
-fn objection(model: &Model, term: Term) -> Result<Option<String>> {
-    let world = model.world();
-    let is_ruled_out =
-        world.beliefs.is_believed(!term).map_err(|error| cool_stdlib::refusal(world, error))?;
-    let indented = |text: String| text.lines().map(|line| format!("  {line}\n")).collect();
-    Ok(is_ruled_out.then(|| why(world, term)).transpose()?.map(indented))
-}
-
-fn load(model: &mut Model, terminal: &Terminal, file: &Path) -> Result<saved::Losses> {
+fn load_choices(model: &mut Model, terminal: &Terminal, file: &Path) -> Result<Losses> {
     let name = file.display().to_string();
     let text = terminal
         .read_text(file)
         .map_err(|error| io_error(&format!("cannot read {name}"), &error))?;
-    let choices = saved::parse(&name, &text, model.world().budget())?;
-    let losses = saved::apply(model, choices)?;
+    let choices = parse_choices(&name, &text, model.budget())?;
+    let losses = model.replace_choices(&choices)?;
     for warning in &losses.warnings {
-        model.world().check_interrupt()?;
+        model.budget().check()?;
         terminal.tell(&format!("warning: {warning}\n"));
     }
     Ok(losses)
+}
+
+/// Why the choices so far rule this one out, as indented lines. It is empty if they do not.
+fn objection(model: &mut Model, choice: &Choice) -> Result<String> {
+    if model.allows(choice)? {
+        return Ok(String::new());
+    }
+    Ok(model.explain_in_words(choice.name())?.lines().map(|line| format!("  {line}\n")).collect())
+}
+
+/// The withdrawn choices that were not made again, with one at most for each feature.
+fn still_withdrawn(model: &mut Model, mut withdrawn: Vec<Choice>) -> Result<Vec<Choice>> {
+    if !withdrawn.is_empty() {
+        let held: HashSet<_> = model.choices()?.into_iter().collect();
+        let mut seen = HashSet::new();
+        withdrawn.retain(|choice| !held.contains(choice) && seen.insert(choice.name().to_owned()));
+    }
+    Ok(withdrawn)
 }

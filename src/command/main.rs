@@ -3,12 +3,11 @@
 mod analyze;
 mod arguments;
 mod configure;
+mod export;
 mod graph;
-mod json;
-mod model;
+mod listing;
 mod prompt;
 mod run;
-mod saved;
 mod serve;
 mod session;
 mod terminal;
@@ -26,12 +25,12 @@ fn main() -> ExitCode {
         Command::Repl { files } => prompt::prompt(&files, &settings),
         Command::Run(program) => run::run(&program, &settings),
         Command::Check(files) => run::check(&files, &settings),
-        Command::Analyze(analysis) => analyze::analyze(&analysis, &settings),
-        Command::Graph(picture) => {
-            graph::graph(&picture, &arguments::choices(own_matches), &settings)
+        Command::Analyze(request) => analyze::analyze(&request, &settings),
+        Command::Graph(request) => {
+            graph::graph(&request, &arguments::choices(own_matches), &settings)
         }
-        Command::Serve(service) => serve::serve(&service, &settings),
-        Command::Export(export) => analyze::export(&export, &settings),
+        Command::Serve(request) => serve::serve(&request, &settings),
+        Command::Export(request) => export::export(&request, &settings),
         Command::Configure(request) => {
             configure::configure(&request, &arguments::choices(own_matches), &settings)
         }

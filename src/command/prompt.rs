@@ -2,8 +2,9 @@
 
 use crate::arguments::Settings;
 use crate::run::load_files;
-use crate::session::{stop_clock, with_machine};
-use crate::terminal::{ProgramOutput, Terminal};
+use crate::session::with_machine;
+use crate::terminal::Terminal;
+use cool::internal::stop_clock;
 use cool_lang::{ErrorKind, Form, Machine, Reading, Result, Style};
 use cool_objects::Value;
 use cool_stdlib::{Format, load_text};
@@ -13,17 +14,18 @@ use std::process::ExitCode;
 
 const PROMPT: &str = "-> ";
 const CONTINUATION: &str = "   ";
-/// Beyond this, a form is read again only when its parentheses may have closed.
+/// An entry is parsed again after each line. Past this many bytes that would be slow, so it is
+/// parsed only when its parentheses balance.
 const SHORT_FORM: usize = 1 << 14;
 
-enum Typed {
+enum Input {
     Line(String),
     Cancelled,
     End,
 }
 
 pub(crate) fn prompt(files: &[PathBuf], settings: &Settings) -> ExitCode {
-    with_machine(Machine::new, ProgramOutput::Standard, settings, |machine, terminal| {
+    with_machine(Machine::new, settings, |machine, terminal| {
         if terminal.is_interactive() {
             machine.world.io.write_line(concat!(
                 "COOL ",
@@ -33,15 +35,15 @@ pub(crate) fn prompt(files: &[PathBuf], settings: &Settings) -> ExitCode {
         }
         let loaded = load_files(machine, files, settings);
         let language = *loaded.as_ref().unwrap_or(&Format::Cool);
-        carry_on(machine, terminal, loaded.map(drop))?;
+        report_and_continue(machine, terminal, loaded.map(drop))?;
         let (mut text, mut depth) = (String::new(), 0);
         loop {
             stop_clock(&mut machine.world);
-            let typed =
+            let input =
                 read(machine, terminal, if text.is_empty() { PROMPT } else { CONTINUATION })?;
             machine.world.start_metering();
-            match &typed {
-                Typed::Line(line) => {
+            match &input {
+                Input::Line(line) => {
                     text += line;
                     depth +=
                         line.matches('(').count() as isize - line.matches(')').count() as isize;
@@ -49,43 +51,47 @@ pub(crate) fn prompt(files: &[PathBuf], settings: &Settings) -> ExitCode {
                         continue;
                     }
                 }
-                Typed::Cancelled => text.clear(),
-                Typed::End if is_unfinished(machine, &text) => {
+                Input::Cancelled => text.clear(),
+                Input::End if is_unfinished(machine, &text) => {
                     return evaluate(machine, text, language).map(|()| ExitCode::FAILURE);
                 }
-                Typed::End => {}
+                Input::End => {}
             }
             terminal.remember(&text);
             depth = 0;
             let evaluated = evaluate(machine, std::mem::take(&mut text), language);
-            carry_on(machine, terminal, evaluated)?;
-            if matches!(typed, Typed::End) {
+            report_and_continue(machine, terminal, evaluated)?;
+            if matches!(input, Input::End) {
                 return Ok(ExitCode::SUCCESS);
             }
         }
     })
 }
 
-fn read(machine: &mut Machine, terminal: &Terminal, prompt: &str) -> Result<Typed> {
+fn read(machine: &mut Machine, terminal: &Terminal, prompt: &str) -> Result<Input> {
     if !terminal.is_interactive() {
-        return Ok(machine.world.io.read_line()?.map_or(Typed::End, Typed::Line));
+        return Ok(machine.world.io.read_line()?.map_or(Input::End, Input::Line));
     }
     Ok(match terminal.read_entry(prompt, &machine.world) {
-        Ok(Some(line)) => Typed::Line(line),
-        Ok(None) => Typed::End,
+        Ok(Some(line)) => Input::Line(line),
+        Ok(None) => Input::End,
         Err(error) => {
             let is_stopped = machine.world.check_interrupt().is_err();
             match error.kind() {
-                io::ErrorKind::Interrupted | io::ErrorKind::InvalidData => Typed::Cancelled,
-                _ if is_stopped => Typed::Cancelled,
-                _ => Typed::End,
+                io::ErrorKind::Interrupted | io::ErrorKind::InvalidData => Input::Cancelled,
+                _ if is_stopped => Input::Cancelled,
+                _ => Input::End,
             }
         }
     })
 }
 
-/// Reports an error that the prompt outlives.
-fn carry_on(machine: &mut Machine, terminal: &Terminal, result: Result<()>) -> Result<()> {
+/// Ends the output of an entry, and reports its error. It fails only if the output is lost.
+fn report_and_continue(
+    machine: &mut Machine,
+    terminal: &Terminal,
+    result: Result<()>,
+) -> Result<()> {
     // The stop that ended the form must not also end its output and its report.
     machine.world.start_metering();
     if result.as_ref().is_err_and(|error| error.kind == ErrorKind::Interrupted) {

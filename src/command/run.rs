@@ -2,7 +2,6 @@
 
 use crate::arguments::{Files, Program, Settings};
 use crate::session::with_machine;
-use crate::terminal::ProgramOutput;
 use cool_lang::{Machine, Mistakes, Result};
 use cool_stdlib::{Format, check_file, load_file, load_text};
 use std::path::{Path, PathBuf};
@@ -10,7 +9,8 @@ use std::process::ExitCode;
 
 /// Macros run during a check, and one that never returns must not hang it.
 const CHECK_STEPS: u64 = 200_000_000;
-/// Each report costs the length of its line, and one line can hold any number of errors.
+/// Each report shows its whole source line. Reporting every error of one long line would take
+/// quadratic time.
 const MOST_REPORTS: usize = 100;
 
 /// Each file's format, and the language of the `-e` forms. An OPS5 file sets the language of what
@@ -45,7 +45,7 @@ pub(crate) fn load_files(
 }
 
 pub(crate) fn run(program: &Program, settings: &Settings) -> ExitCode {
-    with_machine(Machine::new, ProgramOutput::Standard, settings, |machine, _| {
+    with_machine(Machine::new, settings, |machine, _| {
         let language = load_files(machine, &program.files, settings)?;
         for form in &program.forms {
             load_text(machine, "-e", form.clone(), language)?;
@@ -55,7 +55,7 @@ pub(crate) fn run(program: &Program, settings: &Settings) -> ExitCode {
 }
 
 pub(crate) fn check(Files { files }: &Files, settings: &Settings) -> ExitCode {
-    with_machine(Machine::for_checking, ProgramOutput::Standard, settings, |machine, terminal| {
+    with_machine(Machine::for_checking, settings, |machine, terminal| {
         machine.world.limits.steps.get_or_insert(CHECK_STEPS);
         let mut seen = Vec::new();
         let mut mistakes = Mistakes::new(machine.world.budget());

@@ -1,23 +1,69 @@
-//! Starting a machine for a command, and ending the command.
+//! Starting a machine or a model for a command, and ending the command.
 
 use crate::arguments::Settings;
 use crate::terminal::{ProgramOutput, Terminal};
-use cool_lang::{Error, ErrorKind, Host, Library, Machine, Result, Sources, World};
+use cool::Model;
+use cool::internal::CommandModel;
+use cool_lang::{Error, ErrorKind, Host, Library, Machine, Result, Sources, visible};
 use signal_hook::consts::SIGINT;
+use std::mem::ManuallyDrop;
+use std::path::Path;
 use std::process::ExitCode;
+
+type MakeMachine = fn(&Library, Box<dyn Host>) -> Result<Machine>;
 
 /// Runs `work` on a machine from `make`, reports its error, and gives the exit status.
 pub(crate) fn with_machine(
-    make: fn(&Library, Box<dyn Host>) -> Result<Machine>,
-    output: ProgramOutput,
+    make: MakeMachine,
     settings: &Settings,
     work: impl FnOnce(&mut Machine, &Terminal) -> Result<ExitCode>,
 ) -> ExitCode {
-    let terminal = Terminal::new(output, settings);
-    let mut machine = match make(&cool_stdlib::library(), Box::new(terminal.clone())) {
-        Ok(machine) => machine,
-        Err(error) => return fail(&terminal, &Sources::default(), &Error::new(error.to_string())),
+    let terminal = Terminal::new(ProgramOutput::StandardOutput, settings);
+    // The process ends with the command, and freeing a large heap piece by piece takes time.
+    let mut machine = match start(make, &terminal, settings) {
+        Ok(machine) => ManuallyDrop::new(machine),
+        Err(status) => return status,
     };
+    let result = work(&mut machine, &terminal);
+    finish(&mut machine, &terminal, result)
+}
+
+/// Like [`with_machine`], for a model that `work` loads. What it prints goes to standard error.
+pub(crate) fn with_model(
+    settings: &Settings,
+    work: impl FnOnce(&mut Model, &Terminal) -> Result<()>,
+) -> ExitCode {
+    let terminal = Terminal::new(ProgramOutput::StandardError, settings);
+    let mut model = match start(Machine::new, &terminal, settings) {
+        Ok(machine) => ManuallyDrop::new(Model::within_run(machine)),
+        Err(status) => return status,
+    };
+    let result = work(&mut model, &terminal).map(|()| ExitCode::SUCCESS);
+    finish(model.machine(), &terminal, result)
+}
+
+/// Loads the model's file, and warns if it has no features.
+pub(crate) fn load_model(
+    model: &mut Model,
+    file: &Path,
+    settings: &Settings,
+    terminal: &Terminal,
+) -> Result<(), cool::Error> {
+    model.load_model(file, settings.format_of(file))?;
+    if model.feature_count() == 0 {
+        terminal.tell(&format!("warning: {} has no features\n", visible(&file.to_string_lossy())));
+    }
+    Ok(())
+}
+
+/// Lifts a stop, so that an answer that was found in spite of it can still be printed.
+pub(crate) fn restart_limits(model: &mut Model) {
+    model.machine().world.start_metering();
+}
+
+fn start(make: MakeMachine, terminal: &Terminal, settings: &Settings) -> Result<Machine, ExitCode> {
+    let mut machine = make(&cool_stdlib::library(), Box::new(terminal.clone()))
+        .map_err(|error| fail(terminal, &Sources::default(), &Error::new(error.to_string())))?;
     machine.world.limits = settings.limits();
     machine.world.random.seed(settings.seed.unwrap_or(0));
     machine.world.budget().watch_process(resident_bytes);
@@ -26,16 +72,15 @@ pub(crate) fn with_machine(
     let interrupt = machine.world.interrupt_flag();
     let _ = signal_hook::flag::register_conditional_shutdown(SIGINT, 1, interrupt.clone());
     let _ = signal_hook::flag::register(SIGINT, interrupt);
+    Ok(machine)
+}
 
-    let result = work(&mut machine, &terminal);
+fn finish(machine: &mut Machine, terminal: &Terminal, result: Result<ExitCode>) -> ExitCode {
     machine.world.io.progress(None);
     let flushed = machine.world.io.flush();
-    let status = result
+    result
         .and_then(|status| flushed.map(|()| status))
-        .unwrap_or_else(|error| fail(&terminal, &machine.world.sources, &error));
-    // The process is about to end, and freeing a large heap piece by piece takes time.
-    std::mem::forget(machine);
-    status
+        .unwrap_or_else(|error| fail(terminal, &machine.world.sources, &error))
 }
 
 fn resident_bytes() -> Option<usize> {
@@ -48,11 +93,4 @@ fn fail(terminal: &Terminal, sources: &Sources, error: &Error) -> ExitCode {
     }
     terminal.report(sources, error);
     ExitCode::FAILURE
-}
-
-/// Forgets any stop, and counts no time until metering starts again. It is for waits on the user.
-pub(crate) fn stop_clock(world: &mut World) {
-    let time = world.limits.time.take();
-    world.start_metering();
-    world.limits.time = time;
 }

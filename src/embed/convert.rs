@@ -1,12 +1,13 @@
 //! Copying values into and out of the heap. Allocating never collects, so nothing needs a root.
 //!
-//! Pairs are immutable, so every cycle passes through something that is not copied.
+//! A copy always ends: pairs are immutable, so every cycle passes through an object, an array or a
+//! table, and those become handles.
 
 use crate::{Handle, Value};
 use cool_lang::{Error, Result, World};
 use cool_objects::Value as Word;
 
-/// Dropping, cloning and comparing a `Value` all recurse.
+/// Dropping, cloning and comparing a `Value` all recurse, so a deeper one could overflow the stack.
 const DEEPEST_COPY: usize = 100;
 /// Leaves room to wrap a copy in more lists and hand it back.
 const DEEPEST_ARGUMENT: usize = 500;

@@ -1,5 +1,7 @@
 //! Errors that own their text, so that they can outlive the runtime and cross threads.
 
+use crate::model::Unsatisfiable;
+use cool_budget::Stop;
 use cool_lang::{ErrorKind as Kind, Sources};
 use std::convert::Infallible;
 use std::fmt;
@@ -20,6 +22,10 @@ pub enum ErrorKind {
     Interrupted,
     /// Nobody reads standard output any more.
     OutputClosed,
+    /// A [`Model`](crate::Model) has nothing of the name that it was given.
+    UnknownName,
+    /// A text is not saved choices, or is of a later version than this library reads.
+    InvalidChoices,
 }
 
 /// A position in a source text. It displays as `file:line:column`.
@@ -42,12 +48,14 @@ impl fmt::Display for Place {
 
 /// Why something failed. It displays as its [`message`](Self::message).
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{message}")]
+#[error("{original}")]
 pub struct Error {
     kind: ErrorKind,
-    message: String,
     place: Option<Place>,
     report: String,
+    unsatisfiable: Option<Box<Unsatisfiable>>,
+    /// The command makes its own report from this, with colour and flags.
+    original: cool_lang::Error,
 }
 
 impl Error {
@@ -63,7 +71,7 @@ impl Error {
 
     /// What went wrong, for people. The wording may change between versions.
     pub fn message(&self) -> &str {
-        &self.message
+        &self.original.message
     }
 
     /// Where it went wrong, if that was in a source text.
@@ -76,13 +84,18 @@ impl Error {
         &self.report
     }
 
+    /// Why, if the error is that the constraints allow nothing at all.
+    pub fn unsatisfiable(&self) -> Option<&Unsatisfiable> {
+        self.unsatisfiable.as_deref()
+    }
+
     pub(crate) fn unplaced(mut error: cool_lang::Error) -> Self {
         error.span = None;
         error.trace.clear();
         Self::placed(error, &Sources::default())
     }
 
-    pub(crate) fn placed(mut error: cool_lang::Error, sources: &Sources) -> Self {
+    pub(crate) fn placed(error: cool_lang::Error, sources: &Sources) -> Self {
         let kind = match error.kind {
             Kind::Program => ErrorKind::Program,
             Kind::Unfinished => ErrorKind::Unfinished,
@@ -91,15 +104,61 @@ impl Error {
             Kind::Interrupted => ErrorKind::Interrupted,
             Kind::OutputClosed => ErrorKind::OutputClosed,
         };
-        // The report would name the limit's flag, which only the command has.
-        error.limit = None;
+        let mut shown = error.clone();
+        // Advice on a limit is for the command's users, who have a flag to change it.
+        if shown.limit.take().is_some() {
+            shown.help = None;
+        }
         let place = error.span.map(|span| sources.locate(span));
+        let unsatisfiable = error.unsatisfiable.clone().map(|reason| Unsatisfiable {
+            conflict: reason.constraints,
+            minimal: reason.is_minimal,
+            proof: reason.proof,
+        });
         Self {
             kind,
-            message: error.message.clone(),
             place: place.map(|at| Place { file: at.file.into(), line: at.line, column: at.column }),
-            report: sources.report(&error, false),
+            report: sources.report(&shown, false),
+            unsatisfiable: unsatisfiable.map(Box::new),
+            original: error,
         }
+    }
+}
+
+#[doc(hidden)]
+impl From<Error> for cool_lang::Error {
+    fn from(error: Error) -> Self {
+        error.original
+    }
+}
+
+/// An error on its way out of a model, before its place is looked up.
+pub(crate) struct Failure {
+    error: cool_lang::Error,
+    /// A kind that the language does not have.
+    kind: Option<ErrorKind>,
+}
+
+impl Failure {
+    pub(crate) fn of_kind(kind: ErrorKind, error: cool_lang::Error) -> Self {
+        Self { error, kind: Some(kind) }
+    }
+
+    pub(crate) fn placed(self, sources: &Sources) -> Error {
+        let error = Error::placed(self.error, sources);
+        Error { kind: self.kind.unwrap_or(error.kind), ..error }
+    }
+}
+
+impl From<cool_lang::Error> for Failure {
+    fn from(error: cool_lang::Error) -> Self {
+        Self { error, kind: None }
+    }
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        cool_lang::Error::from(stop).into()
     }
 }
 

@@ -36,7 +36,7 @@ impl Handle {
         let mut roots = owner.0.borrow_mut();
         if roots.len() == roots.capacity() {
             roots.retain(|root| root.strong_count() > 0);
-            // As much room again keeps the sweeps linear overall.
+            // Room for as many again means that sweeping costs constant time for each handle.
             let live = roots.len();
             roots.reserve(live);
         }

@@ -1,9 +1,9 @@
-//! The library. Nothing here may show a type of the internal crates, apart from `Limits`.
+//! The runtime and its values. Nothing public here may show a type of the internal crates, apart from `Limits`.
 
 mod convert;
 pub(crate) mod error;
 pub(crate) mod handle;
-mod host;
+pub(crate) mod host;
 pub(crate) mod runtime;
 pub(crate) mod selector;
 pub(crate) mod value;

@@ -20,8 +20,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 /// Runtimes share nothing. Each stays on the thread that made it, and is still usable after any
 /// error. What a failed run did before it failed is not undone.
 pub struct Runtime {
-    machine: Machine,
-    access: Rc<RefCell<Access>>,
+    pub(crate) machine: Machine,
+    pub(crate) access: Rc<RefCell<Access>>,
 }
 
 impl Runtime {
@@ -160,9 +160,9 @@ fn inclusive(range: impl RangeBounds<usize>) -> Option<RangeInclusive<usize>> {
     (fewest <= most).then_some(fewest..=most)
 }
 
-/// Stops a [`Runtime`] from any thread.
+/// Stops a [`Runtime`] or a [`Model`](crate::Model) from any thread.
 #[derive(Clone, Debug)]
-pub struct Interrupter(Arc<AtomicBool>);
+pub struct Interrupter(pub(crate) Arc<AtomicBool>);
 
 impl Interrupter {
     /// Ends the run under way with [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted),

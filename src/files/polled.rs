@@ -11,7 +11,7 @@ use std::time::Duration;
 pub(super) use system::{open_to_append, open_to_read};
 
 /// How long a wait lasts before the budget is polled again.
-const PATIENCE: Duration = Duration::from_millis(50);
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
 const MOST_READ: usize = 64 << 10;
 /// A pipe that is ready takes this much without blocking.
 const PIPE_PIECE: usize = 4 << 10;
@@ -94,7 +94,7 @@ impl<S: system::Stream + Write> Write for Polled<S> {
 
 #[cfg(unix)]
 mod system {
-    use super::{Budget, Direction, File, PATIENCE, Path, check, io};
+    use super::{Budget, Direction, File, POLL_INTERVAL, Path, check, io};
     use rustix::event::{PollFd, PollFlags, Timespec, poll};
     use rustix::fs::{FileType, Mode, OFlags, fcntl_setfl, fstat, open};
     use rustix::io::Errno;
@@ -112,8 +112,8 @@ mod system {
             Direction::In => PollFlags::IN,
             Direction::Out => PollFlags::OUT,
         };
-        let patience = Timespec::try_from(PATIENCE).ok();
-        let ready = poll(&mut [PollFd::new(stream, event)], patience.as_ref());
+        let timeout = Timespec::try_from(POLL_INTERVAL).ok();
+        let ready = poll(&mut [PollFd::new(stream, event)], timeout.as_ref());
         !matches!(ready, Ok(0) | Err(Errno::INTR))
     }
 
@@ -136,7 +136,7 @@ mod system {
                 Err(Errno::NXIO) if is_pipe => check(budget)?,
                 opened => return Ok(opened?),
             }
-            std::thread::sleep(PATIENCE);
+            std::thread::sleep(POLL_INTERVAL);
         }
     }
 }

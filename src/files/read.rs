@@ -20,7 +20,7 @@ impl Files {
 
     /// All of a source, whose size is 0 if that is unknown.
     fn read_all(&self, source: impl Read, size: u64) -> io::Result<String> {
-        self.admit(size)?;
+        self.check_size(size)?;
         let (mut source, mut bytes) = (self.bound(source), Vec::new());
         let sampled = source.by_ref().take(SAMPLE).read_to_end(&mut bytes)? as u64;
         if sampled == SAMPLE {
@@ -28,16 +28,17 @@ impl Files {
                 && let Err(error) = decode(&bytes, self.encoding)
                 && matches!(error.problem, DecodeProblem::Binary(_))
             {
-                // A device that never ends is measured, but not kept.
+                // A source of unknown size may never end. It is read on and thrown away, so that an
+                // endless one is reported as too large.
                 if size == 0 {
-                    self.admit(sampled + io::copy(&mut source, &mut io::sink())?)?;
+                    self.check_size(sampled + io::copy(&mut source, &mut io::sink())?)?;
                 }
                 return Err(io::Error::other(error));
             }
             bytes.try_reserve_exact(size.saturating_sub(sampled) as usize)?;
             source.read_to_end(&mut bytes)?;
         }
-        self.admit(bytes.len() as u64)?;
+        self.check_size(bytes.len() as u64)?;
         decode_within(bytes, self.encoding, &self.budget).map_err(|failure| match failure {
             Failure::Mistake(error) => io::Error::other(error),
             Failure::Stopped(stop) => io::Error::other(stop),
@@ -49,7 +50,7 @@ impl Files {
         source.take((self.most_bytes as u64).saturating_add(1))
     }
 
-    fn admit(&self, size: u64) -> io::Result<()> {
+    fn check_size(&self, size: u64) -> io::Result<()> {
         if size <= self.most_bytes as u64 {
             return Ok(());
         }
@@ -108,7 +109,7 @@ impl<R: BufRead> Lines<R> {
         }
         self.files.bound(&mut self.source).read_until(b'\n', &mut self.unfinished)?;
         let bytes = std::mem::take(&mut self.unfinished);
-        self.files.admit(bytes.len() as u64)?;
+        self.files.check_size(bytes.len() as u64)?;
         decode_owned(bytes, self.files.encoding).map_err(|mut error| {
             error.line += self.count;
             io::Error::other(error)

@@ -24,27 +24,27 @@ impl Files {
         }
     }
 
-    /// Writes a draft beside the target, and then renames it.
+    /// Writes a temporary file beside the target, and then renames it.
     fn replace_file(&self, target: &Path, bytes: &[u8]) -> io::Result<()> {
         let permissions = fs::metadata(target).ok().map(|existing| existing.permissions());
         if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
             return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only"));
         }
         let folder = folder_of(target);
-        let draft = tempfile::Builder::new()
-            .make_in(folder, |draft| File::create_new(draft))
-            .map_err(|error| blame_folder(folder, &error))?;
+        let temporary = tempfile::Builder::new()
+            .make_in(folder, |temporary| File::create_new(temporary))
+            .map_err(|error| folder_error(folder, &error))?;
         if let Some(permissions) = permissions {
-            draft.as_file().set_permissions(permissions)?;
+            temporary.as_file().set_permissions(permissions)?;
         }
-        Polled::new(draft.as_file(), &self.budget).write_all(bytes)?;
-        draft.as_file().sync_all()?;
-        draft.persist(target)?;
+        Polled::new(temporary.as_file(), &self.budget).write_all(bytes)?;
+        temporary.as_file().sync_all()?;
+        temporary.persist(target)?;
         Ok(())
     }
 }
 
-fn blame_folder(folder: &Path, error: &io::Error) -> io::Error {
+fn folder_error(folder: &Path, error: &io::Error) -> io::Error {
     // A bare dot would be easy to overlook in a sentence.
     let current = std::env::current_dir().ok().filter(|_| folder == Path::new("."));
     let name = current.as_deref().unwrap_or(folder).display();

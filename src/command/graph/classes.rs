@@ -12,6 +12,11 @@ const MOST_CLASSES: usize = 120;
 const MOST_MEMBERS: usize = 12;
 const MEMBER_COLUMNS: usize = 48;
 
+/// How many classes have been defined.
+pub(super) fn count(world: &World) -> usize {
+    world.classes.all().count()
+}
+
 /// The first `library_classes` classes were there before the program ran.
 pub(super) fn draw(
     world: &World,
@@ -54,7 +59,7 @@ pub(super) fn draw(
             seen.len()
         ));
     }
-    diagram.layer_from_ends();
+    diagram.layer_by_longest_path();
     Ok(diagram)
 }
 

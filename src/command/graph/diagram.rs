@@ -18,7 +18,7 @@ pub(super) enum Kind {
 }
 
 /// How a kind of node is drawn. Colour only repeats what the mark and the border say.
-pub(super) struct Look {
+pub(super) struct Style {
     pub(super) fill: &'static str,
     pub(super) border: &'static str,
     pub(super) is_rounded: bool,
@@ -27,7 +27,7 @@ pub(super) struct Look {
 }
 
 impl Kind {
-    pub(super) fn look(self) -> Look {
+    pub(super) fn style(self) -> Style {
         let (fill, border) = match self {
             Self::Proposition(truth) | Self::Hypothesis(truth) => match truth {
                 Truth::True => ("#c9ecd0", "#1a6b32"),
@@ -38,7 +38,7 @@ impl Kind {
             Self::Class => ("#eaf2fc", "#35629c"),
             Self::More => ("#ffffff", "#ffffff"),
         };
-        Look {
+        Style {
             fill,
             border,
             is_rounded: matches!(self, Self::Proposition(_) | Self::Hypothesis(_)),
@@ -109,8 +109,8 @@ impl Diagram {
         self.edges.push(Edge { from, to, link });
     }
 
-    /// Gives each node, as its layer, the length of the longest way onward along the edges.
-    pub(super) fn layer_from_ends(&mut self) {
+    /// Sets each node's layer to the length of the longest path from it to a sink.
+    pub(super) fn layer_by_longest_path(&mut self) {
         let graph = DiGraph::<(), (), usize>::from_edges(
             self.edges.iter().map(|edge| (edge.from, edge.to)),
         );

@@ -38,16 +38,16 @@ pub(super) fn write(diagram: &Diagram) -> String {
 }
 
 fn node_attributes(node: &Node) -> String {
-    let look = node.kind.look();
+    let style = node.kind.style();
     let rule = (node.kind == Kind::Class && !node.details.is_empty()).then(String::new);
     format!(
         "label={}, style=\"filled{}{}\", fillcolor=\"{}\", color=\"{}\"{}",
         quoted(node.heading.iter().chain(&rule).chain(&node.details)),
-        if look.is_rounded { ",rounded" } else { "" },
-        if look.is_dashed { ",dashed" } else { "" },
-        look.fill,
-        look.border,
-        if look.is_doubled { ", peripheries=2" } else { "" },
+        if style.is_rounded { ",rounded" } else { "" },
+        if style.is_dashed { ",dashed" } else { "" },
+        style.fill,
+        style.border,
+        if style.is_doubled { ", peripheries=2" } else { "" },
     )
 }
 

@@ -71,13 +71,13 @@ pub(super) fn lay_out(
         }
         routes.push(route);
     }
-    layers.iter_mut().for_each(|layer| settle(layer, &mut cells, &earlier));
+    layers.iter_mut().for_each(|layer| place_layer(layer, &mut cells, &earlier));
     for _ in 0..SWEEPS {
         budget.check()?;
-        layers.iter_mut().rev().for_each(|layer| settle(layer, &mut cells, &later));
-        layers.iter_mut().for_each(|layer| settle(layer, &mut cells, &earlier));
+        layers.iter_mut().rev().for_each(|layer| place_layer(layer, &mut cells, &later));
+        layers.iter_mut().for_each(|layer| place_layer(layer, &mut cells, &earlier));
     }
-    layers.iter_mut().take(1).for_each(|layer| settle(layer, &mut cells, &later));
+    layers.iter_mut().take(1).for_each(|layer| place_layer(layer, &mut cells, &later));
 
     let top = cells.iter().map(|cell| cell.middle - cell.breadth / 2.0).fold(f64::MAX, f64::min);
     let (mut size, mut start) = (Extent::default(), 0.0);
@@ -103,40 +103,43 @@ pub(super) fn lay_out(
 }
 
 /// Cells that touch, and so move as one.
-struct Run {
+struct Block {
     count: usize,
-    /// The sum of the shifts from a tight packing that its cells would like.
-    pull: f64,
+    /// The sum, over its cells, of the distance from a tightly packed position to the barycentre.
+    total_shift: f64,
 }
 
-impl Run {
+impl Block {
     fn shift(&self) -> f64 {
-        self.pull / self.count as f64
+        self.total_shift / self.count as f64
     }
 }
 
-/// Orders a layer by the mean place of each cell's neighbours, and puts the cells as near to
-/// those places as they can be without overlap, by pooling adjacent violators.
-fn settle(layer: &mut [usize], cells: &mut [Cell], neighbours: &[Vec<usize>]) {
-    let wish = |cell: usize| match &neighbours[cell][..] {
+/// Orders a layer by each cell's barycentre, the mean position of its neighbours. The cells then go
+/// as near to their barycentres as they can without overlap, by the pool-adjacent-violators method.
+fn place_layer(layer: &mut [usize], cells: &mut [Cell], neighbours: &[Vec<usize>]) {
+    let barycentre = |cell: usize| match &neighbours[cell][..] {
         [] => cells[cell].middle,
         others => {
             others.iter().map(|&other| cells[other].middle).sum::<f64>() / others.len() as f64
         }
     };
-    let mut wishes: Vec<_> = layer.iter().map(|&cell| (wish(cell), cell)).collect();
-    wishes.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (mut runs, mut packed) = (Vec::<Run>::new(), 0.0);
-    for (place, (wish, cell)) in layer.iter_mut().zip(wishes) {
+    let mut barycentres: Vec<_> = layer.iter().map(|&cell| (barycentre(cell), cell)).collect();
+    barycentres.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut blocks, mut packed) = (Vec::<Block>::new(), 0.0);
+    for (place, (barycentre, cell)) in layer.iter_mut().zip(barycentres) {
         *place = cell;
         cells[cell].middle = packed + cells[cell].breadth / 2.0;
         packed += cells[cell].breadth + NODE_GAP;
-        let mut run = Run { count: 1, pull: wish - cells[cell].middle };
-        while let Some(before) = runs.pop_if(|before| before.shift() > run.shift()) {
-            run = Run { count: run.count + before.count, pull: run.pull + before.pull };
+        let mut block = Block { count: 1, total_shift: barycentre - cells[cell].middle };
+        while let Some(before) = blocks.pop_if(|before| before.shift() > block.shift()) {
+            block = Block {
+                count: block.count + before.count,
+                total_shift: block.total_shift + before.total_shift,
+            };
         }
-        runs.push(run);
+        blocks.push(block);
     }
-    let shifts = runs.iter().flat_map(|run| std::iter::repeat_n(run.shift(), run.count));
+    let shifts = blocks.iter().flat_map(|block| std::iter::repeat_n(block.shift(), block.count));
     layer.iter().zip(shifts).for_each(|(&cell, shift)| cells[cell].middle += shift);
 }

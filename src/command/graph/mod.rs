@@ -14,19 +14,20 @@ mod svg;
 mod text;
 
 use crate::arguments::Settings;
-use crate::model::{Model, name_apart};
-use crate::session::with_machine;
-use crate::terminal::ProgramOutput;
+use crate::session::{load_model, with_model};
+use crate::terminal::Terminal;
 use clap::builder::{PathBufValueParser, TypedValueParser};
-use cool_lang::{Machine, Result};
-use cool_stdlib::{Format, load_file};
-use cool_tms::Term;
+use cool::Model;
+use cool::internal::CommandModel;
+use cool::model::Choice;
+use cool_lang::Result;
+use cool_stdlib::Format;
 use diagram::Diagram;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 #[derive(clap::Args)]
-pub(crate) struct Picture {
+pub(crate) struct Graph {
     /// A COOL, UVL or DIMACS file
     file: PathBuf,
     /// Write a .svg or .dot file, instead of DOT on standard output
@@ -66,58 +67,45 @@ fn output(path: PathBuf) -> std::result::Result<Output, &'static str> {
     }
 }
 
-pub(crate) fn graph(picture: &Picture, choices: &[(&str, bool)], settings: &Settings) -> ExitCode {
-    with_machine(Machine::new, ProgramOutput::Aside, settings, |machine, terminal| {
-        let diagram = draw(machine, picture, choices, settings)?;
+pub(crate) fn graph(request: &Graph, choices: &[Choice], settings: &Settings) -> ExitCode {
+    with_model(settings, |model, terminal| {
+        let library_classes = classes::count(model.world());
+        load(model, &request.file, settings, terminal)?;
+        for choice in choices {
+            for lost in model.choose(choice)?.withdrawn {
+                terminal.tell(&format!("note: choosing {choice} withdrew {lost}\n"));
+            }
+        }
+        let diagram = draw(model, request, library_classes)?;
         if let Some(omission) = &diagram.omission {
             terminal.tell(&format!("note: {omission}\n"));
         }
-        match &picture.output {
-            Some(Output::Svg(path)) => {
-                terminal.save(path, &svg::write(&diagram, machine.world.budget())?)?
-            }
-            Some(Output::Dot(path)) => terminal.save(path, &dot::write(&diagram))?,
-            None => terminal.answer(&dot::write(&diagram))?,
+        match &request.output {
+            Some(Output::Svg(path)) => terminal.save(path, &svg::write(&diagram, model.budget())?),
+            Some(Output::Dot(path)) => terminal.save(path, &dot::write(&diagram)),
+            None => terminal.answer(&dot::write(&diagram)),
         }
-        Ok(ExitCode::SUCCESS)
     })
 }
 
-fn draw(
-    machine: &mut Machine,
-    picture: &Picture,
-    choices: &[(&str, bool)],
-    settings: &Settings,
-) -> Result<Diagram> {
-    let library_classes = machine.world.classes.all().count();
-    let mut model = open(machine, &picture.file, settings)?;
-    for &(name, is_selected) in choices {
-        let term = Term::new(model.feature(name)?, is_selected);
-        for lost in model.choose(term)? {
-            let [choice, lost] = [term, lost].map(|term| model.world().term_name(term));
-            model.machine.world.io.note(&format!("note: choosing {choice} withdrew {lost}\n"));
-        }
+/// A program keeps the mode of reasoning that it chose. UVL and DIMACS files cannot choose one, and
+/// get complete reasoning.
+fn load(model: &mut Model, file: &Path, settings: &Settings, terminal: &Terminal) -> Result<()> {
+    match settings.format_of(file) {
+        Format::Uvl | Format::Dimacs => Ok(load_model(model, file, settings, terminal)?),
+        format => Ok(model.load_program(file, format)?),
     }
-    let file = picture.file.file_name().unwrap_or_default().to_string_lossy();
-    if picture.classes {
-        return classes::draw(model.world(), &file, library_classes, picture.around.as_deref());
-    }
-    if let Some(name) = &picture.why {
-        let goal = model.feature(name)?;
-        return proof::draw(model.world(), goal);
-    }
-    let centre = picture.around.as_deref().map(|name| model.feature(name)).transpose()?;
-    network::draw(model.world(), &file, centre, picture.depth)
 }
 
-/// A program keeps the mode of reasoning that it chose. A model cannot choose, and gets the best.
-fn open<'m>(machine: &'m mut Machine, file: &Path, settings: &Settings) -> Result<Model<'m>> {
-    let format = settings.format_of(file);
-    if matches!(format, Format::Uvl | Format::Dimacs) {
-        return Model::open(machine, file, settings);
+fn draw(model: &mut Model, request: &Graph, library_classes: usize) -> Result<Diagram> {
+    let file = request.file.file_name().unwrap_or_default().to_string_lossy();
+    if request.classes {
+        return classes::draw(model.world(), &file, library_classes, request.around.as_deref());
     }
-    machine.world.beliefs.keep_all_propositions();
-    load_file(machine, file, format)?;
-    name_apart(&mut machine.world)?;
-    Ok(Model { machine })
+    if let Some(name) = &request.why {
+        let goal = model.proposition(name)?;
+        return proof::draw(model.world(), goal);
+    }
+    let centre = request.around.as_deref().map(|name| model.proposition(name)).transpose()?;
+    network::draw(model.world(), &file, centre, request.depth)
 }

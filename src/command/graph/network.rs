@@ -1,7 +1,7 @@
 //! The propositions and the constraints between them.
 //!
-//! A node's layer is the length of the way by which the drawing reached it. Propositions and
-//! constraints take turns along that way, so no edge lies within a layer.
+//! They form a bipartite graph, which is searched breadth first. A node's layer is its distance from
+//! the start of the search, so no edge lies within a layer.
 
 use super::diagram::{Diagram, Link, Node};
 use super::labels;
@@ -15,30 +15,31 @@ const DEFAULT_DEPTH: usize = 2;
 /// A model is drawn whole if it has no more nodes and edges than these.
 const MOST_NODES: usize = 300;
 const MOST_EDGES: usize = 1000;
-/// In a larger one, the nodes that are drawn, and the neighbours that each may bring.
+/// Of a larger model, this many nodes are drawn.
 const MOST_NODES_OF_PART: usize = 120;
+/// In a larger model, how many neighbours are drawn for a node of the first, second or a later layer.
 const NEIGHBOURS_BY_LAYER: [usize; 3] = [12, 8, 3];
 
 #[derive(Clone, Copy, PartialEq)]
-enum Item {
+enum Vertex {
     Proposition(Prop),
     Constraint(Note),
 }
 
 /// The whole model. The propositions come first.
 struct Network {
-    items: Vec<Item>,
+    vertices: Vec<Vertex>,
     neighbours: Vec<Vec<(usize, Link)>>,
     propositions: usize,
 }
 
-/// The items to draw.
+/// The vertices to draw.
 #[derive(Default)]
-struct Selection {
+struct Subgraph {
     layers: HashMap<usize, usize>,
     order: Vec<usize>,
-    /// The items that had more neighbours than would fit.
-    cut: Vec<usize>,
+    /// The vertices that had more neighbours than would fit.
+    truncated: Vec<usize>,
 }
 
 pub(super) fn draw(
@@ -48,34 +49,35 @@ pub(super) fn draw(
     depth: Option<usize>,
 ) -> Result<Diagram> {
     let network = Network::of(world)?;
-    let mut selection = Selection::default();
+    let mut subgraph = Subgraph::default();
     let fallback = || network.starting_point(world).filter(|_| network.is_large());
     let Some(centre) = centre.or_else(fallback) else {
-        selection.spread(&network, network.choice_slots(world), usize::MAX);
-        for item in 0..network.items.len() {
-            selection.spread(&network, [item], usize::MAX);
+        subgraph.add_breadth_first(&network, network.choice_slots(world), usize::MAX);
+        for vertex in 0..network.vertices.len() {
+            subgraph.add_breadth_first(&network, [vertex], usize::MAX);
         }
-        return selection.diagram(
+        return subgraph.diagram(
             world,
             &network,
-            &format!("{file}: {}", network.census(0..network.items.len())),
+            &format!("{file}: {}", network.counts_in_words(0..network.vertices.len())),
         );
     };
-    let start = network.items.iter().position(|&item| item == Item::Proposition(centre));
-    selection.spread(&network, start, depth.unwrap_or(DEFAULT_DEPTH).saturating_mul(2));
+    let start = network.vertices.iter().position(|&vertex| vertex == Vertex::Proposition(centre));
+    subgraph.add_breadth_first(&network, start, depth.unwrap_or(DEFAULT_DEPTH).saturating_mul(2));
     let name = world.proposition_name(centre);
-    let mut diagram = selection.diagram(world, &network, &format!("{file}, around {name}"))?;
-    diagram.omission = (selection.order.len() < network.items.len()).then(|| {
+    let mut diagram = subgraph.diagram(world, &network, &format!("{file}, around {name}"))?;
+    diagram.omission = (subgraph.order.len() < network.vertices.len()).then(|| {
         format!(
             "drew {} around {name}, and left out the rest of {}; choose a part with --around NAME and --depth N",
-            network.census(selection.order.iter().copied()),
-            network.census(0..network.items.len())
+            network.counts_in_words(subgraph.order.iter().copied()),
+            network.counts_in_words(0..network.vertices.len())
         )
     });
     Ok(diagram)
 }
 
-/// The constraints as written: a loop that adds clauses over the same propositions is one.
+/// The constraints to draw. Consecutive clauses count as one if they have the same propositions and
+/// the same label, as those from one loop do.
 fn constraints(world: &World) -> Result<Vec<(Note, Vec<Term>)>> {
     let props = |terms: &[Term]| {
         let mut props: Vec<_> = terms.iter().map(|term| term.prop()).collect();
@@ -104,8 +106,8 @@ fn constraints(world: &World) -> Result<Vec<(Note, Vec<Term>)>> {
 impl Network {
     fn of(world: &World) -> Result<Self> {
         let positions: HashMap<_, _> = world.beliefs.propositions().zip(0..).collect();
-        let mut items: Vec<_> = world.beliefs.propositions().map(Item::Proposition).collect();
-        let mut neighbours = vec![Vec::new(); items.len()];
+        let mut vertices: Vec<_> = world.beliefs.propositions().map(Vertex::Proposition).collect();
+        let mut neighbours = vec![Vec::new(); vertices.len()];
         for (note, terms) in constraints(world)? {
             world.check_interrupt()?;
             let mut members = Vec::new();
@@ -118,23 +120,24 @@ impl Network {
                 } else {
                     Link::Dashes
                 };
-                neighbours[member].push((items.len(), link));
+                neighbours[member].push((vertices.len(), link));
                 members.push((member, link));
             }
-            items.push(Item::Constraint(note));
+            vertices.push(Vertex::Constraint(note));
             neighbours.push(members);
         }
-        Ok(Self { items, neighbours, propositions: positions.len() })
+        Ok(Self { vertices, neighbours, propositions: positions.len() })
     }
 
     fn is_large(&self) -> bool {
         let edges: usize = self.neighbours[self.propositions..].iter().map(Vec::len).sum();
-        self.items.len() > MOST_NODES || edges > MOST_EDGES
+        self.vertices.len() > MOST_NODES || edges > MOST_EDGES
     }
 
     /// The newest hypothesis, or else the oldest proposition under a constraint, such as a root.
     fn starting_point(&self, world: &World) -> Option<Prop> {
-        let constrained = (0..self.propositions).find(|&item| !self.neighbours[item].is_empty());
+        let constrained =
+            (0..self.propositions).find(|&vertex| !self.neighbours[vertex].is_empty());
         let newest = world.beliefs.hypotheses().last().map(|term| term.prop());
         newest.or_else(|| world.beliefs.propositions().nth(constrained.unwrap_or(0)))
     }
@@ -142,11 +145,11 @@ impl Network {
     /// The constraints that first tie together the slots of one object. Starting from these
     /// keeps the options of each choice side by side.
     fn choice_slots(&self, world: &World) -> Vec<usize> {
-        let owner = |&(item, _): &(usize, Link)| match self.items[item] {
-            Item::Proposition(prop) => {
+        let owner = |&(vertex, _): &(usize, Link)| match self.vertices[vertex] {
+            Vertex::Proposition(prop) => {
                 world.heap.propositions.get(prop.index()).map(|info| info.owner)
             }
-            Item::Constraint(_) => None,
+            Vertex::Constraint(_) => None,
         };
         let mut taken = HashSet::new();
         let is_first = |&constraint: &usize| {
@@ -155,12 +158,12 @@ impl Network {
             first.is_some()
                 && members.iter().all(|member| owner(member) == first && taken.insert(member.0))
         };
-        (self.propositions..self.items.len()).filter(is_first).collect()
+        (self.propositions..self.vertices.len()).filter(is_first).collect()
     }
 
-    fn census(&self, items: impl ExactSizeIterator<Item = usize>) -> String {
-        let total = items.len();
-        let propositions = items.filter(|&item| item < self.propositions).count();
+    fn counts_in_words(&self, vertices: impl ExactSizeIterator<Item = usize>) -> String {
+        let total = vertices.len();
+        let propositions = vertices.filter(|&vertex| vertex < self.propositions).count();
         format!(
             "{} and {}",
             counted(propositions, "proposition"),
@@ -169,23 +172,22 @@ impl Network {
     }
 }
 
-impl Selection {
-    /// Takes in what is near the roots, nearest first.
-    fn spread(
+impl Subgraph {
+    /// Adds the roots and what is near them, up to `last_layer` edges away.
+    fn add_breadth_first(
         &mut self,
         network: &Network,
         roots: impl IntoIterator<Item = usize>,
         last_layer: usize,
     ) {
         let is_large = network.is_large();
-        let mut queue: VecDeque<_> =
-            roots.into_iter().filter(|&root| self.admit(root, 0)).collect();
-        while let Some(item) = queue.pop_front() {
-            let layer = self.layers[&item];
+        let mut queue: VecDeque<_> = roots.into_iter().filter(|&root| self.add(root, 0)).collect();
+        while let Some(vertex) = queue.pop_front() {
+            let layer = self.layers[&vertex];
             if layer == last_layer {
                 continue;
             }
-            let neighbours = network.neighbours[item].iter().map(|&(neighbour, _)| neighbour);
+            let neighbours = network.neighbours[vertex].iter().map(|&(neighbour, _)| neighbour);
             let fresh: Vec<_> =
                 neighbours.filter(|neighbour| !self.layers.contains_key(neighbour)).collect();
             let share = NEIGHBOURS_BY_LAYER[layer.min(NEIGHBOURS_BY_LAYER.len() - 1)];
@@ -194,19 +196,19 @@ impl Selection {
             let fits = !is_large || (fresh.len() <= share + 1 && fresh.len() <= spare);
             let room = if fits { fresh.len() } else { share.min(spare) };
             queue.extend(
-                fresh.iter().take(room).filter(|&&neighbour| self.admit(neighbour, layer + 1)),
+                fresh.iter().take(room).filter(|&&neighbour| self.add(neighbour, layer + 1)),
             );
             if fresh.len() > room {
-                self.cut.push(item);
+                self.truncated.push(vertex);
             }
         }
     }
 
-    fn admit(&mut self, item: usize, layer: usize) -> bool {
-        let is_new = !self.layers.contains_key(&item);
+    fn add(&mut self, vertex: usize, layer: usize) -> bool {
+        let is_new = !self.layers.contains_key(&vertex);
         if is_new {
-            self.layers.insert(item, layer);
-            self.order.push(item);
+            self.layers.insert(vertex, layer);
+            self.order.push(vertex);
         }
         is_new
     }
@@ -217,31 +219,31 @@ impl Selection {
         diagram.link_legend =
             vec![(Link::Line, "constrains"), (Link::Dashes, "can only make false")];
         let mut nodes = HashMap::new();
-        for &item in &self.order {
+        for &vertex in &self.order {
             world.check_interrupt()?;
-            let node = match network.items[item] {
-                Item::Proposition(prop) => {
+            let node = match network.vertices[vertex] {
+                Vertex::Proposition(prop) => {
                     labels::proposition(world, prop, truth(world, prop.into())?)
                 }
-                Item::Constraint(note) => labels::constraint(world, note),
+                Vertex::Constraint(note) => labels::constraint(world, note),
             };
-            nodes.insert(item, diagram.add(Node { layer: self.layers[&item], ..node }));
+            nodes.insert(vertex, diagram.add(Node { layer: self.layers[&vertex], ..node }));
         }
-        for item in &self.order {
-            for (neighbour, link) in &network.neighbours[*item] {
-                if self.layers.get(neighbour) > self.layers.get(item) {
-                    diagram.join(nodes[item], nodes[neighbour], *link);
+        for vertex in &self.order {
+            for (neighbour, link) in &network.neighbours[*vertex] {
+                if self.layers.get(neighbour) > self.layers.get(vertex) {
+                    diagram.join(nodes[vertex], nodes[neighbour], *link);
                 }
             }
         }
-        for &item in &self.cut {
+        for &vertex in &self.truncated {
             let absent = |(neighbour, _): &&(usize, Link)| !nodes.contains_key(neighbour);
-            let count = network.neighbours[item].iter().filter(absent).count();
+            let count = network.neighbours[vertex].iter().filter(absent).count();
             if count > 0 {
-                let noun = if item < network.propositions { "constraint" } else { "proposition" };
+                let noun = if vertex < network.propositions { "constraint" } else { "proposition" };
                 let more = diagram
-                    .add(Node { layer: self.layers[&item] + 1, ..labels::more(count, noun) });
-                diagram.join(nodes[&item], more, Link::Line);
+                    .add(Node { layer: self.layers[&vertex] + 1, ..labels::more(count, noun) });
+                diagram.join(nodes[&vertex], more, Link::Line);
             }
         }
         Ok(diagram)

@@ -49,7 +49,7 @@ pub(super) fn draw(world: &World, goal: Prop) -> Result<Diagram> {
             &unfinished,
         );
     }
-    diagram.layer_from_ends();
+    diagram.layer_by_longest_path();
     let last = diagram.layer_count() - 1;
     diagram.nodes.iter_mut().for_each(|node| node.layer = last - node.layer);
     Ok(diagram)

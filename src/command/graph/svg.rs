@@ -28,8 +28,8 @@ enum Flow {
 }
 
 impl Flow {
-    /// From along and across to x and y, or back.
-    fn turn(self, (a, b): Pair) -> Pair {
+    /// Converts a pair along and across the flow to x and y. It is its own inverse.
+    fn orient(self, (a, b): Pair) -> Pair {
         match self {
             Self::Rightward => (a, b),
             Self::Downward => (b, a),
@@ -37,7 +37,7 @@ impl Flow {
     }
 
     fn lay_out(self, diagram: &Diagram, budget: &Budget) -> Result<Layout, Stop> {
-        let sizes = diagram.nodes.iter().map(|node| self.turn(measure(node)));
+        let sizes = diagram.nodes.iter().map(|node| self.orient(measure(node)));
         let sizes: Vec<_> = sizes.map(|(along, across)| Extent { along, across }).collect();
         lay_out(diagram, &sizes, budget)
     }
@@ -54,10 +54,10 @@ pub(super) fn write(diagram: &Diagram, budget: &Budget) -> Result<String, Stop> 
         link(&mut body, edge.link, &curve(&cells, flow));
     }
     for (node, cell) in diagram.nodes.iter().zip(&layout.cells) {
-        let corner = flow.turn((cell.start, cell.middle - cell.breadth / 2.0));
-        shape(&mut body, node, corner, flow.turn((cell.end - cell.start, cell.breadth)));
+        let corner = flow.orient((cell.start, cell.middle - cell.breadth / 2.0));
+        shape(&mut body, node, corner, flow.orient((cell.end - cell.start, cell.breadth)));
     }
-    let (width, height) = flow.turn((layout.size.along, layout.size.across));
+    let (width, height) = flow.orient((layout.size.along, layout.size.across));
     let (width, height) = ((width + MARGIN).max(header_width) + MARGIN, top + height + MARGIN);
     Ok(format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" \
@@ -117,10 +117,10 @@ fn measure(node: &Node) -> Pair {
 }
 
 fn shape(svg: &mut String, node: &Node, (x, y): Pair, (width, height): Pair) {
-    let look = node.kind.look();
-    let radius = if look.is_rounded { 13.0 } else { 0.0 };
-    let dashes = if look.is_dashed { " stroke-dasharray=\"4 3\"" } else { "" };
-    let insets: &[f64] = if look.is_doubled { &[0.0, 3.0] } else { &[0.0] };
+    let style = node.kind.style();
+    let radius = if style.is_rounded { 13.0 } else { 0.0 };
+    let dashes = if style.is_dashed { " stroke-dasharray=\"4 3\"" } else { "" };
+    let insets: &[f64] = if style.is_doubled { &[0.0, 3.0] } else { &[0.0] };
     *svg += "<g>";
     for inset in insets {
         let _ = write!(
@@ -131,8 +131,8 @@ fn shape(svg: &mut String, node: &Node, (x, y): Pair, (width, height): Pair) {
             width - 2.0 * inset,
             height - 2.0 * inset,
             radius - inset,
-            look.fill,
-            look.border,
+            style.fill,
+            style.border,
         );
     }
     let emphasis = match node.kind {
@@ -153,7 +153,7 @@ fn shape(svg: &mut String, node: &Node, (x, y): Pair, (width, height): Pair) {
 /// A path that bends only between layers, where there is no node to cross.
 fn curve(cells: &[Cell], flow: Flow) -> String {
     let point = |along: f64, across: f64| {
-        let (x, y) = flow.turn((along, across));
+        let (x, y) = flow.orient((along, across));
         format!("{x:.1} {y:.1}")
     };
     let mut path = String::new();

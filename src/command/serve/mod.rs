@@ -1,19 +1,17 @@
 //! `cool serve`: the browser configurator.
 //!
-//! The machine cannot leave the main thread, so the HTTP thread queues requests for it.
+//! The model cannot leave the main thread, so the HTTP thread queues requests for it.
 
 mod configurator;
 mod http;
 mod outline;
 mod protocol;
-mod transcript;
 
 use crate::arguments::Settings;
-use crate::model::Model;
-use crate::session::with_machine;
-use crate::terminal::ProgramOutput;
+use crate::session::{load_model, with_model};
 use configurator::Configurator;
-use cool_lang::{Error, Machine};
+use cool::internal::CommandModel;
+use cool_lang::Error;
 use signal_hook::consts::SIGINT;
 use std::io;
 use std::net::{Ipv4Addr, TcpListener};
@@ -22,7 +20,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 #[derive(clap::Args)]
-pub(crate) struct Service {
+pub(crate) struct Serve {
     /// A COOL, UVL or DIMACS file
     model: PathBuf,
     /// Listen on this port of 127.0.0.1; 0 picks a free one
@@ -30,25 +28,27 @@ pub(crate) struct Service {
     port: u16,
 }
 
-pub(crate) fn serve(service: &Service, settings: &Settings) -> ExitCode {
-    with_machine(Machine::new, ProgramOutput::Aside, settings, |machine, terminal| {
-        let cannot_listen = |error| cannot_listen(service.port, &error);
+pub(crate) fn serve(arguments: &Serve, settings: &Settings) -> ExitCode {
+    with_model(settings, |model, terminal| {
+        let cannot_listen = |error| cannot_listen(arguments.port, &error);
         // A busy port is reported before a large model is read.
         let listener =
-            TcpListener::bind((Ipv4Addr::LOCALHOST, service.port)).map_err(cannot_listen)?;
+            TcpListener::bind((Ipv4Addr::LOCALHOST, arguments.port)).map_err(cannot_listen)?;
         let address = listener.local_addr().map_err(cannot_listen)?;
-        let model = Model::open(machine, &service.model, settings)?;
+        load_model(model, &arguments.model, settings, terminal)?;
         let jobs = http::start(listener).map_err(cannot_listen)?;
         // Nothing is left to write out, so Ctrl-C ends the process whatever it is doing.
         let _ = signal_hook::flag::register_conditional_shutdown(SIGINT, 0, Arc::new(true.into()));
         terminal.answer(&format!("http://{address}/\n"))?;
         terminal.tell("Open that address in a browser. Ctrl-C stops the server.\n");
 
-        let title = service.model.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        let mut configurator = Configurator::new(model, title, terminal);
+        let title = arguments.model.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let mut configurator = Configurator::new(title);
+        // Nobody is at the terminal, so waiting for its input would hang the page.
+        model.detach(Box::new(terminal.without_input()));
         for (request, reply) in jobs {
             // The client may have gone.
-            let _ = reply.send(configurator.answer(request));
+            let _ = reply.send(configurator.answer(model, request));
         }
         Err(Error::new("the HTTP server has stopped"))
     })

@@ -2,7 +2,8 @@
 
 use cool_lang::{Result, World};
 use cool_objects::Value;
-use cool_tms::{Prop, Term};
+use cool_stdlib::truth;
+use cool_tms::{Prop, Term, Truth};
 use serde_json::json;
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -42,7 +43,7 @@ impl Outline {
             let above = world.heap.propositions[prop.index()].parent.as_term();
             let mut parent =
                 above.and_then(|bits| features.get(&Term::from_bits(bits).prop()).copied());
-            let mut path = place(world, prop).unwrap_or_default();
+            let mut path = slot_path(world, prop).unwrap_or_default();
             let label = path.pop().unwrap_or_else(|| name.clone());
             for label in path {
                 parent = Some(*headings.entry((parent, label.clone())).or_insert_with(|| {
@@ -60,12 +61,26 @@ impl Outline {
         Ok(outline)
     }
 
-    pub(super) fn find(&self, name: &str) -> Option<Prop> {
-        self.by_name.get(name).copied()
+    /// What the model now calls the option that is listed under this name. The two differ if a
+    /// daemon made the option, and only later gave it a name.
+    pub(super) fn present_name(&self, world: &World, listed: String) -> String {
+        self.by_name.get(&listed).map_or(listed, |&prop| world.exact_name(prop))
+    }
+
+    /// For each row, whether its option is selected. An open option or a heading has `None`.
+    pub(super) fn values(&self, world: &World) -> Result<Vec<Option<bool>>> {
+        let value = |prop: Option<Prop>| {
+            Ok(match prop.map(|prop| truth(world, prop.into())).transpose()? {
+                Some(Truth::True) => Some(true),
+                Some(Truth::False) => Some(false),
+                Some(Truth::Unknown) | None => None,
+            })
+        };
+        self.props().map(value).collect()
     }
 
     /// Each row's proposition.
-    pub(super) fn props(&self) -> impl Iterator<Item = Option<Prop>> {
+    fn props(&self) -> impl Iterator<Item = Option<Prop>> {
         self.rows.iter().map(|row| row.option.as_ref().map(|&(prop, _)| prop))
     }
 
@@ -79,8 +94,9 @@ impl Outline {
     }
 }
 
-/// For a slot's proposition: the way to its object, the slot, and for a choice slot the value.
-fn place(world: &World, prop: Prop) -> Option<Vec<String>> {
+/// The labels that lead to a slot's proposition: the path to its object, then the slot, and then
+/// the value if it is a choice slot.
+fn slot_path(world: &World, prop: Prop) -> Option<Vec<String>> {
     let info = world.heap.propositions[prop.index()];
     let route = world.route_to(Some(info.owner).filter(|owner| !owner.is_nil())?)?;
     let mut steps: Vec<Value> = match info.slot.is_cons() {

@@ -1,7 +1,8 @@
 //! What a client may ask, and how it is refused. `docs/serve.md` is the contract.
 
-use crate::saved;
 use axum::http::StatusCode;
+use cool::internal::parse_choices;
+use cool::model::Choice;
 use cool_budget::Budget;
 use cool_lang::{Error, ErrorKind};
 use serde_json::{Value, json};
@@ -21,7 +22,7 @@ pub(super) enum Change {
     Choose { name: String, selected: Option<bool>, withdraw: Vec<String> },
     Clear,
     Complete,
-    Load(Vec<(String, bool)>),
+    Load(Vec<Choice>),
 }
 
 /// JSON text, or why there is none.
@@ -37,13 +38,23 @@ impl Refusal {
         Self { status, body: json!({ "error": message.into() }) }
     }
 
-    pub(super) fn of(status: StatusCode, error: &Error) -> Self {
+    fn of(status: StatusCode, error: &Error) -> Self {
         let help = error.advice().map_or(String::new(), |help| format!("; {help}"));
         Self::new(status, format!("{error}{help}"))
     }
 
     fn malformed(message: impl Into<String>) -> Self {
         Self::new(StatusCode::BAD_REQUEST, message)
+    }
+}
+
+impl From<cool::Error> for Refusal {
+    fn from(error: cool::Error) -> Self {
+        match error.kind() {
+            cool::ErrorKind::UnknownName => Self::of(StatusCode::NOT_FOUND, &error.into()),
+            cool::ErrorKind::InvalidChoices => Self::of(StatusCode::BAD_REQUEST, &error.into()),
+            _ => Error::from(error).into(),
+        }
     }
 }
 
@@ -81,8 +92,7 @@ pub(super) fn choose(body: &str) -> Result<Request, Refusal> {
 
 pub(super) fn load(body: &str) -> Result<Request, Refusal> {
     // This is not the machine's thread, and the body's size is bounded already.
-    let choices = saved::parse("the upload", body, &Budget::default())
-        .map_err(|error| Refusal::of(StatusCode::BAD_REQUEST, &error))?;
+    let choices = parse_choices("the upload", body, &Budget::default())?;
     Ok(Request::Change(Change::Load(choices)))
 }
 

@@ -61,7 +61,7 @@ impl Editor {
 
     /// Ctrl-C is a key here, and gives an error of the kind `Interrupted`.
     fn read(&mut self, prompt: &str) -> io::Result<Option<String>> {
-        match until_raised(self.budget.flag(), || self.lines.readline(prompt)) {
+        match interruptibly(self.budget.flag(), || self.lines.readline(prompt)) {
             Ok(line) => Ok(Some(line)),
             Err(ReadlineError::Eof) => Ok(None),
             Err(ReadlineError::Interrupted) => Err(io::ErrorKind::Interrupted.into()),
@@ -87,24 +87,24 @@ impl Editor {
 /// The editor offers no way to end a read. So a second thread makes standard input non-blocking,
 /// and then signals a resize, after which the editor reads again and gets an error.
 #[cfg(unix)]
-fn until_raised<T>(flag: &AtomicBool, edit: impl FnOnce() -> T) -> T {
+fn interruptibly<T>(flag: &AtomicBool, edit: impl FnOnce() -> T) -> T {
     use rustix::io::ioctl_fionbio;
     use rustix::process::{Signal, getpid, kill_process};
     use std::sync::atomic::Ordering;
     use std::sync::mpsc::{self, RecvTimeoutError};
 
-    const PATIENCE: std::time::Duration = std::time::Duration::from_millis(50);
+    const POLL_INTERVAL: std::time::Duration = std::time::Duration::from_millis(50);
     let (editing, finished) = mpsc::channel::<()>();
     let watch = move || {
-        let mut has_cut_in = false;
-        while finished.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
+        let mut has_interrupted = false;
+        while finished.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
             if flag.load(Ordering::Relaxed) {
-                has_cut_in = true;
+                has_interrupted = true;
                 let _ = ioctl_fionbio(io::stdin(), true);
                 let _ = kill_process(getpid(), Signal::WINCH);
             }
         }
-        if has_cut_in {
+        if has_interrupted {
             let _ = ioctl_fionbio(io::stdin(), false);
         }
     };
@@ -117,7 +117,7 @@ fn until_raised<T>(flag: &AtomicBool, edit: impl FnOnce() -> T) -> T {
 }
 
 #[cfg(not(unix))]
-fn until_raised<T>(_flag: &AtomicBool, edit: impl FnOnce() -> T) -> T {
+fn interruptibly<T>(_flag: &AtomicBool, edit: impl FnOnce() -> T) -> T {
     edit()
 }
 

@@ -8,7 +8,8 @@ use cool_lang::World;
 use std::collections::VecDeque;
 use std::io::{self, BufReader, IsTerminal, Stdin, Write};
 
-/// Larger than the buffer inside `Stdin`, which is then bypassed. A wait could not see into that.
+/// Reads of this size bypass the smaller buffer inside `Stdin`. Polling the descriptor would miss
+/// any bytes that were left in that buffer.
 const BUFFER_BYTES: usize = 64 << 10;
 
 pub(super) struct Input {

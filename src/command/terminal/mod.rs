@@ -25,6 +25,8 @@ pub(crate) use output::ProgramOutput;
 #[derive(Clone)]
 pub(crate) struct Terminal {
     files: Files,
+    /// Whether the file `-` is standard input. If not, it is empty.
+    has_input: bool,
     model_files: Rc<RefCell<ModelFiles>>,
     input: Rc<RefCell<Input>>,
     output: Rc<RefCell<Output>>,
@@ -38,11 +40,17 @@ impl Terminal {
             budget: Budget::default(),
         };
         Self {
+            has_input: true,
             model_files: Rc::default(),
             input: Rc::new(RefCell::new(Input::new(&files))),
             output: Rc::new(RefCell::new(Output::new(destination, &files.budget))),
             files,
         }
+    }
+
+    /// The same terminal, on which the file `-` is empty.
+    pub(crate) fn without_input(&self) -> Self {
+        Self { has_input: false, ..self.clone() }
     }
 
     /// Whether a person is typing, and sees the output.
@@ -68,6 +76,7 @@ impl Terminal {
     /// The text of a file that is no part of the model, or of standard input for `-`.
     pub(crate) fn read_text(&self, path: &Path) -> io::Result<String> {
         let text = match path.to_str() {
+            Some("-") if !self.has_input => Ok(String::new()),
             Some("-") => self.input.borrow_mut().rest(),
             _ => self.files.read(path),
         };

@@ -9,9 +9,9 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 #[derive(Clone, Copy)]
 pub(crate) enum ProgramOutput {
     /// To standard output: it is the command's result.
-    Standard,
+    StandardOutput,
     /// To standard error, out of the way of the command's result.
-    Aside,
+    StandardError,
 }
 
 pub(super) struct Output {
@@ -26,10 +26,10 @@ pub(super) struct Output {
 impl Output {
     pub(super) fn new(destination: ProgramOutput, budget: &Budget) -> Self {
         let (stream, is_live): (Box<dyn Write>, _) = match destination {
-            ProgramOutput::Standard => {
+            ProgramOutput::StandardOutput => {
                 (Box::new(Polled::new(io::stdout(), budget)), io::stdout().is_terminal())
             }
-            ProgramOutput::Aside => (Box::new(Polled::new(io::stderr(), budget)), true),
+            ProgramOutput::StandardError => (Box::new(Polled::new(io::stderr(), budget)), true),
         };
         Self { stream: BufWriter::new(stream), is_live, last_line: String::new(), progress: None }
     }

@@ -2,17 +2,23 @@
 
 use cool_budget::Budget;
 use cool_lang::{Result, visible_json};
-use serde_json::Value;
+use serde::Serialize;
+use serde_json::{Value, json};
 use std::fmt::{self, Write};
 use std::io::{self, BufReader, Read};
 
 /// The value on indented lines, fit for a terminal.
-pub(crate) fn pretty(value: &Value, budget: &Budget) -> Result<String> {
+pub fn pretty(value: &Value, budget: &Budget) -> Result<String> {
     let mut writer = Writer { text: String::new(), budget };
     // The writer fails only on a stop, which the next poll gives again.
     let _ = writeln!(writer, "{value:#}");
     budget.check()?;
     Ok(writer.text)
+}
+
+/// A list as a value.
+pub(crate) fn list(items: &[impl Serialize], budget: &Budget) -> Result<Value> {
+    items.iter().map(|item| Ok(budget.check().map(|()| json!(item))?)).collect()
 }
 
 /// Parses a text. On a stop it fails, and the budget says why.

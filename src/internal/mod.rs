@@ -1,0 +1,92 @@
+//! What the command needs of the library beyond its public API.
+//!
+//! This module may change in any release. It is visible only because the command is a separate
+//! crate.
+
+pub mod json;
+
+use crate::model::{Choice, saved};
+use crate::{Error, Model};
+use cool_budget::Budget;
+use cool_lang::{Host, Machine, World};
+use cool_stdlib::Format;
+use cool_tms::Prop;
+use std::path::Path;
+
+/// A model on the command's own machine, which has the terminal as its host.
+pub trait CommandModel {
+    /// A model that has no features yet. Its calls belong to the run that the machine has started,
+    /// so that one time limit and one Ctrl-C cover the whole command.
+    fn within_run(machine: Machine) -> Self;
+
+    /// Loads a file as [`Model::open`] does. After a failure, the machine can still report it.
+    fn load_model(&mut self, path: &Path, format: Format) -> Result<(), Error>;
+
+    /// Loads a file, and leaves the mode of reasoning to it.
+    fn load_program(&mut self, path: &Path, format: Format) -> Result<(), Error>;
+
+    /// Ends the command's run. The model is then like one that the library opened: each call is a
+    /// run, and output is kept. It reaches files through `files`.
+    fn detach(&mut self, files: Box<dyn Host>);
+
+    /// The budget that its runs use.
+    fn budget(&self) -> &Budget;
+
+    /// The proposition behind a feature.
+    fn proposition(&mut self, name: &str) -> Result<Prop, Error>;
+
+    /// Everything in the model, for pictures and outlines.
+    fn world(&self) -> &World;
+
+    /// The machine, for ending the command.
+    fn machine(&mut self) -> &mut Machine;
+}
+
+impl CommandModel for Model {
+    fn within_run(machine: Machine) -> Self {
+        let mut model = Self::on(machine);
+        model.is_running = true;
+        model
+    }
+
+    fn load_model(&mut self, path: &Path, format: Format) -> Result<(), Error> {
+        self.run(|engine| Ok(engine.load_model(path, format)?))
+    }
+
+    fn load_program(&mut self, path: &Path, format: Format) -> Result<(), Error> {
+        self.run(|engine| Ok(engine.load_program(path, format)?))
+    }
+
+    fn detach(&mut self, files: Box<dyn Host>) {
+        self.keep_output(files);
+        self.end_run();
+    }
+
+    fn budget(&self) -> &Budget {
+        self.engine.budget()
+    }
+
+    fn proposition(&mut self, name: &str) -> Result<Prop, Error> {
+        self.run(|engine| engine.feature(name))
+    }
+
+    fn world(&self) -> &World {
+        &self.engine.machine.world
+    }
+
+    fn machine(&mut self) -> &mut Machine {
+        &mut self.engine.machine
+    }
+}
+
+/// The saved choices in a text that messages call `source`.
+pub fn parse_choices(source: &str, text: &str, budget: &Budget) -> Result<Vec<Choice>, Error> {
+    saved::parse(source, text, budget).map_err(|failure| failure.placed(&Default::default()))
+}
+
+/// Forgets any stop, and counts no time until metering starts again. It is for waits on the user.
+pub fn stop_clock(world: &mut World) {
+    let time = world.limits.time.take();
+    world.start_metering();
+    world.limits.time = time;
+}

@@ -1,0 +1,96 @@
+//! What a model's calls give back. Names are exact, with nothing spelled out.
+
+use super::Choice;
+use serde::{Deserialize, Serialize};
+
+/// One feature, as the choices leave it.
+#[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Feature {
+    /// Its name.
+    pub name: String,
+    /// Whether it is in the design, by choice or as a consequence. `None` if that is open.
+    pub selected: Option<bool>,
+}
+
+/// The names of all the features, as the choices leave them. Each list is in the model's order.
+#[derive(Clone, PartialEq, Eq, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Configuration {
+    /// Those in every design that is left.
+    pub selected: Vec<String>,
+    /// Those in none.
+    pub deselected: Vec<String>,
+    /// The rest.
+    pub open: Vec<String>,
+}
+
+/// What the constraints alone decide.
+#[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Analysis {
+    /// How many features there are.
+    pub features: usize,
+    /// The names of those in every design.
+    pub core: Vec<String>,
+    /// The names of those in none.
+    pub dead: Vec<String>,
+}
+
+/// Why a feature is selected or deselected.
+#[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// Each step after those that it needs, and the goal last. An open feature has none.
+    pub steps: Vec<Inference>,
+    /// False if finding what could be left out took too long. The steps hold either way.
+    pub minimal: bool,
+}
+
+/// One step of an [`Explanation`].
+#[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Inference {
+    /// What it shows. Its keys are serialized beside the others.
+    #[serde(flatten)]
+    pub conclusion: Choice,
+    /// Whether that is one of the choices made.
+    pub chosen: bool,
+    /// The constraints that force it, in words and with their places.
+    pub constraints: Vec<String>,
+    /// The indexes of the earlier steps that it needs.
+    pub from: Vec<usize>,
+}
+
+/// What else making a choice did.
+#[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The choices that had to go, oldest first. The new one is among them if the model's selector
+    /// refused it.
+    pub withdrawn: Vec<Choice>,
+}
+
+/// The saved choices that a model no longer takes.
+#[derive(Clone, PartialEq, Eq, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Losses {
+    /// The names that it no longer has.
+    pub missing: Vec<String>,
+    /// The choices that it rules out, alone or together with later ones.
+    pub withdrawn: Vec<Choice>,
+    /// A sentence for each of both.
+    pub warnings: Vec<String>,
+}
+
+/// Why a model allows no design at all. It comes with an [error](crate::Error::unsatisfiable).
+#[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Unsatisfiable {
+    /// The constraints that cannot all hold, in words and with their places.
+    pub conflict: Vec<String>,
+    /// False if finding which of them could be left out took too long.
+    pub minimal: bool,
+    /// How they contradict each other, as indented lines.
+    pub proof: String,
+}

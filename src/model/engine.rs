@@ -1,0 +1,232 @@
+//! The machine, as a model uses it: in propositions and terms, with no limits or history of its own.
+
+use super::Choice;
+use super::naming::give_unique_names;
+use crate::embed::error::Failure;
+use crate::internal::stop_clock;
+use crate::{Error, ErrorKind, Interrupter, Limits};
+use cool_budget::Budget;
+use cool_lang::{Host, Machine, Moment, Result, World, suggest, term_value, visible};
+use cool_objects::Value;
+use cool_stdlib::{Format, load_file, refusal};
+use cool_tms::{Cnf, Note, Proof, Prop, Term, Tms, Truth};
+use std::path::Path;
+
+pub(crate) struct Engine {
+    pub(crate) machine: Machine,
+}
+
+/// Setting up, and the life of a run.
+impl Engine {
+    pub(super) fn new(mut machine: Machine) -> Self {
+        machine.world.beliefs.keep_all_propositions();
+        Self { machine }
+    }
+
+    /// Loads a file with complete reasoning, even if the file turns that off.
+    pub(crate) fn load_model(&mut self, path: &Path, format: Format) -> Result<()> {
+        self.show_progress(&format!("reading {}", path.display()));
+        self.reason_completely()?;
+        load_file(&mut self.machine, path, format)?;
+        self.adopt_propositions()
+    }
+
+    /// Loads a file, and leaves the mode of reasoning to it.
+    pub(crate) fn load_program(&mut self, path: &Path, format: Format) -> Result<()> {
+        load_file(&mut self.machine, path, format)?;
+        give_unique_names(&mut self.machine.world)
+    }
+
+    /// Makes features of the propositions that have been loaded.
+    pub(super) fn adopt_propositions(&mut self) -> Result<()> {
+        self.reason_completely()?;
+        give_unique_names(&mut self.machine.world)
+    }
+
+    fn reason_completely(&mut self) -> Result<()> {
+        let complete = self.machine.world.heap.intern("complete").into();
+        self.call("reasoning", &[complete]).map(drop)
+    }
+
+    pub(super) fn seed(&mut self, seed: u64) {
+        self.machine.world.random.seed(seed);
+    }
+
+    pub(super) fn set_limits(&mut self, limits: Limits) {
+        self.machine.world.limits = limits;
+    }
+
+    pub(super) fn set_host(&mut self, host: Box<dyn Host>) {
+        self.machine.world.io.replace_host(host);
+    }
+
+    pub(super) fn show_progress(&mut self, activity: &str) {
+        self.machine.world.io.progress(Some(activity));
+    }
+
+    pub(super) fn interrupter(&self) -> Interrupter {
+        Interrupter(self.budget().flag().clone())
+    }
+
+    pub(crate) fn budget(&self) -> &Budget {
+        self.world().budget()
+    }
+
+    pub(super) fn start_metering(&mut self) {
+        self.machine.world.start_metering();
+    }
+
+    pub(super) fn stop_clock(&mut self) {
+        stop_clock(&mut self.machine.world);
+    }
+
+    pub(super) fn moment(&mut self) -> Moment {
+        self.machine.world.moment()
+    }
+
+    pub(super) fn go_back(&mut self, moment: &Moment) {
+        self.machine.world.go_back(moment);
+    }
+
+    pub(super) fn error(&self, failure: Failure) -> Error {
+        failure.placed(&self.world().sources)
+    }
+
+    fn world(&self) -> &World {
+        &self.machine.world
+    }
+
+    fn tms(&self) -> &Tms {
+        &self.world().beliefs
+    }
+}
+
+/// From names to propositions, and back.
+impl Engine {
+    /// The propositions, oldest first.
+    pub(super) fn features(&self) -> impl Iterator<Item = Prop> + use<> {
+        self.tms().propositions()
+    }
+
+    pub(crate) fn feature(&mut self, name: &str) -> Result<Prop, Failure> {
+        self.machine.world.find_proposition(name)?.ok_or_else(|| {
+            let message = format!("the model has no feature `{}`", visible(name));
+            let error = cool_lang::Error::new(message).help(self.suggestion(name));
+            Failure::of_kind(ErrorKind::UnknownName, error)
+        })
+    }
+
+    /// "Did you mean ...?" for a wrong name. A stop cuts the search short.
+    pub(super) fn suggestion(&self, name: &str) -> Option<String> {
+        let features = self.features().take_while(|_| self.budget().check().is_ok());
+        suggest(name, features.map(|feature| self.name(feature)))
+    }
+
+    /// A feature's name as data, with nothing spelled out.
+    pub(super) fn name(&self, feature: Prop) -> String {
+        self.world().exact_name(feature)
+    }
+
+    pub(super) fn term(&mut self, choice: &Choice) -> Result<Term, Failure> {
+        match choice {
+            Choice::Feature { name, selected } => Ok(Term::new(self.feature(name)?, *selected)),
+        }
+    }
+
+    pub(super) fn choice(&self, term: Term) -> Choice {
+        Choice::Feature { name: self.name(term.prop()), selected: term.is_positive() }
+    }
+
+    pub(super) fn choices(&self, terms: Vec<Term>) -> Result<Vec<Choice>> {
+        let choice = |term| Ok(self.budget().check().map(|()| self.choice(term))?);
+        terms.into_iter().map(choice).collect()
+    }
+}
+
+/// Changes. They go through COOL's own functions, so that the selector and daemons take part.
+impl Engine {
+    pub(super) fn assume(&mut self, term: Term) -> Result<()> {
+        self.call("assume", &[term_value(term)]).map(drop)
+    }
+
+    /// Assumes a term unless it conflicts with anything, and says whether it did.
+    pub(super) fn try_assume(&mut self, term: Term) -> Result<bool> {
+        Ok(!self.call("try-assume", &[term_value(term)])?.is_nil())
+    }
+
+    pub(super) fn retract(&mut self, feature: Prop) -> Result<()> {
+        self.call("retract", &[term_value(feature)]).map(drop)
+    }
+
+    pub(super) fn retract_all(&mut self) -> Result<()> {
+        self.call("retract-all", &[]).map(drop)
+    }
+
+    fn call(&mut self, function: &str, args: &[Value]) -> Result<Value> {
+        let function = self.machine.world.library_function(function);
+        self.machine.call(function, args)
+    }
+}
+
+/// Questions.
+impl Engine {
+    /// The terms that are assumed, oldest first.
+    pub(super) fn hypotheses(&self) -> Vec<Term> {
+        self.tms().hypotheses()
+    }
+
+    pub(super) fn is_held(&self, term: Term) -> bool {
+        self.tms().hypothesis_on(term.prop()) == Some(term)
+    }
+
+    pub(super) fn truth(&self, feature: Prop) -> Result<Truth> {
+        cool_stdlib::truth(self.world(), feature.into())
+    }
+
+    pub(super) fn is_believed(&self, term: Term) -> Result<bool> {
+        self.worded(self.tms().is_believed(term))
+    }
+
+    /// Finds every feature's truth in one go, and shows how far it has come.
+    pub(super) fn compute_backbone(&mut self) -> Result<()> {
+        let World { beliefs, io, .. } = &mut self.machine.world;
+        let mut shown = usize::MAX;
+        let settled = beliefs.settle(|decided, total| {
+            let percent = 100 * decided / total.max(1);
+            if std::mem::replace(&mut shown, percent) != percent {
+                io.progress(Some(&format!("deciding {total} features: {percent}%")));
+            }
+        });
+        self.worded(settled)
+    }
+
+    /// A term for each feature, in one design that has the hypotheses.
+    pub(super) fn solution(&self) -> Result<Vec<Term>> {
+        Ok(self.worded(self.tms().solution(&[]))?.unwrap_or_default())
+    }
+
+    pub(super) fn repairs(&self, term: Term, most: usize) -> Result<Vec<Vec<Term>>> {
+        self.worded(self.tms().repairs(term, most))
+    }
+
+    pub(super) fn proof(&self, feature: Prop) -> Result<Option<Proof>> {
+        cool_stdlib::proof(self.world(), feature.into())
+    }
+
+    pub(super) fn why(&self, feature: Prop) -> Result<String> {
+        cool_stdlib::why(self.world(), feature.into())
+    }
+
+    pub(super) fn describe(&self, constraint: Note) -> String {
+        cool_stdlib::describe(self.world(), constraint)
+    }
+
+    pub(super) fn export(&self) -> Result<Cnf> {
+        self.worded(self.tms().try_export())
+    }
+
+    /// Puts an error of the TMS in the model's own names.
+    fn worded<T>(&self, result: Result<T, cool_tms::Error>) -> Result<T> {
+        result.map_err(|error| refusal(self.world(), error))
+    }
+}

@@ -1,0 +1,131 @@
+//! Transactions, undo and redo. All three go back to a checkpoint, which cannot fail.
+
+use super::Model;
+use super::engine::Engine;
+use crate::Error;
+use crate::embed::error::Failure;
+use cool_lang::Moment;
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+const MOST_UNDOS: usize = 200;
+
+struct Checkpoint {
+    state: Moment,
+    output: Rc<String>,
+}
+
+/// In each list, the checkpoint nearest to the present is last.
+#[derive(Default)]
+pub(super) struct History {
+    past: VecDeque<Checkpoint>,
+    future: Vec<Checkpoint>,
+    /// How many changes have been made and not rolled back. A transaction that leaves this as it
+    /// was has only asked questions.
+    changes: u64,
+}
+
+impl History {
+    fn add_step(&mut self, before: Checkpoint) {
+        if self.past.len() == MOST_UNDOS {
+            self.past.pop_front();
+        }
+        self.past.push_back(before);
+        self.future.clear();
+    }
+}
+
+impl Model {
+    /// Makes several calls as one. They share one allowance of steps and time, their changes are
+    /// one step to undo, and if `work` gives an error none of them is kept.
+    ///
+    /// Transactions may nest. After a panic in `work`, the model must be dropped.
+    pub fn transaction<T, E>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let is_outermost = !self.is_running;
+        let (before, changes_before) = (self.checkpoint(), self.history.changes);
+        let result = self.metered(work);
+        if result.is_err() {
+            self.go_to(&before);
+            self.history.changes = changes_before;
+        } else if is_outermost && self.history.changes != changes_before {
+            self.history.add_step(before);
+        }
+        result
+    }
+
+    /// Takes back the last change, with what its daemons did to objects, variables and the
+    /// [output](Self::output). Gives false if there is none. The last 200 are kept.
+    ///
+    /// It is an error inside a transaction.
+    pub fn undo(&mut self) -> Result<bool, Error> {
+        self.refuse_in_transaction("undo")?;
+        let Some(target) = self.history.past.pop_back() else { return Ok(false) };
+        let present = self.checkpoint();
+        self.history.future.push(present);
+        self.go_to(&target);
+        Ok(true)
+    }
+
+    /// Reverses the last [`undo`](Self::undo). Gives false if there is none, or a change came after.
+    ///
+    /// It is an error inside a transaction.
+    pub fn redo(&mut self) -> Result<bool, Error> {
+        self.refuse_in_transaction("redo")?;
+        let Some(target) = self.history.future.pop() else { return Ok(false) };
+        let present = self.checkpoint();
+        self.history.past.push_back(present);
+        self.go_to(&target);
+        Ok(true)
+    }
+
+    /// How many times [`undo`](Self::undo) would succeed.
+    pub fn undo_count(&self) -> usize {
+        self.history.past.len()
+    }
+
+    /// How many times [`redo`](Self::redo) would succeed.
+    pub fn redo_count(&self) -> usize {
+        self.history.future.len()
+    }
+
+    /// Makes a change, whole or not at all.
+    pub(super) fn change<T>(
+        &mut self,
+        work: impl FnOnce(&mut Engine) -> Result<T, Failure>,
+    ) -> Result<T, Error> {
+        self.transaction(|model| {
+            model.history.changes += 1;
+            model.run(work)
+        })
+    }
+
+    /// Answers a question that needs changes, and takes them back.
+    pub(super) fn what_if<T>(
+        &mut self,
+        work: impl FnOnce(&mut Engine) -> Result<T, Failure>,
+    ) -> Result<T, Error> {
+        let before = self.checkpoint();
+        let answer = self.run(work);
+        self.go_to(&before);
+        answer
+    }
+
+    fn refuse_in_transaction(&self, verb: &str) -> Result<(), Error> {
+        if self.is_running {
+            return Err(Error::new(format!("cannot {verb} inside a transaction")));
+        }
+        Ok(())
+    }
+
+    fn checkpoint(&mut self) -> Checkpoint {
+        Checkpoint { state: self.engine.moment(), output: self.transcript.text() }
+    }
+
+    fn go_to(&mut self, checkpoint: &Checkpoint) {
+        self.engine.go_back(&checkpoint.state);
+        self.transcript.replace(checkpoint.output.clone());
+    }
+}
