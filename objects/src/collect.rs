@@ -234,6 +234,9 @@ impl Heap {
 
     fn mark_pending(&mut self, marking: &mut Marking) {
         while let Some(value) = marking.tracer.pending.pop() {
+            if value.is_nil() {
+                continue;
+            }
             let Some(bytes) = self.scan(value, marking) else { continue };
             marking.live += bytes;
             let Tracer { pending, dependents, .. } = &mut marking.tracer;

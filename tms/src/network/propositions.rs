@@ -93,35 +93,29 @@ impl Tms {
         }
     }
 
-    /// Visits every proposition that a hypothesis, a daemon, the list of those withdrawn or a held
-    /// version mentions, and those in a premise or a clause whose note `counts`. Some are visited
-    /// more than once, and all are while a conflict is pending. The rest can be
-    /// [forgotten](Self::forget).
-    pub fn for_each_mentioned(
-        &mut self,
-        counts: impl Fn(Note) -> bool,
-        mut visit: impl FnMut(Prop),
-    ) {
-        if self.pending.is_some() {
-            return self.for_each_needed(visit);
+    /// Those of `props` that can be [forgotten](Self::forget): no hypothesis, daemon or held version
+    /// mentions them, they were not just withdrawn, and they are in no premise or clause whose note
+    /// `counts`. While a conflict is pending, there are none. Their order is kept.
+    pub fn unmentioned(&mut self, props: &[Prop], counts: impl Fn(Note) -> bool) -> Vec<Prop> {
+        if props.is_empty() || self.pending.is_some() {
+            return Vec::new();
         }
-        let store = &self.network.store;
-        for prop in self.propositions.live() {
-            if constraints::on(store, prop).any(|key| counts(key.note(store))) {
-                visit(prop);
-            }
-        }
+        let mut mentioned = vec![false; self.propositions.statuses.len()];
+        let mut mention = |prop: Prop| mentioned[prop.index()] = true;
         let held = self.hypotheses.held().iter().map(|hypothesis| hypothesis.term);
         let terms = held.chain(self.withdrawn.iter().copied());
-        terms.map(Term::prop).chain(self.daemons.watched()).for_each(&mut visit);
-        self.log.for_each_mentioned(visit);
+        terms.map(Term::prop).chain(self.daemons.watched()).for_each(&mut mention);
+        self.log.for_each_mentioned(mention);
+        let store = &self.network.store;
+        let is_constrained = |prop| constraints::on(store, prop).any(|key| counts(key.note(store)));
+        let is_free = |&prop: &Prop| !mentioned[prop.index()] && !is_constrained(prop);
+        props.iter().copied().filter(is_free).collect()
     }
 
     /// Retires propositions in every version, as if they had never been made, and removes the sets
     /// of clauses that they occur in. That is no change: no daemon is woken.
     ///
-    /// [`for_each_mentioned`](Self::for_each_mentioned) must have passed over them, and over all
-    /// the others in those sets.
+    /// They must be [unmentioned](Self::unmentioned), and include all the others in those sets.
     pub fn forget(&mut self, props: &[Prop]) {
         if props.is_empty() {
             return;

@@ -46,10 +46,6 @@ impl Beliefs {
             roots.reach(daemon.function);
         }
         // A choice's constraint keeps nothing alive. Each of its options reaches the choice.
-        self.tms.for_each_mentioned(
-            |note| !is_choice(heap, note),
-            |prop| roots.reach(term_value(prop)),
-        );
         self.tms.for_each_note(|note| {
             if !is_choice(heap, note) {
                 roots.reach(Value::from_bits(note));
@@ -70,16 +66,11 @@ impl World {
 
     /// Marks the dropped propositions as live, unless it is time to free them.
     pub(in crate::world) fn keep_or_forget_dropped(&mut self, marking: &mut Marking) {
-        let mut dropped = Vec::new();
-        self.beliefs.tms.for_each_needed(|prop| {
-            if !marking.has_proposition(prop.index()) {
-                dropped.push(prop);
-            }
-        });
+        let mut dropped = self.find_dropped(marking);
         let Dropped { named, bytes } = self.beliefs.dropped;
         let are_many = dropped.len() > named.count + MOST_DROPPED.count
             || bytes > named.bytes + MOST_DROPPED.bytes;
-        if !are_many || self.beliefs.keeps_all_propositions {
+        if !are_many {
             let all = self.keep(&dropped, marking);
             let named =
                 Amount { count: named.count.min(all.count), bytes: named.bytes.min(all.bytes) };
@@ -93,6 +84,23 @@ impl World {
             Dropped { named: Amount { count: count - dropped.len(), bytes }, bytes };
         self.beliefs.tms.forget(&dropped);
         self.beliefs.names = naming::NameIndex::default();
+    }
+
+    /// Keeps the propositions that the beliefs mention, and returns those that are dropped.
+    fn find_dropped(&mut self, marking: &mut Marking) -> Vec<Prop> {
+        let (mut needed, mut dropped) = (Vec::new(), Vec::new());
+        self.beliefs.tms.for_each_needed(|prop| needed.push(prop));
+        if !self.beliefs.keeps_all_propositions {
+            let is_unreached = |prop: &Prop| !marking.has_proposition(prop.index());
+            let unreached: Vec<_> = needed.iter().copied().filter(is_unreached).collect();
+            dropped = self.beliefs.tms.unmentioned(&unreached, |note| !is_choice(&self.heap, note));
+        }
+        // Both lists are in the same order.
+        let mut left_out = dropped.iter().peekable();
+        needed.retain(|prop| left_out.next_if_eq(&prop).is_none());
+        self.keep(&needed, marking);
+        dropped.retain(|prop| !marking.has_proposition(prop.index()));
+        dropped
     }
 
     fn keep(&mut self, props: &[Prop], marking: &mut Marking) -> Amount {
