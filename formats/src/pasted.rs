@@ -1,6 +1,7 @@
 //! Characters that come with text pasted from a document, and pass for others or for nothing.
 
-/// Whether a character has no width and no part in a name. The joiners have one in some scripts.
+/// Whether a character has no width and cannot belong in a name. The zero-width joiners are left
+/// out, because some scripts spell words with them.
 pub(crate) fn is_invisible(c: char) -> bool {
     matches!(c, '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{feff}')
         || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')

@@ -24,13 +24,15 @@ const ACTIONS: [&str; 12] = [
 const FUNCTIONS: [&str; 9] =
     ["compute", "substr", "genatom", "litval", "accept", "acceptline", "crlf", "tabto", "rjust"];
 
+/// The compiled actions of a production, or one action at top level.
 pub(crate) struct Body {
     pub(crate) actions: Vec<(Action, Span)>,
     pub(crate) source: Span,
     pub(crate) variables: usize,
-    /// By element: whether its fields must be copied before the actions start.
+    /// For each element, whether its fields must be copied before the actions start.
     pub(crate) is_read: Vec<bool>,
-    pub(crate) numbers: Vec<Value>,
+    /// The constants that the collector must keep.
+    pub(crate) boxed_constants: Vec<Value>,
 }
 
 /// Elements are numbered from 0: those of the positive conditions, then those of `cbind`.
@@ -43,7 +45,7 @@ pub(crate) enum Action {
     Cbind(usize),
     Call(Symbol, Vec<Term>),
     Halt,
-    Build(Form, Vec<Piece>),
+    Build(Form, Vec<Template>),
     Open(Vec<Term>),
     Close(Vec<Term>),
     Default(Vec<Term>),
@@ -68,10 +70,10 @@ pub(crate) enum Term {
 }
 
 /// A part of the production that `build` makes.
-pub(crate) enum Piece {
+pub(crate) enum Template {
     Atom(Form),
     Unquoted(Term, std::ops::Range<usize>),
-    List(Vec<Piece>, std::ops::Range<usize>),
+    List(Vec<Template>, std::ops::Range<usize>),
 }
 
 impl Compiler<'_> {
@@ -84,7 +86,7 @@ impl Compiler<'_> {
             source: self.source,
             variables: scope.variable_count,
             is_read: scope.is_read,
-            numbers: scope.numbers,
+            boxed_constants: scope.boxed_constants,
         })
     }
 
@@ -123,7 +125,7 @@ impl Compiler<'_> {
             ("call", _) => return Err(self.usage(form, "(call function value...)")),
             ("halt", []) => Action::Halt,
             ("halt", _) => return Err(self.usage(form, "(halt)")),
-            ("build", _) => Action::Build(head.clone(), self.pieces(operands)?),
+            ("build", _) => Action::Build(head.clone(), self.templates(operands)?),
             (name, _) => {
                 let help = match FUNCTIONS.contains(&name) {
                     true => Some(format!("`{name}` gives values: put it inside an action")),
@@ -251,18 +253,18 @@ impl Compiler<'_> {
         })
     }
 
-    fn pieces(&mut self, mut rest: &[Form]) -> Result<Vec<Piece>> {
-        let mut pieces = Vec::new();
+    fn templates(&mut self, mut rest: &[Form]) -> Result<Vec<Template>> {
+        let mut templates = Vec::new();
         while let Some(form) = rest.split_off_first() {
-            pieces.push(match form.list() {
-                Some(items) => Piece::List(self.pieces(items)?, form.span.clone()),
+            templates.push(match form.list() {
+                Some(items) => Template::List(self.templates(items)?, form.span.clone()),
                 None if form.is(r"\\") => {
                     let value = self.after(form, &mut rest, "a value")?;
-                    Piece::Unquoted(self.term(value, &mut rest)?, value.span.clone())
+                    Template::Unquoted(self.term(value, &mut rest)?, value.span.clone())
                 }
-                None => Piece::Atom(form.clone()),
+                None => Template::Atom(form.clone()),
             });
         }
-        Ok(pieces)
+        Ok(templates)
     }
 }

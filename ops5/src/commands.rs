@@ -1,10 +1,10 @@
-//! The top level: each form is compiled to a command, which a check does not go on to obey.
+//! The top level: each form is compiled to a command and then obeyed. `cool check` only compiles.
 
 use crate::actions::Body;
 use crate::compiler::Compiler;
 use crate::cycle::{back, run};
 use crate::listings::{
-    answer, fitting, match_text, name_text, print_elements, print_matches, tuples,
+    match_text, matching_elements, name_text, print_elements, print_lines, print_matches, tuples,
 };
 use crate::perform::{perform, remove};
 use crate::production::{Draft, Production};
@@ -152,7 +152,7 @@ impl Command {
                 print_elements(world, &ids)?;
             }
             Self::Ppwm(pattern) => {
-                let ids = fitting(machine, pattern)?;
+                let ids = matching_elements(machine, pattern)?;
                 print_elements(&mut machine.world, &ids)?;
             }
             Self::Cs => {
@@ -160,11 +160,11 @@ impl Command {
                 let matches = cool_rules::agenda(machine)?;
                 let lines: Vec<_> =
                     matches.iter().map(|found| match_text(&machine.world, found)).collect();
-                answer(&mut machine.world, lines)?;
+                print_lines(&mut machine.world, lines)?;
             }
             Self::Pm(names) => {
                 for rule in rules(world, &names)? {
-                    answer(world, [listing(world, &rule)?])?;
+                    print_lines(world, [listing(world, &rule)?])?;
                 }
             }
             Self::Matches(names) => {
@@ -177,7 +177,7 @@ impl Command {
                     Strategy::Latest(0) => "MEA",
                     _ => "USER-DEFINED",
                 };
-                answer(world, [name.into()])?;
+                print_lines(world, [name.into()])?;
             }
             Self::Watch(Some(level)) => {
                 if level == 3 {
@@ -187,7 +187,7 @@ impl Command {
             }
             Self::Watch(None) => {
                 let level = world.rules.watch_level;
-                answer(world, [level.to_string()])?;
+                print_lines(world, [level.to_string()])?;
             }
             Self::Pbreak(names) => {
                 pbreak(world, &mut session.cycles.borrow_mut().breakpoints, &names)?
@@ -210,7 +210,7 @@ impl Command {
 fn pbreak(world: &mut World, breakpoints: &mut Vec<Symbol>, names: &[Symbol]) -> Result<()> {
     if names.is_empty() {
         let lines: Vec<_> = breakpoints.iter().map(|&name| name_text(world, name)).collect();
-        return answer(world, lines);
+        return print_lines(world, lines);
     }
     for rule in rules(world, names)? {
         listing(world, &rule)?;

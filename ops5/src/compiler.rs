@@ -20,14 +20,14 @@ pub(crate) struct Compiler<'a> {
 pub(crate) struct Scope {
     pub(crate) variables: FxHashMap<String, Var>,
     pub(crate) variable_count: usize,
-    /// Each names an index into `is_read`.
+    /// The number of the element that each variable names.
     pub(crate) element_variables: FxHashMap<String, usize>,
     /// How many of the elements come from conditions. The rest come from `cbind`.
     pub(crate) positives: usize,
-    /// By element: whether an action reads its fields.
+    /// For each element, whether an action reads its fields.
     pub(crate) is_read: Vec<bool>,
     /// The constants that the collector must keep.
-    pub(crate) numbers: Vec<Value>,
+    pub(crate) boxed_constants: Vec<Value>,
 }
 
 impl Scope {
@@ -89,7 +89,7 @@ impl<'a> Compiler<'a> {
         self.world.check_interrupt()?;
         let value = value_of(self.world, &form.kind)
             .ok_or_else(|| self.error(form, "expected a symbol or a number, not a list"))?;
-        self.scope.numbers.extend(value.is_boxed().then_some(value));
+        self.scope.boxed_constants.extend(value.is_boxed().then_some(value));
         Ok(value)
     }
 

@@ -1,6 +1,6 @@
 //! `run`, `back` and breakpoints. The loop is COOL's `run`, so both kinds of rule take part.
 
-use crate::listings::{answer, match_text};
+use crate::listings::{match_text, print_lines};
 use crate::perform::perform;
 use crate::production::Production;
 use crate::session::Session;
@@ -104,7 +104,7 @@ pub(crate) fn run(machine: &mut Machine, session: &Session, limit: Option<usize>
         None if limit == Some(count) => "paused".into(),
         None => "no production matches".into(),
     };
-    answer(world, [])?;
+    print_lines(world, [])?;
     world.io.flush()?;
     world.io.note(&format!("{reason} after {}\n", firings(count)));
     Ok(())

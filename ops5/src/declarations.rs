@@ -55,7 +55,7 @@ impl Declarations {
 
     /// Gives fields to the attributes that have none. Programs that mix positions with
     /// attributes depend on the order: the last class first, and the lowest field that is free.
-    /// Returns the clashes. After a stop, the next call takes up the work again.
+    /// Returns the clashes. If a limit interrupts it, the next call finishes the work.
     pub(crate) fn number_attributes(&mut self, world: &World) -> Result<Vec<Error>> {
         let classes: Vec<_> = self.unnumbered.iter().copied().rev().collect();
         let attributes = classes.iter().flat_map(|class| &self.classes[class].attributes);

@@ -12,11 +12,14 @@ use cool_rules::{
 };
 use rustc_hash::FxHashSet;
 
-/// Partial matches can be a product of the elements.
+/// The number of partial matches can be exponential, so `matches` lists only this many.
 const MOST_MATCHES: usize = 1000;
 
 /// Ends the present line, if one is begun, and prints these.
-pub(crate) fn answer(world: &mut World, lines: impl IntoIterator<Item = String>) -> Result<()> {
+pub(crate) fn print_lines(
+    world: &mut World,
+    lines: impl IntoIterator<Item = String>,
+) -> Result<()> {
     if world.io.column() > 0 {
         world.io.write("\n")?;
     }
@@ -89,11 +92,14 @@ pub(crate) fn print_elements(world: &mut World, ids: &[ElementId]) -> Result<()>
         claim.grow(size_of::<String>() + line.len())?;
         lines.push(line);
     }
-    answer(world, lines)
+    print_lines(world, lines)
 }
 
 /// The elements that fit a pattern, oldest first. Tests against other conditions are left out.
-pub(crate) fn fitting(machine: &mut Machine, mut pattern: Pattern) -> Result<Vec<ElementId>> {
+pub(crate) fn matching_elements(
+    machine: &mut Machine,
+    mut pattern: Pattern,
+) -> Result<Vec<ElementId>> {
     let mut bound = FxHashSet::default();
     pattern.fields.retain(|(_, constraint)| match *constraint {
         Constraint::Is(Predicate::Equal, Operand::Variable(var)) => {
@@ -104,7 +110,7 @@ pub(crate) fn fitting(machine: &mut Machine, mut pattern: Pattern) -> Result<Vec
         _ => true,
     });
     let variables = bound.iter().max().map_or(0, |last| last + 1);
-    // The matcher searches only for rules, so this is one until it has been searched for.
+    // The matcher can only search for rules, so the pattern is defined as a temporary rule.
     let World { heap, rules, .. } = &mut machine.world;
     let name = heap.fresh_symbol("query");
     rules.define(
@@ -134,7 +140,7 @@ pub(crate) fn print_matches(machine: &mut Machine, rule: &Rule) -> Result<()> {
         if let Some(Condition::Pattern(pattern)) = inner {
             lines.push(format!(
                 "  condition {number}:{}",
-                tags(&fitting(machine, pattern.clone())?)
+                tags(&matching_elements(machine, pattern.clone())?)
             ));
         }
         if number > 1 {
@@ -150,5 +156,5 @@ pub(crate) fn print_matches(machine: &mut Machine, rule: &Rule) -> Result<()> {
             lines.push(format!("  conditions 1-{number}:{}{more}", each.collect::<String>()));
         }
     }
-    answer(&mut machine.world, lines)
+    print_lines(&mut machine.world, lines)
 }

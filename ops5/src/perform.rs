@@ -1,6 +1,6 @@
 //! Running actions.
 
-use crate::actions::{Action, Body, Piece, Term};
+use crate::actions::{Action, Body, Template, Term};
 use crate::atoms::{is_number, kind_of};
 use crate::compiler::Compiler;
 use crate::declarations::MOST_FIELDS;
@@ -24,7 +24,7 @@ pub const BUILTINS: &[Builtin] = &[Builtin::control(
         let mut result = Fields::default();
         machine.keeping(&args, |machine| {
             let mut frame = Frame::new(machine, &session);
-            args.iter().try_for_each(|&value| frame.put_foreign(value, &mut result))?;
+            args.iter().try_for_each(|&value| frame.put_cool_value(value, &mut result))?;
             frame.make(&result.values)
         })?;
         Ok(Value::count(session.last_made.get().tag() as usize))
@@ -33,7 +33,7 @@ pub const BUILTINS: &[Builtin] = &[Builtin::control(
 
 type Values = SmallVec<[Value; 12]>;
 
-/// The result element, which terms fill.
+/// The element being built, which the manual calls the result element.
 #[derive(Default)]
 struct Fields {
     values: Values,
@@ -54,7 +54,8 @@ impl Fields {
     }
 }
 
-/// An element as it was when it was designated. It stays so when the element is removed.
+/// An element that actions can refer to, by its condition's number or by an element variable. Its
+/// fields are copied, so that they can still be read after it is removed.
 #[derive(Clone, Default)]
 struct Designated {
     id: ElementId,
@@ -62,7 +63,8 @@ struct Designated {
     fields: std::ops::Range<usize>,
 }
 
-/// The state of one firing. The machine keeps every boxed value that passes through it.
+/// The state of one firing. Each boxed value in it is given to `Machine::keep`, because an
+/// external function may collect garbage.
 struct Frame<'a> {
     machine: &'a mut Machine,
     session: &'a Session,
@@ -79,7 +81,7 @@ pub(crate) fn perform(
     elements: &[ElementId],
     variables: &[Value],
 ) -> Result<()> {
-    machine.keeping(&body.numbers, |machine| {
+    machine.keeping(&body.boxed_constants, |machine| {
         let mut frame = Frame::new(machine, session);
         frame.variables.extend_from_slice(variables);
         frame.variables.resize(body.variables, Value::NIL);
@@ -166,8 +168,8 @@ impl<'a> Frame<'a> {
             },
             Action::Call(name, terms) => _ = self.call(*name, terms)?,
             Action::Halt => halt(&mut self.machine.world),
-            Action::Build(head, pieces) => {
-                let (forms, world) = (self.forms(pieces)?, &mut self.machine.world);
+            Action::Build(head, templates) => {
+                let (forms, world) = (self.forms(templates)?, &mut self.machine.world);
                 Compiler::new(world, session, body.source).production(head, &forms)?.define(world);
             }
             Action::Write(terms) => {
@@ -279,7 +281,7 @@ impl<'a> Frame<'a> {
                     let value = self.call(*name, terms)?;
                     let values =
                         if value.is_cons() { self.machine.world.list(value)? } else { vec![value] };
-                    values.into_iter().try_for_each(|value| self.put_foreign(value, result))?;
+                    values.into_iter().try_for_each(|value| self.put_cool_value(value, result))?;
                 }
             }
         }
@@ -293,7 +295,7 @@ impl<'a> Frame<'a> {
     }
 
     /// Puts a value from COOL. A string is a symbol, and a keyword moves to its attribute.
-    fn put_foreign(&mut self, value: Value, result: &mut Fields) -> Result<()> {
+    fn put_cool_value(&mut self, value: Value, result: &mut Fields) -> Result<()> {
         let world = &mut self.machine.world;
         if let Some(keyword) =
             value.as_symbol().filter(|&name| world.heap.symbols().is_keyword(name))
@@ -311,15 +313,15 @@ impl<'a> Frame<'a> {
         Ok(())
     }
 
-    fn forms(&mut self, pieces: &[Piece]) -> Result<Vec<Form>> {
+    fn forms(&mut self, templates: &[Template]) -> Result<Vec<Form>> {
         let mut forms = Vec::new();
-        for piece in pieces {
-            match piece {
-                Piece::Atom(form) => forms.push(form.clone()),
-                Piece::List(items, span) => {
+        for template in templates {
+            match template {
+                Template::Atom(form) => forms.push(form.clone()),
+                Template::List(items, span) => {
                     forms.push(Form { kind: Kind::List(self.forms(items)?), span: span.clone() })
                 }
-                Piece::Unquoted(term, span) => {
+                Template::Unquoted(term, span) => {
                     let atoms = self.values(std::slice::from_ref(term))?.into_iter();
                     let kinds = atoms.map(|atom| kind_of(&self.machine.world, atom));
                     forms.extend(kinds.map(|kind| Form { kind, span: span.clone() }));

@@ -27,7 +27,7 @@ impl Foreign for Production {
     }
 
     fn trace(&self, reach: &mut dyn FnMut(Value)) {
-        self.body.numbers.iter().copied().for_each(reach);
+        self.body.boxed_constants.iter().copied().for_each(reach);
     }
 
     fn bytes(&self) -> usize {

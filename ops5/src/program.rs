@@ -50,7 +50,7 @@ fn declare<'f>(
 
 /// Gives attributes their fields, unless the form could bring more declarations first. Returns
 /// the clashes between them.
-fn prepare(world: &World, session: &Session, form: &Form) -> Result<Vec<Error>> {
+fn number_attributes_before(world: &World, session: &Session, form: &Form) -> Result<Vec<Error>> {
     match form.list() {
         Some([head, ..]) if head.is("load") => Ok(Vec::new()),
         _ => session.declarations.borrow_mut().number_attributes(world),
@@ -99,7 +99,7 @@ fn obey(
 ) -> Result<()> {
     machine.tick()?;
     machine.check_limits()?;
-    prepare(&machine.world, session, form)?.into_iter().try_for_each(Err)?;
+    number_attributes_before(&machine.world, session, form)?.into_iter().try_for_each(Err)?;
     Compiler::new(&mut machine.world, session, source)
         .command(form)?
         .obey(machine, session, load_file)
@@ -133,7 +133,7 @@ pub fn check(
         {
             let site = source.part(form.span.clone());
             machine.check_limits().map_err(|error| error.at(site))?;
-            let clashes = prepare(&machine.world, &session, form)?;
+            let clashes = number_attributes_before(&machine.world, &session, form)?;
             clashes.into_iter().try_for_each(|clash| mistakes.add(clash))?;
             let command = Compiler::new(&mut machine.world, &session, source).command(form);
             if let Some(Command::Load(name, site)) = mistakes.unless_failed(command)? {

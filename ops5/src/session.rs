@@ -12,7 +12,7 @@ use cool_rules::{ElementId, Match, Rule};
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
-/// No part of it stays borrowed while COOL code runs.
+/// No cell may stay borrowed while COOL code runs, because that code may call OPS5 again.
 #[derive(Default)]
 pub(crate) struct Session {
     pub(crate) declarations: RefCell<Declarations>,

@@ -1,8 +1,8 @@
-//! The agenda: places to search from, ordered by the best match that each could give.
+//! The agenda: search nodes, ordered by the best match that each could give.
 //!
-//! A place is packed into words behind its bound, so that comparing two is comparing slices. The
-//! bound puts the newest candidate in place of each element not yet picked. It never underrates,
-//! because every strategy is monotonic in the tags.
+//! A node is packed into words after its bound, so that comparing two is comparing slices. The
+//! bound assumes the newest candidate for each element not yet picked. No match of the node
+//! can rank above it, because every strategy is monotonic in the time tags.
 
 use crate::plan::{Plan, Source};
 use crate::search::{TOP, is_element};
@@ -11,7 +11,7 @@ use im::GenericOrdSet;
 use im::shared_ptr::RcK;
 use std::rc::Rc;
 
-/// How many of the best places are kept outside the tree.
+/// How many of the best nodes are kept outside the tree.
 const FRONT: usize = 64;
 
 /// How matches are ranked. Every strategy ends with LEX.
@@ -26,24 +26,25 @@ pub enum Strategy {
     Oldest(usize),
 }
 
-/// Where a search can start.
+/// A partial match from which the search can go on.
 #[derive(Clone, Copy)]
-pub(crate) struct Place<'a> {
+pub(crate) struct SearchNode<'a> {
     pub(crate) rule: usize,
     /// Which of the rule's plans it follows.
-    pub(crate) opening: usize,
+    pub(crate) entry: usize,
+    /// Positive patterns take only elements whose ids are below this.
     pub(crate) ceiling: u64,
     /// The step after the picks takes only candidates below this.
     pub(crate) below: u64,
     pub(crate) picks: &'a [u64],
-    /// Keys for the opening's hinted variables.
+    /// Keys for the entry point's hinted variables.
     pub(crate) hints: &'a [u64],
 }
 
-/// Words that end with a place.
+/// A node packed into words, after its bound if it is on the agenda.
 pub(crate) type Packed = Rc<[u64]>;
 
-impl<'a> Place<'a> {
+impl<'a> SearchNode<'a> {
     #[inline]
     pub(crate) fn pack(self, words: &mut Vec<u64>) {
         let counts = (self.picks.len() as u64) << 32 | self.hints.len() as u64;
@@ -52,7 +53,7 @@ impl<'a> Place<'a> {
         words.extend([
             self.ceiling,
             self.below,
-            (self.rule as u64) << 32 | self.opening as u64,
+            (self.rule as u64) << 32 | self.entry as u64,
             counts,
         ]);
     }
@@ -60,13 +61,13 @@ impl<'a> Place<'a> {
     #[inline]
     pub(crate) fn unpack(words: &'a [u64]) -> Self {
         let Some((words, &[ceiling, below, plan, counts])) = words.split_last_chunk() else {
-            unreachable!("every place ends with these four words")
+            unreachable!("every node ends with these four words")
         };
         let (words, hints) = words.split_at(words.len() - counts as u32 as usize);
         let picks = &words[words.len() - (counts >> 32) as usize..];
         Self {
             rule: (plan >> 32) as usize,
-            opening: plan as u32 as usize,
+            entry: plan as u32 as usize,
             ceiling,
             below,
             picks,
@@ -75,7 +76,7 @@ impl<'a> Place<'a> {
     }
 }
 
-/// One rule base's places. A new place is most often the best, and soon taken again, so the best
+/// One rule base's nodes. A new node is most often the best, and soon taken again, so the best
 /// few are a stack. The rest are a persistent tree, which a version keeps by one pointer.
 #[derive(Clone, Default)]
 pub(crate) struct Agenda {
@@ -84,7 +85,7 @@ pub(crate) struct Agenda {
     rest: GenericOrdSet<Packed, RcK>,
     /// The strategy that the bounds were worked out for.
     strategy: Strategy,
-    /// Its size when it was last cleared of places that can give nothing.
+    /// Its size when it was last cleared of nodes that can give nothing.
     swept_size: usize,
 }
 
@@ -106,20 +107,20 @@ impl Agenda {
         self.rest.iter().chain(&self.front)
     }
 
-    pub(crate) fn retain(&mut self, keeps: impl Fn(Place) -> bool) {
+    pub(crate) fn retain(&mut self, keeps: impl Fn(SearchNode) -> bool) {
         let dropped: Vec<_> =
-            self.rest.iter().filter(|words| !keeps(Place::unpack(words))).cloned().collect();
+            self.rest.iter().filter(|words| !keeps(SearchNode::unpack(words))).cloned().collect();
         dropped.iter().for_each(|words| drop(self.rest.remove(words)));
-        self.front.retain(|words| keeps(Place::unpack(words)));
+        self.front.retain(|words| keeps(SearchNode::unpack(words)));
         if self.front.is_empty() {
             self.front.extend(self.rest.remove_max());
         }
         self.swept_size = self.size();
     }
 
-    /// Whether a place with these words would come first.
+    /// Whether a node with these words would come first.
     #[inline]
-    pub(crate) fn is_led_by(&self, words: &[u64]) -> bool {
+    pub(crate) fn would_be_first(&self, words: &[u64]) -> bool {
         self.front.last().is_none_or(|best| **best <= *words)
     }
 
@@ -141,31 +142,34 @@ impl Agenda {
 }
 
 impl Engine {
-    /// Leaves the place behind its bound in `self.words`, and says whether every pattern has a
-    /// candidate. `plan` may be left out when at most the seed is picked.
-    pub(crate) fn rank(&mut self, rule: &Rule, plan: Option<&Plan>, place: Place) -> bool {
+    /// Writes the node's bound and then the node to `self.words`, and says whether every pattern
+    /// has a candidate. `plan` may be left out when at most the seed is picked.
+    pub(crate) fn rank(&mut self, rule: &Rule, plan: Option<&Plan>, node: SearchNode) -> bool {
         let (words, count) = (&mut self.words, rule.positives.len());
         words.clear();
         words.resize(2 * count + 4, 0);
+        // The bound's words, most significant first: the strategy's own measure; the elements,
+        // newest first; a zero; the specificity; the rule's order; the elements by pattern,
+        // inverted so that the older wins.
         let (strategic, rest) = words.split_at_mut(1);
         let (ids, rest) = rest.split_at_mut(count);
         let (fixed, ties) = rest.split_at_mut(3);
         let position = |depth: usize| match plan.map(|plan| &plan.steps[depth].source) {
             Some(Source::Facts(join)) => Some(join.position),
             Some(Source::Members { .. }) => None,
-            None => Some(place.opening),
+            None => Some(node.entry),
         };
-        for (depth, &pick) in place.picks.iter().enumerate() {
+        for (depth, &pick) in node.picks.iter().enumerate() {
             position(depth).into_iter().for_each(|position| ids[position] = pick);
         }
         ties.iter_mut().zip(&*ids).for_each(|(tie, id)| *tie = !id);
-        if place.below != TOP
-            && let Some(next) = position(place.picks.len())
+        if node.below != TOP
+            && let Some(next) = position(node.picks.len())
         {
-            ids[next] = place.below - 1;
+            ids[next] = node.below - 1;
         }
-        for (id, &set) in ids.iter_mut().zip(&rule.positives).filter(|(id, _)| **id == 0) {
-            let Some(newest) = self.network.sets[set].all.below(place.ceiling) else {
+        for (id, &alpha) in ids.iter_mut().zip(&rule.positives).filter(|(id, _)| **id == 0) {
+            let Some(newest) = self.network.alphas[alpha].all.below(node.ceiling) else {
                 return false;
             };
             *id = newest;
@@ -183,26 +187,26 @@ impl Engine {
         ids.sort_unstable_by(|a, b| b.cmp(a));
         // The zero ends the tags, so that a match with more of them wins.
         fixed.copy_from_slice(&[0, rule.specificity, !(rule.order as u64)]);
-        place.pack(words);
+        node.pack(words);
         true
     }
 
     #[inline]
-    pub(crate) fn schedule(&mut self, rule: &Rule, plan: Option<&Plan>, place: Place) {
-        if self.rank(rule, plan, place) {
+    pub(crate) fn schedule(&mut self, rule: &Rule, plan: Option<&Plan>, node: SearchNode) {
+        if self.rank(rule, plan, node) {
             self.schedule_ranked(rule.base.0);
         }
     }
 
-    /// Schedules the place that was ranked last.
+    /// Schedules the node that was ranked last.
     pub(crate) fn schedule_ranked(&mut self, base: usize) {
         self.agenda_mut(base);
         let agenda = &mut self.state.agendas[base];
         agenda.insert(&self.words);
-        // Places that have lost an element would otherwise sink and stay.
+        // A node whose element has gone is dropped only when it comes first, which may be never.
         if agenda.size() > 4 * agenda.swept_size + 1024 {
             let mut agenda = std::mem::take(agenda);
-            agenda.retain(|place| self.is_open(place));
+            agenda.retain(|node| self.is_live(node));
             self.state.agendas[base] = agenda;
         }
     }
@@ -216,30 +220,31 @@ impl Engine {
         &mut agendas[base]
     }
 
+    /// Whether the node's rule and all its picked elements still exist.
     #[inline]
-    pub(crate) fn is_open(&self, place: Place) -> bool {
-        self.rules[place.rule].is_some()
-            && place
+    pub(crate) fn is_live(&self, node: SearchNode) -> bool {
+        self.rules[node.rule].is_some()
+            && node
                 .picks
                 .iter()
                 .all(|&pick| !is_element(pick) || self.memory.get(ElementId(pick)).is_some())
     }
 
-    /// Ranks a base's places afresh if its strategy has changed.
+    /// Ranks a base's nodes afresh if its strategy has changed.
     #[inline]
     pub(crate) fn follow_strategy(&mut self, base: usize) {
         let strategy = self.bases[base].strategy.unwrap_or(self.strategy);
         if self.state.agendas.get(base).is_none_or(|agenda| agenda.strategy != strategy) {
             let old =
                 std::mem::replace(self.agenda_mut(base), Agenda { strategy, ..Agenda::default() });
-            old.iter().for_each(|words| self.reschedule(Place::unpack(words)));
+            old.iter().for_each(|words| self.reschedule(SearchNode::unpack(words)));
         }
     }
 
-    /// Schedules a place that was made earlier.
-    pub(crate) fn reschedule(&mut self, place: Place) {
-        if let Some(rule) = self.rules[place.rule].clone().filter(|_| self.is_open(place)) {
-            self.schedule(&rule, rule.plans[place.opening].get(), place);
+    /// Schedules a node that was made earlier.
+    pub(crate) fn reschedule(&mut self, node: SearchNode) {
+        if let Some(rule) = self.rules[node.rule].clone().filter(|_| self.is_live(node)) {
+            self.schedule(&rule, rule.plans[node.entry].get(), node);
         }
     }
 }

@@ -1,10 +1,10 @@
-//! Conditions, broken into parts that can be taken in any order.
+//! Conditions, flattened into atoms: parts that can be matched in any order.
 //!
-//! Constant tests go to the network. What is left of a pattern only equates fields with
+//! Constant tests go to the alpha network. What is left of a pattern only equates fields with
 //! variables; any other comparison goes through a variable of its own.
 
 use crate::memory::Memory;
-use crate::network::{Network, SetId};
+use crate::network::{AlphaId, AlphaNetwork};
 use crate::{Call, Condition, Constraint, Field, Operand, Pattern, Predicate, Var};
 use cool_objects::Heap;
 
@@ -20,15 +20,15 @@ pub(crate) enum Atom {
 
 #[derive(Clone)]
 pub(crate) struct Facts {
-    pub(crate) set: SetId,
+    pub(crate) alpha: AlphaId,
     pub(crate) fields: Vec<(Field, Var)>,
-    /// Among the rule's positive patterns.
+    /// Its position among the rule's positive patterns.
     pub(crate) position: usize,
 }
 
 /// A pattern inside `absent`.
 pub(crate) struct Negated {
-    pub(crate) set: SetId,
+    pub(crate) alpha: AlphaId,
     /// The fields that it shares with the rule's positive conditions.
     pub(crate) shared: Vec<(Field, Var)>,
     /// Whether a new element can end a match. Inside two negations it is the other way round.
@@ -64,8 +64,8 @@ impl Atom {
         }
     }
 
-    /// Whether it can change its mind while the matched elements stay.
-    pub(crate) fn is_volatile(&self) -> bool {
+    /// Whether it can stop holding while the matched elements stay in working memory.
+    pub(crate) fn is_nonmonotonic(&self) -> bool {
         matches!(self, Self::Absent(_) | Self::Believed(_))
     }
 }
@@ -75,15 +75,16 @@ pub(crate) fn mark_bound(atoms: &[Atom], is_bound: &mut [bool]) {
     atoms.iter().for_each(|atom| atom.binds(&mut |var| is_bound[var] = true));
 }
 
-pub(crate) struct Breaker<'a> {
+/// Turns conditions into atoms, and makes the alpha memories that they need.
+pub(crate) struct Flattener<'a> {
     pub(crate) heap: &'a Heap,
     pub(crate) memory: &'a Memory,
-    pub(crate) network: &'a mut Network,
+    pub(crate) network: &'a mut AlphaNetwork,
     /// How many variables there are, with those added here.
     pub(crate) variables: usize,
 }
 
-impl Breaker<'_> {
+impl Flattener<'_> {
     pub(crate) fn atoms(&mut self, conditions: &[Condition]) -> Vec<Atom> {
         let (mut atoms, mut positives) = (Vec::new(), 0..);
         for condition in conditions {
@@ -118,10 +119,10 @@ impl Breaker<'_> {
                 _ => tests.push((*field, constraint.clone())),
             }
         }
-        // In one order, patterns that join on the same fields share an index.
+        // Sorting lets all patterns that join on the same fields share one index.
         fields.sort();
-        let set = self.network.set_for(self.heap, self.memory, pattern.root, tests);
-        atoms.push(Atom::Facts(Facts { set, fields, position }));
+        let alpha = self.network.alpha_for(self.heap, self.memory, pattern.root, tests);
+        atoms.push(Atom::Facts(Facts { alpha, fields, position }));
     }
 }
 
@@ -135,9 +136,9 @@ pub(crate) fn find_negated(
     for atom in atoms {
         match atom {
             Atom::Absent(inner) => find_negated(inner, is_outer, depth + 1, found),
-            Atom::Facts(Facts { set, fields, .. }) if depth > 0 => {
+            Atom::Facts(Facts { alpha, fields, .. }) if depth > 0 => {
                 let shared = fields.iter().copied().filter(|&(_, var)| is_outer[var]).collect();
-                found.push(Negated { set: *set, shared, blocks: depth % 2 == 1 });
+                found.push(Negated { alpha: *alpha, shared, blocks: depth % 2 == 1 });
             }
             _ => {}
         }

@@ -7,8 +7,8 @@ use std::hash::Hash;
 
 const RUN: usize = 128;
 
-/// Ascending. In a large set no run is empty or longer than `RUN`, and any two neighbours hold
-/// more than half of that between them.
+/// The items are in ascending order. A large set is split into runs. No run is empty or longer
+/// than `RUN`, and any two neighbouring runs together hold more than half of `RUN`.
 #[derive(Clone, Debug)]
 pub(crate) enum Bucket {
     Small(SmallVec<[u64; 2]>),
@@ -129,7 +129,7 @@ impl Bucket {
         if *newest? < limit { newest.copied() } else { self.find_below(limit, |_| true) }
     }
 
-    /// Any item, each as likely. `random` gives a number below its argument.
+    /// An item chosen uniformly at random. `random` gives a number below its argument.
     #[inline]
     pub(crate) fn pick(&self, random: &mut impl FnMut(usize) -> usize) -> u64 {
         match self {

@@ -1,47 +1,47 @@
 //! Changes to working memory, and what each means for the agenda and the records.
 //!
-//! A change first does everything that needs no COOL code, noting the records that it puts in
-//! doubt. [`Upset::resolve`] then checks those again.
+//! A change first does everything that needs no COOL code, noting the records that may no
+//! longer hold. [`PendingChecks::resolve`] then checks those again.
 
-use crate::agenda::Place;
+use crate::agenda::SearchNode;
 use crate::memory::{Memory, Values};
-use crate::network::{Role, Use};
+use crate::network::{Role, Successor};
 use crate::records::{Link, Subject};
 use crate::search::TOP;
-use crate::support::Upset;
+use crate::support::PendingChecks;
 use crate::values::{hash_of, key, same};
 use crate::{Context, Element, ElementId, Engine, Parts, Root, Rule, RuleError};
 use cool_objects::{ClassId, Classes, Heap, Value};
 use smallvec::SmallVec;
 use std::rc::Rc;
 
-/// An element that has come or gone.
+/// An element that was added to working memory or removed from it.
 pub struct Trace {
-    /// Which.
+    /// Whether it was added.
     pub is_added: bool,
     /// The element.
     pub element: Element,
 }
 
-/// Makes a change, after any that were waiting, and resolves what it upsets.
+/// Makes a change, after any that were waiting, and then runs the checks that it calls for.
 fn change<C: Context, R>(
     context: &mut C,
-    work: impl FnOnce(Parts, &mut Upset) -> Result<R, RuleError>,
+    work: impl FnOnce(Parts, &mut PendingChecks) -> Result<R, RuleError>,
 ) -> Result<R, C::Error> {
     settle(context)?;
-    let mut upset = Upset::default();
-    let result = work(context.parts(), &mut upset);
-    upset.resolve(context)?;
+    let mut pending = PendingChecks::default();
+    let result = work(context.parts(), &mut pending);
+    pending.resolve(context)?;
     Ok(result?)
 }
 
 /// Puts an instance in working memory, unless it is there.
 pub fn make<C: Context>(context: &mut C, object: Value) -> Result<(), C::Error> {
-    change(context, |Parts { engine, heap, classes }, upset| {
+    change(context, |Parts { engine, heap, classes }, pending| {
         if engine.memory.of_object(object).is_none() {
             let element = engine.element_for(heap, classes, object);
             heap.watch(object);
-            engine.add(heap, element, upset)?;
+            engine.add(heap, element, pending)?;
         }
         Ok(())
     })
@@ -52,14 +52,14 @@ pub fn make_tuple<C: Context>(
     context: &mut C,
     values: Box<[Value]>,
 ) -> Result<ElementId, C::Error> {
-    change(context, |Parts { engine, heap, classes }, upset| {
+    change(context, |Parts { engine, heap, classes }, pending| {
         let kind = engine
             .memory
             .kind(classes, Root::Tuple(key(heap, values.first().copied().unwrap_or_default())));
         engine.add(
             heap,
             Element { values: values.into_vec().into(), kind, ..Element::default() },
-            upset,
+            pending,
         )
     })
 }
@@ -70,24 +70,21 @@ pub fn modify<C: Context>(
     object: Value,
     writes: &[(usize, Value)],
 ) -> Result<(), C::Error> {
-    change(context, |Parts { engine, heap, .. }, upset| {
+    change(context, |Parts { engine, heap, .. }, pending| {
         writes.iter().for_each(|&(slot, value)| heap.set_slot(object, slot, value));
-        engine
-            .lasting
-            .0
-            .extend(heap.touched.drain(..).filter(|write| write.lasts).map(|write| write.object));
-        engine.replace(heap, object, upset, |values| copy_slots(heap, object, values))
+        engine.lasting.note(heap.touched.drain(..));
+        engine.replace(heap, object, pending, |values| copy_slots(heap, object, values))
     })
 }
 
 /// Takes an element out of working memory, and says whether it was there.
 pub fn erase<C: Context>(context: &mut C, id: ElementId) -> Result<bool, C::Error> {
-    change(context, |Parts { engine, heap, .. }, upset| Ok(engine.erase(heap, id, upset)))
+    change(context, |Parts { engine, heap, .. }, pending| Ok(engine.erase(heap, id, pending)))
 }
 
 /// Makes the firing match a support of a fact equal to `object`, and returns that fact.
 pub fn derive<C: Context>(context: &mut C, object: Value) -> Result<Value, C::Error> {
-    change(context, |Parts { engine, heap, classes }, upset| {
+    change(context, |Parts { engine, heap, classes }, pending| {
         let firing = engine.state.firing.clone().ok_or(RuleError::NotFiring)?;
         let element = Element { is_derived: true, ..engine.element_for(heap, classes, object) };
         let is_equal = |other: &&Element| {
@@ -104,9 +101,9 @@ pub fn derive<C: Context>(context: &mut C, object: Value) -> Result<Value, C::Er
             .map(|equal| equal.object);
         let support = engine.add_support(heap, firing, existing.unwrap_or(object))?;
         if existing.is_none() {
-            engine.found(object, Some(support));
+            engine.set_support(object, Some(support));
             heap.watch(object);
-            engine.add(heap, element, upset)?;
+            engine.add(heap, element, pending)?;
         }
         Ok(existing.unwrap_or(object))
     })
@@ -116,7 +113,8 @@ pub fn derive<C: Context>(context: &mut C, object: Value) -> Result<Value, C::Er
 #[inline(always)]
 pub fn settle<C: Context>(context: &mut C) -> Result<(), C::Error> {
     let Parts { engine, heap, .. } = context.parts();
-    let is_settled = heap.touched.is_empty() && engine.deferred.is_empty() && !engine.lasting.1;
+    let is_settled =
+        heap.touched.is_empty() && engine.deferred.is_empty() && !engine.lasting.needs_refresh;
     if is_settled && engine.state.rules_seen == engine.rules.len() {
         Ok(())
     } else {
@@ -126,29 +124,31 @@ pub fn settle<C: Context>(context: &mut C) -> Result<(), C::Error> {
 
 #[inline(never)]
 fn catch_up<C: Context>(context: &mut C) -> Result<(), C::Error> {
-    let mut upset = Upset::default();
-    context.parts().engine.show_facts_to_new_rules(&mut upset);
-    let mut result = upset.resolve(context);
+    let mut pending = PendingChecks::default();
+    context.parts().engine.activate_new_rules(&mut pending);
+    let mut result = pending.resolve(context);
     let Parts { engine, heap, .. } = context.parts();
     engine.defer_writes(heap);
-    // Resolving may run tests, and so collect garbage. The writes stay where they are traced.
+    // Resolving may run tests, and so collect garbage. The writes stay in `deferred` meanwhile,
+    // where the collector sees them.
     for index in 0..engine.deferred.len() {
         let Parts { engine, heap, .. } = context.parts();
-        let (write, mut upset) = (engine.deferred[index], Upset::default());
+        let (write, mut pending) = (engine.deferred[index], PendingChecks::default());
         let store = |values: &mut Values| {
             values.get_mut(write.slot).into_iter().for_each(|slot| *slot = write.value)
         };
-        let replaced = engine.replace(heap, write.object, &mut upset, store);
-        result = result.and(upset.resolve(context)).and(replaced.map_err(Into::into));
+        let replaced = engine.replace(heap, write.object, &mut pending, store);
+        result = result.and(pending.resolve(context)).and(replaced.map_err(Into::into));
     }
     let Parts { engine, heap, .. } = context.parts();
     engine.take_deferred();
-    let mut upset = Upset::default();
-    let refreshed = engine.refresh_lasting(heap, &mut upset);
-    result.and(upset.resolve(context)).and(refreshed.map_err(Into::into))
+    let mut pending = PendingChecks::default();
+    let refreshed = engine.refresh_lasting(heap, &mut pending);
+    result.and(pending.resolve(context)).and(refreshed.map_err(Into::into))
 }
 
-/// Catches up with changes to the beliefs that conditions have looked at.
+/// Catches up with changes to the beliefs that conditions have looked at. `changed` lists the
+/// terms that may have changed; `None` means that any may have.
 #[inline(never)]
 pub fn notice_beliefs<C: Context>(
     context: &mut C,
@@ -166,13 +166,13 @@ pub fn notice_beliefs<C: Context>(
     };
     beliefs.sort_unstable_by_key(|&(term, was_true)| (term.to_bits(), was_true));
     beliefs.dedup();
-    let mut upset = Upset::default();
+    let mut pending = PendingChecks::default();
     for (term, was_true) in beliefs {
         if context.believes(term)? != was_true {
-            upset.doubted.extend(context.parts().engine.records.watching.items((term, was_true)));
+            pending.records.extend(context.parts().engine.records.watching.items((term, was_true)));
         }
     }
-    upset.resolve(context)
+    pending.resolve(context)
 }
 
 fn copy_slots(heap: &Heap, object: Value, values: &mut Values) {
@@ -214,18 +214,18 @@ impl Engine {
         &mut self,
         heap: &mut Heap,
         mut element: Element,
-        upset: &mut Upset,
+        pending: &mut PendingChecks,
     ) -> Result<ElementId, RuleError> {
-        self.comings_and_goings += 1;
+        self.makes_and_erases += 1;
         heap.charge(64 + 8 * element.values.len());
-        self.insert(heap, &mut element, upset)
+        self.insert(heap, &mut element, pending)
     }
 
     fn insert(
         &mut self,
         heap: &Heap,
         element: &mut Element,
-        upset: &mut Upset,
+        pending: &mut PendingChecks,
     ) -> Result<ElementId, RuleError> {
         let tag = self.state.clock + 1;
         let id = self.memory.next_id(tag).ok_or(RuleError::Full)?;
@@ -235,30 +235,35 @@ impl Engine {
             trace.push(Trace { is_added: true, element: element.clone() });
         }
         self.put(heap, std::mem::take(element));
-        self.announce(heap, id, None, upset);
+        self.activate(heap, id, None, pending);
         Ok(id)
     }
 
-    fn remove(&mut self, heap: &Heap, id: ElementId, upset: &mut Upset) -> Element {
+    fn remove(&mut self, heap: &Heap, id: ElementId, pending: &mut PendingChecks) -> Element {
         let element = self.take(heap, id);
         if let Some(trace) = &mut self.trace {
             trace.push(Trace { is_added: false, element: element.clone() });
         }
         if !self.records.by_id.is_empty() {
             let ended: SmallVec<[u64; 8]> = self.records.ids(Link::Uses(id)).collect();
-            ended.into_iter().for_each(|record| self.end_record(record, upset));
+            ended.into_iter().for_each(|record| self.end_record(record, pending));
         }
-        self.announce(heap, id, Some(&element), upset);
+        self.activate(heap, id, Some(&element), pending);
         element
     }
 
-    pub(crate) fn erase(&mut self, heap: &Heap, id: ElementId, upset: &mut Upset) -> bool {
+    pub(crate) fn erase(
+        &mut self,
+        heap: &Heap,
+        id: ElementId,
+        pending: &mut PendingChecks,
+    ) -> bool {
         if self.memory.get(id).is_none() {
             return false;
         }
-        self.comings_and_goings += 1;
-        if let Element { object, is_derived: true, .. } = self.remove(heap, id, upset) {
-            self.found(object, None);
+        self.makes_and_erases += 1;
+        if let Element { object, is_derived: true, .. } = self.remove(heap, id, pending) {
+            self.set_support(object, None);
         }
         true
     }
@@ -268,29 +273,30 @@ impl Engine {
         &mut self,
         heap: &Heap,
         object: Value,
-        upset: &mut Upset,
+        pending: &mut PendingChecks,
         edit: impl FnOnce(&mut Values),
     ) -> Result<(), RuleError> {
         let Some(id) = self.memory.of_object(object).map(|element| element.id) else {
             return Ok(());
         };
-        let mut element = self.remove(heap, id, upset);
+        let mut element = self.remove(heap, id, pending);
         edit(&mut element.values);
-        self.insert(heap, &mut element, upset).map(drop)
+        self.insert(heap, &mut element, pending).map(drop)
     }
 
-    /// Tells the rules about an element that has come, or that has gone and was `removed`.
-    fn announce(
+    /// Tells the rules that use the alpha memories just changed about the element that was added,
+    /// or else `removed`.
+    fn activate(
         &mut self,
         heap: &Heap,
         id: ElementId,
         removed: Option<&Element>,
-        upset: &mut Upset,
+        pending: &mut PendingChecks,
     ) {
-        for at in 0..self.network.met.len() {
-            let set = self.network.met[at];
-            for index in 0..self.network.sets[set].uses.len() {
-                let Use { rule, role } = self.network.sets[set].uses[index];
+        for at in 0..self.network.last_changed.len() {
+            let alpha = self.network.last_changed[at];
+            for index in 0..self.network.alphas[alpha].successors.len() {
+                let Successor { rule, role } = self.network.alphas[alpha].successors[index];
                 if removed.is_some() && matches!(role, Role::Positive(_)) {
                     continue;
                 }
@@ -299,34 +305,34 @@ impl Engine {
                     continue;
                 };
                 match role {
-                    Role::Positive(opening) => {
+                    Role::Positive(entry) => {
                         self.schedule(
                             &rule,
                             None,
-                            Place {
-                                opening,
+                            SearchNode {
+                                entry,
                                 ceiling: id.0 + 1,
                                 picks: &[id.0],
-                                ..self.whole_search(&rule)
+                                ..self.root_node(&rule)
                             },
                         );
                     }
                     Role::Negated(number) => {
-                        self.announce_to_negation(heap, &rule, number, id, removed, upset)
+                        self.activate_negation(heap, &rule, number, id, removed, pending)
                     }
                 }
             }
         }
     }
 
-    fn announce_to_negation(
+    fn activate_negation(
         &mut self,
         heap: &Heap,
         rule: &Rule,
         number: usize,
         id: ElementId,
         removed: Option<&Element>,
-        upset: &mut Upset,
+        pending: &mut PendingChecks,
     ) {
         let (negated, Some(element)) = (&rule.negated[number], removed.or(self.memory.get(id)))
         else {
@@ -334,23 +340,24 @@ impl Engine {
         };
         let fields = self.memory.fields(element);
         let shared = negated.shared.iter().map(|&(field, _)| fields.get(field));
-        if negated.blocks != removed.is_none() {
+        let can_only_enable = negated.blocks != removed.is_none();
+        if can_only_enable {
             let hints: SmallVec<[u64; 8]> =
                 shared.map(|value| key(heap, value).to_bits()).collect();
             return self.schedule(
                 rule,
                 None,
-                Place {
-                    opening: rule.positives.len() + number,
+                SearchNode {
+                    entry: rule.positives.len() + number,
                     hints: &hints,
-                    ..self.whole_search(rule)
+                    ..self.root_node(rule)
                 },
             );
         }
-        upset.doubts_unrecorded |=
+        pending.unrecorded_firing |=
             self.state.unrecorded.as_ref().is_some_and(|fired| fired.rule.id == rule.id);
         if !self.records.by_id.is_empty() {
-            upset.doubted.extend(self.records.ids(Link::Negated(
+            pending.records.extend(self.records.ids(Link::Negated(
                 rule.id,
                 number,
                 hash_of(heap, shared),
@@ -358,13 +365,13 @@ impl Engine {
         }
     }
 
-    /// The search for all of a rule's matches among the present elements.
+    /// The node that searches for all of a rule's matches among the present elements.
     #[inline]
-    pub(crate) fn whole_search(&self, rule: &Rule) -> Place<'static> {
+    pub(crate) fn root_node(&self, rule: &Rule) -> SearchNode<'static> {
         let ceiling = Memory::ceiling(self.state.clock);
-        Place {
+        SearchNode {
             rule: rule.id.0,
-            opening: rule.whole(),
+            entry: rule.unseeded_entry(),
             ceiling,
             below: TOP,
             picks: &[],
@@ -372,43 +379,48 @@ impl Engine {
         }
     }
 
-    fn show_facts_to_new_rules(&mut self, upset: &mut Upset) {
+    fn activate_new_rules(&mut self, pending: &mut PendingChecks) {
         let unseen = self.rules[self.state.rules_seen..].to_vec();
         if unseen.is_empty() {
             return;
         }
         self.state_mut().rules_seen = self.rules.len();
-        unseen.iter().flatten().for_each(|rule| self.schedule(rule, None, self.whole_search(rule)));
+        unseen.iter().flatten().for_each(|rule| self.schedule(rule, None, self.root_node(rule)));
         if unseen.iter().any(Option::is_none) {
             let rule_of = |subject: &Subject| match subject {
                 Subject::Fired(fired) => fired.rule.id.0,
-                Subject::Stalled(place) => Place::unpack(place).rule,
+                Subject::Suspended(node) => SearchNode::unpack(node).rule,
             };
             let orphans = self
                 .records
                 .by_id
                 .values()
                 .filter(|record| self.rules[rule_of(&record.subject)].is_none());
-            upset.doubted.extend(orphans.map(|record| record.id));
-            upset.doubted.sort_unstable();
+            pending.records.extend(orphans.map(|record| record.id));
+            pending.records.sort_unstable();
         }
     }
 
-    /// A restore leaves a lasting write in the slot but not in the element.
-    fn refresh_lasting(&mut self, heap: &Heap, upset: &mut Upset) -> Result<(), RuleError> {
-        if !std::mem::take(&mut self.lasting.1) {
+    /// Gives a new element to each fact whose slots kept a lasting write through a restore.
+    fn refresh_lasting(
+        &mut self,
+        heap: &Heap,
+        pending: &mut PendingChecks,
+    ) -> Result<(), RuleError> {
+        if !std::mem::take(&mut self.lasting.needs_refresh) {
             return Ok(());
         }
         let is_stale = |element: &&Element| {
             heap.as_instance(element.object)
                 .is_some_and(|instance| *instance.slots() != *element.values)
         };
-        let elements = self.lasting.0.iter().filter_map(|&object| self.memory.of_object(object));
+        let elements =
+            self.lasting.facts.iter().filter_map(|&object| self.memory.of_object(object));
         let mut stale: Vec<_> =
             elements.filter(is_stale).map(|element| (element.id, element.object)).collect();
         stale.sort_unstable_by_key(|&(id, _)| id);
         stale.into_iter().try_for_each(|(_, object)| {
-            self.replace(heap, object, upset, |values| copy_slots(heap, object, values))
+            self.replace(heap, object, pending, |values| copy_slots(heap, object, values))
         })
     }
 }

@@ -51,7 +51,7 @@ pub enum Operand {
     Variable(Var),
 }
 
-/// A demand on one field.
+/// A test on one field.
 #[derive(Clone, PartialEq, Debug)]
 pub enum Constraint {
     /// The predicate holds between the field and the operand.
@@ -65,7 +65,7 @@ pub enum Constraint {
 pub struct Pattern {
     /// The elements to look at.
     pub root: Root,
-    /// The demands, all of which must hold.
+    /// The tests, all of which must hold.
     pub fields: Vec<(Field, Constraint)>,
 }
 

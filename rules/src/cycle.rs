@@ -1,6 +1,6 @@
 //! Finding the next match to fire.
 
-use crate::agenda::Place;
+use crate::agenda::SearchNode;
 use crate::plan::{Plan, Source};
 use crate::records::{Record, Subject};
 use crate::search::{Consulted, Search, TOP, Trail};
@@ -52,7 +52,7 @@ pub fn is_waiting<C: Context>(context: &mut C, rule: &Rule) -> Result<bool, C::E
     settle(context)?;
     let Parts { engine, heap, .. } = context.parts();
     let before = engine.mark(heap);
-    engine.agenda_mut(rule.base.0).retain(|place| place.rule == rule.id.0);
+    engine.agenda_mut(rule.base.0).retain(|node| node.rule == rule.id.0);
     let best = best_match(context, rule.base.0);
     let Parts { engine, heap, .. } = context.parts();
     engine.restore(heap, &before);
@@ -75,7 +75,7 @@ pub fn partial_matches<C: Context>(
         rule.variables,
         rule.action,
     ));
-    let plan = engine.plan(&prefix, prefix.whole());
+    let plan = engine.plan(&prefix, prefix.unseeded_entry());
     Search::run(context, prefix.variables, TOP, |search| {
         let (mut is_found, mut matches) = (search.start(plan, &[], TOP)?, Vec::new());
         while is_found && matches.len() < most {
@@ -94,7 +94,7 @@ impl Match {
         Self { rule: rule.clone(), elements: Vec::new(), values: Vec::new() }
     }
 
-    /// Takes on the match that a search has come to.
+    /// Copies in the match that a search has found.
     #[inline]
     pub(crate) fn fill(&mut self, plan: &Plan, trail: &Trail) {
         self.elements.resize(self.rule.positives.len(), ElementId(0));
@@ -114,56 +114,58 @@ fn best_match<C: Context>(context: &mut C, base: usize) -> Result<Option<Rc<Matc
     loop {
         let engine = context.parts().engine;
         let Some(words) = engine.agenda_mut(base).pop() else { return Ok(None) };
-        let place = Place::unpack(&words);
-        let Some(rule) = engine.rules[place.rule].clone().filter(|_| engine.is_open(place)) else {
+        let node = SearchNode::unpack(&words);
+        let Some(rule) = engine.rules[node.rule].clone().filter(|_| engine.is_live(node)) else {
             continue;
         };
-        match Search::run(context, rule.variables, place.ceiling, |search| {
-            explore(search, &rule, place)
+        match Search::run(context, rule.variables, node.ceiling, |search| {
+            explore(search, &rule, node)
         }) {
             Ok(None) => {}
             Ok(best) => return Ok(best),
-            Err(Halted::Test(error)) => return Err(error),
-            Err(Halted::Fatal(error)) => {
-                context.parts().engine.reschedule(place);
+            Err(ExploreError::Test(error)) => return Err(error),
+            Err(ExploreError::Fatal(error)) => {
+                context.parts().engine.reschedule(node);
                 return Err(error);
             }
         }
     }
 }
 
-enum Halted<E> {
-    /// Nothing has changed, so the place must be explored again.
+enum ExploreError<E> {
+    /// The run must stop. Nothing has changed, so the node goes back on the agenda.
     Fatal(E),
-    /// A test failed for a match that is otherwise whole. That match is dropped.
+    /// A test raised an error, and all other conditions hold. That match is dropped.
     Test(E),
 }
 
-/// Searches from a place up to its first new match, and schedules the rest of the search.
+/// Searches from a node up to its first new match, and schedules the rest of the search.
 /// Gives that match if nothing scheduled can beat it, and otherwise schedules it too.
 fn explore<C: Context>(
     search: &mut Search<C>,
     rule: &Rc<Rule>,
-    place: Place,
-) -> Result<Option<Rc<Match>>, Halted<C::Error>> {
-    let plan = search.context.parts().engine.plan(rule, place.opening);
-    for (&(_, var), &hint) in rule.hints(place.opening).iter().zip(place.hints) {
+    node: SearchNode,
+) -> Result<Option<Rc<Match>>, ExploreError<C::Error>> {
+    let plan = search.context.parts().engine.plan(rule, node.entry);
+    for (&(_, var), &hint) in rule.hints(node.entry).iter().zip(node.hints) {
         search.trail.values[var] = Value::from_bits(hint);
     }
-    let found = first_new_match(search, rule, plan, place).map_err(Halted::Fatal)?;
-    let (doubt, mut consulted) = (search.take_doubt(), Consulted::new());
-    if let Some(found) = found.as_ref().filter(|_| rule.consults_beliefs && doubt.is_none()) {
-        consulted = guards_hold(search.context, found).map_err(Halted::Fatal)?.1;
+    let found = first_new_match(search, rule, plan, node).map_err(ExploreError::Fatal)?;
+    let (deferred_error, mut consulted) = (search.take_deferred_error(), Consulted::new());
+    if let Some(found) =
+        found.as_ref().filter(|_| rule.consults_beliefs && deferred_error.is_none())
+    {
+        consulted = guards_hold(search.context, found).map_err(ExploreError::Fatal)?.1;
     }
-    let (Parts { engine, heap, .. }, Trail { picks, keys, stalled, .. }) =
+    let (Parts { engine, heap, .. }, Trail { picks, keys, suspended, .. }) =
         (search.context.parts(), &mut *search.trail);
-    while let Some((picks, consulted)) = stalled.pop() {
-        engine.stall(heap, Place { picks: &picks, below: TOP, ..place }, consulted);
+    while let Some((picks, consulted)) = suspended.pop() {
+        engine.suspend(heap, SearchNode { picks: &picks, below: TOP, ..node }, consulted);
     }
     let Some(found) = found else { return Ok(None) };
-    for depth in place.picks.len()..picks.len() {
+    for depth in node.picks.len()..picks.len() {
         let next = match &plan.steps[depth].source {
-            Source::Facts(join) => engine.network.sets[join.set]
+            Source::Facts(join) => engine.network.alphas[join.alpha]
                 .bucket(join.index, keys[depth])
                 .and_then(|bucket| bucket.below(picks[depth])),
             Source::Members { .. } => {
@@ -174,22 +176,22 @@ fn explore<C: Context>(
             engine.schedule(
                 rule,
                 Some(plan),
-                Place { picks: &picks[..depth], below: next + 1, ..place },
+                SearchNode { picks: &picks[..depth], below: next + 1, ..node },
             );
         }
     }
-    if let Some(error) = doubt {
-        return Err(Halted::Test(error));
+    if let Some(error) = deferred_error {
+        return Err(ExploreError::Test(error));
     }
-    engine.rank(rule, Some(plan), Place { picks, below: TOP, ..place });
-    if !engine.state.agendas[rule.base.0].is_led_by(&engine.words) {
+    engine.rank(rule, Some(plan), SearchNode { picks, below: TOP, ..node });
+    if !engine.state.agendas[rule.base.0].would_be_first(&engine.words) {
         engine.schedule_ranked(rule.base.0);
         engine.spare_match = Some(found);
         return Ok(None);
     }
     if rule.consults_beliefs {
         engine.record_firing(heap, found.clone(), consulted);
-    } else if rule.is_volatile {
+    } else if rule.is_nonmonotonic {
         engine.state_mut().unrecorded = Some(found.clone());
     }
     Ok(Some(found))
@@ -200,9 +202,9 @@ fn first_new_match<C: Context>(
     search: &mut Search<C>,
     rule: &Rc<Rule>,
     plan: &Plan,
-    place: Place,
+    node: SearchNode,
 ) -> Result<Option<Rc<Match>>, C::Error> {
-    let mut is_found = search.start(plan, place.picks, place.below)?;
+    let mut is_found = search.start(plan, node.picks, node.below)?;
     while is_found {
         let Parts { engine, heap, .. } = search.context.parts();
         let spare = engine.spare_match.take().filter(|spare| Rc::strong_count(spare) == 1);
@@ -210,11 +212,11 @@ fn first_new_match<C: Context>(
         let filled = Rc::make_mut(&mut found);
         filled.rule = rule.clone();
         filled.fill(plan, search.trail);
-        if !rule.is_volatile || engine.records.of_match(heap, &found).is_none() {
+        if !rule.is_nonmonotonic || engine.records.of_match(heap, &found).is_none() {
             return Ok(Some(found));
         }
         engine.spare_match = Some(found);
-        is_found = search.find(plan, 0, place.picks.len())?;
+        is_found = search.find(plan, 0, node.picks.len())?;
     }
     Ok(None)
 }
@@ -228,40 +230,41 @@ impl Engine {
 
     /// Roughly how much memory the engine takes.
     pub fn bytes(&self) -> usize {
-        let places: usize = self.state.agendas.iter().map(|agenda| agenda.size()).sum();
-        160 * places
+        let nodes: usize = self.state.agendas.iter().map(|agenda| agenda.size()).sum();
+        160 * nodes
             + 448 * self.records.by_id.len()
             + 160 * self.memory.size()
             + 1024 * self.rules.len()
     }
 
-    /// Sets a partial match aside until one of the beliefs changes.
-    pub(crate) fn stall(&mut self, heap: &Heap, place: Place, consulted: Consulted) {
+    /// Suspends a partial match until one of the beliefs changes.
+    pub(crate) fn suspend(&mut self, heap: &Heap, node: SearchNode, consulted: Consulted) {
         let mut words = Vec::new();
-        place.pack(&mut words);
-        let subject = Subject::Stalled(words.into());
-        if !self.records.has_stalled(heap, &subject, &consulted) {
+        node.pack(&mut words);
+        let subject = Subject::Suspended(words.into());
+        if !self.records.has_suspended(heap, &subject, &consulted) {
             let id = self.records.new_id();
-            self.file(Record::new(heap, id, subject, consulted, Vec::new()));
+            self.put_record(Record::new(heap, id, subject, consulted, Vec::new()));
         }
     }
 
-    /// Sets a whole match aside until one of the beliefs changes.
-    pub(crate) fn stall_match(&mut self, heap: &Heap, sought: &Match, consulted: Consulted) {
+    /// Suspends a whole match until one of the beliefs changes.
+    pub(crate) fn suspend_match(&mut self, heap: &Heap, sought: &Match, consulted: Consulted) {
         let rule = &sought.rule;
-        let picks = self.plan(rule, rule.whole()).steps.iter().map(|step| match &step.source {
-            Source::Facts(join) => sought.elements[join.position].0,
-            &Source::Members { list, item } => {
-                let position = heap
-                    .iter(sought.values[list])
-                    .position(|member| crate::values::same(heap, member, sought.values[item]));
-                TOP - 1 - position.unwrap_or_default() as u64
-            }
-        });
+        let picks =
+            self.plan(rule, rule.unseeded_entry()).steps.iter().map(|step| match &step.source {
+                Source::Facts(join) => sought.elements[join.position].0,
+                &Source::Members { list, item } => {
+                    let position = heap
+                        .iter(sought.values[list])
+                        .position(|member| crate::values::same(heap, member, sought.values[item]));
+                    TOP - 1 - position.unwrap_or_default() as u64
+                }
+            });
         let picks: Vec<_> = picks.collect();
-        self.stall(
+        self.suspend(
             heap,
-            Place { picks: &picks, ceiling: TOP, ..self.whole_search(rule) },
+            SearchNode { picks: &picks, ceiling: TOP, ..self.root_node(rule) },
             consulted,
         );
     }

@@ -1,21 +1,21 @@
 //! The engine, and the definitions in it. Definitions are not versioned.
 
 use crate::agenda::{Agenda, Strategy};
-use crate::atoms::{Atom, Breaker, Negated, find_negated, mark_bound, specificity};
+use crate::atoms::{Atom, Flattener, Negated, find_negated, mark_bound, specificity};
 use crate::bucket::Buckets;
 use crate::memory::Memory;
-use crate::network::{Network, Role, SetId, Use};
-use crate::plan::{Opening, Plan, Planner};
+use crate::network::{AlphaId, AlphaNetwork, Role, Successor};
+use crate::plan::{EntryPoint, Plan, Planner};
 use crate::records::Records;
 use crate::search::Trail;
-use crate::versions::Log;
+use crate::versions::{LastingWrites, Log};
 use crate::{Condition, Element, ElementId, Field, Root, Trace, Var};
 use cool_objects::{Classes, Heap, SlotWrite, Symbol, Value};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-/// What the matcher works on.
+/// The state that the matcher works on, borrowed from the language.
 pub struct Parts<'a> {
     /// The matcher's own state.
     pub engine: &'a mut Engine,
@@ -25,7 +25,7 @@ pub struct Parts<'a> {
     pub classes: &'a Classes,
 }
 
-/// The matcher's way to the language.
+/// What the matcher needs from the language that runs it.
 pub trait Context {
     /// What a test can fail with.
     type Error: From<RuleError>;
@@ -87,20 +87,21 @@ pub struct Rule {
     pub action: Value,
     pub(crate) id: RuleId,
     pub(crate) base: BaseId,
-    /// Its place among the rules, which a redefinition keeps.
+    /// Its position among the rules, which a redefinition keeps.
     pub(crate) order: usize,
     pub(crate) specificity: u64,
     pub(crate) variables: usize,
     pub(crate) atoms: Vec<Atom>,
-    pub(crate) positives: Vec<SetId>,
+    pub(crate) positives: Vec<AlphaId>,
     pub(crate) negated: Vec<Negated>,
     /// The variables that take members of lists. They tell apart matches of the same elements.
     pub(crate) members: Vec<Var>,
-    pub(crate) is_volatile: bool,
+    pub(crate) is_nonmonotonic: bool,
     pub(crate) consults_beliefs: bool,
-    /// By opening: one for each positive pattern as the seed, one for each negated pattern's
-    /// hints, and last one with nothing given. Each is made when first needed.
+    /// One plan for each entry point, made when it is first needed. The entry points are, in
+    /// order: each positive pattern as the seed, each negated pattern's hints, and nothing given.
     pub(crate) plans: Vec<OnceCell<Plan>>,
+    /// The nonmonotonic conditions alone, for checking a match again.
     pub(crate) guards: OnceCell<Plan>,
 }
 
@@ -109,9 +110,9 @@ pub struct Rule {
 pub struct Match {
     /// The rule.
     pub rule: Rc<Rule>,
-    /// In the order of the patterns.
+    /// The matched elements, in the order of the patterns.
     pub elements: Vec<ElementId>,
-    /// By variable.
+    /// The value of each variable.
     pub values: Vec<Value>,
 }
 
@@ -121,7 +122,7 @@ pub(crate) struct State {
     pub(crate) agendas: Vec<Agenda>,
     /// The last time tag given.
     pub(crate) clock: u64,
-    /// The rules before this have been shown the facts.
+    /// The rules with ids below this have been scheduled against the existing facts.
     pub(crate) rules_seen: usize,
     /// Whose turn it is, among the bases in order of priority.
     pub(crate) turn: usize,
@@ -141,7 +142,7 @@ pub struct Engine {
     /// While this is set, every change to working memory is added to it.
     pub trace: Option<Vec<Trace>>,
     pub(crate) memory: Memory,
-    pub(crate) network: Network,
+    pub(crate) network: AlphaNetwork,
     /// By id; a rule that has been replaced leaves a gap.
     pub(crate) rules: Vec<Option<Rc<Rule>>>,
     by_name: FxHashMap<Symbol, RuleId>,
@@ -150,17 +151,15 @@ pub struct Engine {
     pub(crate) state: State,
     pub(crate) records: Records,
     /// For each derived fact, the record of a match that supports it without a cycle.
-    pub(crate) foundations: FxHashMap<Value, u64>,
+    pub(crate) well_founded: FxHashMap<Value, u64>,
     /// The derived elements, by the hash of their values.
     pub(crate) derived: Buckets,
     /// Slot writes that the matcher has not seen yet, but that a version includes.
     pub(crate) deferred: Vec<SlotWrite>,
-    /// Facts with a write that outlasts a restore, and whether one has happened since they were
-    /// last compared with their elements.
-    pub(crate) lasting: (FxHashSet<Value>, bool),
-    pub(crate) comings_and_goings: u64,
+    pub(crate) lasting: LastingWrites,
+    pub(crate) makes_and_erases: u64,
     pub(crate) log: Log,
-    /// Buffers that are used again.
+    /// This and the next two are buffers, kept to avoid allocating.
     pub(crate) words: Vec<u64>,
     pub(crate) spare_trail: Option<Box<Trail>>,
     pub(crate) spare_match: Option<Rc<Match>>,
@@ -189,8 +188,8 @@ impl Engine {
 
     /// The elements under a root, in the order that their facts were made.
     pub fn elements(&mut self, heap: &Heap, root: Root) -> Vec<&Element> {
-        let set = self.network.set_for(heap, &self.memory, root, Vec::new());
-        let mut elements: Vec<_> = self.network.sets[set]
+        let alpha = self.network.alpha_for(heap, &self.memory, root, Vec::new());
+        let mut elements: Vec<_> = self.network.alphas[alpha]
             .all
             .iter()
             .filter_map(|id| self.memory.get(ElementId(id)))
@@ -205,8 +204,8 @@ impl Engine {
     }
 
     /// How many times a fact has been made or erased. Undoing does not lower it.
-    pub fn comings_and_goings(&self) -> u64 {
-        self.comings_and_goings
+    pub fn makes_and_erases(&self) -> u64 {
+        self.makes_and_erases
     }
 
     /// The match whose action is running.
@@ -269,20 +268,20 @@ impl Engine {
             .positives
             .iter()
             .enumerate()
-            .map(|(position, &set)| (set, Role::Positive(position)));
+            .map(|(position, &alpha)| (alpha, Role::Positive(position)));
         let negated = rule
             .negated
             .iter()
             .enumerate()
-            .map(|(number, negated)| (negated.set, Role::Negated(number)));
-        for (set, role) in positives.chain(negated) {
-            self.network.sets[set].uses.push(Use { rule: id, role });
+            .map(|(number, negated)| (negated.alpha, Role::Negated(number)));
+        for (alpha, role) in positives.chain(negated) {
+            self.network.alphas[alpha].successors.push(Successor { rule: id, role });
         }
         self.by_name.insert(name, id);
         self.rules.push(Some(Rc::new(rule)));
     }
 
-    /// Compiles conditions that nothing schedules.
+    /// Compiles a rule without defining it, so that it never comes on the agenda.
     pub(crate) fn compile(
         &mut self,
         heap: &Heap,
@@ -291,15 +290,15 @@ impl Engine {
         variables: usize,
         action: Value,
     ) -> Rule {
-        let mut breaker =
-            Breaker { heap, memory: &self.memory, network: &mut self.network, variables };
-        let atoms = breaker.atoms(&conditions);
-        let (mut is_outer, mut negated) = (vec![false; breaker.variables], Vec::new());
+        let mut flattener =
+            Flattener { heap, memory: &self.memory, network: &mut self.network, variables };
+        let atoms = flattener.atoms(&conditions);
+        let (mut is_outer, mut negated) = (vec![false; flattener.variables], Vec::new());
         mark_bound(&atoms, &mut is_outer);
         find_negated(&atoms, &is_outer, 0, &mut negated);
         let positives: Vec<_> = atoms
             .iter()
-            .filter_map(|atom| if let Atom::Facts(facts) = atom { Some(facts.set) } else { None })
+            .filter_map(|atom| if let Atom::Facts(facts) = atom { Some(facts.alpha) } else { None })
             .collect();
         Rule {
             name,
@@ -315,7 +314,7 @@ impl Engine {
                     |atom| if let Atom::Member(_, item) = atom { Some(*item) } else { None },
                 )
                 .collect(),
-            is_volatile: atoms.iter().any(Atom::is_volatile),
+            is_nonmonotonic: atoms.iter().any(Atom::is_nonmonotonic),
             consults_beliefs: atoms.iter().any(Atom::consults_beliefs),
             plans: (0..=positives.len() + negated.len()).map(|_| OnceCell::new()).collect(),
             guards: OnceCell::new(),
@@ -326,26 +325,28 @@ impl Engine {
         }
     }
 
-    /// Removes a rule, and says whether there was one. What it derived goes at the next settling.
+    /// Removes a rule, and says whether there was one. What it derived goes at the next `settle`.
     pub fn excise(&mut self, name: Symbol) -> bool {
         let Some(rule) = self.by_name.remove(&name).and_then(|id| self.rules[id.0].take()) else {
             return false;
         };
-        for &set in rule.positives.iter().chain(rule.negated.iter().map(|negated| &negated.set)) {
-            self.network.sets[set].uses.retain(|using| using.rule != rule.id);
+        for &alpha in rule.positives.iter().chain(rule.negated.iter().map(|negated| &negated.alpha))
+        {
+            self.network.alphas[alpha].successors.retain(|successor| successor.rule != rule.id);
         }
-        // A gap is a definition too, so that every version comes to notice it.
+        // The list grows by a gap, so that each version finds `rules_seen` out of date when it
+        // next settles, and drops the records of this rule.
         self.rules.push(None);
         true
     }
 
     #[inline]
-    pub(crate) fn plan<'r>(&mut self, rule: &'r Rule, opening: usize) -> &'r Plan {
-        rule.plans[opening].get_or_init(|| {
-            let hinted = rule.hints(opening).iter().map(|&(_, var)| var).collect();
-            let opening =
-                Opening { seed: (opening < rule.positives.len()).then_some(opening), hinted };
-            self.planner().plan(&rule.atoms, vec![false; rule.variables], &opening)
+    pub(crate) fn plan<'r>(&mut self, rule: &'r Rule, entry: usize) -> &'r Plan {
+        rule.plans[entry].get_or_init(|| {
+            let hinted = rule.hints(entry).iter().map(|&(_, var)| var).collect();
+            let entry =
+                EntryPoint { seed: (entry < rule.positives.len()).then_some(entry), hinted };
+            self.planner().plan(&rule.atoms, vec![false; rule.variables], &entry)
         })
     }
 
@@ -361,14 +362,15 @@ impl Rule {
         self.conditions.iter().for_each(|condition| condition.trace(reach));
     }
 
-    /// The opening with nothing given.
-    pub(crate) fn whole(&self) -> usize {
+    /// The entry point at which nothing is given.
+    pub(crate) fn unseeded_entry(&self) -> usize {
         self.plans.len() - 1
     }
 
-    pub(crate) fn hints(&self, opening: usize) -> &[(Field, Var)] {
+    /// The fields and variables that an entry point has hints for.
+    pub(crate) fn hints(&self, entry: usize) -> &[(Field, Var)] {
         let negated =
-            opening.checked_sub(self.positives.len()).and_then(|number| self.negated.get(number));
+            entry.checked_sub(self.positives.len()).and_then(|number| self.negated.get(number));
         negated.map_or(&[], |negated| &negated.shared)
     }
 }

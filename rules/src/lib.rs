@@ -1,9 +1,18 @@
 //! COOL's working memory and its lazy matcher, for rules and reactions.
 //!
-//! No join is stored. The agenda holds *places to search from*, each with a bound on the best
-//! match that it could give, and only the most promising is ever explored. A new fact adds one
-//! such place for each condition that it fits. So a match that never becomes the best is never
-//! built, and there is little state to restore.
+//! No join is stored. The agenda holds the nodes of a best-first search. Each is a partial match
+//! with a bound on the best whole match that it could give, and only the most promising is ever
+//! explored. A new fact adds one node for each condition that it fits. So a match that never
+//! becomes the best is never built, and there is little state to restore.
+//!
+//! | Word | Meaning |
+//! | --- | --- |
+//! | element | One state of a fact, or a tuple, with its time tag. |
+//! | alpha memory | The elements that pass a pattern's constant tests, as in Rete. |
+//! | plan | An order in which to join a rule's patterns. Each step of it makes one pick. |
+//! | pick | The id of the element that a step took, or the position of a list's member. |
+//! | seed | The new element that a search starts from. |
+//! | record | What is remembered of a match that has fired, or that waits for a belief. |
 //!
 //! This crate is a part of `cool-runtime` and changes with it. Programs use the `cool` library.
 

@@ -5,22 +5,22 @@ use cool_objects::{ClassId, Classes, SlotKind, Symbol, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-const PLACE_BITS: u32 = 26;
+const CELL_BITS: u32 = 26;
 const NO_COLUMN: u32 = u32::MAX;
 
-/// An element's time tag and its place in memory. Newer is greater.
+/// An element's time tag and the index of its cell in memory. A newer element's id is greater.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct ElementId(pub(crate) u64);
 
 impl ElementId {
     /// The time tag, from 1.
     pub fn tag(self) -> u64 {
-        self.0 >> PLACE_BITS
+        self.0 >> CELL_BITS
     }
 
     #[inline(always)]
-    fn place(self) -> usize {
-        (self.0 % (1 << PLACE_BITS)) as usize
+    fn cell(self) -> usize {
+        (self.0 % (1 << CELL_BITS)) as usize
     }
 }
 
@@ -30,7 +30,7 @@ pub type Values = SmallVec<[Value; 4]>;
 /// One state of a fact, or a tuple.
 #[derive(Clone, Default, Debug)]
 pub struct Element {
-    /// Which it is.
+    /// Its identity and time tag.
     pub id: ElementId,
     /// The instance, or `nil` for a tuple.
     pub object: Value,
@@ -48,7 +48,7 @@ pub(crate) struct Kind {
     pub(crate) roots: Vec<Root>,
     /// Where each field is among the values. Tuples have their fields in order.
     columns: Option<Vec<u32>>,
-    /// The values that make two derived facts equal.
+    /// The positions of the values that decide whether two derived facts are equal.
     pub(crate) compared: Vec<usize>,
 }
 
@@ -75,11 +75,12 @@ impl Fields<'_> {
 
 #[derive(Default)]
 pub(crate) struct Memory {
-    /// A free place holds an element whose id is zero.
-    places: Vec<Element>,
-    /// Changes are undone in reverse order, so an element always finds its place on top.
+    /// A free cell holds an element whose id is zero.
+    cells: Vec<Element>,
+    /// Changes are undone in reverse order, so an element that is put back finds its old cell last
+    /// in this list.
     free: Vec<usize>,
-    /// By the instance's index. An entry may be stale.
+    /// The cell of each instance's element, by the instance's index. An entry may be stale.
     by_object: Vec<u32>,
     pub(crate) kinds: Vec<Kind>,
     kind_of_root: FxHashMap<Root, u32>,
@@ -92,21 +93,21 @@ impl Memory {
     /// The element, if it is still in memory.
     #[inline(always)]
     pub(crate) fn get(&self, id: ElementId) -> Option<&Element> {
-        self.places.get(id.place()).filter(|element| element.id == id)
+        self.cells.get(id.cell()).filter(|element| element.id == id)
     }
 
     pub(crate) fn of_object(&self, object: Value) -> Option<&Element> {
-        self.places
+        self.cells
             .get(*self.by_object.get(object.instance_index()?)? as usize)
             .filter(|element| element.object == object)
     }
 
     pub(crate) fn size(&self) -> usize {
-        self.places.len() - self.free.len()
+        self.cells.len() - self.free.len()
     }
 
     pub(crate) fn elements(&self) -> impl Iterator<Item = &Element> {
-        self.places.iter().filter(|element| element.id != ElementId(0))
+        self.cells.iter().filter(|element| element.id != ElementId(0))
     }
 
     #[inline(always)]
@@ -120,13 +121,13 @@ impl Memory {
 
     /// The id that the next element will have, unless memory is full.
     pub(crate) fn next_id(&self, tag: u64) -> Option<ElementId> {
-        let place = self.free.last().copied().unwrap_or(self.places.len());
-        (place < 1 << PLACE_BITS).then_some(ElementId(tag << PLACE_BITS | place as u64))
+        let cell = self.free.last().copied().unwrap_or(self.cells.len());
+        (cell < 1 << CELL_BITS).then_some(ElementId(tag << CELL_BITS | cell as u64))
     }
 
     /// A number above the id of every element whose tag is at most `tag`.
     pub(crate) fn ceiling(tag: u64) -> u64 {
-        (tag + 1) << PLACE_BITS
+        (tag + 1) << CELL_BITS
     }
 
     pub(crate) fn put(&mut self, element: Element) {
@@ -134,17 +135,17 @@ impl Memory {
             if index >= self.by_object.len() {
                 self.by_object.resize(2 * index + 1, 0);
             }
-            self.by_object[index] = element.id.place() as u32;
+            self.by_object[index] = element.id.cell() as u32;
         }
         match self.free.pop() {
-            Some(place) => self.places[place] = element,
-            None => self.places.push(element),
+            Some(cell) => self.cells[cell] = element,
+            None => self.cells.push(element),
         }
     }
 
     pub(crate) fn take(&mut self, id: ElementId) -> Element {
-        self.free.push(id.place());
-        std::mem::take(&mut self.places[id.place()])
+        self.free.push(id.cell());
+        std::mem::take(&mut self.cells[id.cell()])
     }
 
     pub(crate) fn field(&mut self, classes: &Classes, name: Symbol) -> Field {

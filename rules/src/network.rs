@@ -1,4 +1,5 @@
-//! Sorting elements by the tests that need no other element, and indexing them for joins.
+//! The alpha network: it sorts elements by the tests that need no other element, and indexes them
+//! for joins.
 //!
 //! All of this follows from working memory, so it is not versioned: undoing a change to memory
 //! goes through the same code as making it.
@@ -11,11 +12,11 @@ use cool_objects::{Heap, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-pub(crate) type SetId = usize;
+pub(crate) type AlphaId = usize;
 
-/// A pattern that draws on a set.
+/// A pattern that takes its candidates from an alpha memory.
 #[derive(Clone, Copy)]
-pub(crate) struct Use {
+pub(crate) struct Successor {
     pub(crate) rule: RuleId,
     pub(crate) role: Role,
 }
@@ -28,26 +29,26 @@ pub(crate) enum Role {
     Negated(usize),
 }
 
-/// A set's elements by the values of some fields. It is filled only as far as a search needs it,
-/// so an element that goes before then, or an index that is not in use, costs nothing.
+/// An alpha memory's elements by the values of some fields. It is filled only when a search needs
+/// it, so neither an element that is removed before then nor an unused index costs anything.
 struct Index {
     fields: Vec<Field>,
     buckets: Buckets,
-    /// It has the set's elements below this, and no others.
+    /// It holds the elements whose ids are below this, and no others.
     filled_to: u64,
 }
 
 /// The elements that pass some constant tests.
-pub(crate) struct Set {
+pub(crate) struct AlphaMemory {
     tests: Vec<(Field, Constraint)>,
     pub(crate) all: Bucket,
-    /// Above every element that it has ever had.
+    /// A number above the id of every element that it has ever held.
     ceiling: u64,
     indexes: Vec<Index>,
-    pub(crate) uses: Vec<Use>,
+    pub(crate) successors: Vec<Successor>,
 }
 
-impl Set {
+impl AlphaMemory {
     /// The members whose indexed fields have this hash, or all of them without an index.
     #[inline(always)]
     pub(crate) fn bucket(&self, index: Option<usize>, hash: u64) -> Option<&Bucket> {
@@ -112,33 +113,33 @@ fn hash_at(heap: &Heap, fields: Fields, keyed: &[Field]) -> u64 {
     index_key(heap, keyed.len(), keyed.iter().map(|&field| fields.get(field)))
 }
 
-/// The sets of one root that test the same fields for equality, by the hash of their constants.
-/// One lookup finds them, however many rules there are.
+/// The alpha memories of one root that test the same fields for equality, by the hash of their
+/// constants. One lookup finds them, however many rules there are.
 struct Family {
     fields: Vec<Field>,
-    sets: FxHashMap<u64, SmallVec<[SetId; 2]>>,
+    alphas: FxHashMap<u64, SmallVec<[AlphaId; 2]>>,
 }
 
 #[derive(Default)]
-pub(crate) struct Network {
-    pub(crate) sets: Vec<Set>,
-    /// The sets that the last element came into or left.
-    pub(crate) met: Vec<SetId>,
+pub(crate) struct AlphaNetwork {
+    pub(crate) alphas: Vec<AlphaMemory>,
+    /// The alpha memories that the last element was added to or removed from.
+    pub(crate) last_changed: Vec<AlphaId>,
     families: Vec<Family>,
     by_root: FxHashMap<Root, Vec<usize>>,
     /// The families of each kind's roots, as far as they have been needed.
     by_kind: Vec<Option<Box<[usize]>>>,
 }
 
-impl Network {
-    /// The set for these constant tests, made and filled if it is new.
-    pub(crate) fn set_for(
+impl AlphaNetwork {
+    /// The alpha memory for these constant tests, made and filled if it is new.
+    pub(crate) fn alpha_for(
         &mut self,
         heap: &Heap,
         memory: &Memory,
         root: Root,
         mut tests: Vec<(Field, Constraint)>,
-    ) -> SetId {
+    ) -> AlphaId {
         tests.sort_by_key(|&(field, _)| field);
         let equalities = tests.iter().filter_map(|test| match *test {
             (field, Constraint::Is(Predicate::Equal, Operand::Constant(value))) => {
@@ -154,47 +155,48 @@ impl Network {
             .find(|&family| self.families[family].fields == fields)
             .unwrap_or_else(|| {
                 of_root.push(self.families.len());
-                self.families.push(Family { fields, sets: FxHashMap::default() });
+                self.families.push(Family { fields, alphas: FxHashMap::default() });
                 self.by_kind.clear();
                 self.families.len() - 1
             });
         let siblings = self.families[family]
-            .sets
+            .alphas
             .entry(index_key(heap, constants.len(), constants.into_iter()))
             .or_default();
-        if let Some(&existing) = siblings.iter().find(|&&set| self.sets[set].tests == tests) {
+        if let Some(&existing) = siblings.iter().find(|&&alpha| self.alphas[alpha].tests == tests) {
             return existing;
         }
-        let mut set = Set {
+        let mut alpha = AlphaMemory {
             tests,
             all: Bucket::default(),
             ceiling: 0,
             indexes: Vec::new(),
-            uses: Vec::new(),
+            successors: Vec::new(),
         };
         for element in memory
             .elements()
             .filter(|element| memory.kinds[element.kind as usize].roots.contains(&root))
         {
-            if set.accepts(heap, memory.fields(element)) {
-                set.set(heap, element.id, memory.fields(element), true);
+            if alpha.accepts(heap, memory.fields(element)) {
+                alpha.set(heap, element.id, memory.fields(element), true);
             }
         }
-        siblings.push(self.sets.len());
-        self.sets.push(set);
-        self.sets.len() - 1
+        siblings.push(self.alphas.len());
+        self.alphas.push(alpha);
+        self.alphas.len() - 1
     }
 
-    /// A set's index on these fields.
-    pub(crate) fn index_for(&mut self, set: SetId, fields: Vec<Field>) -> usize {
-        let indexes = &mut self.sets[set].indexes;
+    /// An alpha memory's index on these fields.
+    pub(crate) fn index_for(&mut self, alpha: AlphaId, fields: Vec<Field>) -> usize {
+        let indexes = &mut self.alphas[alpha].indexes;
         indexes.iter().position(|index| index.fields == fields).unwrap_or_else(|| {
             indexes.push(Index { fields, buckets: Buckets::default(), filled_to: 0 });
             indexes.len() - 1
         })
     }
 
-    /// Puts an element in the sets that accept it, or takes it out, and lists those in `met`.
+    /// Adds an element to the alpha memories that accept it, or removes it from them, and lists
+    /// them in `last_changed`.
     pub(crate) fn set(
         &mut self,
         heap: &Heap,
@@ -215,16 +217,16 @@ impl Network {
                 .copied()
                 .collect()
         };
-        self.met.clear();
+        self.last_changed.clear();
         for &family in &**self.by_kind[kind].get_or_insert_with(of_roots) {
             let family = &self.families[family];
-            let Some(candidates) = family.sets.get(&hash_at(heap, fields, &family.fields)) else {
+            let Some(candidates) = family.alphas.get(&hash_at(heap, fields, &family.fields)) else {
                 continue;
             };
             for &id in candidates {
-                if self.sets[id].accepts(heap, fields) {
-                    self.sets[id].set(heap, element.id, fields, is_present);
-                    self.met.push(id);
+                if self.alphas[id].accepts(heap, fields) {
+                    self.alphas[id].set(heap, element.id, fields, is_present);
+                    self.last_changed.push(id);
                 }
             }
         }
@@ -235,9 +237,9 @@ impl Network {
     }
 
     pub(crate) fn trace(&self, reach: &mut impl FnMut(Value)) {
-        self.sets
+        self.alphas
             .iter()
-            .flat_map(|set| &set.tests)
+            .flat_map(|alpha| &alpha.tests)
             .for_each(|(_, constraint)| constraint.trace(reach));
     }
 }

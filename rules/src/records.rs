@@ -4,7 +4,7 @@
 //! `absent` or `believed` it can be found again, so its firing is recorded until it stops
 //! holding. A match that derives a fact is recorded as that fact's support.
 
-use crate::agenda::{Packed, Place};
+use crate::agenda::{Packed, SearchNode};
 use crate::bucket::Buckets;
 use crate::search::{Consulted, is_element};
 use crate::values::{hash_of, mix, same};
@@ -18,7 +18,7 @@ use std::rc::Rc;
 pub(crate) enum Subject {
     Fired(Rc<Match>),
     /// A partial match that waits for a change of belief.
-    Stalled(Packed),
+    Suspended(Packed),
 }
 
 #[derive(Clone)]
@@ -27,7 +27,7 @@ pub(crate) struct Record {
     pub(crate) subject: Subject,
     pub(crate) consulted: Consulted,
     pub(crate) derived: Vec<Value>,
-    /// The keys that it is filed under.
+    /// The keys that it is indexed under.
     links: SmallVec<[u64; 4]>,
 }
 
@@ -37,7 +37,8 @@ pub(crate) enum Link {
     Identity(u64),
     /// An element whose loss ends it.
     Uses(ElementId),
-    /// The hash of the values with which a rule's negated pattern would meet it.
+    /// A rule, one of its negated patterns, and the hash of the values that an element must have
+    /// there to affect the match.
     Negated(RuleId, usize, u64),
     Supports(Value),
 }
@@ -60,7 +61,7 @@ impl Subject {
     fn identity(&self, heap: &Heap) -> u64 {
         match self {
             Self::Fired(fired) => fired.identity(heap),
-            Self::Stalled(place) => place.iter().fold(0, |hash, &word| mix(hash, word)),
+            Self::Suspended(node) => node.iter().fold(0, |hash, &word| mix(hash, word)),
         }
     }
 }
@@ -91,11 +92,11 @@ impl Record {
         let mut links = SmallVec::<[u64; 4]>::new();
         let mut link = |link: Link| links.push(link.key());
         link(Link::Identity(subject.identity(heap)));
-        // Only a support must go the moment that any element does. Others are filed under their
-        // newest, which is enough for them to be cleared away in the end.
+        // A record that supports a fact must end as soon as any of its elements is removed. Any
+        // other is harmless once stale, so it is indexed under its newest element alone.
         match &subject {
-            Subject::Stalled(place) => {
-                Place::unpack(place)
+            Subject::Suspended(node) => {
+                SearchNode::unpack(node)
                     .picks
                     .iter()
                     .copied()
@@ -140,7 +141,7 @@ pub(crate) struct Records {
     links: Buckets,
     /// The records that rely on a term being true, or not true.
     pub(crate) watching: Buckets<(Value, bool)>,
-    /// Never put back, so that no id is used twice.
+    /// A restore does not lower this, so that no id is used twice.
     last_id: u64,
 }
 
@@ -169,30 +170,30 @@ impl Records {
         }
     }
 
-    pub(crate) fn has_stalled(
+    pub(crate) fn has_suspended(
         &self,
         heap: &Heap,
         subject: &Subject,
         consulted: &Consulted,
     ) -> bool {
         self.linked(Link::Identity(subject.identity(heap))).any(|record| {
-            matches!((&record.subject, subject), (Subject::Stalled(a), Subject::Stalled(b)) if a == b)
+            matches!((&record.subject, subject), (Subject::Suspended(a), Subject::Suspended(b)) if a == b)
                 && consulted.iter().all(|belief| record.consulted.contains(belief))
         })
     }
 
     pub(crate) fn put(&mut self, record: Box<Record>) {
-        self.file(&record, true);
+        self.index(&record, true);
         self.by_id.insert(record.id, record);
     }
 
     pub(crate) fn take(&mut self, id: u64) -> Option<Box<Record>> {
         let record = self.by_id.remove(&id)?;
-        self.file(&record, false);
+        self.index(&record, false);
         Some(record)
     }
 
-    fn file(&mut self, record: &Record, is_present: bool) {
+    fn index(&mut self, record: &Record, is_present: bool) {
         record.links.iter().for_each(|&key| self.links.set(key, record.id, is_present));
         record
             .consulted

@@ -4,15 +4,15 @@
 
 use crate::bucket::Bucket;
 use crate::memory::Memory;
-use crate::plan::{Filter, Join, Plan, Source, Step};
+use crate::plan::{Filter, Join, Plan, PlanStep, Source};
 use crate::values::{index_key, is_packed, same};
 use crate::{Call, Context, ElementId, Engine, Parts};
 use cool_objects::{Heap, Value};
 use smallvec::SmallVec;
 
-/// Above every pick. A list's members count down from here, well above any element's id.
+/// A number above every pick. A list's members count down from here, well above any element's id.
 pub(crate) const TOP: u64 = u64::MAX;
-/// Terms, and whether each was true.
+/// The terms that `believed` conditions looked at, and whether each was true.
 pub(crate) type Consulted = Vec<(Value, bool)>;
 
 pub(crate) fn is_element(pick: u64) -> bool {
@@ -30,7 +30,7 @@ pub(crate) struct Trail {
     /// The beliefs that the last filters looked at.
     pub(crate) consulted: Consulted,
     /// Partial matches that only a change of those beliefs could revive.
-    pub(crate) stalled: Vec<(Vec<u64>, Consulted)>,
+    pub(crate) suspended: Vec<(Vec<u64>, Consulted)>,
 }
 
 pub(crate) struct Search<'c, C: Context> {
@@ -38,9 +38,10 @@ pub(crate) struct Search<'c, C: Context> {
     pub(crate) trail: &'c mut Trail,
     /// Positive patterns take only elements below this.
     ceiling: u64,
-    /// A test's error, and the level that it was at. Tests run early, perhaps before the
-    /// conditions that were meant to guard them, so it counts only if all else matches.
-    doubt: Option<(usize, C::Error)>,
+    /// A test's error, and the level of the search at which it arose. A test may run before the
+    /// conditions that were meant to guard it, so its error is raised only if all else matches.
+    deferred_error: Option<(usize, C::Error)>,
+    /// How many `absent` conditions the search is inside.
     negations: usize,
 }
 
@@ -57,16 +58,21 @@ impl<C: Context> Search<'_, C> {
         trail.values.resize(trail.values.len().max(variables), Value::NIL);
         trail.picks.clear();
         trail.keys.clear();
-        trail.stalled.clear();
-        let result =
-            work(&mut Search { context, trail: &mut trail, ceiling, doubt: None, negations: 0 });
+        trail.suspended.clear();
+        let result = work(&mut Search {
+            context,
+            trail: &mut trail,
+            ceiling,
+            deferred_error: None,
+            negations: 0,
+        });
         context.parts().engine.spare_trail = Some(trail);
         result
     }
 
-    /// The error of a test that the present match has passed only for want of an answer.
-    pub(crate) fn take_doubt(&mut self) -> Option<C::Error> {
-        self.doubt.take().map(|(_, error)| error)
+    /// The error of a test, if the present match was let through in spite of one.
+    pub(crate) fn take_deferred_error(&mut self) -> Option<C::Error> {
+        self.deferred_error.take().map(|(_, error)| error)
     }
 
     /// Takes the given picks for the first steps, and then finds the first match below `below`.
@@ -92,7 +98,7 @@ impl<C: Context> Search<'_, C> {
 
     /// Takes a given pick for the next step, and says whether it matches.
     #[inline]
-    pub(crate) fn take(&mut self, step: &Step, pick: u64) -> Result<bool, C::Error> {
+    pub(crate) fn take(&mut self, step: &PlanStep, pick: u64) -> Result<bool, C::Error> {
         let (Parts { engine, heap, .. }, values) = (self.context.parts(), &mut self.trail.values);
         let fits = match &step.source {
             Source::Facts(join) => join.fits(&engine.memory, heap, pick, values),
@@ -109,7 +115,7 @@ impl<C: Context> Search<'_, C> {
 
     /// Opens a step, whose candidates are those below `below`.
     #[inline]
-    fn open(&mut self, step: &Step, below: u64) {
+    fn open(&mut self, step: &PlanStep, below: u64) {
         let (Parts { engine, heap, .. }, values) = (self.context.parts(), &self.trail.values);
         let (key, pick) = match &step.source {
             Source::Facts(join) => {
@@ -149,8 +155,8 @@ impl<C: Context> Search<'_, C> {
             if levels <= floor {
                 return Ok(false);
             }
-            if self.doubt.as_ref().is_some_and(|&(level, _)| level >= levels) {
-                self.doubt = None;
+            if self.deferred_error.as_ref().is_some_and(|&(level, _)| level >= levels) {
+                self.deferred_error = None;
             }
             self.context.tick()?;
             let step = &plan.steps[levels - base - 1];
@@ -164,7 +170,7 @@ impl<C: Context> Search<'_, C> {
     }
 
     #[inline(always)]
-    fn advance(&mut self, step: &Step, level: usize) -> bool {
+    fn advance(&mut self, step: &PlanStep, level: usize) -> bool {
         let Parts { engine, heap, .. } = self.context.parts();
         let (values, key, pick) =
             (&mut self.trail.values[..], &mut self.trail.keys[level], &mut self.trail.picks[level]);
@@ -205,7 +211,8 @@ impl<C: Context> Search<'_, C> {
                 Filter::NoneFits(join) | Filter::NoneWithKey(join) => {
                     let key = join.prepare(engine, heap, values, TOP);
                     Ok(match filter {
-                        Filter::NoneWithKey(_) if is_packed(key) => engine.network.sets[join.set]
+                        Filter::NoneWithKey(_) if is_packed(key) => engine.network.alphas
+                            [join.alpha]
                             .bucket(join.index, key)
                             .is_none_or(Bucket::is_empty),
                         _ => join.next(engine, heap, key, TOP, values).is_none(),
@@ -223,14 +230,16 @@ impl<C: Context> Search<'_, C> {
             match holds {
                 Ok(true) => {}
                 Ok(false) => {
-                    let Trail { picks, consulted, stalled, .. } = &mut *self.trail;
+                    let Trail { picks, consulted, suspended, .. } = &mut *self.trail;
                     if self.negations == 0 && !consulted.is_empty() {
-                        stalled.push((picks.clone(), consulted.clone()));
+                        suspended.push((picks.clone(), consulted.clone()));
                     }
                     return Ok(false);
                 }
                 Err(error) if C::is_fatal(&error) => return Err(error),
-                Err(error) => drop(self.doubt.get_or_insert((self.trail.picks.len(), error))),
+                Err(error) => {
+                    self.deferred_error.get_or_insert((self.trail.picks.len(), error));
+                }
             }
         }
         Ok(true)
@@ -253,7 +262,7 @@ impl<C: Context> Search<'_, C> {
 
     #[inline(never)]
     fn exists(&mut self, plan: &Plan) -> Result<bool, C::Error> {
-        let (base, outer_doubt) = (self.trail.picks.len(), self.doubt.take());
+        let (base, outer_error) = (self.trail.picks.len(), self.deferred_error.take());
         self.negations += 1;
         let found = self.passes(&plan.filters).and_then(|passes| match plan.steps.first() {
             Some(first) if passes => {
@@ -264,7 +273,7 @@ impl<C: Context> Search<'_, C> {
         });
         self.negations -= 1;
         self.close_to(base);
-        match (found?, std::mem::replace(&mut self.doubt, outer_doubt)) {
+        match (found?, std::mem::replace(&mut self.deferred_error, outer_error)) {
             (true, Some((_, error))) => Err(error),
             (found, _) => Ok(found),
         }
@@ -272,7 +281,7 @@ impl<C: Context> Search<'_, C> {
 }
 
 impl Join {
-    /// Readies its index for the elements below `ceiling`, and gives the key to look up.
+    /// Fills its index for the elements below `ceiling`, and gives the key to look up.
     #[inline(always)]
     pub(crate) fn prepare(
         &self,
@@ -281,7 +290,7 @@ impl Join {
         values: &[Value],
         ceiling: u64,
     ) -> u64 {
-        engine.network.sets[self.set].prepare(heap, &engine.memory, self.index, ceiling);
+        engine.network.alphas[self.alpha].prepare(heap, &engine.memory, self.index, ceiling);
         index_key(heap, self.key.len(), self.key.iter().map(|&var| values[var]))
     }
 
@@ -295,7 +304,7 @@ impl Join {
         below: u64,
         values: &mut [Value],
     ) -> Option<u64> {
-        let bucket = engine.network.sets[self.set].bucket(self.index, hash)?;
+        let bucket = engine.network.alphas[self.alpha].bucket(self.index, hash)?;
         bucket.find_below(below, |id| self.fits(&engine.memory, heap, id, values))
     }
 

@@ -1,9 +1,10 @@
 //! Keeping records true, and derived facts well-founded.
 //!
-//! Each derived fact rests on one of its supports, and those foundations form no cycle. When one
-//! ends, all that stood on it is founded afresh from what did not, and the rest is erased.
+//! Of the matches that support a derived fact, one is its well-founded support, and those form no
+//! cycle. When one ends, every fact that depended on it looks for another support among the facts
+//! that did not. Those that find none are erased.
 
-use crate::agenda::Place;
+use crate::agenda::SearchNode;
 use crate::records::{Link, Record, Subject};
 use crate::search::{Consulted, Search, TOP};
 use crate::{Context, Engine, Match, Parts, RuleError};
@@ -11,50 +12,56 @@ use cool_objects::{Heap, Value};
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
 
-/// What a change has left to be resolved.
+/// What must be checked again after a change to working memory or to the beliefs.
 #[derive(Default)]
-pub(crate) struct Upset {
+pub(crate) struct PendingChecks {
     /// Records that may no longer hold.
-    pub(crate) doubted: Vec<u64>,
-    pub(crate) doubts_unrecorded: bool,
-    /// Derived facts whose foundation has ended.
-    shaken: Vec<Value>,
+    pub(crate) records: Vec<u64>,
+    /// Whether the last firing, which has no record yet, may no longer hold.
+    pub(crate) unrecorded_firing: bool,
+    /// Derived facts whose well-founded support has ended.
+    lost_support: Vec<Value>,
     /// The firing match, if it has ended after deriving something.
-    defeated: Option<Rc<Match>>,
+    self_defeated: Option<Rc<Match>>,
 }
 
-impl Upset {
-    /// Leaves the engine consistent even if a test fails: that match counts as still holding.
+impl PendingChecks {
+    /// Runs the checks, and those that they lead to. The engine is left consistent even if a test
+    /// raises an error: that match counts as still holding.
     #[inline]
     pub(crate) fn resolve<C: Context>(&mut self, context: &mut C) -> Result<(), C::Error> {
-        if self.is_calm() && self.defeated.is_none() { Ok(()) } else { self.work_through(context) }
+        if self.is_empty() && self.self_defeated.is_none() {
+            Ok(())
+        } else {
+            self.run_checks(context)
+        }
     }
 
-    fn is_calm(&self) -> bool {
-        self.doubted.is_empty() && self.shaken.is_empty() && !self.doubts_unrecorded
+    fn is_empty(&self) -> bool {
+        self.records.is_empty() && self.lost_support.is_empty() && !self.unrecorded_firing
     }
 
     #[inline(never)]
-    fn work_through<C: Context>(&mut self, context: &mut C) -> Result<(), C::Error> {
+    fn run_checks<C: Context>(&mut self, context: &mut C) -> Result<(), C::Error> {
         let mut result = Ok(());
-        while !self.is_calm() {
-            if std::mem::take(&mut self.doubts_unrecorded) {
+        while !self.is_empty() {
+            if std::mem::take(&mut self.unrecorded_firing) {
                 result = result.and(check_unrecorded(context));
             }
-            for id in std::mem::take(&mut self.doubted) {
+            for id in std::mem::take(&mut self.records) {
                 result = result.and(self.check(context, id));
             }
-            if self.shaken.is_empty() {
+            if self.lost_support.is_empty() {
                 continue;
             }
             let Parts { engine, heap, .. } = context.parts();
-            for fact in engine.unfounded(std::mem::take(&mut self.shaken)) {
+            for fact in engine.find_unsupported(std::mem::take(&mut self.lost_support)) {
                 if let Some(id) = engine.memory.of_object(fact).map(|element| element.id) {
                     engine.erase(heap, id, self);
                 }
             }
         }
-        match self.defeated.take() {
+        match self.self_defeated.take() {
             Some(firing) => {
                 Err(RuleError::SelfDefeating(context.parts().heap.name(firing.rule.name).into())
                     .into())
@@ -67,9 +74,9 @@ impl Upset {
         let engine = context.parts().engine;
         let fired = match engine.records.by_id.get(&id).map(|record| record.subject.clone()) {
             Some(Subject::Fired(fired)) => fired,
-            Some(Subject::Stalled(place)) => {
-                engine.unfile(id);
-                engine.reschedule(Place::unpack(&place));
+            Some(Subject::Suspended(node)) => {
+                engine.take_record(id);
+                engine.reschedule(SearchNode::unpack(&node));
                 return Ok(());
             }
             None => return Ok(()),
@@ -83,12 +90,12 @@ impl Upset {
         if !holds {
             engine.end_record(id, self);
             if !consulted.is_empty() {
-                engine.stall_match(heap, &fired, consulted);
+                engine.suspend_match(heap, &fired, consulted);
             }
         } else if !consulted.is_empty()
-            && let Some(old) = engine.unfile(id)
+            && let Some(old) = engine.take_record(id)
         {
-            engine.file(Record::new(heap, id, old.subject, consulted, old.derived));
+            engine.put_record(Record::new(heap, id, old.subject, consulted, old.derived));
         }
         Ok(())
     }
@@ -105,7 +112,7 @@ pub(crate) fn guards_hold<C: Context>(
         search.trail.values[..checked.values.len()].copy_from_slice(&checked.values);
         let holds = search.passes(&guards.filters)?;
         search
-            .take_doubt()
+            .take_deferred_error()
             .filter(|_| holds)
             .map_or_else(|| Ok((holds, search.trail.consulted.clone())), Err)
     })
@@ -125,8 +132,8 @@ fn check_unrecorded<C: Context>(context: &mut C) -> Result<(), C::Error> {
 
 impl Engine {
     /// The match that a derived fact rests on.
-    pub fn foundation(&self, fact: Value) -> Option<&Match> {
-        self.records.by_id.get(self.foundations.get(&fact)?)?.fired().map(|fired| &**fired)
+    pub fn supporting_match(&self, fact: Value) -> Option<&Match> {
+        self.records.by_id.get(self.well_founded.get(&fact)?)?.fired().map(|fired| &**fired)
     }
 
     fn is_intact(&self, checked: &Match) -> bool {
@@ -147,20 +154,21 @@ impl Engine {
 
     pub(crate) fn record_firing(&mut self, heap: &Heap, fired: Rc<Match>, consulted: Consulted) {
         let id = self.records.new_id();
-        self.file(Record::new(heap, id, Subject::Fired(fired), consulted, Vec::new()));
+        self.put_record(Record::new(heap, id, Subject::Fired(fired), consulted, Vec::new()));
     }
 
-    pub(crate) fn end_record(&mut self, id: u64, upset: &mut Upset) {
-        let Some(record) = self.unfile(id).filter(|record| !record.derived.is_empty()) else {
+    pub(crate) fn end_record(&mut self, id: u64, pending: &mut PendingChecks) {
+        let Some(record) = self.take_record(id).filter(|record| !record.derived.is_empty()) else {
             return;
         };
-        upset
-            .shaken
-            .extend(record.derived.iter().filter(|fact| self.foundations.get(fact) == Some(&id)));
+        pending
+            .lost_support
+            .extend(record.derived.iter().filter(|fact| self.well_founded.get(fact) == Some(&id)));
         let is_firing = |fired: &&Rc<Match>| {
             self.state.firing.as_ref().is_some_and(|firing| Rc::ptr_eq(firing, fired))
         };
-        upset.defeated = upset.defeated.take().or(record.fired().filter(is_firing).cloned());
+        pending.self_defeated =
+            pending.self_defeated.take().or(record.fired().filter(is_firing).cloned());
     }
 
     /// Records that the firing match supports a fact, and returns the record's id.
@@ -172,14 +180,14 @@ impl Engine {
     ) -> Result<u64, RuleError> {
         self.record_last_firing(heap);
         let existing = self.records.of_match(heap, &firing).map(|record| record.id);
-        if !self.is_intact(&firing) || (firing.rule.is_volatile && existing.is_none()) {
+        if !self.is_intact(&firing) || (firing.rule.is_nonmonotonic && existing.is_none()) {
             return Err(RuleError::SelfDefeating(heap.name(firing.rule.name).into()));
         }
         let id = existing.unwrap_or_else(|| self.records.new_id());
         let (consulted, mut derived) =
-            self.unfile(id).map(|old| (old.consulted, old.derived)).unwrap_or_default();
+            self.take_record(id).map(|old| (old.consulted, old.derived)).unwrap_or_default();
         derived.push(fact);
-        self.file(Record::new(heap, id, Subject::Fired(firing), consulted, derived));
+        self.put_record(Record::new(heap, id, Subject::Fired(firing), consulted, derived));
         Ok(id)
     }
 
@@ -193,41 +201,46 @@ impl Engine {
         records.flat_map(|record| record.derived.iter().map(move |&derived| (record, derived)))
     }
 
-    /// Founds afresh what can be, and returns the facts that are left with no foundation.
-    fn unfounded(&mut self, mut affected: Vec<Value>) -> Vec<Value> {
-        let mut loose = FxHashSet::default();
-        affected.retain(|&fact| self.foundations.contains_key(&fact) && loose.insert(fact));
+    /// Looks for new well-founded support for these facts and all that depend on them. Returns
+    /// the facts that are left with none.
+    fn find_unsupported(&mut self, mut affected: Vec<Value>) -> Vec<Value> {
+        let mut unsupported = FxHashSet::default();
+        affected.retain(|&fact| self.well_founded.contains_key(&fact) && unsupported.insert(fact));
         let mut next = 0;
         while let Some(&fact) = affected.get(next) {
-            let standing_on = self
+            let dependents = self
                 .consequences(fact)
-                .filter(|(record, derived)| self.foundations.get(derived) == Some(&record.id));
+                .filter(|(record, derived)| self.well_founded.get(derived) == Some(&record.id));
             affected.extend(
-                standing_on.map(|(_, derived)| derived).filter(|&derived| loose.insert(derived)),
+                dependents
+                    .map(|(_, derived)| derived)
+                    .filter(|&derived| unsupported.insert(derived)),
             );
             next += 1;
         }
         let supports = |&fact: &Value| {
             self.records.linked(Link::Supports(fact)).map(move |record| (record.id, fact))
         };
-        let mut offers: std::collections::VecDeque<_> =
+        let mut candidates: std::collections::VecDeque<_> =
             affected.iter().flat_map(supports).collect();
-        while let Some((id, fact)) = offers.pop_front() {
-            let is_firm = |&element| {
-                self.memory.get(element).is_some_and(|element| !loose.contains(&element.object))
+        while let Some((id, fact)) = candidates.pop_front() {
+            let is_supported = |&element| {
+                self.memory
+                    .get(element)
+                    .is_some_and(|element| !unsupported.contains(&element.object))
             };
-            if loose.contains(&fact)
+            if unsupported.contains(&fact)
                 && self.records.by_id[&id]
                     .fired()
-                    .is_some_and(|fired| fired.elements.iter().all(is_firm))
+                    .is_some_and(|fired| fired.elements.iter().all(is_supported))
             {
-                loose.remove(&fact);
-                self.found(fact, Some(id));
-                offers
+                unsupported.remove(&fact);
+                self.set_support(fact, Some(id));
+                candidates
                     .extend(self.consequences(fact).map(|(record, derived)| (record.id, derived)));
             }
         }
-        affected.retain(|fact| loose.contains(fact));
+        affected.retain(|fact| unsupported.contains(fact));
         affected
     }
 }

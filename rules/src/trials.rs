@@ -1,6 +1,6 @@
 //! Picking the facts for a reaction to try. Each pattern takes a different fact.
 
-use crate::plan::{Join, Plan, Source, Step};
+use crate::plan::{Join, Plan, PlanStep, Source};
 use crate::search::{Search, TOP};
 use crate::{Condition, Context, ElementId, Engine, Match, Parts, Rule, settle};
 use cool_objects::{Heap, Symbol, Value};
@@ -24,7 +24,7 @@ impl Engine {
 
     /// Whether each pattern has some fact that passes its constant tests.
     pub fn has_candidates(&self, rule: &Rule) -> bool {
-        rule.positives.iter().all(|&set| !self.network.sets[set].all.is_empty())
+        rule.positives.iter().all(|&alpha| !self.network.alphas[alpha].all.is_empty())
     }
 }
 
@@ -38,7 +38,7 @@ pub fn sample<C: Context>(
     let attempt = attempt(context, found, |engine, heap, step, values, picks| match &step.source {
         Source::Facts(join) => {
             let key = join.prepare(engine, heap, values, TOP);
-            let bucket = engine.network.sets[join.set]
+            let bucket = engine.network.alphas[join.alpha]
                 .bucket(join.index, key)
                 .filter(|bucket| !bucket.is_empty())?;
             (0..MOST_REPICKS).map(|_| bucket.pick(random)).find(|pick| !picks.contains(pick))
@@ -48,34 +48,42 @@ pub fn sample<C: Context>(
             (count > 0).then(|| TOP - 1 - random(count) as u64)
         }
     });
-    Ok(attempt?.is_ok())
+    Ok(attempt? == Attempt::Matched)
 }
 
-/// Takes a pick for each step, and gives the depth at which that failed, if it did. A failure
-/// before any step is at depth 0, and one at the first step at depth 1.
+#[derive(PartialEq)]
+enum Attempt {
+    Matched,
+    /// It failed after trying this many of the plan's steps.
+    Failed {
+        steps_tried: usize,
+    },
+}
+
+/// Tries one candidate for each step of the plan, as `pick` chooses.
 #[inline]
 fn attempt<C: Context>(
     context: &mut C,
     found: &mut Match,
-    mut pick: impl FnMut(&mut Engine, &Heap, &Step, &[Value], &[u64]) -> Option<u64>,
-) -> Result<Result<(), usize>, C::Error> {
+    mut pick: impl FnMut(&mut Engine, &Heap, &PlanStep, &[Value], &[u64]) -> Option<u64>,
+) -> Result<Attempt, C::Error> {
     settle(context)?;
     context.tick()?;
     let rule = found.rule.clone();
-    let plan: &Plan = context.parts().engine.plan(&rule, rule.whole());
+    let plan: &Plan = context.parts().engine.plan(&rule, rule.unseeded_entry());
     Search::run(context, rule.variables, TOP, |search| {
         if !search.passes(&plan.filters)? {
-            return Ok(Err(0));
+            return Ok(Attempt::Failed { steps_tried: 0 });
         }
         for (index, step) in plan.steps.iter().enumerate() {
             let Parts { engine, heap, .. } = search.context.parts();
             let picked = pick(engine, heap, step, &search.trail.values, &search.trail.picks);
             if picked.is_none() || !search.take(step, picked.unwrap_or_default())? {
-                return Ok(Err(index + 1));
+                return Ok(Attempt::Failed { steps_tried: index + 1 });
             }
         }
         found.fill(plan, search.trail);
-        search.take_doubt().map_or(Ok(Ok(())), Err)
+        search.take_deferred_error().map_or(Ok(Attempt::Matched), Err)
     })
 }
 
@@ -83,8 +91,8 @@ fn attempt<C: Context>(
 /// made. It goes on from where it was when facts change, and takes them as they are by then.
 #[derive(Default)]
 pub struct Pass {
-    /// For each open loop, what is still to be tried, the present one last: facts, or positions
-    /// in a list.
+    /// For each open loop, outermost first, the facts or list positions that are still to be
+    /// tried. The last of each is the one being tried now.
     loops: Vec<Vec<Value>>,
     is_over: bool,
 }
@@ -114,7 +122,10 @@ impl Pass {
                 Source::Members { .. } => Some(TOP - 1 - candidate.as_fixnum()? as u64),
             }
         })?;
-        loops.truncate(outcome.err().unwrap_or(usize::MAX));
+        if let Attempt::Failed { steps_tried } = outcome {
+            loops.truncate(steps_tried);
+        }
+        // The innermost loop moves on. One that runs out is closed, and the next outer moves on.
         while loops
             .last_mut()
             .is_some_and(|innermost| innermost.pop().is_none() || innermost.is_empty())
@@ -122,18 +133,18 @@ impl Pass {
             loops.pop();
         }
         self.is_over = loops.is_empty();
-        Ok(Some(outcome.is_ok()))
+        Ok(Some(outcome == Attempt::Matched))
     }
 }
 
-fn candidates(engine: &mut Engine, heap: &Heap, step: &Step, values: &[Value]) -> Vec<Value> {
+fn candidates(engine: &mut Engine, heap: &Heap, step: &PlanStep, values: &[Value]) -> Vec<Value> {
     match &step.source {
         Source::Members { list, .. } => {
             (0..heap.iter(values[*list]).count()).rev().map(Value::count).collect()
         }
         Source::Facts(join) => {
             let key = join.prepare(engine, heap, values, TOP);
-            let ids = engine.network.sets[join.set]
+            let ids = engine.network.alphas[join.alpha]
                 .bucket(join.index, key)
                 .into_iter()
                 .flat_map(|bucket| bucket.iter());
@@ -148,5 +159,5 @@ fn candidates(engine: &mut Engine, heap: &Heap, step: &Step, values: &[Value]) -
 /// The fact's element, if it still passes the pattern's constant tests.
 fn present_pick(engine: &Engine, join: &Join, fact: Value) -> Option<u64> {
     let id = engine.memory.of_object(fact)?.id.0;
-    engine.network.sets[join.set].all.below(id + 1).filter(|&member| member == id)
+    engine.network.alphas[join.alpha].all.below(id + 1).filter(|&member| member == id)
 }

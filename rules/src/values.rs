@@ -5,18 +5,21 @@ use cool_objects::{Equality, Heap, Value};
 use num_traits::ToPrimitive;
 use std::cmp::Ordering;
 
-/// A value that is the same for all that are equal, refers to nothing, and is its own key.
+/// A stand-in for a value in hashing. Equal values have the same key, and the key of a key is
+/// itself. A key is never a boxed value, so the collector need not see it.
 #[inline(always)]
 pub(crate) fn key(heap: &Heap, value: Value) -> Value {
-    if is_only_itself(value) { value } else { compound_key(heap, value) }
+    if is_atomic(value) { value } else { compound_key(heap, value) }
 }
 
+/// Whether it is a fixnum, a symbol or an object. Two such values are equal only if identical.
 #[inline(always)]
-fn is_only_itself(value: Value) -> bool {
+fn is_atomic(value: Value) -> bool {
     value.as_fixnum().is_some() || value.as_symbol().is_some() || value.is_instance()
 }
 
-/// A hash is made negative, so that it is never packed, just as the value that it stands for.
+/// The hash is made a negative fixnum. `index_key` packs neither those nor compound values, so a
+/// value and its key give the same index key.
 #[inline(never)]
 fn compound_key(heap: &Heap, value: Value) -> Value {
     whole_float(heap, value)
@@ -83,7 +86,7 @@ pub(crate) fn is_packed(index_key: u64) -> bool {
 
 #[inline(always)]
 pub(crate) fn same(heap: &Heap, a: Value, b: Value) -> bool {
-    a == b || (!(is_only_itself(a) && is_only_itself(b)) && same_compound(heap, a, b))
+    a == b || (!(is_atomic(a) && is_atomic(b)) && same_compound(heap, a, b))
 }
 
 #[inline(never)]
@@ -138,7 +141,7 @@ impl Shortcut {
         });
         let order = match a.doubled_fixnums(b) {
             Some((a, b)) => a.cmp(&b),
-            None if self.is_identity && is_only_itself(a) && is_only_itself(b) => {
+            None if self.is_identity && is_atomic(a) && is_atomic(b) => {
                 a.to_bits().cmp(&b.to_bits())
             }
             None => return None,

@@ -6,22 +6,41 @@ use crate::values::{hash_of, mix};
 use crate::{Element, ElementId, Engine};
 use cool_history::History;
 use cool_objects::{Heap, SlotWrite, Tracer, Value};
+use rustc_hash::FxHashSet;
 use std::mem;
 
 /// One state of working memory and the agenda.
 #[derive(Clone)]
 pub struct Version(cool_history::Version);
 
-/// What to do to get back.
+/// An operation that undoes one change.
 enum Undo {
     Put(Element),
     Take(ElementId),
-    File(Box<Record>),
-    Unfile(u64),
-    Found(Value, Option<u64>),
+    PutRecord(Box<Record>),
+    TakeRecord(u64),
+    SetSupport(Value, Option<u64>),
     /// Cuts the deferred writes to this length, and then adds these.
     Defer(usize, Vec<SlotWrite>),
     State(Box<State>),
+}
+
+/// Slot writes made inside `lasting`. A restore undoes such a write in the fact's element but not
+/// in its slot, so the element must then be refreshed.
+#[derive(Default)]
+pub(crate) struct LastingWrites {
+    /// The facts that have had such a write.
+    pub(crate) facts: FxHashSet<Value>,
+    /// Whether a restore has happened since those facts were last compared with their elements.
+    pub(crate) needs_refresh: bool,
+}
+
+impl LastingWrites {
+    /// Remembers the facts of those writes that last.
+    #[inline]
+    pub(crate) fn note(&mut self, writes: impl Iterator<Item = SlotWrite>) {
+        self.facts.extend(writes.filter(|write| write.lasts).map(|write| write.object));
+    }
 }
 
 #[derive(Default)]
@@ -55,27 +74,23 @@ impl Engine {
     /// Goes to a version.
     #[inline]
     pub fn restore(&mut self, heap: &mut Heap, version: &Version) {
-        // No version includes these writes, or marking it would have deferred them.
+        // `mark` defers all waiting writes, so these came after every version and are dropped.
         if !heap.touched.is_empty() {
-            self.lasting.0.extend(
-                heap.touched.drain(..).filter(|write| write.lasts).map(|write| write.object),
-            );
-            self.lasting.1 = !self.lasting.0.is_empty();
+            self.lasting.note(heap.touched.drain(..));
+            self.lasting.needs_refresh = !self.lasting.facts.is_empty();
         }
         if !self.log.history.as_ref().is_some_and(|history| history.is_at(&version.0)) {
             let mut history = mem::take(&mut self.log).history.unwrap_or_default();
             history.restore(&version.0, |undo| self.apply(heap, undo));
             self.log.history = Some(history);
-            self.lasting.1 = !self.lasting.0.is_empty();
+            self.lasting.needs_refresh = !self.lasting.facts.is_empty();
         }
     }
 
     pub(crate) fn defer_writes(&mut self, heap: &mut Heap) {
         let length = self.deferred.len();
         self.log.record(|| Undo::Defer(length, Vec::new()));
-        self.lasting
-            .0
-            .extend(heap.touched.iter().filter(|write| write.lasts).map(|write| write.object));
+        self.lasting.note(heap.touched.iter().copied());
         self.deferred.append(&mut heap.touched);
     }
 
@@ -124,24 +139,24 @@ impl Engine {
         mix(hash_of(heap, self.contents(element)), element.kind.into())
     }
 
-    pub(crate) fn file(&mut self, record: Record) {
-        self.log.record(|| Undo::Unfile(record.id));
+    pub(crate) fn put_record(&mut self, record: Record) {
+        self.log.record(|| Undo::TakeRecord(record.id));
         self.records.put(Box::new(record));
     }
 
-    pub(crate) fn unfile(&mut self, id: u64) -> Option<Box<Record>> {
+    pub(crate) fn take_record(&mut self, id: u64) -> Option<Box<Record>> {
         let record = self.records.take(id)?;
-        self.log.record(|| Undo::File(record.clone()));
+        self.log.record(|| Undo::PutRecord(record.clone()));
         Some(record)
     }
 
     /// Sets the record that a derived fact rests on, and returns the one that it rested on.
-    pub(crate) fn found(&mut self, fact: Value, record: Option<u64>) -> Option<u64> {
+    pub(crate) fn set_support(&mut self, fact: Value, record: Option<u64>) -> Option<u64> {
         let old = match record {
-            Some(record) => self.foundations.insert(fact, record),
-            None => self.foundations.remove(&fact),
+            Some(record) => self.well_founded.insert(fact, record),
+            None => self.well_founded.remove(&fact),
         };
-        self.log.record(|| Undo::Found(fact, old));
+        self.log.record(|| Undo::SetSupport(fact, old));
         old
     }
 
@@ -153,13 +168,17 @@ impl Engine {
                 Undo::Take(id)
             }
             Undo::Take(id) => Undo::Put(self.take(heap, id)),
-            Undo::File(record) => {
+            Undo::PutRecord(record) => {
                 let id = record.id;
                 self.records.put(record);
-                Undo::Unfile(id)
+                Undo::TakeRecord(id)
             }
-            Undo::Unfile(id) => self.records.take(id).map_or(Undo::Unfile(id), Undo::File),
-            Undo::Found(fact, record) => Undo::Found(fact, self.found(fact, record)),
+            Undo::TakeRecord(id) => {
+                self.records.take(id).map_or(Undo::TakeRecord(id), Undo::PutRecord)
+            }
+            Undo::SetSupport(fact, record) => {
+                Undo::SetSupport(fact, self.set_support(fact, record))
+            }
             Undo::Defer(length, writes) => {
                 Undo::Defer(length, self.deferred.splice(length.., writes).collect())
             }
@@ -182,14 +201,14 @@ impl Engine {
         self.records.by_id.values().for_each(|record| trace_record(record, reach));
         trace_state(&self.state, reach);
         trace_writes(&self.deferred, reach);
-        self.lasting.0.iter().copied().for_each(&mut *reach);
+        self.lasting.facts.iter().copied().for_each(&mut *reach);
         for undo in self.log.history.iter_mut().flat_map(|history| history.runs()).flatten() {
             match undo {
                 Undo::Put(element) => trace_element(element, reach),
-                Undo::File(record) => trace_record(record, reach),
+                Undo::PutRecord(record) => trace_record(record, reach),
                 Undo::Defer(_, writes) => trace_writes(writes, reach),
                 Undo::State(state) => trace_state(state, reach),
-                Undo::Take(_) | Undo::Unfile(_) | Undo::Found(..) => {}
+                Undo::Take(_) | Undo::TakeRecord(_) | Undo::SetSupport(..) => {}
             }
         }
     }

@@ -1,8 +1,8 @@
 //! Telling encodings apart when a file has no mark.
 //!
 //! Almost any bytes are valid Windows-1252, and many are valid Shift-JIS too, so each reading is
-//! judged by how people write. A wrong guess garbles names, and no guess costs only a flag: one
-//! reading must be likely and the other unlikely.
+//! judged by how people write. A wrong guess garbles names, while declining to guess only makes
+//! the user give `--encoding`. So one reading must be likely and the other unlikely.
 
 use super::{DecodeError, DecodeProblem, decode_pieces};
 use crate::Failure;
@@ -23,14 +23,15 @@ enum Verdict {
     Likely,
 }
 
-/// UTF-16 shows by the zero beside each ASCII character, and every format's syntax is ASCII.
+/// Detects UTF-16 by the zero byte beside each ASCII character. Every format's syntax is ASCII.
 pub(super) fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let is_text = |byte: u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
     let (mut little, mut big, mut controls) = (0, 0, 0);
     for unit in bytes.chunks_exact(2) {
         match *unit {
             [0, 0] => return None,
-            // Ctrl-Z may end a text, and the common U+3000 and U+4E00 mimic the other order.
+            // Ctrl-Z may end a text. The common U+3000 and U+4E00 look like ASCII in the other byte
+            // order.
             [0, 0x1a | 0x30 | 0x4e] | [0x1a | 0x30 | 0x4e, 0] => {}
             [byte, 0] if is_text(byte) => little += 1,
             [0, byte] if is_text(byte) => big += 1,

@@ -9,8 +9,8 @@
 //! ```
 //!
 //! A comment `c ID name` names a variable. Clauses may span lines or share one, any line end will
-//! do, and `%` ends the file. The header is held to its word, so that a file that was cut short is
-//! never taken for a looser model.
+//! do, and `%` ends the file. The header's counts are enforced, so that a file that was cut short
+//! is never taken for a looser model.
 
 use std::ops::Range;
 
@@ -28,7 +28,7 @@ const VARIABLES_ON_TRUST: usize = 1 << 20;
 const HEADER: &str = "`p cnf VARIABLES CLAUSES`";
 const HELPERS_COMMENT: &str = "helper variables from";
 const DOS_END_OF_FILE: u8 = 0x1a;
-/// A literal takes so little time to read that a poll for each would show.
+/// Polling the budget for every literal would slow reading down, so it is done only this often.
 const BYTES_PER_POLL: usize = 1 << 14;
 
 /// A formula in conjunctive normal form.
@@ -205,7 +205,8 @@ impl<'t> Reader<'t> {
         self.budget.check()
     }
 
-    /// Any of Unicode's spaces. An invisible character is none: it would split a number unseen.
+    /// Any of Unicode's spaces. A zero-width character is not one, as it would split a number
+    /// unseen.
     fn blank_at(&self, at: usize) -> Option<char> {
         self.text[at..].chars().next().filter(|c| c.is_whitespace())
     }
@@ -252,7 +253,7 @@ impl<'t> Reader<'t> {
         self.mistake(message, span)
     }
 
-    /// An error that names any character in the span that is not what it seems.
+    /// An error that also names any look-alike or invisible character in the span.
     fn mistake(&self, message: String, span: Range<usize>) -> Failure {
         let mut characters = self.text[span.clone()].chars().filter(|c| !c.is_whitespace());
         match characters.find_map(pasted::describe) {

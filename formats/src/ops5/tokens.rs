@@ -11,7 +11,7 @@ use std::ops::Range;
 const MOST_DIGITS: usize = 10_000;
 
 #[derive(Logos, Clone, Copy, PartialEq)]
-enum Piece {
+enum Lexeme {
     #[regex(r"[\s\x00-\x1f\u{feff}]+")]
     #[regex(r";[^\r\n]*", allow_greedy = true)]
     Blank,
@@ -31,10 +31,13 @@ enum Piece {
     String,
 }
 
-type Placed = (Token, Range<usize>);
+type SpannedToken = (Token, Range<usize>);
 
 /// The tokens up to the first failure, which is the last item.
-pub(super) fn tokens(text: &str, budget: &Budget) -> impl Iterator<Item = Result<Placed, Failure>> {
+pub(super) fn tokens(
+    text: &str,
+    budget: &Budget,
+) -> impl Iterator<Item = Result<SpannedToken, Failure>> {
     let mut start = Some(0);
     std::iter::from_fn(move || {
         let token = next_token(text, start?, &|| budget.check()).transpose()?;
@@ -49,16 +52,16 @@ pub(super) fn is_word(name: &str) -> bool {
     matches!(token, Ok(Some((Token::Atom(Kind::Word(word)), _))) if word == name)
 }
 
-fn piece_at(text: &str, at: usize) -> Option<(Result<Piece, ()>, &str)> {
-    let mut lexer = Piece::lexer(&text[at..]);
-    lexer.next().map(|piece| (piece, if piece.is_ok() { lexer.slice() } else { "" }))
+fn lexeme_at(text: &str, at: usize) -> Option<(Result<Lexeme, ()>, &str)> {
+    let mut lexer = Lexeme::lexer(&text[at..]);
+    lexer.next().map(|lexeme| (lexeme, if lexeme.is_ok() { lexer.slice() } else { "" }))
 }
 
 fn next_token(
     text: &str,
     mut start: usize,
     poll: &impl Fn() -> Result<(), Stop>,
-) -> Result<Option<Placed>, Failure> {
+) -> Result<Option<SpannedToken>, Failure> {
     loop {
         poll()?;
         if let Some(comment) = text[start..].strip_prefix("#|") {
@@ -66,17 +69,17 @@ fn next_token(
             start += comment.find("|#").ok_or_else(unclosed)? + 4;
             continue;
         }
-        let Some((piece, slice)) = piece_at(text, start) else { return Ok(None) };
-        let token = match piece {
-            Ok(Piece::Blank) => {
+        let Some((lexeme, slice)) = lexeme_at(text, start) else { return Ok(None) };
+        let token = match lexeme {
+            Ok(Lexeme::Blank) => {
                 start += slice.len();
                 continue;
             }
-            Ok(Piece::Open) => Token::Open,
-            Ok(Piece::Close) => Token::Close,
-            Ok(Piece::Operator) => Token::Atom(Kind::Word(slice.into())),
-            Ok(Piece::String) => Token::Atom(Kind::Quoted(string(slice))),
-            Ok(Piece::Plain | Piece::Barred | Piece::Escaped) => {
+            Ok(Lexeme::Open) => Token::Open,
+            Ok(Lexeme::Close) => Token::Close,
+            Ok(Lexeme::Operator) => Token::Atom(Kind::Word(slice.into())),
+            Ok(Lexeme::String) => Token::Atom(Kind::Quoted(string(slice))),
+            Ok(Lexeme::Plain | Lexeme::Barred | Lexeme::Escaped) => {
                 return atom(text, start, poll).map(Some);
             }
             Err(()) => {
@@ -98,20 +101,24 @@ fn string(quoted: &str) -> String {
 }
 
 /// Plain and quoted pieces that touch make one atom.
-fn atom(text: &str, start: usize, poll: &impl Fn() -> Result<(), Stop>) -> Result<Placed, Failure> {
+fn atom(
+    text: &str,
+    start: usize,
+    poll: &impl Fn() -> Result<(), Stop>,
+) -> Result<SpannedToken, Failure> {
     let (mut name, mut end, mut is_quoted) = (String::new(), start, false);
-    while let Some((Ok(piece), slice)) = piece_at(text, end) {
+    while let Some((Ok(lexeme), slice)) = lexeme_at(text, end) {
         poll()?;
-        match piece {
-            Piece::Plain => {
+        match lexeme {
+            Lexeme::Plain => {
                 refuse_lookalikes(slice, end)?;
                 name.extend(slice.chars().map(fold));
             }
-            Piece::Barred => name.push_str(&slice[1..slice.len() - 1]),
-            Piece::Escaped => name.extend(slice.chars().last()),
+            Lexeme::Barred => name.push_str(&slice[1..slice.len() - 1]),
+            Lexeme::Escaped => name.extend(slice.chars().last()),
             _ => break,
         }
-        is_quoted |= piece != Piece::Plain;
+        is_quoted |= lexeme != Lexeme::Plain;
         end += slice.len();
     }
     let kind = match &text[start..end] {
@@ -134,7 +141,8 @@ fn atom(text: &str, start: usize, poll: &impl Fn() -> Result<(), Stop>) -> Resul
     Ok((Token::Atom(kind), start..end))
 }
 
-/// These would pass as letters, and make a rule that silently never matches.
+/// Refuses pasted punctuation and invisible characters. They would be read as part of a name, and
+/// make a rule that silently never matches.
 fn refuse_lookalikes(plain: &str, start: usize) -> Result<(), Failure> {
     // Inside a word, an apostrophe or a dash is only spelling.
     let is_sign = |at: usize, c: char| {

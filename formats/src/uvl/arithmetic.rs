@@ -14,7 +14,7 @@ pub(super) type Fraction = num_rational::Ratio<i128>;
 const MAX_TERMS: usize = 2_000_000;
 
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Refusal {
+pub(super) enum ArithmeticError {
     #[error("the numbers here are too large or too precise to work with exactly in 64 bits")]
     Overflow,
     #[error("the model's arithmetic expands to more than {MAX_TERMS} terms")]
@@ -35,17 +35,17 @@ pub(super) struct Sum {
 }
 
 /// Reads digits with an optional sign and decimal point.
-pub(super) fn decimal(text: &str) -> Result<Fraction, Refusal> {
+pub(super) fn decimal(text: &str) -> Result<Fraction, ArithmeticError> {
     let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
     let fraction = fraction.trim_end_matches('0');
     let whole = if whole.is_empty() { "0" } else { whole };
-    let digits: i64 = [whole, fraction].concat().parse().map_err(|_| Refusal::Overflow)?;
+    let digits: i64 = [whole, fraction].concat().parse().map_err(|_| ArithmeticError::Overflow)?;
     let scale = u32::try_from(fraction.len()).ok().and_then(|places| 10i128.checked_pow(places));
-    fit(Fraction::new(digits.into(), scale.ok_or(Refusal::Overflow)?))
+    fit(Fraction::new(digits.into(), scale.ok_or(ArithmeticError::Overflow)?))
 }
 
 /// The value of an attribute, if it is a number.
-pub(super) fn numeric(attribute: &Attribute) -> Option<Result<Fraction, Refusal>> {
+pub(super) fn numeric(attribute: &Attribute) -> Option<Result<Fraction, ArithmeticError>> {
     match *attribute {
         Attribute::Integer(value) => Some(fit(i128::from(value).into())),
         // A float prints as the shortest decimal that reads back, so 0.1 is a tenth again.
@@ -54,9 +54,9 @@ pub(super) fn numeric(attribute: &Attribute) -> Option<Result<Fraction, Refusal>
     }
 }
 
-fn fit(value: Fraction) -> Result<Fraction, Refusal> {
+fn fit(value: Fraction) -> Result<Fraction, ArithmeticError> {
     let fits = value.numer().abs().max(*value.denom()) <= i64::MAX.into();
-    if fits { Ok(value) } else { Err(Refusal::Overflow) }
+    if fits { Ok(value) } else { Err(ArithmeticError::Overflow) }
 }
 
 /// Counts the terms that it makes.
@@ -74,12 +74,12 @@ impl Calculator {
         Sum { constant, terms: Vec::new(), claim: self.budget.claim() }
     }
 
-    pub(super) fn charge(&mut self, terms: usize) -> Result<(), Refusal> {
+    pub(super) fn charge(&mut self, terms: usize) -> Result<(), ArithmeticError> {
         self.terms = self.terms.saturating_add(terms);
-        if self.terms > MAX_TERMS { Err(Refusal::TooManyTerms) } else { Ok(()) }
+        if self.terms > MAX_TERMS { Err(ArithmeticError::TooManyTerms) } else { Ok(()) }
     }
 
-    pub(super) fn add(&mut self, left: Sum, right: Sum) -> Result<Sum, Refusal> {
+    pub(super) fn add(&mut self, left: Sum, right: Sum) -> Result<Sum, ArithmeticError> {
         let (mut long, short) =
             if left.terms.len() < right.terms.len() { (right, left) } else { (left, right) };
         self.charge(short.terms.len())?;
@@ -88,11 +88,11 @@ impl Calculator {
         Ok(long)
     }
 
-    pub(super) fn negate(&mut self, sum: &Sum) -> Result<Sum, Refusal> {
+    pub(super) fn negate(&mut self, sum: &Sum) -> Result<Sum, ArithmeticError> {
         self.scale(sum, (-1).into())
     }
 
-    pub(super) fn subtract(&mut self, left: Sum, right: &Sum) -> Result<Sum, Refusal> {
+    pub(super) fn subtract(&mut self, left: Sum, right: &Sum) -> Result<Sum, ArithmeticError> {
         let right = self.negate(right)?;
         self.add(left, right)
     }
@@ -102,7 +102,7 @@ impl Calculator {
         left: &Sum,
         right: &Sum,
         formulas: &mut Formulas,
-    ) -> Result<Sum, Refusal> {
+    ) -> Result<Sum, ArithmeticError> {
         self.charge(left.terms.len().saturating_mul(right.terms.len()))?;
         let mut product = self.scale(left, right.constant)?;
         product.extend(self.scale(right, left.constant)?)?;
@@ -115,15 +115,15 @@ impl Calculator {
         Ok(product)
     }
 
-    pub(super) fn divide(&mut self, left: &Sum, right: &Sum) -> Result<Sum, Refusal> {
+    pub(super) fn divide(&mut self, left: &Sum, right: &Sum) -> Result<Sum, ArithmeticError> {
         match (&right.terms[..], right.constant.numer()) {
-            ([], 0) => Err(Refusal::ZeroDivisor),
+            ([], 0) => Err(ArithmeticError::ZeroDivisor),
             ([], _) => self.scale(left, right.constant.recip()),
-            _ => Err(Refusal::VariableDivisor),
+            _ => Err(ArithmeticError::VariableDivisor),
         }
     }
 
-    fn scale(&mut self, sum: &Sum, factor: Fraction) -> Result<Sum, Refusal> {
+    fn scale(&mut self, sum: &Sum, factor: Fraction) -> Result<Sum, ArithmeticError> {
         if *factor.numer() == 0 {
             return Ok(self.constant(Fraction::ZERO));
         }
@@ -155,7 +155,7 @@ impl Sum {
         mut self,
         strict: bool,
         formulas: &mut Formulas,
-    ) -> Result<usize, Refusal> {
+    ) -> Result<usize, ArithmeticError> {
         self.terms.sort_by_key(|&(_, node)| node);
         let (mut merged, mut scale) = (Vec::new(), 1i128);
         for repeats in self.terms.chunk_by(|a, b| a.1 == b.1) {
@@ -174,7 +174,7 @@ impl Sum {
         for (weight, node) in merged {
             self.claim.grow(size_of::<(i64, usize)>())?;
             let weight = fit(weight * scale)?.to_integer() as i64;
-            total = total.checked_add(weight.abs()).ok_or(Refusal::Overflow)?;
+            total = total.checked_add(weight.abs()).ok_or(ArithmeticError::Overflow)?;
             // A negative weight on a node is a positive one on its negation, less a constant.
             bound -= i128::from(weight.min(0));
             terms.push((weight.abs(), if weight < 0 { formulas.not(node)? } else { node }));

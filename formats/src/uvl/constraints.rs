@@ -1,14 +1,14 @@
-//! Runs the postfix steps of each constraint, making its formula.
+//! Runs the postfix operations of each constraint, making its formula.
 
 use std::collections::VecDeque;
 use std::ops::Range;
 
 use cool_budget::Budget;
 
-use super::arithmetic::{self, Calculator, Fraction, Refusal, Sum};
-use super::expression::{Constraint, Step};
+use super::arithmetic::{self, ArithmeticError, Calculator, Fraction, Sum};
+use super::expression::{Constraint, Operation};
 use super::formulas::Formulas;
-use super::scope::{Holder, Names, Scope};
+use super::scope::{FeatureValue, Names, Scope};
 use super::tokens::Kind;
 use super::tree::Tree;
 use super::{Error, Node, Why, quoted};
@@ -34,15 +34,15 @@ pub(super) fn require(tree: &Tree, formulas: &mut Formulas, budget: &Budget) -> 
     Ok(())
 }
 
-fn refusal_error(scope: Scope, span: &Range<usize>, refusal: Refusal) -> Error {
-    match refusal {
-        Refusal::Stopped(stop) => stop.into(),
-        _ => scope.error(span, refusal.to_string()),
+fn located(scope: Scope, span: &Range<usize>, error: ArithmeticError) -> Error {
+    match error {
+        ArithmeticError::Stopped(stop) => stop.into(),
+        _ => scope.error(span, error.to_string()),
     }
 }
 
 enum Value {
-    /// A feature or an attribute: the operator that takes it decides.
+    /// A name. The operator that takes it decides whether it is a feature or an attribute.
     Reference,
     Formula(usize),
     /// Operands joined by `&` or by `|`, to which more may yet be joined.
@@ -50,7 +50,7 @@ enum Value {
     Number(Sum),
 }
 
-/// A value, with the span of the step that made it.
+/// A value, with the span of the operation that made it.
 type Operand = (Value, Range<usize>);
 
 struct Evaluator<'e> {
@@ -64,9 +64,9 @@ struct Evaluator<'e> {
 impl Evaluator<'_> {
     fn run(&mut self, constraint: &Constraint) -> Result<usize, Error> {
         let mut claim = self.budget.claim();
-        for (step, span) in &constraint.steps {
+        for (operation, span) in &constraint.operations {
             claim.resize(size_of_val(&self.stack[..]))?;
-            let value = self.step(step, span)?;
+            let value = self.operation(operation, span)?;
             self.stack.push((value, span.clone()));
         }
         let result = self.pop();
@@ -77,16 +77,16 @@ impl Evaluator<'_> {
         self.stack.pop().expect("the parser puts operands before their operator")
     }
 
-    fn step(&mut self, step: &Step, span: &Range<usize>) -> Result<Value, Error> {
+    fn operation(&mut self, operation: &Operation, span: &Range<usize>) -> Result<Value, Error> {
         let scope = self.scope;
-        let refuse = |refusal| refusal_error(scope, span, refusal);
-        Ok(match *step {
-            Step::Reference => Value::Reference,
-            Step::Number => {
+        let locate = |error| located(scope, span, error);
+        Ok(match *operation {
+            Operation::Reference => Value::Reference,
+            Operation::Number => {
                 let constant = arithmetic::decimal(&scope.instance.file.text[span.clone()]);
-                Value::Number(self.calculator.constant(constant.map_err(refuse)?))
+                Value::Number(self.calculator.constant(constant.map_err(locate)?))
             }
-            Step::Sum { has_subtree } => {
+            Operation::Sum { has_subtree } => {
                 let (_, last) = self.pop();
                 let holders = if has_subtree {
                     scope.subtree_values(&self.pop().1, &last)
@@ -95,24 +95,24 @@ impl Evaluator<'_> {
                 };
                 Value::Number(self.total(holders?, span)?)
             }
-            Step::Floor => self.round(Fraction::floor)?,
-            Step::Ceil => self.round(Fraction::ceil)?,
-            Step::Prefix(Kind::Not) => {
+            Operation::Floor => self.round(Fraction::floor)?,
+            Operation::Ceil => self.round(Fraction::ceil)?,
+            Operation::Prefix(Kind::Not) => {
                 let operand = self.pop();
                 Value::Formula(self.negation(operand)?)
             }
-            Step::Prefix(_) => {
+            Operation::Prefix(_) => {
                 let operand = self.pop();
                 let operand = self.number(operand)?;
-                Value::Number(self.calculator.negate(&operand).map_err(refuse)?)
+                Value::Number(self.calculator.negate(&operand).map_err(locate)?)
             }
-            Step::Infix(operator) => {
+            Operation::Infix(operator) => {
                 let (right, left) = (self.pop(), self.pop());
                 if matches!(operator, Kind::And | Kind::Or | Kind::Implies | Kind::Iff) {
                     return self.connect(operator, left, right);
                 }
                 let (left, right) = (self.number(left)?, self.number(right)?);
-                self.calculate(operator, left, right).map_err(refuse)?
+                self.calculate(operator, left, right).map_err(locate)?
             }
         })
     }
@@ -146,7 +146,12 @@ impl Evaluator<'_> {
         Ok(Value::Chain(joiner, front))
     }
 
-    fn calculate(&mut self, operator: Kind, left: Sum, right: Sum) -> Result<Value, Refusal> {
+    fn calculate(
+        &mut self,
+        operator: Kind,
+        left: Sum,
+        right: Sum,
+    ) -> Result<Value, ArithmeticError> {
         Ok(Value::Number(match operator {
             Kind::Plus => self.calculator.add(left, right)?,
             Kind::Minus => self.calculator.subtract(left, &right)?,
@@ -156,7 +161,7 @@ impl Evaluator<'_> {
         }))
     }
 
-    fn compare(&mut self, operator: Kind, left: Sum, right: Sum) -> Result<Value, Refusal> {
+    fn compare(&mut self, operator: Kind, left: Sum, right: Sum) -> Result<Value, ArithmeticError> {
         let strict = matches!(operator, Kind::Less | Kind::Greater | Kind::Unequal);
         let difference = match operator {
             Kind::Greater | Kind::AtLeast => self.calculator.subtract(right, &left)?,
@@ -207,10 +212,10 @@ impl Evaluator<'_> {
     }
 
     /// A feature's attribute counts only while the feature is selected.
-    fn total(&mut self, holders: &[Holder], span: &Range<usize>) -> Result<Sum, Error> {
+    fn total(&mut self, holders: &[FeatureValue], span: &Range<usize>) -> Result<Sum, Error> {
         let scope = self.scope;
-        let refuse = |refusal| refusal_error(scope, span, refusal);
-        self.calculator.charge(holders.len()).map_err(refuse)?;
+        let locate = |error| located(scope, span, error);
+        self.calculator.charge(holders.len()).map_err(locate)?;
         let mut sum = self.calculator.constant(Fraction::ZERO);
         for &(feature, value) in holders {
             let weight = arithmetic::numeric(value).ok_or_else(|| {
@@ -222,7 +227,7 @@ impl Evaluator<'_> {
                     ),
                 )
             })?;
-            sum.push(weight.map_err(refuse)?, feature)?;
+            sum.push(weight.map_err(locate)?, feature)?;
         }
         Ok(sum)
     }

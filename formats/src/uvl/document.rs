@@ -12,7 +12,7 @@ const SECTIONS: [&str; 5] = ["namespace", "include", "imports", "features", "con
 const MAJOR_LEVELS: [&str; 3] = ["Boolean", "Arithmetic", "Type"];
 const MINOR_LEVELS: [&str; 5] =
     ["*", "group-cardinality", "feature-cardinality", "aggregate-function", "string-constraints"];
-/// As in the reference parser.
+/// A tab reaches the next multiple of this, as in the reference parser.
 const TAB_WIDTH: usize = 8;
 
 #[derive(Default)]

@@ -1,7 +1,7 @@
-//! Parses a constraint into postfix steps. An explicit stack lets it nest to any depth.
+//! Parses a constraint into postfix operations. An explicit stack lets it nest to any depth.
 //!
 //! Formulas and arithmetic share one table of precedence, since a `(` may open either. Whether
-//! each operator has the right kind of operand is checked when the steps are run.
+//! each operator has the right kind of operand is checked when the operations are run.
 
 use std::ops::Range;
 
@@ -9,11 +9,11 @@ use super::Error;
 use super::tokens::{Cursor, Kind};
 
 pub(super) struct Constraint {
-    pub(super) steps: Vec<(Step, Range<usize>)>,
+    pub(super) operations: Vec<(Operation, Range<usize>)>,
     pub(super) span: Range<usize>,
 }
 
-pub(super) enum Step {
+pub(super) enum Operation {
     Reference,
     Number,
     /// Takes two references if it has a subtree, and otherwise one.
@@ -47,7 +47,7 @@ const SIGN_PRECEDENCE: u8 = 9;
 /// Reads up to the first token that cannot continue the constraint.
 pub(super) fn parse(cursor: &mut Cursor) -> Result<Constraint, Error> {
     let start = cursor.span().start;
-    let mut steps = Vec::new();
+    let mut operations = Vec::new();
     let mut waiting = Vec::new();
     // How many operators were waiting at each open parenthesis.
     let mut parentheses = Vec::new();
@@ -55,78 +55,84 @@ pub(super) fn parse(cursor: &mut Cursor) -> Result<Constraint, Error> {
     loop {
         loop {
             claim.resize(
-                size_of_val(&steps[..]) + size_of_val(&waiting[..]) + size_of_val(&parentheses[..]),
+                size_of_val(&operations[..])
+                    + size_of_val(&waiting[..])
+                    + size_of_val(&parentheses[..]),
             )?;
             match cursor.kind() {
                 Kind::OpenParen => parentheses.push(waiting.len()),
                 Kind::Not => {
-                    waiting.push((NOT_PRECEDENCE, (Step::Prefix(Kind::Not), cursor.span())))
+                    waiting.push((NOT_PRECEDENCE, (Operation::Prefix(Kind::Not), cursor.span())))
                 }
                 Kind::Minus => {
-                    waiting.push((SIGN_PRECEDENCE, (Step::Prefix(Kind::Minus), cursor.span())));
+                    waiting
+                        .push((SIGN_PRECEDENCE, (Operation::Prefix(Kind::Minus), cursor.span())));
                 }
                 _ => break,
             }
             cursor.advance();
         }
-        operand(cursor, &mut steps)?;
+        operand(cursor, &mut operations)?;
         while cursor.kind() == Kind::CloseParen
             && let Some(outside) = parentheses.pop()
         {
-            steps.extend(waiting.drain(outside..).rev().map(|(_, step)| step));
+            operations.extend(waiting.drain(outside..).rev().map(|(_, operation)| operation));
             cursor.advance();
         }
         let Some(precedence) = infix_precedence(cursor.kind()) else { break };
         while waiting.len() > parentheses.last().copied().unwrap_or(0)
-            && let Some((_, step)) = waiting.pop_if(|(earlier, _)| *earlier >= precedence)
+            && let Some((_, operation)) = waiting.pop_if(|(earlier, _)| *earlier >= precedence)
         {
-            steps.push(step);
+            operations.push(operation);
         }
-        waiting.push((precedence, (Step::Infix(cursor.kind()), cursor.span())));
+        waiting.push((precedence, (Operation::Infix(cursor.kind()), cursor.span())));
         cursor.advance();
     }
     if !parentheses.is_empty() {
         return Err(cursor.expected("an operator or `)`"));
     }
-    steps.extend(waiting.into_iter().rev().map(|(_, step)| step));
+    operations.extend(waiting.into_iter().rev().map(|(_, operation)| operation));
     drop(claim);
-    cursor.keep(size_of::<Constraint>() + size_of_val(&steps[..]))?;
-    Ok(Constraint { steps, span: cursor.since(start) })
+    cursor.keep(size_of::<Constraint>() + size_of_val(&operations[..]))?;
+    Ok(Constraint { operations, span: cursor.since(start) })
 }
 
-fn operand(cursor: &mut Cursor, steps: &mut Vec<(Step, Range<usize>)>) -> Result<(), Error> {
+fn operand(
+    cursor: &mut Cursor,
+    operations: &mut Vec<(Operation, Range<usize>)>,
+) -> Result<(), Error> {
     match cursor.kind() {
         Kind::Number => {
-            steps.push((Step::Number, cursor.span()));
+            operations.push((Operation::Number, cursor.span()));
             cursor.advance();
         }
         Kind::SingleQuoted => {
             return Err(cursor.place(cursor.span()).error("string constraints are not supported"));
         }
-        Kind::Word if cursor.kind_ahead(1) == Kind::OpenParen => call(cursor, steps)?,
-        _ => steps.push((Step::Reference, cursor.reference("a feature or a number")?)),
+        Kind::Word if cursor.kind_ahead(1) == Kind::OpenParen => call(cursor, operations)?,
+        _ => operations.push((Operation::Reference, cursor.reference("a feature or a number")?)),
     }
     Ok(())
 }
 
-fn call(cursor: &mut Cursor, steps: &mut Vec<(Step, Range<usize>)>) -> Result<(), Error> {
+fn call(cursor: &mut Cursor, operations: &mut Vec<(Operation, Range<usize>)>) -> Result<(), Error> {
     let place = cursor.place(cursor.span());
-    let mut step = match cursor.advance() {
-        "sum" => Step::Sum { has_subtree: false },
-        "floor" => Step::Floor,
-        "ceil" => Step::Ceil,
+    let mut operation = match cursor.advance() {
+        "sum" => Operation::Sum { has_subtree: false },
+        "floor" => Operation::Floor,
+        "ceil" => Operation::Ceil,
         name @ ("avg" | "len") => return Err(place.error(format!("`{name}` is not supported"))),
         name => return Err(place.unknown("function", name, ["sum", "floor", "ceil"].into_iter())),
     };
     cursor.advance();
-    steps.push((Step::Reference, cursor.reference("an attribute")?));
-    if let Step::Sum { has_subtree } = &mut step
+    operations.push((Operation::Reference, cursor.reference("an attribute")?));
+    if let Operation::Sum { has_subtree } = &mut operation
         && cursor.eat(Kind::Comma)
     {
         *has_subtree = true;
-        steps.push((Step::Reference, cursor.reference("an attribute")?));
+        operations.push((Operation::Reference, cursor.reference("an attribute")?));
     }
     cursor.expect(Kind::CloseParen, "`)`")?;
-    steps.push((step, cursor.since(place.span.start)));
+    operations.push((operation, cursor.since(place.span.start)));
     Ok(())
 }

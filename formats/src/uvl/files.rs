@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::document::{self, Document};
 use super::tokens::plain_name;
-use super::{Error, Import, Place, quoted};
+use super::{Error, FileSpan, Import, quoted};
 
 const MAX_IMPORT_DEPTH: usize = 100;
 
@@ -23,13 +23,13 @@ pub(super) struct File<'t> {
     pub(super) aliases: FxHashMap<String, usize>,
     /// The length of the longest chain of imports that starts here.
     height: usize,
-    /// For the document and the text.
+    /// The memory claimed for the document and the text.
     _claim: Claim,
 }
 
 impl File<'_> {
-    pub(super) fn place(&self, span: &Range<usize>) -> Place {
-        Place { file: self.number, span: span.clone() }
+    pub(super) fn place(&self, span: &Range<usize>) -> FileSpan {
+        FileSpan { file: self.number, span: span.clone() }
     }
 
     pub(super) fn name(&self, reference: &Range<usize>) -> Cow<'_, str> {
@@ -64,7 +64,7 @@ impl<'t> Loader<'t, '_, '_> {
         let document = document::parse(&text, number, self.budget, &mut claim)?;
         let (mut aliases, mut height) = (FxHashMap::default(), 0);
         for line in &document.imports {
-            let place = Place { file: number, span: line.span.clone() };
+            let place = FileSpan { file: number, span: line.span.clone() };
             let imported = self.follow(&line.path, &place)?;
             if aliases.insert(line.alias.clone(), imported).is_some() {
                 return Err(place.error(format!("two imports are called {}", quoted(&line.alias))));
@@ -75,7 +75,7 @@ impl<'t> Loader<'t, '_, '_> {
         Ok(())
     }
 
-    fn follow(&mut self, path: &str, place: &Place) -> Result<usize, Error> {
+    fn follow(&mut self, path: &str, place: &FileSpan) -> Result<usize, Error> {
         let steps: Vec<_> = path.split('.').map(String::from).collect();
         let imported = (self.import)(place.file, &steps);
         // An import that was cut short by a stop is no mistake in the model.

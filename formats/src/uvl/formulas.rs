@@ -2,7 +2,7 @@
 
 use cool_budget::{Budget, Claim, Stop};
 
-use super::{Node, Place, Requirement, Why};
+use super::{FileSpan, Node, Requirement, Why};
 
 pub(super) struct Formulas {
     nodes: Vec<Node>,
@@ -64,7 +64,7 @@ impl Formulas {
         })
     }
 
-    pub(super) fn require(&mut self, node: usize, place: &Place, why: Why) -> Result<(), Stop> {
+    pub(super) fn require(&mut self, node: usize, place: &FileSpan, why: Why) -> Result<(), Stop> {
         self.requirements.push(Requirement { node, place: place.clone(), why });
         self.claim.grow(size_of::<Requirement>())
     }

@@ -78,7 +78,7 @@ pub struct Feature {
     /// As written, except for `constraint` and `constraints`, which become requirements.
     pub attributes: Vec<(String, Attribute)>,
     /// Its name, where it is declared.
-    pub place: Place,
+    pub place: FileSpan,
 }
 
 impl Feature {
@@ -144,7 +144,7 @@ pub struct Requirement {
     /// The index of the formula.
     pub node: usize,
     /// The feature, group keyword or constraint that states it.
-    pub place: Place,
+    pub place: FileSpan,
     /// The rule of UVL that it comes from.
     pub why: Why,
 }
@@ -168,9 +168,9 @@ pub enum Why {
     Constraint,
 }
 
-/// A stretch of one file.
+/// A range of bytes in one file.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Place {
+pub struct FileSpan {
     /// The file's number: 0, or one that the [`Import`] returned.
     pub file: usize,
     /// Bytes of its text, starting and ending on character boundaries.
@@ -189,10 +189,10 @@ pub struct Mistake {
     /// An unknown name and the names that are known there, to make suggestions from.
     pub help_names: Option<(String, Vec<String>)>,
     /// The text at fault.
-    pub place: Place,
+    pub place: FileSpan,
 }
 
-impl Place {
+impl FileSpan {
     fn error(&self, message: impl Into<String>) -> Error {
         Error::Mistake(Mistake { message: message.into(), help_names: None, place: self.clone() })
     }

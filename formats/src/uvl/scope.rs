@@ -9,14 +9,14 @@ use super::tree::{Instance, Tree};
 use super::{Attribute, Error, Feature, quoted};
 
 /// A feature's index, and its value for some attribute.
-pub(super) type Holder<'t> = (usize, &'t Attribute);
+pub(super) type FeatureValue<'t> = (usize, &'t Attribute);
 
 /// The names of the whole tree.
 pub(super) struct Names<'t> {
     features: &'t [Feature],
     indices: FxHashMap<&'t str, usize>,
-    /// By attribute, in the order of the features.
-    holders: FxHashMap<&'t str, Vec<Holder<'t>>>,
+    /// For each attribute, the features that have it, in order, with their values.
+    holders: FxHashMap<&'t str, Vec<FeatureValue<'t>>>,
     subtree_ends: Vec<usize>,
 }
 
@@ -35,7 +35,7 @@ impl<'t> Names<'t> {
                     .error(format!("the feature {name} is in the tree twice")));
             }
             for (key, value) in &feature.attributes {
-                claim.grow(size_of::<Holder>())?;
+                claim.grow(size_of::<FeatureValue>())?;
                 holders.entry(&**key).or_default().push((index, value));
             }
         }
@@ -48,7 +48,7 @@ impl<'t> Names<'t> {
         Ok(Self { features, indices, holders, subtree_ends })
     }
 
-    fn holders(&self, key: &str, among: Range<usize>) -> &[Holder<'t>] {
+    fn holders(&self, key: &str, among: Range<usize>) -> &[FeatureValue<'t>] {
         let all = self.holders.get(key).map_or(&[][..], Vec::as_slice);
         let position = |bound| all.partition_point(|&(feature, _)| feature < bound);
         &all[position(among.start)..position(among.end)]
@@ -81,7 +81,7 @@ impl<'t> Scope<'t> {
     }
 
     /// The value of `Feature.attribute`.
-    pub(super) fn attribute(self, span: &Range<usize>) -> Result<Holder<'t>, Error> {
+    pub(super) fn attribute(self, span: &Range<usize>) -> Result<FeatureValue<'t>, Error> {
         let name = self.instance.file.name(span);
         let Some((owner, key)) = name.rsplit_once('.').filter(|_| self.find(&name).is_none())
         else {
@@ -94,7 +94,7 @@ impl<'t> Scope<'t> {
     }
 
     /// The values that `sum(attribute)` adds up.
-    pub(super) fn values(self, span: &Range<usize>) -> Result<&'t [Holder<'t>], Error> {
+    pub(super) fn values(self, span: &Range<usize>) -> Result<&'t [FeatureValue<'t>], Error> {
         self.holders(&self.instance.file.name(span), self.instance.features.clone(), span)
     }
 
@@ -103,7 +103,7 @@ impl<'t> Scope<'t> {
         self,
         first: &Range<usize>,
         second: &Range<usize>,
-    ) -> Result<&'t [Holder<'t>], Error> {
+    ) -> Result<&'t [FeatureValue<'t>], Error> {
         let is_attribute = |span| self.names.holders.contains_key(&*self.instance.file.name(span));
         let is_feature = |span| self.find(&self.instance.file.name(span)).is_some();
         let fit = |root, key| u8::from(is_feature(root)) + u8::from(is_attribute(key));
@@ -131,7 +131,7 @@ impl<'t> Scope<'t> {
         key: &str,
         among: Range<usize>,
         span: &Range<usize>,
-    ) -> Result<&'t [Holder<'t>], Error> {
+    ) -> Result<&'t [FeatureValue<'t>], Error> {
         match self.names.holders(key, among.clone()) {
             [] => Err(self.instance.file.place(span).unknown(
                 "attribute",

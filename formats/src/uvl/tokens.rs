@@ -8,7 +8,7 @@ use std::ops::Range;
 use cool_budget::{Budget, Claim, Stop};
 use logos::{FilterResult, Lexer, Logos};
 
-use super::{Error, Place, quoted};
+use super::{Error, FileSpan, quoted};
 use crate::pasted;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +19,7 @@ pub(super) enum Kind {
     #[regex(r"[\r\n]")]
     Line,
     End,
-    /// Never reaches the parser.
+    /// It is skipped, and never reaches the parser.
     #[token("/*", block_comment)]
     Comment,
     #[regex(r"[\p{XID_Start}_][\p{XID_Continue}#§%?\\';]*")]
@@ -94,9 +94,9 @@ pub(super) struct Cursor<'t> {
     tokens: Vec<(Kind, Range<usize>)>,
     at: usize,
     budget: &'t Budget,
-    /// For the tokens, which go when the cursor does.
+    /// The memory claimed for the tokens, which is released with the cursor.
     _tokens_claim: Claim,
-    /// For what is made of them, which outlives it.
+    /// The memory claimed for the document, which outlives the cursor.
     document_claim: &'t mut Claim,
 }
 
@@ -137,7 +137,7 @@ impl<'t> Cursor<'t> {
         }
         if let Some(span) = open_brackets.pop() {
             let message = format!("this `{}` is never closed", &text[span.clone()]);
-            return Err(Place { file, span }.error(message));
+            return Err(FileSpan { file, span }.error(message));
         }
         tokens.push((Kind::End, text.len()..text.len()));
         Ok(Self { text, file, tokens, at: 0, budget, _tokens_claim: claim, document_claim })
@@ -234,8 +234,8 @@ impl<'t> Cursor<'t> {
         Ok(self.since(start))
     }
 
-    pub(super) fn place(&self, span: Range<usize>) -> Place {
-        Place { file: self.file, span }
+    pub(super) fn place(&self, span: Range<usize>) -> FileSpan {
+        FileSpan { file: self.file, span }
     }
 
     pub(super) fn expected(&self, wanted: &str) -> Error {
@@ -279,5 +279,5 @@ fn stray_character(text: &str, file: usize, start: usize) -> Error {
             )
         }),
     };
-    Place { file, span: start..start + character.len_utf8() }.error(message)
+    FileSpan { file, span: start..start + character.len_utf8() }.error(message)
 }

@@ -7,11 +7,11 @@ use rustc_hash::FxHashSet;
 
 use super::document::{FeatureLine, GroupKind};
 use super::files::{File, Files};
-use super::{Error, Feature, Place, quoted};
+use super::{Error, Feature, FileSpan, quoted};
 
 /// A few small files that each import the next twice would otherwise fill any memory.
 const MAX_IMPORTED_MEGABYTES: usize = 64;
-/// Roughly what a feature or a step of a constraint takes, apart from its name.
+/// Roughly what a feature or an operation of a constraint takes, apart from its name.
 const BYTES_PER_ITEM: usize = 32;
 
 #[derive(Default)]
@@ -25,9 +25,9 @@ pub(super) struct Tree<'f> {
 pub(super) struct Group {
     pub(super) kind: GroupKind,
     pub(super) parent: usize,
-    /// Each with the place that puts it in the group.
-    pub(super) members: Vec<(usize, Place)>,
-    pub(super) place: Place,
+    /// Each member's index, and the line that puts it in the group.
+    pub(super) members: Vec<(usize, FileSpan)>,
+    pub(super) place: FileSpan,
 }
 
 /// One copy of a file in the tree.
@@ -70,7 +70,7 @@ impl<'f> Composer<'f, '_> {
                 line.group.map(|group| index_of_line[document.groups[group].parent]).or(above);
             let (name, place) = (file.name(&line.name), file.place(&line.name));
             if let Some(group) = line.group {
-                self.claim.grow(size_of::<(usize, Place)>())?;
+                self.claim.grow(size_of::<(usize, FileSpan)>())?;
                 members[group].push((index, place.clone()));
             }
             if let Some((alias, root)) = name.rsplit_once('.') {
@@ -112,7 +112,7 @@ impl<'f> Composer<'f, '_> {
         file: &File,
         alias: &str,
         root: &str,
-        place: &Place,
+        place: &FileSpan,
     ) -> Result<&'f File<'f>, Error> {
         let Some(number) = file.aliases.get(alias) else {
             return Err(place.unknown(
@@ -135,9 +135,10 @@ impl<'f> Composer<'f, '_> {
         Ok(imported)
     }
 
-    fn charge(&mut self, file: &File, prefix: &str, place: &Place) -> Result<(), Error> {
-        let steps: usize = file.document.constraints.iter().map(|line| line.steps.len()).sum();
-        let items = file.document.features.len() + steps;
+    fn charge(&mut self, file: &File, prefix: &str, place: &FileSpan) -> Result<(), Error> {
+        let operations: usize =
+            file.document.constraints.iter().map(|line| line.operations.len()).sum();
+        let items = file.document.features.len() + operations;
         self.imported_bytes += file.text.len() + items * (BYTES_PER_ITEM + prefix.len());
         if self.imported_bytes > MAX_IMPORTED_MEGABYTES << 20 {
             let import = quoted(prefix.trim_end_matches('.'));

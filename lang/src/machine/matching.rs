@@ -1,4 +1,4 @@
-//! The machine as the matcher's way to the language.
+//! The machine as the matcher's context: it runs tests, reads beliefs and counts steps.
 
 use super::Machine;
 use crate::{Error, Result, term_value};
@@ -63,8 +63,8 @@ impl crate::World {
 }
 
 impl Machine {
-    /// Brings the matcher up to date with slot writes and beliefs. Inside a condition, where it
-    /// is at work, there is nothing to do.
+    /// Brings the matcher up to date with slot writes and beliefs. It does nothing inside a
+    /// rule's condition, where the matcher is in the middle of a search.
     #[inline(always)]
     pub fn settle_rules(&mut self) -> Result<()> {
         if self.world.matching {

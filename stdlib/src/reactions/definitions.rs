@@ -21,7 +21,7 @@ pub(super) struct Direction {
     pub(super) outer_variables: usize,
 }
 
-/// In the order defined.
+/// The directions of all reactions, in the order defined.
 #[derive(Clone, Default)]
 pub(super) struct Reactions(pub(super) RefCell<Vec<Direction>>);
 

@@ -28,7 +28,7 @@ pub(super) const BUILTINS: &[Builtin] =
 struct Order {
     function: Value,
     span: Span,
-    /// It was defined for the two classes the other way round.
+    /// Whether it was defined for the two classes the other way round.
     is_swapped: bool,
 }
 
@@ -47,7 +47,8 @@ impl Foreign for Definitions {
     }
 }
 
-/// The orders as they were defined when it was made, and which of them applies to each class.
+/// The orders as they were defined when the scorer was made, and which of them applies to each
+/// class.
 pub(super) struct Scorer {
     defined: FxHashMap<Classes, Order>,
     nearest: FxHashMap<Classes, Option<Order>>,
@@ -55,7 +56,8 @@ pub(super) struct Scorer {
 }
 
 impl Scorer {
-    /// It is valid until the innermost `keeping` ends.
+    /// The orders' functions are kept from the collector until the innermost `keeping` ends, so
+    /// the scorer must not be used after that.
     pub(super) fn new(machine: &mut Machine) -> Self {
         let defined = machine.world.extension::<Definitions>().0.borrow().clone();
         defined.values().for_each(|order| machine.keep(order.function));

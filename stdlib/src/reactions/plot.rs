@@ -7,11 +7,12 @@ const SIZE: (f64, f64) = (640.0, 360.0);
 /// The frame's left, top, right and bottom.
 const FRAME: [f64; 4] = [76.0, 20.0, 610.0, 310.0];
 
-/// When it is full, every other point goes, so memory stays flat in a run of any length.
+/// The points so far. When it is full, every other point is dropped, so memory stays flat in a run
+/// of any length.
 #[derive(Default)]
 pub(super) struct Plot {
     points: Vec<(usize, f64)>,
-    /// Points lie 2 to this power tests apart.
+    /// The number of tests between points is 2 to this power.
     thinning: u32,
 }
 

@@ -70,7 +70,7 @@ fn react(machine: &mut Machine, args: &[Value]) -> Result<Value> {
     machine.world.check_not_matching()?;
     catch_up(machine)?;
     let settings = Settings::read(&mut machine.world, args)?;
-    // A reaction may be redefined while it is in use.
+    // A reaction may be redefined during the run, so the collector is shown the ones in use.
     let in_use = machine.world.heap.foreign(Reactions(settings.directions.clone().into()));
     let outer_lasting = machine.world.heap.rebind(Symbol::LASTING, Value::NIL);
     let stop = machine.keeping(&[in_use], |machine| {
@@ -175,7 +175,8 @@ impl Run<'_> {
         idle.or((self.counts.tests >= self.settings.most_tests).then_some(Stop::Limit))
     }
 
-    /// Counts a test, tries the reaction if its conditions matched, and says whether the goal is met.
+    /// Counts a test, tries the reaction if its conditions matched, and says whether the goal is
+    /// met.
     #[inline]
     fn test(&mut self, index: usize, is_match: bool) -> Result<bool> {
         (self.counts.tests, self.idle) = (self.counts.tests + 1, self.idle + 1);
@@ -233,7 +234,7 @@ impl Run<'_> {
     }
 }
 
-/// Stands for all that a pass depends on: the facts in order, what reactions have done to
+/// A hash of all that a pass depends on: the facts in order, what reactions have done to
 /// anything else, and the random numbers.
 fn fingerprint(world: &mut World, side_effects: u64) -> u64 {
     let World { rules, heap, random, .. } = world;

@@ -63,7 +63,7 @@ impl Settings {
     }
 }
 
-/// Which of two symbols was given. The first is the default.
+/// Whether the second of two symbols was given. The first is the default.
 fn is_second(world: &World, given: Option<Value>, [first, second]: [&str; 2]) -> Result<bool> {
     let Some(given) = given else { return Ok(false) };
     match given.as_symbol().map(|name| world.heap.name(name)) {

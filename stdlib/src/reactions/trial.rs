@@ -8,14 +8,15 @@ use cool_objects::Value;
 use cool_rules::Match;
 use rustc_hash::FxHashMap;
 
-/// What a fact's first refusal lowers its bar by.
+/// A fact's frustration after its first refused trial. A trial may lose as much order as the
+/// frustrations of its facts add up to.
 const FIRST_FRUSTRATION: f64 = 0.01;
 
 #[derive(PartialEq)]
 pub(super) enum Verdict {
     Kept,
     Refused,
-    /// Refused, and some fact's bar has been lowered.
+    /// Refused, and some fact's frustration has risen.
     Frustrated,
 }
 
@@ -26,6 +27,7 @@ pub(super) struct Trials {
     frustrations: FxHashMap<Value, f64>,
     /// The summed digests of what the kept reactions changed outside the facts.
     pub(super) side_effects: u64,
+    /// This and the rest are buffers for one trial, kept to avoid allocating.
     facts: Vec<Value>,
     products: Vec<Value>,
     shares: Vec<f64>,
@@ -79,7 +81,7 @@ impl Trials {
     ) -> Result<Verdict> {
         self.facts.iter().for_each(|&fact| machine.keep(fact));
         let old_order = self.scorer.total(machine, &self.facts, &mut self.shares)?;
-        let comings_and_goings = machine.world.rules.comings_and_goings();
+        let makes_and_erases = machine.world.rules.makes_and_erases();
         let made =
             machine.call(direction.rule.action, &found.values[..direction.outer_variables])?;
         machine.keep(made);
@@ -93,19 +95,19 @@ impl Trials {
                 .filter(|&fact| world.rules.element_of(fact).is_some()),
         );
         let gain = self.scorer.total(machine, &self.products, &mut self.shares_after)? - old_order;
-        let slack: f64 = if self.is_frustrated() {
+        let frustration: f64 = if self.is_frustrated() {
             self.facts.iter().filter_map(|fact| self.frustrations.get(fact)).sum()
         } else {
             0.0
         };
         let is_accepted =
-            if settings.needs_gain { gain + slack > 0.0 } else { gain + slack >= 0.0 };
+            if settings.needs_gain { gain + frustration > 0.0 } else { gain + frustration >= 0.0 };
         if is_accepted || gain == 0.0 {
             let (digest, world) = (machine.world.heap.digest(), &mut machine.world);
             let beliefs_changed = world.have_beliefs_changed_since(before);
             if digest == Default::default()
                 && !beliefs_changed
-                && comings_and_goings == world.rules.comings_and_goings()
+                && makes_and_erases == world.rules.makes_and_erases()
             {
                 return Ok(Verdict::Refused);
             }

@@ -55,7 +55,7 @@ impl Foreign for Definition {
     }
 }
 
-/// Those that `def-strategy` has named, newest last.
+/// The strategies that `def-strategy` has named, newest last.
 #[derive(Default)]
 struct Strategies(RefCell<Vec<(Symbol, Strategy)>>);
 

@@ -95,7 +95,7 @@ pub(crate) fn why_fact(machine: &mut Machine, fact: Value) -> Result<String> {
     for _ in 0..MOST_STEPS {
         let Some((element, depth)) = pending.pop() else { return Ok(text) };
         let _ = write!(text, "{}{}: ", indentation(depth), element_text(world, element));
-        match world.rules.foundation(element.object) {
+        match world.rules.supporting_match(element.object) {
             _ if !shown.insert(element.id) => text.push_str("see above\n"),
             None => text.push_str("made\n"),
             Some(Match { rule, elements, .. }) => {
