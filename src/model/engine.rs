@@ -209,12 +209,12 @@ impl Engine {
         self.worded(self.tms().repairs(term, most))
     }
 
-    pub(super) fn proof(&self, feature: Prop) -> Result<Option<Proof>> {
-        cool_stdlib::proof(self.world(), feature.into())
+    pub(super) fn proof(&mut self, feature: Prop) -> Result<Option<Proof>> {
+        cool_stdlib::proof(&mut self.machine.world, feature.into())
     }
 
-    pub(super) fn why(&self, feature: Prop) -> Result<String> {
-        cool_stdlib::why(self.world(), feature.into())
+    pub(super) fn why(&mut self, feature: Prop) -> Result<String> {
+        cool_stdlib::why(&mut self.machine.world, feature.into())
     }
 
     pub(super) fn describe(&self, constraint: Note) -> String {

@@ -21,6 +21,12 @@ pub enum Error {
     /// A limit of the [budget](crate::Tms::set_budget) was reached before the answer was found.
     #[error("{0}, so the answer is unknown")]
     Exhausted(Stop),
+    /// A quantity or an expression could pass [`Quantity::LIMIT`](crate::Quantity::LIMIT).
+    #[error("the numbers are too large to reason about exactly")]
+    Overflow,
+    /// A quantity or an expression would have no value.
+    #[error("the range is empty")]
+    EmptyRange,
 }
 
 impl From<Stop> for Error {

@@ -94,6 +94,33 @@
 //! hard for any solver, so give [`Tms::set_interrupt`] a flag, or [`Tms::set_budget`] limits: you
 //! get [`Error::Interrupted`] or [`Error::Exhausted`], never a guess.
 //!
+//! # Quantities
+//!
+//! A [`Quantity`] is a whole number within a range. Formulas compare [expressions](Expression) over
+//! quantities, and a comparison of one quantity with a number is a term like any other.
+//!
+//! ```
+//! use cool_tms::{Change, Formulas, Tms};
+//!
+//! let mut tms = Tms::default();
+//! let (width, depth) = (tms.quantity(1, 1_000_000_000)?, tms.quantity(1, 1_000_000_000)?);
+//! let mut formulas = Formulas::default();
+//! let sides = [width, depth].map(|side| formulas.quantity(side));
+//! let area = formulas.product(sides[0], sides[1])?;
+//! let fits = formulas.at_most(area, 6000);
+//! formulas.require(fits, 1);
+//! tms.apply(Change::Add(tms.compile(&formulas)))?;
+//!
+//! let wide = tms.at_least(width, 80);
+//! tms.assume(wide)?;
+//! assert_eq!(tms.bounds(depth)?, (1, 75));
+//! let shallow = tms.at_most(depth, 100);
+//! assert_eq!(tms.support(shallow)?, [wide]);
+//! tms.retract(wide.prop())?;
+//! assert_eq!(tms.bounds(depth)?, (1, 6000));
+//! # Ok::<(), cool_tms::Error>(())
+//! ```
+//!
 //! # Daemons
 //!
 //! A daemon is a [`Note`] [attached](Tms::attach) to one value of a proposition. The system never
@@ -115,10 +142,12 @@ mod complete;
 mod constraints;
 mod effort;
 mod error;
+mod fact;
 mod formulas;
 mod marks;
 mod network;
 mod proofs;
+mod quantities;
 mod solver;
 mod term;
 mod versions;
@@ -126,15 +155,16 @@ mod versions;
 pub use changes::daemons::DaemonId;
 pub use changes::selection::{Selector, Step};
 pub use changes::{Change, Outcome};
-pub use complete::Reasoning;
+pub use complete::{Design, Optimum, Reasoning, Wish};
 pub use cool_budget::{Allowance, Budget, Stop};
 pub use cool_history::Version;
 #[cfg(feature = "checking")]
 #[doc(hidden)]
 pub use effort::Tuning;
 pub use error::Error;
-pub use formulas::{Clauses, ConstraintId, Formula, Formulas};
+pub use formulas::{Clauses, ConstraintId, Expression, Formula, Formulas};
 pub use proofs::{Contradiction, Derivation, Inference, Proof, Reason};
+pub use quantities::{Comparison, Quantity, Relation};
 pub use solver::Cnf;
 pub use term::{Prop, Term, Truth};
 

@@ -104,7 +104,7 @@ fn draw(model: &mut Model, request: &Graph, library_classes: usize) -> Result<Di
     }
     if let Some(name) = &request.why {
         let goal = model.proposition(name)?;
-        return proof::draw(model.world(), goal);
+        return proof::draw(&mut model.machine().world, goal);
     }
     let centre = request.around.as_deref().map(|name| model.proposition(name)).transpose()?;
     network::draw(model.world(), &file, centre, request.depth)

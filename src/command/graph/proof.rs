@@ -12,8 +12,9 @@ const MOST_STEPS: usize = 40;
 /// The most causes, cases or distant hypotheses that lead into one node.
 const MOST_INPUTS: usize = 12;
 
-pub(super) fn draw(world: &World, goal: Prop) -> Result<Diagram> {
+pub(super) fn draw(world: &mut World, goal: Prop) -> Result<Diagram> {
     let steps = derivation(world, goal.into())?;
+    let world = &*world;
     let name = world.proposition_name(goal);
     let mut diagram = Diagram::titled(&match steps.last() {
         Some(last) => format!("Why {name} is {}", last.term.is_positive()),

@@ -19,7 +19,10 @@ pub(super) const BUILTINS: &[Builtin] = &[
         |machine, args| {
             let text = match args[0].is_instance() {
                 true => crate::rules::why_fact(machine, args[0])?,
-                false => why(&machine.world, machine.world.term(args[0])?)?,
+                false => {
+                    let term = machine.world.term(args[0])?;
+                    why(&mut machine.world, term)?
+                }
             };
             machine.world.io.write(&visible_lines(&text)).map(|()| Value::NIL)
         },
@@ -47,17 +50,18 @@ fn as_believed(world: &World, term: Term) -> Result<Term> {
 }
 
 /// The proof of whichever value a term has, unless it is unknown.
-pub fn proof(world: &World, term: Term) -> Result<Option<Proof>> {
-    world.beliefs.prove(as_believed(world, term)?).map_err(|error| refusal(world, error))
+pub fn proof(world: &mut World, term: Term) -> Result<Option<Proof>> {
+    let term = as_believed(world, term)?;
+    world.beliefs.prove(term).map_err(|error| refusal(world, error))
 }
 
 /// The steps that make a term true or false, the goal last. There are none if it is unknown.
-pub fn derivation(world: &World, term: Term) -> Result<Vec<Inference>> {
+pub fn derivation(world: &mut World, term: Term) -> Result<Vec<Inference>> {
     Ok(proof(world, term)?.map_or(Vec::new(), |proof| proof.steps))
 }
 
 /// The derivation of a term's value, as an indented tree.
-pub fn why(world: &World, term: Term) -> Result<String> {
+pub fn why(world: &mut World, term: Term) -> Result<String> {
     Ok(match proof(world, term)? {
         Some(Proof { steps, is_minimal, .. }) => {
             tree(world, &steps, &[steps.len() - 1], 0) + caveat(is_minimal)

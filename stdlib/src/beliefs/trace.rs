@@ -78,7 +78,7 @@ pub(super) fn trace_beliefs(world: &mut World) -> Result<()> {
 }
 
 /// The line that says that a proposition has taken a truth value.
-fn new_truth(world: &World, prop: Prop, truth: Truth, gives_reason: bool) -> Result<String> {
+fn new_truth(world: &mut World, prop: Prop, truth: Truth, gives_reason: bool) -> Result<String> {
     let term = Term::new(prop, truth == Truth::True);
     if gives_reason && let Some(step) = derivation(world, term)?.last() {
         return Ok(format!("{}: {}", statement(world, term), justification(world, &step.reason)));

@@ -85,13 +85,17 @@ fn minimize(world: &mut World, args: &[Value]) -> Result<Value> {
         operands.into_iter().map(|operand| single(world, operand)).collect::<Result<_>>()?;
     let (formulas, operands) = translate(world, &operands);
     let costs: Vec<_> = weights.into_iter().zip(operands).collect();
-    let Some((least, design)) = world
+    let Some(optimum) = world
         .beliefs
         .minimize_formulas(&formulas, &costs)
         .map_err(|error| refusal(world, error))?
     else {
         return Ok(Value::NIL);
     };
+    if optimum.stop.is_some() {
+        return Err(world.answer_unknown());
+    }
+    let (least, design) = (optimum.value, optimum.design.terms);
     let least = if scale == 1 {
         world.heap.big_integer(least.into())
     } else {

@@ -19,7 +19,9 @@ impl Tms {
     pub(crate) fn list_changes(&mut self) {
         let Some(changed) = &mut self.changed else { return };
         let events = self.network.beliefs.journal.iter();
-        changed.extend(events.map(|&(Event::Gained(term) | Event::Lost(term))| term.prop()));
+        changed.extend(events.map(
+            |&(Event::Gained(term) | Event::Lost(term) | Event::Tightened(term))| term.prop(),
+        ));
         if changed.len() > self.propositions.count() {
             self.changed = None;
         }

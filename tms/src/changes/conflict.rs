@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::changes::hypotheses::{Hypotheses, Hypothesis};
-use crate::constraints::{Constraint, Key};
+use crate::constraints::Key;
 use crate::marks::Marks;
 use crate::network::Network;
 use crate::{Error, Term, Tms};
@@ -94,7 +94,10 @@ impl Tms {
     /// The error for a term that conflicts with the clauses and premises alone.
     #[cold]
     pub(super) fn impossibility(&mut self, term: Term) -> Error {
-        self.network.refute(term).map_or_else(|| self.refute_by_cases(Some(term)), Error::from)
+        match self.network.refute(term) {
+            Some(refutation) => self.contradiction(refutation),
+            None => self.refute_by_cases(Some(term)),
+        }
     }
 }
 

@@ -94,7 +94,7 @@ impl Daemons {
         self.seen.clear();
         self.mark_withdrawn(withdrawn);
         for (index, &event) in beliefs.journal.iter().enumerate() {
-            let (Event::Gained(term) | Event::Lost(term)) = event;
+            let (Event::Gained(term) | Event::Lost(term)) = event else { continue };
             let prop = term.prop();
             if prop.index() >= self.watching.len() {
                 continue;

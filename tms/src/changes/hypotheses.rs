@@ -37,7 +37,7 @@ impl Hypotheses {
 
     #[inline]
     pub(crate) fn on(&self, prop: Prop) -> Option<Hypothesis> {
-        self.held.get(self.places[prop.index()] as usize).copied()
+        self.held.get(*self.places.get(prop.index())? as usize).copied()
     }
 
     /// The hypotheses on the propositions of some terms.

@@ -23,7 +23,7 @@ pub(crate) mod selection;
 use daemons::Watched;
 
 use crate::versions::Record;
-use crate::{Clauses, ConstraintId, Contradiction, Error, Note, Prop, Term, Tms};
+use crate::{Clauses, ConstraintId, Error, Note, Prop, Term, Tms};
 
 /// An addition to the beliefs, which may conflict with them.
 #[derive(Clone, Debug)]
@@ -123,6 +123,32 @@ impl Tms {
         self.commit(change, before, Some(0)).map(|_| true)
     }
 
+    /// Adds constraints that only give new [derived](Self::derived_quantity) quantities and
+    /// [auxiliary](Self::auxiliary) propositions their meaning, and so rule nothing out.
+    ///
+    /// Versions keep them, but this is no change otherwise: it wakes no daemon, leaves
+    /// [`withdrawn`](Self::withdrawn) alone, and may be done while a conflict is pending. If
+    /// propagation shows that they do rule something out, nothing is added and there is no identity.
+    pub fn define(&mut self, definitions: &Clauses) -> Option<ConstraintId> {
+        let (id, journal_len) = (self.proposed_id(), self.network.beliefs.journal.len());
+        self.network.add_constraint(id, definitions);
+        let is_harmless = self.network.violation().is_none();
+        if is_harmless {
+            definitions.propositions().for_each(|prop| self.revive(prop));
+            self.next_constraint += 1;
+            self.log.record(Record::Remove(id));
+        } else {
+            self.network.remove_constraint(id);
+        }
+        self.network.beliefs.journal.truncate(journal_len);
+        is_harmless.then_some(id)
+    }
+
+    /// Whether a set of clauses is present in this version.
+    pub fn has(&self, id: ConstraintId) -> bool {
+        self.network.has_constraint(id)
+    }
+
     /// Begins a change or a removal.
     #[inline]
     fn open(&mut self) -> Result<(), Error> {
@@ -185,10 +211,10 @@ impl Tms {
     }
 
     /// Puts in a premise or clauses, unless no withdrawal could make room for them.
-    fn put_in_checked(&mut self, change: &Change) -> Result<(), Contradiction> {
+    fn put_in_checked(&mut self, change: &Change) -> Result<(), Error> {
         self.put_in(change);
         match self.network.ground.violation(&self.network.store) {
-            Some(violated) => Err(self.network.contradiction(violated)),
+            Some(violated) => Err(self.contradiction(self.network.explain_violation(violated))),
             None => Ok(()),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::hypotheses::Hypothesis;
 use crate::versions::Record;
-use crate::{Clauses, ConstraintId, Error, Prop, Tms, Truth};
+use crate::{Clauses, ConstraintId, Error, Prop, Quantity, Tms, Truth};
 
 impl Tms {
     /// Withdraws the hypothesis on a proposition. Returns whether there was one.
@@ -11,6 +11,17 @@ impl Tms {
         self.open()?;
         let Some(held) = self.hypotheses.on(prop) else { return Ok(false) };
         self.take_away(&[held], &[]).map(|()| true)
+    }
+
+    /// Withdraws every hypothesis that compares a quantity, as one change. Returns whether there
+    /// was any.
+    pub fn retract_quantity(&mut self, quantity: Quantity) -> Result<bool, Error> {
+        self.open()?;
+        let numbers = &self.network.store.numbers;
+        let comparisons = numbers.comparisons(numbers.id(quantity.side()));
+        let mut held: Vec<_> = comparisons.filter_map(|prop| self.hypotheses.on(prop)).collect();
+        held.sort_unstable();
+        if held.is_empty() { Ok(false) } else { self.take_away(&held, &[]).map(|()| true) }
     }
 
     /// Withdraws every hypothesis, as one change.

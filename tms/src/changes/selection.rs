@@ -143,9 +143,9 @@ impl Tms {
         self.take_out(change);
         // A contradiction shows at the first attempt.
         if self.losers.is_empty()
-            && let Some(contradiction) = self.network.refute(term)
+            && let Some(refutation) = self.network.refute(term)
         {
-            return Err(contradiction.into());
+            return Err(self.contradiction(refutation));
         }
         self.minimize_conflict(&mut conflict, Some(term))?;
         conflict.push(term);

@@ -7,7 +7,7 @@ use crate::Term;
 use crate::constraints::Inequality as Row;
 
 /// After it has looked at so many members, the search gives up.
-const MOST_WORK: usize = 4_000_000;
+pub(super) const MOST_WORK: usize = 4_000_000;
 
 impl Row {
     pub(super) fn is_met(&self, holds: impl Fn(Term) -> bool) -> bool {
@@ -23,6 +23,7 @@ impl Row {
 pub(super) fn has_solution<'a>(
     rows: impl Iterator<Item = &'a Row>,
     terms: &[Term],
+    work: &mut usize,
 ) -> Option<bool> {
     let rows: Vec<_> = rows.collect();
     let mut rows_with = FxHashMap::<_, Vec<_>>::default();
@@ -31,15 +32,13 @@ pub(super) fn has_solution<'a>(
     }
     let size = rows_with.keys().chain(terms).map(|term| (term.index() | 1) + 1).max().unwrap_or(0);
     let mut search =
-        Search { rows: &rows, rows_with: &rows_with, holds: vec![false; size], work: 0 };
+        Search { rows: &rows, rows_with: &rows_with, holds: vec![false; size], work: *work };
     let mut forced = terms.to_vec();
     if !rows.iter().all(|row| search.examine(row, &mut forced)) {
         return Some(false);
     }
     let answer = search.extend(forced);
-    if answer.is_none() {
-        cov_mark::hit!(check_too_hard);
-    }
+    *work = search.work;
     answer
 }
 

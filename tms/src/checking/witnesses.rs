@@ -4,19 +4,54 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Checker;
-use crate::Term;
+use super::{Checker, compares};
+use crate::fact::{Side, View};
+use crate::network::store::Store;
+use crate::{Prop, Term};
 
-/// For each term, the latest solution that had it: whether each term held.
+/// A copy of a solution.
+#[derive(Debug)]
+struct Solution {
+    /// By proposition.
+    truths: Vec<bool>,
+    values: FxHashMap<Prop, i64>,
+}
+
+/// A solution beside the present store. What was made since is in no constraint yet.
+struct Revisited<'a>(&'a Solution, &'a Store);
+
+impl View for Revisited<'_> {
+    fn holds(&self, term: Term) -> bool {
+        let is_true = match self.1.numbers.comparison(term.prop()) {
+            Some(comparison) => compares(comparison, self.least(comparison.quantity.side())),
+            None => self.0.truths.get(term.prop().index()) == Some(&true),
+        };
+        is_true == term.is_positive()
+    }
+
+    fn least(&self, side: Side) -> i64 {
+        let lowest = || self.1.numbers.least(Side::of(side.anchor()));
+        side.signed(self.0.values.get(&side.anchor()).copied().unwrap_or_else(lowest))
+    }
+}
+
+/// For each term, the latest solution that had it.
 #[derive(Debug, Default)]
-pub(crate) struct Witnesses(FxHashMap<Term, Rc<[bool]>>);
+pub(crate) struct Witnesses(FxHashMap<Term, Rc<Solution>>);
 
 impl Witnesses {
-    /// `holds` is indexed by term.
-    pub(crate) fn keep(&mut self, holds: &[bool]) {
-        let solution: Rc<[bool]> = holds.into();
-        for index in (0..holds.len()).filter(|&index| holds[index]) {
-            self.0.insert(Term::from_bits(index as u32), solution.clone());
+    pub(crate) fn keep(&mut self, store: &Store, solution: &impl View) {
+        let props = || (0..store.proposition_count()).map(Prop::from_index);
+        let copy = Rc::new(Solution {
+            truths: props().map(|prop| solution.holds(prop.into())).collect(),
+            values: store
+                .numbers
+                .quantities()
+                .map(|own| (own.anchor(), solution.least(own.side())))
+                .collect(),
+        });
+        for prop in props() {
+            self.0.insert(Term::new(prop, copy.truths[prop.index()]), copy.clone());
         }
     }
 
@@ -25,9 +60,7 @@ impl Witnesses {
         cov_mark::hit!(checked_open);
         for side in [term, !term] {
             let solution = self.0.get(&side).unwrap_or_else(|| panic!("{side:?} has no witness"));
-            // A proposition that was made since is in no constraint yet.
-            let holds = |term: Term| solution.get(term.index()).copied().unwrap_or(true);
-            checker.solution(holds, &[side]);
+            checker.solution(&Revisited(solution, &checker.tms.network.store), &[side.into()]);
         }
     }
 }

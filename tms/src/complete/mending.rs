@@ -3,13 +3,20 @@
 //! Each way costs only what it touches. If one fails, the witness keeps its flips, for the next way
 //! to go on from or for the caller to revert.
 
+use rustc_hash::FxHashMap;
+
 use super::parts::Parts;
 use super::prover::{Core, Prover};
 use crate::constraints::{Constraint, Key};
 use crate::effort::Halt;
+use crate::fact::{Fact, Side, View};
 use crate::network::labels::Event;
+use crate::network::store::Store;
 use crate::solver::Solver;
-use crate::{Term, Tms, Truth};
+use crate::{Term, Tms};
+
+/// Two constraints could push a quantity to and fro for as long as its range lasts.
+const MOST_MOVES_OF_A_QUANTITY: usize = 12;
 
 /// What an attempt at a solution came to.
 pub(super) enum Verdict {
@@ -18,36 +25,56 @@ pub(super) enum Verdict {
     Undecided,
 }
 
+impl Verdict {
+    pub(super) fn is_solved(&self) -> bool {
+        matches!(self, Self::Solved)
+    }
+}
+
 impl Prover {
-    /// Flips `terms`, and then one more term for each constraint that breaks. No proposition is
-    /// flipped twice, so this ends.
-    pub(super) fn mend_greedily(&mut self, tms: &Tms, terms: &[Term]) -> bool {
+    /// Flips the terms among `facts`, and then one more term for each constraint that breaks. No
+    /// proposition is flipped twice, so this ends. It gives up if a quantity would have to move.
+    pub(super) fn mend_greedily(&mut self, tms: &Tms, facts: &[Fact]) -> bool {
         let store = &tms.network.store;
-        self.visited.clear();
-        for &term in terms {
-            if !self.visited.insert(term.prop()) && !self.witness.holds(term) {
-                return false;
-            }
-            self.witness.set(store, term);
+        self.flipped.clear();
+        if !facts
+            .iter()
+            .all(|&fact| self.flip_once(store, fact) || self.witness.view(store).implies(fact))
+        {
+            return false;
         }
         for _ in 0..tms.effort.tuning.remedies {
-            let Some(clause) = self.witness.violation(store) else { return true };
-            let Some(term) = self.remedy(tms, clause) else { return false };
-            self.visited.insert(term.prop());
-            self.witness.set(store, term);
+            let Some(violated) = self.witness.violation(store) else { return true };
+            if !self.remedy(tms, violated).is_some_and(|fact| self.flip_once(store, fact)) {
+                return false;
+            }
         }
         false
     }
 
-    /// Makes the witness agree with the labels, and propagates each further flip. The witness agrees
+    /// Makes a plain term true, unless its proposition has had its turn.
+    #[inline]
+    fn flip_once(&mut self, store: &Store, fact: Fact) -> bool {
+        match fact {
+            Fact::Term(term)
+                if self.flipped.insert(term.prop())
+                    && store.numbers.quantity_of(term.prop()).is_none() =>
+            {
+                self.witness.set(store, term);
+                true
+            }
+            _ => false,
+        }
+    }
+
+    /// Makes the witness agree with the labels, and propagates each further step. The witness agrees
     /// with the labels afterwards, even if this fails.
-    pub(super) fn mend_with_propagation(&mut self, tms: &Tms) -> bool {
-        let store = &tms.network.store;
+    pub(super) fn mend_with_propagation(&mut self, tms: &Tms) -> Verdict {
         let (depth, journal_len) = (self.supposed.len(), self.labels.journal.len());
-        let is_mended = self.suppose_remedies(tms);
-        self.unsuppose(store, depth);
+        let verdict = self.suppose_remedies(tms);
+        self.unsuppose(&tms.network.store, depth);
         self.labels.journal.truncate(journal_len);
-        is_mended
+        verdict
     }
 
     /// Solves each independent part that has a violated constraint, as long as the parts are small.
@@ -56,28 +83,28 @@ impl Prover {
         let store = &tms.network.store;
         // For much of the model, the shared solver is better: it keeps what it learns.
         let most_terms = tms.effort.tuning.small_part.min(store.size() / 4);
-        while let Some(clause) = self.witness.violation(store) {
+        while let Some(violated) = self.witness.violation(store) {
             let mut seed = None;
-            clause.for_each_term(store, |term| {
-                if self.labels.truth(term) == Truth::Unknown {
-                    seed = Some(term);
+            violated.for_each_term(store, |term| {
+                if self.labels.is_open(store, term.prop()) {
+                    seed = Some(term.prop());
                 }
             });
             let mut parts = Parts::new(store, &self.labels);
-            let Some(part) = seed.and_then(|seed| parts.around(seed.prop(), most_terms)) else {
+            let Some(part) = seed.and_then(|seed| parts.around(seed, most_terms)) else {
                 return Ok(Verdict::Undecided);
             };
-            let mut translation = part.translate(store, &tms.effort.budget)?;
-            let known = translation.mentioned().filter_map(|(prop, _)| self.labels.known(prop));
-            let mut known: Vec<_> = known.collect();
-            let assumptions: Vec<_> = known.iter().map(|&term| translation.literal(term)).collect();
+            let (mut translation, known) =
+                part.translate(store, &self.labels, &tms.effort.budget)?;
+            let assumptions: Vec<_> =
+                known.iter().map(|&fact| translation.fact(store, fact)).collect();
             if !translation.sink.solve(&assumptions, &tms.effort)? {
                 cov_mark::hit!(part_refuted);
-                known.retain(|&term| {
-                    let literal = translation.literal(term);
-                    translation.sink.blames(literal)
-                });
-                return Ok(Verdict::Refuted(self.blame(tms, known)));
+                let used =
+                    known.into_iter().zip(assumptions).filter(|(_, l)| translation.sink.blames(*l));
+                let mut terms = Vec::new();
+                self.labels.terms_under(store, used.map(|(fact, _)| fact).collect(), &mut terms);
+                return Ok(Verdict::Refuted(self.blame(tms, terms)));
             }
             cov_mark::hit!(part_solved);
             self.witness.adopt(store, &translation);
@@ -85,47 +112,84 @@ impl Prover {
         Ok(Verdict::Solved)
     }
 
-    fn suppose_remedies(&mut self, tms: &Tms) -> bool {
+    /// A remedy that propagation refutes leaves its opposite. Until one remedy has been taken by
+    /// choice, all that is supposed here is forced, and so a dead end refutes the question.
+    fn suppose_remedies(&mut self, tms: &Tms) -> Verdict {
         let (store, tuning) = (&tms.network.store, &tms.effort.tuning);
         let (mut remedies_left, mut restarts_left) = (tuning.remedies, tuning.restarts);
-        self.visited.clear();
-        let (depth, mut followed) = (self.supposed.len(), 0);
+        let (mut followed, mut core, mut moves) = (0, Vec::new(), FxHashMap::default());
+        // How many suppositions there were before the first choice.
+        let mut forced_depth = None;
+        self.flipped.clear();
         loop {
-            for &event in &self.labels.journal[followed..] {
-                if let Event::Gained(term) = event
-                    && self.labels.holds(term)
-                {
-                    self.witness.set(store, term);
-                }
-            }
+            self.follow_labels(store, followed);
             followed = self.labels.journal.len();
-            let Some(clause) = self.witness.violation(store) else { return true };
-            let Some(term) = self.remedy(tms, clause).filter(|_| remedies_left > 0) else {
-                return false;
+            let Some(violated) = self.witness.violation(store) else { return Verdict::Solved };
+            let Some(fact) = self.remedy(tms, violated).filter(|_| remedies_left > 0) else {
+                return Verdict::Undecided;
             };
             remedies_left -= 1;
-            while !self.try_suppose(store, term) && !self.try_suppose(store, !term) {
-                if restarts_left == 0 || self.supposed.len() == depth {
-                    return false;
+            if let Fact::Bound(bound) = fact {
+                let count: &mut usize = moves.entry(bound.side.anchor()).or_default();
+                *count += 1;
+                if *count > MOST_MOVES_OF_A_QUANTITY {
+                    return Verdict::Undecided;
                 }
-                // The witness keeps its progress, and the awkward term now goes first.
+            }
+            if let Some(depth) = forced_depth {
+                if self.try_suppose(store, fact) || self.try_suppose(store, !fact) {
+                    continue;
+                }
+                if restarts_left == 0 {
+                    return Verdict::Undecided;
+                }
+                // The witness keeps its progress, and the awkward fact now goes first.
                 cov_mark::hit!(mending_restarts);
                 self.unsuppose(store, depth);
                 restarts_left -= 1;
             }
+            let depth = self.supposed.len();
+            let Some(against) = self.suppose(tms, fact) else {
+                forced_depth = Some(depth);
+                continue;
+            };
+            forced_depth = None;
+            core.extend(against);
+            if let Some(against_opposite) = self.suppose(tms, !fact) {
+                cov_mark::hit!(refuted_while_mending);
+                core.extend(against_opposite);
+                core.sort_unstable();
+                core.dedup();
+                return Verdict::Refuted(core);
+            }
         }
     }
 
-    /// A term of a violated constraint that may be made true, and should break little.
+    /// Makes the witness agree with the journal from some place on.
+    fn follow_labels(&mut self, store: &Store, start: usize) {
+        for &event in &self.labels.journal[start..] {
+            let (Event::Gained(term) | Event::Tightened(term)) = event else { continue };
+            match store.numbers.quantity_of(term.prop()) {
+                Some(id) => self.witness.clamp(
+                    store,
+                    &self.labels,
+                    Side::of(store.numbers.quantity(id).anchor()),
+                ),
+                None if self.labels.holds(term) => self.witness.set(store, term),
+                None => {}
+            }
+        }
+    }
+
+    /// Something that may be supposed, would help a violated constraint, and should break little.
     /// There is none if the run must stop, which whatever is tried next will report.
-    fn remedy(&self, tms: &Tms, clause: Key) -> Option<Term> {
-        let store = &tms.network.store;
+    fn remedy(&self, tms: &Tms, violated: Key) -> Option<Fact> {
         tms.effort.spend(1).ok()?;
         let is_free = |term: Term| {
             !self.witness.holds(term)
                 && !self.labels.holds(!term)
-                && !self.visited.contains(term.prop())
+                && !self.flipped.contains(term.prop())
         };
-        clause.remedy(store, &self.witness, is_free)
+        violated.remedy(&tms.network.store, &self.labels, &self.witness, is_free)
     }
 }

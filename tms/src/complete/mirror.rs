@@ -9,10 +9,12 @@ use rustc_hash::FxHashSet;
 use crate::constraints::{Constraint, Key};
 use crate::effort::Halt;
 use crate::network::store::Store;
-use crate::solver::{Literal, Portfolio, Sink, Translation};
+use crate::solver::{Clausal, Literal, Portfolio, Translation};
 use crate::{Stop, Tms};
 
 const MOST_SWITCHES: usize = 64;
+/// Each bound that is asked about stays in the solver, so it is dropped after so many more.
+const MOST_BOUNDS_ASKED: usize = 256;
 /// So many clauses are few, in a model of any size.
 const FEW_CLAUSES: usize = 256;
 
@@ -77,6 +79,10 @@ impl Mirror {
 
     fn load(&mut self, tms: &Tms) -> Result<(&mut Translation<Portfolio>, Vec<Literal>), Stop> {
         let store = &tms.network.store;
+        let most_comparisons = store.numbers.size() + MOST_BOUNDS_ASKED;
+        if self.translation.as_ref().is_some_and(|own| own.comparison_count() > most_comparisons) {
+            self.unload();
+        }
         let is_new = self.translation.is_none();
         let new_solver = || Translation::new(Portfolio::new(&tms.effort.budget));
         let translation = self.translation.get_or_insert_with(new_solver);
@@ -97,7 +103,7 @@ impl Mirror {
         Ok((translation, self.recent.iter().filter_map(|added| added.switch).collect()))
     }
 
-    fn unload(&mut self) {
+    pub(super) fn unload(&mut self) {
         (self.translation, self.dead_clauses) = (None, 0);
         self.recent.iter_mut().for_each(|added| added.switch = None);
     }

@@ -4,11 +4,13 @@
 //! rest there is the [`Prover`], which is made by the first question and holds only what can be
 //! found again. So a question changes nothing that can be seen, and no version records it.
 
+mod extremes;
 mod mending;
 mod mirror;
 mod optimum;
 mod parts;
 mod prover;
+mod repairs;
 mod search;
 mod solutions;
 mod witness;
@@ -17,7 +19,9 @@ use std::cell::RefMut;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+pub use optimum::Optimum;
 pub(crate) use prover::Prover;
+pub use solutions::{Design, Wish};
 pub(crate) use witness::Witness;
 
 use crate::{Budget, Error, Term, Tms, Truth};
@@ -76,7 +80,7 @@ impl Tms {
     /// change. Now and then, and at the end, `progress` is told how many are decided, of how many.
     pub fn settle(&self, mut progress: impl FnMut(usize, usize)) -> Result<(), Error> {
         const REPORT_EVERY: usize = 64;
-        let props: Vec<_> = self.propositions.live().collect();
+        let props: Vec<_> = self.propositions().collect();
         for (decided, &prop) in props.iter().enumerate() {
             if decided % REPORT_EVERY == 0 {
                 progress(decided, props.len());
@@ -101,7 +105,9 @@ impl Tms {
     /// oldest first. Each in turn is false if it can be, so no solution has only some of the true
     /// ones, and the answer does not depend on earlier questions. Complete in either mode.
     pub fn solution(&self, terms: &[Term]) -> Result<Option<Vec<Term>>, Error> {
-        self.prover().least_solution(self, terms)
+        let absent: Vec<_> =
+            self.propositions().map(|prop| Wish::Term(Term::new(prop, false))).collect();
+        Ok(self.design(terms, &absent)?.map(|design| design.terms))
     }
 
     /// One step of a depth-first walk through the assignments of some terms, which must be possible

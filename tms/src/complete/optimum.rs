@@ -1,111 +1,189 @@
-//! Cheapest solutions and smallest repairs. Each question has solvers of its own, since
-//! optimizing adds clauses that hold for that question only.
+//! Cheapest solutions.
+//!
+//! Weights on terms are minimized one independent part at a time, each in a solver of its own, since
+//! optimizing adds clauses that hold for that question only. Any other objective is a quantity to
+//! lower. Either way the witness is always the best solution so far.
 
 use rustc_hash::FxHashMap;
 
 use super::parts::{Part, Parts};
-use crate::changes::hypotheses::oldest_first;
+use super::prover::Prover;
 use crate::constraints::sum::normalize;
-use crate::solver::{Optimizer, Portfolio, Sink, Solver, Translation};
-use crate::{Error, Formula, Formulas, Term, Tms};
+use crate::effort::Halt;
+use crate::fact::{Fact, View};
+use crate::solver::Solver;
+use crate::{Design, Error, Expression, Formula, Formulas, Quantity, Stop, Term, Tms};
 
-/// The least sum, and a solution that has it.
-type Optimum = (i128, Vec<Term>);
+/// The outcome of minimizing.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Optimum {
+    /// The objective's value in the design.
+    pub value: i128,
+    /// No design has less. It equals the value, unless the search was stopped.
+    pub bound: i128,
+    /// The best design found.
+    pub design: Design,
+    /// Why the search was stopped, if it was.
+    pub stop: Option<Stop>,
+}
 
 impl Tms {
-    /// Up to `limit` minimal sets of hypotheses whose withdrawal makes a term possible: smallest
-    /// first, each oldest first. That is one empty set if the term is possible already, and none if
-    /// it never is. Complete in either mode.
-    pub fn repairs(&self, term: Term, limit: usize) -> Result<Vec<Vec<Term>>, Error> {
-        if self.possible(&[term])? {
-            return Ok(vec![Vec::new(); limit.min(1)]);
-        }
-        let mut translation = Translation::new(Portfolio::new(&self.effort.budget));
-        translation.assert(term);
-        translation.add_each(&self.network.store, &self.network.sorted_clauses())?;
-        let mut held = self.hypotheses.held().to_vec();
-        held.sort_unstable();
-        let held: Vec<_> = held.into_iter().map(|h| (h, translation.literal(h.term))).collect();
-        let mut optimizer = Optimizer::new(held.iter().map(|&(_, literal)| (1, -literal)));
-        let (solver, mut repairs) = (&mut translation.sink, Vec::new());
-        let mut memory = self.effort.budget.claim();
-        while repairs.len() < limit && optimizer.solve(solver, &self.effort)? {
-            let (repair, literals): (Vec<_>, Vec<_>) =
-                held.iter().copied().filter(|&(_, literal)| !solver.holds(literal)).unzip();
-            // Every later repair keeps one of these, so none contains this one.
-            solver.clause(&literals);
-            memory.grow(size_of_val(&repair[..]))?;
-            repairs.push(repair);
-        }
-        repairs.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
-        Ok(repairs.into_iter().map(oldest_first).collect())
-    }
-
     /// The least sum of the weights of the terms that hold, over all solutions with the hypotheses,
     /// and a [solution](Self::solution) that has it. Complete in either mode.
-    pub fn minimize(&self, weighted: &[(i64, Term)]) -> Result<Option<Optimum>, Error> {
-        if !self.possible(&[])? {
-            return Ok(None);
+    pub fn minimize(&self, weighted: &[(i64, Term)]) -> Result<Option<(i128, Vec<Term>)>, Error> {
+        match self
+            .minimize_weights(weighted.iter().map(|&(w, term)| (w.into(), term)).collect(), 0)?
+        {
+            Some(Optimum { stop: Some(stop), .. }) => Err(stop.into()),
+            optimum => Ok(optimum.map(|optimum| (optimum.value, optimum.design.terms))),
         }
-        let (constant, costs) = normalize(weighted.iter().map(|&(w, t)| (w.into(), t)).collect());
-        let choices = self.cheapest_choices(&costs)?;
-        let paid = costs.iter().zip(&choices).filter(|(cost, choice)| cost.1 == **choice);
-        let paid = paid.map(|(cost, _)| cost.0).sum::<i128>();
-        if let Some(checker) = self.checker() {
-            checker.optimum(&costs, paid);
-        }
-        Ok(self.solution(&choices)?.map(|solution| (constant + paid, solution)))
     }
 
-    /// Like [`minimize`](Self::minimize), with weights on formulas. It changes nothing that can be
-    /// seen, and so may be called while a conflict is pending.
+    /// Like [`minimize`](Self::minimize), with weights on formulas. If it is stopped after it has
+    /// found a design, it gives that. It may be called while a conflict is pending.
     pub fn minimize_formulas(
         &mut self,
         formulas: &Formulas,
         weighted: &[(i64, Formula)],
     ) -> Result<Option<Optimum>, Error> {
-        let (weights, parts): (Vec<_>, Vec<_>) = weighted.iter().copied().unzip();
-        self.with_terms_for(formulas, &parts, |tms, terms| {
-            tms.minimize(&weights.into_iter().zip(terms).collect::<Vec<_>>())
+        self.minimize_parts(
+            formulas,
+            weighted.iter().map(|&(w, part)| (w.into(), part)).collect(),
+            0,
+        )
+    }
+
+    /// Like [`minimize_formulas`](Self::minimize_formulas), for an expression.
+    pub fn minimize_expression(
+        &mut self,
+        formulas: &Formulas,
+        objective: Expression,
+    ) -> Result<Option<Optimum>, Error> {
+        match formulas.as_weighted(objective) {
+            Some((weighted, constant)) => self.minimize_parts(formulas, weighted, constant),
+            None => self.with_formulas(formulas, &[], &[objective], |tms, _, own| {
+                tms.minimize_quantity(own[0])
+            }),
+        }
+    }
+
+    fn minimize_parts(
+        &mut self,
+        formulas: &Formulas,
+        weighted: Vec<(i128, Formula)>,
+        constant: i128,
+    ) -> Result<Option<Optimum>, Error> {
+        let (weights, parts): (Vec<_>, Vec<_>) = weighted.into_iter().unzip();
+        self.with_formulas(formulas, &parts, &[], |tms, terms, _| {
+            tms.minimize_weights(weights.into_iter().zip(terms.iter().copied()).collect(), constant)
         })
     }
 
-    /// For each cost, its term or the opposite, as in a cheapest solution. There must be one.
-    fn cheapest_choices(&self, costs: &[(i128, Term)]) -> Result<Vec<Term>, Error> {
-        let beliefs = &self.network.beliefs;
-        let free_choice = |term: Term| beliefs.known(term.prop()).unwrap_or(!term);
-        let mut choices: Vec<_> = costs.iter().map(|cost| free_choice(cost.1)).collect();
+    fn minimize_quantity(&self, quantity: Quantity) -> Result<Option<Optimum>, Error> {
+        let (mut prover, side, mut floor) = (self.prover(), quantity.side(), 0);
+        if prover.conflict(self)?.is_some() {
+            return Ok(None);
+        }
+        let outcome = prover.lower(self, side, &mut floor);
+        let value = prover.witness.view(&self.network.store).least(side);
+        let optimal = [side.at_most(value).into()];
+        prover.conclude(self, outcome, &optimal, value.into(), floor.into()).map(Some)
+    }
+
+    fn minimize_weights(
+        &self,
+        weighted: Vec<(i128, Term)>,
+        constant: i128,
+    ) -> Result<Option<Optimum>, Error> {
+        let mut prover = self.prover();
+        if prover.conflict(self)?.is_some() {
+            return Ok(None);
+        }
+        let (shift, costs) = normalize(weighted);
+        let mut bound = 0;
+        let outcome = prover.lower_costs(self, &costs, &mut bound).map_err(Error::from);
+        let paid = prover.paid(&costs);
+        if let Some(checker) = self.checker() {
+            checker.optimum(&costs, bound);
+        }
+        let choices: Vec<_> =
+            costs.iter().map(|cost| prover.witness.term_of(cost.1.prop()).into()).collect();
+        prover
+            .conclude(self, outcome, &choices, constant + shift + paid, constant + shift + bound)
+            .map(Some)
+    }
+}
+
+impl Prover {
+    /// Settles what the objective leaves open, unless the search has been stopped.
+    fn conclude(
+        &mut self,
+        tms: &Tms,
+        outcome: Result<(), Error>,
+        optimal: &[Fact],
+        value: i128,
+        bound: i128,
+    ) -> Result<Optimum, Error> {
+        let stop = match outcome.and_then(|()| self.design(tms, optimal, &tms.wishes_for_least())) {
+            Ok(_) => None,
+            Err(Error::Interrupted) => Some(Stop::Interrupted),
+            Err(Error::Exhausted(stop)) => Some(stop),
+            Err(error) => return Err(error),
+        };
+        Ok(Optimum { value, bound, design: self.present_design(tms), stop })
+    }
+
+    fn paid(&self, costs: &[(i128, Term)]) -> i128 {
+        costs.iter().filter(|cost| self.witness.holds(cost.1)).map(|cost| cost.0).sum()
+    }
+
+    /// Makes the witness a cheapest solution. `bound` rises with what is shown to be unavoidable.
+    fn lower_costs(
+        &mut self,
+        tms: &Tms,
+        costs: &[(i128, Term)],
+        bound: &mut i128,
+    ) -> Result<(), Halt> {
+        let (store, beliefs) = (&tms.network.store, &tms.network.beliefs);
+        *bound = costs.iter().filter(|cost| beliefs.holds(cost.1)).map(|cost| cost.0).sum();
         let positions: FxHashMap<_, _> = costs.iter().map(|cost| cost.1.prop()).zip(0..).collect();
-        let mut parts = Parts::new(&self.network.store, beliefs);
+        let mut parts = Parts::new(store, beliefs);
         for &(_, seed) in costs {
             let part = parts.around(seed.prop(), usize::MAX).unwrap_or_default();
-            if part.clauses.is_empty() {
-                continue;
-            }
             let mut own: Vec<usize> =
                 part.props.iter().filter_map(|prop| positions.get(prop).copied()).collect();
             own.sort_unstable();
             let own_costs: Vec<_> = own.iter().map(|&position| costs[position]).collect();
-            for (position, choice) in own.into_iter().zip(self.cheapest_in(&part, &own_costs)?) {
-                choices[position] = choice;
+            if self.paid(&own_costs) > 0 {
+                self.lower_costs_in(tms, &part, &own_costs, bound)?;
             }
         }
-        Ok(choices)
+        Ok(())
     }
 
-    fn cheapest_in(&self, part: &Part, costs: &[(i128, Term)]) -> Result<Vec<Term>, Error> {
-        let mut translation = part.translate(&self.network.store, &self.effort.budget)?;
-        let known =
-            translation.mentioned().filter_map(|(prop, _)| self.network.beliefs.known(prop));
-        for term in known.collect::<Vec<_>>() {
-            translation.assert(term);
-        }
+    fn lower_costs_in(
+        &mut self,
+        tms: &Tms,
+        part: &Part,
+        costs: &[(i128, Term)],
+        bound: &mut i128,
+    ) -> Result<(), Halt> {
+        let store = &tms.network.store;
+        let (mut translation, known) =
+            part.translate(store, &tms.network.beliefs, &tms.effort.budget)?;
+        known.into_iter().for_each(|fact| translation.assert(store, fact));
         let literals: Vec<_> =
-            costs.iter().map(|&(weight, term)| (weight, translation.literal(term))).collect();
-        translation.sink.minimize(&literals, &self.effort)?;
-        let choose = |(&(_, term), (_, literal)): (&(_, Term), (_, _))| {
-            if translation.sink.holds(literal) { term } else { !term }
-        };
-        Ok(costs.iter().zip(literals).map(choose).collect())
+            costs.iter().map(|&(w, term)| (w, translation.literal(store, term))).collect();
+        let progress = translation.sink.minimize(&literals, &tms.effort);
+        *bound += progress.bound;
+        let holds = |cost: &&(i128, _)| translation.sink.holds(cost.1);
+        if progress.has_solution
+            && literals.iter().filter(holds).map(|cost| cost.0).sum::<i128>() <= self.paid(costs)
+        {
+            self.witness.adopt(store, &translation);
+            self.accept_witness(tms, &[]);
+        }
+        progress.halt.map_or(Ok(()), Err)
     }
 }

@@ -1,34 +1,41 @@
 //! Independent parts of a model.
 //!
-//! Given some labels, two unknown propositions are in one part if a chain of constraints ties them,
+//! Given some labels, two open propositions or quantities are in one part if a chain of constraints ties them,
 //! none of which the labels meet already. Values within a part can be chosen without regard to any
 //! other, so a question about one part costs only its size.
 
 use rustc_hash::FxHashSet;
 
 use crate::constraints::{self, Constraint, Key};
+use crate::fact::Fact;
 use crate::network::labels::Labels;
 use crate::network::store::Store;
 use crate::solver::{Portfolio, Translation};
-use crate::{Budget, Prop, Stop, Truth};
+use crate::{Budget, Prop, Stop};
 
 #[derive(Debug, Default)]
 pub(super) struct Part {
-    /// None of them has a label.
+    /// The open propositions and anchors.
     pub(super) props: Vec<Prop>,
     /// Sorted. They may also mention propositions that have labels.
     pub(super) clauses: Vec<Key>,
 }
 
 impl Part {
+    /// The part in a solver of its own, and what the labels know of all that it mentions.
     pub(super) fn translate(
         &self,
         store: &Store,
+        labels: &Labels,
         budget: &Budget,
-    ) -> Result<Translation<Portfolio>, Stop> {
-        let mut translation = Translation::new(Portfolio::new(budget));
+    ) -> Result<(Translation<Portfolio>, Vec<Fact>), Stop> {
+        let (mut translation, mut known) = (Translation::new(Portfolio::new(budget)), Vec::new());
         translation.add_each(store, &self.clauses)?;
-        Ok(translation)
+        for anchor in self.props.iter().filter(|&&prop| store.numbers.anchored_by(prop).is_some()) {
+            translation.literal(store, (*anchor).into());
+        }
+        translation.mentioned().for_each(|(prop, _)| labels.facts_about(store, prop, &mut known));
+        Ok((translation, known))
     }
 }
 
@@ -53,6 +60,11 @@ impl<'a> Parts<'a> {
         let mut done = 0;
         while let Some(&prop) = part.props.get(done) {
             done += 1;
+            if let Some(comparison) = store.numbers.comparison(prop) {
+                self.reach(comparison.quantity.anchor(), &mut part);
+            } else if let Some(id) = store.numbers.quantity_of(prop) {
+                store.numbers.comparisons(id).for_each(|own| self.reach(own, &mut part));
+            }
             for clause in constraints::on(store, prop) {
                 if !self.seen_clauses.insert(clause) {
                     continue;
@@ -69,7 +81,7 @@ impl<'a> Parts<'a> {
     }
 
     fn reach(&mut self, prop: Prop, part: &mut Part) {
-        if self.labels.truth(prop.into()) == Truth::Unknown && self.seen_props.insert(prop) {
+        if self.labels.is_open(self.store, prop) && self.seen_props.insert(prop) {
             part.props.push(prop);
         }
     }

@@ -12,14 +12,16 @@
 
 use rustc_hash::FxHashMap;
 
+use super::extremes::Extremes;
 use super::mirror::Mirror;
 use super::witness::Witness;
 use crate::checking::Witnesses;
 use crate::constraints::{Constraint, Key};
+use crate::fact::{Fact, Side};
 use crate::marks::Marks;
 use crate::network::labels::Labels;
 use crate::network::store::Store;
-use crate::{Error, Prop, Term, Tms, Truth};
+use crate::{Error, Prop, Quantity, Term, Tms, Truth};
 
 /// Hypotheses that rule something out, though fewer of them might.
 pub(crate) type Core = Vec<Term>;
@@ -46,8 +48,11 @@ pub(crate) struct Prover {
     pub(super) is_witnessed: bool,
     pub(super) open: Marks,
     /// Assumed in `labels` for the length of one question.
-    pub(super) supposed: Vec<Term>,
-    pub(super) visited: Marks,
+    pub(super) supposed: Vec<Fact>,
+    pub(super) extremes: Extremes,
+    /// Scratch space, for mending and for blaming.
+    pub(super) flipped: Marks,
+    visited: Marks,
     pub(crate) mirror: Mirror,
     /// Empty outside the checking mode.
     pub(super) witnesses: Witnesses,
@@ -67,6 +72,16 @@ impl Prover {
             prover.witness.add_proposition(network.ground.holds(prop.into()));
         }
         network.clauses().for_each(|key| key.watch(&network.store, &mut prover.witness));
+        for quantity in network.store.numbers.quantities() {
+            prover.witness.add_quantity(&network.store, quantity);
+            let id = network.store.numbers.id(quantity.side());
+            for prop in network.store.numbers.comparisons(id) {
+                prover.witness.evaluate_comparison(&network.store, prop);
+            }
+            prover.witness.clamp(&network.store, &network.ground, quantity.side());
+        }
+        prover.witness.flips.clear();
+        prover.witness.numbers.moves.clear();
         tms.hypotheses.held().iter().for_each(|held| prover.touch(held.term.prop()));
         prover
     }
@@ -76,6 +91,26 @@ impl Prover {
         self.witness.add_proposition(false);
         self.context.push(None);
         self.is_touched.push(false);
+    }
+
+    pub(crate) fn add_quantity(&mut self, store: &Store, quantity: Quantity) {
+        self.labels.add_quantity(store, quantity);
+        self.witness.add_quantity(store, quantity);
+    }
+
+    /// Notes that a helper quantity has gone. Its anchor may come back with another range.
+    pub(crate) fn forget_quantity(&mut self, anchor: Prop) {
+        self.mirror.unload();
+        for side in [Side::of(anchor), !Side::of(anchor)] {
+            self.extremes.seen.remove(&side);
+        }
+    }
+
+    pub(crate) fn add_comparison(&mut self, store: &Store, prop: Prop) {
+        self.labels.settle_comparison(store, prop);
+        self.labels.propagate(store);
+        self.witness.evaluate_comparison(store, prop);
+        self.witness.flips.clear();
     }
 
     /// Notes that the hypothesis on a proposition has come or gone.
@@ -88,7 +123,10 @@ impl Prover {
 
     /// Whether so much has piled up since the last solution was found that starting afresh costs less.
     pub(crate) fn is_neglected(&self, store: &Store) -> bool {
-        let size = store.proposition_count() + store.slot_count() + store.sums.slot_count();
+        let size = store.proposition_count()
+            + store.slot_count()
+            + store.sums.slot_count()
+            + store.numbers.size();
         self.labels.journal.len() + self.witness.suspect_count() > 16 * size
     }
 
@@ -118,6 +156,7 @@ impl Prover {
         let Some(first) = clauses.first() else { return };
         let added_at = self.added_at.remove(first).unwrap_or(0);
         self.drop_lemmas(store, |lemma| lemma.proved_at >= added_at);
+        self.extremes.proved.clear();
         self.labels.evict(store, clauses);
         clauses.iter().for_each(|key| key.unwatch(&mut self.witness));
         self.mirror.evict(store, clauses);
@@ -149,7 +188,7 @@ impl Prover {
         let truth = self.labels.truth(term);
         if let Some(checker) = tms.checker() {
             match self.labels.known(term.prop()) {
-                Some(known) => checker.core(&self.blame(tms, vec![known]), &[!known]),
+                Some(known) => checker.core(&self.blame(tms, vec![known]), &[(!known).into()]),
                 None => self.witnesses.check_open(&checker, term),
             }
         }
@@ -162,14 +201,14 @@ impl Prover {
         }
         if let Some(&refuted) = terms.iter().find(|&&term| self.labels.holds(!term)) {
             if let Some(checker) = tms.checker() {
-                checker.core(&self.blame(tms, vec![!refuted]), &[refuted]);
+                checker.core(&self.blame(tms, vec![!refuted]), &[refuted.into()]);
             }
             return Ok(false);
         }
-        let &[term] = terms else { return Ok(self.search(tms, terms)?.is_none()) };
+        let &[term] = terms else { return Ok(self.search(tms, &Fact::all(terms))?.is_none()) };
         if self.witness.holds(term) {
             if let Some(checker) = tms.checker() {
-                checker.solution(|term| self.witness.holds(term), terms);
+                checker.solution(&self.witness.view(&tms.network.store), &[term.into()]);
             }
             return Ok(true);
         }
@@ -180,7 +219,7 @@ impl Prover {
             }
             return Ok(true);
         }
-        let Some(support) = self.search(tms, terms)? else { return Ok(true) };
+        let Some(support) = self.search(tms, &[term.into()])? else { return Ok(true) };
         self.lemmas.insert(!term, Lemma { support, proved_at: self.clock });
         self.labels.assume(&tms.network.store, !term);
         Ok(false)
@@ -222,7 +261,7 @@ impl Prover {
         while let Some(&prop) = self.touched.last() {
             if let Some(term) = tms.hypothesis_on(prop) {
                 let is_news = !self.labels.holds(term);
-                if let Some(mut core) = self.suppose(tms, term) {
+                if let Some(mut core) = self.suppose(tms, term.into()) {
                     core.push(term);
                     return Some(core);
                 }
@@ -246,11 +285,13 @@ impl Prover {
     fn narrow(&mut self) {
         self.is_witnessed = false;
         self.open.clear();
+        self.extremes.seen.clear();
     }
 
     fn leave_context(&mut self, store: &Store, prop: Prop) -> bool {
         let Some(term) = self.context[prop.index()].take() else { return false };
         self.touch(prop);
+        self.extremes.proved.clear();
         if !self.lemmas.contains_key(&term) {
             self.labels.retract(store, term);
         }

@@ -1,4 +1,4 @@
-//! Finding a solution that has some terms, by the cheapest means that works.
+//! Finding a solution that has some facts, by the cheapest means that works.
 //!
 //! 1. Flip them in the witness, and mend each clause that breaks by flipping one more term.
 //! 2. The same, but propagating each step. This also refutes most of what is impossible.
@@ -10,82 +10,91 @@
 
 use super::mending::Verdict;
 use super::prover::{Core, Prover};
-use crate::constraints::{Constraint, Key};
+use crate::constraints::Key;
 use crate::effort::Halt;
+use crate::fact::{Fact, View};
 use crate::network::store::Store;
 use crate::solver::Solver;
-use crate::{Error, Term, Tms};
+use crate::{Error, Tms};
 
 impl Prover {
-    /// Makes the witness a solution with the context, what is supposed and `terms`, none of which
+    /// Makes the witness a solution with the context, what is supposed and `facts`, none of which
     /// is false in `labels`. If there is none, leaves the witness alone and says why.
-    pub(super) fn search(&mut self, tms: &Tms, terms: &[Term]) -> Result<Option<Core>, Error> {
+    pub(super) fn search(&mut self, tms: &Tms, facts: &[Fact]) -> Result<Option<Core>, Error> {
         tms.effort.spend(1)?;
         self.keep_for_checking(tms);
         let store = &tms.network.store;
-        if self.is_witnessed && self.mend_greedily(tms, terms) {
+        if self.is_witnessed && self.mend_greedily(tms, facts) {
             cov_mark::hit!(mended_greedily);
         } else {
             self.witness.revert(store);
-            let verdict = self.search_locally(tms, terms);
-            if !matches!(verdict, Ok(Verdict::Solved)) {
+            let verdict = self.search_locally(tms, facts);
+            if !verdict.as_ref().is_ok_and(Verdict::is_solved) {
                 self.witness.revert(store);
             }
             let core = match verdict? {
                 Verdict::Solved => None,
                 Verdict::Refuted(core) => Some(core),
-                Verdict::Undecided => self.ask_solver(tms, terms)?,
+                Verdict::Undecided => self.ask_solver(tms, facts)?,
             };
             if let Some(core) = core {
                 if let Some(checker) = tms.checker() {
-                    checker.core(&core, &[terms, &self.supposed].concat());
+                    checker.core(&core, &[facts, &self.supposed].concat());
                 }
                 return Ok(Some(core));
             }
         }
-        self.accept_witness(tms, terms);
+        self.accept_witness(tms, facts);
         Ok(None)
     }
 
-    /// Takes the witness, with its flips, to be a solution that has `terms`.
-    pub(super) fn accept_witness(&mut self, tms: &Tms, terms: &[Term]) {
+    /// Takes the witness, with its flips, to be a solution that has `facts`.
+    pub(super) fn accept_witness(&mut self, tms: &Tms, facts: &[Fact]) {
         // A proposition that was flipped and flipped back has been seen only one way. Its first
         // flip tells what it was before.
-        self.visited.clear();
+        self.flipped.clear();
         for &term in self.witness.flips.iter().filter(|_| self.is_witnessed) {
-            if self.visited.insert(term.prop()) && self.witness.holds(term) {
+            if self.flipped.insert(term.prop()) && self.witness.holds(term) {
                 self.open.insert(term.prop());
+            }
+        }
+        self.flipped.clear();
+        for (side, before) in self.witness.numbers.moves.drain(..).filter(|_| self.is_witnessed) {
+            if self.flipped.insert(side.anchor()) {
+                self.extremes.see(side, before);
             }
         }
         self.witness.flips.clear();
         self.labels.journal.clear();
         self.is_witnessed = true;
         if let Some(checker) = tms.checker() {
-            checker.solution(|term| self.witness.holds(term), &[terms, &self.supposed].concat());
+            checker.solution(
+                &self.witness.view(&tms.network.store),
+                &[facts, &self.supposed].concat(),
+            );
         }
         self.keep_for_checking(tms);
     }
 
-    /// Supposes a term, or says which hypotheses stop that by propagation.
-    pub(super) fn suppose(&mut self, tms: &Tms, term: Term) -> Option<Core> {
-        let store = &tms.network.store;
-        if self.labels.holds(!term) {
-            return Some(self.blame(tms, vec![!term]));
+    /// Supposes a fact, or says which hypotheses stop that by propagation.
+    pub(super) fn suppose(&mut self, tms: &Tms, fact: Fact) -> Option<Core> {
+        let (store, mut causes) = (&tms.network.store, Vec::new());
+        if self.labels.view(store).implies(!fact) {
+            self.labels.terms_under(store, vec![!fact], &mut causes);
+            return Some(self.blame(tms, causes));
         }
-        let violated = self.push_supposition(store, term)?;
-        let mut causes = Vec::new();
-        violated.causes(store, &self.labels, None, &mut causes);
+        self.push_supposition(store, fact)?.causes(store, &self.labels, None, &mut causes);
         let core = self.blame(tms, causes);
         self.unsuppose(store, self.supposed.len() - 1);
         Some(core)
     }
 
-    /// Supposes a term unless that violates a clause.
-    pub(super) fn try_suppose(&mut self, store: &Store, term: Term) -> bool {
-        if self.labels.holds(!term) {
+    /// Supposes a fact unless that violates a constraint.
+    pub(super) fn try_suppose(&mut self, store: &Store, fact: Fact) -> bool {
+        if self.labels.view(store).implies(!fact) {
             return false;
         }
-        let fits = self.push_supposition(store, term).is_none();
+        let fits = self.push_supposition(store, fact).is_none();
         if !fits {
             self.unsuppose(store, self.supposed.len() - 1);
         }
@@ -93,42 +102,45 @@ impl Prover {
     }
 
     pub(super) fn unsuppose(&mut self, store: &Store, depth: usize) {
-        for term in self.supposed.drain(depth..).rev() {
-            self.labels.retract(store, term);
+        for fact in self.supposed.drain(depth..).rev() {
+            self.labels.retract_fact(store, fact);
         }
     }
 
-    fn push_supposition(&mut self, store: &Store, term: Term) -> Option<Key> {
-        if self.labels.holds(term) {
+    fn push_supposition(&mut self, store: &Store, fact: Fact) -> Option<Key> {
+        if self.labels.view(store).implies(fact) {
             return None;
         }
-        self.supposed.push(term);
-        self.labels.assume(store, term);
+        self.supposed.push(fact);
+        self.labels.assume_fact(store, fact);
         self.labels.violation(store)
     }
 
     /// Leaves the labels as they were.
-    fn search_locally(&mut self, tms: &Tms, terms: &[Term]) -> Result<Verdict, Halt> {
+    fn search_locally(&mut self, tms: &Tms, facts: &[Fact]) -> Result<Verdict, Halt> {
         let (depth, journal_len) = (self.supposed.len(), self.labels.journal.len());
-        let verdict = if let Some(core) = terms.iter().find_map(|&term| self.suppose(tms, term)) {
+        let verdict = if let Some(core) = facts.iter().find_map(|&fact| self.suppose(tms, fact)) {
             cov_mark::hit!(refuted_by_propagation);
             Ok(Verdict::Refuted(core))
-        } else if self.mend_with_propagation(tms) {
-            cov_mark::hit!(mended_with_propagation);
-            Ok(Verdict::Solved)
         } else {
-            self.mend_by_parts(tms)
+            match self.mend_with_propagation(tms) {
+                Verdict::Undecided => self.mend_by_parts(tms),
+                verdict => {
+                    cov_mark::hit!(decided_by_mending);
+                    Ok(verdict)
+                }
+            }
         };
         self.unsuppose(&tms.network.store, depth);
         self.labels.journal.truncate(journal_len);
         verdict
     }
 
-    fn ask_solver(&mut self, tms: &Tms, terms: &[Term]) -> Result<Option<Core>, Halt> {
+    fn ask_solver(&mut self, tms: &Tms, facts: &[Fact]) -> Result<Option<Core>, Halt> {
         self.mirror.ask(tms, |translation, mut assumptions| {
             let held = || tms.hypotheses.held().iter().map(|held| held.term);
-            let assumed = terms.iter().chain(&self.supposed).copied().chain(held());
-            assumptions.extend(assumed.map(|term| translation.literal(term)));
+            let assumed = facts.iter().chain(&self.supposed).copied().chain(held().map(Fact::Term));
+            assumptions.extend(assumed.map(|fact| translation.fact(&tms.network.store, fact)));
             if translation.sink.solve(&assumptions, &tms.effort)? {
                 cov_mark::hit!(solver_solves);
                 self.witness.adopt(&tms.network.store, translation);
@@ -143,7 +155,7 @@ impl Prover {
 
     fn keep_for_checking(&mut self, tms: &Tms) {
         if tms.is_checked() && self.is_witnessed {
-            self.witnesses.keep(self.witness.values());
+            self.witnesses.keep(&tms.network.store, &self.witness.view(&tms.network.store));
         }
     }
 }

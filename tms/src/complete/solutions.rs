@@ -1,34 +1,84 @@
-//! Particular solutions: the least one, and the next one in a depth-first walk.
+//! Particular solutions: the one that is wished for, and the next one in a depth-first walk.
 //!
-//! Both suppose terms one after another, and keep the witness a solution with all that is supposed.
+//! Both suppose facts one after another, and keep the witness a solution with all that is supposed.
 
 use super::prover::Prover;
-use crate::{Error, Prop, Term, Tms};
+use crate::fact::{Fact, View};
+use crate::{Error, Quantity, Term, Tms};
+
+/// Something to have in a [design](Tms::design), if what comes before it allows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Wish {
+    /// That the term holds.
+    Term(Term),
+    /// That the quantity is as low as it can be.
+    Lowest(Quantity),
+    /// That the quantity is as high as it can be.
+    Highest(Quantity),
+}
+
+/// A solution.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Design {
+    /// One term for each [listed](Tms::propositions) proposition, oldest first.
+    pub terms: Vec<Term>,
+    /// The value of each live quantity, derived ones included, oldest first.
+    pub values: Vec<(Quantity, i64)>,
+}
+
+impl Tms {
+    /// The solution with these terms and the hypotheses that grants each wish in turn if it can.
+    /// What no wish settles may depend on earlier questions. Complete in either mode.
+    pub fn design(&self, terms: &[Term], wishes: &[Wish]) -> Result<Option<Design>, Error> {
+        self.prover().design(self, &Fact::all(terms), wishes)
+    }
+
+    /// Each proposition false, and then each quantity low.
+    pub(super) fn wishes_for_least(&self) -> Vec<Wish> {
+        let absent = self.propositions().map(|prop| Wish::Term(Term::new(prop, false)));
+        absent.chain(self.quantities().map(Wish::Lowest)).collect()
+    }
+}
 
 impl Prover {
-    /// The solution that makes each proposition in turn false if it can be.
-    pub(super) fn least_solution(
+    pub(super) fn design(
         &mut self,
         tms: &Tms,
-        terms: &[Term],
-    ) -> Result<Option<Vec<Term>>, Error> {
-        self.supposing(tms, terms, |prover, _| {
-            let props: Vec<_> = tms.propositions().collect();
-            // Deciding one at a time could move the one true option of a wide choice along all the
+        facts: &[Fact],
+        wishes: &[Wish],
+    ) -> Result<Option<Design>, Error> {
+        self.supposing(tms, facts, |prover, _| {
+            // Granting one at a time could move the one true option of a wide choice along all the
             // others. So the stride doubles for as long as mending alone keeps up.
-            let (mut rest, mut stride) = (&props[..], 1);
-            while let Some(&prop) = rest.first() {
-                let batch = &rest[..stride.min(rest.len())];
-                if batch.len() == 1 {
-                    prover.leave_out_if_possible(tms, prop)?;
-                } else if !prover.leave_out_by_mending(tms, batch)? {
+            let (mut rest, mut stride) = (wishes, 1);
+            while let Some(&wish) = rest.first() {
+                let as_term =
+                    |wish: &Wish| if let Wish::Term(term) = *wish { Some(term) } else { None };
+                let batch: Vec<_> = rest.iter().take(stride).map_while(as_term).collect();
+                if batch.len() < 2 {
+                    prover.grant(tms, wish)?;
+                } else if !prover.grant_by_mending(tms, &batch)? {
                     stride = 1;
                     continue;
                 }
-                (rest, stride) = (&rest[batch.len()..], 2 * batch.len());
+                let granted = batch.len().max(1);
+                (rest, stride) = (&rest[granted..], 2 * granted);
             }
-            Ok(props.into_iter().map(|prop| prover.witness.term_of(prop)).collect())
+            Ok(prover.present_design(tms))
         })
+    }
+
+    pub(super) fn present_design(&self, tms: &Tms) -> Design {
+        let values = self.witness.view(&tms.network.store);
+        let mut quantities: Vec<_> =
+            tms.propositions.live().filter_map(|prop| tms.anchored_by(prop)).collect();
+        quantities.sort_by_key(|quantity| tms.made_at(quantity.anchor()));
+        Design {
+            terms: tms.propositions().map(|prop| self.witness.term_of(prop)).collect(),
+            values: quantities.into_iter().map(|own| (own, values.least(own.side()))).collect(),
+        }
     }
 
     /// The last of the `candidates`, which are rising indices into `terms`, where a solution has
@@ -39,12 +89,12 @@ impl Prover {
         terms: &[Term],
         candidates: &[usize],
     ) -> Result<Option<usize>, Error> {
-        let found = self.supposing(tms, terms, |prover, depths| {
+        let found = self.supposing(tms, &Fact::all(terms), |prover, depths| {
             for &index in candidates.iter().rev() {
                 prover.unsuppose(&tms.network.store, depths[index]);
                 prover.labels.journal.clear();
                 let term = terms[index];
-                if !prover.labels.holds(term) && prover.search(tms, &[!term])?.is_none() {
+                if !prover.labels.holds(term) && prover.search(tms, &[(!term).into()])?.is_none() {
                     return Ok(Some(index));
                 }
             }
@@ -53,21 +103,25 @@ impl Prover {
         Ok(found?.flatten())
     }
 
-    /// Does `work` with the terms supposed, if they are possible. It is told how many suppositions
-    /// there were before each term.
+    /// Does `work` with the facts supposed, if they are possible. It is told how many suppositions
+    /// there were before each fact.
     fn supposing<T>(
         &mut self,
         tms: &Tms,
-        terms: &[Term],
+        facts: &[Fact],
         work: impl FnOnce(&mut Self, &[usize]) -> Result<T, Error>,
     ) -> Result<Option<T>, Error> {
-        if !self.is_possible(tms, terms)? || self.search(tms, terms)?.is_some() {
+        let store = &tms.network.store;
+        if self.conflict(tms)?.is_some()
+            || facts.iter().any(|&fact| self.labels.view(store).implies(!fact))
+            || self.search(tms, facts)?.is_some()
+        {
             return Ok(None);
         }
-        let (store, mut depths) = (&tms.network.store, Vec::with_capacity(terms.len()));
-        for &term in terms {
+        let mut depths = Vec::with_capacity(facts.len());
+        for &fact in facts {
             depths.push(self.supposed.len());
-            self.try_suppose(store, term);
+            self.try_suppose(store, fact);
         }
         let outcome = work(self, &depths);
         self.unsuppose(store, 0);
@@ -75,30 +129,42 @@ impl Prover {
         outcome.map(Some)
     }
 
-    fn leave_out_if_possible(&mut self, tms: &Tms, prop: Prop) -> Result<(), Error> {
-        let absent = Term::new(prop, false);
-        if !self.witness.holds(absent) && !self.labels.holds(!absent) {
-            self.search(tms, &[absent])?;
+    /// Grants a wish as far as possible, and supposes the outcome.
+    fn grant(&mut self, tms: &Tms, wish: Wish) -> Result<(), Error> {
+        let store = &tms.network.store;
+        let side = match wish {
+            Wish::Lowest(quantity) => quantity.side(),
+            Wish::Highest(quantity) => !quantity.side(),
+            Wish::Term(term) => {
+                if !self.witness.holds(term) && !self.labels.holds(!term) {
+                    self.search(tms, &[term.into()])?;
+                }
+                self.try_suppose(store, self.witness.term_of(term.prop()).into());
+                return Ok(());
+            }
+        };
+        self.lower(tms, side, &mut 0)?;
+        for side in [side, !side] {
+            self.try_suppose(store, self.witness.view(store).bound(side));
         }
-        self.try_suppose(&tms.network.store, self.witness.term_of(prop));
         Ok(())
     }
 
-    /// Supposes each proposition false, or true where propagation rules that out. If the witness
-    /// can be mended to agree, each of those steps was possible. If not, nothing changes.
-    fn leave_out_by_mending(&mut self, tms: &Tms, props: &[Prop]) -> Result<bool, Error> {
+    /// Supposes each term, or its opposite where propagation rules it out. If the witness can be
+    /// mended to agree, each of those steps was possible. If not, nothing changes.
+    fn grant_by_mending(&mut self, tms: &Tms, terms: &[Term]) -> Result<bool, Error> {
         let (store, depth) = (&tms.network.store, self.supposed.len());
         self.labels.journal.clear();
         let mut is_consistent = true;
-        for absent in props.iter().map(|&prop| Term::new(prop, false)) {
+        for wanted in terms.iter().map(|&term| Fact::Term(term)) {
             tms.effort.budget.check()?;
-            if !self.try_suppose(store, absent) && !self.try_suppose(store, !absent) {
+            if !self.try_suppose(store, wanted) && !self.try_suppose(store, !wanted) {
                 is_consistent = false;
                 break;
             }
         }
-        if is_consistent && self.mend_with_propagation(tms) {
-            cov_mark::hit!(batch_left_out);
+        if is_consistent && self.mend_with_propagation(tms).is_solved() {
+            cov_mark::hit!(batch_granted);
             self.accept_witness(tms, &[]);
             return Ok(true);
         }

@@ -4,7 +4,7 @@
 //! a suspect watches one true term, so a flip visits only the clauses that relied on it.
 
 use crate::constraints::clause::ClauseId;
-use crate::constraints::{self, Constraint, Key, sum};
+use crate::constraints::{self, Constraint, Key, arithmetic, sum};
 use crate::network::store::Store;
 use crate::solver::{Portfolio, Solver, Translation};
 use crate::{Prop, Term};
@@ -28,6 +28,7 @@ pub(crate) struct Witness {
     watchers: Vec<Vec<ClauseId>>,
     clauses: Vec<ClauseState>,
     pub(crate) sums: Vec<sum::Standing>,
+    pub(crate) numbers: arithmetic::Values,
     /// Pairs are mended first, since they leave no choice. Both lists may hold stale entries.
     suspect_pairs: Vec<ClauseId>,
     suspects: Vec<Key>,
@@ -50,11 +51,6 @@ impl Witness {
         Term::new(prop, self.holds(prop.into()))
     }
 
-    /// Whether each term holds, by its index.
-    pub(super) fn values(&self) -> &[bool] {
-        &self.holds
-    }
-
     /// What making a term true could break: first by how much it overdraws sums, then how many
     /// clauses rely on its opposite.
     #[inline]
@@ -74,7 +70,7 @@ impl Witness {
 
     /// Makes a term true.
     #[inline]
-    pub(super) fn set(&mut self, store: &Store, term: Term) {
+    pub(crate) fn set(&mut self, store: &Store, term: Term) {
         if !self.holds(term) {
             self.flips.push(term);
             self.flip(store, term);
@@ -84,12 +80,17 @@ impl Witness {
     /// Takes over the values of a solver's solution.
     pub(super) fn adopt(&mut self, store: &Store, solved: &Translation<Portfolio>) {
         for (prop, variable) in solved.mentioned() {
-            self.set(store, Term::new(prop, solved.sink.holds(variable)));
+            if let Some(quantity) = store.numbers.anchored_by(prop) {
+                self.set_value(store, quantity.side(), solved.sink.value(variable));
+            } else if store.numbers.comparison(prop).is_none() {
+                self.set(store, Term::new(prop, solved.sink.holds(variable)));
+            }
         }
     }
 
     /// Goes back to the values last accepted.
     pub(super) fn revert(&mut self, store: &Store) {
+        self.revert_values(store);
         while let Some(term) = self.flips.pop() {
             self.flip(store, !term);
         }

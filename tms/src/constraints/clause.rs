@@ -2,8 +2,9 @@
 //!
 //! Their storage and their propagation are the core of the crate, and are in `network`.
 
-use super::{Constraint, Inequality};
+use super::{Constraint, Inequality, Justifier};
 use crate::complete::Witness;
+use crate::fact::Fact;
 use crate::network::labels::Labels;
 use crate::network::store::Store;
 use crate::solver::{Literal, Sink, Translation};
@@ -17,6 +18,26 @@ impl ClauseId {
     #[inline]
     pub(crate) fn index(self) -> usize {
         self.0 as usize
+    }
+
+    /// The opposites of its terms, apart from one.
+    #[inline]
+    pub(super) fn causes(self, store: &Store, term: Option<Term>) -> impl Iterator<Item = Term> {
+        store.terms(self).filter(move |&other| Some(other) != term).map(|other| !other)
+    }
+}
+
+impl Justifier for ClauseId {
+    #[inline]
+    fn is_violated(self, store: &Store, labels: &Labels) -> bool {
+        match store.pair(self) {
+            Some([a, b]) => labels.holds(!a) && labels.holds(!b),
+            None => labels.open_terms(self) == 0,
+        }
+    }
+
+    fn explain(self, store: &Store, _: &Labels, term: Option<Term>, causes: &mut Vec<Fact>) {
+        causes.extend(self.causes(store, term).map(Fact::Term));
     }
 }
 
@@ -57,21 +78,8 @@ impl Constraint for ClauseId {
         }
     }
 
-    #[inline]
-    fn is_violated(self, store: &Store, labels: &Labels) -> bool {
-        match store.pair(self) {
-            Some([a, b]) => labels.holds(!a) && labels.holds(!b),
-            None => labels.open_terms(self) == 0,
-        }
-    }
-
     fn is_met(self, store: &Store, labels: &Labels) -> bool {
         store.terms(self).any(|term| labels.holds(term))
-    }
-
-    #[inline]
-    fn causes(self, store: &Store, _: &Labels, term: Option<Term>, causes: &mut Vec<Term>) {
-        causes.extend(store.terms(self).filter(|&other| Some(other) != term).map(|other| !other));
     }
 
     fn watch(self, store: &Store, witness: &mut Witness) {
@@ -91,11 +99,12 @@ impl Constraint for ClauseId {
     fn remedy(
         self,
         store: &Store,
+        _: &Labels,
         witness: &Witness,
         is_free: impl Fn(Term) -> bool,
-    ) -> Option<Term> {
+    ) -> Option<Fact> {
         let free = store.terms(self).filter(|&term| is_free(term));
-        free.min_by_key(|&term| witness.risk(store, term))
+        free.min_by_key(|&term| witness.risk(store, term)).map(Fact::Term)
     }
 
     #[inline]
@@ -105,10 +114,13 @@ impl Constraint for ClauseId {
         translation: &mut Translation<impl Sink>,
         switch: Option<Literal>,
     ) -> Result<(), Stop> {
-        translation.clause(store.terms(self), switch)
+        translation.clause(store, store.terms(self), switch)
     }
 
-    fn inequality(self, store: &Store) -> Inequality {
-        Inequality { members: store.terms(self).map(|term| (1, term)).collect(), demand: 1 }
+    fn relax(self, store: &Store, _: &Labels, rows: &mut Vec<Inequality>) {
+        rows.push(Inequality {
+            members: store.terms(self).map(|term| (1, term)).collect(),
+            demand: 1,
+        });
     }
 }

@@ -3,8 +3,11 @@
 //! A set names its helpers by stand-ins, counted down from the last possible proposition. It gets
 //! real ones only while it is in the network, so a set that is dropped or refused leaves none.
 
+use rustc_hash::FxHashMap;
+
+use crate::constraints::arithmetic::Arithmetic;
 use crate::constraints::sum::{Sum, normalize};
-use crate::{Note, Prop, Term};
+use crate::{Note, Prop, Quantity, Term};
 
 const LAST_INDEX: usize = (1 << 31) - 1;
 
@@ -20,7 +23,10 @@ pub struct Clauses {
     /// Where each clause ends in `terms`, and its note.
     ends: Vec<(usize, Note)>,
     pub(crate) sums: Vec<Sum>,
+    pub(crate) arithmetic: Vec<Arithmetic>,
     pub(crate) helpers: usize,
+    /// The range of each helper that is a quantity, by its number.
+    pub(crate) helper_ranges: FxHashMap<usize, (i64, i64)>,
 }
 
 impl Clauses {
@@ -43,6 +49,11 @@ impl Clauses {
     pub fn helper(&mut self) -> Prop {
         self.helpers += 1;
         Self::stand_in(self.helpers - 1)
+    }
+
+    pub(super) fn helper_quantity(&mut self, range: (i64, i64)) -> Quantity {
+        self.helper_ranges.insert(self.helpers, range);
+        Quantity::new(self.helper(), range)
     }
 
     /// Adds that the weights of the terms that hold come to at most `bound`, or `unless` holds.
@@ -86,20 +97,26 @@ impl Clauses {
 
     pub(crate) fn rename(&mut self, rename: impl Fn(Prop) -> Prop) {
         let in_sums = self.sums.iter_mut().flat_map(|sum| &mut sum.members);
+        let renamed = |term: Term| Term::new(rename(term.prop()), term.is_positive());
         for term in self.terms.iter_mut().chain(in_sums.map(|member| &mut member.1)) {
-            *term = Term::new(rename(term.prop()), term.is_positive());
+            *term = renamed(*term);
         }
+        self.arithmetic.iter_mut().for_each(|constraint| constraint.rename(renamed));
     }
 
     /// The propositions mentioned, with repeats and without helpers.
     pub(crate) fn propositions(&self) -> impl Iterator<Item = Prop> {
         let in_sums = self.sums.iter().flat_map(|sum| &sum.members).map(|member| &member.1);
-        let props = self.terms.iter().chain(in_sums).map(|term| term.prop());
+        let mut in_arithmetic = Vec::new();
+        self.arithmetic.iter().for_each(|own| own.for_each_term(|term| in_arithmetic.push(term)));
+        let props = self.terms.iter().chain(in_sums).copied().chain(in_arithmetic).map(Term::prop);
         props.filter(|&prop| self.helper_number(prop).is_none())
     }
 
     pub(crate) fn notes(&self) -> impl Iterator<Item = Note> {
-        self.ends.iter().map(|&(_, note)| note).chain(self.sums.iter().map(|sum| sum.note))
+        let others =
+            self.sums.iter().map(|sum| sum.note).chain(self.arithmetic.iter().map(|own| own.note));
+        self.ends.iter().map(|&(_, note)| note).chain(others)
     }
 
     /// Drops the repeats from the last clause, or all of a tautology. Returns whether it stays.

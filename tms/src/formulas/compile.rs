@@ -7,8 +7,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Formula, Formulas, Node};
-use crate::{Clauses, Note, Term, Tms};
+use super::{Expression, Formula, Formulas, Node};
+use crate::{Clauses, Note, Prop, Quantity, Term, Tms};
 
 impl Tms {
     /// The required formulas, ready for [`Change::Add`](crate::Change::Add).
@@ -23,39 +23,55 @@ impl Tms {
             compiler.goals = run.iter().rev().map(|&(formula, _)| (formula, None)).collect();
             compiler.run();
         }
+        for &(quantity, expression, note) in &formulas.definitions {
+            let mut compiler = Compiler::new(formulas, &mut clauses, note);
+            compiler.define(quantity, expression);
+            compiler.run();
+        }
         clauses
     }
 
-    /// Gives `ask` a term for each formula. Some are helpers, which exist only during the call.
-    pub(crate) fn with_terms_for<T>(
+    /// Asks questions about formulas and expressions: `ask` gets a term for each formula, and a
+    /// quantity for each expression.
+    ///
+    /// They exist only during the call, and are for questions alone: not for proofs, and not for
+    /// [`is_retired`](Self::is_retired) and its like. This is no change, so it may be called while a
+    /// conflict is pending.
+    pub fn with_formulas<T>(
         &mut self,
         formulas: &Formulas,
         wanted: &[Formula],
-        ask: impl FnOnce(&Self, Vec<Term>) -> T,
+        expressions: &[Expression],
+        ask: impl FnOnce(&Self, &[Term], &[Quantity]) -> T,
     ) -> T {
         let mut definitions = Clauses::default();
         let mut compiler = Compiler::new(formulas, &mut definitions, 0);
-        let mut terms: Vec<_> = wanted.iter().map(|&formula| compiler.term(formula)).collect();
+        let terms: Vec<_> = wanted.iter().map(|&formula| compiler.term(formula)).collect();
+        let quantities: Vec<_> = expressions.iter().map(|&own| compiler.quantity(own)).collect();
         compiler.run();
         // Definitions violate nothing and force only helpers, so this is no change of belief.
         let (id, journal_len) = (self.proposed_id(), self.network.beliefs.journal.len());
         self.network.add_constraint(id, &definitions);
-        for term in &mut terms {
-            if let Some(number) = definitions.helper_number(term.prop()) {
-                *term = Term::new(self.network.helpers_of(id)[number], term.is_positive());
-            }
-        }
-        let answer = ask(self, terms);
+        let real = |prop: Prop| {
+            definitions.helper_number(prop).map_or(prop, |n| self.network.helpers_of(id)[n])
+        };
+        let terms: Vec<_> =
+            terms.iter().map(|t| Term::new(real(t.prop()), t.is_positive())).collect();
+        let quantities: Vec<_> =
+            quantities.iter().map(|q| Quantity::new(real(q.anchor()), q.range())).collect();
+        let answer = ask(self, &terms, &quantities);
         self.network.remove_constraint(id);
         self.network.beliefs.journal.truncate(journal_len);
         answer
     }
 }
 
-struct Compiler<'a> {
-    formulas: &'a Formulas,
-    clauses: &'a mut Clauses,
-    note: Note,
+pub(super) struct Compiler<'a> {
+    pub(super) formulas: &'a Formulas,
+    pub(super) clauses: &'a mut Clauses,
+    pub(super) note: Note,
+    pub(super) helper_quantities: FxHashMap<Expression, Quantity>,
+    pub(super) undefined_quantities: Vec<(Quantity, Expression)>,
     helpers: FxHashMap<u32, Term>,
     /// Positive formulas whose helpers are yet to be tied to them.
     undefined: Vec<(Formula, Term)>,
@@ -65,8 +81,18 @@ struct Compiler<'a> {
 
 impl<'a> Compiler<'a> {
     fn new(formulas: &'a Formulas, clauses: &'a mut Clauses, note: Note) -> Self {
-        let (helpers, undefined, goals) = Default::default();
-        Self { formulas, clauses, note, helpers, undefined, goals }
+        let (helper_quantities, undefined_quantities, helpers, undefined, goals) =
+            Default::default();
+        Self {
+            formulas,
+            clauses,
+            note,
+            helper_quantities,
+            undefined_quantities,
+            helpers,
+            undefined,
+            goals,
+        }
     }
 
     fn run(&mut self) {
@@ -76,9 +102,15 @@ impl<'a> Compiler<'a> {
                 self.require(formula, unless);
             }
         }
-        while let Some((formula, helper)) = self.undefined.pop() {
-            self.write(formula, Some(!helper));
-            self.write(!formula, Some(helper));
+        loop {
+            if let Some((formula, helper)) = self.undefined.pop() {
+                self.write(formula, Some(!helper));
+                self.write(!formula, Some(helper));
+            } else if let Some((helper, expression)) = self.undefined_quantities.pop() {
+                self.define(helper, expression);
+            } else {
+                return;
+            }
         }
     }
 
@@ -148,6 +180,9 @@ impl<'a> Compiler<'a> {
                 self.clause(&[!a, b], unless);
                 self.clause(&[a, !b], unless);
             }
+            &Node::AtMost(expression, bound) => {
+                self.compare(expression, bound, formula.is_positive, unless)
+            }
             Node::SumAtMost { bound, weights, parts } => {
                 let bound = i128::from(*bound);
                 let (sign, bound) = if formula.is_positive { (1, bound) } else { (-1, -bound - 1) };
@@ -170,7 +205,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// A term that is equivalent to a formula.
-    fn term(&mut self, formula: Formula) -> Term {
+    pub(super) fn term(&mut self, formula: Formula) -> Term {
         self.as_term(formula).unwrap_or_else(|| {
             let helper = *self.helpers.entry(formula.node).or_insert_with(|| {
                 let helper = self.clauses.helper().into();

@@ -3,12 +3,15 @@
 
 mod clauses;
 mod compile;
+mod compile_arithmetic;
+mod expressions;
 
 pub use clauses::{Clauses, ConstraintId};
+pub use expressions::Expression;
 
 use std::ops::Not;
 
-use crate::{Note, Term};
+use crate::{Note, Quantity, Term};
 
 /// A statement about propositions. `!formula` is its negation.
 ///
@@ -39,12 +42,13 @@ enum Node {
     All(Box<[Formula]>),
     Iff([Formula; 2]),
     SumAtMost { bound: i64, weights: Box<[i64]>, parts: Box<[Formula]> },
+    AtMost(Expression, i64),
 }
 
 impl Node {
     fn parts(&self) -> &[Formula] {
         match self {
-            Self::Term(_) => &[],
+            Self::Term(_) | Self::AtMost(..) => &[],
             Self::Iff(parts) => parts,
             Self::All(parts) | Self::SumAtMost { parts, .. } => parts,
         }
@@ -60,6 +64,8 @@ pub struct Formulas {
     /// How often each node is a part of another.
     uses: Vec<usize>,
     required: Vec<(Formula, Note)>,
+    numbers: Vec<expressions::Number>,
+    definitions: Vec<(Quantity, Expression, Note)>,
 }
 
 impl Formulas {

@@ -12,7 +12,8 @@
 
 use super::store::Store;
 use crate::constraints::clause::ClauseId;
-use crate::constraints::{self, Constraint, Key, sum};
+use crate::constraints::{self, Constraint, Justifier, Key, arithmetic, sum};
+use crate::fact::Fact;
 use crate::{Prop, Term, Truth};
 
 /// Ends a list of spares.
@@ -38,11 +39,13 @@ struct Tally {
     next: ClauseId,
 }
 
-/// A term became true, or ceased to be.
+/// A term became true, or ceased to be. A side of a quantity is lost when its bound falls.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Event {
     Gained(Term),
     Lost(Term),
+    /// A bound on this side of a quantity has risen.
+    Tightened(Term),
 }
 
 /// The consequences of the stored constraints and a set of assumed terms.
@@ -53,6 +56,7 @@ pub(crate) struct Labels {
     labels: Vec<Label>,
     tallies: Vec<Tally>,
     pub(crate) sums: Vec<sum::Balance>,
+    pub(crate) intervals: arithmetic::Intervals,
     /// No term whose consequences have been drawn ranks higher.
     pub(crate) top_rank: u64,
     /// May also hold constraints that are violated no longer.
@@ -145,6 +149,30 @@ impl Labels {
         }
     }
 
+    /// Assumes a fact that is neither true nor false.
+    #[inline]
+    pub(crate) fn assume_fact(&mut self, store: &Store, fact: Fact) {
+        match fact {
+            Fact::Term(term) => self.assume(store, term),
+            Fact::Bound(bound) => self.assume_bound(store, bound),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn retract_fact(&mut self, store: &Store, fact: Fact) {
+        match fact {
+            Fact::Term(term) => self.retract(store, term),
+            Fact::Bound(bound) => self.retract_bound(store, bound),
+        }
+    }
+
+    /// Makes a proposition unknown, on which nothing rests.
+    pub(crate) fn erase(&mut self, prop: Prop) {
+        for value in [true, false] {
+            self.truths[Term::new(prop, value).index()] = Truth::Unknown;
+        }
+    }
+
     /// Draws the consequences of constraints that have just been stored.
     pub(crate) fn admit(&mut self, store: &Store, keys: &[Key]) {
         // All are set up before any is used, or a new label would be counted twice.
@@ -186,9 +214,13 @@ impl Labels {
     /// Unlabels what rested on the lost terms, then labels again what has other support.
     pub(crate) fn repair(&mut self, store: &Store) {
         let mut done = 0;
-        while let Some(&term) = self.lost.get(done) {
-            done += 1;
-            self.reopen(store, !term);
+        loop {
+            if let Some(&term) = self.lost.get(done) {
+                done += 1;
+                self.reopen(store, !term);
+            } else if !self.follow_lost_bounds(store) {
+                break;
+            }
         }
         while let Some(term) = self.lost.pop() {
             let spare = self.labels[term.prop().index()].first_spare;
@@ -202,13 +234,26 @@ impl Labels {
         while let Some(key) = self.eased.pop() {
             key.examine(store, self);
         }
-        if !self.gained.is_empty() {
+        if !self.gained.is_empty() || self.intervals.has_work() {
             self.propagate(store);
         }
     }
 
+    /// Draws all consequences. Arithmetic costs more, so it waits for the clauses at each turn.
+    #[inline]
+    pub(crate) fn propagate(&mut self, store: &Store) {
+        self.propagate_terms(store);
+        if self.intervals.has_work() {
+            self.begin_round();
+            while self.intervals.has_work() {
+                self.examine_next(store);
+                self.propagate_terms(store);
+            }
+        }
+    }
+
     /// Breadth first, which keeps derivations short.
-    fn propagate(&mut self, store: &Store) {
+    fn propagate_terms(&mut self, store: &Store) {
         let mut done = 0;
         while let Some(&term) = self.gained.get(done) {
             done += 1;

@@ -19,7 +19,7 @@ use crate::complete::Prover;
 use crate::constraints::{self, Constraint, Key};
 use crate::network::labels::Labels;
 use crate::network::store::Store;
-use crate::{Clauses, ConstraintId, Note, Prop, Term, Tms};
+use crate::{Clauses, Comparison, ConstraintId, Note, Prop, Quantity, Term, Tms};
 
 /// What one [`Clauses`] was stored as.
 #[derive(Debug)]
@@ -38,6 +38,8 @@ pub(crate) struct Network {
     /// Each helper's number within its constraint.
     helper_numbers: FxHashMap<Prop, usize>,
     free_helpers: Vec<Prop>,
+    /// Those that were the anchors of quantities. No solver has them as plain variables.
+    free_anchors: Vec<Prop>,
     /// Absent until a complete question is asked.
     pub(crate) prover: RefCell<Option<Box<Prover>>>,
 }
@@ -45,7 +47,8 @@ pub(crate) struct Network {
 impl Tms {
     /// What has been required, as notes with the terms that they can force. Each set of clauses
     /// gives an entry for each of its notes, oldest set first; then each premise gives one.
-    /// The terms are sorted and distinct, and no helper is among them.
+    /// The terms are sorted and distinct, and no helper is among them. A quantity is given as a term
+    /// on its [anchor](Quantity::anchor).
     ///
     /// ```
     /// use cool_tms::{Term, Tms};
@@ -89,7 +92,10 @@ impl Network {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.store.bytes() + 100 * self.constraints.len()
+        self.store.bytes()
+            + self.ground.intervals.bytes()
+            + self.beliefs.intervals.bytes()
+            + 100 * self.constraints.len()
     }
 
     pub(crate) fn add_proposition(&mut self) -> Prop {
@@ -100,6 +106,39 @@ impl Network {
             prover.add_proposition();
         }
         Prop::from_index(self.store.proposition_count() - 1)
+    }
+
+    pub(crate) fn add_quantity(&mut self, quantity: Quantity) {
+        self.store.numbers.add_quantity(quantity);
+        self.ground.add_quantity(&self.store, quantity);
+        self.beliefs.add_quantity(&self.store, quantity);
+        if let Some(prover) = self.prover.get_mut() {
+            prover.add_quantity(&self.store, quantity);
+        }
+    }
+
+    pub(crate) fn add_comparison(&mut self, prop: Prop, comparison: Comparison) {
+        self.store.numbers.add_comparison(prop, comparison);
+        for labels in [&mut self.ground, &mut self.beliefs] {
+            labels.settle_comparison(&self.store, prop);
+            labels.propagate(&self.store);
+        }
+        if let Some(prover) = self.prover.get_mut() {
+            prover.add_comparison(&self.store, prop);
+        }
+    }
+
+    /// Forgets comparisons and then quantities, which nothing mentions.
+    pub(crate) fn remove_numbers(&mut self, comparisons: &[Prop], anchors: &[Prop]) {
+        if !(comparisons.is_empty() && anchors.is_empty()) {
+            self.prover.take();
+        }
+        for &prop in comparisons {
+            self.store.numbers.remove_comparison(prop);
+            self.ground.erase(prop);
+            self.beliefs.erase(prop);
+        }
+        anchors.iter().for_each(|&anchor| self.store.numbers.remove_quantity(anchor));
     }
 
     pub(crate) fn is_helper(&self, prop: Prop) -> bool {
@@ -118,7 +157,10 @@ impl Network {
     pub(crate) fn constraints_on(&self, is_wanted: impl Fn(Prop) -> bool) -> Vec<ConstraintId> {
         let mentions = |clause: &Key| {
             let mut is_found = false;
-            clause.for_each_term(&self.store, |term| is_found |= is_wanted(term.prop()));
+            clause.for_each_term(&self.store, |term| {
+                let compared = self.store.numbers.comparison(term.prop());
+                is_found |= is_wanted(compared.map_or(term.prop(), |own| own.quantity.anchor()));
+            });
             is_found
         };
         let found = self.constraints.iter().filter(|(_, set)| set.clauses.iter().any(mentions));
@@ -128,7 +170,8 @@ impl Network {
     }
 
     pub(crate) fn add_constraint(&mut self, id: ConstraintId, clauses: &Clauses) {
-        let helpers: Box<[_]> = (0..clauses.helpers).map(|number| self.helper(number)).collect();
+        let helper = |number| self.helper(number, clauses.helper_ranges.get(&number).copied());
+        let helpers: Box<[_]> = (0..clauses.helpers).map(helper).collect();
         let stored = if helpers.is_empty() {
             self.insert(clauses)
         } else {
@@ -151,6 +194,10 @@ impl Network {
             key.copy_into(&self.store, &mut clauses);
         }
         clauses.helpers = self.constraints[&id].helpers.len();
+        let quantities = self.constraints[&id].helpers.iter().enumerate();
+        let ranges = quantities
+            .filter_map(|(n, &prop)| Some((n, self.store.numbers.anchored_by(prop)?.range())));
+        clauses.helper_ranges = ranges.collect();
         if clauses.helpers > 0 {
             clauses.rename(|prop| {
                 self.helper_numbers.get(&prop).map_or(prop, |&n| Clauses::stand_in(n))
@@ -162,7 +209,7 @@ impl Network {
     pub(crate) fn remove_constraint(&mut self, id: ConstraintId) {
         if let Some(Set { clauses, helpers }) = self.constraints.remove(&id) {
             self.remove(&clauses);
-            self.free_helpers.extend(helpers.iter().rev());
+            helpers.iter().rev().for_each(|&helper| self.free_helper(helper));
         }
     }
 
@@ -208,10 +255,26 @@ impl Network {
         self.beliefs.violation(&self.store)
     }
 
-    fn helper(&mut self, number: usize) -> Prop {
-        let helper = self.free_helpers.pop().unwrap_or_else(|| self.add_proposition());
+    /// With a range, the helper is a quantity.
+    fn helper(&mut self, number: usize, range: Option<(i64, i64)>) -> Prop {
+        let pool = if range.is_some() { &mut self.free_anchors } else { &mut self.free_helpers };
+        let helper = pool.pop().unwrap_or_else(|| self.add_proposition());
         self.helper_numbers.insert(helper, number);
+        if let Some(range) = range {
+            self.add_quantity(Quantity::new(helper, range));
+        }
         helper
+    }
+
+    fn free_helper(&mut self, helper: Prop) {
+        if self.store.numbers.anchored_by(helper).is_none() {
+            return self.free_helpers.push(helper);
+        }
+        self.store.numbers.remove_quantity(helper);
+        self.free_anchors.push(helper);
+        if let Some(prover) = self.prover.get_mut() {
+            prover.forget_quantity(helper);
+        }
     }
 
     fn insert(&mut self, clauses: &Clauses) -> Box<[Key]> {

@@ -5,6 +5,7 @@
 //! - Each member knows its place in its term's occurrence list, so removal takes constant time
 //!   per term, however many other clauses mention it.
 
+use crate::constraints::arithmetic::Numbers;
 use crate::constraints::clause::ClauseId;
 use crate::constraints::sum::Sums;
 use crate::{Clauses, Note, Term};
@@ -50,17 +51,24 @@ pub(crate) struct Store {
     /// Unused slots, by the logarithm of their size.
     free: [Vec<ClauseId>; 32],
     pub(crate) sums: Sums,
+    pub(crate) numbers: Numbers,
 }
 
 impl Store {
     /// Includes what the lists of occurrences and the labels keep for each clause and member.
     pub(crate) fn bytes(&self) -> usize {
-        64 * self.slots.len() + 24 * self.members.len() + 80 * self.sums.member_count()
+        64 * self.slots.len()
+            + 24 * self.members.len()
+            + 80 * self.sums.member_count()
+            + 160 * self.numbers.size()
     }
 
     /// About how many propositions there are, and terms in all the constraints.
     pub(crate) fn size(&self) -> usize {
-        self.proposition_count() + self.members.len() + self.sums.member_count()
+        self.proposition_count()
+            + self.members.len()
+            + self.sums.member_count()
+            + self.numbers.size()
     }
 
     pub(crate) fn add_proposition(&mut self) {

@@ -9,13 +9,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::{Deduction, Justification, Refutation, derive};
 use crate::changes::hypotheses::oldest_first;
 use crate::constraints::{Constraint, Key};
 use crate::effort::{Effort, Halt};
+use crate::fact::Fact;
 use crate::network::labels::Labels;
-use crate::proofs::{Justification, derive};
-use crate::solver::{Literal, Portfolio, Sink, Solver, Translation};
-use crate::{Contradiction, Error, Note, Proof, Reason, Term, Tms};
+use crate::solver::{Clausal, Literal, Portfolio, Solver, Translation};
+use crate::{Error, Note, Reason, Term, Tms};
 
 /// Looking for ordinary steps takes cubic time, so a larger analysis is left in one piece.
 const MOST_NOTES_TO_SPLIT: usize = 48;
@@ -47,29 +48,32 @@ impl Tms {
         }
         *core = oldest_first(self.hypotheses.on_each(core));
         self.prover().mirror.ask(self, |translation, mut assumptions| {
-            assumptions.extend(given.map(|term| translation.literal(term)));
-            let mut suspects = core.iter().map(|&term| (translation.literal(term), term)).collect();
+            let store = &self.network.store;
+            assumptions.extend(given.map(|term| translation.literal(store, term)));
+            let mut suspects =
+                core.iter().map(|&term| (translation.literal(store, term), term)).collect();
             let outcome = translation.sink.shrink(&assumptions, &mut suspects, effort);
             *core = suspects.into_iter().map(|(_, term)| term).collect();
             outcome
         })?;
         if let Some(checker) = self.checker() {
-            checker.core(core, given.as_slice());
+            checker.core(core, &Fact::all(given.as_slice()));
         }
         Ok(())
     }
 
-    pub(crate) fn prove_completely(&self, goal: Term) -> Result<Proof, Error> {
+    /// The steps of a proof, and whether it is minimal.
+    pub(super) fn prove_completely(&self, goal: Term) -> Result<(Vec<Deduction>, bool), Error> {
         let mut support = self.some_support(goal)?;
         let mut is_minimal =
             self.shrink_core(&mut support, Some(!goal), &self.effort_for_shrinking()).is_ok();
         let analysis = Analysis::new(self, &support);
-        let mut proved = FxHashMap::default();
+        let mut proved = FxHashMap::<Fact, Justification>::default();
         // A step is split only if its constraints are minimal, and its causes are then proved
         // without one of them. So no term can turn up in its own proof.
         let mut unproved = vec![(goal, None)];
         while let Some((term, clauses)) = unproved.pop() {
-            if analysis.facts.holds(term) || proved.contains_key(&term) {
+            if analysis.facts.holds(term) || proved.contains_key(&Fact::Term(term)) {
                 continue;
             }
             let clauses = clauses.unwrap_or_else(|| self.network.sorted_clauses());
@@ -79,29 +83,32 @@ impl Tms {
                 cov_mark::hit!(cases_split);
                 let rest = analysis.without(&cases.clauses, note);
                 unproved.extend(causes.iter().map(|&cause| (cause, Some(rest.clone()))));
-                proved.insert(term, (Reason::Clause(note), causes));
+                proved.insert(term.into(), (Reason::Clause(note), Fact::all(&causes)));
             } else {
-                proved.insert(term, (Reason::Cases(analysis.notes(&cases.clauses)), cases.facts));
+                proved.insert(
+                    term.into(),
+                    (Reason::Cases(analysis.notes(&cases.clauses)), cases.facts),
+                );
             }
         }
         self.effort.budget.check()?;
-        let justify = |term| proved.remove(&term).unwrap_or_else(|| analysis.justify(term));
-        Ok(Proof { steps: derive(&[goal], justify).0, is_minimal })
+        let justify = |fact| proved.remove(&fact).unwrap_or_else(|| analysis.justify(fact));
+        Ok((derive(&[goal.into()], justify).0, is_minimal))
     }
 
     /// The error for a model that allows nothing, or nothing with `assumed`, though propagation
     /// does not show it. The verdict is known, so it is given even if the run is stopped meanwhile.
-    pub(crate) fn refute_by_cases(&self, assumed: Option<Term>) -> Error {
+    pub(crate) fn refute_by_cases(&mut self, assumed: Option<Term>) -> Error {
         let analysis = Analysis::new(self, assumed.as_slice());
         let Cases { clauses, facts, is_minimal } =
             analysis.by_cases(self.network.sorted_clauses(), None);
-        let (steps, from) = derive(&facts, |term| analysis.justify(term));
+        let (steps, from) = derive(&facts, |fact| analysis.justify(fact));
         let broken = Reason::Cases(analysis.notes(&clauses));
-        let proof = Contradiction { steps, broken, from, is_void: assumed.is_none(), is_minimal };
+        let proof = Refutation { steps, broken, from, is_void: assumed.is_none(), is_minimal };
         if let Some(checker) = self.checker() {
             checker.contradiction(&proof, assumed.as_slice());
         }
-        proof.into()
+        self.contradiction(proof)
     }
 
     fn effort_for_shrinking(&self) -> Effort {
@@ -119,7 +126,7 @@ struct Analysis<'a> {
 /// Constraints and facts that leave no other case.
 struct Cases {
     clauses: Vec<Key>,
-    facts: Vec<Term>,
+    facts: Vec<Fact>,
     /// Whether it is known that no note and no fact can be spared.
     is_minimal: bool,
 }
@@ -128,7 +135,7 @@ struct Cases {
 struct Excerpt {
     translation: Translation<Portfolio>,
     switches: Vec<(Literal, Note)>,
-    facts: Vec<(Literal, Term)>,
+    facts: Vec<(Literal, Fact)>,
 }
 
 impl<'a> Analysis<'a> {
@@ -138,7 +145,7 @@ impl<'a> Analysis<'a> {
         Self { tms, facts, effort: tms.effort_for_shrinking() }
     }
 
-    fn justify(&self, fact: Term) -> Justification {
+    fn justify(&self, fact: Fact) -> Justification {
         self.tms.network.justify(&self.facts, fact)
     }
 
@@ -149,7 +156,7 @@ impl<'a> Analysis<'a> {
         let is_met = |clause| Key::is_met(clause, store, &self.facts);
         let unmet: Vec<_> = clauses.iter().copied().filter(|&clause| !is_met(clause)).collect();
         self.keep_notes(&mut clauses, unmet.iter().map(|&clause| clause.note(store)));
-        let mut cases = Cases { facts: self.facts_in(&clauses), clauses, is_minimal: false };
+        let mut cases = Cases { facts: self.facts_in(&clauses, goal), clauses, is_minimal: false };
         cases.is_minimal = self.shrink(&mut cases, goal).is_ok();
         if !cases.is_minimal {
             cov_mark::hit!(shrinking_given_up);
@@ -159,20 +166,21 @@ impl<'a> Analysis<'a> {
 
     fn shrink(&self, cases: &mut Cases, goal: Option<Term>) -> Result<(), Halt> {
         // One refutation cuts a large model down to where trying each note is cheap.
-        let mut whole = self.excerpt(&cases.clauses)?;
-        let is_entailed = whole.entails(goal, None, &self.effort)?;
+        let mut whole = self.excerpt(&cases.clauses, goal)?;
+        let is_entailed = whole.entails(goal, None, self)?;
         debug_assert!(is_entailed, "the solver contradicts an earlier answer");
         let used = whole.switches.iter().filter(|switch| whole.translation.sink.blames(switch.0));
         self.keep_notes(&mut cases.clauses, used.map(|switch| switch.1));
-        cases.facts = self.facts_in(&cases.clauses);
+        cases.facts = self.facts_in(&cases.clauses, goal);
         drop(whole);
 
-        let Excerpt { mut translation, mut switches, mut facts } = self.excerpt(&cases.clauses)?;
-        let denial = goal.map(|goal| translation.literal(!goal));
+        let Excerpt { mut translation, mut switches, mut facts } =
+            self.excerpt(&cases.clauses, goal)?;
+        let denial = goal.map(|goal| translation.literal(&self.tms.network.store, !goal));
         let given: Vec<_> = denial.into_iter().chain(facts.iter().map(|fact| fact.0)).collect();
         let outcome = translation.sink.shrink(&given, &mut switches, &self.effort);
         self.keep_notes(&mut cases.clauses, switches.iter().map(|switch| switch.1));
-        cases.facts = self.facts_in(&cases.clauses);
+        cases.facts = self.facts_in(&cases.clauses, goal);
         outcome?;
 
         let given: Vec<_> = denial.into_iter().chain(switches.iter().map(|s| s.0)).collect();
@@ -187,7 +195,7 @@ impl<'a> Analysis<'a> {
         if !cases.is_minimal || self.notes(&cases.clauses).len() > MOST_NOTES_TO_SPLIT {
             return Ok(None);
         }
-        let mut excerpt = self.excerpt(&cases.clauses)?;
+        let mut excerpt = self.excerpt(&cases.clauses, Some(goal))?;
         'clauses: for clause in cases.clauses.iter().filter_map(|key| key.as_clause()) {
             let terms = || network.store.terms(clause);
             if !terms().any(|term| term == goal) || terms().any(|t| network.is_helper(t.prop())) {
@@ -196,7 +204,7 @@ impl<'a> Analysis<'a> {
             let note = clause.note(&network.store);
             let causes: Vec<_> = terms().filter(|&term| term != goal).map(|term| !term).collect();
             for &cause in &causes {
-                if !excerpt.entails(Some(cause), Some(note), &self.effort)? {
+                if !excerpt.entails(Some(cause), Some(note), self)? {
                     continue 'clauses;
                 }
             }
@@ -221,20 +229,27 @@ impl<'a> Analysis<'a> {
         clauses.iter().copied().filter(|&c| c.note(&self.tms.network.store) != note).collect()
     }
 
-    /// The facts about the propositions that some clauses mention, apart from helpers.
-    fn facts_in(&self, clauses: &[Key]) -> Vec<Term> {
-        let network = &self.tms.network;
+    /// The facts about what some clauses and a goal mention, apart from helpers.
+    fn facts_in(&self, clauses: &[Key], goal: Option<Term>) -> Vec<Fact> {
+        let (network, store) = (&self.tms.network, &self.tms.network.store);
+        let mut props: Vec<_> = goal.iter().map(|goal| goal.prop()).collect();
+        clauses.iter().for_each(|key| key.for_each_term(store, |term| props.push(term.prop())));
+        let compared: Vec<_> =
+            props.iter().filter_map(|&prop| store.numbers.comparison(prop)).collect();
+        props.extend(compared.iter().map(|comparison| comparison.quantity.anchor()));
+        props.sort_unstable();
+        props.dedup();
         let mut facts = Vec::new();
-        for key in clauses {
-            key.for_each_term(&network.store, |term| facts.extend(self.facts.known(term.prop())));
+        for prop in props.into_iter().filter(|&prop| !network.is_helper(prop)) {
+            self.facts.facts_about(store, prop, &mut facts);
         }
+        facts = facts.into_iter().filter_map(|fact| network.as_stated(&self.facts, fact)).collect();
         facts.sort_unstable();
         facts.dedup();
-        facts.retain(|fact| !network.is_helper(fact.prop()));
         facts
     }
 
-    fn excerpt(&self, clauses: &[Key]) -> Result<Excerpt, Halt> {
+    fn excerpt(&self, clauses: &[Key], goal: Option<Term>) -> Result<Excerpt, Halt> {
         self.effort.spend(1)?;
         let store = &self.tms.network.store;
         let mut translation = Translation::new(Portfolio::new(&self.effort.budget));
@@ -248,8 +263,8 @@ impl<'a> Analysis<'a> {
             });
             clause.translate(store, &mut translation, Some(switch))?;
         }
-        let facts = self.facts_in(clauses).into_iter();
-        let facts = facts.map(|fact| (translation.literal(fact), fact)).collect();
+        let facts = self.facts_in(clauses, goal).into_iter();
+        let facts = facts.map(|fact| (translation.fact(store, fact), fact)).collect();
         Ok(Excerpt { translation, switches, facts })
     }
 }
@@ -260,11 +275,12 @@ impl Excerpt {
         &mut self,
         goal: Option<Term>,
         but: Option<Note>,
-        effort: &Effort,
+        analysis: &Analysis,
     ) -> Result<bool, Halt> {
         let mut assumptions: Vec<_> = self.facts.iter().map(|fact| fact.0).collect();
-        assumptions.extend(goal.map(|goal| self.translation.literal(!goal)));
+        assumptions
+            .extend(goal.map(|goal| self.translation.literal(&analysis.tms.network.store, !goal)));
         assumptions.extend(self.switches.iter().filter(|s| Some(s.1) != but).map(|s| s.0));
-        Ok(!self.translation.sink.solve(&assumptions, effort)?)
+        Ok(!self.translation.sink.solve(&assumptions, &analysis.effort)?)
     }
 }

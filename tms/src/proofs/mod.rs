@@ -1,17 +1,14 @@
 //! Derivations: why a term is true, or why a change is impossible.
 //!
-//! A term that holds with no hypothesis is explained from the ground labelling, whose reasons lead
-//! only to other such terms. So mixing the two labellings makes no cycle.
-//! The steps through helpers all have one note, and become one step that cites it.
+//! Proofs are built from facts. Their bounds become terms only as they leave the crate.
 
 mod cases;
+mod justify;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::changes::hypotheses::oldest_first;
-use crate::constraints::{Constraint, Key};
-use crate::network::Network;
-use crate::network::labels::Labels;
+use crate::fact::Fact;
 use crate::{Error, Note, Term, Tms};
 
 /// What justifies one step of a derivation.
@@ -25,7 +22,24 @@ pub enum Reason {
     Clause(Note),
     /// Given the earlier steps, every case that the constraints with these notes allow has the
     /// term. The notes are distinct, and in a [minimal](Proof::is_minimal) proof none can be spared.
+    /// With no notes, the term is a comparison that the earlier steps or its quantity's range settle.
     Cases(Vec<Note>),
+}
+
+impl Reason {
+    fn citing(mut notes: Vec<Note>) -> Self {
+        let mut seen = FxHashSet::default();
+        notes.retain(|&note| seen.insert(note));
+        if let [note] = notes[..] { Self::Clause(note) } else { Self::Cases(notes) }
+    }
+
+    pub(crate) fn notes(&self) -> &[Note] {
+        match self {
+            Self::Hypothesis => &[],
+            Self::Premise(note) | Self::Clause(note) => std::slice::from_ref(note),
+            Self::Cases(notes) => notes,
+        }
+    }
 }
 
 /// One step of a derivation.
@@ -75,32 +89,40 @@ pub struct Contradiction {
     pub is_minimal: bool,
 }
 
-/// Why a term holds, and the terms that it follows from.
-pub(crate) type Justification = (Reason, Vec<Term>);
+/// An [`Inference`] that may be about a bound.
+#[derive(Debug)]
+pub(crate) struct Deduction {
+    pub(crate) fact: Fact,
+    pub(crate) reason: Reason,
+    pub(crate) from: Vec<usize>,
+}
+
+/// A [`Contradiction`] that may speak of bounds.
+pub(crate) struct Refutation {
+    pub(crate) steps: Vec<Deduction>,
+    pub(crate) broken: Reason,
+    pub(crate) from: Vec<usize>,
+    is_void: bool,
+    is_minimal: bool,
+}
+
+/// Why a fact holds, and the facts that it follows from.
+type Justification = (Reason, Vec<Fact>);
 
 impl Tms {
-    /// The steps of a term's [proof](Self::prove), if it is true.
+    /// The steps of a term's [proof](Self::prove), if it is true. Steps about bounds are merged
+    /// into the steps that use them, since stating them would take new terms.
     pub fn explain(&self, term: Term) -> Result<Option<Derivation>, Error> {
-        Ok(self.prove(term)?.map(|proof| Derivation { steps: proof.steps }))
+        Ok(self.deduce(term)?.map(|(steps, _)| Derivation { steps: without_bounds(&steps) }))
     }
 
     /// A proof of a term, if it is true. It uses no hypothesis if the term needs none, and in
-    /// complete mode a [minimal](Proof::is_minimal) set of them.
-    pub fn prove(&self, term: Term) -> Result<Option<Proof>, Error> {
-        if !self.is_believed(term)? {
-            return Ok(None);
-        }
-        let proof = if self.is_complete() {
-            self.prove_completely(term)?
-        } else {
-            let network = &self.network;
-            let (steps, _) = derive(&[term], |term| network.justify(&network.beliefs, term));
-            Proof { steps, is_minimal: true }
-        };
-        if let Some(checker) = self.checker() {
-            checker.proof(&proof.steps, &self.hypotheses());
-        }
-        Ok(Some(proof))
+    /// complete mode a [minimal](Proof::is_minimal) set of them. It makes a comparison for each
+    /// bound on the way, which is no change.
+    pub fn prove(&mut self, term: Term) -> Result<Option<Proof>, Error> {
+        Ok(self
+            .deduce(term)?
+            .map(|(steps, is_minimal)| Proof { steps: self.with_terms(steps), is_minimal }))
     }
 
     /// The hypotheses that a true term follows from, oldest first. In complete mode none of them
@@ -109,97 +131,85 @@ impl Tms {
         if self.is_complete() {
             return self.minimal_support(term);
         }
-        let steps = self.explain(term)?.into_iter().flat_map(|derivation| derivation.steps);
+        let steps = self.deduce(term)?.into_iter().flat_map(|(steps, _)| steps);
         let assumed = steps.filter(|step| step.reason == Reason::Hypothesis);
-        Ok(oldest_first(assumed.filter_map(|step| self.hypotheses.on(step.term.prop())).collect()))
+        Ok(oldest_first(
+            assumed.filter_map(|step| self.hypotheses.on(step.fact.subject())).collect(),
+        ))
+    }
+
+    /// The steps of a proof, and whether it is minimal.
+    fn deduce(&self, term: Term) -> Result<Option<(Vec<Deduction>, bool)>, Error> {
+        if !self.is_believed(term)? {
+            return Ok(None);
+        }
+        let (steps, is_minimal) = if self.is_complete() {
+            self.prove_completely(term)?
+        } else {
+            let network = &self.network;
+            (derive(&[term.into()], |fact| network.justify(&network.beliefs, fact)).0, true)
+        };
+        if let Some(checker) = self.checker() {
+            checker.proof(&steps, &self.hypotheses());
+        }
+        Ok(Some((steps, is_minimal)))
+    }
+
+    pub(crate) fn contradiction(&mut self, refutation: Refutation) -> Error {
+        let Refutation { steps, broken, from, is_void, is_minimal } = refutation;
+        Contradiction { steps: self.with_terms(steps), broken, from, is_void, is_minimal }.into()
+    }
+
+    fn with_terms(&mut self, steps: Vec<Deduction>) -> Vec<Inference> {
+        let inference = |Deduction { fact, reason, from }| match fact {
+            Fact::Term(term) => Inference { term, reason, from },
+            Fact::Bound(bound) => Inference { term: self.term_for(bound), reason, from },
+        };
+        steps.into_iter().map(inference).collect()
     }
 }
 
-impl Network {
-    /// The proof by propagation that a term cannot be assumed, even with no other hypothesis.
-    pub(crate) fn refute(&mut self, term: Term) -> Option<Contradiction> {
-        if self.ground.holds(!term) {
-            let (steps, from) = derive(&[!term], |term| self.justify(&self.ground, term));
-            let broken = Reason::Hypothesis;
-            return Some(Contradiction { steps, broken, from, is_void: false, is_minimal: true });
-        }
-        self.ground.assume(&self.store, term);
-        let violated = self.ground.violation(&self.store);
-        let contradiction = violated.map(|clause| self.contradiction(clause));
-        self.ground.retract(&self.store, term);
-        contradiction.map(|proof| Contradiction { is_void: false, ..proof })
-    }
-
-    /// The proof that a clause is violated in the ground labelling.
-    pub(crate) fn contradiction(&self, violated: Key) -> Contradiction {
-        let causes = self.visible_causes(&self.ground, violated, None);
-        let note = violated.note(&self.store);
-        let is_premise = matches!(causes[..], [only] if self.premise(!only) == Some(note));
-        let broken = if is_premise { Reason::Premise(note) } else { Reason::Clause(note) };
-        let (steps, from) = derive(&causes, |term| self.justify(&self.ground, term));
-        Contradiction { steps, broken, from, is_void: true, is_minimal: true }
-    }
-
-    /// Why a term is true in a labelling.
-    pub(crate) fn justify(&self, labels: &Labels, term: Term) -> Justification {
-        if let Some(note) = self.premise(term) {
-            return (Reason::Premise(note), Vec::new());
-        }
-        match self.plainest(labels, term).reason(term) {
-            Some(clause) => (
-                Reason::Clause(clause.note(&self.store)),
-                self.visible_causes(labels, clause, Some(term)),
-            ),
-            None => (Reason::Hypothesis, Vec::new()),
-        }
-    }
-
-    fn plainest<'a>(&'a self, labels: &'a Labels, term: Term) -> &'a Labels {
-        if self.ground.holds(term) { &self.ground } else { labels }
-    }
-
-    /// The causes of a term or a violation, with each helper replaced by its own.
-    fn visible_causes(&self, labels: &Labels, clause: Key, term: Option<Term>) -> Vec<Term> {
-        let mut causes = Vec::new();
-        let own = term.map_or(labels, |term| self.plainest(labels, term));
-        clause.causes(&self.store, own, term, &mut causes);
-        if !causes.iter().any(|cause| self.is_helper(cause.prop())) {
-            return causes;
-        }
-        let (mut visible, mut seen, mut done) = (Vec::new(), FxHashSet::default(), 0);
-        while let Some(&cause) = causes.get(done) {
-            done += 1;
-            if !seen.insert(cause) {
-                continue;
-            }
-            let labels = self.plainest(labels, cause);
-            match labels.reason(cause).filter(|_| self.is_helper(cause.prop())) {
-                Some(clause) => clause.causes(&self.store, labels, Some(cause), &mut causes),
-                None => visible.push(cause),
+fn without_bounds(steps: &[Deduction]) -> Vec<Inference> {
+    let (mut kept, mut places) = (Vec::new(), FxHashMap::default());
+    for (index, step) in steps.iter().enumerate() {
+        let Fact::Term(term) = step.fact else { continue };
+        let (mut notes, mut from, mut seen) =
+            (step.reason.notes().to_vec(), Vec::new(), FxHashSet::default());
+        let mut unvisited: Vec<_> = step.from.iter().rev().copied().collect();
+        while let Some(cause) = unvisited.pop() {
+            if let Some(&place) = places.get(&cause) {
+                from.extend(seen.insert(cause).then_some(place));
+            } else if seen.insert(cause) {
+                notes.extend(steps[cause].reason.notes());
+                unvisited.extend(&steps[cause].from);
             }
         }
-        visible
+        let has_merged = notes.len() > step.reason.notes().len();
+        let reason = if has_merged { Reason::citing(notes) } else { step.reason.clone() };
+        places.insert(index, kept.len());
+        kept.push(Inference { term, reason, from });
     }
+    kept
 }
 
-/// The steps that prove some terms, and which step proves each. Justifications must not be circular.
-pub(crate) fn derive(
-    goals: &[Term],
-    mut justify: impl FnMut(Term) -> Justification,
-) -> (Vec<Inference>, Vec<usize>) {
+/// The steps that prove some facts, and which step proves each. Justifications must not be circular.
+fn derive(
+    goals: &[Fact],
+    mut justify: impl FnMut(Fact) -> Justification,
+) -> (Vec<Deduction>, Vec<usize>) {
     let mut steps = Vec::new();
     let mut step_of = FxHashMap::default();
-    // A term is visited twice: to schedule what it follows from, and once that is proved.
+    // A fact is visited twice: to schedule what it follows from, and once that is proved.
     let mut visits: Vec<(_, Option<Justification>)> =
         goals.iter().rev().map(|&goal| (goal, None)).collect();
-    while let Some((term, justification)) = visits.pop() {
+    while let Some((fact, justification)) = visits.pop() {
         if let Some((reason, causes)) = justification {
             let from = causes.iter().map(|cause| step_of[cause]).collect();
-            step_of.insert(term, steps.len());
-            steps.push(Inference { term, reason, from });
-        } else if !step_of.contains_key(&term) {
-            let (reason, causes) = justify(term);
-            visits.push((term, Some((reason, causes.clone()))));
+            step_of.insert(fact, steps.len());
+            steps.push(Deduction { fact, reason, from });
+        } else if !step_of.contains_key(&fact) {
+            let (reason, causes) = justify(fact);
+            visits.push((fact, Some((reason, causes.clone()))));
             visits.extend(causes.into_iter().rev().map(|cause| (cause, None)));
         }
     }

@@ -10,7 +10,7 @@ use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, Var, lbool};
 use cool_budget::Claim;
 
 use super::bill::Bill;
-use super::{Literal, Sink, Solver};
+use super::{Clausal, Literal, Solver};
 use crate::effort::{Effort, Halt};
 use crate::{Budget, Stop};
 
@@ -91,7 +91,7 @@ impl Backend {
     }
 }
 
-impl Sink for Backend {
+impl Clausal for Backend {
     fn variable(&mut self) -> Literal {
         self.bill.add(BYTES_PER_VARIABLE);
         self.variables.push(self.solver.new_var_default());

@@ -5,17 +5,17 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use super::{Literal, Sink};
+use super::{Clausal, Literal};
 use crate::Stop;
 use crate::effort::Tuning;
 
-const TRUE: Literal = Literal::MAX;
-const FALSE: Literal = -TRUE;
+pub(super) const TRUE: Literal = Literal::MAX;
+pub(super) const FALSE: Literal = -TRUE;
 /// Up to here, excluding each pair takes no more clauses than a diagram.
 const MOST_PAIRWISE: usize = 8;
 /// A long sum may have a few nodes for each member, but otherwise no more than this.
 const MOST_NODES: usize = 1 << 17;
-const CLAUSES_PER_ADDER: u64 = 14;
+pub(super) const CLAUSES_PER_ADDER: u64 = 14;
 
 pub(super) fn is_at_most_one(bound: i128, weighted: &[(i128, Literal)]) -> bool {
     matches!(weighted, [heaviest, .., lightest] if heaviest.0 <= bound && 2 * lightest.0 > bound)
@@ -26,9 +26,9 @@ pub(super) fn clause_estimate(weighted: &[(i128, Literal)]) -> u64 {
     weighted.iter().map(|member| CLAUSES_PER_ADDER * u64::from(member.0.count_ones())).sum()
 }
 
-/// [`Sink::at_most`], by clauses alone.
+/// [`Sink::at_most`](super::Sink::at_most), by clauses alone.
 pub(super) fn at_most(
-    sink: &mut impl Sink,
+    sink: &mut impl Clausal,
     bound: i128,
     weighted: &[(i128, Literal)],
     unless: &[Literal],
@@ -39,12 +39,31 @@ pub(super) fn at_most(
         let unless = unless.iter().fold(FALSE, |any, &literal| gates.or(any, literal));
         return gates.at_most_one(weighted, unless);
     }
+    if bound < 0 {
+        gates.clause(unless);
+        return gates.0.pay();
+    }
     let room = (tuning.nodes_per_member * weighted.len()).min(MOST_NODES + 4 * weighted.len());
     let fits = match Diagram::build(bound, weighted, room, || gates.0.pay())? {
         Some(diagram) => gates.diagram(&diagram)?,
         None => gates.binary_sum_fits(bound, weighted)?,
     };
     gates.clause(&[unless, &[fits]].concat());
+    gates.0.pay()
+}
+
+/// The literals that hold weigh just `total`, or one of `unless` holds. Weights are positive.
+pub(super) fn exactly(
+    sink: &mut impl Clausal,
+    total: i128,
+    weighted: &[(i128, Literal)],
+    unless: &[Literal],
+) -> Result<(), Stop> {
+    let mut gates = Gates(sink);
+    // A negative total has its highest digit set, which no sum has.
+    for (place, digit) in gates.binary_sum(weighted)?.into_iter().chain([FALSE]).enumerate() {
+        gates.clause(&[unless, &[if total >> place & 1 == 1 { digit } else { -digit }]].concat());
+    }
     gates.0.pay()
 }
 
@@ -106,16 +125,16 @@ impl Diagram {
 }
 
 /// Writes clauses in which [`TRUE`] and [`FALSE`] may stand.
-struct Gates<'a, S>(&'a mut S);
+pub(super) struct Gates<'a, S>(pub(super) &'a mut S);
 
-impl<S: Sink> Gates<'_, S> {
-    fn clause(&mut self, literals: &[Literal]) {
+impl<S: Clausal> Gates<'_, S> {
+    pub(super) fn clause(&mut self, literals: &[Literal]) {
         if !literals.contains(&TRUE) {
             self.0.clause(&literals.iter().copied().filter(|&l| l != FALSE).collect::<Vec<_>>());
         }
     }
 
-    fn or(&mut self, a: Literal, b: Literal) -> Literal {
+    pub(super) fn or(&mut self, a: Literal, b: Literal) -> Literal {
         match (a, b) {
             (FALSE, other) | (other, FALSE) => other,
             (TRUE, _) | (_, TRUE) => TRUE,
@@ -160,14 +179,32 @@ impl<S: Sink> Gates<'_, S> {
         Ok(outputs[diagram.root])
     }
 
-    /// Adds column by column, and compares from the lowest digit up. `bound` is not negative.
+    /// Compares from the lowest digit up. `bound` is not negative.
     fn binary_sum_fits(
         &mut self,
         bound: i128,
         weighted: &[(i128, Literal)],
     ) -> Result<Literal, Stop> {
         cov_mark::hit!(sum_in_binary);
-        let (mut fits, mut column) = (TRUE, VecDeque::new());
+        let digits = self.binary_sum(weighted)?.into_iter().enumerate();
+        Ok(digits.fold(TRUE, |fits, (place, digit)| {
+            self.compare_digit(digit, bound >> place & 1 == 1, fits)
+        }))
+    }
+
+    /// Whether a number is within a bound as far as one digit, given whether the lower digits are.
+    pub(super) fn compare_digit(
+        &mut self,
+        digit: Literal,
+        is_set_in_bound: bool,
+        fits: Literal,
+    ) -> Literal {
+        if is_set_in_bound { self.or(-digit, fits) } else { -self.or(digit, -fits) }
+    }
+
+    /// The 127 digits of a sum, lowest first, added column by column.
+    fn binary_sum(&mut self, weighted: &[(i128, Literal)]) -> Result<Vec<Literal>, Stop> {
+        let (mut digits, mut column) = (Vec::new(), VecDeque::new());
         for place in 0..i128::BITS - 1 {
             column.extend(weighted.iter().filter(|m| m.0 >> place & 1 == 1).map(|m| m.1));
             let mut carries = VecDeque::new();
@@ -178,15 +215,10 @@ impl<S: Sink> Gates<'_, S> {
                 carries.push_back(carry);
                 self.0.pay()?;
             }
-            let digit = column.pop_front().unwrap_or(FALSE);
-            fits = if bound >> place & 1 == 1 {
-                self.or(-digit, fits)
-            } else {
-                -self.or(digit, -fits)
-            };
+            digits.push(column.pop_front().unwrap_or(FALSE));
             column = carries;
         }
-        Ok(fits)
+        Ok(digits)
     }
 
     fn add(&mut self, [a, b, c]: [Literal; 3]) -> (Literal, Literal) {

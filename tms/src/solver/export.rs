@@ -1,15 +1,20 @@
 //! The model as plain clauses, for other solvers.
 
 use super::bill::Bill;
-use super::{Literal, Sink, Translation};
-use crate::{Budget, Error, Prop, Stop, Tms};
+use super::{Clausal, Integers, Literal, Sink, Translation, encode, term_of};
+use crate::effort::Tuning;
+use crate::{Budget, Error, Prop, Quantity, Stop, Tms};
 
 /// A model in conjunctive normal form, numbered as in DIMACS.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Cnf {
-    /// Variable `n` is `props[n - 1]`. The rest are helpers, which these determine.
+    /// Variable `n` is `props[n - 1]`. The digits of the quantities come next. The rest are helpers,
+    /// which all those determine.
     pub props: Vec<Prop>,
+    /// Each listed quantity, and the variables that give its distance from its lowest value in
+    /// binary, the lowest digit first.
+    pub quantities: Vec<(Quantity, Vec<i32>)>,
     /// How many variables there are, helpers included.
     pub variables: usize,
     /// In each, at least one literal holds: `n` for a variable, `-n` for its negation.
@@ -19,9 +24,10 @@ pub struct Cnf {
 struct Writer {
     cnf: Cnf,
     bill: Bill,
+    integers: Integers,
 }
 
-impl Sink for Writer {
+impl Clausal for Writer {
     fn variable(&mut self) -> Literal {
         self.cnf.variables += 1;
         self.cnf.variables as Literal
@@ -34,6 +40,21 @@ impl Sink for Writer {
 
     fn pay(&mut self) -> Result<(), Stop> {
         self.bill.pay()
+    }
+}
+
+impl Sink for Writer {
+    fn integers(&mut self) -> &mut Integers {
+        &mut self.integers
+    }
+
+    fn at_most(
+        &mut self,
+        bound: i128,
+        weighted: &[(i128, Literal)],
+        unless: &[Literal],
+    ) -> Result<(), Stop> {
+        encode::at_most(self, bound, weighted, unless, &Tuning::default())
     }
 }
 
@@ -51,11 +72,26 @@ impl Tms {
     }
 
     fn export_within(&self, budget: &Budget) -> Result<Cnf, Stop> {
-        let writer = Writer { cnf: Cnf::default(), bill: Bill::new(budget) };
+        let store = &self.network.store;
+        let writer =
+            Writer { cnf: Cnf::default(), bill: Bill::new(budget), integers: Integers::default() };
         let mut translation = Translation::new(writer);
         let props: Vec<_> = self.propositions().collect();
-        props.iter().for_each(|&prop| _ = translation.literal(prop.into()));
-        translation.add_each(&self.network.store, &self.network.sorted_clauses())?;
-        Ok(Cnf { props, ..translation.sink.cnf })
+        props.iter().for_each(|&prop| _ = translation.literal(store, prop.into()));
+        let mut quantities = Vec::new();
+        for quantity in self.quantities() {
+            quantities.push((quantity, Integers::new_digits(&mut translation.sink, quantity)));
+        }
+        for (quantity, digits) in &quantities {
+            let anchor = term_of(translation.literal(store, quantity.anchor().into())).prop();
+            translation
+                .sink
+                .integers
+                .set_digits(Quantity::new(anchor, quantity.range()), digits.clone());
+        }
+        translation.add_each(store, &self.network.sorted_clauses())?;
+        let mut writer = translation.sink;
+        std::mem::take(&mut writer.integers).encode(&mut writer, &Tuning::default())?;
+        Ok(Cnf { props, quantities, ..writer.cnf })
     }
 }

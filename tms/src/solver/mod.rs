@@ -6,6 +6,7 @@ mod backend;
 mod bill;
 mod encode;
 mod export;
+mod integers;
 mod linear;
 mod optimize;
 mod portfolio;
@@ -16,19 +17,36 @@ pub(crate) use optimize::Optimizer;
 pub(crate) use portfolio::Portfolio;
 pub(crate) use translation::Translation;
 
-use crate::Stop;
-use crate::effort::{Effort, Halt, Tuning};
+use integers::Integers;
+
+use crate::effort::{Effort, Halt};
+use crate::{Prop, Stop, Term};
 
 /// A variable's number, from 1, or its negative, as in DIMACS.
 pub(crate) type Literal = i32;
 
+/// A literal as a term of a problem that has a proposition for each variable.
+fn term_of(literal: Literal) -> Term {
+    Term::new(Prop::from_index(literal.unsigned_abs() as usize - 1), literal > 0)
+}
+
+fn literal_of(term: Term) -> Literal {
+    let variable = term.prop().index() as Literal + 1;
+    if term.is_positive() { variable } else { -variable }
+}
+
 /// Takes clauses.
-pub(crate) trait Sink: Sized {
+pub(crate) trait Clausal: Sized {
     fn variable(&mut self) -> Literal;
     fn clause(&mut self, literals: &[Literal]);
 
     /// Pays the budget for what has been taken. Every loop that writes clauses calls this.
     fn pay(&mut self) -> Result<(), Stop>;
+}
+
+/// Takes every kind of constraint.
+pub(crate) trait Sink: Clausal {
+    fn integers(&mut self) -> &mut Integers;
 
     /// The literals that hold weigh at most `bound`, or one of `unless` holds.
     /// Weights are positive, heaviest first.
@@ -37,13 +55,11 @@ pub(crate) trait Sink: Sized {
         bound: i128,
         weighted: &[(i128, Literal)],
         unless: &[Literal],
-    ) -> Result<(), Stop> {
-        encode::at_most(self, bound, weighted, unless, &Tuning::default())
-    }
+    ) -> Result<(), Stop>;
 }
 
 /// An incremental solver: it keeps what it has learned from one call to the next.
-pub(crate) trait Solver: Sink {
+pub(crate) trait Solver: Clausal {
     /// Whether the clauses and the assumptions can all hold.
     fn solve(&mut self, assumptions: &[Literal], effort: &Effort) -> Result<bool, Halt>;
 

@@ -61,6 +61,8 @@ pub(crate) struct Optimizer {
     deferred: Vec<Counter>,
     /// Lighter costs are ignored for now, so that the first cores raise the bound most.
     threshold: i128,
+    /// What the cores so far show that every solution costs.
+    pub(super) lower_bound: i128,
 }
 
 impl Optimizer {
@@ -69,7 +71,7 @@ impl Optimizer {
         let costs = costs.map(|(weight, literal)| (literal, Cost { weight, counter: None }));
         let costs: BTreeMap<_, _> = costs.collect();
         let heaviest = costs.values().map(|cost| cost.weight).max().unwrap_or(0);
-        Self { costs, deferred: Vec::new(), threshold: heaviest / 2 }
+        Self { costs, deferred: Vec::new(), threshold: heaviest / 2, lower_bound: 0 }
     }
 
     /// Leaves the solver holding a cheapest solution. Returns whether there is any.
@@ -105,6 +107,7 @@ impl Optimizer {
 
     fn relax(&mut self, solver: &mut impl Solver, core: Vec<Literal>) {
         let paid = core.iter().map(|literal| self.costs[literal].weight).min().unwrap_or(0);
+        self.lower_bound += paid;
         for literal in &core {
             let Some(cost) = self.costs.get_mut(literal) else { continue };
             cost.weight -= paid;

@@ -164,9 +164,10 @@ impl Tms {
     }
 
     /// Visits every proposition that is live, or that a held version or the pending change could
-    /// bring back, some of them more than once.
+    /// bring back, and every comparison that is mentioned; some of them more than once.
     pub fn for_each_needed(&mut self, mut visit: impl FnMut(Prop)) {
         self.propositions.live().for_each(&mut visit);
+        self.needed_comparisons().into_iter().for_each(&mut visit);
         if let Some(pending) = &self.pending {
             pending.change.for_each_proposition(&mut visit);
         }

@@ -113,7 +113,8 @@ impl Program {
         let costs: Vec<_> = (0..count).map(cost).collect();
         let mut formulas = Formulas::default();
         let built: Vec<_> = costs.iter().map(|(w, rule)| (*w, rule.build(&mut formulas))).collect();
-        let Some((least, design)) = self.tms.minimize_formulas(&formulas, &built).unwrap() else {
+        let optimum = self.tms.minimize_formulas(&formulas, &built).unwrap();
+        let Some((least, design)) = optimum.map(|own| (own.value, own.design.terms)) else {
             return assert!(!self.is_possible(&[]));
         };
         assert!(self.is_possible(&design));

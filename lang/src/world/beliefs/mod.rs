@@ -18,8 +18,8 @@ pub use choices::ChoiceSlot;
 use cool_budget::Budget;
 use cool_objects::{Symbol, Value};
 use cool_tms::{
-    Change, ConstraintId, DaemonId, Error, Formula, Formulas, Note, Outcome, Prop, Reasoning, Step,
-    Term, Tms, Truth, Version,
+    Change, ConstraintId, DaemonId, Error, Formula, Formulas, Note, Optimum, Outcome, Proof, Prop,
+    Reasoning, Step, Term, Tms, Truth, Version,
 };
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -193,8 +193,13 @@ impl Beliefs {
         &mut self,
         formulas: &Formulas,
         weighted: &[(i64, Formula)],
-    ) -> Result<Option<(i128, Vec<Term>)>, Error> {
+    ) -> Result<Option<Optimum>, Error> {
         self.tms.minimize_formulas(formulas, weighted)
+    }
+
+    /// A proof of a term, if it is true. It changes nothing that can be seen.
+    pub fn prove(&mut self, term: Term) -> Result<Option<Proof>, Error> {
+        self.tms.prove(term)
     }
 
     /// Changes the mode of reasoning.

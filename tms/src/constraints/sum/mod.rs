@@ -14,8 +14,9 @@ pub(crate) use propagation::Balance;
 pub(crate) use storage::Sums;
 pub(crate) use witness::Standing;
 
-use super::{Constraint, Inequality};
+use super::{Constraint, Inequality, Justifier};
 use crate::complete::Witness;
+use crate::fact::Fact;
 use crate::network::labels::Labels;
 use crate::network::store::Store;
 use crate::solver::{Literal, Sink, Translation};
@@ -75,6 +76,16 @@ pub(crate) fn normalize(mut weighted: Vec<(i128, Term)>) -> (i128, Vec<(i128, Te
     (constant, members)
 }
 
+impl Justifier for SumId {
+    fn is_violated(self, _: &Store, labels: &Labels) -> bool {
+        labels.sums[self.index()].slack < 0
+    }
+
+    fn explain(self, store: &Store, labels: &Labels, term: Option<Term>, causes: &mut Vec<Fact>) {
+        labels.causes_in_sum(store.sums.get(self), term, causes);
+    }
+}
+
 impl Constraint for SumId {
     fn note(self, store: &Store) -> Note {
         store.sums.get(self).note
@@ -108,16 +119,8 @@ impl Constraint for SumId {
         labels.drop_forced(store, self, 0);
     }
 
-    fn is_violated(self, _: &Store, labels: &Labels) -> bool {
-        labels.sums[self.index()].slack < 0
-    }
-
     fn is_met(self, store: &Store, labels: &Labels) -> bool {
         store.sums.get(self).slack(|term| !labels.holds(term)) >= 0
-    }
-
-    fn causes(self, store: &Store, labels: &Labels, term: Option<Term>, causes: &mut Vec<Term>) {
-        labels.causes_in_sum(store.sums.get(self), term, causes);
     }
 
     fn watch(self, store: &Store, witness: &mut Witness) {
@@ -135,13 +138,14 @@ impl Constraint for SumId {
     fn remedy(
         self,
         store: &Store,
+        _: &Labels,
         witness: &Witness,
         is_free: impl Fn(Term) -> bool,
-    ) -> Option<Term> {
+    ) -> Option<Fact> {
         let mut batches = witness.sums[self.index()].false_members.rchunks(MOST_CANDIDATES);
         batches.find_map(|batch| {
             let free = batch.iter().map(|member| member.term).filter(|&term| is_free(term));
-            free.min_by_key(|&term| witness.risk(store, term))
+            free.min_by_key(|&term| witness.risk(store, term)).map(Fact::Term)
         })
     }
 
@@ -155,7 +159,7 @@ impl Constraint for SumId {
         let (demand, mut bound, mut weighted) = (sum.demand(), sum.allowance, Vec::new());
         let mut unless: Vec<_> = switch.map(|switch| -switch).into_iter().collect();
         for &(weight, member) in &sum.members {
-            let literal = translation.literal(member);
+            let literal = translation.literal(store, member);
             if weight >= demand {
                 unless.push(literal);
                 bound -= weight;
@@ -166,8 +170,8 @@ impl Constraint for SumId {
         translation.sink.at_most(bound, &weighted, &unless)
     }
 
-    fn inequality(self, store: &Store) -> Inequality {
+    fn relax(self, store: &Store, _: &Labels, rows: &mut Vec<Inequality>) {
         let sum = store.sums.get(self);
-        Inequality { members: sum.members.clone(), demand: sum.demand() }
+        rows.push(Inequality { members: sum.members.clone(), demand: sum.demand() });
     }
 }

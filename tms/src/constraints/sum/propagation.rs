@@ -6,6 +6,7 @@
 //!   one of those is. Sums are never spares: a lost term asks its sums directly.
 
 use super::{Sum, SumId};
+use crate::fact::Fact;
 use crate::network::labels::Labels;
 use crate::network::store::Store;
 use crate::{Term, Truth};
@@ -22,7 +23,7 @@ pub(crate) struct Balance {
 
 impl Labels {
     /// Taking the heaviest first leaves none that could be spared.
-    pub(super) fn causes_in_sum(&self, sum: &Sum, term: Option<Term>, causes: &mut Vec<Term>) {
+    pub(super) fn causes_in_sum(&self, sum: &Sum, term: Option<Term>, causes: &mut Vec<Fact>) {
         let rank = term.map_or(u64::MAX, |term| self.rank(term));
         let own = sum.members.iter().find(|member| Some(member.1) == term);
         let mut slack = sum.allowance - own.map_or(0, |member| member.0);
@@ -32,7 +33,7 @@ impl Labels {
             }
             if self.holds(!member) && self.rank(member) < rank {
                 slack -= weight;
-                causes.push(!member);
+                causes.push(Fact::Term(!member));
             }
         }
     }

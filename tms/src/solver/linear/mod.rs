@@ -1,28 +1,47 @@
-//! Branch and bound, for models with budgets.
+//! Branch and bound, for models with weighted sums or quantities.
 //!
 //! Learning clauses is hopeless at showing that no design is both cheap and fast enough, where
 //! adding up the constraints shows it at once. Floating point only suggests where to look: a branch
 //! is cut on a bound that allows for every rounding error, and a solution is checked by propagation.
 
+mod branching;
 mod relaxation;
 mod simplex;
 
-use relaxation::Relaxation;
+use branching::Roles;
+use relaxation::{Column, Relaxation};
+use rustc_hash::FxHashMap;
 
+use super::Integers;
 use crate::constraints::{self, Key};
 use crate::effort::{Effort, Halt};
+use crate::fact::{Fact, View};
 use crate::network::labels::Labels;
 use crate::network::store::Store;
-use crate::{Budget, Clauses, Stop, Term, Truth};
+use crate::{Budget, Clauses, Prop, Stop, Term};
 
 /// So many arithmetic operations make one step.
 const OPERATIONS_PER_STEP: u64 = 1 << 10;
 
 #[derive(Debug)]
 struct Decision {
-    term: Term,
+    fact: Fact,
     /// Whether the opposite is yet to be tried.
     is_open: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Solution {
+    labels: Labels,
+    /// By anchor.
+    pub(crate) values: FxHashMap<Prop, i64>,
+}
+
+impl Solution {
+    /// A proposition that nothing constrains is false.
+    pub(crate) fn holds(&self, term: Term) -> bool {
+        self.labels.holds(term.prop().into()) == term.is_positive()
+    }
 }
 
 /// A depth-first search that can be paused.
@@ -38,24 +57,44 @@ pub(crate) struct Search {
     /// Every total is a multiple of this.
     step: i128,
     relaxation: Relaxation,
+    /// How many decisions the relaxation takes for granted. There is no count once one is undone.
+    relaxed_at: Option<usize>,
+    roles: Roles,
     decisions: Vec<Decision>,
     /// The lower bound of the whole problem, and how far above it this pass looks.
     window: Option<(i128, i128)>,
+    /// The passes so far show that no solution but the best costs less than this.
+    ruled_out_below: i128,
     best: Option<(i128, Labels)>,
 }
 
 impl Search {
     /// With no costs, any solution will do. Weights are positive, on distinct propositions.
-    pub(crate) fn new(propositions: usize, clauses: &Clauses, costs: &[(i128, Term)]) -> Self {
+    pub(crate) fn new(
+        propositions: usize,
+        mut clauses: Clauses,
+        integers: &Integers,
+        costs: &[(i128, Term)],
+    ) -> Self {
         let (mut store, mut labels) = (Store::default(), Labels::default());
         for _ in 0..propositions {
             store.add_proposition();
             labels.add_proposition();
         }
-        let clauses = constraints::insert(&mut store, clauses);
+        for &quantity in &integers.quantities {
+            store.numbers.add_quantity(quantity);
+            labels.add_quantity(&store, quantity);
+        }
+        for &(prop, comparison) in &integers.comparisons {
+            store.numbers.add_comparison(prop, comparison);
+            labels.settle_comparison(&store, prop);
+        }
+        labels.propagate(&store);
+        clauses.arithmetic.clone_from(&integers.constraints);
+        let clauses = constraints::insert(&mut store, &clauses);
         labels.admit(&store, &clauses);
         let relaxation = Relaxation::new(&store, &clauses, &labels, costs);
-        let step = costs.iter().fold(0, |step, cost| gcd(step, cost.0)).max(1);
+        let step = costs.iter().fold(0, |step, cost| num_integer::gcd(step, cost.0)).max(1);
         let (costs, decisions) = (costs.to_vec(), Vec::new());
         Self {
             store,
@@ -64,7 +103,10 @@ impl Search {
             costs,
             step,
             relaxation,
+            relaxed_at: Some(0),
+            roles: Roles::of(&integers.constraints),
             decisions,
+            ruled_out_below: 0,
             window: None,
             best: None,
         }
@@ -74,16 +116,28 @@ impl Search {
     pub(crate) fn finish(&mut self, effort: &Effort) -> Result<(), Halt> {
         let mut operations = 0;
         while self.descend(&effort.budget)? || self.backtrack() || self.widen() {
-            operations += self.relaxation.take_work();
+            operations +=
+                self.relaxation.take_work() + 4 * std::mem::take(&mut self.labels.intervals.work);
             effort.spend(operations / OPERATIONS_PER_STEP)?;
             operations %= OPERATIONS_PER_STEP;
         }
         Ok(())
     }
 
-    /// The cheapest solution. Propositions that nothing constrains are left unknown.
-    pub(crate) fn into_solution(self) -> Option<Labels> {
-        self.best.map(|(_, labels)| labels)
+    /// No solution costs less than this.
+    pub(crate) fn cost_bound(&self) -> i128 {
+        let bound = self.window.map_or(0, |(floor, _)| floor).max(self.ruled_out_below);
+        self.best.as_ref().map_or(bound, |best| bound.min(best.0))
+    }
+
+    /// The cheapest solution found.
+    pub(crate) fn into_solution(self) -> Option<Solution> {
+        let (_, labels) = self.best?;
+        let quantities = self.store.numbers.quantities();
+        let values = quantities
+            .map(|own| (own.anchor(), labels.view(&self.store).least(own.side())))
+            .collect();
+        Some(Solution { labels, values })
     }
 
     /// Takes one step down, unless this branch has nothing better.
@@ -92,10 +146,15 @@ impl Search {
             return Ok(false);
         }
         let is_at_root = self.decisions.iter().all(|decision| !decision.is_open);
-        if is_at_root && self.relaxation.is_mostly_fixed(&self.labels) {
+        if self.relaxed_at.is_none()
+            || (is_at_root && self.is_mostly_fixed())
+            || self.have_ranges_shrunk()
+        {
             self.relax();
         }
-        let Some(bound) = self.relaxation.bound(&self.labels, budget)? else { return Ok(false) };
+        let Some(bound) = self.relaxation.bound(&self.store, &self.labels, budget)? else {
+            return Ok(false);
+        };
         if !self.costs.is_empty() {
             let floor = (bound as i128).max(0);
             self.window.get_or_insert((floor, self.step.max(floor >> 12)));
@@ -106,7 +165,7 @@ impl Search {
             }
             let depth = self.decisions.len();
             let mut forced = self.relaxation.forced(room).into_iter();
-            if !forced.all(|term| self.decide(term, false)) {
+            if !forced.all(|term| self.decide(term.into(), false)) {
                 return Ok(false);
             }
             if self.decisions.len() > depth {
@@ -114,52 +173,52 @@ impl Search {
                 return Ok(true);
             }
         }
-        let fractional = self.relaxation.most_fractional(&self.labels);
-        if fractional.is_none() && self.try_rounding() {
-            return Ok(true);
-        }
-        let next = fractional.or_else(|| {
-            self.relaxation.rounded().find(|&term| self.labels.truth(term) == Truth::Unknown)
-        });
-        Ok(next.is_some_and(|term| self.decide(term, true)))
+        let next = match self.fractional_branch() {
+            Some(fact) => Some(fact),
+            None => match self.try_rounding() {
+                Ok(true) => return Ok(true),
+                outcome => self.any_branch(outcome.err()),
+            },
+        };
+        Ok(next.is_some_and(|fact| self.decide(fact, true)))
     }
 
-    /// Returns whether the relaxed solution, rounded, is the best so far.
-    fn try_rounding(&mut self) -> bool {
-        let (depth, terms) = (self.decisions.len(), self.relaxation.rounded().collect::<Vec<_>>());
-        // Where the simplex method has not finished, its values can disagree with the labels. The
-        // labels must win, or a branch in which everything is decided would be lost.
-        let is_solution = terms.into_iter().all(|term| {
-            if !self.labels.holds(!term) {
-                return self.decide(term, false);
-            }
-            cov_mark::hit!(rounding_disagrees);
-            true
-        });
-        let is_best = is_solution && self.best.as_ref().is_none_or(|best| self.paid() < best.0);
-        if is_best {
+    /// Whether the relaxed solution, rounded, is the best so far; or where it is no solution.
+    fn try_rounding(&mut self) -> Result<bool, Column> {
+        let depth = self.decisions.len();
+        let is_best =
+            self.round().map(|()| self.best.as_ref().is_none_or(|best| self.paid() < best.0));
+        if matches!(is_best, Ok(true)) {
             self.best = Some((self.paid(), self.labels.clone()));
         }
         for decision in self.decisions.drain(depth..).rev() {
-            self.labels.retract(&self.store, decision.term);
+            self.labels.retract_fact(&self.store, decision.fact);
         }
         is_best
     }
 
-    /// Returns whether the term now holds, with nothing violated.
-    fn decide(&mut self, term: Term, is_open: bool) -> bool {
-        if self.labels.truth(term) == Truth::Unknown {
-            self.decisions.push(Decision { term, is_open });
-            self.labels.assume(&self.store, term);
+    /// Returns whether the fact now holds, with nothing violated.
+    fn decide(&mut self, fact: Fact, is_open: bool) -> bool {
+        let known = self.labels.view(&self.store);
+        if known.implies(!fact) {
+            return false;
         }
-        self.labels.holds(term) && self.labels.violation(&self.store).is_none()
+        if !known.implies(fact) {
+            self.decisions.push(Decision { fact, is_open });
+            self.labels.assume_fact(&self.store, fact);
+        }
+        self.labels.violation(&self.store).is_none()
     }
 
     fn backtrack(&mut self) -> bool {
-        while let Some(Decision { term, is_open }) = self.decisions.pop() {
-            self.labels.retract(&self.store, term);
-            if is_open {
-                self.decide(!term, false);
+        // With no costs, one solution is as good as another.
+        if self.costs.is_empty() && self.best.is_some() {
+            return false;
+        }
+        while let Some(Decision { fact, is_open }) = self.decisions.pop() {
+            self.labels.retract_fact(&self.store, fact);
+            self.relaxed_at.take_if(|depth| *depth > self.decisions.len());
+            if is_open && self.decide(!fact, false) {
                 return true;
             }
         }
@@ -170,17 +229,20 @@ impl Search {
     fn widen(&mut self) -> bool {
         let dearest = self.costs.iter().map(|cost| cost.0).sum();
         let wanted = self.best.as_ref().map_or(dearest, |best| best.0 - self.step);
-        let Some((_, width)) = self.window.as_mut().filter(|(floor, width)| floor + width < wanted)
+        let Some((floor, width)) =
+            self.window.as_mut().filter(|(floor, width)| floor + width < wanted)
         else {
             return false;
         };
         cov_mark::hit!(window_widened);
+        self.ruled_out_below = *floor + *width + 1;
         *width *= 2;
-        self.relax();
+        self.relaxed_at = None;
         true
     }
 
     fn relax(&mut self) {
+        self.relaxed_at = Some(self.decisions.len());
         self.relaxation = Relaxation::new(&self.store, &self.clauses, &self.labels, &self.costs);
     }
 
@@ -193,11 +255,4 @@ impl Search {
     fn paid(&self) -> i128 {
         self.costs.iter().filter(|cost| self.labels.holds(cost.1)).map(|cost| cost.0).sum()
     }
-}
-
-fn gcd(mut a: i128, mut b: i128) -> i128 {
-    while b != 0 {
-        (a, b) = (b, a % b);
-    }
-    a
 }

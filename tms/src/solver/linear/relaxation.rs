@@ -1,27 +1,96 @@
-//! The constraints with each unknown proposition free to be anything from 0 to 1.
+//! The constraints with each unknown proposition, and each quantity, free to take real values.
+//!
+//! A column runs from 0 to 1, which for a quantity spans the bounds that it had at the start.
 //!
 //! The simplex method only proposes a multiplier for each row. *Any* multipliers that are not
 //! negative give a true bound (Lagrange), and that bound is added up here from the rows themselves,
 //! less a margin far above its rounding error. So a drifting tableau costs time, never an answer.
 
 use super::simplex::{Row, Simplex};
-use crate::constraints::{Constraint, Inequality, Key};
+use crate::constraints::{self, Constraint, Inequality, Key};
+use crate::fact::{Side, View};
 use crate::network::labels::Labels;
 use crate::network::store::Store;
 use crate::{Budget, Prop, Stop, Term, Truth};
 
 /// Of the size of all that was added. One operation errs by about 1e-16 of it.
 const MARGIN: f64 = 1e-9;
-const INTEGRAL: f64 = 1e-6;
+
+/// A proposition, which is 0 or 1, or a quantity.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Column {
+    pub(super) prop: Prop,
+    pub(super) is_quantity: bool,
+    low: i64,
+    /// It is not 0.
+    pub(super) width: u64,
+}
+
+impl Column {
+    /// The lowest and highest values that the labels allow.
+    pub(super) fn bounds(self, store: &Store, labels: &Labels) -> (i64, i64) {
+        bounds(store, labels, self.prop, self.is_quantity)
+    }
+}
+
+#[inline]
+fn bounds(store: &Store, labels: &Labels, prop: Prop, is_quantity: bool) -> (i64, i64) {
+    if is_quantity {
+        let (known, side) = (labels.view(store), Side::of(prop));
+        return (known.least(side), known.most(side));
+    }
+    match labels.truth(prop.into()) {
+        Truth::True => (1, 1),
+        Truth::False => (0, 0),
+        Truth::Unknown => (0, 1),
+    }
+}
+
+/// Numbers the columns as they are met.
+struct Columns<'a> {
+    store: &'a Store,
+    labels: &'a Labels,
+    list: Vec<Column>,
+    numbers: Vec<Option<usize>>,
+}
+
+impl Columns<'_> {
+    /// A weighted sum as a constant, and weights on distinct columns.
+    fn linear(&mut self, members: &[(i128, Term)]) -> (i128, Vec<(usize, f64)>) {
+        let (mut constant, mut entries) = (0, Vec::new());
+        for &(weight, term) in members {
+            let (prop, is_quantity) =
+                (term.prop(), self.store.numbers.anchored_by(term.prop()).is_some());
+            let (low, high) = bounds(self.store, self.labels, prop, is_quantity);
+            let signed = if term.is_positive() { weight } else { -weight };
+            constant += signed * i128::from(low)
+                + if is_quantity || term.is_positive() { 0 } else { weight };
+            if low < high {
+                let width = high.abs_diff(low);
+                let column = *self.numbers[prop.index()].get_or_insert_with(|| {
+                    self.list.push(Column { prop, is_quantity, low, width });
+                    self.list.len() - 1
+                });
+                entries.push((column, signed * i128::from(width)));
+            }
+        }
+        entries.sort_by_key(|entry| entry.0);
+        let merged = entries.chunk_by(|a, b| a.0 == b.0);
+        (
+            constant,
+            merged.map(|run| (run[0].0, run.iter().map(|e| e.1).sum::<i128>() as f64)).collect(),
+        )
+    }
+}
 
 #[derive(Debug)]
 pub(super) struct Relaxation {
-    columns: Vec<Prop>,
+    pub(super) columns: Vec<Column>,
     costs: Vec<f64>,
     fixed_cost: f64,
     rows: Vec<Row>,
     simplex: Simplex,
-    /// At the last bound, what it cost to make each unknown column true rather than false.
+    /// At the last bound, what it cost to raise each open column from one end to the other.
     reduced_costs: Vec<f64>,
 }
 
@@ -29,49 +98,35 @@ impl Relaxation {
     /// Leaves out what `labels` has decided, which must stay decided.
     pub(super) fn new(
         store: &Store,
-        clauses: &[Key],
+        keys: &[Key],
         labels: &Labels,
         costs: &[(i128, Term)],
     ) -> Self {
-        let (mut columns, mut column_of) = (Vec::new(), vec![None; store.proposition_count()]);
-        let mut linear = |members: &[(i128, Term)]| {
-            let (mut constant, mut entries) = (0, Vec::new());
-            for &(weight, term) in members {
-                match labels.truth(term) {
-                    Truth::True => constant += weight,
-                    Truth::False => {}
-                    Truth::Unknown => {
-                        let column = *column_of[term.prop().index()].get_or_insert_with(|| {
-                            columns.push(term.prop());
-                            columns.len() - 1
-                        });
-                        let signed = if term.is_positive() { weight } else { -weight };
-                        constant -= signed.min(0);
-                        entries.push((column, signed as f64));
-                    }
-                }
-            }
-            (constant, entries)
-        };
-        let mut rows = Vec::new();
-        for &clause in clauses {
-            if !clause.is_met(store, labels) {
-                let Inequality { members, demand } = clause.inequality(store);
-                let (constant, entries) = linear(&members);
-                rows.push(Row::scaled(entries, (demand - constant) as f64));
-            }
+        let mut inequalities = Vec::new();
+        for key in keys.iter().filter(|key| !key.is_met(store, labels)) {
+            key.relax(store, labels, &mut inequalities);
         }
-        let (fixed_cost, entries) = linear(costs);
-        let mut costs = vec![0.0; columns.len()];
+        relax_comparisons(store, labels, &mut inequalities);
+        let numbers = vec![None; store.proposition_count()];
+        let mut columns = Columns { store, labels, list: Vec::new(), numbers };
+        let mut rows = Vec::new();
+        for Inequality { members, demand } in inequalities {
+            let (constant, entries) = columns.linear(&members);
+            rows.push(Row::scaled(entries, (demand - constant) as f64));
+        }
+        // What no row mentions must still be decided, if it is a quantity or arithmetic reads it.
+        let props = (0..store.proposition_count()).map(Prop::from_index);
+        let is_numeric = |&prop: &Prop| {
+            store.numbers.anchored_by(prop).is_some()
+                || !store.numbers.term_readers(prop).is_empty()
+        };
+        columns.linear(&props.filter(is_numeric).map(|prop| (0, prop.into())).collect::<Vec<_>>());
+        let (fixed_cost, entries) = columns.linear(costs);
+        let mut costs = vec![0.0; columns.list.len()];
         entries.into_iter().for_each(|(column, cost)| costs[column] = cost);
-        let (simplex, fixed_cost) = (Simplex::new(&costs), fixed_cost as f64);
-        Self { columns, costs, fixed_cost, rows, simplex, reduced_costs: Vec::new() }
-    }
-
-    pub(super) fn is_mostly_fixed(&self, labels: &Labels) -> bool {
-        let unknown =
-            self.columns.iter().filter(|&&prop| labels.truth(prop.into()) == Truth::Unknown);
-        4 * unknown.count() < 3 * self.columns.len()
+        let (mut simplex, fixed_cost) = (Simplex::new(&costs), fixed_cost as f64);
+        simplex.work = 64 * rows.iter().map(|row| row.entries.len() + 2).sum::<usize>();
+        Self { columns: columns.list, costs, fixed_cost, rows, simplex, reduced_costs: Vec::new() }
     }
 
     /// The operations spent since the last call.
@@ -80,11 +135,16 @@ impl Relaxation {
     }
 
     /// A cost that no solution with these labels is below, or `None` if there is provably none.
-    pub(super) fn bound(&mut self, labels: &Labels, budget: &Budget) -> Result<Option<f64>, Stop> {
-        let range = |&prop: &Prop| match labels.truth(prop.into()) {
-            Truth::True => (1.0, 1.0),
-            Truth::False => (0.0, 0.0),
-            Truth::Unknown => (0.0, 1.0),
+    pub(super) fn bound(
+        &mut self,
+        store: &Store,
+        labels: &Labels,
+        budget: &Budget,
+    ) -> Result<Option<f64>, Stop> {
+        let range = |column: &Column| {
+            let (low, high) = column.bounds(store, labels);
+            let scale = |value: i64| value.abs_diff(column.low) as f64 / column.width as f64;
+            (scale(low), scale(high))
         };
         let ranges: Vec<_> = self.columns.iter().map(range).collect();
         if let Some(refutation) = self.simplex.solve(&self.rows, &ranges, budget)?
@@ -99,25 +159,18 @@ impl Relaxation {
 
     /// The terms whose opposites would raise the last bound by more than `room`.
     pub(super) fn forced(&self, room: f64) -> Vec<Term> {
-        let dear =
-            self.columns.iter().zip(&self.reduced_costs).filter(|(_, cost)| cost.abs() > room);
-        dear.map(|(&prop, &cost)| Term::new(prop, cost < 0.0)).collect()
+        let columns = self.columns.iter().zip(&self.reduced_costs);
+        let dear = columns.filter(|(column, cost)| cost.abs() > room && !column.is_quantity);
+        dear.map(|(column, &cost)| Term::new(column.prop, cost < 0.0)).collect()
     }
 
-    /// The term to branch on: being true decides most, so the proposition nearest to it.
-    pub(super) fn most_fractional(&self, labels: &Labels) -> Option<Term> {
-        let values = self.columns.iter().map(|&prop| Term::from(prop)).zip(self.simplex.values());
-        let fractional = values.filter(|&(term, value)| {
-            (INTEGRAL..1.0 - INTEGRAL).contains(value) && labels.truth(term) == Truth::Unknown
-        });
-        fractional.max_by(|a, b| a.1.total_cmp(b.1)).map(|(term, _)| term)
-    }
-
-    pub(super) fn rounded(&self) -> impl Iterator<Item = Term> {
-        self.columns
-            .iter()
-            .zip(self.simplex.values())
-            .map(|(&prop, &value)| Term::new(prop, value > 0.5))
+    /// Each column's relaxed value: the nearest whole number, and how far above that it is.
+    pub(super) fn values(&self) -> impl Iterator<Item = (Column, i64, f64)> {
+        self.columns.iter().zip(self.simplex.values()).map(|(&column, &value)| {
+            let offset = value.clamp(0.0, 1.0) * column.width as f64;
+            let nearest = ((offset - 0.5).ceil() as u64).min(column.width);
+            (column, column.low.saturating_add_unsigned(nearest), offset - nearest as f64)
+        })
     }
 
     /// The least that some costs, less the multiplied surplus of each row, can come to.
@@ -141,5 +194,23 @@ impl Relaxation {
         }
         self.reduced_costs = costs;
         total - MARGIN * size
+    }
+}
+
+/// Ties each open comparison that some constraint mentions to its quantity.
+fn relax_comparisons(store: &Store, labels: &Labels, rows: &mut Vec<Inequality>) {
+    let ids = store.numbers.quantities().map(|quantity| store.numbers.id(quantity.side()));
+    for prop in ids.flat_map(|id| store.numbers.comparisons(id)) {
+        if labels.known(prop).is_some() || constraints::on(store, prop).next().is_none() {
+            continue;
+        }
+        for term in [true, false].map(|value| Term::new(prop, value)) {
+            let comparison = store.numbers.comparison(prop).into_iter();
+            for bound in comparison.flat_map(|own| own.bounds(term.is_positive())) {
+                let least = i128::from(labels.view(store).least(bound.side));
+                let members = vec![(1, bound.side.0), (least - i128::from(bound.least), term)];
+                rows.push(Inequality { members, demand: least });
+            }
+        }
     }
 }

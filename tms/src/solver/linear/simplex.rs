@@ -83,7 +83,8 @@ impl Simplex {
         for place in 0..self.nonbasic.len() {
             if let Some(&(low, high)) = ranges.get(self.nonbasic[place]) {
                 let (rate, value) = (self.rates[place], self.values[self.nonbasic[place]]);
-                let is_high = if rate.abs() < 1e-10 { value > 0.5 } else { rate < 0.0 };
+                let is_high =
+                    if rate.abs() < 1e-10 { value > low.midpoint(high) } else { rate < 0.0 };
                 self.shift(place, if is_high { high } else { low } - value);
             }
         }
@@ -131,7 +132,7 @@ impl Simplex {
             let variable = self.nonbasic[place];
             let (value, (low, high)) = (self.values[variable], self.ranges[variable]);
             let room = if sign * rate > 0.0 { high - value } else { value - low };
-            if rate.abs() > TOLERANCE && room > 0.5 {
+            if rate.abs() > TOLERANCE && low < high && room > 0.5 * (high - low).min(1.0) {
                 let price = (self.rates[place].abs() + 1e-10) / rate.abs();
                 if price < cheapest.0 {
                     cheapest = (price, Some(place));

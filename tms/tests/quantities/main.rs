@@ -1,0 +1,30 @@
+//! Quantities, against brute force and against naive interval reasoning.
+
+#[path = "../stress/campaign.rs"]
+mod campaign;
+mod program;
+mod syntax;
+mod wide;
+
+fn run(seed: u64) {
+    program::Program::run(seed);
+    if seed.is_multiple_of(4) {
+        wide::circles_end_where_naive_narrowing_does(seed);
+    }
+}
+
+#[test]
+fn seeded_programs_agree_with_brute_force() {
+    cov_mark::check!(cycle_cut_short);
+    cov_mark::check!(bounds_compacted);
+    cov_mark::check!(branching_solves);
+    cov_mark::check!(branching_refutes_alone);
+    cov_mark::check!(solver_answers_first);
+    campaign::run_seeds(0, 300, run);
+}
+
+#[test]
+#[ignore = "it takes many minutes; docs/architecture.md has the command"]
+fn campaign() {
+    campaign::run_fresh_seeds(run);
+}
