@@ -269,3 +269,11 @@ fn long_texts_are_whole_across_their_pieces() {
     call("princ");
     assert_eq!(runtime.take_output(), text);
 }
+
+#[test]
+fn long_comments_and_blanks_take_no_stack() {
+    for piece in [";a\n", " \u{a0}", "#||# "] {
+        assert_true(&(piece.repeat(500_000) + "t"));
+    }
+    assert_true(&format!(";{}\nt", "é".repeat(500_000)));
+}

@@ -87,6 +87,23 @@ pub enum Alternatives {
     Members(Value),
 }
 
+/// How a built-in ended, if it did not fail.
+pub(crate) enum Reply {
+    Value(Value),
+    /// It has left a [`Request`] in the world.
+    Requested,
+}
+
+impl Reply {
+    /// Decodes what a built-in returned. The two cases share one word, so that a built-in's result
+    /// fits in two processor registers.
+    #[inline(always)]
+    pub(crate) fn of(returned: Value) -> Self {
+        if returned == Value::PENDING { Self::Requested } else { Self::Value(returned) }
+    }
+}
+
+/// What a built-in asks the machine to do in its place.
 pub(crate) enum Request {
     /// `in_place` lets the call take over the caller's frame when that is in tail position.
     Call {
@@ -136,7 +153,7 @@ impl World {
         self.request_args.clear();
         // A loop, because calling `memcpy` costs more than copying a few words.
         args.iter().for_each(|&arg| self.request_args.push(arg));
-        Ok(Value::UNBOUND)
+        Ok(Value::PENDING)
     }
 
     /// Ends a built-in by calling `function`, whose value becomes its own.

@@ -330,7 +330,8 @@ pub(crate) struct Parameters {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Entry {
     pub(crate) address: Address,
-    /// The number of arguments that need no rearranging. No call has [`Entry::NEVER`]'s.
+    /// The number of arguments with which a call can enter directly, with no rearranging. In
+    /// [`Entry::NEVER`] it is a number that no call has.
     pub(crate) count: u32,
 }
 

@@ -4,6 +4,7 @@
 //! are evaluated, because macros may call their functions.
 
 use crate::host::Muted;
+use crate::mention::{Mention, Role};
 use crate::{Error, Form, Host, Machine, Result, Span, suggest};
 use cool_budget::{Budget, Claim};
 use cool_objects::{Foreign, Symbol};
@@ -11,29 +12,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Advice compares a name with every known one, so only the first errors get any.
 const MOST_ADVISED: usize = 100;
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Role {
-    Function,
-    Variable,
-    /// A free name in a method: a slot or a variable.
-    Field,
-    Class,
-    Selector,
-    Slot,
-    Daemon,
-    Rule,
-    RuleBase,
-    /// A slot named in the arguments of `new` for this class.
-    Initializer(Symbol),
-}
-
-pub(crate) struct Mention {
-    pub(crate) role: Role,
-    pub(crate) name: Symbol,
-    pub(crate) span: Span,
-    pub(crate) defines: bool,
-}
 
 /// The errors that a check has found so far.
 pub struct Mistakes {

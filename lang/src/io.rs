@@ -1,6 +1,6 @@
 //! Input and output. [`Io`] owns the host, so nothing is printed or read without its knowledge.
 
-use crate::{Error, ErrorKind, Host, Machine, Result, io_error, visible_lines};
+use crate::{Error, ErrorKind, Host, Result, io_error, visible_lines};
 use cool_budget::Budget;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -14,7 +14,8 @@ pub struct Io {
     column: usize,
     /// Input that was taken from the host and has not been used yet.
     unread: String,
-    loading: Vec<PathBuf>,
+    /// Only `Machine::while_loading` changes it.
+    pub(crate) loading: Vec<PathBuf>,
 }
 
 impl Io {
@@ -107,16 +108,6 @@ impl Io {
     /// Sends all input and output through another host from now on. The budget stays the same.
     pub fn replace_host(&mut self, host: Box<dyn Host>) {
         self.host = host;
-    }
-}
-
-impl Machine {
-    /// Lists a file among those [being loaded](Io::loading) for as long as `work` runs.
-    pub fn while_loading<R>(&mut self, file: PathBuf, work: impl FnOnce(&mut Self) -> R) -> R {
-        self.world.io.loading.push(file);
-        let result = work(self);
-        self.world.io.loading.pop();
-        result
     }
 }
 

@@ -16,6 +16,7 @@ mod io;
 mod library;
 mod limits;
 mod machine;
+mod mention;
 mod reader;
 mod report;
 pub mod rules;
@@ -39,6 +40,6 @@ pub use source::{Location, Sources, Span};
 pub use suggest::suggest;
 pub use visible::{visible, visible_json, visible_lines};
 pub use world::{
-    Beliefs, BeliefsVersion, ChoiceSlot, ConditionShape, Daemon, Moment, RuleShape, Snapshot,
+    Beliefs, BeliefsVersion, ChoiceSlot, ConditionShape, Daemon, RuleShape, Savepoint, Snapshot,
     Style, TracedTopics, World, term_value,
 };

@@ -18,8 +18,8 @@ pub struct Library {
 impl Machine {
     pub(crate) fn install(&mut self, library: &Library) -> Result<()> {
         let world = &mut self.world;
-        for form in all_special_forms() {
-            world.functions.special_forms.insert(world.heap.intern(form.name()), form);
+        for (position, form) in all_special_forms().enumerate() {
+            world.functions.special_forms.insert(world.heap.intern(form.name()), position);
         }
         for &(name, primitive, count) in PRIMITIVES {
             world.functions.primitives.insert(world.heap.intern(name), (primitive, count));

@@ -1,9 +1,9 @@
-//! A mark-and-sweep collector. It also shortens history: it keeps one undo record a place
-//! between two versions, and none for an object that nothing can reach.
+//! A mark-and-sweep collector. It also shortens the undo history: between two versions it keeps one
+//! record for each location, and none for an object that nothing can reach.
 
 use crate::heap::{Boxed, Cell, Closure, Instance, code_bytes};
 use crate::value::Tag;
-use crate::write::Undo;
+use crate::write::{HeapLocation, Undo};
 use crate::{Heap, Symbol, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
@@ -182,7 +182,8 @@ impl Heap {
                 *global = Value::UNBOUND;
             }
         }
-        // Most roots of a large run are clauses, each a cache miss that `live` does not show.
+        // The wait until the next collection grows with the cost of this one. Each root adds a
+        // cache miss to that cost, and a large model has a root for every clause.
         let work = live + 32 * marking.tracer.roots;
         self.pace.allowance = if self.pace.stress { 0 } else { work.max(SMALLEST_ALLOWANCE) };
         (self.pace.debt, self.pace.live) = (0, live);
@@ -197,9 +198,11 @@ impl Heap {
     fn mark_history(&mut self, marking: &mut Marking) {
         let mut journal = std::mem::take(&mut self.journal);
         for run in journal.data.runs().chain(journal.variables.runs()) {
-            let mut places = FxHashSet::default();
-            run.retain(|undo| !undo.is_outranked(&journal.lasting) && places.insert(undo.place));
-            for &Undo { place: (owner, key), old, .. } in run.iter() {
+            let mut locations = FxHashSet::default();
+            run.retain(|undo| {
+                !undo.is_outranked(&journal.lasting) && locations.insert(undo.location)
+            });
+            for &Undo { location: HeapLocation { owner, key }, old, .. } in run.iter() {
                 if self.is_unreached(owner) {
                     marking.tracer.dependents.entry(owner).or_default().extend([key, old]);
                 } else {
@@ -216,7 +219,7 @@ impl Heap {
     fn sweep_history(&mut self) -> usize {
         let (mut journal, mut bytes) = (std::mem::take(&mut self.journal), 0);
         for run in journal.data.runs().chain(journal.variables.runs()) {
-            run.retain(|undo| !self.is_unreached(undo.place.0));
+            run.retain(|undo| !self.is_unreached(undo.location.owner));
             VecDeque::shrink_to(run, 2 * run.len());
             bytes += run.len() * size_of::<Undo>();
         }
@@ -260,7 +263,8 @@ impl Heap {
             }
             None
         } else if let Some(name) = value.as_symbol() {
-            // The table of names counts its size. Its value and function are among the dependents.
+            // The symbol table accounts for a symbol's size. Its value and its function are kept
+            // through `dependents`.
             self.symbols.reach(name).then_some(0)
         } else if let Some(index) = value.index_if(Tag::Instance) {
             let slots = self.instances.reach(index).then(|| &self.instances.items[index].slots)?;

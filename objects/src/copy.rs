@@ -1,5 +1,5 @@
-//! Carrying a result out of a search. The search is about to undo its writes, so whatever
-//! mutable thing it made is copied as it is now. Older things keep their identity.
+//! Copying a result out of a search. The search is about to undo its writes, so whatever mutable
+//! thing it made is copied as it is now. Older things keep their identity.
 //!
 //! Pairs and closures are immutable, so the age of the newest mutable thing under one never
 //! changes. It is worked out once, and a part that holds nothing new is not walked again.

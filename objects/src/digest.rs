@@ -1,14 +1,14 @@
 //! A fingerprint of what has changed since the newest version, for telling whether anything has.
 
-use crate::write::{LENGTH, Undo};
+use crate::write::{HeapLocation, LENGTH, Undo};
 use crate::{Equality, Heap, Value};
 use rustc_hash::FxHashSet;
 
-/// Beyond this many writes, a set finds repeated places faster than a scan.
+/// Beyond this many writes, a set finds repeated locations faster than a scan.
 const FEW_WRITES: usize = 24;
 
-/// Each place adds the difference between the hashes of its new and old values. So a part is zero
-/// when every place holds what it did, and the digests of successive changes add up.
+/// Each location adds the difference between the hashes of its new and old values. So a part is
+/// zero when every location holds what it did, and the digests of successive changes add up.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
 pub struct Digest {
     /// For the slots of watched instances.
@@ -29,18 +29,21 @@ impl Heap {
     pub fn digest(&mut self) -> Digest {
         self.journal.data.prune();
         self.journal.variables.prune();
-        let (mut digest, mut places) = (Digest::default(), FxHashSet::default());
+        let (mut digest, mut locations) = (Digest::default(), FxHashSet::default());
         for run in
             [self.journal.data.latest(), self.journal.variables.latest()].into_iter().flatten()
         {
             for (at, undo) in run.iter().enumerate() {
                 let is_first = match run.len() {
-                    ..FEW_WRITES => run.iter().take(at).all(|earlier| earlier.place != undo.place),
-                    _ => places.insert(undo.place),
+                    ..FEW_WRITES => {
+                        run.iter().take(at).all(|earlier| earlier.location != undo.location)
+                    }
+                    _ => locations.insert(undo.location),
                 };
                 if is_first {
-                    let is_watched =
-                        self.as_instance(undo.place.0).is_some_and(|instance| instance.watched);
+                    let is_watched = self
+                        .as_instance(undo.location.owner)
+                        .is_some_and(|instance| instance.watched);
                     let part = if is_watched { &mut digest.watched } else { &mut digest.other };
                     *part = part.wrapping_add(self.difference(undo));
                 }
@@ -49,7 +52,10 @@ impl Heap {
         digest
     }
 
-    fn difference(&self, &Undo { place: (owner, at), old, .. }: &Undo) -> u64 {
+    fn difference(
+        &self,
+        &Undo { location: HeapLocation { owner, key: at }, old, .. }: &Undo,
+    ) -> u64 {
         let index = at.as_fixnum().unwrap_or_default() as usize;
         let new = if let Some(instance) = self.as_instance(owner) {
             instance.slots[index]
@@ -64,11 +70,11 @@ impl Heap {
                 .or(self.cell_value(owner))
                 .unwrap_or_default()
         };
-        let place = scramble(scramble(owner.to_bits()) ^ self.hash(at, Equality::Equal));
-        let hash = |value| scramble(place ^ self.hash(value, Equality::Equal));
+        let location = scramble(scramble(owner.to_bits()) ^ self.hash(at, Equality::Equal));
+        let hash = |value| scramble(location ^ self.hash(value, Equality::Equal));
         // The hash of a long list covers only its start, so equal hashes do not prove much.
         match hash(new).wrapping_sub(hash(old)) {
-            0 if !self.equal(new, old) => place | 1,
+            0 if !self.equal(new, old) => location | 1,
             difference => difference,
         }
     }

@@ -1,6 +1,6 @@
 //! Making and reading heap objects.
 //!
-//! Allocation never collects: it only adds to a debt, which the machine settles between
+//! Allocation never collects garbage. It only counts the bytes, and the machine collects between
 //! instructions. Rust code can therefore hold values in locals without rooting them.
 
 use crate::arena::Arena;
@@ -175,12 +175,12 @@ impl Heap {
         self.symbols.intern(name)
     }
 
-    /// A symbol that no text reads as. It is never freed.
+    /// An uninterned symbol, which the reader can never produce. It is never freed.
     pub fn fresh_symbol(&mut self, name: &str) -> Symbol {
         self.symbols.fresh(name)
     }
 
-    /// A symbol that no text reads as. It is freed once nothing reaches it, unless it is
+    /// An uninterned symbol that is freed once nothing reaches it, unless it is
     /// [pinned](Symbols::pin).
     pub fn temporary_symbol(&mut self, name: &str) -> Symbol {
         self.pace.debt += 64 + name.len();

@@ -62,9 +62,10 @@ pub struct Symbols {
     names: Vec<Box<str>>,
     lives: Vec<Cell<Life>>,
     interned: HashTable<Symbol>,
-    /// Those pinned since the last collection are still among them.
+    /// The temporary symbols. The list still has those that were pinned since the last collection.
     temporaries: Vec<Symbol>,
-    /// Only temporary symbols take these, so the others stay in order of age.
+    /// The indices of freed symbols. Only temporary symbols reuse them, so the others stay in order
+    /// of age.
     free: Vec<Symbol>,
     made: usize,
     bytes: usize,

@@ -19,7 +19,7 @@ pub(crate) enum Tag {
     Boxed = 0x17,
     Term = 0x1b,
     Builtin = 0x1f,
-    Unbound = 0x23,
+    Marker = 0x23,
 }
 
 /// Added to a float's bits, this makes two exponent bits read `01` for zero and for magnitudes
@@ -40,7 +40,10 @@ impl Value {
     /// True.
     pub const T: Self = Self::symbol(Symbol::T);
     /// Marks a variable or an argument that has no value. Programs never see it.
-    pub const UNBOUND: Self = Self::tagged(Tag::Unbound, 0);
+    pub const UNBOUND: Self = Self::tagged(Tag::Marker, 0);
+    /// What a built-in returns when it has left a request for the machine, which will supply the
+    /// real value. Programs never see it.
+    pub const PENDING: Self = Self::tagged(Tag::Marker, 1);
 
     #[inline(always)]
     pub(crate) const fn tagged(tag: Tag, index: u32) -> Self {
@@ -64,7 +67,8 @@ impl Value {
         Self(bits)
     }
 
-    /// An integer that surely fits; [`Heap::integer`](crate::Heap::integer) takes any.
+    /// An integer that always fits in a fixnum. [`Heap::integer`](crate::Heap::integer) takes any
+    /// `i64`.
     #[inline(always)]
     pub const fn small(n: i32) -> Self {
         Self(((n as i64) << 1) as u64)
@@ -88,7 +92,8 @@ impl Value {
         (self.0 & 1 == 0).then_some(self.0 as i64 >> 1)
     }
 
-    /// Twice each of two fixnums: sums, differences and comparisons need no untagging.
+    /// The bits of two fixnums. Each is twice its integer, so they can be added, subtracted and
+    /// compared without removing a tag.
     #[inline(always)]
     pub fn doubled_fixnums(self, other: Self) -> Option<(i64, i64)> {
         ((self.0 | other.0) & 1 == 0).then_some((self.0 as i64, other.0 as i64))

@@ -1,9 +1,9 @@
 //! Every write to the heap, and how it is undone.
 //!
-//! Variables and data (slots, arrays, tables) have separate histories, because restoring a
-//! snapshot leaves variables alone. Something made since the last version was marked or restored
-//! is in no version, so writes to it are not recorded. A lasting write is not recorded either,
-//! and outranks the earlier records of its place.
+//! Variables and data (slots, arrays, tables) have separate histories, because restoring a snapshot
+//! leaves variables alone. Something made since the last version was marked or restored is in no
+//! version, so writes to it are not recorded. A *lasting* write is one that backtracking must not
+//! undo. It is not recorded either, and the earlier records of its location are ignored.
 
 use crate::heap::Boxed;
 use crate::value::Tag;
@@ -37,15 +37,21 @@ pub struct SlotWrite {
     pub lasts: bool,
 }
 
-/// A symbol, cell, instance, array or table, and the index or key in it.
-pub(crate) type Place = (Value, Value);
+/// Something that can be written.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct HeapLocation {
+    /// A symbol, cell, instance, array or table.
+    pub(crate) owner: Value,
+    /// The index or key in the owner, or `nil` for a variable.
+    pub(crate) key: Value,
+}
 
 /// Stands in for an index, to name an array's length.
 pub(crate) const LENGTH: Value = Value::NIL;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Undo {
-    pub(crate) place: Place,
+    pub(crate) location: HeapLocation,
     pub(crate) old: Value,
     /// For a table entry, its rank.
     rank: u64,
@@ -62,12 +68,12 @@ pub(crate) struct Journal {
     pub(crate) variables: Box<History<Undo>>,
     spare: Option<Box<History<Undo>>>,
     lasting_writes: u64,
-    pub(crate) lasting: FxHashMap<Place, u64>,
+    pub(crate) lasting: FxHashMap<HeapLocation, u64>,
 }
 
 impl Undo {
-    pub(crate) fn is_outranked(&self, lasting: &FxHashMap<Place, u64>) -> bool {
-        !lasting.is_empty() && lasting.get(&self.place).is_some_and(|&at| self.serial < at)
+    pub(crate) fn is_outranked(&self, lasting: &FxHashMap<HeapLocation, u64>) -> bool {
+        !lasting.is_empty() && lasting.get(&self.location).is_some_and(|&at| self.serial < at)
     }
 }
 
@@ -77,7 +83,7 @@ impl Heap {
     pub fn set_global(&mut self, name: Symbol, value: Value) {
         let old = self.swap_global(name, value);
         if self.journal.barrier > Epoch(0) {
-            self.record((name.into(), Value::NIL), old, 0);
+            self.record(HeapLocation { owner: name.into(), key: Value::NIL }, old, 0);
         }
     }
 
@@ -87,8 +93,8 @@ impl Heap {
         let old = self.swap_global(name, value);
         if self.journal.variables.is_recording() {
             self.pace.debt += size_of::<Undo>();
-            let place = (name.into(), Value::NIL);
-            self.journal.variables.record(Undo { place, old, rank: 0, serial: u64::MAX });
+            let location = HeapLocation { owner: name.into(), key: Value::NIL };
+            self.journal.variables.record(Undo { location, old, rank: 0, serial: u64::MAX });
         }
         old
     }
@@ -108,7 +114,7 @@ impl Heap {
         let entry = &mut self.cells.items[index];
         let old = mem::replace(&mut entry.value, value);
         if entry.born < self.journal.barrier {
-            self.record((cell, Value::NIL), old, 0);
+            self.record(HeapLocation { owner: cell, key: Value::NIL }, old, 0);
         }
     }
 
@@ -123,7 +129,7 @@ impl Heap {
             self.touch(object, slot, value);
         }
         if is_in_a_version {
-            self.record((object, Value::count(slot)), old, 0);
+            self.record(HeapLocation { owner: object, key: Value::count(slot) }, old, 0);
         }
     }
 
@@ -167,7 +173,7 @@ impl Heap {
         }
         let old = mem::replace(&mut contents.storage[index], value);
         if contents.born < barrier {
-            self.record((array, Value::count(index)), old, 0);
+            self.record(HeapLocation { owner: array, key: Value::count(index) }, old, 0);
         }
         true
     }
@@ -180,7 +186,7 @@ impl Heap {
         let added = length.saturating_sub(contents.storage.len());
         contents.storage.extend(std::iter::repeat_n(fill, added));
         if contents.born < barrier {
-            self.record((vector, LENGTH), Value::count(old), 0);
+            self.record(HeapLocation { owner: vector, key: LENGTH }, Value::count(old), 0);
         }
         self.pace.debt += 8 * added;
         for index in old..length {
@@ -201,7 +207,7 @@ impl Heap {
     fn replace_entry(&mut self, table: Value, key: Value, value: Value) -> Value {
         let Some(old) = self.swap_entry(table, key, value, None) else { return Value::UNBOUND };
         if self.as_table(table).is_some_and(|table| table.born < self.journal.barrier) {
-            self.record((table, old.key), old.value, old.rank);
+            self.record(HeapLocation { owner: table, key: old.key }, old.value, old.rank);
         }
         old.value
     }
@@ -215,14 +221,14 @@ impl Heap {
     }
 
     #[inline(never)]
-    fn record(&mut self, place: Place, old: Value, rank: u64) {
+    fn record(&mut self, location: HeapLocation, old: Value, rank: u64) {
         let lasts = self.global(Symbol::LASTING) == Value::T;
         let journal = &mut self.journal;
         if !journal.data.is_recording() && !journal.variables.is_recording() {
             journal.barrier = Epoch(0);
             return;
         }
-        let is_variable = !place.0.is_instance() && !place.0.is_boxed();
+        let is_variable = !location.owner.is_instance() && !location.owner.is_boxed();
         let history = if is_variable { &mut journal.variables } else { &mut journal.data };
         if !history.is_recording() {
             return;
@@ -230,9 +236,9 @@ impl Heap {
         self.pace.debt += size_of::<Undo>();
         if lasts {
             journal.lasting_writes += 1;
-            journal.lasting.insert(place, journal.lasting_writes);
+            journal.lasting.insert(location, journal.lasting_writes);
         } else {
-            history.record(Undo { place, old, rank, serial: journal.lasting_writes });
+            history.record(Undo { location, old, rank, serial: journal.lasting_writes });
         }
     }
 
@@ -274,7 +280,7 @@ impl Heap {
     fn restore(&mut self, version: &Version, pick: fn(&mut Journal) -> &mut Box<History<Undo>>) {
         self.advance_epoch();
         if !pick(&mut self.journal).is_at(version) {
-            // Undoing needs the rest of the heap, so a spare history stands in meanwhile.
+            // Undoing borrows the whole heap, so the history is swapped for a spare one meanwhile.
             let spare = self.journal.spare.take().unwrap_or_default();
             let mut history = mem::replace(pick(&mut self.journal), spare);
             history.restore(version, |undo| self.apply(undo));
@@ -287,7 +293,7 @@ impl Heap {
         if undo.is_outranked(&self.journal.lasting) {
             return undo;
         }
-        let Undo { place: (owner, at), old: value, mut rank, .. } = undo;
+        let Undo { location: HeapLocation { owner, key: at }, old: value, mut rank, .. } = undo;
         let index = at.as_fixnum().unwrap_or_default() as usize;
         let old = if let Some(instance) = owner.index_if(Tag::Instance) {
             mem::replace(&mut self.instances.items[instance].slots[index], value)

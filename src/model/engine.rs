@@ -6,9 +6,9 @@ use crate::embed::error::Failure;
 use crate::internal::stop_clock;
 use crate::{Error, ErrorKind, Interrupter, Limits};
 use cool_budget::Budget;
-use cool_lang::{Host, Machine, Moment, Result, World, suggest, term_value, visible};
+use cool_lang::{Host, Machine, Result, Savepoint, World, suggest, term_value, visible};
 use cool_objects::Value;
-use cool_stdlib::{Format, load_file, refusal};
+use cool_stdlib::{Format, belief_error, load_file};
 use cool_tms::{Cnf, Note, Proof, Prop, Term, Tms, Truth};
 use std::path::Path;
 
@@ -80,12 +80,12 @@ impl Engine {
         stop_clock(&mut self.machine.world);
     }
 
-    pub(super) fn moment(&mut self) -> Moment {
-        self.machine.world.moment()
+    pub(super) fn savepoint(&mut self) -> Savepoint {
+        self.machine.world.savepoint()
     }
 
-    pub(super) fn go_back(&mut self, moment: &Moment) {
-        self.machine.world.go_back(moment);
+    pub(super) fn restore_savepoint(&mut self, savepoint: &Savepoint) {
+        self.machine.world.restore_savepoint(savepoint);
     }
 
     pub(super) fn error(&self, failure: Failure) -> Error {
@@ -227,6 +227,6 @@ impl Engine {
 
     /// Puts an error of the TMS in the model's own names.
     fn worded<T>(&self, result: Result<T, cool_tms::Error>) -> Result<T> {
-        result.map_err(|error| refusal(self.world(), error))
+        result.map_err(|error| belief_error(self.world(), error))
     }
 }

@@ -4,14 +4,14 @@ use super::Model;
 use super::engine::Engine;
 use crate::Error;
 use crate::embed::error::Failure;
-use cool_lang::Moment;
+use cool_lang::Savepoint;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
 const MOST_UNDOS: usize = 200;
 
 struct Checkpoint {
-    state: Moment,
+    state: Savepoint,
     output: Rc<String>,
 }
 
@@ -121,11 +121,11 @@ impl Model {
     }
 
     fn checkpoint(&mut self) -> Checkpoint {
-        Checkpoint { state: self.engine.moment(), output: self.transcript.text() }
+        Checkpoint { state: self.engine.savepoint(), output: self.transcript.text() }
     }
 
     fn go_to(&mut self, checkpoint: &Checkpoint) {
-        self.engine.go_back(&checkpoint.state);
+        self.engine.restore_savepoint(&checkpoint.state);
         self.transcript.replace(checkpoint.output.clone());
     }
 }

@@ -90,7 +90,7 @@ pub(crate) const BUILTINS: &[Builtin] = &[
     }),
     Builtin::control("(%leave value)", "", leave),
     Builtin::control("(%throw tag value)", "", |machine, args| machine.throw(args[0], args[1])),
-    Builtin::control("(%resume flight)", "", |machine, args| machine.resume_flight(args[0])),
+    Builtin::control("(%resume cause)", "", |machine, args| machine.resume_unwinding(args[0])),
 ];
 
 fn leave(machine: &mut Machine, args: &[Value]) -> Result<Value> {

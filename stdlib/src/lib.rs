@@ -7,14 +7,16 @@ mod control;
 mod data;
 mod debug;
 mod design;
+mod files;
 mod load;
 mod models;
 mod objects;
 mod reactions;
 mod rules;
 mod search;
+mod why;
 
-pub use beliefs::{constraint_label, derivation, describe, proof, refusal, truth, why};
+pub use beliefs::{belief_error, constraint_label, derivation, describe, proof, truth, why};
 pub use load::{Format, check_file, load_file, load_text};
 
 use cool_lang::Library;
@@ -28,6 +30,7 @@ pub fn library() -> Library {
         objects::BUILTINS,
         cool_ops5::BUILTINS,
         search::BUILTINS,
+        why::BUILTINS,
     ];
     let sources = [
         ("control.cool", include_str!("../cool/control.cool")),

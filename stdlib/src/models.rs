@@ -1,7 +1,7 @@
 //! Product models: from their readers' plain data to propositions and constraints.
 
-use crate::beliefs::{Because, Origin, change};
-use crate::load::{read, read_error, tidied};
+use crate::beliefs::{Origin, Purpose, change};
+use crate::files::{read, read_error, tidied};
 use cool_budget::Claim;
 use cool_formats::{Failure, dimacs, uvl};
 use cool_lang::{Builtin, Error, Result, Span, World, suggest, term_value};
@@ -52,10 +52,10 @@ fn dimacs_clauses(world: &mut World, source: Span) -> Result<Clauses> {
             false => clauses.helper(),
         });
     }
-    let mut places = Places::of(&model, world)?;
+    let mut clause_groups = ClauseGroups::of(&model, world)?;
     for (literals, offset) in model.clauses() {
         claim.grow(BYTES_PER_CONSTRAINT + literals.len() * size_of::<Term>())?;
-        let offset = places.first_offset(literals).unwrap_or(offset);
+        let offset = clause_groups.first_offset(literals).unwrap_or(offset);
         terms.clear();
         terms.extend(
             literals
@@ -71,32 +71,35 @@ fn dimacs_clauses(world: &mut World, source: Span) -> Result<Clauses> {
 }
 
 /// Clauses that are tied by helpers make one constraint, which is cited by its first line.
-struct Places {
+struct ClauseGroups {
     first_helper: usize,
     groups: UnionFind<usize>,
     offsets: FxHashMap<usize, usize>,
 }
 
-impl Places {
+impl ClauseGroups {
     fn of(model: &dimacs::Dimacs, world: &World) -> Result<Self> {
         let helpers = (model.names.len() + 1).saturating_sub(model.helpers_from);
-        let mut places = Self {
+        let mut clause_groups = Self {
             first_helper: model.helpers_from,
             groups: UnionFind::new(helpers),
             offsets: FxHashMap::default(),
         };
         for (literals, _) in model.clauses().take_while(|_| helpers > 0) {
             world.check_interrupt()?;
-            let tied: Vec<_> = places.helpers(literals).collect();
-            tied.windows(2).for_each(|pair| _ = places.groups.union(pair[0], pair[1]));
+            let tied: Vec<_> = clause_groups.helpers(literals).collect();
+            tied.windows(2).for_each(|pair| _ = clause_groups.groups.union(pair[0], pair[1]));
         }
         for (literals, offset) in model.clauses().take_while(|_| helpers > 0) {
             world.check_interrupt()?;
-            if let Some(helper) = places.helpers(literals).next() {
-                places.offsets.entry(places.groups.find_mut(helper)).or_insert(offset);
+            if let Some(helper) = clause_groups.helpers(literals).next() {
+                clause_groups
+                    .offsets
+                    .entry(clause_groups.groups.find_mut(helper))
+                    .or_insert(offset);
             }
         }
-        Ok(places)
+        Ok(clause_groups)
     }
 
     fn helpers<'a>(&self, literals: &'a [i32]) -> impl Iterator<Item = usize> + use<'a> {
@@ -195,17 +198,17 @@ fn uvl_formulas(world: &mut World, root: Span) -> Result<Formulas> {
     for uvl::Requirement { node, place, why } in &model.requirements {
         claim.grow(BYTES_PER_CONSTRAINT)?;
         let term = |feature: &usize| term_value(props[*feature]);
-        let because = match why {
-            uvl::Why::Root(feature) => Because::Root(term(feature)),
-            uvl::Why::Parent(feature) => Because::NeedsParent(term(feature)),
-            uvl::Why::Mandatory(feature) => Because::Mandatory(term(feature)),
-            uvl::Why::Or(parent) => Because::OrGroup(term(parent)),
-            uvl::Why::Alternative(parent) => Because::Alternatives(term(parent)),
-            uvl::Why::Cardinality(parent) => Because::Cardinality(term(parent)),
-            uvl::Why::Constraint => Because::ModelLine,
+        let purpose = match why {
+            uvl::Why::Root(feature) => Purpose::Root(term(feature)),
+            uvl::Why::Parent(feature) => Purpose::NeedsParent(term(feature)),
+            uvl::Why::Mandatory(feature) => Purpose::Mandatory(term(feature)),
+            uvl::Why::Or(parent) => Purpose::OrGroup(term(parent)),
+            uvl::Why::Alternative(parent) => Purpose::Alternatives(term(parent)),
+            uvl::Why::Cardinality(parent) => Purpose::Cardinality(term(parent)),
+            uvl::Why::Constraint => Purpose::ModelLine,
         };
         let span = Some(sources[place.file].part(place.span.clone()));
-        formulas.require(built[*node], Origin { span, because, ..Origin::default() }.note(world));
+        formulas.require(built[*node], Origin { span, purpose, ..Origin::default() }.note(world));
     }
     Ok(formulas)
 }

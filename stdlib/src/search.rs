@@ -56,11 +56,11 @@ pub(crate) const BUILTINS: &[Builtin] = &[
         restore,
     ),
     Builtin::control("(%enter-what-if)", "", |machine, _| {
-        machine.enter_excursion();
+        machine.enter_what_if();
         Ok(Value::NIL)
     }),
     Builtin::control("(%leave-what-if value)", "", |machine, args| {
-        Ok(machine.end_excursion(args[0]))
+        Ok(machine.leave_what_if(args[0]))
     }),
     Builtin::control("(%enter-search undoes)", "", |machine, args| {
         machine.enter_search(!args[0].is_nil());
@@ -70,8 +70,8 @@ pub(crate) const BUILTINS: &[Builtin] = &[
         machine.commit_search();
         Ok(args[0])
     }),
-    Builtin::control("(%carry-out value)", "", |machine, args| {
-        Ok(machine.carry_out_of_search(args[0]))
+    Builtin::control("(%copy-out value)", "", |machine, args| {
+        Ok(machine.copy_out_of_search(args[0]))
     }),
     Builtin::control("(%drop-choices)", "", |machine, _| {
         machine.drop_choices();

@@ -12,7 +12,8 @@ impl Generator<'_> {
         args: &[Expr],
         destination: Destination,
     ) -> Result<()> {
-        // The result arrives in the frame's first register, so the topmost one needs no move.
+        // A call leaves its result in the first register of the new frame. If the destination is
+        // the topmost register, the frame can start there, which saves a move.
         let frame = match destination {
             Destination::Register(to) if usize::from(to) + 1 == self.next => to,
             _ => self.allot(),

@@ -243,7 +243,7 @@ impl<'a> Generator<'a> {
         self.fresh(expr)
     }
 
-    /// Looks only a few levels down, and says no when unsure.
+    /// It looks only a few levels into the expression, and answers `false` when it cannot tell.
     fn assigns_nothing(&self, expr: Expr, levels: usize) -> bool {
         match self.tree.node(expr) {
             Node::Constant(_) | Node::Local(_) | Node::Global(_) | Node::Field(..) => true,
@@ -261,7 +261,7 @@ impl<'a> Generator<'a> {
         Ok(register)
     }
 
-    /// Sends on a value that is in a register.
+    /// Passes the value in a register to its destination.
     fn deliver(&mut self, from: Reg, destination: Destination) {
         match destination {
             Destination::Register(to) if to != from => self.emit(Op::Move { to, from }),
@@ -270,7 +270,8 @@ impl<'a> Generator<'a> {
         }
     }
 
-    /// Emits the instruction that computes a value into a register, and sends it on.
+    /// Emits the instruction that computes a value into a register, and passes the value to its
+    /// destination.
     fn produce(&mut self, destination: Destination, op: impl FnOnce(Reg) -> Op) {
         let to = self.register_for(destination);
         self.emit(op(to));

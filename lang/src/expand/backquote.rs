@@ -59,8 +59,8 @@ fn template(this: &mut Expander, form: Syntax, level: usize) -> Result<Expr> {
         // `(a . ,b)` reads as `(a %unquote b)`.
         let (front, back) = parts.split_at(parts.len().saturating_sub(2));
         if !front.is_empty() && marker(back).is_some() {
-            let value = this.machine.world.heap.list(&[back[0].value, back[1].value]);
-            this.machine.keep(value);
+            let value = this.world_mut().heap.list(&[back[0].value, back[1].value]);
+            this.evaluator.keep(value);
             let tail = template(this, Syntax { value, span: back[1].span }, level)?;
             return elements(this, front, tail, level);
         }

@@ -4,7 +4,7 @@
 use super::scope::Namespace;
 use super::{Expander, MANY, SpecialForm, Syntax};
 use crate::bytecode::FunctionId;
-use crate::check::Role;
+use crate::mention::Role;
 use crate::tree::{Callee, Expr, Node, Primitive};
 use crate::{Error, Result};
 use cool_objects::{Symbol, Value};
@@ -61,7 +61,7 @@ fn function(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
     if let Some(var) = this.scope.find(Namespace::Function, name) {
         return Ok(this.local(var));
     }
-    if let Some(selector) = this.machine.world.selector_of(name) {
+    if let Some(selector) = this.world_mut().selector_of(name) {
         this.mention(Role::Selector, selector, operands[0].span, false);
         let selector = this.constant(selector);
         return Ok(this.call_library("%sender", vec![selector]));
@@ -78,7 +78,7 @@ impl Expander<'_> {
 
     /// Whether `name` still means what the library says. A function's body may run after a later
     /// `defun` of its file, so there a definition counts as soon as it is announced.
-    pub(super) fn is_librarys(&self, name: Symbol) -> bool {
+    pub(super) fn is_library_name(&self, name: Symbol) -> bool {
         let functions = &self.world().functions;
         let is_announced = self.scope.functions_entered > 0 && functions.announced.contains(&name);
         self.in_library || !(is_announced || functions.redefined.contains(&name))
@@ -92,13 +92,13 @@ impl Expander<'_> {
     ) -> Result<Option<Syntax>> {
         let own = self.world().functions.macros.get(&name).copied().filter(|_| !self.in_library);
         let expander = match own {
-            None if self.is_librarys(name) => self.machine.library_macro(name)?,
+            None if self.is_library_name(name) => self.evaluator.library_macro(name)?,
             own => own,
         };
         let Some(expander) = expander else { return Ok(None) };
         let args: Vec<_> = operands.iter().map(|operand| operand.value).collect();
-        let value = self.machine.call(expander, &args)?;
-        self.machine.keep(value);
+        let value = self.evaluator.call(expander, &args)?;
+        self.evaluator.keep(value);
         let span = self.spans.get(&value).map_or(self.span, |spans| spans.list);
         Ok(Some(Syntax { value, span }))
     }
@@ -119,15 +119,16 @@ impl Expander<'_> {
             let callee = Callee::Computed(self.local(var));
             return self.call(callee, operands);
         }
-        if let Some(selector) = self.machine.world.selector_of(name) {
+        if let Some(selector) = self.world_mut().selector_of(name) {
             return self.send(Syntax { value: selector.into(), ..head }, operands);
         }
         if let Some(expansion) = self.expand_macro(name, operands)? {
             return self.expr(expansion);
         }
-        let is_librarys = self.is_librarys(name);
-        if let Some(special) =
-            self.world().functions.special_forms.get(&name).filter(|_| is_librarys)
+        let is_library_name = self.is_library_name(name);
+        if is_library_name
+            && let Some(&position) = self.world().functions.special_forms.get(&name)
+            && let Some(special) = super::all_special_forms().nth(position)
         {
             let (fewest, most) = special.operands;
             if !(fewest..=most).contains(&operands.len()) {
@@ -141,16 +142,17 @@ impl Expander<'_> {
             }
             return (special.expand)(self, operands);
         }
-        if is_librarys && let Some(expr) = self.inline(name, operands)? {
+        if is_library_name && let Some(expr) = self.inline(name, operands)? {
             return Ok(expr);
         }
         self.mention(Role::Function, name, head.span, false);
-        if is_librarys && self.machine.mentions.is_some() {
+        if is_library_name && self.evaluator.mentions().is_some() {
             self.mention_quoted_names(name, operands);
         }
         let function = self.function_id(name);
-        let keeps_frame =
-            is_librarys && !self.in_library && self.world().functions.library.contains_key(&name);
+        let keeps_frame = is_library_name
+            && !self.in_library
+            && self.world().functions.library.contains_key(&name);
         self.call(
             if keeps_frame { Callee::Library(function) } else { Callee::Named(function) },
             operands,

@@ -5,7 +5,7 @@
 
 use super::scope::Namespace;
 use super::{Expander, Syntax};
-use crate::check::Role;
+use crate::mention::Role;
 use crate::tree::{Expr, Node, Primitive, Var};
 use crate::world::{ConditionShape, RuleShape, ShapeKind};
 use crate::{Error, Result};
@@ -27,7 +27,8 @@ pub(super) struct PatternSyntax {
 /// What has been gathered from one definition.
 #[derive(Default)]
 pub(super) struct Gathered {
-    /// The compiler's variable for each of the matcher's. They are in ascending order.
+    /// For each of the matcher's variables, by its number, the compiler's variable. The list is
+    /// sorted.
     pub(super) variables: Vec<Var>,
     pub(super) functions: Vec<Expr>,
     conditions: usize,

@@ -4,8 +4,8 @@
 //! expanded, so that the rest of the same top-level form sees them.
 
 use super::binding::Signature;
-use super::{Expander, Goal, MANY, SpecialForm, Syntax};
-use crate::check::Role;
+use super::{Expander, MANY, SpecialForm, Syntax};
+use crate::mention::Role;
 use crate::tree::{Expr, Node};
 use crate::{Error, Form, Result};
 use cool_objects::{Symbol, Value};
@@ -50,7 +50,7 @@ pub(super) const FORMS: &[SpecialForm] = &[
     ),
 ];
 
-/// Macros expand into these, so their meaning cannot change.
+/// Macros expand into these operators, so a program may not redefine them.
 const FIXED: &[&str] = &[
     "quote", "function", "lambda", "if", "let", "let*", "flet", "progn", "setq", "defun",
     "defmacro",
@@ -59,7 +59,7 @@ const FIXED: &[&str] = &[
 fn declare_dynamic(this: &mut Expander, form: Syntax) -> Result<Symbol> {
     let name = this.symbol(form, "a variable")?;
     this.mention(Role::Variable, name, form.span, true);
-    this.machine.world.dynamic.insert(name);
+    this.world_mut().dynamic.insert(name);
     Ok(name)
 }
 
@@ -81,10 +81,10 @@ fn defmacro(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
     let name = this.take_name(operands)?;
     let parts: Vec<_> =
         std::iter::once(Value::NIL).chain(operands.iter().map(|part| part.value)).collect();
-    let mut form = Form::at(this.machine.world.heap.list(&parts), this.span);
+    let mut form = Form::at(this.world_mut().heap.list(&parts), this.span);
     form.spans = this.spans.iter().map(|(&pair, &spans)| (pair, spans)).collect();
-    let expander = this.machine.compile_for(&form, Goal::Definition)?;
-    this.machine.world.functions.macros.insert(name, expander);
+    let expander = this.evaluator.compile_macro(&form)?;
+    this.world_mut().functions.macros.insert(name, expander);
     Ok(this.constant(name))
 }
 
@@ -99,7 +99,7 @@ impl Expander<'_> {
         }
     }
 
-    /// Makes a name the program's own.
+    /// Records that the program has defined this name, so that it no longer means the library's.
     fn take_name(&mut self, operands: &[Syntax]) -> Result<Symbol> {
         let form = operands[0];
         let name = self.function_name(form)?;
@@ -120,7 +120,7 @@ impl Expander<'_> {
         let doc = operands
             .get(2)
             .filter(|doc| operands.len() > 3 && self.world().heap.as_string(doc.value).is_some());
-        let functions = &mut self.machine.world.functions;
+        let functions = &mut self.world_mut().functions;
         functions.headers.insert(name, (operands[1].span, doc.map(|doc| doc.span)));
         functions.macros.remove(&name);
         functions.redefined.insert(name);

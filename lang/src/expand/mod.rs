@@ -16,18 +16,18 @@ mod scope;
 pub(crate) use calls::{PRIMITIVES, primitive_name};
 
 use crate::bytecode::FunctionId;
-use crate::check::{Mention, Role};
 use crate::limits::with_stack;
+use crate::mention::{Mention, Role};
 use crate::reader::{PairSpans, too_deep};
 use crate::tree::{Callee, Expr, Node, Tree};
-use crate::{Error, Form, Machine, Result, Span, World};
+use crate::{Error, Form, Result, Span, World};
 use cool_budget::Claim;
 use cool_objects::{Symbol, Value};
 use rustc_hash::FxHashMap;
 use scope::Scope;
 use std::cell::Cell;
 
-/// A form, and the place that is blamed for it.
+/// A form, and the place in the source at which its errors are reported.
 #[derive(Clone, Copy)]
 pub(crate) struct Syntax {
     value: Value,
@@ -71,8 +71,34 @@ pub fn special_forms() -> impl Iterator<Item = [&'static str; 3]> {
     all_special_forms().map(|form| [form.name(), form.usage, form.doc])
 }
 
+/// What the expander needs of whoever runs code, since a macro is a function that runs while a form
+/// is being expanded. Running or compiling anything may collect garbage.
+pub(crate) trait Evaluator {
+    fn world(&self) -> &World;
+
+    fn world_mut(&mut self) -> &mut World;
+
+    /// Keeps a value alive until the expansion has ended.
+    fn keep(&mut self, value: Value);
+
+    /// Calls a macro's function.
+    fn call(&mut self, function: Value, args: &[Value]) -> Result<Value>;
+
+    /// The function that a `defmacro` form defines.
+    fn compile_macro(&mut self, form: &Form) -> Result<Value>;
+
+    /// The function of the library's macro of this name, if there is one.
+    fn library_macro(&mut self, name: Symbol) -> Result<Option<Value>>;
+
+    /// Where to note the names that are defined and used. There is such a list only in a check.
+    fn mentions(&mut self) -> Option<&mut Vec<Mention>>;
+
+    /// How much Rust stack is in use already, in levels of the expander.
+    fn rust_depth(&self) -> usize;
+}
+
 pub(crate) struct Expander<'m> {
-    machine: &'m mut Machine,
+    evaluator: &'m mut dyn Evaluator,
     tree: Tree,
     scope: Scope,
     spans: FxHashMap<Value, PairSpans>,
@@ -81,7 +107,8 @@ pub(crate) struct Expander<'m> {
     depth: usize,
     /// Library code sees the library's functions, whatever programs define.
     in_library: bool,
-    /// A form whose parts are shared can stand for a tree of any size.
+    /// The memory claimed for the tree. A small form with shared parts can expand to a tree of any
+    /// size.
     claim: Claim,
     /// How many parts have been listed for the forms that are being expanded.
     open_parts: Cell<usize>,
@@ -96,49 +123,50 @@ pub(crate) enum Goal {
     Definition,
 }
 
-/// Expands a form to a tree whose last node is a function that captures nothing.
-pub(crate) fn expand(machine: &mut Machine, form: &Form, goal: Goal) -> Result<Tree> {
-    let in_library = !machine.world.sources.is_users(form.span);
+/// Expands a form to a tree whose last node is a function that captures nothing. The caller keeps
+/// the form alive.
+pub(crate) fn expand(evaluator: &mut dyn Evaluator, form: &Form, goal: Goal) -> Result<Tree> {
+    let world = evaluator.world();
     let mut spans = FxHashMap::with_capacity_and_hasher(form.spans.len(), Default::default());
     for &(pair, places) in &form.spans {
-        machine.world.check_interrupt().map_err(|error| error.at(form.span))?;
+        world.check_interrupt().map_err(|error| error.at(form.span))?;
         spans.insert(pair, places);
     }
-    machine.keeping(&[form.value], |machine| {
-        let (tree, scope, open_parts) = Default::default();
-        let claim = machine.world.budget().claim();
-        let mut expander = Expander {
-            machine,
-            tree,
-            scope,
-            spans,
-            span: form.span,
-            depth: 0,
-            in_library,
-            claim,
-            open_parts,
-        };
-        let syntax = Syntax { value: form.value, span: form.span };
-        match goal {
-            Goal::Evaluate => {
-                let start = expander.start();
-                let body = expander.expr(syntax)?;
-                // The last call is no tail call, so that the form stays in every trace.
-                let body = expander.keep_first(body, Vec::new());
-                expander.close(start, Value::NIL, Vec::new(), body)
-            }
-            Goal::Definition => {
-                let parts = expander.parts(syntax, "a definition")?;
-                expander.defined_function(&parts[1..])?
-            }
-        };
-        Ok(expander.tree)
-    })
+    let mut expander = Expander {
+        in_library: !world.sources.is_users(form.span),
+        claim: world.budget().claim(),
+        evaluator,
+        tree: Tree::default(),
+        scope: Scope::default(),
+        spans,
+        span: form.span,
+        depth: 0,
+        open_parts: Cell::new(0),
+    };
+    let syntax = Syntax { value: form.value, span: form.span };
+    match goal {
+        Goal::Evaluate => {
+            let start = expander.start();
+            let body = expander.expr(syntax)?;
+            // The last call must not be a tail call, so that the form stays in every call trace.
+            let body = expander.keep_first(body, Vec::new());
+            expander.close(start, Value::NIL, Vec::new(), body)
+        }
+        Goal::Definition => {
+            let parts = expander.parts(syntax, "a definition")?;
+            expander.defined_function(&parts[1..])?
+        }
+    };
+    Ok(expander.tree)
 }
 
 impl Expander<'_> {
     fn world(&self) -> &World {
-        &self.machine.world
+        self.evaluator.world()
+    }
+
+    fn world_mut(&mut self) -> &mut World {
+        self.evaluator.world_mut()
     }
 
     fn name(&self, symbol: Symbol) -> &str {
@@ -146,7 +174,7 @@ impl Expander<'_> {
     }
 
     fn intern(&mut self, name: &str) -> Symbol {
-        self.machine.world.heap.intern(name)
+        self.world_mut().heap.intern(name)
     }
 
     /// Whether the form is the symbol of this name.
@@ -199,7 +227,7 @@ impl Expander<'_> {
     }
 
     fn mention(&mut self, role: Role, name: Symbol, span: Span, defines: bool) {
-        if let Some(mentions) = &mut self.machine.mentions
+        if let Some(mentions) = self.evaluator.mentions()
             && !self.in_library
         {
             mentions.push(Mention { role, name, span, defines });
@@ -216,7 +244,7 @@ impl Expander<'_> {
         let outer = std::mem::replace(&mut self.span, span);
         self.depth += 1;
         let outer_parts = self.open_parts.get();
-        let result = with_stack(self.depth + self.machine.rust_depth(), || {
+        let result = with_stack(self.depth + self.evaluator.rust_depth(), || {
             self.claim_memory()?;
             let expanded = expand(self)?;
             self.claim_memory().map(|()| expanded)

@@ -3,7 +3,7 @@
 use super::binding::Signature;
 use super::scope::Namespace;
 use super::{Expander, MANY, SpecialForm, Syntax};
-use crate::check::Role;
+use crate::mention::Role;
 use crate::tree::{Callee, Expr, Node};
 use crate::world::Redirection;
 use crate::{Error, Result};
@@ -74,8 +74,8 @@ fn def_class(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
     let name = class_name(this, name, true)?;
     let supers = supers.into_iter().map(|form| class_name(this, form, false).map(Value::from));
     let supers = supers.collect::<Result<Vec<_>>>()?;
-    let supers = this.machine.world.heap.list(&supers);
-    this.machine.keep(supers);
+    let supers = this.world_mut().heap.list(&supers);
+    this.evaluator.keep(supers);
     let mut args = vec![this.constant(name), this.constant(supers)];
     if let Some(&slots) = operands.get(1) {
         for form in this.parts(slots, "a list of slots")? {
@@ -139,8 +139,8 @@ fn def_method(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
     Ok(this.call_library("%def-method", args))
 }
 
-/// A send that starts its search elsewhere is an ordinary send of a selector that stands for
-/// that, so it shares the method cache.
+/// `run-super` and `run-at` start the search for a method at another class. Each compiles to an
+/// ordinary send of a selector that stands for that search, so it can use the method cache.
 fn redirect(
     this: &mut Expander,
     selector: Syntax,
@@ -154,7 +154,7 @@ fn redirect(
     this.mention(Role::Selector, selector, span, false);
     let redirection =
         Redirection { selector, class: at.unwrap_or(own_class), skips_class: at.is_none() };
-    let stand_in = this.machine.world.redirect(redirection);
+    let stand_in = this.world_mut().redirect(redirection);
     let args = [vec![this.local(receiver)], this.exprs(operands)?].concat();
     Ok(this.node(Node::Call(Callee::Send(stand_in), args)))
 }
@@ -167,8 +167,8 @@ fn path(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
     if let Some(slot) = steps.get(1).and_then(|step| step.as_symbol()).filter(|_| !is_local) {
         this.mention(Role::Slot, slot, this.span, false);
     }
-    let steps = this.machine.world.heap.list(&steps);
-    this.machine.keep(steps);
+    let steps = this.world_mut().heap.list(&steps);
+    this.evaluator.keep(steps);
     let (function, start) = match this.receiver_for(root) {
         Some(receiver) => {
             this.mention(Role::Field, root, operands[0].span, false);

@@ -2,7 +2,7 @@
 
 use super::{Expander, MANY, SpecialForm, Syntax};
 use crate::bytecode::FunctionId;
-use crate::check::Role;
+use crate::mention::Role;
 use crate::tree::{Binding, Callee, Expr, Node, Primitive, Var};
 use crate::{Error, Result};
 use cool_objects::{Symbol, Value};
@@ -78,7 +78,7 @@ pub(super) const FORMS: &[SpecialForm] = &[
 
 type Bindings = Vec<(Binding, Expr)>;
 
-enum Place {
+enum SetfPlace {
     Variable(Syntax),
     Message(Symbol, Vec<Var>),
     Call { reader: Symbol, writer: Writer, args: Vec<Var> },
@@ -167,14 +167,14 @@ impl Expander<'_> {
         self.intern(&format!("(setf {})", self.name(reader)))
     }
 
-    fn place(&mut self, form: Syntax, bindings: &mut Bindings) -> Result<Place> {
+    fn place(&mut self, form: Syntax, bindings: &mut Bindings) -> Result<SetfPlace> {
         if !form.value.is_cons() {
-            return Ok(Place::Variable(form));
+            return Ok(SetfPlace::Variable(form));
         }
         let parts = self.parts(form, "a place")?;
         let mut operands = &parts[1..];
         let reader = self.symbol(parts[0], "a place")?;
-        let mut selector = self.machine.world.selector_of(reader);
+        let mut selector = self.world_mut().selector_of(reader);
         if self.is(parts[0], "send") && !operands.is_empty() {
             selector = Some(self.symbol(operands[0], "a selector")?);
             operands = &operands[1..];
@@ -187,10 +187,10 @@ impl Expander<'_> {
             Some(_) if args.is_empty() => Err(self.expected("a place, ($slot object)", form)),
             Some(selector) => {
                 self.mention(Role::Selector, selector, parts[0].span, false);
-                Ok(Place::Message(selector, args))
+                Ok(SetfPlace::Message(selector, args))
             }
             None => {
-                Ok(Place::Call { reader, writer: self.writer(reader, args.len(), form)?, args })
+                Ok(SetfPlace::Call { reader, writer: self.writer(reader, args.len(), form)?, args })
             }
         }
     }
@@ -199,7 +199,7 @@ impl Expander<'_> {
         let own = self.writer_name(reader);
         let functions = &self.world().functions;
         let is_defined = functions.redefined.contains(&own) || functions.announced.contains(&own);
-        if !is_defined && self.is_librarys(reader) {
+        if !is_defined && self.is_library_name(reader) {
             if self.name(reader) == "aref" && arity == 2 {
                 return Ok(Writer::Element);
             }
@@ -222,30 +222,30 @@ impl Expander<'_> {
         vars.iter().map(|&var| self.local(var)).collect()
     }
 
-    fn read(&mut self, place: &Place) -> Result<Expr> {
+    fn read(&mut self, place: &SetfPlace) -> Result<Expr> {
         let node = match place {
-            Place::Variable(form) => return self.expr(*form),
-            Place::Message(selector, args) => {
+            SetfPlace::Variable(form) => return self.expr(*form),
+            SetfPlace::Message(selector, args) => {
                 Node::Call(Callee::Send(*selector), self.locals(args))
             }
-            Place::Call { writer: Writer::Element, args, .. } => {
+            SetfPlace::Call { writer: Writer::Element, args, .. } => {
                 Node::Primitive(Primitive::Element, self.locals(args))
             }
-            Place::Call { reader, args, .. } => {
+            SetfPlace::Call { reader, args, .. } => {
                 Node::Call(Callee::Named(self.function_id(*reader)), self.locals(args))
             }
         };
         Ok(self.node(node))
     }
 
-    fn write(&mut self, place: &Place, value: Expr) -> Result<Expr> {
+    fn write(&mut self, place: &SetfPlace, value: Expr) -> Result<Expr> {
         let node = match place {
-            Place::Variable(form) => return self.assign(*form, value),
-            Place::Message(selector, args) => {
+            SetfPlace::Variable(form) => return self.assign(*form, value),
+            SetfPlace::Message(selector, args) => {
                 let writer = self.intern(&format!("{}!", self.name(*selector)));
                 Node::Call(Callee::Send(writer), [self.locals(args), vec![value]].concat())
             }
-            Place::Call { writer, args, .. } => {
+            SetfPlace::Call { writer, args, .. } => {
                 let args = [vec![value], self.locals(args)].concat();
                 match *writer {
                     Writer::Element => Node::Primitive(Primitive::SetElement, args),

@@ -3,7 +3,7 @@
 use super::conditions::{Gathered, PatternSyntax};
 use super::scope::Namespace;
 use super::{Expander, MANY, SpecialForm, Syntax};
-use crate::check::Role;
+use crate::mention::Role;
 use crate::tree::{Expr, Node};
 use crate::{Error, Result};
 use cool_objects::{Symbol, Value};
@@ -69,11 +69,11 @@ fn def_reaction(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
 }
 
 impl Expander<'_> {
-    /// A list made here, and blamed on `like`.
+    /// A new list of `parts`. Errors in it are reported at the place of `like`.
     fn list_syntax(&mut self, parts: &[Syntax], like: Syntax) -> Syntax {
         let value =
-            self.machine.world.heap.list(&parts.iter().map(|part| part.value).collect::<Vec<_>>());
-        self.machine.keep(value);
+            self.world_mut().heap.list(&parts.iter().map(|part| part.value).collect::<Vec<_>>());
+        self.evaluator.keep(value);
         Syntax { value, ..like }
     }
 
@@ -188,7 +188,8 @@ impl Expander<'_> {
         })
     }
 
-    /// A form; but as on the left, a bare symbol that is no variable stands for itself.
+    /// A slot's value in a result. As in a condition, a bare symbol that is not a variable stands
+    /// for itself.
     fn result_value(&mut self, form: Syntax) -> Result<Expr> {
         let is_free = |&name: &Symbol| {
             self.scope.find(Namespace::Variable, name).is_none()
@@ -240,7 +241,8 @@ impl Expander<'_> {
         let (mut new_conditions, mut new_results) = (Vec::new(), Vec::new());
         for &form in conditions {
             let Some(left) = self.condition_pattern(form)? else {
-                // What was absent before need not be so afterwards.
+                // The reverse reaction keeps the other conditions, but not `absent` ones: they need
+                // not hold once the reaction has happened.
                 new_conditions.extend(
                     Some(form).filter(|&form| !self.is(self.dotted_parts(form).0[0], "absent")),
                 );
@@ -275,7 +277,7 @@ impl Expander<'_> {
         }
         for (form, mut product) in right {
             let object = *product.object.get_or_insert(Syntax {
-                value: self.machine.world.heap.fresh_symbol("?product").into(),
+                value: self.world_mut().heap.fresh_symbol("?product").into(),
                 ..form
             });
             new_conditions.push(self.pattern_form(&product, &product.slots, form));

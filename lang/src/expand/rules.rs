@@ -3,7 +3,7 @@
 use super::conditions::Gathered;
 use super::{Expander, MANY, SpecialForm, Syntax};
 use crate::Result;
-use crate::check::Role;
+use crate::mention::Role;
 use crate::tree::{Expr, Node};
 use crate::world::RuleShape;
 use cool_objects::{Symbol, Value};
@@ -73,8 +73,8 @@ impl Expander<'_> {
     }
 
     pub(super) fn shape_constant(&mut self, shape: RuleShape) -> Expr {
-        let shape = self.machine.world.heap.foreign(shape);
-        self.machine.keep(shape);
+        let shape = self.world_mut().heap.foreign(shape);
+        self.evaluator.keep(shape);
         self.constant(shape)
     }
 

@@ -3,7 +3,7 @@
 use super::{Expander, Syntax};
 use crate::Result;
 use crate::bytecode::Parameters;
-use crate::check::Role;
+use crate::mention::Role;
 use crate::tree::{Binding, Expr, Lambda, Node, Var, Variable};
 use cool_objects::{Symbol, Value};
 use rustc_hash::FxHashMap;
@@ -37,7 +37,7 @@ impl Scope {
 
 /// Where a subexpression's nodes and variables begin.
 #[derive(Clone, Copy)]
-pub(super) struct Start {
+pub(super) struct TreePosition {
     node: usize,
     var: Var,
 }
@@ -123,12 +123,13 @@ impl Expander<'_> {
         }))
     }
 
-    pub(super) fn start(&self) -> Start {
-        Start { node: self.tree.nodes.len(), var: Var(self.tree.variables.len()) }
+    pub(super) fn start(&self) -> TreePosition {
+        TreePosition { node: self.tree.nodes.len(), var: Var(self.tree.variables.len()) }
     }
 
-    /// The variables from before `start` that the nodes made since use, or only the blocks' tags.
-    pub(super) fn free_variables(&self, start: Start, tags_only: bool) -> Vec<Var> {
+    /// The variables that were declared before `start` and are used after it. With `tags_only`,
+    /// only the tags of blocks are listed.
+    pub(super) fn free_variables(&self, start: TreePosition, tags_only: bool) -> Vec<Var> {
         let used = self.tree.nodes[start.node..].iter().filter_map(|(node, _)| match *node {
             Node::Exit(tag, _) => Some(tag),
             _ if tags_only => None,
@@ -145,7 +146,7 @@ impl Expander<'_> {
     /// Makes a function of all that was expanded since `start`.
     pub(super) fn close(
         &mut self,
-        start: Start,
+        start: TreePosition,
         name: Value,
         arguments: Vec<Var>,
         body: Expr,
@@ -154,9 +155,10 @@ impl Expander<'_> {
         self.close_with(start, Lambda { name, parameters, arguments, captures: Vec::new(), body })
     }
 
-    pub(super) fn close_with(&mut self, start: Start, mut lambda: Lambda) -> Expr {
+    pub(super) fn close_with(&mut self, start: TreePosition, mut lambda: Lambda) -> Expr {
         lambda.captures = self.free_variables(start, false);
-        // Only an argument from before `start` can have been taken for a capture.
+        // An argument that was declared before `start` looks like a free variable, but is not
+        // captured.
         for argument in lambda.arguments.iter().filter(|&&argument| argument < start.var) {
             lambda.captures.retain(|var| var != argument);
         }
@@ -176,7 +178,7 @@ impl Expander<'_> {
     /// one are made to escape.
     pub(super) fn bind(
         &mut self,
-        start: Start,
+        start: TreePosition,
         bindings: Vec<(Binding, Expr)>,
         body: Expr,
     ) -> Expr {

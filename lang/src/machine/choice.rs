@@ -5,17 +5,18 @@ use super::unwind::{SeenWinds, Winds};
 use super::{Cpu, Machine};
 use crate::builtin::Alternatives;
 use crate::bytecode::{Address, Reg};
-use crate::world::Moment;
+use crate::world::Savepoint;
 use crate::{Error, Limit, Result};
 use cool_objects::{Tracer, Value};
 
 struct Choice {
     /// Where the next alternative starts.
     cpu: Cpu,
-    /// How many registers of that frame matter. A generator's value goes in the one after.
+    /// How many registers of that frame are live. A generator's next value goes in the one after
+    /// them.
     live: usize,
     winds: Winds,
-    moment: Moment,
+    savepoint: Savepoint,
     /// `None` for the one remaining branch of an `amb`.
     values: Option<Alternatives>,
 }
@@ -23,7 +24,8 @@ struct Choice {
 #[derive(Default)]
 pub(super) struct Choices {
     pending: Vec<Choice>,
-    /// How often each position in `pending` has been failed back to, since a lower one was.
+    /// For each position in `pending`, how often the machine has backtracked to it since it last
+    /// backtracked to an older one.
     retries: Vec<u64>,
 }
 
@@ -48,8 +50,8 @@ impl Choices {
         self.retries.clear();
     }
 
-    pub(super) fn moment(&self, index: usize) -> Option<&Moment> {
-        self.pending.get(index).map(|choice| &choice.moment)
+    pub(super) fn savepoint(&self, index: usize) -> Option<&Savepoint> {
+        self.pending.get(index).map(|choice| &choice.savepoint)
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -84,7 +86,7 @@ impl Machine {
             cpu,
             live,
             winds: self.winds.clone(),
-            moment: self.world.moment(),
+            savepoint: self.world.savepoint(),
             values,
         });
         self.resume(cpu.frame, live);
@@ -107,14 +109,14 @@ impl Machine {
     }
 
     /// How many choices belong to the runs that wait for this one.
-    pub(super) fn foreign_choices(&self) -> usize {
+    pub(super) fn outer_choices(&self) -> usize {
         self.suspended.last().map_or(0, |outer| outer.choices)
     }
 
     /// Goes back to the newest choice that has an alternative left.
     pub(super) fn fail(&mut self) -> Result<()> {
         let count = self.choices.count();
-        if count <= self.foreign_choices() {
+        if count <= self.outer_choices() {
             return Err(Error::new("this failed, and no choice is left to try").help(
                 "(one-value form default) and (setof form) give a value when a search fails"
                     .to_owned(),
@@ -138,7 +140,7 @@ impl Machine {
             retries[count - 1] = 0;
             return Err(Error::over(Limit::Retries, message).help(help.to_owned()));
         }
-        self.world.go_back(&choice.moment);
+        self.world.restore_savepoint(&choice.savepoint);
         self.winds.become_same_as(&choice.winds);
         let (cpu, live) = (choice.cpu, choice.live);
         let next = choice.values.as_mut().and_then(|values| next_value(values, &self.world.heap));

@@ -3,26 +3,26 @@
 use super::frames::{WINDOW, follow, link};
 use super::{Cpu, Machine};
 use crate::Error;
-use crate::builtin::{Body, ControlBody};
+use crate::builtin::{Body, ControlBody, Reply};
 use crate::bytecode::{FIRST_ARGUMENT, LINK, Op, Reg};
 use crate::world::{NOT_A_SLOT, READS_SLOT, WRITES_SLOT};
 use cool_objects::Value;
 
 /// Why the loop stopped. The address is always just past the instruction concerned.
 pub(super) enum Pause {
-    /// The instruction needs the general treatment.
-    Uncommon,
+    /// The instruction is not the common case, and `general.rs` must run it.
+    SlowPath,
     /// The instruction has not run, because it is time to check the limits.
     OutOfFuel,
     /// The instruction has run, and a collection or an interrupt is due.
-    Due,
+    CheckDue,
     /// The built-in that the instruction called has left a request.
     Requested,
     /// The instruction calls this built-in, which needs the whole machine, with so many arguments.
     Control(ControlBody, usize),
     Failed(Error),
     /// The new frame does not fit on the stack.
-    NoRoom,
+    StackFull,
 }
 
 type Registers = [Value; WINDOW];
@@ -44,7 +44,7 @@ impl Machine {
         let Self { world, program, stack, cpu, .. } = self;
         let (ops, stack) = (&program.ops[..], &mut stack[..]);
         let (mut address, mut frame) = (cpu.address as usize, cpu.frame);
-        let Some(mut registers) = window(stack, frame) else { return Pause::NoRoom };
+        let Some(mut registers) = window(stack, frame) else { return Pause::StackFull };
 
         let pause = loop {
             macro_rules! r {
@@ -52,12 +52,13 @@ impl Machine {
                     registers[usize::from($register)]
                 };
             }
-            /// The value, or else a pause for the general treatment.
+            /// Unwraps an option. On `None`, the loop pauses so that the slow path runs the
+            /// instruction.
             macro_rules! common {
                 ($option:expr) => {
                     match $option {
                         Some(value) => value,
-                        None => break Pause::Uncommon,
+                        None => break Pause::SlowPath,
                     }
                 };
             }
@@ -80,7 +81,7 @@ impl Machine {
                 ($to:expr, $value:expr) => {{
                     r!($to) = $value;
                     if world.heap.wants_collection() {
-                        break Pause::Due;
+                        break Pause::CheckDue;
                     }
                 }};
             }
@@ -88,7 +89,7 @@ impl Machine {
                 () => {
                     registers = match window(stack, frame) {
                         Some(window) => window,
-                        None => break Pause::NoRoom,
+                        None => break Pause::StackFull,
                     }
                 };
             }
@@ -120,20 +121,22 @@ impl Machine {
                     let count = usize::from($count);
                     let body = match builtin.body {
                         _ if count < builtin.fewest || count > builtin.most => {
-                            break Pause::Uncommon;
+                            break Pause::SlowPath;
                         }
                         Body::Plain(body) => body,
                         Body::Control(body) => break Pause::Control(body, count),
-                        Body::Hosted(_) => break Pause::Uncommon,
+                        Body::Hosted(_) => break Pause::SlowPath,
                     };
                     let first = usize::from($callee) + usize::from(FIRST_ARGUMENT);
                     match body(world, common!(registers.get(first..first + count))) {
-                        Ok(Value::UNBOUND) => break Pause::Requested,
-                        Ok(value) => r!($callee) = value,
+                        Ok(returned) => match Reply::of(returned) {
+                            Reply::Value(value) => r!($callee) = value,
+                            Reply::Requested => break Pause::Requested,
+                        },
                         Err(error) => break Pause::Failed(error),
                     }
                     if world.heap.wants_collection() || world.meter.is_interrupted() {
-                        break Pause::Due;
+                        break Pause::CheckDue;
                     }
                 }};
             }
@@ -308,7 +311,7 @@ impl Machine {
                     burn_fuel!();
                     let function = r!(callee);
                     match world.code(function).map(|code| code.entry) {
-                        Some(entry) if entry.count != u32::from(count) => break Pause::Uncommon,
+                        Some(entry) if entry.count != u32::from(count) => break Pause::SlowPath,
                         Some(entry) if tail => enter_in_place!(function, entry, callee, count),
                         Some(entry) => enter!(function, entry, callee),
                         None => call_builtin!(function, callee, count),
@@ -333,7 +336,7 @@ impl Machine {
                             world.heap.set_slot(receiver, slot, value);
                             r!(callee) = value;
                         }
-                        _ => break Pause::Uncommon,
+                        _ => break Pause::SlowPath,
                     }
                 }
                 Op::Return { from } => {
@@ -349,11 +352,11 @@ impl Machine {
                 | Op::Fail
                 | Op::Underflow
                 | Op::Halt => {
-                    break Pause::Uncommon;
+                    break Pause::SlowPath;
                 }
             }
             if ONCE {
-                break Pause::Due;
+                break Pause::CheckDue;
             }
         };
         *cpu = Cpu { address: address as u32, frame, depth: cpu.depth };

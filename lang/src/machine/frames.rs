@@ -14,7 +14,8 @@ pub(super) const WINDOW: usize = 1 << Reg::BITS;
 /// Enough for a frame that has no function: a link and one argument.
 const STUB_REGISTERS: usize = 4;
 
-/// Where to go on in the caller, and how far below the caller's frame is. It reads as a fixnum.
+/// Packs a return address with the distance to the caller's frame. To the collector, the word looks
+/// like a fixnum.
 #[inline(always)]
 pub(super) fn link(address: Address, distance: Reg) -> Value {
     Value::from_bits(u64::from(address) << 32 | u64::from(distance) << 16)
@@ -71,7 +72,8 @@ impl Machine {
         self.cpu.frame = copy;
     }
 
-    /// A copy has returned; its result lies just above the word that names the frozen frame.
+    /// Returns from the copy of a frozen frame to the frozen frame's caller. The result lies just
+    /// above the word that says which frame was copied.
     pub(super) fn underflow(&mut self) {
         let callee = self.stack[self.cpu.frame].as_fixnum().unwrap_or_default() as usize;
         let result = self.stack[self.cpu.frame + 1];

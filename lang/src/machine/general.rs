@@ -1,10 +1,10 @@
-//! The general treatment of each instruction: cache misses, big numbers, errors, and the
-//! instructions that change the machine itself.
+//! The slow path of each instruction: cache misses, big numbers, errors, and the instructions that
+//! change the machine itself.
 
 use super::Machine;
 use super::execute::Pause;
-use super::invoke::{Callee, Site};
-use crate::builtin::{Body, ControlBody};
+use super::invoke::{CallSite, Callee};
+use crate::builtin::{Body, ControlBody, Reply};
 use crate::bytecode::{Address, FIRST_ARGUMENT, FunctionId, Op, Program, Reg};
 use crate::expand::primitive_name;
 use crate::tree::Primitive;
@@ -13,19 +13,19 @@ use cool_objects::{SlotKind, Symbol, Value};
 
 impl Machine {
     #[inline]
-    pub(super) fn attend(&mut self, pause: Pause) -> Result<()> {
+    pub(super) fn handle_pause(&mut self, pause: Pause) -> Result<()> {
         match pause {
-            Pause::Uncommon => self.perform(self.last_op()),
+            Pause::SlowPath => self.perform(self.last_op()),
             Pause::Requested => self.serve_request(self.call_site_of(self.last_op())),
             Pause::Control(body, count) => self.control(body, count),
             Pause::Failed(error) => Err(error),
-            Pause::Due => self.check_limits(),
+            Pause::CheckDue => self.check_limits(),
             Pause::OutOfFuel => {
                 self.refuel()?;
                 self.cpu.address -= 1;
                 Ok(())
             }
-            Pause::NoRoom => {
+            Pause::StackFull => {
                 self.reserve(self.cpu.frame);
                 Ok(())
             }
@@ -44,11 +44,11 @@ impl Machine {
         self.stack[self.cpu.frame + usize::from(register)] = value;
     }
 
-    fn call_site_of(&self, op: Op) -> Site {
+    fn call_site_of(&self, op: Op) -> CallSite {
         match op {
-            Op::Call { frame, tail, .. } | Op::Send { frame, tail, .. } => Site { frame, tail },
-            Op::TailCallNamed { frame, .. } => Site { frame, tail: true },
-            Op::CallNamed { frame, .. } => Site { frame, tail: false },
+            Op::Call { frame, tail, .. } | Op::Send { frame, tail, .. } => CallSite { frame, tail },
+            Op::TailCallNamed { frame, .. } => CallSite { frame, tail: true },
+            Op::CallNamed { frame, .. } => CallSite { frame, tail: false },
             _ => unreachable!("only calls have a site"),
         }
     }
@@ -147,9 +147,7 @@ impl Machine {
                 body(self, &many)?
             }
         };
-        if value == Value::UNBOUND {
-            return self.serve_request(site);
-        }
+        let Reply::Value(value) = Reply::of(value) else { return self.serve_request(site) };
         self.put(site.frame, value);
         self.check_if_due()
     }

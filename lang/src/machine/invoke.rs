@@ -2,7 +2,7 @@
 
 use super::Machine;
 use super::frames::link;
-use crate::builtin::{Body, Request};
+use crate::builtin::{Body, Reply, Request};
 use crate::bytecode::{Entry, FIRST_ARGUMENT, FunctionId, LINK, Parameters, Program, Reg};
 use crate::world::Target;
 use crate::{Error, Result, World};
@@ -18,14 +18,18 @@ pub(super) enum Callee {
 
 /// Where in the running frame a call builds its frame and leaves its result.
 #[derive(Clone, Copy)]
-pub(super) struct Site {
+pub(super) struct CallSite {
     pub(super) frame: Reg,
     pub(super) tail: bool,
 }
 
-enum Step {
+/// What is left to do for a call.
+enum Remaining {
+    /// Nothing: the machine is at the instruction that it is to run next.
     Done,
+    /// To store this value as the result.
     Result(Value),
+    /// To make this call in its place.
     Call(Callee),
 }
 
@@ -41,9 +45,9 @@ impl Machine {
         self.call_and_return(function, args)
     }
 
-    /// Makes the running frame, of which only the link matters, call a function and return.
+    /// Makes the running frame tail-call a function. Only the frame's link needs to be valid.
     pub(super) fn call_and_return(&mut self, function: Value, args: &[Value]) -> Result<()> {
-        let site = Site { frame: FIRST_ARGUMENT, tail: true };
+        let site = CallSite { frame: FIRST_ARGUMENT, tail: true };
         if let Some(entry) = self.world.code(function).map(|code| code.entry)
             && entry.count as usize == args.len()
         {
@@ -59,13 +63,13 @@ impl Machine {
         self.invoke(Callee::Function(function), buffer, site)
     }
 
-    pub(super) fn serve_request(&mut self, mut site: Site) -> Result<()> {
+    pub(super) fn serve_request(&mut self, mut site: CallSite) -> Result<()> {
         if let Request::Call { function, in_place } = self.world.request
             && let Some(entry) = self.world.code(function).map(|code| code.entry)
             && entry.count as usize == self.world.request_args.len()
         {
             let first =
-                self.open_frame(function, entry, Site { tail: site.tail && in_place, ..site });
+                self.open_frame(function, entry, CallSite { tail: site.tail && in_place, ..site });
             self.stack[first..]
                 .iter_mut()
                 .zip(&self.world.request_args)
@@ -74,7 +78,7 @@ impl Machine {
         }
         let mut args = self.spare_args.pop().unwrap_or_default();
         match self.take_request(&mut args, &mut site)? {
-            Step::Call(callee) => self.invoke(callee, args, site),
+            Remaining::Call(callee) => self.invoke(callee, args, site),
             _ => {
                 self.spare_args.push(args);
                 Ok(())
@@ -82,46 +86,51 @@ impl Machine {
         }
     }
 
-    fn take_request(&mut self, args: &mut Vec<Value>, site: &mut Site) -> Result<Step> {
+    fn take_request(&mut self, args: &mut Vec<Value>, site: &mut CallSite) -> Result<Remaining> {
         std::mem::swap(args, &mut self.world.request_args);
         match std::mem::replace(&mut self.world.request, Request::Moved) {
             Request::Call { function, in_place } => {
                 site.tail &= in_place;
-                return Ok(Step::Call(Callee::Function(function)));
+                return Ok(Remaining::Call(Callee::Function(function)));
             }
-            Request::Send { selector } => return Ok(Step::Call(Callee::Message(selector))),
+            Request::Send { selector } => return Ok(Remaining::Call(Callee::Message(selector))),
             Request::Choose(alternatives) => self.choose_value(site.frame, alternatives)?,
             Request::Fail => self.fail()?,
             Request::Moved => {}
         }
-        Ok(Step::Done)
+        Ok(Remaining::Done)
     }
 
     pub(super) fn invoke(
         &mut self,
         mut callee: Callee,
         mut args: Vec<Value>,
-        mut site: Site,
+        mut site: CallSite,
     ) -> Result<()> {
         loop {
-            let step = match callee {
+            let remaining = match callee {
                 Callee::Message(selector) => self.deliver(selector, &mut args, &mut site)?,
                 Callee::Function(function) => self.apply(function, &mut args, &mut site)?,
             };
-            if let Step::Call(next) = step {
+            if let Remaining::Call(next) = remaining {
                 // `(apply #'apply ...)` can go round here without ever running an instruction.
                 self.world.check_interrupt()?;
                 callee = next;
                 continue;
             }
             self.spare_args.push(args);
-            let Step::Result(value) = step else { return Ok(()) };
+            let Remaining::Result(value) = remaining else { return Ok(()) };
             self.put(site.frame, value);
             return self.check_if_due();
         }
     }
 
-    fn apply(&mut self, function: Value, args: &mut Vec<Value>, site: &mut Site) -> Result<Step> {
+    fn apply(
+        &mut self,
+        function: Value,
+        args: &mut Vec<Value>,
+        site: &mut CallSite,
+    ) -> Result<Remaining> {
         if let Some(index) = function.as_builtin() {
             let builtin = self.world.functions.builtins[index];
             if !(builtin.fewest..=builtin.most).contains(&args.len()) {
@@ -140,20 +149,19 @@ impl Machine {
                     body(&mut self.world, args)?
                 }
             };
-            return if value == Value::UNBOUND {
-                self.take_request(args, site)
-            } else {
-                Ok(Step::Result(value))
+            return match Reply::of(value) {
+                Reply::Value(value) => Ok(Remaining::Result(value)),
+                Reply::Requested => self.take_request(args, site),
             };
         }
         if let Some(closure) = self.world.heap.as_closure(function) {
             self.enter(function, closure.code as usize, args, *site)?;
-            return Ok(Step::Done);
+            return Ok(Remaining::Done);
         }
         let named = match (function.as_symbol(), self.world.heap.as_cons(function)) {
             (Some(name), _) if !self.world.is_constant(name) => {
                 match self.world.selector_of(name) {
-                    Some(selector) => return Ok(Step::Call(Callee::Message(selector))),
+                    Some(selector) => return Ok(Remaining::Call(Callee::Message(selector))),
                     None => FunctionId::user(name),
                 }
             }
@@ -162,7 +170,9 @@ impl Machine {
             ),
             _ => return Err(self.world.expected("a function", function)),
         };
-        Ok(Step::Call(Callee::Function(self.keeping(args, |this| this.defined_function(named))?)))
+        Ok(Remaining::Call(Callee::Function(
+            self.keeping(args, |this| this.defined_function(named))?,
+        )))
     }
 
     fn enter(
@@ -170,7 +180,7 @@ impl Machine {
         function: Value,
         code: usize,
         args: &mut Vec<Value>,
-        site: Site,
+        site: CallSite,
     ) -> Result<()> {
         let entry = self.world.functions.codes[code].entry;
         if entry.count as usize != args.len() {
@@ -183,7 +193,7 @@ impl Machine {
 
     /// Enters a function, and returns where on the stack its arguments go.
     #[inline(always)]
-    fn open_frame(&mut self, function: Value, entry: Entry, site: Site) -> usize {
+    fn open_frame(&mut self, function: Value, entry: Entry, site: CallSite) -> usize {
         if !site.tail {
             self.put(site.frame + LINK, link(self.cpu.address, site.frame));
             self.cpu.frame += usize::from(site.frame);
@@ -199,8 +209,8 @@ impl Machine {
         &mut self,
         selector: Symbol,
         args: &mut Vec<Value>,
-        site: &mut Site,
-    ) -> Result<Step> {
+        site: &mut CallSite,
+    ) -> Result<Remaining> {
         let world = &mut self.world;
         let Some(&receiver) = args.first() else {
             return Err(Error::new(format!(
@@ -213,14 +223,14 @@ impl Machine {
             None => Target::Missing(selector),
         };
         Ok(match (target, &args[1..]) {
-            (Target::Method(method), _) => Step::Call(Callee::Function(method)),
-            (Target::Read(slot), []) => Step::Result(world.slot_value(receiver, &slot)?),
+            (Target::Method(method), _) => Remaining::Call(Callee::Function(method)),
+            (Target::Read(slot), []) => Remaining::Result(world.slot_value(receiver, &slot)?),
             (Target::Write(slot), _) if slot.spec.kind == SlotKind::Choice => {
                 return Err(world.choice_is_not_written(slot.spec.name));
             }
             (Target::Write(slot), &[value]) => {
                 world.heap.set_slot(receiver, slot.index, value);
-                Step::Result(value)
+                Remaining::Result(value)
             }
             (Target::Read(slot) | Target::Write(slot), _) => {
                 let slot = world.heap.name(slot.spec.name);
@@ -232,11 +242,11 @@ impl Machine {
             }
             (Target::Missing(selector), _) if world.has_function(selector) => {
                 site.tail &= world.functions.redefined.contains(&selector);
-                Step::Call(Callee::Function(selector.into()))
+                Remaining::Call(Callee::Function(selector.into()))
             }
             (Target::Missing(selector), rest) if receiver.is_instance() => {
                 *args = vec![receiver, selector.into(), world.heap.list(rest)];
-                Step::Call(Callee::Message(Symbol::NOT_FOUND))
+                Remaining::Call(Callee::Message(Symbol::NOT_FOUND))
             }
             (Target::Missing(selector), _) => return Err(world.not_understood(receiver, selector)),
         })

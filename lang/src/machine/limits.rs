@@ -5,7 +5,7 @@ use crate::{Error, Limit, Result, World};
 use cool_budget::Stop;
 
 const RATION: u64 = 1 << 13;
-/// Writes to facts wait for the matcher to need them, but must not pile up.
+/// Writes to facts are queued until the matcher needs them. Past this many, it is run anyway.
 const MOST_WAITING_WRITES: usize = 1 << 12;
 
 impl Machine {
@@ -48,7 +48,7 @@ impl Machine {
 
     pub(super) fn refuel(&mut self) -> Result<()> {
         let World { meter, limits, .. } = &mut self.world;
-        // The step that found the tank empty is not counted: it is tried again.
+        // The step that ran out of fuel is not counted, because it will be run again.
         let burnt = meter.ration.saturating_sub(meter.fuel).saturating_sub(1).max(0);
         (meter.fuel, meter.ration) = (0, 0);
         meter.budget.spend(burnt as u64)?;

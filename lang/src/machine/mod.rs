@@ -4,6 +4,7 @@
 //! macro or running a loaded file's form. That nesting is capped.
 
 mod choice;
+mod compile;
 mod execute;
 mod frames;
 mod general;
@@ -18,13 +19,13 @@ mod unwind;
 pub use unwind::Catches;
 
 use crate::bytecode::{Address, Program};
-use crate::check::Mention;
-use crate::expand::{Goal, expand};
 use crate::limits::with_stack;
-use crate::{Error, Form, Host, Library, Reading, Result, Sources, Span, World, codegen};
+use crate::mention::Mention;
+use crate::{Error, Form, Host, Library, Reading, Result, Sources, Span, World};
 use choice::Choices;
 use cool_objects::{Tracer, Value};
 use execute::Pause;
+use std::path::PathBuf;
 use unwind::Winds;
 
 const MOST_NESTED_RUNS: usize = 200;
@@ -40,10 +41,10 @@ struct Cpu {
     depth: usize,
 }
 
-/// A run that waits for a call from Rust to end.
+/// An outer run of the machine, which waits while Rust code runs the machine again.
 struct Suspended {
     cpu: Cpu,
-    /// How many winds and choices are its own.
+    /// How many winds and choice points belong to it. The inner run must not touch them.
     winds: usize,
     choices: usize,
 }
@@ -99,15 +100,12 @@ impl Machine {
         self.kept.push(value);
     }
 
-    /// A function of no arguments that evaluates the form.
-    pub fn compile(&mut self, form: &Form) -> Result<Value> {
-        self.compile_for(form, Goal::Evaluate)
-    }
-
-    pub(crate) fn compile_for(&mut self, form: &Form, goal: Goal) -> Result<Value> {
-        let tree = self.keeping(&[form.span.to_value()], |this| expand(this, form, goal))?;
-        let depth = self.rust_depth();
-        codegen::generate(&tree, &mut self.program, &mut self.world, depth)
+    /// Lists a file among those [being loaded](crate::Io::loading) for as long as `work` runs.
+    pub fn while_loading<R>(&mut self, file: PathBuf, work: impl FnOnce(&mut Self) -> R) -> R {
+        self.world.io.loading.push(file);
+        let result = work(self);
+        self.world.io.loading.pop();
+        result
     }
 
     /// Evaluates a form as a search of its own, keeping its first result.
@@ -179,15 +177,15 @@ impl Machine {
         result
     }
 
-    /// Roughly how many levels of the expander the runs under way are worth in Rust stack.
+    /// An estimate of the Rust stack that the nested runs take, in levels of the expander.
     pub(crate) fn rust_depth(&self) -> usize {
         self.suspended.len() * 8
     }
 
     /// Runs until the function that Rust called returns.
-    fn run(&mut self, mut last_step: Result<()>) -> Result<Value> {
+    fn run(&mut self, mut last_result: Result<()>) -> Result<Value> {
         loop {
-            if let Err(error) = last_step {
+            if let Err(error) = last_result {
                 let error = self.with_trace(error);
                 self.raise(error)?;
             }
@@ -198,7 +196,7 @@ impl Machine {
                 true => self.offer_step().map_or_else(Pause::Failed, |()| self.execute::<true>()),
                 false => self.execute::<false>(),
             };
-            last_step = self.attend(pause);
+            last_result = self.handle_pause(pause);
         }
     }
 

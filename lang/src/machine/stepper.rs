@@ -23,8 +23,16 @@ pub(super) struct Stepper {
     deepest: Option<usize>,
     /// One form may take several instructions, but is shown once.
     last_shown: Option<(Span, Address)>,
-    /// For each form whose value is awaited: its call depth, where it ends, and its register.
-    awaited: Vec<(usize, Address, Reg)>,
+    awaited: Vec<Awaited>,
+}
+
+/// A form that has been shown, and whose value is to be shown when it is known.
+struct Awaited {
+    /// The call depth of the form.
+    depth: usize,
+    /// The instruction after the form's last.
+    end: Address,
+    register: Reg,
 }
 
 /// Whether the instruction is a tail call, and the register that gets its value, if it is one
@@ -63,10 +71,10 @@ impl Machine {
     #[cold]
     pub(super) fn offer_step(&mut self) -> Result<()> {
         let (address, depth) = (self.cpu.address, self.cpu.depth);
-        while let Some((at_depth, end, register)) = self
-            .stepper
-            .awaited
-            .pop_if(|awaited| awaited.0 > depth || (awaited.0, awaited.1) == (depth, address))
+        while let Some(Awaited { depth: at_depth, end, register }) =
+            self.stepper.awaited.pop_if(|awaited| {
+                awaited.depth > depth || (awaited.depth, awaited.end) == (depth, address)
+            })
         {
             if (at_depth, end) == (depth, address) {
                 let value = self.world.brief(self.stack[self.cpu.frame + usize::from(register)]);
@@ -87,8 +95,12 @@ impl Machine {
             return Ok(());
         };
         self.stepper.last_shown = Some((span, address));
-        self.stepper.awaited.retain(|awaited| !is_tail || awaited.0 < depth);
-        self.stepper.awaited.extend(result.map(|register| (depth, address + 1, register)));
+        self.stepper.awaited.retain(|awaited| !is_tail || awaited.depth < depth);
+        self.stepper.awaited.extend(result.map(|register| Awaited {
+            depth,
+            end: address + 1,
+            register,
+        }));
         let line = format!(
             "{}{}  at {}",
             self.world.sources.quote(span),

@@ -5,7 +5,8 @@ use crate::bytecode::Program;
 use crate::{Call, Error, ErrorKind, Span};
 use cool_objects::Value;
 
-/// A caught error should not cost more the deeper it happens.
+/// How many frames the trace of an error looks at, unless it is a limit. This keeps the cost of
+/// catching an error the same at any depth.
 const MOST_FRAMES: usize = 200;
 const MOST_LINES: usize = 24;
 

@@ -1,7 +1,9 @@
-//! Winds: what must happen when an error or an exit leaves a form.
+//! Unwinding: what must happen when an error or a non-local exit leaves a form.
 //!
-//! They form a persistent list, so a choice point keeps them by one pointer. A library function
-//! pushes a wind for its own frame, calls the protected code, and then pops it.
+//! A *wind*, as in Scheme's `dynamic-wind`, is one such action: a handler, a cleanup, a dynamic
+//! binding to undo, and so on. The winds form a persistent list, so a choice point keeps them by
+//! one pointer. A library function pushes a wind for its own frame, calls the protected code, and
+//! then pops it.
 
 use super::Machine;
 use crate::builtin::Request;
@@ -20,14 +22,14 @@ pub enum Catches {
     Contradictions,
 }
 
-/// A frame to take over, so as to return to its caller.
+/// The frame in which a wind was pushed. Unwinding goes on from there, and returns to its caller.
 #[derive(Clone, Copy)]
-struct Exit {
+struct ExitPoint {
     frame: usize,
     depth: usize,
 }
 
-type Rescue = Box<dyn Fn(&mut World, bool)>;
+type Hook = Box<dyn Fn(&mut World, bool)>;
 
 enum Action {
     Unbind {
@@ -36,28 +38,29 @@ enum Action {
     },
     Block {
         tag: Value,
-        exit: Exit,
+        exit: ExitPoint,
     },
     Handle {
         catches: Catches,
         handler: Value,
-        exit: Exit,
+        exit: ExitPoint,
     },
     CleanUp {
         cleanup: Value,
-        exit: Exit,
+        exit: ExitPoint,
     },
-    Rescue(Rescue),
+    Hook(Hook),
     /// A selector, with a change to the beliefs half made.
     Selection,
     /// A form that is being stepped through.
     Stepping,
     /// A `what-if`, and the state to come back to.
-    Excursion {
-        home: Snapshot,
+    WhatIf {
+        snapshot: Snapshot,
         since: Epoch,
     },
-    /// A search whose own choice point is at `choice`. It undoes its effects if it has a `since`.
+    /// A search. `choice` is the index of its first choice point. If it has a `since`, leaving it
+    /// undoes what was done since that epoch.
     Search {
         choice: usize,
         since: Option<Epoch>,
@@ -125,29 +128,33 @@ impl Winds {
     }
 }
 
-/// Why winds are being undone.
-enum Flight {
+/// Why the stack is being unwound.
+enum Cause {
     Error(Error),
-    Exit { tag: Value, value: Value },
+    /// A non-local exit, such as `return-from`, from the block with this tag.
+    Throw {
+        tag: Value,
+        value: Value,
+    },
 }
 
-impl Flight {
-    fn carry_out(&mut self, world: &mut World, since: Epoch) {
-        if let Self::Exit { value, .. } = self {
-            *value = world.carry_out(*value, since);
+impl Cause {
+    fn copy_out(&mut self, world: &mut World, since: Epoch) {
+        if let Self::Throw { value, .. } = self {
+            *value = world.copy_out(*value, since);
         }
     }
 }
 
 impl Machine {
-    fn exit(&self) -> Exit {
-        Exit { frame: self.cpu.frame, depth: self.cpu.depth }
+    fn exit(&self) -> ExitPoint {
+        ExitPoint { frame: self.cpu.frame, depth: self.cpu.depth }
     }
 
     /// The winds of the present run.
     fn own_winds(&self) -> impl Iterator<Item = &Wind> {
-        let foreign = self.suspended.last().map_or(0, |outer| outer.winds);
-        self.winds.iter().take_while(move |wind| wind.height > foreign)
+        let outer_height = self.suspended.last().map_or(0, |outer| outer.winds);
+        self.winds.iter().take_while(move |wind| wind.height > outer_height)
     }
 
     pub(super) fn bind(&mut self, name: Symbol, value: Value) {
@@ -181,10 +188,10 @@ impl Machine {
         self.winds.push(Action::CleanUp { cleanup, exit: self.exit() });
     }
 
-    /// Pushes a wind that repairs the world when anything passes, fatal errors included.
-    /// `rescue` is told whether it is an error.
-    pub fn enter_rescue(&mut self, rescue: impl Fn(&mut World, bool) + 'static) {
-        self.winds.push(Action::Rescue(Box::new(rescue)));
+    /// Pushes a wind that calls `hook` when any error or exit passes, fatal errors included. The
+    /// hook's second argument says whether it is an error.
+    pub fn enter_unwind_hook(&mut self, hook: impl Fn(&mut World, bool) + 'static) {
+        self.winds.push(Action::Hook(Box::new(hook)));
     }
 
     /// Pushes a wind that gives up the half-made change to the beliefs when anything passes.
@@ -204,26 +211,29 @@ impl Machine {
         self.leave();
     }
 
-    /// Pushes a wind that makes the newest choice point the bottom of a search. Leaving it drops
-    /// the search's choices, and if it `undoes`, its effects too.
+    /// Pushes a wind that starts a search at the newest choice point. An error or an exit that
+    /// leaves the search drops its choice points. With `undoes`, it also undoes the search's
+    /// effects.
     pub fn enter_search(&mut self, undoes: bool) {
         let since = undoes.then(|| self.world.heap.advance_epoch());
         self.winds.push(Action::Search { choice: self.choices.count().saturating_sub(1), since });
     }
 
-    /// Pushes a wind that comes back to the present state, however it is left.
-    pub fn enter_excursion(&mut self) {
-        let (home, since) = (self.world.snapshot(), self.world.heap.advance_epoch());
-        self.winds.push(Action::Excursion { home, since });
+    /// Starts a `what-if`: pushes a wind that restores the present state if an error or an exit
+    /// passes.
+    pub fn enter_what_if(&mut self) {
+        let (snapshot, since) = (self.world.snapshot(), self.world.heap.advance_epoch());
+        self.winds.push(Action::WhatIf { snapshot, since });
     }
 
-    /// Pops that wind and comes back, with `value` as it is now.
-    pub fn end_excursion(&mut self, mut value: Value) -> Value {
-        if let Some(Wind { action: Action::Excursion { home, since }, .. }) =
+    /// Ends a `what-if` by restoring the state. Returns a copy of `value` that the restore does not
+    /// change.
+    pub fn leave_what_if(&mut self, mut value: Value) -> Value {
+        if let Some(Wind { action: Action::WhatIf { snapshot, since }, .. }) =
             self.winds.pop().as_deref()
         {
-            value = self.world.carry_out(value, *since);
-            self.world.restore(home);
+            value = self.world.copy_out(value, *since);
+            self.world.restore(snapshot);
         }
         value
     }
@@ -237,7 +247,7 @@ impl Machine {
 
     /// Drops the choices made inside the innermost search, or else inside the top-level form.
     pub fn drop_choices(&mut self) {
-        let kept = self.innermost_search().map_or(self.foreign_choices(), |(choice, _)| choice + 1);
+        let kept = self.innermost_search().map_or(self.outer_choices(), |(choice, _)| choice + 1);
         self.choices.truncate(kept);
     }
 
@@ -249,10 +259,10 @@ impl Machine {
         }
     }
 
-    /// A value that will stay as it is when the innermost search is undone.
-    pub fn carry_out_of_search(&mut self, value: Value) -> Value {
+    /// A copy of `value` that undoing the innermost search will not change.
+    pub fn copy_out_of_search(&mut self, value: Value) -> Value {
         match self.innermost_search() {
-            Some((_, Some(since))) => self.world.carry_out(value, since),
+            Some((_, Some(since))) => self.world.copy_out(value, since),
             _ => value,
         }
     }
@@ -265,16 +275,16 @@ impl Machine {
         {
             return Err(Error::new("cannot return from a block that has already ended"));
         }
-        self.unwind(Flight::Exit { tag, value })?;
+        self.unwind(Cause::Throw { tag, value })?;
         self.world.request(Request::Moved, &[])
     }
 
     /// Ends a built-in by going on with the error or the exit that a cleanup interrupted.
-    pub fn resume_flight(&mut self, flight: Value) -> Result<Value> {
-        if let Some(condition) = self.world.heap.as_foreign::<Condition>(flight) {
+    pub fn resume_unwinding(&mut self, cause: Value) -> Result<Value> {
+        if let Some(condition) = self.world.heap.as_foreign::<Condition>(cause) {
             return Err(Condition::clone(&condition).into());
         }
-        let (tag, value) = self.world.heap.as_cons(flight).unwrap_or_default();
+        let (tag, value) = self.world.heap.as_cons(cause).unwrap_or_default();
         self.throw(tag, value)
     }
 
@@ -286,19 +296,19 @@ impl Machine {
         {
             self.world.beliefs.abort();
         }
-        self.unwind(Flight::Error(error))
+        self.unwind(Cause::Error(error))
     }
 
-    fn unwind(&mut self, mut flight: Flight) -> Result<()> {
+    fn unwind(&mut self, mut cause: Cause) -> Result<()> {
         while self.own_winds().next().is_some() {
             let Some(wind) = self.winds.pop() else { break };
-            let entered = match (&wind.action, &mut flight) {
+            let entered = match (&wind.action, &mut cause) {
                 (&Action::Unbind { name, outer }, _) => {
                     self.world.heap.rebind(name, outer);
                     continue;
                 }
-                (Action::Rescue(rescue), flight) => {
-                    rescue(&mut self.world, matches!(flight, Flight::Error(_)));
+                (Action::Hook(hook), cause) => {
+                    hook(&mut self.world, matches!(cause, Cause::Error(_)));
                     continue;
                 }
                 (Action::Selection, _) => {
@@ -309,17 +319,17 @@ impl Machine {
                     self.set_stepping(false);
                     continue;
                 }
-                (Action::Excursion { home, since }, flight) => {
-                    flight.carry_out(&mut self.world, *since);
-                    self.world.restore(home);
+                (Action::WhatIf { snapshot, since }, cause) => {
+                    cause.copy_out(&mut self.world, *since);
+                    self.world.restore(snapshot);
                     continue;
                 }
-                (&Action::Search { choice, since }, flight) => {
-                    self.abandon_search(choice, since, flight);
+                (&Action::Search { choice, since }, cause) => {
+                    self.abandon_search(choice, since, cause);
                     continue;
                 }
-                (_, Flight::Error(error)) if error.kind.is_fatal() => continue,
-                (&Action::Block { tag, exit }, Flight::Exit { tag: sought, value })
+                (_, Cause::Error(error)) if error.kind.is_fatal() => continue,
+                (&Action::Block { tag, exit }, Cause::Throw { tag: sought, value })
                     if tag == *sought =>
                 {
                     self.take_over(exit);
@@ -327,44 +337,44 @@ impl Machine {
                     self.cpu.address = Program::RETURN;
                     Ok(())
                 }
-                (&Action::Handle { catches, handler, exit }, Flight::Error(error))
+                (&Action::Handle { catches, handler, exit }, Cause::Error(error))
                     if catches == Catches::Errors || error.kind == ErrorKind::Contradiction =>
                 {
                     let condition = self.world.heap.foreign(Condition::clone(error));
                     self.take_over(exit);
                     self.call_and_return(handler, &[condition])
                 }
-                (&Action::CleanUp { cleanup, exit }, flight) => {
-                    let flight = match flight {
-                        Flight::Error(error) => self.world.heap.foreign(Condition::clone(error)),
-                        Flight::Exit { tag, value } => self.world.heap.cons(*tag, *value),
+                (&Action::CleanUp { cleanup, exit }, cause) => {
+                    let cause = match cause {
+                        Cause::Error(error) => self.world.heap.foreign(Condition::clone(error)),
+                        Cause::Throw { tag, value } => self.world.heap.cons(*tag, *value),
                     };
                     let function = self.world.library_function("%clean-up-and-resume");
                     self.take_over(exit);
-                    self.call_and_return(function, &[cleanup, flight])
+                    self.call_and_return(function, &[cleanup, cause])
                 }
                 _ => continue,
             };
             match entered {
                 Ok(()) => return Ok(()),
-                Err(error) => flight = Flight::Error(error),
+                Err(error) => cause = Cause::Error(error),
             }
         }
-        match flight {
-            Flight::Error(error) => Err(error),
-            Flight::Exit { .. } => unreachable!("`throw` has seen the block"),
+        match cause {
+            Cause::Error(error) => Err(error),
+            Cause::Throw { .. } => unreachable!("`throw` has seen the block"),
         }
     }
 
-    fn abandon_search(&mut self, choice: usize, since: Option<Epoch>, flight: &mut Flight) {
-        if let (Some(since), Some(moment)) = (since, self.choices.moment(choice)) {
-            flight.carry_out(&mut self.world, since);
-            self.world.go_back(moment);
+    fn abandon_search(&mut self, choice: usize, since: Option<Epoch>, cause: &mut Cause) {
+        if let (Some(since), Some(savepoint)) = (since, self.choices.savepoint(choice)) {
+            cause.copy_out(&mut self.world, since);
+            self.world.restore_savepoint(savepoint);
         }
         self.choices.truncate(choice);
     }
 
-    fn take_over(&mut self, exit: Exit) {
+    fn take_over(&mut self, exit: ExitPoint) {
         self.resume(exit.frame, FIRST_ARGUMENT.into());
         self.cpu.depth = exit.depth;
     }

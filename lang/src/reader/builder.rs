@@ -9,7 +9,8 @@ use cool_objects::{Heap, Symbol, Value};
 use std::borrow::Cow;
 use std::ops::Range;
 
-/// A number is read without a poll, and one of this length takes a fraction of a second.
+/// The budget is not polled while a number is read. One of this length takes a fraction of a
+/// second.
 const MOST_DIGITS: usize = 1_000_000;
 
 /// The pair that holds an item, and the note of its place.
@@ -26,7 +27,8 @@ pub(crate) struct Builder<'h> {
     /// The whole text, which ranges are counted in.
     pub(super) origin: Span,
     pub(super) spans: Vec<(Value, PairSpans)>,
-    /// The heap is measured only between instructions, so what is read is claimed until then.
+    /// The memory that the forms take. The heap is measured only between instructions, so until
+    /// then it is claimed from the budget.
     pub(super) claim: Option<&'h mut Claim>,
 }
 
@@ -117,7 +119,8 @@ impl Builder<'_> {
         let mut list = self.item(tail.map_or(Value::NIL, |tail| tail.value), range)?;
         self.spans.reserve(items.len());
         for item in items.iter().rev() {
-            // The pair was claimed with its item, so this only polls.
+            // The memory for this pair was claimed with its item, so this call only polls the
+            // budget.
             self.claim(0)?;
             list.value = self.heap.cons(item.value, list.value);
             self.spans.push((list.value, PairSpans { list: list.span, head: item.span }));

@@ -28,8 +28,7 @@ pub(crate) enum LexError {
 #[logos(error = LexError)]
 // Unicode's white space includes the no-break spaces that pasted text has.
 #[logos(skip r"[\s\u{ad}\u{200b}-\u{200f}\u{202a}-\u{202e}\u{2060}\u{2066}-\u{2069}\u{feff}]+")]
-#[logos(skip r";[^\n\r]*")]
-#[logos(skip r"#![^\n\r]*")]
+#[logos(skip(r"(;|#!)[^\n\r]*", allow_greedy = true))]
 pub(crate) enum Token<'a> {
     #[token("(")]
     Open,
@@ -58,7 +57,7 @@ pub(crate) enum Token<'a> {
     Character(&'a str),
     /// A number or a symbol.
     #[regex(r#"([^\s\x00-\x1f\u{ad}\u{200b}-\u{200f}\u{202a}-\u{202e}\u{2060}\u{2066}-\u{2069}\u{feff}()'`,;"|#~“”‘’„（）]|#[xXoObB:])"#, atom)]
-    #[token("|", |lexer| { close_bar(lexer)?; atom(lexer) })]
+    #[token("|", atom_after_bar)]
     Atom(&'a str),
     #[token("#|", comment)]
     #[token("#", |_| refuse(LexError::Sharp))]
@@ -104,6 +103,11 @@ fn atom<'a>(lexer: &mut Lexer<'a, Token<'a>>) -> Result<&'a str, LexError> {
             _ => return Ok(lexer.slice()),
         }
     }
+}
+
+fn atom_after_bar<'a>(lexer: &mut Lexer<'a, Token<'a>>) -> Result<&'a str, LexError> {
+    close_bar(lexer)?;
+    atom(lexer)
 }
 
 fn close_bar<'a>(lexer: &mut Lexer<'a, Token<'a>>) -> Result<(), LexError> {

@@ -23,7 +23,8 @@ use logos::Logos;
 use std::ops::Range;
 
 const MOST_ERRORS: usize = 100;
-/// Each form that is open around a mistake reads up to it again, which would be quadratic.
+/// After a syntax error, reading starts again inside the bad form, and may meet the same error.
+/// This caps the text that is read again, which could otherwise be quadratic.
 const MOST_REREAD_BYTES: usize = 1 << 20;
 
 /// Where a pair of a form came from.

@@ -2,13 +2,12 @@
 
 use crate::builtin::{Body, HostedBody};
 use crate::bytecode::{Code, Entry, FunctionId};
-use crate::expand::SpecialForm;
 use crate::tree::Primitive;
 use crate::{Builtin, Error, Span, World, suggest};
 use cool_objects::{Heap, Symbol, Tracer, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// A function, with its way in copied beside it to save calls two lookups.
+/// A function with a copy of its entry point, which saves each call two lookups.
 #[derive(Clone, Copy)]
 pub(crate) struct Function {
     pub(crate) value: Value,
@@ -29,11 +28,12 @@ pub(crate) struct LibraryForm {
 #[derive(Default)]
 pub(crate) struct Functions {
     bindings: Vec<Function>,
-    /// By the index that the heap gave.
+    /// The compiled functions, by the index that `Heap::code` gave each.
     pub(crate) codes: Vec<Code>,
     pub(crate) builtins: Vec<Builtin>,
     pub(crate) hosted: Vec<(Symbol, HostedBody)>,
-    pub(crate) special_forms: FxHashMap<Symbol, &'static SpecialForm>,
+    /// The position of each special form among the expander's.
+    pub(crate) special_forms: FxHashMap<Symbol, usize>,
     pub(crate) primitives: FxHashMap<Symbol, (Primitive, usize)>,
     pub(crate) library: FxHashMap<Symbol, LibraryForm>,
     pub(crate) library_macros: FxHashMap<Symbol, Value>,
@@ -60,7 +60,8 @@ impl Functions {
         self.bindings[id.index()] = function;
     }
 
-    /// Binds a name for the library, and for programs unless it is private or they have taken it.
+    /// Binds a name for the library. Programs get the same binding, unless the name is private or
+    /// they have defined it themselves.
     pub(crate) fn set_library(&mut self, name: Symbol, function: Function) {
         self.set(FunctionId::library(name), function);
         if !self.is_private(name) && self.get(FunctionId::user(name)).value == Value::UNBOUND {

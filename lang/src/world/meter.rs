@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub(crate) struct Meter {
     /// The steps left in this ration.
     pub(crate) fuel: i64,
-    /// How many the ration had. They are paid into the budget when it has run out.
+    /// How many steps the ration began with. They are charged to the budget when it has run out.
     pub(crate) ration: i64,
     pub(crate) budget: Budget,
     /// The budget's interrupt flag. The loop reads this copy, which saves following a pointer.

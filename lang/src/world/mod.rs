@@ -17,7 +17,7 @@ pub(crate) use functions::{Functions, LibraryForm};
 pub use print::Style;
 pub(crate) use shapes::ShapeKind;
 pub use shapes::{ConditionShape, RuleShape};
-pub use versions::{Moment, Snapshot};
+pub use versions::{Savepoint, Snapshot};
 
 use crate::builtin::Request;
 use crate::{Host, Io, Limits, Sources};

@@ -9,9 +9,9 @@ use std::iter::repeat_n;
 
 const BRIEF_LENGTH: usize = 120;
 const PLAIN_LENGTH: usize = 1 << 16;
-/// The elements of a name that is a list are left out from here on.
+/// When a name is a list, its further elements are left out once the text is this long.
 const NAME_LENGTH: usize = 1 << 20;
-/// So much text takes well under a millisecond to copy, convert or escape.
+/// The size of a piece of text that takes well under a millisecond to copy, convert or escape.
 const PIECE_BYTES: usize = 1 << 16;
 
 /// Whom text is for.
@@ -55,7 +55,7 @@ impl World {
         let mut printer = Printer::new(self, out, value, style);
         while let Some(task) = printer.tasks.pop() {
             self.check_interrupt()?;
-            // A string on its own has fitted in memory once, so it may be printed whole.
+            // A lone string is already in memory, so it is printed whole, whatever its size.
             let is_lone_string = printer.tasks.is_empty() && matches!(task, Task::Characters(..));
             if printer.out.len() > most && !is_lone_string {
                 return Err(Error::limit(
@@ -80,7 +80,8 @@ impl World {
         })
     }
 
-    /// The length bounds the work, so this needs no polls, and can word an error after a stop.
+    /// The length limit bounds the work, so this does not poll the budget. It can therefore be used
+    /// for an error's message after the run has been stopped.
     fn cut_short(&self, value: Value, style: Style, most: usize) -> String {
         let mut text = String::new();
         let mut printer = Printer::new(self, &mut text, value, style);
@@ -106,8 +107,7 @@ impl World {
         self.cut_short(value, Style::Plain, PLAIN_LENGTH)
     }
 
-    /// A value as part of a name. An object goes by its `name` slot, or else by its class.
-    /// Terms are not shown, as they could lead back here.
+    /// Terms are not shown, because naming a term can call this function again.
     pub fn bare(&self, value: Value) -> String {
         let is_simple = |value: Value| {
             !value.is_cons()

@@ -25,7 +25,7 @@ impl Foreign for Snapshot {
 }
 
 /// What a choice point goes back to: a snapshot, and the variables too.
-pub struct Moment {
+pub struct Savepoint {
     state: Snapshot,
     variables: VariablesVersion,
 }
@@ -49,8 +49,9 @@ impl World {
         self.beliefs.restore(&snapshot.beliefs);
     }
 
-    /// A value that will stay as it is when all that was done since an epoch is undone.
-    pub fn carry_out(&mut self, value: Value, since: Epoch) -> Value {
+    /// A copy of `value` that will not change when everything done since an epoch is undone. Only
+    /// the mutable parts that were made since then are copied.
+    pub fn copy_out(&mut self, value: Value, since: Epoch) -> Value {
         let (copy, objects) = self.heap.copy_made_since(value, since);
         objects.into_iter().for_each(|object| self.detach_beliefs(object));
         copy
@@ -58,19 +59,19 @@ impl World {
 
     /// Names the present state and variables.
     #[inline]
-    pub fn moment(&mut self) -> Moment {
-        Moment { state: self.snapshot(), variables: self.heap.mark_variables() }
+    pub fn savepoint(&mut self) -> Savepoint {
+        Savepoint { state: self.snapshot(), variables: self.heap.mark_variables() }
     }
 
     /// Whether the beliefs have been changed, even if only back to what they were.
-    pub fn have_beliefs_changed_since(&mut self, moment: &Moment) -> bool {
-        self.beliefs.has_changed_since(&moment.state.beliefs)
+    pub fn have_beliefs_changed_since(&mut self, savepoint: &Savepoint) -> bool {
+        self.beliefs.has_changed_since(&savepoint.state.beliefs)
     }
 
     /// Goes to a state and its variables.
     #[inline]
-    pub fn go_back(&mut self, moment: &Moment) {
-        self.restore(&moment.state);
-        self.heap.restore_variables(&moment.variables);
+    pub fn restore_savepoint(&mut self, savepoint: &Savepoint) {
+        self.restore(&savepoint.state);
+        self.heap.restore_variables(&savepoint.variables);
     }
 }

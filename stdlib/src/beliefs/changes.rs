@@ -24,8 +24,10 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "Like `assume`, but gives `nil` and changes nothing if the term conflicts with anything.",
         |world, args| {
             let (term, priority) = hypothesis(world, args)?;
-            let is_held =
-                world.beliefs.try_assume(term, priority).map_err(|error| refusal(world, error))?;
+            let is_held = world
+                .beliefs
+                .try_assume(term, priority)
+                .map_err(|error| belief_error(world, error))?;
             then_react_to_change(world, is_held.into())
         },
     ),
@@ -34,12 +36,13 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "Withdraws the hypothesis on a proposition; `nil` if there was none.",
         |world, args| {
             let prop = world.term(args[0])?.prop();
-            let was_held = world.beliefs.retract(prop).map_err(|error| refusal(world, error))?;
+            let was_held =
+                world.beliefs.retract(prop).map_err(|error| belief_error(world, error))?;
             then_react_to_change(world, was_held.into())
         },
     ),
     Builtin::new("(retract-all)", "Withdraws every hypothesis.", |world, _| {
-        world.beliefs.retract_all().map_err(|error| refusal(world, error))?;
+        world.beliefs.retract_all().map_err(|error| belief_error(world, error))?;
         then_react_to_change(world, Value::T)
     }),
     Builtin::control(
@@ -96,7 +99,7 @@ pub(crate) fn change(world: &mut World, change: Change) -> Result<Value> {
 
 #[inline]
 fn proceed(world: &mut World, step: Result<Step, cool_tms::Error>) -> Result<Value> {
-    let result = match step.map_err(|error| refusal(world, error))? {
+    let result = match step.map_err(|error| belief_error(world, error))? {
         Step::Done(Outcome::Applied) => Value::T,
         Step::Done(Outcome::Refused) => Value::NIL,
         Step::Done(Outcome::Added(id)) => handle_for(world, Part::Clauses(id)),
@@ -110,7 +113,7 @@ fn proceed(world: &mut World, step: Result<Step, cool_tms::Error>) -> Result<Val
 
 /// An error of the TMS, in the user's own names.
 #[cold]
-pub fn refusal(world: &World, error: cool_tms::Error) -> Error {
+pub fn belief_error(world: &World, error: cool_tms::Error) -> Error {
     match error {
         cool_tms::Error::Contradiction(proof) => contradiction(world, &proof),
         cool_tms::Error::ChangePending => selector_may_only_read(),

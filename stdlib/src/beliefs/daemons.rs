@@ -2,7 +2,7 @@
 //!
 //! A daemon's note is a list of its name or function, its relation, and the term it watches.
 
-use super::changes::{refusal, selector_may_only_read};
+use super::changes::{belief_error, selector_may_only_read};
 use super::relations::{Part, port_value, register};
 use super::terms::{info, truth_symbol};
 use super::trace::{trace_beliefs, trace_daemon};
@@ -35,7 +35,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     }),
     Builtin::new("(%then-run-daemons value)", "", |world, args| then_run_daemons(world, args[0])),
     Builtin::control("(%enter-daemons)", "", |machine, _| {
-        machine.enter_rescue(|world, _| world.beliefs.clear_queue());
+        machine.enter_unwind_hook(|world, _| world.beliefs.clear_queue());
         let world = &mut machine.world;
         Ok(Value::count(
             world
@@ -96,7 +96,7 @@ fn attach(
         };
         let note = world.heap.list(&[daemon, world.heap.global(Symbol::RELATION), watched, site]);
         let id = world.beliefs.attach(term.prop(), truth, note.to_bits());
-        register(world, Part::Daemon(id.map_err(|error| refusal(world, error))?));
+        register(world, Part::Daemon(id.map_err(|error| belief_error(world, error))?));
     }
     Ok(watched)
 }

@@ -1,9 +1,8 @@
 //! Derivations in the user's own names.
 
 use super::terms::term_list;
-use super::{Origin, refusal};
-use cool_lang::{Builtin, Error, ErrorKind, Result, Span, Unsatisfiable, World, visible_lines};
-use cool_objects::Value;
+use super::{Origin, belief_error};
+use cool_lang::{Builtin, Error, ErrorKind, Result, Span, Unsatisfiable, World};
 use cool_tms::{Contradiction, Inference, Note, Proof, Reason, Term, Truth};
 use rustc_hash::FxHashSet;
 use std::fmt::Write;
@@ -12,36 +11,20 @@ use std::fmt::Write;
 pub(crate) const MOST_STEPS: usize = 200;
 const MOST_INDENT: usize = 24;
 
-pub(super) const BUILTINS: &[Builtin] = &[
-    Builtin::control(
-        "(why term-or-fact)",
-        "Prints how a term came to be true or false, or how a fact was derived.",
-        |machine, args| {
-            let text = match args[0].is_instance() {
-                true => crate::rules::why_fact(machine, args[0])?,
-                false => {
-                    let term = machine.world.term(args[0])?;
-                    why(&mut machine.world, term)?
-                }
-            };
-            machine.world.io.write(&visible_lines(&text)).map(|()| Value::NIL)
-        },
-    ),
-    Builtin::new(
-        "(support term)",
-        "The hypotheses that make the term true or false, oldest first.",
-        |world, args| {
-            let term = as_believed(world, world.term(args[0])?)?;
-            let support = world.beliefs.support(term).map_err(|error| refusal(world, error))?;
-            Ok(term_list(world, support))
-        },
-    ),
-];
+pub(super) const BUILTINS: &[Builtin] = &[Builtin::new(
+    "(support term)",
+    "The hypotheses that make the term true or false, oldest first.",
+    |world, args| {
+        let term = as_believed(world, world.term(args[0])?)?;
+        let support = world.beliefs.support(term).map_err(|error| belief_error(world, error))?;
+        Ok(term_list(world, support))
+    },
+)];
 
 /// Whether a term is true, false or unknown.
 #[inline]
 pub fn truth(world: &World, term: Term) -> Result<Truth> {
-    world.beliefs.truth(term).map_err(|error| refusal(world, error))
+    world.beliefs.truth(term).map_err(|error| belief_error(world, error))
 }
 
 /// The term, or its opposite if that is the one that holds.
@@ -52,7 +35,7 @@ fn as_believed(world: &World, term: Term) -> Result<Term> {
 /// The proof of whichever value a term has, unless it is unknown.
 pub fn proof(world: &mut World, term: Term) -> Result<Option<Proof>> {
     let term = as_believed(world, term)?;
-    world.beliefs.prove(term).map_err(|error| refusal(world, error))
+    world.beliefs.prove(term).map_err(|error| belief_error(world, error))
 }
 
 /// The steps that make a term true or false, the goal last. There are none if it is unknown.

@@ -4,7 +4,6 @@ mod changes;
 mod daemons;
 mod explain;
 mod origin;
-mod paths;
 mod relations;
 mod terms;
 mod trace;
@@ -12,11 +11,11 @@ mod trace;
 pub(crate) use changes::{change, selector_may_only_read};
 pub(crate) use daemons::{then_react_to_change, then_run_daemons};
 pub(crate) use explain::{MOST_STEPS, indentation};
-pub(crate) use origin::{Because, Origin};
+pub(crate) use origin::{Origin, Purpose};
 pub(crate) use terms::{slot_proposition, term_list, truth_symbol};
 pub(crate) use trace::{TOPICS, trace_topic};
 pub use {
-    changes::refusal,
+    changes::belief_error,
     explain::{constraint_label, derivation, describe, proof, truth, why},
 };
 
@@ -26,7 +25,6 @@ pub(crate) const BUILTINS: &[&[Builtin]] = &[
     changes::BUILTINS,
     daemons::BUILTINS,
     explain::BUILTINS,
-    paths::BUILTINS,
     relations::BUILTINS,
     terms::BUILTINS,
 ];

@@ -6,9 +6,9 @@ use cool_lang::{ChoiceSlot, Machine, Span, World, visible};
 use cool_objects::Value;
 use cool_tms::{Note, Term};
 
-/// What a clause is for. A feature is given by its term.
+/// What a clause is for. The variants about a feature of a model hold the feature's term.
 #[derive(Clone, Copy, Default)]
-pub(crate) enum Because {
+pub(crate) enum Purpose {
     #[default]
     Clause,
     Constraint,
@@ -25,7 +25,7 @@ pub(crate) enum Because {
     Cardinality(Value),
 }
 
-impl Because {
+impl Purpose {
     const KINDS: [fn(Value) -> Self; 11] = [
         |_| Self::Clause,
         |_| Self::Constraint,
@@ -73,7 +73,7 @@ pub(crate) struct Origin {
     pub(crate) span: Option<Span>,
     /// The name of the relation that added it, or `nil`.
     pub(crate) relation: Value,
-    pub(crate) because: Because,
+    pub(crate) purpose: Purpose,
 }
 
 impl Origin {
@@ -81,34 +81,34 @@ impl Origin {
     pub(crate) fn here(machine: &Machine) -> Self {
         let relation =
             current_relation(&machine.world).map_or(Value::NIL, |relation| relation.name);
-        Self { span: machine.call_site(), relation, because: Because::Clause }
+        Self { span: machine.call_site(), relation, purpose: Purpose::Clause }
     }
 
     /// A plain clause outside a relation, of which models have very many, needs no allocation.
     #[inline]
     pub(crate) fn note(self, world: &mut World) -> Note {
         let place = self.span.map_or(Value::NIL, Span::to_value);
-        if self.relation.is_nil() && matches!(self.because, Because::Clause) {
+        if self.relation.is_nil() && matches!(self.purpose, Purpose::Clause) {
             return place.to_bits();
         }
-        if let Because::OneValue(choice) = self.because {
+        if let Purpose::OneValue(choice) = self.purpose {
             return world.one_value_note(choice, self.span);
         }
-        let (kind, subject) = self.because.parts();
+        let (kind, subject) = self.purpose.parts();
         world.heap.list(&[place, self.relation, Value::count(kind), subject]).to_bits()
     }
 
     pub(crate) fn from_note(world: &World, note: Note) -> Self {
         let value = Value::from_bits(note);
         if let Some(choice) = world.heap.as_foreign::<ChoiceSlot>(value) {
-            let because = Because::OneValue(value);
-            return Self { span: choice.site.get(), because, ..Self::default() };
+            let purpose = Purpose::OneValue(value);
+            return Self { span: choice.site.get(), purpose, ..Self::default() };
         }
         let Some(&[place, relation, kind, subject]) = world.heap.as_list(value).as_deref() else {
             return Self { span: Span::from_value(value), ..Self::default() };
         };
-        let because = Because::KINDS[kind.as_fixnum().unwrap_or_default() as usize](subject);
-        Self { span: Span::from_value(place), relation, because }
+        let purpose = Purpose::KINDS[kind.as_fixnum().unwrap_or_default() as usize](subject);
+        Self { span: Span::from_value(place), relation, purpose }
     }
 
     /// ` at traffic.cool:12`, if it has a place.
@@ -140,31 +140,31 @@ impl Origin {
         let name = |term: Value| {
             term.as_term().map_or(String::new(), |bits| world.term_name(Term::from_bits(bits)))
         };
-        Wording::Sentence(match self.because {
-            Because::Clause | Because::Constraint if !self.relation.is_nil() => {
+        Wording::Sentence(match self.purpose {
+            Purpose::Clause | Purpose::Constraint if !self.relation.is_nil() => {
                 return Wording::Name(world.plain(self.relation));
             }
-            Because::Clause => return Wording::Noun("clause"),
-            Because::Constraint => return Wording::Noun("constraint"),
-            Because::ModelLine => return Wording::Source(self.quote(world)),
-            Because::Words(text) if self.relation.is_nil() => world.plain(text),
-            Because::Words(text) => {
+            Purpose::Clause => return Wording::Noun("clause"),
+            Purpose::Constraint => return Wording::Noun("constraint"),
+            Purpose::ModelLine => return Wording::Source(self.quote(world)),
+            Purpose::Words(text) if self.relation.is_nil() => world.plain(text),
+            Purpose::Words(text) => {
                 let (text, relation) = (world.plain(text), world.plain(self.relation));
                 return Wording::Name(format!("\"{text}\" in {relation}"));
             }
-            Because::OneValue(choice) => {
+            Purpose::OneValue(choice) => {
                 let name = world
                     .heap
                     .as_foreign::<ChoiceSlot>(choice)
                     .map(|choice| world.choice_name(&choice));
                 format!("{} takes one value", name.unwrap_or_default())
             }
-            Because::Root(feature) => format!("{} is the root", name(feature)),
-            Because::NeedsParent(feature) => format!("{} needs its parent", name(feature)),
-            Because::Mandatory(feature) => format!("{} is mandatory", name(feature)),
-            Because::OrGroup(feature) => format!("{} needs one of its group", name(feature)),
-            Because::Alternatives(feature) => format!("{} takes one alternative", name(feature)),
-            Because::Cardinality(feature) => format!("the cardinality under {}", name(feature)),
+            Purpose::Root(feature) => format!("{} is the root", name(feature)),
+            Purpose::NeedsParent(feature) => format!("{} needs its parent", name(feature)),
+            Purpose::Mandatory(feature) => format!("{} is mandatory", name(feature)),
+            Purpose::OrGroup(feature) => format!("{} needs one of its group", name(feature)),
+            Purpose::Alternatives(feature) => format!("{} takes one alternative", name(feature)),
+            Purpose::Cardinality(feature) => format!("the cardinality under {}", name(feature)),
         })
     }
 

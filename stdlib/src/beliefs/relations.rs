@@ -4,7 +4,7 @@
 //! Parts that are gone from every version are pruned now and then, so a relation that adds and
 //! removes others for ever stays small.
 
-use super::changes::refusal;
+use super::changes::belief_error;
 use super::daemons::then_react_to_change;
 use cool_lang::{Builtin, Result, World};
 use cool_objects::{Foreign, Symbol, Value};
@@ -35,7 +35,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     }),
     Builtin::control("(%guard-beliefs)", "", |machine, _| {
         let before = machine.world.beliefs.mark();
-        machine.enter_rescue(move |world, is_error| {
+        machine.enter_unwind_hook(move |world, is_error| {
             if is_error {
                 world.beliefs.revert_to(&before);
             }
@@ -58,7 +58,8 @@ pub(super) struct Relation {
     arguments: Value,
     /// The relation whose body called this one, or `nil`.
     outer: Value,
-    /// Not undone by backtracking: removing a part that is no longer there does nothing.
+    /// Backtracking does not undo this list. That is safe, because removing a part that is no
+    /// longer in the TMS does nothing.
     parts: RefCell<Vec<Part>>,
     /// Whether it is among the parts of `outer`.
     is_listed: Cell<bool>,
@@ -189,6 +190,6 @@ fn remove(world: &mut World, args: &[Value]) -> Result<Value> {
             }
         }
     }
-    world.beliefs.remove(&clauses, &daemons).map_err(|error| refusal(world, error))?;
+    world.beliefs.remove(&clauses, &daemons).map_err(|error| belief_error(world, error))?;
     then_react_to_change(world, Value::T)
 }

@@ -69,7 +69,8 @@ pub(super) fn fold(
     let (first, rest) = if args.len() < 2 { (identity, args) } else { (args[0], &args[1..]) };
     let mut boxed_bytes = 0;
     rest.iter().try_fold(first, |so_far, &next| {
-        // Nothing is collected until the built-in returns, so partial results add up.
+        // No garbage is collected until the built-in returns, so the partial results all take
+        // memory at once.
         if let Some(n) = world.heap.as_big_integer(so_far) {
             boxed_bytes += n.bits() as usize / 8;
             world.check_size(boxed_bytes)?;

@@ -78,7 +78,8 @@ fn make_array(world: &mut World, args: &[Value]) -> Result<Value> {
     if sizes.len() > MOST_AXES {
         return Err(Error::limit(format!("an array can have at most {MOST_AXES} axes")));
     }
-    // An empty axis does not excuse the others: indices are multiplied out before it is reached.
+    // An empty axis counts as one here, because the product of the other axes must not overflow
+    // either.
     afford(world, sizes.iter().fold(1, |total, &size| size.max(1).saturating_mul(total)), 8)?;
     let mut items = match contents {
         Some(contents) => flatten(world, contents, &sizes)?,

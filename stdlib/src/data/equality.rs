@@ -1,4 +1,4 @@
-//! Truth, and the kinds of sameness.
+//! Negation, and the tests for equality.
 
 use super::number::Number;
 use super::sequence::walk;

@@ -50,13 +50,14 @@ impl Kind {
     }
 }
 
-/// Pays for walking over `count` elements.
+/// Counts a walk over `count` elements as steps of the run.
 #[inline]
 pub(super) fn walk(world: &mut World, count: usize) {
     world.spend(count / 16);
 }
 
-/// Pays for making `count` elements of `bytes` each, unless they could never fit.
+/// Counts making `count` elements of `bytes` each as steps of the run. It fails if they could never
+/// fit in the memory limit.
 #[inline]
 pub(super) fn afford(world: &mut World, count: usize, bytes: usize) -> Result<()> {
     world.check_size(count.saturating_mul(bytes))?;
@@ -88,7 +89,8 @@ pub(super) fn to_character(world: &World, value: Value) -> Result<char> {
     as_character(world, value).ok_or_else(|| world.expected("a string of one character", value))
 }
 
-/// Runs a write of `value`. A snapshot is stored lastingly, or restoring it would lose it.
+/// Runs a write of `value`. If that is a snapshot, the write is made lasting: otherwise restoring
+/// the snapshot would undo the write, and lose the snapshot.
 #[inline]
 pub(super) fn storing<R>(world: &mut World, value: Value, write: impl FnOnce(&mut Heap) -> R) -> R {
     match world.heap.as_foreign::<Snapshot>(value) {

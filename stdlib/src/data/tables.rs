@@ -38,7 +38,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(copy-hash-table table)", "A new table of the same keys and values.", copy),
     Builtin::new("(sxhash value)", "An integer that is the same for values that are `equal`.",
         |world, args| Ok(Value::count((world.heap.hash(args[0], Equality::Equal) >> 2) as usize))),
-    // Gives `nil` for a test that no table can stand in for.
+    // An empty table that compares keys as `test` does, or `nil` if no table can.
     Builtin::new("(%table-for test)", "", |world, args| {
         let equality = if args[0].is_nil() { Some(Equality::Eql) } else { equality_named(world, args[0]) };
         Ok(equality.map_or(Value::NIL, |equality| world.heap.table(equality)))

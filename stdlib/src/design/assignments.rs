@@ -4,7 +4,7 @@
 //! then the other. One call goes from a whole assignment to the next, so it costs one pass.
 
 use super::questions::terms;
-use crate::beliefs::{refusal, term_list};
+use crate::beliefs::{belief_error, term_list};
 use cool_lang::{Builtin, Result, World, term_value};
 use cool_objects::{Foreign, Value};
 use cool_tms::Term;
@@ -53,7 +53,9 @@ fn assignment(world: &World, value: Value) -> Result<std::rc::Rc<Assignment>> {
 fn next(world: &mut World, args: &[Value]) -> Result<Value> {
     let last = assignment(world, args[0])?;
     let turn = world.beliefs.last_alternative(&last.values, &last.untried);
-    let Some(turn) = turn.map_err(|error| refusal(world, error))? else { return Ok(Value::NIL) };
+    let Some(turn) = turn.map_err(|error| belief_error(world, error))? else {
+        return Ok(Value::NIL);
+    };
     let values = [&last.values[..turn], &[!last.values[turn]]].concat();
     let untried = last.untried.iter().copied().filter(|&position| position < turn).collect();
     extend(world, Assignment { terms: last.terms.clone(), values, untried })
@@ -62,7 +64,8 @@ fn next(world: &mut World, args: &[Value]) -> Result<Value> {
 /// Gives the rest of the terms their first values. It is `nil` if there are none.
 fn extend(world: &mut World, mut assignment: Assignment) -> Result<Value> {
     let Assignment { terms, values, untried } = &mut assignment;
-    let Some(design) = world.beliefs.solution(values).map_err(|error| refusal(world, error))?
+    let Some(design) =
+        world.beliefs.solution(values).map_err(|error| belief_error(world, error))?
     else {
         return Ok(Value::NIL);
     };

@@ -1,7 +1,7 @@
 //! Choice slots, and formulas over their values.
 
 use super::formulas::{Shape, exactly, implication, make, requirement};
-use crate::beliefs::{Because, Origin, refusal};
+use crate::beliefs::{Origin, Purpose, belief_error};
 use cool_lang::{Builtin, ChoiceSlot, Error, Result, Span, World, suggest, term_value};
 use cool_objects::{Slot, Value};
 use cool_tms::{Prop, Term};
@@ -29,7 +29,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
                 if !world
                     .beliefs
                     .is_believed(!Term::from(prop))
-                    .map_err(|error| refusal(world, error))?
+                    .map_err(|error| belief_error(world, error))?
                 {
                     open.push(value);
                 }
@@ -69,7 +69,8 @@ pub(crate) fn make_choice(
     require_one(world, value)
 }
 
-/// No hypothesis is on a new option, so this needs no selector and wakes no daemon.
+/// Adds the constraint that a choice takes one value. No hypothesis or daemon is on a new option,
+/// so this needs no selector and wakes no daemon.
 fn require_one(world: &mut World, value: Value) -> Result<()> {
     let choice = as_choice(world, value)?;
     let slot = world.slot(world.class_of(choice.owner)?, choice.slot.into());
@@ -79,9 +80,9 @@ fn require_one(world: &mut World, value: Value) -> Result<()> {
     let addition = requirement(
         world,
         formula,
-        Origin { span, because: Because::OneValue(value), ..Origin::default() },
+        Origin { span, purpose: Purpose::OneValue(value), ..Origin::default() },
     );
-    world.beliefs.constrain_new_options(addition).map_err(|error| refusal(world, error))
+    world.beliefs.constrain_new_options(addition).map_err(|error| belief_error(world, error))
 }
 
 fn as_choice(world: &World, value: Value) -> Result<Rc<ChoiceSlot>> {
@@ -93,7 +94,7 @@ fn as_choice(world: &World, value: Value) -> Result<Rc<ChoiceSlot>> {
 }
 
 /// The choice, with its constraint put back if the state that made it has been left.
-pub(crate) fn choice(world: &mut World, value: Value) -> Result<Rc<ChoiceSlot>> {
+pub(super) fn choice(world: &mut World, value: Value) -> Result<Rc<ChoiceSlot>> {
     let choice = as_choice(world, value)?;
     if choice.is_retired(world) {
         require_one(world, value)?;
@@ -121,7 +122,7 @@ pub(super) fn option(world: &World, choice: &ChoiceSlot, value: Value) -> Result
 }
 
 /// The option that a step of a path names. A step is never a string, so it may spell one.
-pub(crate) fn follow_option(world: &World, choice: &ChoiceSlot, step: Value) -> Result<Prop> {
+pub(super) fn follow_option(world: &World, choice: &ChoiceSlot, step: Value) -> Result<Prop> {
     option(world, choice, step).or_else(|error| {
         let text = world.plain(step);
         choice
@@ -141,7 +142,7 @@ fn no_such_option(world: &World, choice: &ChoiceSlot, value: Value) -> Error {
 }
 
 /// Names all of a choice's options after the path that first named the choice.
-pub(crate) fn name_options(world: &mut World, choice: &ChoiceSlot, steps: &[Value]) {
+pub(super) fn name_options(world: &mut World, choice: &ChoiceSlot, steps: &[Value]) {
     choice.path.set(world.heap.list(steps));
     for &(value, prop) in &choice.options {
         let last = world.heap.list(&[value]);

@@ -1,7 +1,7 @@
 //! Formulas as values, and their way into the TMS.
 
 use super::weights::{Weighted, without_negative_options};
-use crate::beliefs::{Because, Origin, change};
+use crate::beliefs::{Origin, Purpose, change};
 use cool_lang::{Builtin, ChoiceSlot, Machine, Result, World};
 use cool_objects::{Foreign, Value};
 use cool_tms::{Change, Formulas, Term};
@@ -227,11 +227,11 @@ fn build(
 fn constrain(machine: &mut Machine, args: &[Value]) -> Result<Value> {
     let origin = Origin::here(machine);
     let world = &mut machine.world;
-    let because = match world.keywords(&args[1..], [":because"])? {
-        [Some(text)] if !text.is_nil() => Because::Words(text),
-        _ => Because::Constraint,
+    let purpose = match world.keywords(&args[1..], [":because"])? {
+        [Some(text)] if !text.is_nil() => Purpose::Words(text),
+        _ => Purpose::Constraint,
     };
     let formula = single(world, args[0])?;
-    let addition = requirement(world, formula, Origin { because, ..origin });
+    let addition = requirement(world, formula, Origin { purpose, ..origin });
     change(world, addition)
 }

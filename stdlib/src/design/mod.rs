@@ -1,12 +1,13 @@
-//! Design constraints: formulas, choice slots, and questions that need complete reasoning.
+//! Design constraints: formulas, choice slots, paths, and questions that need complete reasoning.
 
 mod assignments;
 mod choices;
 mod formulas;
+mod paths;
 mod questions;
 mod weights;
 
-pub(crate) use choices::{choice, follow_option, make_choice, name_options};
+pub(crate) use choices::make_choice;
 
 use cool_lang::Builtin;
 
@@ -14,6 +15,7 @@ pub(crate) const BUILTINS: &[&[Builtin]] = &[
     assignments::BUILTINS,
     choices::BUILTINS,
     formulas::BUILTINS,
+    paths::BUILTINS,
     questions::BUILTINS,
     weights::BUILTINS,
 ];

@@ -2,7 +2,7 @@
 
 use super::formulas::{single, translate};
 use super::weights::Weighted;
-use crate::beliefs::{refusal, term_list, then_react_to_change};
+use crate::beliefs::{belief_error, term_list, then_react_to_change};
 use cool_lang::{Builtin, Result, World};
 use cool_objects::Value;
 use cool_tms::{Reasoning, Term};
@@ -22,7 +22,11 @@ pub(super) const BUILTINS: &[Builtin] = &[
         |world, args| {
             let terms =
                 if args[0].is_cons() { terms(world, args[0])? } else { vec![world.term(args[0])?] };
-            world.beliefs.possible(&terms).map(Value::from).map_err(|error| refusal(world, error))
+            world
+                .beliefs
+                .possible(&terms)
+                .map(Value::from)
+                .map_err(|error| belief_error(world, error))
         },
     ),
     Builtin::new(
@@ -33,7 +37,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
                 .beliefs
                 .entailed(world.term(args[0])?)
                 .map(Value::from)
-                .map_err(|error| refusal(world, error))
+                .map_err(|error| belief_error(world, error))
         },
     ),
     Builtin::new(
@@ -47,7 +51,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
             let repairs = world
                 .beliefs
                 .repairs(world.term(args[0])?, limit)
-                .map_err(|error| refusal(world, error))?;
+                .map_err(|error| belief_error(world, error))?;
             let repairs: Vec<_> =
                 repairs.into_iter().map(|repair| term_list(world, repair)).collect();
             Ok(world.heap.list(&repairs))
@@ -72,7 +76,7 @@ fn reasoning(world: &mut World, args: &[Value]) -> Result<Value> {
     });
     let &(name, mode) = mode.ok_or_else(|| world.expected("'propagation or 'complete", args[0]))?;
     if !args.is_empty() {
-        world.beliefs.set_reasoning(mode).map_err(|error| refusal(world, error))?;
+        world.beliefs.set_reasoning(mode).map_err(|error| belief_error(world, error))?;
     }
     let name = world.heap.intern(name).into();
     then_react_to_change(world, name)
@@ -88,7 +92,7 @@ fn minimize(world: &mut World, args: &[Value]) -> Result<Value> {
     let Some(optimum) = world
         .beliefs
         .minimize_formulas(&formulas, &costs)
-        .map_err(|error| refusal(world, error))?
+        .map_err(|error| belief_error(world, error))?
     else {
         return Ok(Value::NIL);
     };

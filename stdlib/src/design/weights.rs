@@ -123,8 +123,9 @@ fn attribute_weights(world: &mut World, args: &[Value]) -> Result<Value> {
     Ok(world.heap.list(&entries))
 }
 
-/// The same sum, with the weights of each choice slot raised until none is negative; or `None` if
-/// none is. Alone, a sum allows for every negative option at once, and so propagates little.
+/// An equivalent sum in which no option of a choice slot has a negative weight, or `None` if none
+/// had one. A sum does not know that only one option can hold, so with negative weights it allows
+/// for all of them at once, and propagates little.
 pub(super) fn without_negative_options(
     world: &World,
     mut bound: i64,

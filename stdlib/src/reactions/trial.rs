@@ -3,7 +3,7 @@
 use super::definitions::Direction;
 use super::orders::Scorer;
 use super::settings::Settings;
-use cool_lang::{Machine, Moment, Result};
+use cool_lang::{Machine, Result, Savepoint};
 use cool_objects::Value;
 use cool_rules::Match;
 use rustc_hash::FxHashMap;
@@ -23,7 +23,7 @@ pub(super) enum Verdict {
 pub(super) struct Trials {
     pub(super) scorer: Scorer,
     /// The state before the trial. A refused one leaves it valid for the next.
-    before: Option<Moment>,
+    before: Option<Savepoint>,
     frustrations: FxHashMap<Value, f64>,
     /// The summed digests of what the kept reactions changed outside the facts.
     pub(super) side_effects: u64,
@@ -61,11 +61,11 @@ impl Trials {
         self.facts.extend(
             found.elements.iter().filter_map(|&id| Some(machine.world.rules.element(id)?.object)),
         );
-        let before = self.before.take().unwrap_or_else(|| machine.world.moment());
+        let before = self.before.take().unwrap_or_else(|| machine.world.savepoint());
         let verdict = machine
             .keeping(&[], |machine| self.judge(machine, settings, direction, found, &before));
         if !matches!(verdict, Ok(Verdict::Kept)) {
-            machine.world.go_back(&before);
+            machine.world.restore_savepoint(&before);
             self.before = Some(before);
         }
         verdict
@@ -77,7 +77,7 @@ impl Trials {
         settings: &Settings,
         direction: &Direction,
         found: &Match,
-        before: &Moment,
+        before: &Savepoint,
     ) -> Result<Verdict> {
         self.facts.iter().for_each(|&fact| machine.keep(fact));
         let old_order = self.scorer.total(machine, &self.facts, &mut self.shares)?;

@@ -41,7 +41,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         if !machine.world.heap.global(Symbol::RUNNING).is_nil() {
             return Err(Error::new("`run` cannot be called while a rule fires"));
         }
-        machine.enter_rescue(|world, _| world.rules.end_run(true));
+        machine.enter_unwind_hook(|world, _| world.rules.end_run(true));
         Ok(Value::NIL)
     }),
     Builtin::control("(%leave-run was-halted count)", "", |machine, args| {

@@ -10,8 +10,8 @@
 
 mod choices;
 mod collect;
-mod holders;
 mod naming;
+mod routes;
 
 pub use choices::ChoiceSlot;
 
@@ -69,7 +69,7 @@ pub struct Beliefs {
     has_changed: bool,
     named_daemons: FxHashMap<Symbol, Daemon>,
     names: naming::NameIndex,
-    holders: RefCell<holders::Holders>,
+    routes: RefCell<routes::Routes>,
     dropped: collect::Dropped,
     keeps_all_propositions: bool,
 }

@@ -1,6 +1,6 @@
 //! Following `~variable/slot/slot` to a proposition or a choice slot.
 
-use crate::design::{choice, follow_option, name_options};
+use super::choices::{choice, follow_option, name_options};
 use cool_lang::{Builtin, ChoiceSlot, Error, Result, World, term_value};
 use cool_objects::{Symbol, Value};
 
