@@ -43,8 +43,12 @@ pub struct Tuning {
     pub mostly_logic: usize,
     /// How many violated constraints one attempt at mending a solution may deal with.
     pub remedies: usize,
+    /// How many dead ends mending by flips may back out of.
+    pub dead_ends: usize,
     /// How often mending a solution may start again.
     pub restarts: usize,
+    /// How many labels single questions may gain and lose before all propositions are surveyed.
+    pub survey_patience: usize,
     /// An independent part with up to this many terms gets a solver of its own.
     pub small_part: usize,
     /// A sum is a decision diagram if that has up to this many nodes for each member.
@@ -62,7 +66,9 @@ impl Default for Tuning {
             first_look: Some(1 << 11),
             mostly_logic: 20_000,
             remedies: usize::MAX,
+            dead_ends: 32,
             restarts: 16,
+            survey_patience: 1 << 18,
             small_part: 4096,
             nodes_per_member: 64,
             shrinking: 400_000,

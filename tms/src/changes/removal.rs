@@ -40,7 +40,7 @@ impl Tms {
     }
 
     /// `hypotheses` are held, and oldest first.
-    #[inline]
+    #[inline(always)]
     fn take_away(&mut self, hypotheses: &[Hypothesis], ids: &[ConstraintId]) -> Result<(), Error> {
         // A removal cannot decide what was unknown.
         let mut before = self.watched_values()?;
@@ -75,7 +75,7 @@ impl Tms {
     }
 
     /// Removes those that are present, last first, and returns copies if they are wanted.
-    #[inline]
+    #[inline(always)]
     fn remove_each(&mut self, ids: &[ConstraintId], copies: bool) -> Vec<(ConstraintId, Clauses)> {
         let mut removed = Vec::new();
         for &id in ids.iter().rev() {

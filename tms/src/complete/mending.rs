@@ -1,4 +1,4 @@
-//! Turning the witness into a solution again by changing little of it.
+//! Turning the witness into a solution again, with the help of propagation or of a small solver.
 //!
 //! Each way costs only what it touches. If one fails, the witness keeps its flips, for the next way
 //! to go on from or for the caller to revert.
@@ -9,11 +9,11 @@ use super::parts::Parts;
 use super::prover::{Core, Prover};
 use crate::constraints::{Constraint, Key};
 use crate::effort::Halt;
-use crate::fact::{Fact, Side, View};
+use crate::fact::{Fact, Side};
 use crate::network::labels::Event;
 use crate::network::store::Store;
 use crate::solver::Solver;
-use crate::{Term, Tms};
+use crate::{Prop, Term, Tms};
 
 /// Two constraints could push a quantity to and fro for as long as its range lasts.
 const MOST_MOVES_OF_A_QUANTITY: usize = 12;
@@ -32,47 +32,17 @@ impl Verdict {
 }
 
 impl Prover {
-    /// Flips the terms among `facts`, and then one more term for each constraint that breaks. No
-    /// proposition is flipped twice, so this ends. It gives up if a quantity would have to move.
-    pub(super) fn mend_greedily(&mut self, tms: &Tms, facts: &[Fact]) -> bool {
-        let store = &tms.network.store;
-        self.flipped.clear();
-        if !facts
-            .iter()
-            .all(|&fact| self.flip_once(store, fact) || self.witness.view(store).implies(fact))
-        {
-            return false;
-        }
-        for _ in 0..tms.effort.tuning.remedies {
-            let Some(violated) = self.witness.violation(store) else { return true };
-            if !self.remedy(tms, violated).is_some_and(|fact| self.flip_once(store, fact)) {
-                return false;
-            }
-        }
-        false
-    }
-
-    /// Makes a plain term true, unless its proposition has had its turn.
-    #[inline]
-    fn flip_once(&mut self, store: &Store, fact: Fact) -> bool {
-        match fact {
-            Fact::Term(term)
-                if self.flipped.insert(term.prop())
-                    && store.numbers.quantity_of(term.prop()).is_none() =>
-            {
-                self.witness.set(store, term);
-                true
-            }
-            _ => false,
-        }
-    }
-
     /// Makes the witness agree with the labels, and propagates each further step. The witness agrees
     /// with the labels afterwards, even if this fails.
     pub(super) fn mend_with_propagation(&mut self, tms: &Tms) -> Verdict {
+        self.mend_with_restarts(tms, tms.effort.tuning.restarts)
+    }
+
+    pub(super) fn mend_with_restarts(&mut self, tms: &Tms, restarts: usize) -> Verdict {
         let (depth, journal_len) = (self.supposed.len(), self.labels.journal.len());
-        let verdict = self.suppose_remedies(tms);
+        let verdict = self.suppose_remedies(tms, restarts);
         self.unsuppose(&tms.network.store, depth);
+        self.survey.work += self.labels.journal.len();
         self.labels.journal.truncate(journal_len);
         verdict
     }
@@ -114,18 +84,18 @@ impl Prover {
 
     /// A remedy that propagation refutes leaves its opposite. Until one remedy has been taken by
     /// choice, all that is supposed here is forced, and so a dead end refutes the question.
-    fn suppose_remedies(&mut self, tms: &Tms) -> Verdict {
+    fn suppose_remedies(&mut self, tms: &Tms, mut restarts_left: usize) -> Verdict {
         let (store, tuning) = (&tms.network.store, &tms.effort.tuning);
-        let (mut remedies_left, mut restarts_left) = (tuning.remedies, tuning.restarts);
+        let mut remedies_left = tuning.remedies;
         let (mut followed, mut core, mut moves) = (0, Vec::new(), FxHashMap::default());
         // How many suppositions there were before the first choice.
         let mut forced_depth = None;
-        self.flipped.clear();
         loop {
             self.follow_labels(store, followed);
             followed = self.labels.journal.len();
             let Some(violated) = self.witness.violation(store) else { return Verdict::Solved };
-            let Some(fact) = self.remedy(tms, violated).filter(|_| remedies_left > 0) else {
+            let Some(fact) = self.remedy(tms, violated, |_| true).filter(|_| remedies_left > 0)
+            else {
                 return Verdict::Undecided;
             };
             remedies_left -= 1;
@@ -183,12 +153,15 @@ impl Prover {
 
     /// Something that may be supposed, would help a violated constraint, and should break little.
     /// There is none if the run must stop, which whatever is tried next will report.
-    fn remedy(&self, tms: &Tms, violated: Key) -> Option<Fact> {
+    pub(super) fn remedy(
+        &self,
+        tms: &Tms,
+        violated: Key,
+        may_flip: impl Fn(Prop) -> bool,
+    ) -> Option<Fact> {
         tms.effort.spend(1).ok()?;
         let is_free = |term: Term| {
-            !self.witness.holds(term)
-                && !self.labels.holds(!term)
-                && !self.flipped.contains(term.prop())
+            !self.witness.holds(term) && !self.labels.holds(!term) && may_flip(term.prop())
         };
         violated.remedy(&tms.network.store, &self.labels, &self.witness, is_free)
     }

@@ -5,6 +5,7 @@
 //! found again. So a question changes nothing that can be seen, and no version records it.
 
 mod extremes;
+mod flipping;
 mod mending;
 mod mirror;
 mod optimum;
@@ -13,6 +14,7 @@ mod prover;
 mod repairs;
 mod search;
 mod solutions;
+mod survey;
 mod witness;
 
 use std::cell::RefMut;

@@ -13,7 +13,9 @@
 use rustc_hash::FxHashMap;
 
 use super::extremes::Extremes;
+use super::flipping::Trail;
 use super::mirror::Mirror;
+use super::survey::Survey;
 use super::witness::Witness;
 use crate::checking::Witnesses;
 use crate::constraints::{Constraint, Key};
@@ -50,9 +52,9 @@ pub(crate) struct Prover {
     /// Assumed in `labels` for the length of one question.
     pub(super) supposed: Vec<Fact>,
     pub(super) extremes: Extremes,
-    /// Scratch space, for mending and for blaming.
-    pub(super) flipped: Marks,
-    visited: Marks,
+    pub(super) survey: Survey,
+    pub(super) trail: Trail,
+    pub(super) visited: Marks,
     pub(crate) mirror: Mirror,
     /// Empty outside the checking mode.
     pub(super) witnesses: Witnesses,
@@ -184,6 +186,7 @@ impl Prover {
     /// The hypotheses must have a solution.
     pub(super) fn truth(&mut self, tms: &Tms, term: Term) -> Result<Truth, Error> {
         self.conflict(tms)?;
+        self.survey_if_due(tms)?;
         self.is_possible(tms, &[!self.witness.term_of(term.prop())])?;
         let truth = self.labels.truth(term);
         if let Some(checker) = tms.checker() {
@@ -285,6 +288,7 @@ impl Prover {
     fn narrow(&mut self) {
         self.is_witnessed = false;
         self.open.clear();
+        self.survey.work = 0;
         self.extremes.seen.clear();
     }
 

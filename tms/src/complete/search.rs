@@ -1,6 +1,6 @@
 //! Finding a solution that has some facts, by the cheapest means that works.
 //!
-//! 1. Flip them in the witness, and mend each clause that breaks by flipping one more term.
+//! 1. Flip them in the witness, and mend each constraint that breaks by flipping more terms.
 //! 2. The same, but propagating each step. This also refutes most of what is impossible.
 //! 3. Solve just the independent parts that are still broken, if they are small.
 //! 4. Ask the solver that has the whole model.
@@ -24,8 +24,8 @@ impl Prover {
         tms.effort.spend(1)?;
         self.keep_for_checking(tms);
         let store = &tms.network.store;
-        if self.is_witnessed && self.mend_greedily(tms, facts) {
-            cov_mark::hit!(mended_greedily);
+        if self.is_witnessed && self.mend_by_flipping(tms, facts) {
+            cov_mark::hit!(mended_by_flipping);
         } else {
             self.witness.revert(store);
             let verdict = self.search_locally(tms, facts);
@@ -52,15 +52,18 @@ impl Prover {
     pub(super) fn accept_witness(&mut self, tms: &Tms, facts: &[Fact]) {
         // A proposition that was flipped and flipped back has been seen only one way. Its first
         // flip tells what it was before.
-        self.flipped.clear();
+        self.visited.clear();
         for &term in self.witness.flips.iter().filter(|_| self.is_witnessed) {
-            if self.flipped.insert(term.prop()) && self.witness.holds(term) {
+            if self.visited.insert(term.prop()) && self.witness.holds(term) {
                 self.open.insert(term.prop());
             }
         }
-        self.flipped.clear();
+        self.survey.record(|| {
+            self.witness.flips.iter().copied().filter(|&term| self.witness.holds(term)).collect()
+        });
+        self.visited.clear();
         for (side, before) in self.witness.numbers.moves.drain(..).filter(|_| self.is_witnessed) {
-            if self.flipped.insert(side.anchor()) {
+            if self.visited.insert(side.anchor()) {
                 self.extremes.see(side, before);
             }
         }
@@ -112,8 +115,7 @@ impl Prover {
             return None;
         }
         self.supposed.push(fact);
-        self.labels.assume_fact(store, fact);
-        self.labels.violation(store)
+        self.labels.probe(store, fact)
     }
 
     /// Leaves the labels as they were.

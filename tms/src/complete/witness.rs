@@ -91,7 +91,14 @@ impl Witness {
     /// Goes back to the values last accepted.
     pub(super) fn revert(&mut self, store: &Store) {
         self.revert_values(store);
-        while let Some(term) = self.flips.pop() {
+        self.revert_flips(store, 0);
+    }
+
+    /// Undoes all but the first `kept` flips.
+    pub(super) fn revert_flips(&mut self, store: &Store, kept: usize) {
+        while self.flips.len() > kept
+            && let Some(term) = self.flips.pop()
+        {
             self.flip(store, !term);
         }
     }
@@ -138,11 +145,12 @@ impl Witness {
         }
     }
 
-    /// A suspect that has a true term starts to watch it.
+    /// A suspect that has a true term starts to watch it. It takes the last, because a model's first
+    /// propositions tend to be those that most clauses mention.
     #[inline]
     pub(crate) fn acquit_clause(&mut self, store: &Store, clause: ClauseId) -> bool {
         if self.clauses[clause.index()] == ClauseState::Suspect {
-            let Some(term) = store.terms(clause).find(|&term| self.holds(term)) else {
+            let Some(term) = store.terms(clause).rfind(|&term| self.holds(term)) else {
                 return false;
             };
             let place = self.watchers[term.index()].len() as u32;

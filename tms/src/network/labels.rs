@@ -149,17 +149,29 @@ impl Labels {
         }
     }
 
-    /// Assumes a fact that is neither true nor false.
+    /// Assumes a fact that is neither true nor false, where nothing is violated. It stops at the
+    /// first violation, and returns it. The fact must then be retracted before any other change.
     #[inline]
-    pub(crate) fn assume_fact(&mut self, store: &Store, fact: Fact) {
+    pub(crate) fn probe(&mut self, store: &Store, fact: Fact) -> Option<Key> {
+        self.violated.clear();
         match fact {
-            Fact::Term(term) => self.assume(store, term),
-            Fact::Bound(bound) => self.assume_bound(store, bound),
+            Fact::Term(term) => {
+                self.assumed[term.index()] = true;
+                self.gain(term, Key::ASSUMED, 0);
+            }
+            Fact::Bound(bound) => self.give_bound(store, bound),
         }
+        self.propagate_until::<true>(store);
+        self.violated.last().copied()
     }
 
+    /// Undoes a [`probe`](Self::probe).
     #[inline]
     pub(crate) fn retract_fact(&mut self, store: &Store, fact: Fact) {
+        // Nothing has been told of the terms that a probe stopped short of.
+        while let Some(term) = self.gained.pop() {
+            self.erase(term.prop());
+        }
         match fact {
             Fact::Term(term) => self.retract(store, term),
             Fact::Bound(bound) => self.retract_bound(store, bound),
@@ -239,23 +251,34 @@ impl Labels {
         }
     }
 
-    /// Draws all consequences. Arithmetic costs more, so it waits for the clauses at each turn.
+    /// Draws all consequences.
     #[inline]
     pub(crate) fn propagate(&mut self, store: &Store) {
-        self.propagate_terms(store);
+        self.propagate_until::<false>(store);
+    }
+
+    /// Arithmetic costs more than clauses do, so it waits for them at each turn.
+    #[inline]
+    fn propagate_until<const STOPS_AT_VIOLATION: bool>(&mut self, store: &Store) {
+        self.propagate_terms::<STOPS_AT_VIOLATION>(store);
         if self.intervals.has_work() {
             self.begin_round();
-            while self.intervals.has_work() {
+            while self.intervals.has_work() && (!STOPS_AT_VIOLATION || self.violated.is_empty()) {
                 self.examine_next(store);
-                self.propagate_terms(store);
+                self.propagate_terms::<STOPS_AT_VIOLATION>(store);
             }
         }
     }
 
     /// Breadth first, which keeps derivations short.
-    fn propagate_terms(&mut self, store: &Store) {
+    fn propagate_terms<const STOPS_AT_VIOLATION: bool>(&mut self, store: &Store) {
         let mut done = 0;
         while let Some(&term) = self.gained.get(done) {
+            // Arithmetic can explain only the terms that it has been told of.
+            if STOPS_AT_VIOLATION && !self.violated.is_empty() && store.numbers.size() == 0 {
+                self.gained.drain(..done);
+                return;
+            }
             done += 1;
             let rank = self.labels[term.prop().index()].rank;
             self.top_rank = self.top_rank.max(rank);

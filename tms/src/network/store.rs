@@ -91,7 +91,10 @@ impl Store {
     }
 
     #[inline]
-    pub(crate) fn terms(&self, clause: ClauseId) -> impl ExactSizeIterator<Item = Term> {
+    pub(crate) fn terms(
+        &self,
+        clause: ClauseId,
+    ) -> impl ExactSizeIterator<Item = Term> + DoubleEndedIterator {
         self.members(clause).iter().map(|member| member.term)
     }
 

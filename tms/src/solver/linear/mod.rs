@@ -203,11 +203,11 @@ impl Search {
         if known.implies(!fact) {
             return false;
         }
-        if !known.implies(fact) {
-            self.decisions.push(Decision { fact, is_open });
-            self.labels.assume_fact(&self.store, fact);
+        if known.implies(fact) {
+            return true;
         }
-        self.labels.violation(&self.store).is_none()
+        self.decisions.push(Decision { fact, is_open });
+        self.labels.probe(&self.store, fact).is_none()
     }
 
     fn backtrack(&mut self) -> bool {

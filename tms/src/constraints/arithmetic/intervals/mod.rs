@@ -205,12 +205,11 @@ impl Labels {
         }
     }
 
-    /// Assumes a bound that is not false.
-    pub(crate) fn assume_bound(&mut self, store: &Store, bound: Bound) {
+    /// Assumes a bound that is not false. Propagation must follow.
+    pub(crate) fn give_bound(&mut self, store: &Store, bound: Bound) {
         let id = store.numbers.id(bound.side);
         self.intervals.quantities[id.index()].given.push(bound.into());
         self.intervals.queue_quantity(id);
-        self.propagate(store);
     }
 
     pub(super) fn admit_constraint(&mut self, id: ArithmeticId) {

@@ -1,0 +1,136 @@
+//! Deciding many propositions together, for a model in which one question at a time is slow.
+//!
+//! In such a model most questions propagate through the same few propositions, which occur in a
+//! large share of the clauses. A survey goes in passes. Within a pass, each value that it has had to
+//! propagate stays supposed, so that work is not done again, and what conflicts with it is left for
+//! the next pass. Each survey also begins by revisiting the solutions that the last one found, since
+//! most of them need little mending after a change.
+//!
+//! A survey only fills what the prover remembers, so no answer depends on it.
+
+use rustc_hash::FxHashMap;
+
+use super::prover::Prover;
+use crate::fact::Fact;
+use crate::{Error, Prop, Term, Tms};
+
+/// A proposition that has failed in so many passes is probably forced, and is asked about alone.
+const MOST_FAILURES: u8 = 2;
+/// A survey that has a route to revisit costs about this many times less.
+const REPEAT_DISCOUNT: usize = 16;
+
+#[derive(Debug, Default)]
+pub(super) struct Survey {
+    /// Whether one is under way.
+    is_running: bool,
+    /// What the questions since the last change have cost, in labels gained and lost.
+    pub(super) work: usize,
+    /// The solutions of the last survey: all the terms of the first, and then what each changed.
+    route: Vec<Vec<Term>>,
+}
+
+impl Survey {
+    /// Notes the terms that a solution has just gained.
+    pub(super) fn record(&mut self, gained: impl FnOnce() -> Vec<Term>) {
+        if self.is_running {
+            self.route.push(gained());
+        }
+    }
+}
+
+impl Prover {
+    /// Surveys once the questions since the last change have cost about what that would. A model
+    /// that has needed one before does not wait that long. The witness must be a solution.
+    #[inline]
+    pub(super) fn survey_if_due(&mut self, tms: &Tms) -> Result<(), Error> {
+        let patience = tms.effort.tuning.survey_patience
+            / if self.survey.route.is_empty() { 1 } else { REPEAT_DISCOUNT };
+        if self.survey.is_running || self.survey.work <= patience {
+            return Ok(());
+        }
+        cov_mark::hit!(surveyed);
+        let route = std::mem::take(&mut self.survey.route);
+        let all = (0..tms.network.store.proposition_count()).map(Prop::from_index);
+        self.survey.route = vec![all.map(|prop| self.witness.term_of(prop)).collect()];
+        self.survey.is_running = true;
+        let outcome = self.revisit(tms, route).and_then(|()| self.make_passes(tms));
+        self.unsuppose(&tms.network.store, 0);
+        self.labels.journal.clear();
+        (self.survey.is_running, self.survey.work) = (false, 0);
+        outcome
+    }
+
+    fn is_undecided(&self, prop: Prop) -> bool {
+        !self.open.contains(prop) && self.labels.known(prop).is_none()
+    }
+
+    /// Moves the witness to each earlier solution in turn, as far as the labels allow.
+    fn revisit(&mut self, tms: &Tms, route: Vec<Vec<Term>>) -> Result<(), Error> {
+        let store = &tms.network.store;
+        let mut unreached = FxHashMap::default();
+        for changes in route {
+            tms.effort.spend(1 + changes.len() as u64 / 16)?;
+            unreached.extend(changes.into_iter().map(|term| (term.prop(), term)));
+            let is_free = |prop| {
+                self.labels.known(prop).is_none() && store.numbers.quantity_of(prop).is_none()
+            };
+            unreached.retain(|&prop, &mut term| is_free(prop) && !self.witness.holds(term));
+            if unreached.keys().all(|&prop| self.open.contains(prop)) {
+                continue;
+            }
+            unreached.values().for_each(|&term| self.witness.set(store, term));
+            if self.mend_by_flipping(tms, &[]) || self.mend_with_propagation(tms).is_solved() {
+                self.accept_witness(tms, &[]);
+                unreached.clear();
+            } else {
+                self.witness.revert(store);
+            }
+        }
+        Ok(())
+    }
+
+    fn make_passes(&mut self, tms: &Tms) -> Result<(), Error> {
+        let mut pending: Vec<(Prop, u8)> = tms.propositions().map(|prop| (prop, 0)).collect();
+        while !pending.is_empty() {
+            for &(prop, _) in pending.iter().filter(|(_, failures)| *failures >= MOST_FAILURES) {
+                self.is_possible(tms, &[!self.witness.term_of(prop)])?;
+            }
+            pending.retain(|&(prop, _)| self.is_undecided(prop));
+            for (prop, failures) in &mut pending {
+                if self.is_undecided(*prop) && !self.reverse_and_keep(tms, *prop)? {
+                    *failures = failures.saturating_add(1);
+                }
+            }
+            self.unsuppose(&tms.network.store, 0);
+            self.labels.journal.clear();
+        }
+        Ok(())
+    }
+
+    /// Decides a proposition along with all that is supposed, if that is easy. Returns whether it was.
+    fn reverse_and_keep(&mut self, tms: &Tms, prop: Prop) -> Result<bool, Error> {
+        tms.effort.spend(1)?;
+        let (store, depth) = (&tms.network.store, self.supposed.len());
+        let wanted = !self.witness.term_of(prop);
+        if self.mend_by_flipping(tms, &[wanted.into()]) {
+            self.accept_witness(tms, &[]);
+            return Ok(true);
+        }
+        self.witness.revert(store);
+        // The first hard question of a pass gets a full answer, so that every pass makes progress.
+        if depth == 0 && !self.is_possible(tms, &[wanted])? {
+            return Ok(true);
+        }
+        self.labels.journal.clear();
+        let is_solved = self.try_suppose(store, Fact::Term(wanted))
+            && self.mend_with_restarts(tms, 0).is_solved();
+        if is_solved {
+            self.accept_witness(tms, &[]);
+        } else {
+            self.witness.revert(store);
+            self.unsuppose(store, depth);
+            self.labels.journal.clear();
+        }
+        Ok(is_solved)
+    }
+}
