@@ -151,6 +151,13 @@ pub(crate) enum Op {
         to: Reg,
         a: Reg,
     },
+    /// A comparison whose value is wanted. For quantities, that is a term or a formula.
+    Compare {
+        operator: crate::Operator,
+        to: Reg,
+        a: Reg,
+        b: Reg,
+    },
     Car {
         to: Reg,
         a: Reg,

@@ -40,6 +40,7 @@ pub use source::{Location, Sources, Span};
 pub use suggest::suggest;
 pub use visible::{visible, visible_json, visible_lines};
 pub use world::{
-    Beliefs, BeliefsVersion, ChoiceSlot, ConditionShape, Daemon, RuleShape, Savepoint, Snapshot,
-    Style, TracedTopics, World, term_value,
+    Beliefs, BeliefsVersion, ChoiceSlot, ConditionShape, Daemon, Exact, Home, Ledger, Measure,
+    Moment, Operation, Operator, Provenance, QuantityValue, RuleShape, Savepoint, Snapshot,
+    Structure, Style, Threshold, TracedTopics, Wording, World, exact_text, term_value,
 };

@@ -13,11 +13,15 @@ pub struct Library {
     pub builtins: Vec<&'static [Builtin]>,
     /// The name and text of each COOL file. Every top-level form starts a line.
     pub sources: Vec<(&'static str, &'static str)>,
+    /// The names of the first release, between white space. A message that no method answers goes
+    /// to a library function only if it is listed here: any other went to `not-found`, and still does.
+    pub first_names: &'static str,
 }
 
 impl Machine {
     pub(crate) fn install(&mut self, library: &Library) -> Result<()> {
         let world = &mut self.world;
+        world.functions.first_names = library.first_names;
         for (position, form) in all_special_forms().enumerate() {
             world.functions.special_forms.insert(world.heap.intern(form.name()), position);
         }

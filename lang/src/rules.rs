@@ -4,7 +4,7 @@
 //! matcher and the recognise-act cycle with them by installing a [`FrontEnd`].
 
 use crate::{Error, Machine, Result, Span, World, suggest};
-use cool_objects::{Foreign, SlotKind, Symbol, Value};
+use cool_objects::{Foreign, Symbol, Value};
 use cool_rules::{Element, Match, Rule};
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -95,7 +95,7 @@ pub fn element_text(world: &World, element: &Element) -> String {
     let Ok(class) = world.class_of(element.object).map(|class| &world.classes[class]) else {
         return String::new();
     };
-    let slots = class.slots.iter().filter(|slot| slot.spec.kind != SlotKind::Choice).map(|slot| {
+    let slots = class.slots.iter().filter(|slot| slot.spec.kind.is_assigned()).map(|slot| {
         let value = element.values.get(slot.index).copied().unwrap_or_default();
         let text = if value.is_instance() {
             format!("#<{}>", world.bare(value))

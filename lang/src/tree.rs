@@ -3,8 +3,8 @@
 //! Nodes lie in one vector, children first. The nodes of any subexpression are therefore a
 //! contiguous run, and nothing is dropped recursively.
 
-use crate::Span;
 use crate::bytecode::{FunctionId, Parameters};
+use crate::{Operator, Span};
 use cool_objects::{Symbol, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -60,6 +60,11 @@ pub(crate) enum Node {
     Exit(Var, Expr),
     Call(Callee, Vec<Expr>),
     Primitive(Primitive, Vec<Expr>),
+    /// A call that compares more than two operands, and the same call checked for use as a test.
+    Comparison {
+        value: Expr,
+        test: Expr,
+    },
     Amb(Vec<Expr>),
 }
 
@@ -110,6 +115,21 @@ pub(crate) enum Primitive {
     GreaterOrEqual,
 }
 
+impl Primitive {
+    /// How it compares numbers, if it does.
+    pub(crate) fn operator(self) -> Option<Operator> {
+        Some(match self {
+            Self::Equal => Operator::Equal,
+            Self::NotEqual => Operator::Unequal,
+            Self::Less => Operator::Less,
+            Self::LessOrEqual => Operator::AtMost,
+            Self::Greater => Operator::Greater,
+            Self::GreaterOrEqual => Operator::AtLeast,
+            _ => return None,
+        })
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Tree {
     pub(crate) nodes: Vec<(Node, Span)>,
@@ -122,6 +142,14 @@ impl Tree {
         size_of_val(&self.nodes[..])
             + self.nodes.len() * size_of::<Expr>()
             + size_of_val(&self.variables[..])
+    }
+
+    /// Whether it compares numbers. Of quantities, that gives a formula, which is no test.
+    pub(crate) fn is_comparison(&self, expr: Expr) -> bool {
+        match self.node(expr) {
+            Node::Primitive(primitive, _) => primitive.operator().is_some(),
+            node => matches!(node, Node::Comparison { .. }),
+        }
     }
 
     pub(crate) fn node(&self, expr: Expr) -> &Node {

@@ -4,7 +4,7 @@
 //! redefining a class only lengthens instances, and undo records stay valid.
 
 use crate::precedence::{ClassGraph, linearize, node, superclasses};
-use crate::{Heap, Symbol, Tracer, Value};
+use crate::{Heap, Initial, Slot, SlotKind, SlotOptions, SlotSpec, Symbol, Tracer, Value};
 use petgraph::Direction;
 use petgraph::algo::has_path_connecting;
 use petgraph::visit::{DfsPostOrder, Reversed, Walker};
@@ -25,52 +25,17 @@ impl ClassId {
     }
 }
 
-/// Where a new instance gets a value from.
-#[derive(Clone, Copy, PartialEq, Debug)]
-pub enum Initial {
-    /// The same value for all.
-    Constant(Value),
-    /// A function of no arguments, called for each.
-    Computed(Value),
-}
-
-/// What a slot holds.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum SlotKind {
-    /// One value.
-    Plain,
-    /// A list, of which a pattern matches any member.
-    Many,
-    /// One of several options. Its initial value is the list of them.
-    Choice,
-}
-
-/// A slot as one class declares it.
+/// A constraint on every instance of a class.
 #[derive(Clone, Copy, Debug)]
-pub struct SlotSpec {
-    /// Its name.
+pub struct ClassConstraint {
+    /// A subclass replaces it by using this name.
     pub name: Symbol,
-    /// Its default.
-    pub initial: Initial,
-    /// What it holds.
-    pub kind: SlotKind,
-    /// Whether it is marked `:R`.
-    pub related: bool,
-    /// Where it is declared, or `nil`.
+    /// The method that gives its formula.
+    pub method: Value,
+    /// The text that explanations cite, or `nil`.
+    pub because: Value,
+    /// Where it is defined.
     pub site: Value,
-}
-
-/// A slot as instances of a class have it.
-#[derive(Clone, Copy, Debug)]
-pub struct Slot {
-    /// The nearest declaration.
-    pub spec: SlotSpec,
-    /// The class of that declaration.
-    pub origin: ClassId,
-    /// Where the instance keeps its value.
-    pub index: usize,
-    /// Where the instance keeps its proposition, if any declaration is marked `:R`.
-    pub proposition: Option<usize>,
 }
 
 /// A message that a slot answers.
@@ -95,10 +60,18 @@ pub struct Class {
     pub template: Vec<Value>,
     /// Whether the template is all that a new instance needs.
     pub is_plain: bool,
+    /// Whether it has quantities, parts, constraints, or slots with `:when` or `:default`.
+    pub is_modelled: bool,
+    /// Where an instance keeps its ledger, once any instance has needed one.
+    pub ledger: Option<usize>,
+    /// How many times its slots or its constraints have changed.
+    pub revision: u64,
     /// The methods defined on this very class. Persistent, so that the class as it was before a
     /// redefinition is cheap to keep beside the new one.
     pub methods: im::GenericHashMap<Symbol, Value, FxBuildHasher, im::shared_ptr::DefaultSharedPtr>,
     declared: Vec<SlotSpec>,
+    /// The constraints defined on this very class.
+    constraints: Vec<ClassConstraint>,
     /// Positions in `slots`, by name and by keyword.
     named: FxHashMap<Symbol, usize>,
     /// Positions in `slots`, by `name!`.
@@ -113,6 +86,10 @@ impl Class {
             slots: Vec::new(),
             template: Vec::new(),
             is_plain: true,
+            is_modelled: false,
+            ledger: None,
+            revision: 0,
+            constraints: Vec::new(),
             methods: Default::default(),
             declared: Vec::new(),
             named: FxHashMap::default(),
@@ -204,6 +181,59 @@ impl Classes {
         self.classes[class.index()].methods.insert(selector, method);
     }
 
+    /// Adds, replaces or removes a constraint, and returns the one that had its name.
+    pub fn set_constraint(
+        &mut self,
+        class: ClassId,
+        name: Symbol,
+        constraint: Option<ClassConstraint>,
+    ) -> Option<ClassConstraint> {
+        let own = &mut self.classes[class.index()].constraints;
+        let old = match own.iter().position(|old| old.name == name) {
+            Some(position) => own.splice(position..=position, constraint).next(),
+            None => {
+                own.extend(constraint);
+                None
+            }
+        };
+        self.descendants(class).into_iter().for_each(|changed| self.revise(changed));
+        old
+    }
+
+    /// The constraints on a class's instances, inherited ones first.
+    pub fn constraints(&self, class: ClassId) -> Vec<ClassConstraint> {
+        let nearest_first =
+            self[class].precedence.iter().flat_map(|&own| self[own].constraints.iter().rev());
+        let mut names = rustc_hash::FxHashSet::default();
+        let mut all: Vec<_> = nearest_first.filter(|own| names.insert(own.name)).copied().collect();
+        all.reverse();
+        all
+    }
+
+    /// Where instances keep their ledgers. Those that exist may be too short to have one.
+    pub fn reserve_ledger(&mut self, class: ClassId) -> usize {
+        let Class { ledger, template, .. } = &mut self.classes[class.index()];
+        *ledger.get_or_insert_with(|| {
+            template.push(Value::NIL);
+            template.len() - 1
+        })
+    }
+
+    fn revise(&mut self, id: ClassId) {
+        let has_constraints =
+            self[id].precedence.iter().any(|&own| !self[own].constraints.is_empty());
+        let class = &mut self.classes[id.index()];
+        let specs = || class.slots.iter().map(|slot| &slot.spec);
+        class.is_modelled = has_constraints || specs().any(SlotSpec::is_modelled);
+        class.is_plain = !class.is_modelled
+            && specs().all(|spec| {
+                !spec.related
+                    && spec.kind.is_assigned()
+                    && matches!(spec.initial, Initial::Constant(_))
+            });
+        class.revision += 1;
+    }
+
     /// Defines or redefines a class; no superclasses means `Object`. Returns each class that
     /// existed and has changed, as it was before, so that the caller can update its instances.
     pub fn define(
@@ -268,7 +298,8 @@ impl Classes {
         let mut named = FxHashMap::default();
         for &origin in precedence.iter().rev() {
             for &spec in &self[origin].declared {
-                let slot = Slot { spec, origin, index: 0, proposition: None };
+                let slot =
+                    Slot { spec, origin, index: 0, proposition: None, presence: None, count: None };
                 let position = *named.entry(spec.name).or_insert(slots.len());
                 match slots.get_mut(position) {
                     Some(farther) => {
@@ -289,17 +320,18 @@ impl Classes {
         let mut template = vec![Value::NIL; class.template.len()];
         let mut writers = FxHashMap::default();
         for (position, slot) in slots.iter_mut().enumerate() {
-            let is_choice = |slot: &Slot| slot.spec.kind == SlotKind::Choice;
-            let old = class.slot(slot.spec.name).filter(|old| is_choice(old) == is_choice(slot));
+            let old = class.slot(slot.spec.name).filter(|old| slot.spec.can_replace(&old.spec));
             let mut new_index = || {
                 template.push(Value::NIL);
                 template.len() - 1
             };
             slot.index = old.map_or_else(&mut new_index, |old| old.index);
-            if slot.spec.related {
-                slot.proposition =
-                    Some(old.and_then(|old| old.proposition).unwrap_or_else(new_index));
-            }
+            let mut hidden = |is_needed: bool, kept: fn(&Slot) -> Option<usize>| {
+                is_needed.then(|| old.and_then(kept).unwrap_or_else(&mut new_index))
+            };
+            slot.proposition = hidden(slot.spec.has_proposition(), |old| old.proposition);
+            slot.presence = hidden(!slot.spec.options.condition.is_nil(), |old| old.presence);
+            slot.count = hidden(slot.spec.kind == SlotKind::Parts, |old| old.count);
             if let Initial::Constant(value) = slot.spec.initial {
                 template[slot.index] = value;
             }
@@ -307,23 +339,25 @@ impl Classes {
             named.insert(heap.intern(&format!(":{name}")), position);
             writers.insert(heap.intern(&format!("{name}!")), position);
         }
-        class.is_plain = slots.iter().all(|Slot { spec, .. }| {
-            !spec.related
-                && spec.kind != SlotKind::Choice
-                && matches!(spec.initial, Initial::Constant(_))
-        });
         (class.precedence, class.slots, class.template) = (precedence, slots, template);
         (class.named, class.writers) = (named, writers);
+        self.revise(id);
     }
 
-    /// Lists the methods, and the defaults and sites of slots, as roots. Names must be permanent.
+    /// Lists the methods, the constraints and what slots declare, as roots. Names must be permanent.
     pub fn trace(&self, tracer: &mut Tracer) {
         for class in &self.classes {
             class.methods.values().for_each(|&method| tracer.reach(method));
             for spec in &class.declared {
                 let (Initial::Constant(value) | Initial::Computed(value)) = spec.initial;
-                tracer.reach(value);
-                tracer.reach(spec.site);
+                let SlotOptions { condition, default, label, description, unit } = spec.options;
+                let held = [value, spec.site, condition, default, label, description, unit];
+                held.into_iter().for_each(|value| tracer.reach(value));
+            }
+            for own in &class.constraints {
+                [own.method, own.because, own.site]
+                    .into_iter()
+                    .for_each(|value| tracer.reach(value));
             }
         }
     }

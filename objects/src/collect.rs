@@ -309,7 +309,8 @@ impl Heap {
                 info.slot,
                 info.parent,
                 info.attributes,
-                info.choice,
+                info.source,
+                info.presence,
             ]);
             Some(size_of_val(&info))
         }

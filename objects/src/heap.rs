@@ -131,14 +131,17 @@ pub struct PropositionInfo {
     pub path: Value,
     /// The object whose slot it belongs to, or `nil`.
     pub owner: Value,
-    /// That slot's name; for an option of a choice slot, a list of the name and the value.
+    /// That slot's name; for an option of a choice slot, a list of the name and the value. For a
+    /// comparison, it is a pair of how each of its terms was written.
     pub slot: Value,
     /// For a feature of a model, its parent's term, or `nil`.
     pub parent: Value,
     /// For a feature of a model, a list of `(name . value)`.
     pub attributes: Value,
-    /// For an option of a choice slot that has been constrained, that choice, or else `nil`.
-    pub choice: Value,
+    /// The choice of an option, or the quantity of an anchor or a comparison, or else `nil`.
+    pub source: Value,
+    /// The term without which it is false, if it was made in a part or for a `:when` slot.
+    pub presence: Value,
 }
 
 /// All of a program's data.

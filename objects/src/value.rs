@@ -99,8 +99,9 @@ impl Value {
         ((self.0 | other.0) & 1 == 0).then_some((self.0 as i64, other.0 as i64))
     }
 
+    /// A float, if it needs no box.
     #[inline]
-    pub(crate) fn flonum(x: f64) -> Option<Self> {
+    pub fn flonum(x: f64) -> Option<Self> {
         let bits = x.to_bits().wrapping_add(FLOAT_BIAS).rotate_left(4);
         (bits & 3 == 1).then_some(Self(bits))
     }

@@ -163,6 +163,17 @@ impl Heap {
         slots[slot] = value;
     }
 
+    /// Writes a slot that programs and rules do not see, growing the instance if it is too short.
+    pub fn set_hidden_slot(&mut self, object: Value, slot: usize, value: Value) {
+        let Some(instance) = self.as_instance(object) else { return };
+        let old = instance.slots.get(slot).copied().unwrap_or_default();
+        let is_in_a_version = instance.born < self.journal.barrier;
+        self.initialize_slot(object, slot, value);
+        if is_in_a_version {
+            self.record(HeapLocation { owner: object, key: Value::count(slot) }, old, 0);
+        }
+    }
+
     /// Writes an array's element by its row-major index, and says whether there is one.
     #[inline]
     pub fn set_element(&mut self, array: Value, index: usize, value: Value) -> bool {

@@ -1,7 +1,7 @@
 //! Working memory. An element is one state of a fact: it never changes, and a modify replaces it.
 
 use crate::{Field, Root};
-use cool_objects::{ClassId, Classes, SlotKind, Symbol, Value};
+use cool_objects::{ClassId, Classes, Symbol, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -193,7 +193,7 @@ fn describe(classes: &Classes, slot_names: &[Symbol], root: Root) -> Kind {
     let Root::Class(class) = root else {
         return Kind { roots: vec![root, Root::AnyTuple], columns: None, compared: Vec::new() };
     };
-    let plain_slots = classes[class].slots.iter().filter(|slot| slot.spec.kind != SlotKind::Choice);
+    let plain_slots = classes[class].slots.iter().filter(|slot| slot.spec.kind.is_assigned());
     Kind {
         roots: classes[class].precedence.iter().map(|&class| Root::Class(class)).collect(),
         columns: Some(slot_names.iter().map(|&name| column(classes, class, name)).collect()),

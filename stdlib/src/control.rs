@@ -46,7 +46,7 @@ pub(crate) const BUILTINS: &[Builtin] = &[
         Ok((world.is_constant(name) || world.heap.global(name) != Value::UNBOUND).into())
     }),
     Builtin::new("(fboundp symbol)", "Whether a function has this name.", |world, args| {
-        Ok(world.has_function(world.unpinned_symbol(args[0])?).into())
+        Ok(world.has_settled_function(world.unpinned_symbol(args[0])?).into())
     }),
     Builtin::new("(symbol-value symbol)", "The value of a global variable.", |world, args| {
         let name = world.unpinned_symbol(args[0])?;

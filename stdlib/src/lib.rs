@@ -17,6 +17,10 @@ mod search;
 mod why;
 
 pub use beliefs::{belief_error, constraint_label, derivation, describe, proof, truth, why};
+pub use design::{
+    ListedQuantity, Texts, comparison, find_named, named_quantities, shown_totals,
+    suggested_design, texts,
+};
 pub use load::{Format, check_file, load_file, load_text};
 
 use cool_lang::Library;
@@ -39,6 +43,7 @@ pub fn library() -> Library {
         ("gates.cool", include_str!("../cool/gates.cool")),
         ("debug.cool", include_str!("../cool/debug.cool")),
         ("design.cool", include_str!("../cool/design.cool")),
+        ("parts.cool", include_str!("../cool/parts.cool")),
         ("rules.cool", include_str!("../cool/rules.cool")),
         ("search.cool", include_str!("../cool/search.cool")),
     ];
@@ -54,5 +59,6 @@ pub fn library() -> Library {
         ]
         .concat(),
         sources: [data::SOURCES, &sources].concat(),
+        first_names: include_str!("../cool/first-names.txt"),
     }
 }

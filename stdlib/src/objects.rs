@@ -1,9 +1,10 @@
 //! Classes, instances and messages.
 
+use crate::beliefs::presence::presence;
 use crate::beliefs::slot_proposition;
-use crate::design::make_choice;
-use cool_lang::{Builtin, Error, Result, World};
-use cool_objects::{Class, ClassId, Initial, Slot, SlotKind, SlotSpec, Value};
+use crate::design::{check_texts, fill_choice_slot, live_instances};
+use cool_lang::{Builtin, Error, Result, Span, World};
+use cool_objects::{Class, ClassId, Initial, Slot, SlotKind, SlotOptions, SlotSpec, Value};
 use rustc_hash::FxHashMap;
 
 pub(crate) const BUILTINS: &[Builtin] = &[
@@ -54,7 +55,7 @@ pub(crate) const BUILTINS: &[Builtin] = &[
     Builtin::new("(%fill-slot object slot value)", "", |world, args| {
         let slot = world.slot(world.class_of(args[0])?, args[1])?;
         match slot.spec.kind {
-            SlotKind::Choice => make_choice(world, args[0], &slot, args[2])?,
+            SlotKind::Choice => fill_choice_slot(world, args[0], &slot, args[2])?,
             _ => world.heap.set_slot(args[0], slot.index, args[2]),
         }
         Ok(args[2])
@@ -63,6 +64,9 @@ pub(crate) const BUILTINS: &[Builtin] = &[
 
 fn make_instance(world: &mut World, args: &[Value]) -> Result<Value> {
     let class = world.class(args[0])?;
+    if world.classes[class].is_modelled || presence(world).is_some() {
+        return world.delegate("%make-modelled", args);
+    }
     let is_plain = world.classes[class].is_plain;
     let is_computed = |slot: &Slot| matches!(slot.spec.initial, Initial::Computed(_));
     if (!is_plain && world.classes[class].slots.iter().any(is_computed))
@@ -92,7 +96,9 @@ fn allocate(world: &mut World, class: ClassId) -> Result<Value> {
 
 fn give_listed_options(world: &mut World, object: Value, slot: &Slot) -> Result<()> {
     match (slot.spec.kind, slot.spec.initial) {
-        (SlotKind::Choice, Initial::Constant(options)) => make_choice(world, object, slot, options),
+        (SlotKind::Choice, Initial::Constant(options)) => {
+            fill_choice_slot(world, object, slot, options)
+        }
         _ => Ok(()),
     }
 }
@@ -107,6 +113,9 @@ fn give_proposition(world: &mut World, object: Value, slot: &Slot) {
 /// `(object slot function)`, if the slot's default has to be computed.
 fn pending_default(world: &mut World, object: Value, slot: &Slot) -> Option<Value> {
     let Initial::Computed(function) = slot.spec.initial else { return None };
+    if !slot.spec.kind.is_assigned() && slot.spec.kind != SlotKind::Choice {
+        return None;
+    }
     Some(world.heap.list(&[object, slot.spec.name.into(), function]))
 }
 
@@ -130,7 +139,7 @@ pub(crate) fn bad_pair(world: &World, class: ClassId, pair: &[Value]) -> Error {
     match world.slot(class, pair[0]) {
         Err(error) if pair[0].as_symbol().is_some() => error,
         Err(error) => error.help("give `:slot value` pairs, or define an `init` method".to_owned()),
-        Ok(slot) if pair.len() == 2 => world.choice_is_not_written(slot.spec.name),
+        Ok(slot) if pair.len() == 2 => world.slot_is_not_written(&slot),
         Ok(slot) => {
             Error::new(format!("the slot `{}` is given no value", world.heap.name(slot.spec.name)))
         }
@@ -138,21 +147,22 @@ pub(crate) fn bad_pair(world: &World, class: ClassId, pair: &[Value]) -> Error {
 }
 
 fn slot_spec(world: &World, description: Value) -> Result<SlotSpec> {
-    let [name, site, kind, related, is_computed, default] = world.list(description)?[..] else {
+    let [name, site, kind, related, is_computed, initial, condition, default, label, about, unit] =
+        world.list(description)?[..]
+    else {
         return Err(world.expected("a slot", description));
     };
+    check_texts(world, &[label, about, unit])
+        .map_err(|error| Span::from_value(site).into_iter().fold(error, Error::at))?;
     Ok(SlotSpec {
         name: world.symbol(name)?,
         initial: if is_computed.is_nil() {
-            Initial::Constant(default)
+            Initial::Constant(initial)
         } else {
-            Initial::Computed(default)
+            Initial::Computed(initial)
         },
-        kind: match world.heap.name(world.symbol(kind)?) {
-            ":one-of" => SlotKind::Choice,
-            ":many" => SlotKind::Many,
-            _ => SlotKind::Plain,
-        },
+        kind: SlotKind::from_keyword(world.heap.name(world.symbol(kind)?)),
+        options: SlotOptions { condition, default, label, description: about, unit },
         related: !related.is_nil(),
         site,
     })
@@ -182,11 +192,15 @@ fn def_class(world: &mut World, args: &[Value]) -> Result<Value> {
     }
     facts.sort_by_key(|&(id, _)| id);
     let facts: Vec<_> = facts.into_iter().map(|(_, fact)| fact).collect();
-    let [pending, facts] = [pending, facts].map(|items| world.heap.list(&items));
-    world.delegate("%finish-redefinition", &[args[0], pending, facts])
+    let mut modelled = live_instances(world, |class| changed.contains_key(&class));
+    modelled.retain(|&object| world.is_out_of_date(object));
+    let [pending, modelled, facts] =
+        [pending, modelled, facts].map(|items| world.heap.list(&items));
+    world.delegate("%finish-redefinition", &[args[0], pending, modelled, facts])
 }
 
-/// Gives an instance the slots and propositions that its class has gained.
+/// Gives an instance the slots and propositions that its class has gained. One that has or needs a
+/// ledger gets only its assigned slots here, and the rest when it is brought up to date.
 fn update_instance(
     world: &mut World,
     object: Value,
@@ -194,6 +208,11 @@ fn update_instance(
     before: &Class,
     pending: &mut Vec<Value>,
 ) -> Result<()> {
+    let is_modelled = world.is_out_of_date(object);
+    let last = world.classes[class].template.len().checked_sub(1);
+    if let Some(last) = last {
+        world.heap.initialize_slot(object, last, world.slot_contents(object, last));
+    }
     for slot in world.classes[class].slots.clone() {
         let old = before.slot(slot.spec.name);
         if old.is_none_or(|old| old.index != slot.index) {
@@ -202,10 +221,12 @@ fn update_instance(
                 slot.index,
                 world.classes[class].template[slot.index],
             );
-            pending.extend(pending_default(world, object, &slot));
-            give_listed_options(world, object, &slot)?;
+            if !is_modelled || slot.spec.kind.is_assigned() {
+                pending.extend(pending_default(world, object, &slot));
+                give_listed_options(world, object, &slot)?;
+            }
         }
-        if old.is_none_or(|old| old.proposition != slot.proposition) {
+        if !is_modelled && old.is_none_or(|old| old.proposition != slot.proposition) {
             give_proposition(world, object, &slot);
         }
     }

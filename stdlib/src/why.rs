@@ -1,21 +1,37 @@
 //! `why`, which explains both beliefs and facts.
 
+use crate::beliefs::formulas::{own_variable, to_term};
 use crate::beliefs::why;
+use crate::design::{bounds, to_quantity};
 use crate::rules::why_fact;
-use cool_lang::{Builtin, visible_lines};
+use cool_lang::{Builtin, Operator, Result, World, visible_lines};
 use cool_objects::Value;
 
 pub(crate) const BUILTINS: &[Builtin] = &[Builtin::control(
-    "(why term-or-fact)",
-    "Prints how a term came to be true or false, or how a fact was derived.",
+    "(why term-quantity-or-fact)",
+    "Prints how a term came to be true or false, how a quantity came by its bounds, or how a fact was derived.",
     |machine, args| {
         let text = match args[0].is_instance() {
             true => why_fact(machine, args[0])?,
-            false => {
-                let term = machine.world.term(args[0])?;
-                why(&mut machine.world, term)?
-            }
+            false => why_believed(&mut machine.world, args[0])?,
         };
         machine.world.io.write(&visible_lines(&text)).map(|()| Value::NIL)
     },
 )];
+
+fn why_believed(world: &mut World, subject: Value) -> Result<String> {
+    if world.as_quantity(subject).is_none() && world.as_choice(subject).is_none() {
+        let term = to_term(world, subject)?;
+        return why(world, term);
+    }
+    let value = to_quantity(world, subject)?;
+    let value = own_variable(world, value)?;
+    let (quantity, mut text) = (world.quantity(value)?, String::new());
+    for (operator, end) in
+        [Operator::AtLeast, Operator::AtMost].into_iter().zip(bounds(world, value)?)
+    {
+        let term = world.comparison_term(value, &quantity, operator, &end)?;
+        text += &why(world, term)?;
+    }
+    Ok(text)
+}

@@ -45,6 +45,7 @@ impl Generator<'_> {
                 this.jump(label, |target| Op::IfSupplied { when, a, target });
                 Ok(())
             }
+            Node::Comparison { test, .. } => this.branch(*test, when, label),
             Node::And(exprs) => this.branch_on_first(exprs, false, when, label),
             Node::Or(exprs) if !exprs.is_empty() => this.branch_on_first(exprs, true, when, label),
             Node::Primitive(Primitive::Not, args) => this.branch(args[0], !when, label),
@@ -150,7 +151,8 @@ impl Generator<'_> {
             let mut next = Label::new();
             if destination == Destination::Nowhere {
                 self.branch(expr, true, &mut end)?;
-            } else if matches!(self.tree.node(expr), Node::Primitive(test, _) if super::primitives::is_test(*test))
+            } else if self.tree.is_comparison(expr)
+                || matches!(self.tree.node(expr), Node::Primitive(test, _) if super::primitives::is_test(*test))
             {
                 self.branch(expr, false, &mut next)?;
                 self.constant(Value::T, destination);

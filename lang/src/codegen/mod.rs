@@ -353,6 +353,7 @@ impl<'a> Generator<'a> {
                 Node::Primitive(primitive, ref args) => {
                     this.primitive(expr, primitive, args, destination)?
                 }
+                Node::Comparison { value, .. } => this.expr(value, destination)?,
                 Node::Supplied(_) => this.truth(expr, destination)?,
                 Node::Cond(ref clauses, otherwise) => this.cond(clauses, otherwise, destination)?,
                 Node::And(ref exprs) => this.and(exprs, destination)?,

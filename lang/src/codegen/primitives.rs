@@ -5,7 +5,7 @@ use crate::Result;
 use crate::bytecode::Op;
 use crate::tree::{Expr, Node, Primitive};
 
-/// Whether the primitive gives `t` or `nil`, and so compiles to a branch.
+/// Whether the primitive compiles to a branch where it is a test.
 pub(super) fn is_test(primitive: Primitive) -> bool {
     use Primitive::*;
     matches!(
@@ -33,6 +33,11 @@ impl Generator<'_> {
         args: &[Expr],
         destination: Destination,
     ) -> Result<()> {
+        if let Some(operator) = primitive.operator() {
+            let (a, b) = (self.operand(args[0], &args[1..])?, self.operand(args[1], &[])?);
+            self.produce(destination, |to| Op::Compare { operator, to, a, b });
+            return Ok(());
+        }
         if is_test(primitive) {
             return self.truth(expr, destination);
         }

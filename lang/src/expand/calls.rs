@@ -201,6 +201,11 @@ impl Expander<'_> {
             let chains =
                 matches!(primitive, Primitive::Add | Primitive::Subtract | Primitive::Multiply);
             let most = if chains { LONGEST_CHAIN } else { count };
+            if primitive.operator().is_some() && operands.len() > count {
+                let value = self.call(Callee::Named(self.function_id(name)), operands)?;
+                let test = self.call_library("%as-test", vec![value]);
+                return Ok(Some(self.node(Node::Comparison { value, test })));
+            }
             if !(count..=most).contains(&operands.len()) {
                 return Ok(None);
             }

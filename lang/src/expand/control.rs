@@ -143,7 +143,9 @@ fn cond(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
     for &form in operands {
         let (test, body) = clause(this, form, "a clause, (test form...)")?;
         let test = this.expr(test)?;
-        clauses.push(if body.is_empty() {
+        clauses.push(if body.is_empty() && this.tree.is_comparison(test) {
+            (test, this.constant(Value::T))
+        } else if body.is_empty() {
             let nil = this.constant(Value::NIL);
             let value = this.temporary(nil, &mut bindings);
             (this.set_local(value, test), this.local(value))

@@ -6,12 +6,14 @@ mod calls;
 mod conditions;
 mod control;
 mod definitions;
+mod design;
 mod loops;
 mod objects;
 mod places;
 mod reactions;
 mod rules;
 mod scope;
+mod slots;
 
 pub(crate) use calls::{PRIMITIVES, primitive_name};
 
@@ -63,6 +65,7 @@ pub(crate) fn all_special_forms() -> impl Iterator<Item = &'static SpecialForm> 
     [backquote::FORMS, binding::FORMS, calls::FORMS, control::FORMS, definitions::FORMS]
         .into_iter()
         .chain([loops::FORMS, objects::FORMS, places::FORMS, reactions::FORMS, rules::FORMS])
+        .chain([design::FORMS])
         .flatten()
 }
 

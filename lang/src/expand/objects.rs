@@ -12,7 +12,7 @@ use cool_objects::{Symbol, Value};
 pub(super) const FORMS: &[SpecialForm] = &[
     SpecialForm::new(
         "(def-class Name-or-(Name (Super...)) (slot...))",
-        "Defines a class. A slot is `name`, `(name default)`, `(name :R [default])` or `(name :one-of options)`.",
+        "Defines a class. A slot is `name`, `(name default)`, `(name :R [default])`, or a name and then `:one-of options`, `:range low high`, `:is form`, `:optional Class` or `:parts Class low high`.",
         (1, 2),
         def_class,
     ),
@@ -79,43 +79,10 @@ fn def_class(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
     let mut args = vec![this.constant(name), this.constant(supers)];
     if let Some(&slots) = operands.get(1) {
         for form in this.parts(slots, "a list of slots")? {
-            args.push(slot(this, form)?);
+            args.push(super::slots::slot(this, name, form)?);
         }
     }
     Ok(this.call_library("%def-class", args))
-}
-
-/// Code for a list of the slot's name, its place, its kind, whether it is `:R`, whether its default is
-/// computed, and that default or the function that computes it.
-fn slot(this: &mut Expander, form: Syntax) -> Result<Expr> {
-    const SHAPE: &str = "a slot: name, (name default) or (name :R default)";
-    let parts = if form.value.is_cons() { this.parts(form, SHAPE)? } else { vec![form] };
-    let name = this.symbol(parts[0], "a slot name")?;
-    this.mention(Role::Slot, name, parts[0].span, true);
-    let (mut kind, mut related, mut default) = (Value::NIL, false, None);
-    for &part in &parts[1..] {
-        if this.is(part, ":R") {
-            related = true;
-        } else if this.is(part, ":r") {
-            return Err(Error::new("the option is `:R`, with a capital").at(part.span));
-        } else if kind.is_nil() && (this.is(part, ":one-of") || this.is(part, ":many")) {
-            kind = part.value;
-        } else if default.replace(part).is_some() {
-            return Err(this.expected(SHAPE, form));
-        }
-    }
-    let start = this.start();
-    let mut initial = this.optional_expr(default.as_ref())?;
-    let is_computed = !matches!(this.tree.node(initial), Node::Constant(_));
-    if is_computed {
-        initial = this.close(start, name.into(), Vec::new(), initial);
-    }
-    let mut fields: Vec<_> =
-        [name.into(), form.span.to_value(), kind, related.into(), is_computed.into()]
-            .map(|field: Value| this.constant(field))
-            .into();
-    fields.push(initial);
-    Ok(this.call_library("list", fields))
 }
 
 fn def_method(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {

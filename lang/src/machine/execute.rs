@@ -239,6 +239,16 @@ impl Machine {
                         r!(a).doubled_fixnums(r!(a)).and_then(|(a, _)| a.checked_abs())
                     ))
                 }
+                Op::Compare { operator, to, a, b } => {
+                    let order = match r!(a).doubled_fixnums(r!(b)) {
+                        Some((a, b)) => a.cmp(&b),
+                        None => {
+                            let (a, b) = common!(r!(a).as_two_floats(r!(b)));
+                            common!(a.partial_cmp(&b))
+                        }
+                    };
+                    r!(to) = operator.accepts(order).into();
+                }
                 Op::Car { to, a } => r!(to) = common!(world.heap.as_cons(r!(a))).0,
                 Op::Cdr { to, a } => r!(to) = common!(world.heap.as_cons(r!(a))).1,
                 Op::Cons { to, a, b } => allocated!(to, world.heap.cons(r!(a), r!(b))),

@@ -9,7 +9,7 @@ use crate::bytecode::{Address, FIRST_ARGUMENT, FunctionId, Op, Program, Reg};
 use crate::expand::primitive_name;
 use crate::tree::Primitive;
 use crate::{Error, Result};
-use cool_objects::{SlotKind, Symbol, Value};
+use cool_objects::{Symbol, Value};
 
 impl Machine {
     #[inline]
@@ -105,6 +105,11 @@ impl Machine {
                 self.primitive(SetElement, &[self.get(from), self.get(array), self.get(index)])?;
             }
 
+            Op::Compare { operator, to, a, b } => {
+                let value = self.call_primitive(operator.name(), &[self.get(a), self.get(b)])?;
+                self.put(to, value);
+                self.check_if_due()?
+            }
             Op::IfEqual { when, a, b, target } => {
                 self.test(Equal, [self.get(a), self.get(b)], when, target)?
             }
@@ -176,19 +181,20 @@ impl Machine {
         let class = self.world.class_of(object)?;
         match self.world.plain_slot(class, name) {
             Some(index) => self.world.heap.set_slot(object, index, value),
-            None if self.world.classes[class]
-                .slot(name)
-                .is_some_and(|slot| slot.spec.kind == SlotKind::Choice) =>
-            {
-                return Err(self.world.choice_is_not_written(name));
-            }
-            None => self.world.heap.set_global(name, value),
+            None => match self.world.classes[class].slot(name) {
+                Some(slot) => return Err(self.world.slot_is_not_written(slot)),
+                None => self.world.heap.set_global(name, value),
+            },
         }
         Ok(())
     }
 
     fn primitive(&mut self, primitive: Primitive, args: &[Value]) -> Result<Value> {
-        let function = FunctionId::library(self.world.heap.intern(primitive_name(primitive)));
+        self.call_primitive(primitive_name(primitive), args)
+    }
+
+    fn call_primitive(&mut self, name: &str, args: &[Value]) -> Result<Value> {
+        let function = FunctionId::library(self.world.heap.intern(name));
         let builtin = self.world.functions.get(function).value.as_builtin();
         match builtin.map(|index| self.world.functions.builtins[index].body) {
             Some(Body::Plain(body)) => body(&mut self.world, args),
@@ -209,7 +215,8 @@ impl Machine {
         when: bool,
         target: Address,
     ) -> Result<()> {
-        if self.primitive(primitive, &args)?.is_nil() != when {
+        let outcome = self.primitive(primitive, &args)?;
+        if self.world.as_test(outcome)? == when {
             self.cpu.address = target;
         }
         Ok(())

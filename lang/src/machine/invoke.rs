@@ -6,7 +6,7 @@ use crate::builtin::{Body, Reply, Request};
 use crate::bytecode::{Entry, FIRST_ARGUMENT, FunctionId, LINK, Parameters, Program, Reg};
 use crate::world::Target;
 use crate::{Error, Result, World};
-use cool_objects::{SlotKind, Symbol, Value};
+use cool_objects::{Symbol, Value};
 
 #[derive(Clone, Copy)]
 pub(super) enum Callee {
@@ -225,8 +225,8 @@ impl Machine {
         Ok(match (target, &args[1..]) {
             (Target::Method(method), _) => Remaining::Call(Callee::Function(method)),
             (Target::Read(slot), []) => Remaining::Result(world.slot_value(receiver, &slot)?),
-            (Target::Write(slot), _) if slot.spec.kind == SlotKind::Choice => {
-                return Err(world.choice_is_not_written(slot.spec.name));
+            (Target::Write(slot), _) if !slot.spec.kind.is_assigned() => {
+                return Err(world.slot_is_not_written(&slot));
             }
             (Target::Write(slot), &[value]) => {
                 world.heap.set_slot(receiver, slot.index, value);
@@ -240,7 +240,10 @@ impl Machine {
                 return Err(Error::new(format!("wrong number of arguments for the slot `{slot}`"))
                     .help(help));
             }
-            (Target::Missing(selector), _) if world.has_function(selector) => {
+            (Target::Missing(selector), _)
+                if world.has_function(selector)
+                    && !(receiver.is_instance() && world.is_newer_function(selector)) =>
+            {
                 site.tail &= world.functions.redefined.contains(&selector);
                 Remaining::Call(Callee::Function(selector.into()))
             }

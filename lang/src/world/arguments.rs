@@ -78,6 +78,15 @@ impl World {
         })
     }
 
+    /// What a comparison gave, where it is written as a test.
+    pub fn as_test(&self, outcome: Value) -> Result<bool> {
+        match outcome {
+            Value::T | Value::NIL => Ok(outcome == Value::T),
+            _ => Err(Error::new("a comparison of quantities gives a formula, so it cannot be a test")
+                .help("combine formulas with `all-of` and `any-of`; ask whether one holds with `entailed`".to_owned())),
+        }
+    }
+
     /// The value given for each keyword in `names`, which start with their colon.
     pub fn keywords<const N: usize>(
         &self,

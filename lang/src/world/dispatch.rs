@@ -6,7 +6,7 @@
 use super::functions::Function;
 use crate::bytecode::Entry;
 use crate::{Error, Result, World, suggest};
-use cool_objects::{Accessor, ClassId, Slot, SlotKind, Symbol, Value};
+use cool_objects::{Accessor, ClassId, Slot, Symbol, Value};
 use rustc_hash::FxHashMap;
 
 const CACHE_SIZE: usize = 512;
@@ -106,7 +106,7 @@ impl World {
         })
     }
 
-    /// The index of the slot called `name` or `:name`, unless it is a choice slot.
+    /// The index of the slot called `name` or `:name`, if a program may write it.
     #[inline]
     pub fn plain_slot(&mut self, class: ClassId, name: Symbol) -> Option<usize> {
         self.dispatch
@@ -117,7 +117,7 @@ impl World {
 
     fn cache_field(&mut self, class: ClassId, name: Symbol) -> Option<usize> {
         let index = match self.classes[class].slot(name) {
-            Some(slot) if slot.spec.kind == SlotKind::Choice => return None,
+            Some(slot) if !slot.spec.kind.is_assigned() => return None,
             Some(slot) => slot.index,
             None => NOT_A_SLOT,
         };
@@ -145,10 +145,8 @@ impl World {
         };
         let function = match &target {
             Target::Method(method) => self.with_entry(*method),
-            Target::Read(slot) if slot.spec.kind != SlotKind::Choice => accessor(slot, READS_SLOT),
-            Target::Write(slot) if slot.spec.kind != SlotKind::Choice => {
-                accessor(slot, WRITES_SLOT)
-            }
+            Target::Read(slot) if slot.spec.kind.is_assigned() => accessor(slot, READS_SLOT),
+            Target::Write(slot) if slot.spec.kind.is_assigned() => accessor(slot, WRITES_SLOT),
             _ => return Ok(target),
         };
         let (line, key) = line_and_key(class, selector);

@@ -6,6 +6,7 @@ use crate::tree::Primitive;
 use crate::{Builtin, Error, Span, World, suggest};
 use cool_objects::{Heap, Symbol, Tracer, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::OnceCell;
 
 /// A function with a copy of its entry point, which saves each call two lookups.
 #[derive(Clone, Copy)]
@@ -47,6 +48,9 @@ pub(crate) struct Functions {
     pub(crate) redefined: FxHashSet<Symbol>,
     /// The names of the top-level `defun` forms of the files loaded, even if not yet reached.
     pub(crate) announced: FxHashSet<Symbol>,
+    /// See [`Library::first_names`](crate::Library::first_names).
+    pub(crate) first_names: &'static str,
+    first_name_set: OnceCell<FxHashSet<&'static str>>,
 }
 
 impl Functions {
@@ -145,6 +149,25 @@ impl World {
         self.functions.get(FunctionId::user(name)).value != Value::UNBOUND
             || (self.functions.library.get(&name).is_some_and(|form| !form.is_macro)
                 && !self.functions.is_private(name))
+    }
+
+    /// Whether a name still has the library's function, which the first release did not have. No
+    /// message to an object falls through to such a function.
+    pub(crate) fn is_newer_function(&self, name: Symbol) -> bool {
+        let functions = &self.functions;
+        let [own, library] =
+            [FunctionId::user(name), FunctionId::library(name)].map(|id| functions.get(id).value);
+        let first_names = || functions.first_names.split_whitespace().collect();
+        own == library
+            && !functions.first_name_set.get_or_init(first_names).contains(self.heap.name(name))
+    }
+
+    /// Like [`has_function`](Self::has_function), but a newer function of the library does not
+    /// count if the program is about to define its own.
+    pub fn has_settled_function(&self, name: Symbol) -> bool {
+        let Functions { redefined, announced, .. } = &self.functions;
+        let is_claimed = redefined.contains(&name) || announced.contains(&name);
+        self.has_function(name) && !(is_claimed && self.is_newer_function(name))
     }
 
     /// Whether `function` is the library's function of this name.

@@ -11,7 +11,10 @@ mod shapes;
 mod versions;
 
 pub use arguments::term_value;
-pub use beliefs::{Beliefs, BeliefsVersion, ChoiceSlot, Daemon, TracedTopics};
+pub use beliefs::{
+    Beliefs, BeliefsVersion, ChoiceSlot, Daemon, Exact, Home, Ledger, Measure, Moment, Operation,
+    Operator, Provenance, QuantityValue, Structure, Threshold, TracedTopics, Wording, exact_text,
+};
 pub(crate) use dispatch::{Dispatch, NOT_A_SLOT, READS_SLOT, Redirection, Target, WRITES_SLOT};
 pub(crate) use functions::{Functions, LibraryForm};
 pub use print::Style;
@@ -68,6 +71,8 @@ impl World {
             Symbol::RELATION,
             Symbol::RUNNING,
             Symbol::TRACE_DEPTH,
+            Symbol::PRESENCE,
+            Symbol::DERIVING,
         ];
         dynamic.iter().for_each(|&name| heap.set_global(name, Value::NIL));
         heap.set_global(Symbol::TRACE_DEPTH, Value::small(0));
@@ -95,6 +100,11 @@ impl World {
     /// Whether the symbol evaluates to itself.
     pub fn is_constant(&self, name: Symbol) -> bool {
         matches!(name, Symbol::NIL | Symbol::T) || self.heap.symbols().is_keyword(name)
+    }
+
+    /// Whether the beliefs may be changed now: neither a selector nor a rule's condition is running.
+    pub fn may_change_beliefs(&self) -> bool {
+        !self.matching && !self.beliefs.is_selecting()
     }
 
     pub(crate) fn is_dynamic(&self, name: Symbol) -> bool {

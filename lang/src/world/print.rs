@@ -1,6 +1,6 @@
 //! Values to text, without recursion.
 
-use crate::{ChoiceSlot, Condition, Error, Result, World, needs_bars, visible};
+use crate::{Condition, Error, Result, Wording, World, needs_bars, visible};
 use cool_objects::{Array, Symbol, Value};
 use cool_tms::Term;
 use rustc_hash::FxHashSet;
@@ -203,7 +203,9 @@ impl<'a> Printer<'a> {
             self.show(n);
         } else if let Some(term) = value.as_term().map(Term::from_bits) {
             let name = world.term_name(term);
-            self.show(if term.is_positive() { name } else { format!("({name})") });
+            let is_bare =
+                term.is_positive() || world.comparison_text(term, Wording::Standard).is_some();
+            self.show(if is_bare { name } else { format!("({name})") });
         } else if let Some(array) = heap.as_array(value) {
             self.array(value, array);
         } else if value.is_instance() {
@@ -215,8 +217,16 @@ impl<'a> Printer<'a> {
                 "#<function {}>",
                 world.function_name(value).unwrap_or_default()
             ));
-        } else if let Some(choice) = heap.as_foreign::<ChoiceSlot>(value) {
-            self.show(format_args!("#<choice slot {}>", world.choice_name(&choice)));
+        } else if let Some(choice) = world.as_choice(value) {
+            match world.home_name(value, &choice.home) {
+                Some(name) if choice.home.owner.is_nil() => {
+                    self.show(format_args!("#<choice {}>", visible(&name)))
+                }
+                Some(name) => self.show(format_args!("#<choice slot {}>", visible(&name))),
+                None => self.show("#<choice>"),
+            }
+        } else if world.as_quantity(value).is_some() {
+            self.show(format_args!("#<quantity {}>", visible(&world.quantity_name(value))));
         } else if let Some(condition) = heap.as_foreign::<Condition>(value) {
             match self.style {
                 Style::Plain => self.show(&condition.message),

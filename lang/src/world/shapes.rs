@@ -112,6 +112,13 @@ impl World {
                     .help(help)
                     .at(span));
                 }
+                _ => {
+                    let slot = self.heap.name(spec.name);
+                    let help = format!("write (believed term), with a term about ~?object/{slot}");
+                    let message =
+                        format!("a pattern cannot match `{slot}`, which is believed, not assigned");
+                    return Err(Error::new(message).help(help).at(span));
+                }
             };
             fields.push((
                 self.rules.field(&self.classes, spec.name),

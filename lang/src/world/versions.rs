@@ -53,7 +53,9 @@ impl World {
     /// the mutable parts that were made since then are copied.
     pub fn copy_out(&mut self, value: Value, since: Epoch) -> Value {
         let (copy, objects) = self.heap.copy_made_since(value, since);
-        objects.into_iter().for_each(|object| self.detach_beliefs(object));
+        if !objects.is_empty() {
+            self.detach_beliefs(&objects);
+        }
         copy
     }
 

@@ -4,7 +4,7 @@ use super::diagram::{Diagram, Kind, Link, Node};
 use super::labels;
 use super::text::wrap;
 use cool_lang::{Error, Result, World, suggest, visible};
-use cool_objects::{ClassId, SlotKind};
+use cool_objects::ClassId;
 use std::collections::{BTreeMap, BTreeSet};
 
 const MOST_CLASSES: usize = 120;
@@ -76,7 +76,7 @@ fn node(world: &World, id: ClassId) -> Node {
     let class = &world.classes[id];
     let slots = class.slots.iter().filter(|slot| slot.origin == id).map(|slot| {
         let marker = match slot.spec.kind {
-            SlotKind::Choice => " :one-of",
+            kind if !kind.is_assigned() => &format!(" {}", kind.keyword().unwrap_or_default()),
             _ if slot.spec.related => " :R",
             _ => "",
         };

@@ -4,6 +4,8 @@
 use super::Origin;
 use super::daemons::then_react_to_change;
 use super::explain::contradiction;
+use super::formulas::{retract_about, to_term};
+use super::presence::presence;
 use super::relations::{Part, handle_for};
 use super::terms::term_list;
 use cool_lang::{Builtin, Error, Result, World};
@@ -33,11 +35,15 @@ pub(super) const BUILTINS: &[Builtin] = &[
     ),
     Builtin::new(
         "(retract proposition)",
-        "Withdraws the hypothesis on a proposition; `nil` if there was none.",
+        "Withdraws the hypothesis on a proposition, or all on a quantity or a choice; `nil` if there was none.",
         |world, args| {
-            let prop = world.term(args[0])?.prop();
-            let was_held =
-                world.beliefs.retract(prop).map_err(|error| belief_error(world, error))?;
+            let was_held = match args[0].as_term().map(Term::from_bits) {
+                Some(term) => world
+                    .beliefs
+                    .retract(term.prop())
+                    .map_err(|error| belief_error(world, error))?,
+                None => retract_about(world, args[0])?,
+            };
             then_react_to_change(world, was_held.into())
         },
     ),
@@ -49,8 +55,11 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "(assert term)",
         "Makes a term a premise, which is never withdrawn.",
         |machine, args| {
-            let (term, note) =
-                (machine.world.term(args[0])?, Origin::here(machine).note(&mut machine.world));
+            let term = to_term(&mut machine.world, args[0])?;
+            if presence(&machine.world).is_some() {
+                return machine.world.delegate("%assert-if-present", args);
+            }
+            let note = Origin::here(machine).note(&mut machine.world);
             change(&mut machine.world, Change::Assert { term, note })
         },
     ),
@@ -60,11 +69,12 @@ pub(super) const BUILTINS: &[Builtin] = &[
         |machine, args| {
             let note = Origin::here(machine).note(&mut machine.world);
             let world = &mut machine.world;
-            let terms = world
+            let mut terms = world
                 .list(args[0])?
                 .into_iter()
-                .map(|term| world.term(term))
+                .map(|term| to_term(world, term))
                 .collect::<Result<Vec<_>>>()?;
+            terms.extend(presence(world).map(|presence| !presence));
             let mut clauses = Clauses::default();
             clauses.push(&terms, note);
             change(world, Change::Add(clauses))
@@ -78,8 +88,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
 ];
 
 #[inline]
-fn hypothesis(world: &World, args: &[Value]) -> Result<(Term, i64)> {
-    let term = world.term(args[0])?;
+fn hypothesis(world: &mut World, args: &[Value]) -> Result<(Term, i64)> {
+    let term = to_term(world, args[0])?;
     if args.len() == 1 {
         return Ok((term, 0));
     }
@@ -118,8 +128,14 @@ pub fn belief_error(world: &World, error: cool_tms::Error) -> Error {
         cool_tms::Error::Contradiction(proof) => contradiction(world, &proof),
         cool_tms::Error::ChangePending => selector_may_only_read(),
         cool_tms::Error::Interrupted | cool_tms::Error::Exhausted(_) => world.answer_unknown(),
+        cool_tms::Error::Overflow => overflow(),
         other => Error::new(other.to_string()),
     }
+}
+
+pub(crate) fn overflow() -> Error {
+    let help = "counted in its finest step, a quantity has 18 digits; use smaller ranges, larger steps or fewer decimals";
+    Error::new("overflow: the numbers are too large to reason about exactly").help(help.to_owned())
 }
 
 pub(crate) fn selector_may_only_read() -> Error {

@@ -3,10 +3,11 @@
 //! A daemon's note is a list of its name or function, its relation, and the term it watches.
 
 use super::changes::{belief_error, selector_may_only_read};
+use super::formulas::to_term;
 use super::relations::{Part, port_value, register};
 use super::terms::{info, truth_symbol};
 use super::trace::{trace_beliefs, trace_daemon};
-use cool_lang::{Builtin, Daemon, Error, Limit, Machine, Result, Span, World, suggest};
+use cool_lang::{Builtin, Daemon, Error, Limit, Machine, Result, Span, World, suggest, term_value};
 use cool_objects::{Symbol, Value};
 use cool_tms::Truth;
 
@@ -79,7 +80,8 @@ fn attach(
 ) -> Result<Value> {
     let site = machine.call_site().map_or(Value::NIL, Span::to_value);
     let world = &mut machine.world;
-    let term = world.term(watched)?;
+    let term = to_term(world, watched)?;
+    let watched = term_value(term);
     if world.beliefs.is_selecting() {
         return Err(selector_may_only_read());
     }

@@ -1,8 +1,9 @@
 //! Derivations in the user's own names.
 
+use super::formulas::to_term;
 use super::terms::term_list;
 use super::{Origin, belief_error};
-use cool_lang::{Builtin, Error, ErrorKind, Result, Span, Unsatisfiable, World};
+use cool_lang::{Builtin, Error, ErrorKind, Result, Span, Unsatisfiable, Wording, World, visible};
 use cool_tms::{Contradiction, Inference, Note, Proof, Reason, Term, Truth};
 use rustc_hash::FxHashSet;
 use std::fmt::Write;
@@ -15,7 +16,8 @@ pub(super) const BUILTINS: &[Builtin] = &[Builtin::new(
     "(support term)",
     "The hypotheses that make the term true or false, oldest first.",
     |world, args| {
-        let term = as_believed(world, world.term(args[0])?)?;
+        let term = to_term(world, args[0])?;
+        let term = as_believed(world, term)?;
         let support = world.beliefs.support(term).map_err(|error| belief_error(world, error))?;
         Ok(term_list(world, support))
     },
@@ -45,12 +47,19 @@ pub fn derivation(world: &mut World, term: Term) -> Result<Vec<Inference>> {
 
 /// The derivation of a term's value, as an indented tree.
 pub fn why(world: &mut World, term: Term) -> Result<String> {
-    Ok(match proof(world, term)? {
-        Some(Proof { steps, is_minimal, .. }) => {
-            tree(world, &steps, &[steps.len() - 1], 0) + caveat(is_minimal)
-        }
-        None => format!("{} is unknown: nothing decides it\n", world.proposition_name(term.prop())),
-    })
+    let comparison =
+        world.comparison_text(term, Wording::Written).map(|text| visible(&text).into_owned());
+    let Some(Proof { steps, is_minimal, .. }) = proof(world, term)? else {
+        let name = comparison.unwrap_or_else(|| world.proposition_name(term.prop()));
+        return Ok(format!("{name} is unknown: nothing decides it\n"));
+    };
+    let (goal, mut text) = (&steps[steps.len() - 1], tree(world, &steps, &[steps.len() - 1], 0));
+    // A comparison is answered in the words that it was asked in.
+    if let Some(comparison) = comparison {
+        let answer = format!("{comparison} is {}", goal.term == term);
+        text.replace_range(..statement(world, goal).len(), &answer);
+    }
+    Ok(text + caveat(is_minimal))
 }
 
 fn caveat(is_minimal: bool) -> &'static str {
@@ -76,6 +85,7 @@ pub(super) fn contradiction(world: &World, proof: &Contradiction) -> Error {
             Origin::from_note(world, *note).place(world)
         ),
         Reason::Clause(note) => format!("{} cannot hold\n", describe(world, *note)),
+        Reason::Cases(notes) if notes.is_empty() => "no value is left:\n".into(),
         other => format!("these cannot all hold:\n{}", cases(world, other, 1)),
     };
     let text = broken + &tree(world, &proof.steps, &proof.from, 1) + caveat(proof.is_minimal);
@@ -117,19 +127,28 @@ pub fn constraint_label(world: &World, note: Note) -> (String, Option<Span>) {
     (origin.label(world), origin.span)
 }
 
-pub(super) fn statement(world: &World, term: Term) -> String {
-    format!("{} is {}", world.proposition_name(term.prop()), term.is_positive())
+pub(super) fn statement(world: &World, step: &Inference) -> String {
+    let wording =
+        if step.reason == Reason::Hypothesis { Wording::Written } else { Wording::Standard };
+    match world.comparison_text(step.term, wording) {
+        Some(text) => format!("{} is true", visible(&text)),
+        None => {
+            format!("{} is {}", world.proposition_name(step.term.prop()), step.term.is_positive())
+        }
+    }
 }
 
-pub(super) fn justification(world: &World, reason: &Reason) -> String {
-    match *reason {
+pub(super) fn justification(world: &World, step: &Inference) -> String {
+    match step.reason {
         Reason::Hypothesis => "assumed".into(),
         Reason::Premise(note) => match Origin::from_note(world, note) {
             origin if origin.relation.is_nil() => format!("asserted{}", origin.place(world)),
             origin => format!("asserted by {}", origin.describe(world)),
         },
         Reason::Clause(note) => format!("by {}", describe(world, note)),
-        _ => "by cases".into(),
+        Reason::Cases(ref notes) if !notes.is_empty() => "by cases".into(),
+        Reason::Cases(_) if step.from.is_empty() => "by its range".into(),
+        Reason::Cases(_) => "by its bounds".into(),
     }
 }
 
@@ -152,14 +171,14 @@ fn tree(world: &World, steps: &[Inference], roots: &[usize], indent: usize) -> S
     for _ in 0..MOST_STEPS {
         let Some((index, depth)) = pending.pop() else { break };
         let step = &steps[index];
-        let _ = write!(text, "{}{}: ", indentation(depth), statement(world, step.term));
+        let _ = write!(text, "{}{}: ", indentation(depth), statement(world, step));
         if std::mem::replace(&mut is_shown[index], true) {
             text.push_str("see above\n");
         } else {
             let _ = write!(
                 text,
                 "{}\n{}",
-                justification(world, &step.reason),
+                justification(world, step),
                 cases(world, &step.reason, depth + 1)
             );
             pending.extend(step.from.iter().rev().map(|&from| (from, depth + 1)));
@@ -173,12 +192,7 @@ fn tree(world: &World, steps: &[Inference], roots: &[usize], indent: usize) -> S
     if !hidden.is_empty() {
         let _ = writeln!(text, "... and {} more steps, which rest on:", hidden.len());
         for step in hidden.iter().filter(|step| step.from.is_empty()).take(MOST_STEPS) {
-            let _ = writeln!(
-                text,
-                "  {}: {}",
-                statement(world, step.term),
-                justification(world, &step.reason)
-            );
+            let _ = writeln!(text, "  {}: {}", statement(world, step), justification(world, step));
         }
     }
     text

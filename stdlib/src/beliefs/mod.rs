@@ -3,15 +3,18 @@
 mod changes;
 mod daemons;
 mod explain;
+pub(crate) mod formulas;
 mod origin;
+pub(crate) mod presence;
 mod relations;
 mod terms;
 mod trace;
 
-pub(crate) use changes::{change, selector_may_only_read};
+pub(crate) use changes::{change, overflow, selector_may_only_read};
 pub(crate) use daemons::{then_react_to_change, then_run_daemons};
 pub(crate) use explain::{MOST_STEPS, indentation};
 pub(crate) use origin::{Origin, Purpose};
+pub(crate) use relations::constraint_of;
 pub(crate) use terms::{slot_proposition, term_list, truth_symbol};
 pub(crate) use trace::{TOPICS, trace_topic};
 pub use {

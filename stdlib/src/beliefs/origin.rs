@@ -2,7 +2,7 @@
 //! only when someone asks.
 
 use super::relations::current_relation;
-use cool_lang::{ChoiceSlot, Machine, Span, World, visible};
+use cool_lang::{Machine, Operation, Span, World, visible};
 use cool_objects::Value;
 use cool_tms::{Note, Term};
 
@@ -23,10 +23,16 @@ pub(crate) enum Purpose {
     OrGroup(Value),
     Alternatives(Value),
     Cardinality(Value),
+    /// What ties this quantity to its range or its formula.
+    Definition(Value),
+    /// That this proposition is false while its part is absent.
+    NeedsPresence(Value),
+    /// The `:when` formula of the slot that this term is the presence of.
+    Condition(Value),
 }
 
 impl Purpose {
-    const KINDS: [fn(Value) -> Self; 11] = [
+    const KINDS: [fn(Value) -> Self; 14] = [
         |_| Self::Clause,
         |_| Self::Constraint,
         |_| Self::ModelLine,
@@ -38,6 +44,9 @@ impl Purpose {
         Self::OrGroup,
         Self::Alternatives,
         Self::Cardinality,
+        Self::Definition,
+        Self::NeedsPresence,
+        Self::Condition,
     ];
 
     /// Its position in `KINDS`, and what it is about.
@@ -54,7 +63,10 @@ impl Purpose {
             | Self::Mandatory(subject)
             | Self::OrGroup(subject)
             | Self::Alternatives(subject)
-            | Self::Cardinality(subject) => subject,
+            | Self::Cardinality(subject)
+            | Self::Definition(subject)
+            | Self::NeedsPresence(subject)
+            | Self::Condition(subject) => subject,
         };
         (Self::KINDS.iter().position(is_own).unwrap_or_default(), subject)
     }
@@ -91,8 +103,9 @@ impl Origin {
         if self.relation.is_nil() && matches!(self.purpose, Purpose::Clause) {
             return place.to_bits();
         }
-        if let Purpose::OneValue(choice) = self.purpose {
-            return world.one_value_note(choice, self.span);
+        // The collector knows these notes, and lets such a constraint go with its subject.
+        if let Purpose::OneValue(subject) | Purpose::Definition(subject) = self.purpose {
+            return subject.to_bits();
         }
         let (kind, subject) = self.purpose.parts();
         world.heap.list(&[place, self.relation, Value::count(kind), subject]).to_bits()
@@ -100,9 +113,13 @@ impl Origin {
 
     pub(crate) fn from_note(world: &World, note: Note) -> Self {
         let value = Value::from_bits(note);
-        if let Some(choice) = world.heap.as_foreign::<ChoiceSlot>(value) {
+        if let Some(choice) = world.as_choice(value) {
             let purpose = Purpose::OneValue(value);
-            return Self { span: choice.site.get(), purpose, ..Self::default() };
+            return Self { span: choice.home.site, purpose, ..Self::default() };
+        }
+        if let Some(quantity) = world.as_quantity(value) {
+            let span = quantity.home.as_ref().and_then(|home| home.site);
+            return Self { span, purpose: Purpose::Definition(value), ..Self::default() };
         }
         let Some(&[place, relation, kind, subject]) = world.heap.as_list(value).as_deref() else {
             return Self { span: Span::from_value(value), ..Self::default() };
@@ -153,11 +170,23 @@ impl Origin {
                 return Wording::Name(format!("\"{text}\" in {relation}"));
             }
             Purpose::OneValue(choice) => {
-                let name = world
-                    .heap
-                    .as_foreign::<ChoiceSlot>(choice)
-                    .map(|choice| world.choice_name(&choice));
-                format!("{} takes one value", name.unwrap_or_default())
+                let name = world.choice_name(choice);
+                if world.as_choice(choice).is_some_and(|choice| choice.is_attribute()) {
+                    return Wording::Name(format!("the catalogue's values for {name}"));
+                }
+                format!("{name} takes one value")
+            }
+            Purpose::Definition(quantity) => {
+                let what = match world.as_quantity(quantity).as_deref().map(|own| &own.operation) {
+                    Some(Operation::Free { .. } | Operation::Count { .. }) => "range",
+                    Some(Operation::Chosen { .. }) => "values",
+                    _ => "definition",
+                };
+                return Wording::Name(format!("the {what} of {}", world.quantity_name(quantity)));
+            }
+            Purpose::NeedsPresence(term) => format!("{} is false while it is absent", name(term)),
+            Purpose::Condition(term) => {
+                return Wording::Name(format!("the condition for {}", name(term)));
             }
             Purpose::Root(feature) => format!("{} is the root", name(feature)),
             Purpose::NeedsParent(feature) => format!("{} needs its parent", name(feature)),

@@ -175,6 +175,14 @@ pub(super) fn handle_for(world: &mut World, part: Part) -> Value {
     world.heap.foreign(Relation { parts: vec![part].into(), ..Relation::default() })
 }
 
+/// The constraint that a handle from `constrain` stands for.
+pub(crate) fn constraint_of(world: &World, handle: Value) -> Option<ConstraintId> {
+    match world.heap.as_foreign::<Relation>(handle)?.parts.borrow()[..] {
+        [Part::Clauses(id)] => Some(id),
+        _ => None,
+    }
+}
+
 fn remove(world: &mut World, args: &[Value]) -> Result<Value> {
     let (mut pending, mut clauses, mut daemons) =
         (vec![Part::Nested(args[0])], Vec::new(), Vec::new());

@@ -1,29 +1,31 @@
 //! Making and reading propositions and terms.
 
+use super::formulas::{ask, existing_term, is_formula, negation, to_term};
+use super::presence::present_proposition;
 use cool_lang::{Builtin, Result, World, term_value};
 use cool_objects::{PropositionInfo, Symbol, Value};
-use cool_tms::{Term, Truth};
+use cool_tms::{Term, Tms, Truth};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(proposition &optional tag)", "A new proposition.", |world, args| {
         let tag = args.first().copied().unwrap_or_default();
-        Ok(term_value(world.proposition(PropositionInfo { tag, ..PropositionInfo::default() })))
+        present_proposition(world, PropositionInfo { tag, ..PropositionInfo::default() })
     }),
     Builtin::new(
         "(true-term proposition)",
         "The term that holds when the proposition is true: the proposition itself.",
-        |world, args| Ok(term_value(world.term(args[0])?)),
+        |world, args| term_or_formula(world, args[0]),
     ),
     Builtin::new(
         "(false-term proposition)",
         "The term that holds when the proposition, or term, is false.",
-        |world, args| Ok(term_value(!world.term(args[0])?)),
+        |world, args| term_or_formula(world, args[0]).map(|own| negation(world, own)),
     ),
     Builtin::new("(true-term-p term)", "Whether the term is a true term.", |world, args| {
         Ok(world.term(args[0])?.is_positive().into())
     }),
     Builtin::new("(truth term)", "`true`, `false` or `unknown`.", |world, args| {
-        Ok(truth_symbol(super::truth(world, world.term(args[0])?)?).into())
+        Ok(truth_symbol(ask(world, args[0], Tms::truth)?).into())
     }),
     Builtin::new(
         "(tag term)",
@@ -44,7 +46,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "(priority term)",
         "The priority with which the term was assumed; 0 by default.",
         |world, args| {
-            let priority = world.beliefs.priority(world.term(args[0])?);
+            let priority =
+                existing_term(world, args[0])?.map_or(0, |term| world.beliefs.priority(term));
             Ok(world.heap.integer(priority))
         },
     ),
@@ -68,7 +71,13 @@ pub(super) const BUILTINS: &[Builtin] = &[
             Ok(world.find_proposition(&world.plain(args[0]))?.map_or(Value::NIL, term_value))
         },
     ),
+    Builtin::new("(%to-term value)", "", |world, args| to_term(world, args[0]).map(term_value)),
+    Builtin::new("(%as-test outcome)", "", |world, args| world.as_test(args[0]).map(Value::from)),
 ];
+
+fn term_or_formula(world: &World, value: Value) -> Result<Value> {
+    if is_formula(world, value) { Ok(value) } else { world.term(value).map(term_value) }
+}
 
 pub(crate) fn slot_proposition(world: &mut World, owner: Value, slot: Value) -> Value {
     term_value(world.proposition(PropositionInfo { owner, slot, ..PropositionInfo::default() }))

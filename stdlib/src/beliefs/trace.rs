@@ -81,7 +81,7 @@ pub(super) fn trace_beliefs(world: &mut World) -> Result<()> {
 fn new_truth(world: &mut World, prop: Prop, truth: Truth, gives_reason: bool) -> Result<String> {
     let term = Term::new(prop, truth == Truth::True);
     if gives_reason && let Some(step) = derivation(world, term)?.last() {
-        return Ok(format!("{}: {}", statement(world, term), justification(world, &step.reason)));
+        return Ok(format!("{}: {}", statement(world, step), justification(world, step)));
     }
     Ok(format!("{} is {}", world.proposition_name(prop), world.heap.name(truth_symbol(truth))))
 }

@@ -4,7 +4,8 @@ use super::number::{
     Number, check_bits, division_by_zero, float_value, integer_value, ratio, to_integer,
 };
 use super::sorting::sort_by;
-use cool_lang::{Builtin, Result, World};
+use crate::design::{Arithmetic, compare, compute};
+use cool_lang::{Builtin, Operator, Result, World};
 use cool_objects::Value;
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -32,16 +33,16 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(abs number)", "The number without its sign.", abs),
     Builtin::new("(signum number)", "-1, 0 or 1 by the number's sign; a float for a float.", signum),
     Builtin::new("(= number &rest numbers)", "Whether the numbers are all equal.",
-        |world, args| in_order(world, args, Ordering::is_eq)),
+        |world, args| in_order(world, args, Operator::Equal)),
     Builtin::new("(/= number &rest numbers)", "Whether no two of the numbers are equal.", all_differ),
     Builtin::new("(< number &rest numbers)", "Whether the numbers increase.",
-        |world, args| in_order(world, args, Ordering::is_lt)),
+        |world, args| in_order(world, args, Operator::Less)),
     Builtin::new("(<= number &rest numbers)", "Whether the numbers never decrease.",
-        |world, args| in_order(world, args, Ordering::is_le)),
+        |world, args| in_order(world, args, Operator::AtMost)),
     Builtin::new("(> number &rest numbers)", "Whether the numbers decrease.",
-        |world, args| in_order(world, args, Ordering::is_gt)),
+        |world, args| in_order(world, args, Operator::Greater)),
     Builtin::new("(>= number &rest numbers)", "Whether the numbers never increase.",
-        |world, args| in_order(world, args, Ordering::is_ge)),
+        |world, args| in_order(world, args, Operator::AtLeast)),
     Builtin::new("(min number &rest numbers)", "The least of the numbers.",
         |world, args| extreme(world, args, Ordering::Less)),
     Builtin::new("(max number &rest numbers)", "The greatest of the numbers.",
@@ -83,6 +84,7 @@ pub(super) fn fold(
 #[inline]
 fn combine(
     world: &mut World,
+    arithmetic: Arithmetic,
     (a, b): (Value, Value),
     small: impl Fn(i64, i64) -> Option<i64>,
     big: impl Fn(&BigInt, &BigInt) -> Result<BigInt>,
@@ -91,7 +93,9 @@ fn combine(
     if let Some(n) = a.as_fixnum().zip(b.as_fixnum()).and_then(|(a, b)| small(a, b)) {
         return Ok(world.heap.integer(n));
     }
-    let (x, y) = (Number::of(world, a)?, Number::of(world, b)?);
+    let Some((x, y)) = Number::try_of(world, a).zip(Number::try_of(world, b)) else {
+        return compute(world, arithmetic, &[a, b]);
+    };
     if matches!(x, Number::Float(_)) || matches!(y, Number::Float(_)) {
         return float_value(world, float(x.to_float()?, y.to_float()?));
     }
@@ -100,11 +104,11 @@ fn combine(
 }
 
 fn add(world: &mut World, a: Value, b: Value) -> Result<Value> {
-    combine(world, (a, b), i64::checked_add, |a, b| Ok(a + b), |a, b| a + b)
+    combine(world, Arithmetic::Add, (a, b), i64::checked_add, |a, b| Ok(a + b), |a, b| a + b)
 }
 
 fn subtract(world: &mut World, a: Value, b: Value) -> Result<Value> {
-    combine(world, (a, b), i64::checked_sub, |a, b| Ok(a - b), |a, b| a - b)
+    combine(world, Arithmetic::Subtract, (a, b), i64::checked_sub, |a, b| Ok(a - b), |a, b| a - b)
 }
 
 pub(super) fn multiply(world: &mut World, a: Value, b: Value) -> Result<Value> {
@@ -112,7 +116,7 @@ pub(super) fn multiply(world: &mut World, a: Value, b: Value) -> Result<Value> {
         check_bits((a.bits() + b.bits()).saturating_sub(1))?;
         Ok(a * b)
     };
-    combine(world, (a, b), i64::checked_mul, big, |a, b| a * b)
+    combine(world, Arithmetic::Multiply, (a, b), i64::checked_mul, big, |a, b| a * b)
 }
 
 fn negate(world: &mut World, number: Value) -> Result<Value> {
@@ -120,7 +124,10 @@ fn negate(world: &mut World, number: Value) -> Result<Value> {
 }
 
 pub(super) fn divide(world: &mut World, a: Value, b: Value) -> Result<Value> {
-    match (Number::of(world, a)?, Number::of(world, b)?) {
+    let Some(numbers) = Number::try_of(world, a).zip(Number::try_of(world, b)) else {
+        return compute(world, Arithmetic::Divide, &[a, b]);
+    };
+    match numbers {
         (_, divisor) if divisor.sign().is_eq() => Err(division_by_zero()),
         (Number::Small(a), Number::Small(b)) if a % b == 0 => Ok(world.heap.integer(a / b)),
         (Number::Small(a), Number::Small(b)) if a.abs().max(b.abs()) < 1 << 53 => {
@@ -140,7 +147,10 @@ pub(super) fn divide(world: &mut World, a: Value, b: Value) -> Result<Value> {
 }
 
 pub(super) fn abs(world: &mut World, args: &[Value]) -> Result<Value> {
-    match Number::of(world, args[0])? {
+    let Some(number) = Number::try_of(world, args[0]) else {
+        return compute(world, Arithmetic::Abs, args);
+    };
+    match number {
         Number::Float(x) => float_value(world, x.abs()),
         number if number.sign().is_lt() => negate(world, args[0]),
         _ => Ok(args[0]),
@@ -155,25 +165,34 @@ fn signum(world: &mut World, args: &[Value]) -> Result<Value> {
 }
 
 #[inline]
-fn in_order(world: &World, args: &[Value], holds: fn(Ordering) -> bool) -> Result<Value> {
-    let (mut previous, mut all_hold) = (Number::of(world, args[0])?, true);
-    for &arg in &args[1..] {
+fn in_order(world: &mut World, args: &[Value], operator: Operator) -> Result<Value> {
+    let (mut previous, mut all_hold) = (None, true);
+    for &arg in args {
         world.check_interrupt()?;
-        let next = Number::of(world, arg)?;
-        all_hold &= holds(previous.compare(next));
-        previous = next;
+        let Some(next) = Number::try_of(world, arg) else { return compare(world, operator, args) };
+        all_hold &=
+            previous.is_none_or(|previous: Number| operator.accepts(previous.compare(next)));
+        previous = Some(next);
     }
     Ok(all_hold.into())
 }
 
 fn all_differ(world: &mut World, args: &[Value]) -> Result<Value> {
-    let mut numbers = args.iter().map(|&arg| Number::of(world, arg)).collect::<Result<Vec<_>>>()?;
+    let numbers: Option<Vec<_>> = args.iter().map(|&arg| Number::try_of(world, arg)).collect();
+    let Some(mut numbers) = numbers else { return compare(world, Operator::Unequal, args) };
     let longest = numbers.iter().map(|number| number.bytes()).max().unwrap_or(0);
     sort_by(world, &mut numbers, longest, &|a, b| a.compare(*b))?;
     Ok(numbers.windows(2).all(|pair| pair[0].compare(pair[1]).is_ne()).into())
 }
 
-fn extreme(world: &World, args: &[Value], better: Ordering) -> Result<Value> {
+fn extreme(world: &mut World, args: &[Value], better: Ordering) -> Result<Value> {
+    if args.iter().any(|&arg| Number::try_of(world, arg).is_none()) {
+        return compute(
+            world,
+            if better.is_lt() { Arithmetic::Min } else { Arithmetic::Max },
+            args,
+        );
+    }
     let mut best = (args[0], Number::of(world, args[0])?);
     for &arg in &args[1..] {
         world.check_interrupt()?;

@@ -3,7 +3,7 @@
 use super::number::Number;
 use super::sequence::new_string;
 use super::strings::text_of;
-use cool_lang::{Builtin, Error, Result, Style, World, visible_json};
+use cool_lang::{Builtin, Error, Result, Style, Wording, World, visible_json};
 use cool_objects::{Symbol, Value};
 use cool_tms::Term;
 
@@ -126,7 +126,10 @@ impl Encoder<'_> {
         let mut text = String::new();
         match value.as_term().map(Term::from_bits) {
             Some(term) if term.is_positive() => text = self.world.exact_name(term.prop()),
-            Some(term) => text = format!("(not {})", self.world.exact_name(term.prop())),
+            Some(term) => {
+                let negated = || format!("(not {})", self.world.exact_name(term.prop()));
+                text = self.world.comparison_text(term, Wording::Written).unwrap_or_else(negated);
+            }
             None if value.as_symbol().is_some() => text.push_str(text_of(self.world, value)?),
             None => self.world.print(&mut text, value, Style::Plain)?,
         }

@@ -3,6 +3,7 @@
 use super::number::{
     Number, division_by_zero, float_value, integer_value, to_float, to_integer, whole_value,
 };
+use crate::design::{Arithmetic, compute};
 use cool_lang::{Builtin, Result, World};
 use cool_objects::Value;
 use num_integer::Integer;
@@ -11,9 +12,9 @@ use num_traits::Signed;
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(floor number &optional divisor)", "The quotient, rounded down to an integer.",
-        |world, args| quotient(world, args, Rounding::Down)),
+        |world, args| rounded(world, args, Rounding::Down, Arithmetic::Floor)),
     Builtin::new("(ceiling number &optional divisor)", "The quotient, rounded up to an integer.",
-        |world, args| quotient(world, args, Rounding::Up)),
+        |world, args| rounded(world, args, Rounding::Up, Arithmetic::Ceiling)),
     Builtin::new("(truncate number &optional divisor)", "The quotient, rounded towards zero.",
         |world, args| quotient(world, args, Rounding::TowardsZero)),
     Builtin::new("(round number &optional divisor)", "The integer nearest to the quotient; a half goes to the even one.",
@@ -97,6 +98,20 @@ fn quotient(world: &mut World, args: &[Value], rounding: Rounding) -> Result<Val
             integer_value(world, quotient)
         }
     }
+}
+
+/// Like [`quotient`], but it also takes a quantity.
+#[inline]
+fn rounded(
+    world: &mut World,
+    args: &[Value],
+    rounding: Rounding,
+    arithmetic: Arithmetic,
+) -> Result<Value> {
+    if args.iter().all(|&arg| Number::try_of(world, arg).is_some()) {
+        return quotient(world, args, rounding);
+    }
+    compute(world, arithmetic, &[args[0], args.get(1).copied().unwrap_or(Value::small(1))])
 }
 
 fn float_quotient(world: &mut World, args: &[Value], rounding: Rounding) -> Result<Value> {

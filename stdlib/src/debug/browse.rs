@@ -1,7 +1,7 @@
 //! The class browser.
 
 use cool_lang::{Builtin, World};
-use cool_objects::{ClassId, Initial, Slot, SlotKind, Symbol, Value};
+use cool_objects::{ClassId, Initial, Slot, Symbol, Value};
 use std::collections::BTreeMap;
 
 pub(super) const BUILTINS: &[Builtin] = &[Builtin::new(
@@ -51,11 +51,7 @@ pub(super) fn describe(world: &World, class: ClassId) -> String {
 }
 
 fn declaration(world: &World, Slot { spec, .. }: &Slot) -> String {
-    let kind = match spec.kind {
-        SlotKind::Plain => "",
-        SlotKind::Many => " :many",
-        SlotKind::Choice => " :one-of",
-    };
+    let kind = spec.kind.keyword().map_or(String::new(), |word| format!(" {word}"));
     let default = match spec.initial {
         Initial::Constant(Value::NIL) => String::new(),
         Initial::Constant(value) => format!(" {}", world.brief(value)),

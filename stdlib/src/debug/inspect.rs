@@ -1,7 +1,7 @@
 //! The inspector.
 
-use crate::beliefs::{describe, truth, truth_symbol};
-use cool_lang::{Builtin, ChoiceSlot, Result, World};
+use crate::beliefs::{belief_error, describe, truth, truth_symbol};
+use cool_lang::{Builtin, ChoiceSlot, QuantityValue, Result, World, exact_text, visible};
 use cool_objects::Value;
 use cool_tms::{Note, Prop, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -38,7 +38,14 @@ impl<'w> Inspector<'w> {
             return self.proposition(&world.proposition_name(term.prop()), term.prop(), "");
         }
         if let Some(choice) = world.heap.as_foreign::<ChoiceSlot>(subject) {
-            return Ok([vec![world.choice_name(&choice)], self.options(&choice, "  ")?].concat());
+            return Ok([vec![world.choice_name(subject)], self.options(&choice, "  ")?].concat());
+        }
+        if let Some(quantity) = world.as_quantity(subject) {
+            return Ok([
+                vec![visible(&world.quantity_name(subject)).into_owned()],
+                self.range(&quantity, "  ")?,
+            ]
+            .concat());
         }
         let Ok(class) = world.class_of(subject).map(|class| &world.classes[class]) else {
             let entries = world.heap.as_table(subject).into_iter().flat_map(|table| table.pairs());
@@ -69,6 +76,10 @@ impl<'w> Inspector<'w> {
             {
                 lines.extend(self.options(&choice, "    ")?);
             }
+            let held = world.slot_contents(subject, slot.count.unwrap_or(slot.index));
+            if let Some(quantity) = world.as_quantity(held) {
+                lines.extend(self.range(&quantity, "    ")?);
+            }
         }
         Ok(lines)
     }
@@ -97,6 +108,27 @@ impl<'w> Inspector<'w> {
         let options = choice.options.iter().map(line).collect::<Result<Vec<_>>>()?;
         let props: Vec<_> = choice.options.iter().map(|&(_, prop)| prop).collect();
         Ok([at_most_some(options.into_iter(), indent), self.ties(&props, indent)].concat())
+    }
+
+    /// A quantity's bounds, hypotheses and constraints. One that is not in the beliefs has its range.
+    fn range(&self, quantity: &QuantityValue, indent: &str) -> Result<Vec<String>> {
+        let (world, variable) = (self.world, quantity.defined_variable(self.world));
+        let ends = variable.map_or(Ok(quantity.range), |own| world.beliefs.bounds(own));
+        let ends = <[i64; 2]>::from(ends.map_err(|error| belief_error(world, error))?);
+        let [low, high] = ends.map(|end| exact_text(&quantity.measure.of(end)));
+        let mut lines = vec![format!("{indent}from {low} to {high}")];
+        let Some(variable) = variable else { return Ok(lines) };
+        let compares =
+            |prop: Prop| world.beliefs.comparison(prop).is_some_and(|own| own.quantity == variable);
+        let assumed = world.beliefs.hypotheses().into_iter().filter(|term| compares(term.prop()));
+        lines.extend(at_most_some(
+            assumed.map(|term| format!("{indent}assumed {}", world.term_name(term))),
+            indent,
+        ));
+        let all = (0..world.heap.propositions.len()).map(Prop::from_index);
+        let props: Vec<_> =
+            [variable.anchor()].into_iter().chain(all.filter(|&prop| compares(prop))).collect();
+        Ok([lines, self.ties(&props, indent)].concat())
     }
 
     /// The constraints and the daemons on some propositions.

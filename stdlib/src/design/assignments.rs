@@ -71,8 +71,17 @@ fn extend(world: &mut World, mut assignment: Assignment) -> Result<Value> {
     };
     // A retired proposition is in no design, and is false unless it has been given a value.
     let design: FxHashSet<_> = design.into_iter().chain(values.iter().copied()).collect();
+    // A design lists no comparisons or attributes. With any of those, each term is asked about.
+    let is_derived = |term: &Term| {
+        let source = world.source_of(term.prop());
+        !source.is_nil() && world.as_choice(source).is_none_or(|choice| choice.is_attribute())
+    };
+    let asks = terms.iter().any(is_derived);
     for (position, term) in terms.iter().enumerate().skip(values.len()) {
-        values.push(Term::new(term.prop(), design.contains(&term.prop().into())));
+        values.push(Term::new(term.prop(), !asks && design.contains(&term.prop().into())));
+        if asks && !world.beliefs.possible(values).map_err(|error| belief_error(world, error))? {
+            values[position] = !values[position];
+        }
         untried.push(position);
     }
     Ok(world.heap.foreign(assignment))

@@ -1,9 +1,11 @@
-//! Choice slots, and formulas over their values.
+//! Choices, and formulas over their values.
 
-use super::formulas::{Shape, exactly, implication, make, requirement};
-use crate::beliefs::{Origin, Purpose, belief_error};
-use cool_lang::{Builtin, ChoiceSlot, Error, Result, Span, World, suggest, term_value};
-use cool_objects::{Slot, Value};
+use super::catalogues::Catalogue;
+use crate::beliefs::belief_error;
+use crate::beliefs::formulas::{Shape, implication, make, make_ready, tie_options};
+use crate::beliefs::presence::present_home;
+use cool_lang::{Builtin, ChoiceSlot, Error, Home, Provenance, Result, World, suggest, term_value};
+use cool_objects::Value;
 use cool_tms::{Prop, Term};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -12,12 +14,23 @@ use std::rc::Rc;
 const MOST_COMBINATIONS: usize = 5_000_000;
 
 pub(super) const BUILTINS: &[Builtin] = &[
+    Builtin::control(
+        "(choice options &key tag)",
+        "A new choice among a list of values, or the options of a catalogue.",
+        |machine, args| {
+            let site = machine.call_site();
+            let world = &mut machine.world;
+            let [tag] = world.keywords(&args[1..], [":tag"])?;
+            let home = present_home(world, tag, site);
+            make_choice(world, args[0], home)
+        },
+    ),
     Builtin::new(
         "(is choice value)",
         "The term that a choice slot has this value.",
         |world, args| {
-            let choice = choice(world, args[0])?;
-            option(world, &choice, args[1]).map(term_value)
+            choice(world, args[0])?;
+            option(world, args[0], args[1]).map(term_value)
         },
     ),
     Builtin::new(
@@ -41,109 +54,91 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(%table-formula choices verdicts)", "", table_formula),
 ];
 
-/// Gives an object its choice for a slot.
-pub(crate) fn make_choice(
-    world: &mut World,
-    object: Value,
-    slot: &Slot,
-    values: Value,
-) -> Result<()> {
-    let at_slot =
-        |error: Error| Span::from_value(slot.spec.site).into_iter().fold(error, Error::at);
-    let name = world.heap.name(slot.spec.name).to_owned();
-    let listed = world.heap.as_list(values).filter(|values| !values.is_empty());
-    let values = listed.ok_or_else(|| {
-        at_slot(world.expected(&format!("a list of options for `{name}`"), values))
+/// A choice among a list of values, or the options of a catalogue.
+pub(crate) fn make_choice(world: &mut World, options: Value, home: Home) -> Result<Value> {
+    let (slot, tag) = (home.slot, home.path.get());
+    let whose = |world: &World| match slot {
+        Value::NIL => "the choice".to_owned(),
+        _ => format!("`{}`", world.plain(slot)),
+    };
+    let (values, provenance) = match world.heap.as_foreign::<Catalogue>(options) {
+        Some(catalogue) => (Some(catalogue.options.clone()), Provenance::Catalogue(options)),
+        None => (world.heap.as_list(options), Provenance::Listed),
+    };
+    let values = values.filter(|values| !values.is_empty()).ok_or_else(|| {
+        world.expected(&format!("a list of options for {}", whose(world)), options)
     })?;
-    let choice = world.choice_slot(object, slot.spec.name, &values, Value::NIL);
+    let value = world.make_choice(home, &values, provenance);
+    let choice = world.choice(value)?;
     if let Some(repeat) =
         (0..values.len()).find(|&at| choice.position(world, values[at]) != Some(at))
     {
-        return Err(at_slot(Error::new(format!(
-            "{} is an option of `{name}` twice",
-            world.brief(values[repeat])
-        ))));
+        let repeat = world.brief(values[repeat]);
+        return Err(Error::new(format!("{repeat} is an option of {} twice", whose(world))));
     }
-    let value = world.heap.foreign(choice);
-    world.heap.set_slot(object, slot.index, value);
-    require_one(world, value)
-}
-
-/// Adds the constraint that a choice takes one value. No hypothesis or daemon is on a new option,
-/// so this needs no selector and wakes no daemon.
-fn require_one(world: &mut World, value: Value) -> Result<()> {
-    let choice = as_choice(world, value)?;
-    let slot = world.slot(world.class_of(choice.owner)?, choice.slot.into());
-    let span = slot.ok().and_then(|slot| Span::from_value(slot.spec.site));
-    let terms: Vec<_> = choice.options.iter().map(|&(_, prop)| term_value(prop)).collect();
-    let formula = exactly(world, 1, &terms)?;
-    let addition = requirement(
-        world,
-        formula,
-        Origin { span, purpose: Purpose::OneValue(value), ..Origin::default() },
-    );
-    world.beliefs.constrain_new_options(addition).map_err(|error| belief_error(world, error))
-}
-
-fn as_choice(world: &World, value: Value) -> Result<Rc<ChoiceSlot>> {
-    let help = "a path such as ~pc/cpu names a slot that is declared (cpu :one-of options)";
-    world
-        .heap
-        .as_foreign(value)
-        .ok_or_else(|| world.expected("a choice slot", value).help(help.to_owned()))
+    if !tag.is_nil() {
+        name_options(world, &choice, &world.list(tag)?);
+    }
+    tie_options(world, value, &choice).map(|_| value)
 }
 
 /// The choice, with its constraint put back if the state that made it has been left.
-pub(super) fn choice(world: &mut World, value: Value) -> Result<Rc<ChoiceSlot>> {
-    let choice = as_choice(world, value)?;
+pub(crate) fn choice(world: &mut World, value: Value) -> Result<Rc<ChoiceSlot>> {
+    let choice = world.choice(value)?;
     if choice.is_retired(world) {
-        require_one(world, value)?;
+        make_ready(world, vec![value])?;
     }
     Ok(choice)
 }
 
-/// The choice of which this is an option's true term.
-pub(super) fn choice_with_option(world: &World, operand: Value) -> Option<Rc<ChoiceSlot>> {
-    let prop = operand.as_term().map(Term::from_bits).filter(|term| term.is_positive())?.prop();
-    let info = world.heap.propositions[prop.index()];
-    let mut steps = world.heap.iter(info.slot);
-    let slot = world.classes[world.heap.as_instance(info.owner)?.class()]
-        .slot(steps.next()?.as_symbol()?)?;
-    let choice =
-        world.heap.as_foreign::<ChoiceSlot>(world.slot_contents(info.owner, slot.index))?;
-    let is_own = choice.options[choice.position(world, steps.next()?)?].1 == prop;
-    (is_own && !choice.is_retired(world)).then_some(choice)
+/// An attribute of a choice or, for `nil`, the choice as a quantity. It is made only once.
+pub(super) fn view_of(
+    world: &mut World,
+    parent: Value,
+    name: Value,
+    make: impl FnOnce(&mut World, Home) -> Result<Value>,
+) -> Result<Value> {
+    let choice = world.choice(parent)?;
+    if let Some(&(_, view)) = choice.views.borrow().iter().find(|view| view.0 == name) {
+        return Ok(view);
+    }
+    let Home { owner, presence, site, .. } = choice.home;
+    let view = make(world, Home { owner, slot: name, parent, presence, site, ..Home::default() })?;
+    choice.views.borrow_mut().push((name, view));
+    Ok(view)
 }
 
-pub(super) fn option(world: &World, choice: &ChoiceSlot, value: Value) -> Result<Prop> {
-    let position =
-        choice.position(world, value).ok_or_else(|| no_such_option(world, choice, value))?;
-    Ok(choice.options[position].1)
+/// The choice of which this is an option's true term, if it always takes one of its options.
+pub(super) fn choice_with_option(world: &World, operand: Value) -> Option<Rc<ChoiceSlot>> {
+    let prop = operand.as_term().map(Term::from_bits).filter(|term| term.is_positive())?.prop();
+    let choice = world.as_choice(world.source_of(prop))?;
+    (choice.home.presence.is_nil() && !choice.is_retired(world)).then_some(choice)
+}
+
+pub(super) fn option(world: &World, choice: Value, value: Value) -> Result<Prop> {
+    let own = world.choice(choice)?;
+    let position = own.position(world, value).ok_or_else(|| {
+        let known: Vec<_> = own.options.iter().map(|&(value, _)| world.brief(value)).collect();
+        let listed = (known.len() <= 20).then(|| format!("its options are: {}", known.join(", ")));
+        let (value, name) = (world.brief(value), world.choice_name(choice));
+        Error::new(format!("{value} is not an option of {name}"))
+            .help(listed.or_else(|| suggest(&value, &known)))
+    })?;
+    Ok(own.options[position].1)
 }
 
 /// The option that a step of a path names. A step is never a string, so it may spell one.
-pub(super) fn follow_option(world: &World, choice: &ChoiceSlot, step: Value) -> Result<Prop> {
+pub(super) fn follow_option(world: &World, choice: Value, step: Value) -> Result<Prop> {
     option(world, choice, step).or_else(|error| {
-        let text = world.plain(step);
-        choice
-            .options
-            .iter()
-            .find(|&&(value, _)| world.bare(value) == text)
-            .map(|&(_, prop)| prop)
-            .ok_or(error)
+        let (text, own) = (world.plain(step), world.choice(choice)?);
+        let spelt = own.options.iter().find(|&&(value, _)| world.bare(value) == text);
+        spelt.map(|&(_, prop)| prop).ok_or(error)
     })
 }
 
-fn no_such_option(world: &World, choice: &ChoiceSlot, value: Value) -> Error {
-    let known: Vec<_> = choice.options.iter().map(|&(value, _)| world.brief(value)).collect();
-    let listed = (known.len() <= 20).then(|| format!("its options are: {}", known.join(", ")));
-    Error::new(format!("{} is not an option of {}", world.brief(value), world.choice_name(choice)))
-        .help(listed.or_else(|| suggest(&world.brief(value), &known)))
-}
-
-/// Names all of a choice's options after the path that first named the choice.
+/// Names all of a choice's options after its tag, or the path that first named it.
 pub(super) fn name_options(world: &mut World, choice: &ChoiceSlot, steps: &[Value]) {
-    choice.path.set(world.heap.list(steps));
+    choice.home.path.set(world.heap.list(steps));
     for &(value, prop) in &choice.options {
         let last = world.heap.list(&[value]);
         let path = world.heap.list_onto(steps, last);

@@ -1,11 +1,12 @@
-//! Formulas as values, and their way into the TMS.
+//! The functions that build formulas, and `constrain`.
 
 use super::weights::{Weighted, without_negative_options};
+use crate::beliefs::formulas::{
+    Shape, constant, implication, is_formula, make, requirement, while_present,
+};
 use crate::beliefs::{Origin, Purpose, change};
-use cool_lang::{Builtin, ChoiceSlot, Machine, Result, World};
-use cool_objects::{Foreign, Value};
-use cool_tms::{Change, Formulas, Term};
-use rustc_hash::FxHashMap;
+use cool_lang::{Builtin, Machine, Result, World};
+use cool_objects::Value;
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::control(
@@ -77,60 +78,35 @@ pub(super) const BUILTINS: &[Builtin] = &[
     ),
 ];
 
-pub(super) enum Shape {
-    All,
-    Any,
-    Not,
-    Iff,
-    /// The bound, and a weight for each operand.
-    SumAtMost(i64, Vec<i64>),
-}
-
-/// Each operand is a term or a formula.
-struct Formula {
-    shape: Shape,
-    operands: Vec<Value>,
-}
-
-impl Foreign for Formula {
-    fn kind(&self) -> &'static str {
-        "formula"
-    }
-
-    fn trace(&self, reach: &mut dyn FnMut(Value)) {
-        self.operands.iter().copied().for_each(reach);
-    }
-
-    fn bytes(&self) -> usize {
-        size_of::<Self>() + 16 * (self.operands.len() + 2)
-    }
-}
-
-pub(super) fn make(world: &mut World, shape: Shape, operands: Vec<Value>) -> Value {
-    world.heap.foreign(Formula { shape, operands })
-}
-
-pub(super) fn implication(world: &mut World, condition: Value, consequence: Value) -> Value {
-    let unless = make(world, Shape::Not, vec![condition]);
-    make(world, Shape::Any, vec![unless, consequence])
-}
-
-/// The terms and formulas among `args` and the lists in them.
-fn flatten(world: &World, args: &[Value]) -> Result<Vec<Value>> {
-    let (mut operands, mut pending): (_, Vec<_>) =
-        (Vec::new(), args.iter().rev().copied().collect());
+/// The atoms among `args` and the lists in them, apart from `nil`.
+pub(super) fn leaves(world: &World, args: &[Value]) -> Result<Vec<Value>> {
+    let (mut leaves, mut pending): (_, Vec<_>) = (Vec::new(), args.iter().rev().copied().collect());
     while let Some(value) = pending.pop() {
         if let Some((head, tail)) = world.heap.as_cons(value) {
             pending.extend([tail, head]);
-            world.check_size(64 * operands.len())?;
+            world.check_size(64 * leaves.len())?;
             world.check_interrupt()?;
-        } else if value.as_term().is_some() || world.heap.as_foreign::<Formula>(value).is_some() {
-            operands.push(value);
         } else if !value.is_nil() {
-            let is_choice = world.heap.as_foreign::<ChoiceSlot>(value).is_some();
-            let help =
-                is_choice.then(|| "name one of its options, as in ~object/slot/option".to_owned());
-            return Err(world.expected("a term, a formula or a list of them", value).help(help));
+            leaves.push(value);
+        }
+    }
+    Ok(leaves)
+}
+
+/// The terms and formulas among `args` and the lists in them. A comparison of plain numbers may
+/// have given `t`.
+fn flatten(world: &mut World, args: &[Value]) -> Result<Vec<Value>> {
+    let mut operands = leaves(world, args)?;
+    for operand in &mut operands {
+        if *operand == Value::T {
+            *operand = constant(world, true);
+        } else if operand.as_term().is_none() && !is_formula(world, *operand) {
+            let help = if world.as_choice(*operand).is_some() {
+                Some("name one of its options, as in ~object/slot/option".to_owned())
+            } else {
+                world.as_quantity(*operand).map(|_| "compare it, as in (> quantity 0)".to_owned())
+            };
+            return Err(world.expected("a term, a formula or a list of them", *operand).help(help));
         }
     }
     Ok(operands)
@@ -158,7 +134,7 @@ fn counted(world: &mut World, sign: i64, count: i64, args: &[Value]) -> Result<V
     Ok(make(world, Shape::SumAtMost(sign * count, vec![sign; operands.len()]), operands))
 }
 
-pub(super) fn exactly(world: &mut World, count: i64, args: &[Value]) -> Result<Value> {
+fn exactly(world: &mut World, count: i64, args: &[Value]) -> Result<Value> {
     let bounds = vec![counted(world, 1, count, args)?, counted(world, -1, count, args)?];
     Ok(make(world, Shape::All, bounds))
 }
@@ -175,55 +151,6 @@ fn sum(world: &mut World, sign: i64, args: &[Value]) -> Result<Value> {
     Ok(make(world, Shape::All, vec![tightened, plain]))
 }
 
-/// The change that requires a term or a formula.
-pub(super) fn requirement(world: &mut World, root: Value, origin: Origin) -> Change {
-    let (mut formulas, built) = translate(world, &[root]);
-    formulas.require(built[0], origin.note(world));
-    Change::Add(world.beliefs.compile(&formulas))
-}
-
-/// Terms and formulas in the form that the TMS takes.
-pub(super) fn translate(world: &World, roots: &[Value]) -> (Formulas, Vec<cool_tms::Formula>) {
-    let (mut formulas, mut built) = (Formulas::default(), FxHashMap::default());
-    let mut pending = roots.to_vec();
-    while let Some(&value) = pending.last() {
-        if built.contains_key(&value) {
-            pending.pop();
-        } else if let Some(formula) = world.heap.as_foreign::<Formula>(value) {
-            let waiting = pending.len();
-            pending.extend(
-                formula.operands.iter().rev().filter(|&operand| !built.contains_key(operand)),
-            );
-            if pending.len() == waiting {
-                let operands: Vec<_> =
-                    formula.operands.iter().map(|operand| built[operand]).collect();
-                built.insert(value, build(&mut formulas, &formula.shape, &operands));
-            }
-        } else {
-            built
-                .insert(value, formulas.term(Term::from_bits(value.as_term().unwrap_or_default())));
-        }
-    }
-    (formulas, roots.iter().map(|root| built[root]).collect())
-}
-
-fn build(
-    formulas: &mut Formulas,
-    shape: &Shape,
-    operands: &[cool_tms::Formula],
-) -> cool_tms::Formula {
-    match shape {
-        Shape::All => formulas.all(operands),
-        Shape::Any => formulas.any(operands),
-        Shape::Not => !operands[0],
-        Shape::Iff => formulas.iff(operands[0], operands[1]),
-        Shape::SumAtMost(bound, weights) => formulas.sum_at_most(
-            *bound,
-            &weights.iter().copied().zip(operands.iter().copied()).collect::<Vec<_>>(),
-        ),
-    }
-}
-
 fn constrain(machine: &mut Machine, args: &[Value]) -> Result<Value> {
     let origin = Origin::here(machine);
     let world = &mut machine.world;
@@ -232,6 +159,7 @@ fn constrain(machine: &mut Machine, args: &[Value]) -> Result<Value> {
         _ => Purpose::Constraint,
     };
     let formula = single(world, args[0])?;
-    let addition = requirement(world, formula, Origin { purpose, ..origin });
+    let formula = while_present(world, formula);
+    let addition = requirement(world, formula, Origin { purpose, ..origin })?;
     change(world, addition)
 }

@@ -1,21 +1,47 @@
-//! Design constraints: formulas, choice slots, paths, and questions that need complete reasoning.
+//! Design constraints: formulas, choices, quantities, parts, paths, and questions that need complete
+//! reasoning.
 
 mod assignments;
+mod catalogues;
 mod choices;
+mod class_constraints;
+mod declarations;
+mod defaults;
 mod formulas;
+mod optimum;
 mod paths;
+mod presentation;
+mod quantities;
 mod questions;
+mod slots;
 mod weights;
 
-pub(crate) use choices::make_choice;
+pub(crate) use class_constraints::live_instances;
+pub use defaults::suggested_design;
+pub(crate) use presentation::check_texts;
+pub use presentation::{
+    ListedQuantity, Texts, comparison, find_named, named_quantities, shown_totals, texts,
+};
+pub(crate) use quantities::{Arithmetic, bounds, compare, compute, to_quantity};
+pub(crate) use slots::fill_choice_slot;
 
 use cool_lang::Builtin;
 
 pub(crate) const BUILTINS: &[&[Builtin]] = &[
     assignments::BUILTINS,
+    catalogues::BUILTINS,
     choices::BUILTINS,
+    class_constraints::BUILTINS,
+    defaults::BUILTINS,
     formulas::BUILTINS,
+    optimum::BUILTINS,
     paths::BUILTINS,
+    presentation::BUILTINS,
+    quantities::arithmetic::BUILTINS,
+    quantities::comparisons::BUILTINS,
+    quantities::making::BUILTINS,
+    quantities::questions::BUILTINS,
     questions::BUILTINS,
+    slots::BUILTINS,
     weights::BUILTINS,
 ];

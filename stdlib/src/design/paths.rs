@@ -1,70 +1,238 @@
-//! Following `~variable/slot/slot` to a proposition or a choice slot.
+//! Following `~variable/slot/slot` to a proposition, a choice or a quantity.
+//!
+//! A path may come to an object or a slot that the program's own code must first bring up to date.
+//! It then has that done, and starts again.
 
+use super::catalogues::{attribute, catalogue_of};
 use super::choices::{choice, follow_option, name_options};
-use cool_lang::{Builtin, ChoiceSlot, Error, Result, World, term_value};
-use cool_objects::{Symbol, Value};
+use crate::beliefs::formulas::make_ready;
+use cool_lang::{Builtin, Error, Result, World, suggest, term_value};
+use cool_objects::{ClassId, Slot, SlotKind, Symbol, Value};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(%follow start path)", "", |world, args| {
-        follow_from_variable(world, args[0], args[1])
+        let outcome = follow(world, from_variable(world, args[0], args[1]))?;
+        conclude(world, outcome, "%follow", args)
     }),
     Builtin::new("(%follow-field self path)", "", |world, args| {
         let root = world.symbol(world.heap.iter(args[1]).next().unwrap_or_default())?;
-        if world.classes[world.class_of(args[0])?].slot(root).is_some() {
-            return follow(world, args[0], args[1], Path { steps: args[1], gives_name: false });
-        }
-        match world.heap.global(root) {
-            Value::UNBOUND => Err(world.unbound_variable(root, args[0])),
-            start => follow_from_variable(world, start, args[1]),
-        }
+        let walk = if world.classes[world.class_of(args[0])?].slot(root).is_some() {
+            Walk { here: args[0], rest: args[1], steps: args[1], gives_name: false }
+        } else {
+            match world.heap.global(root) {
+                Value::UNBOUND => return Err(world.unbound_variable(root, args[0])),
+                start => from_variable(world, start, args[1]),
+            }
+        };
+        let outcome = follow(world, walk)?;
+        conclude(world, outcome, "%follow-field", args)
     }),
 ];
 
+/// A path that has been followed some of the way.
 #[derive(Clone, Copy)]
-struct Path {
+struct Walk {
+    here: Value,
+    /// The steps still to go.
+    rest: Value,
+    /// The whole path.
     steps: Value,
     /// A path from `self` names nothing, as it would be the same for every object.
     gives_name: bool,
 }
 
-fn follow_from_variable(world: &mut World, start: Value, steps: Value) -> Result<Value> {
-    let (root, rest) = world.heap.as_cons(steps).unwrap_or_default();
-    follow(world, start, rest, Path { steps, gives_name: root != Symbol::SELF.into() })
+enum Outcome {
+    Found(Value),
+    /// The path goes on through each of some parts.
+    Branches(Vec<Walk>),
+    /// This object must be brought up to date, or else this slot of it derived.
+    Blocked(Value, Option<Symbol>),
 }
 
-fn follow(world: &mut World, mut here: Value, mut rest: Value, path: Path) -> Result<Value> {
+fn from_variable(world: &World, here: Value, steps: Value) -> Walk {
+    let (root, rest) = world.heap.as_cons(steps).unwrap_or_default();
+    Walk { here, rest, steps, gives_name: root != Symbol::SELF.into() }
+}
+
+#[inline]
+fn conclude(world: &mut World, outcome: Outcome, builtin: &str, args: &[Value]) -> Result<Value> {
+    match outcome {
+        Outcome::Found(value) => Ok(value),
+        Outcome::Branches(_) => unreachable!("`follow` goes to the end of every branch"),
+        Outcome::Blocked(object, slot) => {
+            let (slot, again) = (slot.unwrap_or(Symbol::NIL), world.library_function(builtin));
+            world.delegate("%prepare-and-follow", &[object, slot.into(), again, args[0], args[1]])
+        }
+    }
+}
+
+/// What a path from a global leads to, given as text.
+pub(super) fn follow_name(world: &mut World, name: &str) -> Option<Value> {
+    let mut step = |text: &str| match text.parse().ok().and_then(Value::fixnum) {
+        Some(index) => index,
+        None => world.heap.intern(text).into(),
+    };
+    let steps: Vec<_> = name.split('/').map(&mut step).collect();
+    let start =
+        Some(world.heap.global(steps[0].as_symbol()?)).filter(|&own| own != Value::UNBOUND)?;
+    let steps = world.heap.list(&steps);
+    match follow(world, Walk { gives_name: false, ..from_variable(world, start, steps) }) {
+        Ok(Outcome::Found(value)) if !value.is_cons() && !value.is_nil() => Some(value),
+        _ => None,
+    }
+}
+
+/// A path that branches gives one flat list.
+#[inline]
+fn follow(world: &mut World, walk: Walk) -> Result<Outcome> {
+    let mut pending = match advance(world, walk)? {
+        Outcome::Branches(branches) => branches,
+        other => return Ok(other),
+    };
+    pending.reverse();
+    let mut found = Vec::new();
+    while let Some(walk) = pending.pop() {
+        world.check_interrupt()?;
+        match advance(world, walk)? {
+            Outcome::Found(value) => found.push(value),
+            Outcome::Branches(branches) => pending.extend(branches.into_iter().rev()),
+            blocked => return Ok(blocked),
+        }
+    }
+    Ok(Outcome::Found(world.heap.list(&found)))
+}
+
+/// Follows a path until it ends, branches or is blocked.
+fn advance(world: &mut World, mut walk: Walk) -> Result<Outcome> {
     let mut last_slot = None;
-    while let Some((step, after)) = world.heap.as_cons(rest) {
-        if let Ok(class) = world.class_of(here) {
+    while let Some((step, after)) = world.heap.as_cons(walk.rest) {
+        let here = walk.here;
+        if let Some(class) = world.heap.as_instance(here).map(|instance| instance.class()) {
             let slot = world.slot(class, step)?;
+            if world.is_out_of_date(here) && world.may_change_beliefs() {
+                return Ok(Outcome::Blocked(here, None));
+            }
             last_slot = Some((class, slot.spec.name));
-            here = world.slot_contents(
-                here,
-                slot.proposition.filter(|_| after.is_nil()).unwrap_or(slot.index),
-            );
-        } else if let Some(choice) = reach_choice(world, here, rest, path)? {
-            here = term_value(follow_option(world, &choice, step)?);
+            let index = slot.proposition.or(slot.count).filter(|_| after.is_nil());
+            (walk.here, walk.rest) =
+                (world.slot_contents(here, index.unwrap_or(slot.index)), after);
+            match slot.spec.kind {
+                SlotKind::Derived if world.as_quantity(walk.here).is_none() => {
+                    return Ok(Outcome::Blocked(here, Some(slot.spec.name)));
+                }
+                SlotKind::Parts if !after.is_nil() => match into_parts(world, here, &slot, walk)? {
+                    Ok(further) => walk = further,
+                    Err(branches) => return Ok(Outcome::Branches(branches)),
+                },
+                _ => {}
+            }
+        } else if world.as_choice(here).is_some() {
+            reach_choice(world, walk)?;
+            (walk.here, walk.rest) = (step_from_choice(world, here, step)?, after);
         } else {
             let ([step, here], path) =
-                ([step, here].map(|value| world.brief(value)), world.path_text(path.steps));
+                ([step, here].map(|value| world.brief(value)), world.path_text(walk.steps));
             return Err(Error::new(format!(
                 "the path ~{path} looks for `{step}` in {here}, which is not an object"
             )));
         }
-        rest = after;
     }
+    arrive(world, walk, last_slot).map(|()| Outcome::Found(walk.here))
+}
+
+/// The steps that a walk has taken.
+fn taken(world: &World, walk: Walk) -> Result<Vec<Value>> {
+    let mut steps = world.list(walk.steps)?;
+    steps.truncate(steps.len() - world.heap.iter(walk.rest).count());
+    Ok(steps)
+}
+
+/// Goes from a list of parts to the one whose index is the next step. If that step is no index, it
+/// gives a walk for each part instead.
+fn into_parts(
+    world: &mut World,
+    owner: Value,
+    slot: &Slot,
+    walk: Walk,
+) -> Result<Result<Walk, Vec<Walk>>> {
+    let (step, after) = world.heap.as_cons(walk.rest).unwrap_or_default();
+    let Some(index) = step.as_fixnum() else {
+        let (taken, parts) = (taken(world, walk)?, world.list(walk.here)?);
+        let branch = |(index, here)| {
+            let tail = world.heap.cons(Value::count(index), walk.rest);
+            Walk { here, steps: world.heap.list_onto(&taken, tail), ..walk }
+        };
+        return Ok(Err(parts.into_iter().enumerate().map(branch).collect()));
+    };
+    let position = usize::try_from(index).unwrap_or(usize::MAX);
+    let here = match after.is_nil() {
+        true => world.part_presences(owner, slot).get(position).copied(),
+        false => world.heap.iter(walk.here).nth(position),
+    };
+    let here = here.ok_or_else(|| {
+        let (path, count) = (world.path_text(walk.steps), world.heap.iter(walk.here).count());
+        let slot = world.heap.name(slot.spec.name);
+        Error::new(format!(
+            "the path ~{path} looks for part {index}, but `{slot}` has only {count}"
+        ))
+        .help("parts are counted from 0".to_owned())
+    })?;
+    Ok(Ok(Walk { here, rest: after, ..walk }))
+}
+
+/// An option of a choice, or else an attribute of its catalogue.
+fn step_from_choice(world: &mut World, value: Value, step: Value) -> Result<Value> {
+    let own = choice(world, value)?;
+    let catalogue = catalogue_of(world, &own).filter(|_| own.position(world, step).is_none());
+    let Some((catalogue, name)) = catalogue.zip(step.as_symbol()) else {
+        return follow_option(world, value, step).map(term_value);
+    };
+    if let Some(found) = attribute(world, value, name)? {
+        return Ok(found);
+    }
+    follow_option(world, value, step).map(term_value).map_err(|_| {
+        let attributes: Vec<_> =
+            catalogue.attribute_names().map(|own| world.brief(own.into())).collect();
+        let options = catalogue.options.iter().map(|&option| world.brief(option));
+        let (step, name) = (world.brief(step), world.choice_name(value));
+        let listed = (1..=20).contains(&attributes.len());
+        let listed = listed.then(|| format!("its attributes are: {}", attributes.join(", ")));
+        Error::new(format!("{step} is not an option or an attribute of {name}"))
+            .help(suggest(&step, options.chain(attributes)).or(listed))
+    })
+}
+
+/// Makes the choice that a walk has come to ready, and names it if it has no name.
+fn reach_choice(world: &mut World, walk: Walk) -> Result<()> {
+    let own = choice(world, walk.here)?;
+    if own.home.path.get().is_nil() && walk.gives_name && !own.is_attribute() {
+        name_options(world, &own, &taken(world, walk)?);
+    }
+    Ok(())
+}
+
+/// Checks what a path ends at, and names that if it has no name.
+fn arrive(world: &mut World, walk: Walk, last_slot: Option<(ClassId, Symbol)>) -> Result<()> {
+    let Walk { here, steps, gives_name, .. } = walk;
     if here.as_term().is_some() {
         let prop = world.term(here)?.prop();
-        if world.heap.propositions[prop.index()].path.is_nil() && path.gives_name {
-            world.set_path(prop, path.steps);
+        let info = &world.heap.propositions[prop.index()];
+        if info.path.is_nil() && gives_name && world.as_quantity(info.source).is_none() {
+            world.set_path(prop, steps);
         }
-    } else if reach_choice(world, here, Value::NIL, path)?.is_none() {
+    } else if world.as_choice(here).is_some() {
+        reach_choice(world, walk)?;
+    } else if let Some(quantity) = world.as_quantity(here) {
+        if let Some(home) = quantity.home.as_ref().filter(|home| home.parent.is_nil()) {
+            make_ready(world, vec![here])?;
+            if home.path.get().is_nil() && gives_name {
+                home.path.set(steps);
+            }
+        }
+    } else {
         let Some((class, slot)) = last_slot else {
-            return Err(Error::new(format!(
-                "~{} is {}, not a proposition",
-                world.path_text(path.steps),
-                world.brief(here)
-            )));
+            let (path, here) = (world.path_text(steps), world.brief(here));
+            return Err(Error::new(format!("~{path} is {here}, not a proposition")));
         };
         let [class, slot] = [world.classes[class].name, slot].map(|name| world.heap.name(name));
         let message = format!(
@@ -72,24 +240,5 @@ fn follow(world: &mut World, mut here: Value, mut rest: Value, path: Path) -> Re
         );
         return Err(Error::new(message).help(format!("declare it as ({slot} :R)")));
     }
-    Ok(here)
-}
-
-/// The choice slot that a path has come to with `rest` still to go, if that is what `here` is.
-fn reach_choice(
-    world: &mut World,
-    here: Value,
-    rest: Value,
-    path: Path,
-) -> Result<Option<std::rc::Rc<ChoiceSlot>>> {
-    if world.heap.as_foreign::<ChoiceSlot>(here).is_none() {
-        return Ok(None);
-    }
-    let choice = choice(world, here)?;
-    if choice.path.get().is_nil() && path.gives_name {
-        let steps = world.list(path.steps)?;
-        let taken = steps.len() - world.heap.iter(rest).count();
-        name_options(world, &choice, &steps[..taken]);
-    }
-    Ok(Some(choice))
+    Ok(())
 }

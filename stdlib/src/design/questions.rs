@@ -1,11 +1,10 @@
 //! Questions that are answered completely in either mode, and change nothing.
 
-use super::formulas::{single, translate};
-use super::weights::Weighted;
+use crate::beliefs::formulas::{ask, ask_about_all, to_term};
 use crate::beliefs::{belief_error, term_list, then_react_to_change};
 use cool_lang::{Builtin, Result, World};
 use cool_objects::Value;
-use cool_tms::{Reasoning, Term};
+use cool_tms::{Reasoning, Term, Tms};
 
 const MODES: [(&str, Reasoning); 2] =
     [("propagation", Reasoning::Propagation), ("complete", Reasoning::Complete)];
@@ -18,27 +17,16 @@ pub(super) const BUILTINS: &[Builtin] = &[
     ),
     Builtin::new(
         "(possible term)",
-        "Whether some design has the term, or a list of them, beside the hypotheses.",
+        "Whether some design has the term or formula, or a list of them, beside the hypotheses.",
         |world, args| {
-            let terms =
-                if args[0].is_cons() { terms(world, args[0])? } else { vec![world.term(args[0])?] };
-            world
-                .beliefs
-                .possible(&terms)
-                .map(Value::from)
-                .map_err(|error| belief_error(world, error))
+            let wanted = if args[0].is_cons() { world.list(args[0])? } else { vec![args[0]] };
+            ask_about_all(world, &wanted, Tms::possible).map(Value::from)
         },
     ),
     Builtin::new(
         "(entailed term)",
-        "Whether every design that has the hypotheses has the term.",
-        |world, args| {
-            world
-                .beliefs
-                .entailed(world.term(args[0])?)
-                .map(Value::from)
-                .map_err(|error| belief_error(world, error))
-        },
+        "Whether every design that has the hypotheses has the term or formula.",
+        |world, args| ask(world, args[0], Tms::entailed).map(Value::from),
     ),
     Builtin::new(
         "(repairs term &optional limit)",
@@ -48,24 +36,16 @@ pub(super) const BUILTINS: &[Builtin] = &[
                 .get(1)
                 .filter(|limit| !limit.is_nil())
                 .map_or(Ok(usize::MAX), |&limit| world.count(limit))?;
-            let repairs = world
-                .beliefs
-                .repairs(world.term(args[0])?, limit)
-                .map_err(|error| belief_error(world, error))?;
+            let repairs = ask(world, args[0], |tms, term| tms.repairs(term, limit))?;
             let repairs: Vec<_> =
                 repairs.into_iter().map(|repair| term_list(world, repair)).collect();
             Ok(world.heap.list(&repairs))
         },
     ),
-    Builtin::new(
-        "(minimize weighted)",
-        "A list of the least sum and the true terms of a design that has it, or `nil`.",
-        minimize,
-    ),
 ];
 
-pub(super) fn terms(world: &World, list: Value) -> Result<Vec<Term>> {
-    world.list(list)?.into_iter().map(|term| world.term(term)).collect()
+pub(super) fn terms(world: &mut World, list: Value) -> Result<Vec<Term>> {
+    world.list(list)?.into_iter().map(|term| to_term(world, term)).collect()
 }
 
 fn reasoning(world: &mut World, args: &[Value]) -> Result<Value> {
@@ -80,31 +60,4 @@ fn reasoning(world: &mut World, args: &[Value]) -> Result<Value> {
     }
     let name = world.heap.intern(name).into();
     then_react_to_change(world, name)
-}
-
-fn minimize(world: &mut World, args: &[Value]) -> Result<Value> {
-    let Weighted { weights, operands, scale, .. } =
-        Weighted::read(world, args[0], Value::small(0))?;
-    let operands: Vec<_> =
-        operands.into_iter().map(|operand| single(world, operand)).collect::<Result<_>>()?;
-    let (formulas, operands) = translate(world, &operands);
-    let costs: Vec<_> = weights.into_iter().zip(operands).collect();
-    let Some(optimum) = world
-        .beliefs
-        .minimize_formulas(&formulas, &costs)
-        .map_err(|error| belief_error(world, error))?
-    else {
-        return Ok(Value::NIL);
-    };
-    if optimum.stop.is_some() {
-        return Err(world.answer_unknown());
-    }
-    let (least, design) = (optimum.value, optimum.design.terms);
-    let least = if scale == 1 {
-        world.heap.big_integer(least.into())
-    } else {
-        world.heap.float(least as f64 / scale as f64)
-    };
-    let design = term_list(world, design.into_iter().filter(|term| term.is_positive()));
-    Ok(world.heap.list(&[least, design]))
 }

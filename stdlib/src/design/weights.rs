@@ -14,13 +14,13 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "(weights choice table)",
         "A weighted list for a choice slot, from a list of `(option weight)`.",
         |world, args| {
-            let choice = choice(world, args[0])?;
+            choice(world, args[0])?;
             let mut entries = Vec::new();
             for row in world.list(args[1])? {
                 let (value, weight) = pair(world, row, "(option weight)")?;
                 number(world, weight)?;
                 entries
-                    .push(world.heap.list(&[weight, term_value(option(world, &choice, value)?)]));
+                    .push(world.heap.list(&[weight, term_value(option(world, args[0], value)?)]));
             }
             Ok(world.heap.list(&entries))
         },

@@ -79,7 +79,7 @@ fn rewrite(world: &mut World, args: &[Value]) -> Result<Value> {
         let slot = world.slot(class, change[0])?;
         let old = world.slot_contents(args[0], slot.index);
         let new = match slot.spec.kind {
-            SlotKind::Choice => return Err(world.choice_is_not_written(slot.spec.name)),
+            kind if !kind.is_assigned() => return Err(world.slot_is_not_written(&slot)),
             SlotKind::Many if !is_list(change[1]) => with_member(world, old, change[2], change[1])?,
             _ => change[1],
         };

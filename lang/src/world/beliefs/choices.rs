@@ -1,26 +1,37 @@
-//! Choice slots: one proposition for each option, of which exactly one is true.
+//! Choices: one proposition for each option, of which exactly one is true while the choice exists.
 
-use crate::{Error, ErrorKind, Result, Span, World, term_value};
-use cool_objects::{Equality, Foreign, PropositionInfo, Slot, SlotKind, Symbol, Value};
-use cool_tms::{Note, Prop};
+use crate::{Error, ErrorKind, Home, Result, World, term_value};
+use cool_objects::{Equality, Foreign, PropositionInfo, Slot, SlotKind, Value};
+use cool_tms::{ConstraintId, Prop};
 use rustc_hash::FxHashMap;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
-/// What an instance keeps in a choice slot, and what a path to that slot gives.
+/// What an instance keeps in a choice slot, and what a path to that slot gives. A choice may also
+/// belong to no object, or be an attribute of another choice.
 pub struct ChoiceSlot {
-    /// The instance.
-    pub owner: Value,
-    /// The slot's name.
-    pub slot: Symbol,
-    /// Each value, and the proposition that the slot has it.
+    /// Where it belongs.
+    pub home: Home,
+    /// Each value, and the proposition that the choice has it.
     pub options: Vec<(Value, Prop)>,
-    /// The path that first named it, or `nil`.
-    pub path: Cell<Value>,
-    /// Where the slot was declared when its constraint was added.
-    pub site: Cell<Option<Span>>,
-    /// What the slot reads as while its propositions are retired.
-    last_value: Value,
+    /// Where they come from.
+    pub provenance: Provenance,
+    /// For an attribute: the constraint that last tied its options to those of its parent.
+    pub definition: Cell<Option<ConstraintId>>,
+    /// The attributes that have been asked for, by name. Under `nil` is the choice as a quantity.
+    pub views: RefCell<Vec<(Value, Value)>>,
     by_hash: FxHashMap<u64, usize>,
+}
+
+/// Where a choice's options come from.
+#[derive(Clone)]
+pub enum Provenance {
+    /// A list.
+    Listed,
+    /// This catalogue.
+    Catalogue(Value),
+    /// An attribute of its parent. For each of the parent's options, this has the position of its own.
+    Attribute(Vec<usize>),
 }
 
 impl Foreign for ChoiceSlot {
@@ -29,9 +40,15 @@ impl Foreign for ChoiceSlot {
     }
 
     fn trace(&self, reach: &mut dyn FnMut(Value)) {
+        self.home.trace(reach);
         let options = self.options.iter().flat_map(|&(value, prop)| [value, term_value(prop)]);
-        let site = self.site.get().map_or(Value::NIL, Span::to_value);
-        options.chain([self.owner, self.path.get(), site, self.last_value]).for_each(reach);
+        let views = self.views.borrow();
+        options
+            .chain(views.iter().flat_map(|&view| <[Value; 2]>::from(view)))
+            .for_each(&mut *reach);
+        if let Provenance::Catalogue(catalogue) = self.provenance {
+            reach(catalogue);
+        }
     }
 
     fn bytes(&self) -> usize {
@@ -46,44 +63,51 @@ impl ChoiceSlot {
         (first..self.options.len()).find(|&at| world.heap.equal(self.options[at].0, value))
     }
 
+    /// Whether it is an attribute of another choice.
+    pub fn is_attribute(&self) -> bool {
+        !self.home.parent.is_nil()
+    }
+
     /// Whether the state in which it was made has been left, so that no clause ties its options.
     pub fn is_retired(&self, world: &World) -> bool {
+        if self.is_attribute() {
+            return !self.definition.get().is_some_and(|id| world.beliefs.has(id));
+        }
         self.options.first().is_some_and(|&(_, prop)| world.beliefs.is_retired(prop))
     }
 }
 
 impl World {
     /// A choice with a new proposition for each value, and no clauses yet.
-    pub fn choice_slot(
-        &mut self,
-        owner: Value,
-        slot: Symbol,
-        values: &[Value],
-        last_value: Value,
-    ) -> ChoiceSlot {
+    pub fn make_choice(&mut self, home: Home, values: &[Value], provenance: Provenance) -> Value {
         let (mut options, mut by_hash) = (Vec::new(), FxHashMap::default());
+        let is_attribute = !home.parent.is_nil();
+        self.beliefs.has_derived_terms |= is_attribute;
         for &value in values {
             by_hash.entry(self.heap.hash(value, Equality::Equal)).or_insert(options.len());
-            let slot = self.heap.list(&[slot.into(), value]);
-            options.push((
-                value,
-                self.proposition(PropositionInfo { owner, slot, ..PropositionInfo::default() }),
-            ));
+            let slot = self.heap.list(&[home.slot, value]);
+            let info = PropositionInfo { owner: home.owner, slot, ..PropositionInfo::default() };
+            let prop = if is_attribute { self.auxiliary(info) } else { self.proposition(info) };
+            options.push((value, prop));
         }
-        let (path, site) = Default::default();
-        ChoiceSlot { owner, slot, options, path, site, last_value, by_hash }
+        let props: Vec<_> = options.iter().map(|&(_, prop)| prop).collect();
+        let (definition, views) = Default::default();
+        let choice = ChoiceSlot { home, options, provenance, definition, views, by_hash };
+        let choice = self.heap.foreign(choice);
+        props.into_iter().for_each(|prop| self.heap.propositions[prop.index()].source = choice);
+        choice
     }
 
-    /// The note for the constraint that a choice takes one value, which is the choice itself.
-    /// That constraint goes when nothing else needs the options.
-    pub fn one_value_note(&mut self, value: Value, site: Option<Span>) -> Note {
-        if let Some(choice) = self.heap.as_foreign::<ChoiceSlot>(value) {
-            choice.site.set(site);
-            for (_, prop) in &choice.options {
-                self.heap.propositions[prop.index()].choice = value;
-            }
-        }
-        value.to_bits()
+    /// The choice, if the value is one.
+    pub fn as_choice(&self, value: Value) -> Option<Rc<ChoiceSlot>> {
+        self.heap.as_foreign(value)
+    }
+
+    /// The choice that a value must be.
+    pub fn choice(&self, value: Value) -> Result<Rc<ChoiceSlot>> {
+        let help = "a path such as ~pc/cpu names a slot that is declared (cpu :one-of options)";
+        self.as_choice(value)
+            .ok_or_else(|| self.expected("a choice slot", value).help(help.to_owned()))
     }
 
     /// What an object holds for a slot.
@@ -94,17 +118,25 @@ impl World {
             .unwrap_or_default()
     }
 
-    /// What reading a slot gives: for a choice slot, the value believed, or `nil`.
+    /// What reading a slot gives: for a choice or a quantity, the value believed, or `nil`.
     pub fn slot_value(&self, object: Value, slot: &Slot) -> Result<Value> {
         let contents = self.slot_contents(object, slot.index);
-        if slot.spec.kind != SlotKind::Choice {
-            return Ok(contents);
+        match slot.spec.kind {
+            SlotKind::Choice => {
+                self.as_choice(contents).map_or(Ok(Value::NIL), |own| self.chosen_value(&own))
+            }
+            // A copy keeps the value that a derived slot had, until the slot is derived again.
+            SlotKind::Range | SlotKind::Derived => self
+                .as_quantity(contents)
+                .map_or(Ok(contents), |own| self.quantity_slot_value(&own)),
+            _ => Ok(contents),
         }
-        let Some(choice) = self.heap.as_foreign::<ChoiceSlot>(contents) else {
-            return Ok(Value::NIL);
-        };
+    }
+
+    /// The value that a choice is believed to have, or `nil`.
+    pub fn chosen_value(&self, choice: &ChoiceSlot) -> Result<Value> {
         if choice.is_retired(self) {
-            return Ok(choice.last_value);
+            return Ok(choice.home.last_value);
         }
         for &(value, prop) in &choice.options {
             if self.beliefs.is_believed(prop.into()).map_err(|_| self.answer_unknown())? {
@@ -120,35 +152,27 @@ impl World {
         self.check_interrupt().err().unwrap_or_else(interrupted).with_answer_unknown()
     }
 
-    /// The error for assigning a choice slot.
-    pub fn choice_is_not_written(&self, slot: Symbol) -> Error {
-        let slot = self.heap.name(slot);
-        Error::new(format!("`{slot}` is a choice slot: its value is believed, not assigned"))
-            .help(format!("choose with (assume (is ~object/{slot} value))"))
-    }
-
-    /// Gives a copied object propositions of its own. They retire with the search that made it.
-    pub(in crate::world) fn detach_beliefs(&mut self, object: Value) {
-        let Ok(class) = self.class_of(object) else { return };
-        for slot in self.classes[class].slots.clone() {
-            if let Some(index) = slot.proposition {
-                let info = PropositionInfo {
-                    owner: object,
-                    slot: slot.spec.name.into(),
-                    ..PropositionInfo::default()
-                };
-                let prop = self.proposition(info);
-                self.heap.initialize_slot(object, index, term_value(prop));
+    /// The error for assigning a slot that is not [assigned](SlotKind::is_assigned).
+    pub fn slot_is_not_written(&self, slot: &Slot) -> Error {
+        let name = self.heap.name(slot.spec.name);
+        let (problem, choosing) = match slot.spec.kind {
+            SlotKind::Optional => {
+                ("an optional part: it is made with its owner", format!("~object/{name}"))
             }
-            let shared = self.heap.as_foreign::<ChoiceSlot>(self.slot_contents(object, slot.index));
-            if let Some(shared) = shared.filter(|_| slot.spec.kind == SlotKind::Choice) {
-                let values: Vec<_> = shared.options.iter().map(|&(value, _)| value).collect();
-                // If reasoning is interrupted here, the run is about to end anyway.
-                let believed = self.slot_value(object, &slot).unwrap_or_default();
-                let own = self.choice_slot(object, slot.spec.name, &values, believed);
-                let own = self.heap.foreign(own);
-                self.heap.initialize_slot(object, slot.index, own);
-            }
-        }
+            SlotKind::Parts => (
+                "a list of parts: they are made with their owner",
+                format!("(= ~object/{name} count)"),
+            ),
+            SlotKind::Range | SlotKind::Derived => (
+                "a quantity: its value is believed, not assigned",
+                format!("(= ~object/{name} value)"),
+            ),
+            _ => (
+                "a choice slot: its value is believed, not assigned",
+                format!("(is ~object/{name} value)"),
+            ),
+        };
+        Error::new(format!("`{name}` is {problem}"))
+            .help(format!("choose with (assume {choosing})"))
     }
 }

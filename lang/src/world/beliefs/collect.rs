@@ -1,11 +1,11 @@
 //! The beliefs' part in collecting garbage.
 //!
 //! A proposition is *dropped* if no value reaches it and the beliefs do not mention it, apart from
-//! the constraint of its own choice slot. `(propositions)` still lists it, so freeing it can be
+//! the constraint of its own choice or quantity. `(propositions)` still lists it, so freeing it can be
 //! seen. Dropped propositions are therefore kept until they take much memory, and a small program
 //! gives the same results whenever the collector runs.
 
-use super::{Beliefs, ChoiceSlot, naming};
+use super::{Beliefs, ChoiceSlot, QuantityValue, naming};
 use crate::{World, term_value};
 use cool_objects::{Heap, Marking, PropositionInfo, Tracer, Value};
 use cool_tms::{Note, Prop};
@@ -29,9 +29,11 @@ pub(super) struct Dropped {
     bytes: usize,
 }
 
-/// Whether this is the note of the constraint that a choice slot takes one value.
-fn is_choice(heap: &Heap, note: Note) -> bool {
-    heap.as_foreign::<ChoiceSlot>(Value::from_bits(note)).is_some()
+/// Whether this is the note of a choice's own constraint, or of a quantity's definition.
+fn is_own_constraint(heap: &Heap, note: Note) -> bool {
+    let value = Value::from_bits(note);
+    heap.as_foreign::<ChoiceSlot>(value).is_some()
+        || heap.as_foreign::<QuantityValue>(value).is_some()
 }
 
 impl Beliefs {
@@ -45,9 +47,9 @@ impl Beliefs {
             roots.reach(daemon.ports);
             roots.reach(daemon.function);
         }
-        // A choice's constraint keeps nothing alive. Each of its options reaches the choice.
+        // Those notes keep nothing alive. An option reaches its choice, and an anchor its quantity.
         self.tms.for_each_note(|note| {
-            if !is_choice(heap, note) {
+            if !is_own_constraint(heap, note) {
                 roots.reach(Value::from_bits(note));
             }
         });
@@ -57,6 +59,9 @@ impl Beliefs {
 impl World {
     /// Frees the retired propositions that no value reaches.
     pub(in crate::world) fn reclaim_propositions(&mut self, reached: &[bool]) {
+        self.beliefs
+            .shared_quantities
+            .retain(|_, anchor| reached.get(anchor.index()) == Some(&true));
         for prop in self.beliefs.tms.reclaim(|prop| reached.get(prop.index()) == Some(&true)) {
             if let Some(info) = self.heap.propositions.get_mut(prop.index()) {
                 *info = PropositionInfo::default();
@@ -93,7 +98,10 @@ impl World {
         if !self.beliefs.keeps_all_propositions {
             let is_unreached = |prop: &Prop| !marking.has_proposition(prop.index());
             let unreached: Vec<_> = needed.iter().copied().filter(is_unreached).collect();
-            dropped = self.beliefs.tms.unmentioned(&unreached, |note| !is_choice(&self.heap, note));
+            dropped = self
+                .beliefs
+                .tms
+                .unmentioned(&unreached, |note| !is_own_constraint(&self.heap, note));
         }
         // Both lists are in the same order.
         let mut left_out = dropped.iter().peekable();

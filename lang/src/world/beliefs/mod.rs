@@ -10,16 +10,28 @@
 
 mod choices;
 mod collect;
+mod comparisons;
+mod copies;
+mod exact;
+mod ledgers;
+mod moments;
 mod naming;
+mod quantities;
+mod quantity_names;
 mod routes;
 
-pub use choices::ChoiceSlot;
+pub use choices::{ChoiceSlot, Provenance};
+pub use comparisons::{Operator, Threshold, Wording};
+pub use exact::{Exact, Measure, exact_text};
+pub use ledgers::Ledger;
+pub use moments::Moment;
+pub use quantities::{Home, Operation, QuantityValue, Structure};
 
 use cool_budget::Budget;
 use cool_objects::{Symbol, Value};
 use cool_tms::{
-    Change, ConstraintId, DaemonId, Error, Formula, Formulas, Note, Optimum, Outcome, Proof, Prop,
-    Reasoning, Step, Term, Tms, Truth, Version,
+    Change, ConstraintId, DaemonId, Error, Expression, Formula, Formulas, Note, Optimum, Outcome,
+    Proof, Prop, Quantity, Reasoning, Step, Term, Tms, Truth, Version,
 };
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -50,6 +62,7 @@ pub struct TracedTopics {
 pub struct BeliefsVersion {
     /// Absent inside a selector, where restoring the TMS would abort the pending change.
     tms: Option<Version>,
+    past: moments::Past,
     has_changed: bool,
 }
 
@@ -72,6 +85,11 @@ pub struct Beliefs {
     routes: RefCell<routes::Routes>,
     dropped: collect::Dropped,
     keeps_all_propositions: bool,
+    has_derived_terms: bool,
+    /// The anchors of the variables that anonymous quantities have been given.
+    shared_quantities: FxHashMap<Structure, Prop>,
+    past: moments::Past,
+    last_moment: Moment,
 }
 
 impl Deref for Beliefs {
@@ -127,10 +145,29 @@ impl Beliefs {
         self.record(result)
     }
 
-    /// Adds the constraint that a choice slot takes one value. Its options are new, so no rule has
-    /// read them, and the rule engine need not check its matches again.
-    pub fn constrain_new_options(&mut self, constraint: Change) -> Result<(), Error> {
-        self.tms.apply(constraint).map(drop)
+    /// Adds the constraint that new propositions or quantities come with, such as that a choice takes
+    /// one value. No rule has read them, so the rule engine need not check its matches again.
+    pub fn constrain_new(&mut self, constraint: Change) -> Result<ConstraintId, Error> {
+        match self.tms.apply(constraint)? {
+            Outcome::Added(id) => Ok(id),
+            _ => unreachable!("only constraints are added here"),
+        }
+    }
+
+    /// Adds formulas that only give new things their meaning. This is no change.
+    pub fn define(&mut self, formulas: &Formulas) -> Option<ConstraintId> {
+        self.tms.define(&self.tms.compile(formulas))
+    }
+
+    /// Lists a retired proposition or quantity again. This is no change.
+    pub fn revive(&mut self, prop: Prop) {
+        self.tms.revive(prop);
+    }
+
+    /// Whether any term has been made whose meaning lies in a definition.
+    #[inline]
+    pub fn has_derived_terms(&self) -> bool {
+        self.has_derived_terms
     }
 
     /// Starts a change. If it stops at a conflict, a selector is running from then on.
@@ -165,6 +202,12 @@ impl Beliefs {
         self.record(result)
     }
 
+    /// Withdraws the hypotheses on a quantity, and says whether there were any.
+    pub fn retract_quantity(&mut self, quantity: Quantity) -> Result<bool, Error> {
+        let result = self.tms.retract_quantity(quantity);
+        self.record(result)
+    }
+
     /// Withdraws every hypothesis.
     pub fn retract_all(&mut self) -> Result<(), Error> {
         let result = self.tms.retract_all();
@@ -195,6 +238,26 @@ impl Beliefs {
         weighted: &[(i64, Formula)],
     ) -> Result<Option<Optimum>, Error> {
         self.tms.minimize_formulas(formulas, weighted)
+    }
+
+    /// A solution in which an expression is least. It changes nothing that can be seen.
+    pub fn minimize_expression(
+        &mut self,
+        formulas: &Formulas,
+        objective: Expression,
+    ) -> Result<Option<Optimum>, Error> {
+        self.tms.minimize_expression(formulas, objective)
+    }
+
+    /// Asks about formulas and expressions. It changes nothing that can be seen.
+    pub fn with_formulas<T>(
+        &mut self,
+        formulas: &Formulas,
+        wanted: &[Formula],
+        expressions: &[Expression],
+        ask: impl FnOnce(&Tms, &[Term], &[Quantity]) -> T,
+    ) -> T {
+        self.tms.with_formulas(formulas, wanted, expressions, ask)
     }
 
     /// A proof of a term, if it is true. It changes nothing that can be seen.
@@ -245,22 +308,24 @@ impl Beliefs {
     #[inline]
     pub fn mark(&mut self) -> BeliefsVersion {
         let tms = (!self.is_selecting()).then(|| self.tms.mark());
-        BeliefsVersion { tms, has_changed: self.has_changed }
+        BeliefsVersion { tms, past: self.past.clone(), has_changed: self.has_changed }
     }
 
     /// Goes to a version. The rule engine must go to its version of the same moment.
     #[inline]
     pub(super) fn restore(&mut self, version: &BeliefsVersion) {
         self.has_changed = version.has_changed;
-        if let Some(version) = &version.tms {
-            self.tms.restore(version);
+        if let Some(tms) = &version.tms {
+            self.tms.restore(tms);
+            self.past.clone_from(&version.past);
         }
     }
 
     /// Goes to a version while the facts stay as they are. To the rule engine, that is a change.
     pub fn revert_to(&mut self, version: &BeliefsVersion) {
-        if let Some(version) = &version.tms {
-            self.tms.restore(version);
+        if let Some(tms) = &version.tms {
+            self.tms.restore(tms);
+            self.past.clone_from(&version.past);
             self.has_changed = true;
         }
     }

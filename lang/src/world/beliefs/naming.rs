@@ -3,7 +3,7 @@
 //! A name for messages has its control and direction characters spelled out. Data, such as JSON and
 //! saved choices, holds the exact name.
 
-use crate::{ChoiceSlot, Result, World, term_value, visible};
+use crate::{Home, Result, Wording, World, term_value, visible};
 use cool_objects::{PropositionInfo, Value};
 use cool_tms::{Prop, Term};
 use rustc_hash::FxHashMap;
@@ -20,12 +20,24 @@ impl World {
     /// Makes a proposition.
     pub fn proposition(&mut self, info: PropositionInfo) -> Prop {
         let prop = self.beliefs.tms.proposition();
+        self.describe(prop, info);
+        self.note_renaming(prop);
+        prop
+    }
+
+    /// Makes a proposition that others determine, and that is not listed.
+    pub fn auxiliary(&mut self, info: PropositionInfo) -> Prop {
+        let prop = self.beliefs.tms.auxiliary();
+        self.describe(prop, info);
+        prop
+    }
+
+    #[inline]
+    pub(super) fn describe(&mut self, prop: Prop, info: PropositionInfo) {
         let infos = &mut self.heap.propositions;
         infos.resize(infos.len().max(prop.index() + 1), PropositionInfo::default());
         infos[prop.index()] = info;
         self.heap.charge(128);
-        self.note_renaming(prop);
-        prop
     }
 
     /// The proposition's tag, or else the path that first named it.
@@ -50,7 +62,9 @@ impl World {
     /// A proposition's name as data. One that was never named goes by the way to it from a global,
     /// or else by its number.
     pub fn exact_name(&self, prop: Prop) -> String {
-        self.given_name(prop).or_else(|| self.structural_name(prop)).unwrap_or_else(|| {
+        let name =
+            self.given_name(prop).or_else(|| self.comparison_text(prop.into(), Wording::Written));
+        name.or_else(|| self.structural_name(prop)).unwrap_or_else(|| {
             let info = self.heap.propositions.get(prop.index()).copied().unwrap_or_default();
             match info.owner {
                 Value::NIL => format!("proposition-{}", prop.index() + 1),
@@ -66,9 +80,14 @@ impl World {
 
     /// The shortest path from a global to the proposition.
     pub fn structural_name(&self, prop: Prop) -> Option<String> {
-        match self.heap.propositions.get(prop.index())? {
-            info if info.owner.is_nil() => self.route_to(term_value(prop)),
-            info => Some(format!("{}/{}", self.route_to(info.owner)?, self.slot_text(info.slot))),
+        let info = self.heap.propositions.get(prop.index())?;
+        match self.as_choice(info.source) {
+            Some(choice) if info.owner.is_nil() || choice.is_attribute() => {
+                let value = self.heap.iter(info.slot).nth(1)?;
+                Some(format!("{}/{}", self.home_name(info.source, &choice.home)?, self.bare(value)))
+            }
+            _ if info.owner.is_nil() => self.route_to(term_value(prop)),
+            _ => Some(format!("{}/{}", self.route_to(info.owner)?, self.slot_text(info.slot))),
         }
     }
 
@@ -76,20 +95,29 @@ impl World {
         if slot.is_cons() { self.path_text(slot) } else { self.bare(slot) }
     }
 
-    /// What messages call a choice slot.
-    pub fn choice_name(&self, choice: &ChoiceSlot) -> String {
-        let name = match choice.path.get() {
-            Value::NIL => {
-                let owner = self.route_to(choice.owner).unwrap_or_else(|| self.bare(choice.owner));
-                format!("{owner}/{}", self.heap.name(choice.slot))
-            }
-            path => self.path_text(path),
+    /// The exact name of the choice or the quantity that has this home. One that has no owner, tag or
+    /// path has none, unless a global leads to it.
+    pub fn home_name(&self, value: Value, home: &Home) -> Option<String> {
+        let holder = match self.as_choice(home.parent) {
+            _ if !home.path.get().is_nil() => return Some(self.path_text(home.path.get())),
+            Some(parent) => self.home_name(home.parent, &parent.home)?,
+            None if home.owner.is_nil() => return self.route_to(value),
+            None => self.route_to(home.owner).unwrap_or_else(|| self.bare(home.owner)),
         };
-        visible(&name).into_owned()
+        Some(if home.slot.is_nil() { holder } else { format!("{holder}/{}", self.bare(home.slot)) })
     }
 
-    /// `name`, or `not name`.
+    /// What messages call a choice.
+    pub fn choice_name(&self, choice: Value) -> String {
+        let name = self.as_choice(choice).and_then(|own| self.home_name(choice, &own.home));
+        visible(name.as_deref().unwrap_or("the choice")).into_owned()
+    }
+
+    /// `name`, or `not name`. A comparison has its own words for either.
     pub fn term_name(&self, term: Term) -> String {
+        if let Some(text) = self.comparison_text(term, Wording::Written) {
+            return visible(&text).into_owned();
+        }
         let name = self.proposition_name(term.prop());
         if term.is_positive() { name } else { format!("not {name}") }
     }

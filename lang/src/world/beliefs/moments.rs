@@ -1,0 +1,35 @@
+//! Telling whether something was done in a state that has since been left.
+//!
+//! Moments are numbered in the order that they happen. A version lists the runs of numbers in its
+//! own past, so restoring it drops the moments of other branches and brings back its own.
+
+use std::ops::RangeInclusive;
+use std::rc::Rc;
+
+/// A point in the history of the beliefs.
+pub type Moment = usize;
+
+/// The moments in one version's past, as rising runs.
+#[derive(Clone, Default)]
+pub(super) struct Past(Option<Rc<im::Vector<RangeInclusive<Moment>>>>);
+
+impl super::Beliefs {
+    /// A new moment, which is part of this state and of those that follow from it.
+    pub fn moment(&mut self) -> Moment {
+        self.last_moment += 1;
+        let now = self.last_moment;
+        let runs = Rc::make_mut(self.past.0.get_or_insert_default());
+        match runs.back_mut() {
+            Some(run) if run.end() + 1 == now => *run = *run.start()..=now,
+            _ => runs.push_back(now..=now),
+        }
+        now
+    }
+
+    /// Whether the present state follows from that moment.
+    pub fn follows(&self, moment: Moment) -> bool {
+        let order =
+            |run: &RangeInclusive<Moment>| moment.clamp(*run.start(), *run.end()).cmp(&moment);
+        self.past.0.as_ref().is_some_and(|runs| runs.binary_search_by(order).is_ok())
+    }
+}

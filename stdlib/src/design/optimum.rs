@@ -1,0 +1,139 @@
+//! The best design.
+
+use super::formulas::single;
+use super::quantities::{Arithmetic, compute, counts_as_quantity, to_quantity};
+use super::weights::Weighted;
+use crate::beliefs::formulas::Translator;
+use crate::beliefs::{MOST_STEPS, belief_error, term_list};
+use cool_lang::{Builtin, Error, Operation, Operator, Result, World};
+use cool_objects::Value;
+use cool_tms::{Design, Optimum, Term};
+use rustc_hash::FxHashSet;
+
+pub(super) const BUILTINS: &[Builtin] = &[
+    Builtin::new(
+        "(minimize quantity-or-weighted)",
+        "A list of the least value and the true terms of a design that has it, or `nil`.",
+        |world, args| optimize(world, args[0], 1),
+    ),
+    Builtin::new(
+        "(maximize quantity-or-weighted)",
+        "A list of the greatest value and the true terms of a design that has it, or `nil`.",
+        |world, args| optimize(world, args[0], -1),
+    ),
+];
+
+/// A best design, with its value and the bound on all values as the program sees them.
+struct Best {
+    optimum: Optimum,
+    value: Value,
+    bound: Value,
+}
+
+/// Minimizes `sign` times the objective.
+fn optimize(world: &mut World, objective: Value, sign: i64) -> Result<Value> {
+    let best = match counts_as_quantity(world, objective) {
+        true => best_quantity(world, objective, sign)?,
+        false => best_weighted(world, objective, sign)?,
+    };
+    let Some(Best { optimum, value, bound }) = best else { return Ok(Value::NIL) };
+    let mut terms = design_terms(world, &optimum.design)?;
+    terms.retain(|term| term.is_positive());
+    if let Some(stop) = optimum.stop {
+        return Err(stopped(world, stop.into(), [value, bound], sign, &terms));
+    }
+    let terms = term_list(world, terms);
+    Ok(world.heap.list(&[value, terms]))
+}
+
+fn best_quantity(world: &mut World, objective: Value, sign: i64) -> Result<Option<Best>> {
+    let objective = to_quantity(world, objective)?;
+    let cost = compute(world, Arithmetic::Multiply, &[objective, Value::small(sign as i32)])?;
+    // Weights on terms are minimized far faster than a quantity is. Any other objective keeps its
+    // named quantities, as constraints may bound those directly.
+    let mut translator =
+        if is_weighted(world, cost)? { Translator::expanding() } else { Translator::default() };
+    let expression = translator.expression(world, cost)?;
+    let formulas = translator.finish(world)?;
+    let optimum = world.beliefs.minimize_expression(&formulas, expression);
+    let Some(optimum) = optimum.map_err(|error| belief_error(world, error))? else {
+        return Ok(None);
+    };
+    let cost = world.quantity(cost)?;
+    let [value, bound] = [optimum.value, optimum.bound]
+        .map(|whole| world.exact_value(&(cost.measure.of(whole) * num_bigint::BigInt::from(sign))));
+    Ok(Some(Best { optimum, value, bound }))
+}
+
+/// Whether a quantity is a sum of attributes, counts and terms.
+fn is_weighted(world: &World, root: Value) -> Result<bool> {
+    let (mut pending, mut seen) = (vec![root], FxHashSet::default());
+    while let Some(value) = pending.pop() {
+        match &world.quantity(value)?.operation {
+            sum @ Operation::Linear(..) => {
+                pending.extend(sum.operands().into_iter().filter(|&operand| seen.insert(operand)));
+            }
+            Operation::Chosen { .. } | Operation::Count { .. } | Operation::Indicator(_) => {}
+            _ => return Ok(false),
+        }
+    }
+    Ok(true)
+}
+
+fn best_weighted(world: &mut World, list: Value, sign: i64) -> Result<Option<Best>> {
+    let Weighted { weights, operands, scale, .. } = Weighted::read(world, list, Value::small(0))?;
+    let (mut translator, mut costs) = (Translator::default(), Vec::new());
+    for (weight, operand) in weights.into_iter().zip(operands) {
+        let operand = single(world, operand)?;
+        costs.push((sign * weight, translator.formula(world, operand)?));
+    }
+    let formulas = translator.finish(world)?;
+    let optimum = world.beliefs.minimize_formulas(&formulas, &costs);
+    let Some(optimum) = optimum.map_err(|error| belief_error(world, error))? else {
+        return Ok(None);
+    };
+    let [value, bound] = [optimum.value, optimum.bound].map(|cost| match cost * i128::from(sign) {
+        sum if scale == 1 => world.heap.big_integer(sum.into()),
+        sum => world.heap.float(sum as f64 / scale as f64),
+    });
+    Ok(Some(Best { optimum, value, bound }))
+}
+
+/// A term for each proposition of a design, and then one for the value of each range.
+pub(super) fn design_terms(world: &mut World, design: &Design) -> Result<Vec<Term>> {
+    let mut terms = design.terms.clone();
+    for &(variable, whole) in &design.values {
+        let value = world.quantity_of(variable);
+        let own = world.quantity(value)?;
+        if matches!(own.operation, Operation::Free { .. }) {
+            terms.push(world.comparison_term(
+                value,
+                &own,
+                Operator::Equal,
+                &own.measure.of(whole),
+            )?);
+        }
+    }
+    Ok(terms)
+}
+
+fn stopped(
+    world: &World,
+    reason: cool_tms::Error,
+    numbers: [Value; 2],
+    sign: i64,
+    terms: &[Term],
+) -> Error {
+    let [value, bound] = numbers.map(|number| world.brief(number));
+    let beyond = if sign > 0 { "less" } else { "more" };
+    let mut names: Vec<_> =
+        terms.iter().take(MOST_STEPS).map(|&own| world.term_name(own)).collect();
+    names.extend(terms.get(MOST_STEPS).map(|_| format!("and {} more", terms.len() - MOST_STEPS)));
+    let mut error = belief_error(world, reason);
+    error.message += &format!(
+        "\nthe best design so far has the value {value}, and the bound is {bound}: none has {beyond}\n\
+         that design is: {}",
+        if names.is_empty() { "nothing chosen".into() } else { names.join(", ") }
+    );
+    error
+}

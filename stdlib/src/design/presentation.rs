@@ -1,0 +1,155 @@
+//! What a model has to show: its named quantities, its totals, and its texts for people.
+
+use super::catalogues::catalogue_of;
+use super::declarations::{Topic, declare, declared};
+use super::paths::follow_name;
+use super::quantities::{bounds, compare, to_quantity};
+use crate::beliefs::formulas::to_term;
+use cool_lang::{Builtin, Home, Operator, Result, World};
+use cool_objects::Value;
+use cool_tms::{Prop, Term};
+
+pub(super) const BUILTINS: &[Builtin] = &[Builtin::new(
+    "(show quantity &key label unit)",
+    "Marks a total for the configurator to keep in view, and gives the quantity.",
+    |world, args| {
+        let [label, unit] = world.keywords(&args[1..], [":label", ":unit"])?;
+        let total = to_quantity(world, args[0])?;
+        let [label, unit] = [label, unit].map(Option::unwrap_or_default);
+        check_texts(world, &[label, unit])?;
+        declare(world, Topic::Totals, &[total, label, unit]).map(|()| total)
+    },
+)];
+
+/// Text for people about a slot, an option or a total.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Texts {
+    /// What to call it.
+    pub label: Option<String>,
+    /// More about it.
+    pub description: Option<String>,
+    /// What a quantity is measured in.
+    pub unit: Option<String>,
+}
+
+/// A quantity as it stands now. Its values are good until the program next runs.
+pub struct ListedQuantity {
+    /// The quantity itself.
+    pub quantity: Value,
+    /// Its exact name.
+    pub name: String,
+    /// Its lowest and highest values, as numbers of the program.
+    pub bounds: [Value; 2],
+    /// Its texts.
+    pub texts: Texts,
+}
+
+/// Each must be a string or `nil`.
+pub(crate) fn check_texts(world: &World, texts: &[Value]) -> Result<()> {
+    texts.iter().filter(|text| !text.is_nil()).try_for_each(|&text| world.string(text).map(drop))
+}
+
+/// The live ranges, derived slots and counts of parts, oldest first.
+pub fn named_quantities(world: &mut World) -> Result<Vec<ListedQuantity>> {
+    live_quantities(world).into_iter().map(|quantity| listed(world, quantity)).collect()
+}
+
+fn live_quantities(world: &World) -> Vec<Value> {
+    let is_listed = |&anchor: &Prop| {
+        world.as_quantity(world.source_of(anchor)).is_some_and(|own| {
+            own.home.as_ref().is_some_and(|home| home.parent.is_nil())
+                && own.defined_variable(world).is_some_and(|variable| variable.anchor() == anchor)
+        })
+    };
+    let props = (0..world.heap.propositions.len()).map(Prop::from_index);
+    let mut anchors: Vec<_> = props.filter(is_listed).collect();
+    anchors.sort_by_key(|&anchor| world.beliefs.made_at(anchor));
+    anchors.into_iter().map(|anchor| world.source_of(anchor)).collect()
+}
+
+/// The totals that `show` has marked, oldest first.
+pub fn shown_totals(world: &mut World) -> Result<Vec<ListedQuantity>> {
+    let mut totals = Vec::new();
+    for [quantity, label, unit] in declared(world, Topic::Totals) {
+        let mut total = listed(world, quantity)?;
+        total.texts.label = text(world, label).or(total.texts.label);
+        total.texts.unit = text(world, unit).or(total.texts.unit);
+        totals.push(total);
+    }
+    Ok(totals)
+}
+
+fn listed(world: &mut World, quantity: Value) -> Result<ListedQuantity> {
+    let bounds = bounds(world, quantity)?.map(|end| world.exact_value(&end));
+    let (name, texts) = (world.quantity_name(quantity), texts(world, quantity));
+    Ok(ListedQuantity { quantity, name, bounds, texts })
+}
+
+/// The quantity, choice or term that a path from a global leads to, or else the quantity or the
+/// choice that goes by this name.
+pub fn find_named(world: &mut World, name: &str) -> Option<Value> {
+    follow_name(world, name).or_else(|| {
+        let is_quantity = |&quantity: &Value| world.quantity_name(quantity) == name;
+        let is_choice = |&source: &Value| {
+            world.as_choice(source).is_some_and(|choice| {
+                world.home_name(source, &choice.home).is_some_and(|own| own == name)
+            })
+        };
+        let mut sources: Vec<_> =
+            world.beliefs.propositions().map(|own| world.source_of(own)).collect();
+        sources.dedup();
+        let quantity = live_quantities(world).into_iter().find(is_quantity);
+        quantity.or_else(|| sources.into_iter().find(is_choice))
+    })
+}
+
+/// The term that compares a quantity with a number, or a choice with a value.
+pub fn comparison(
+    world: &mut World,
+    subject: Value,
+    operator: Operator,
+    value: Value,
+) -> Result<Term> {
+    let comparison = compare(world, operator, &[subject, value])?;
+    to_term(world, comparison)
+}
+
+/// The texts of a quantity, a choice, an option of a catalogue, an `:R` slot or a part.
+pub fn texts(world: &World, subject: Value) -> Texts {
+    let of_home =
+        |home: &Home| home.parent.is_nil().then(|| slot_texts(world, home.owner, home.slot));
+    let found = if let Some(choice) = world.as_choice(subject) {
+        of_home(&choice.home)
+    } else if let Some(quantity) = world.as_quantity(subject) {
+        quantity.home.as_ref().and_then(of_home)
+    } else {
+        world.term(subject).ok().and_then(|term| proposition_texts(world, term.prop()))
+    };
+    found.unwrap_or_default()
+}
+
+fn proposition_texts(world: &World, prop: Prop) -> Option<Texts> {
+    let info = world.heap.propositions.get(prop.index())?;
+    let Some(choice) = world.as_choice(info.source) else {
+        let slot = world.heap.iter(info.slot).next().unwrap_or(info.slot);
+        return Some(slot_texts(world, info.owner, slot));
+    };
+    let catalogue = catalogue_of(world, &choice)?;
+    let position = choice.position(world, world.heap.iter(info.slot).nth(1)?)?;
+    let attribute =
+        |name| text(world, catalogue.column(world.heap.symbols().find(name)?)?[position]);
+    Some(Texts { label: attribute("label"), description: attribute("description"), unit: None })
+}
+
+fn slot_texts(world: &World, owner: Value, slot: Value) -> Texts {
+    let class = world.heap.as_instance(owner).map(|instance| &world.classes[instance.class()]);
+    let slot = class.zip(slot.as_symbol()).and_then(|(class, name)| class.slot(name));
+    let options = slot.map(|slot| slot.spec.options).unwrap_or_default();
+    let [label, description, unit] =
+        [options.label, options.description, options.unit].map(|own| text(world, own));
+    Texts { label, description, unit }
+}
+
+fn text(world: &World, value: Value) -> Option<String> {
+    (!value.is_nil()).then(|| world.plain(value))
+}
