@@ -168,11 +168,13 @@ impl Expander<'_> {
                     .filter_map(|var| Some((gathered.variables.binary_search(&var).ok()?, var)))
                     .unzip();
                 let shortcut = self.shortcut(body, gathered);
-                let body = match self.tree.is_comparison(body) {
-                    _ if self.is(head, "believed") => self.call_library("%to-term", vec![body]),
-                    true => self.call_library("%as-test", vec![body]),
-                    false => body,
-                };
+                let body = self.nested(operand.span, |this| {
+                    Ok(match this.tree.is_comparison(body) {
+                        _ if this.is(head, "believed") => this.call_library("%to-term", vec![body]),
+                        true => this.call_library("%as-test", vec![body]),
+                        false => body,
+                    })
+                })?;
                 let body = self.keep_first(body, Vec::new());
                 gathered.functions.push(self.close(start, head.value, arguments, body));
                 let function = gathered.functions.len() - 1;

@@ -88,9 +88,11 @@ fn new_truth(world: &mut World, prop: Prop, truth: Truth, gives_reason: bool) ->
 
 #[cold]
 pub(super) fn trace_daemon(world: &mut World, daemon: Value, watched: Value) -> Result<()> {
-    let prop = world.term(watched)?.prop();
-    let value = world.heap.name(truth_symbol(truth(world, prop.into())?));
-    let line =
-        format!("daemon {}: {} is {value}", world.brief(daemon), world.proposition_name(prop));
+    let watched = world.term(watched)?;
+    // A comparison has words of its own for either term.
+    let is_comparison = world.beliefs.comparison(watched.prop()).is_some();
+    let term = if is_comparison { watched } else { watched.prop().into() };
+    let value = world.heap.name(truth_symbol(truth(world, term)?));
+    let line = format!("daemon {}: {} is {value}", world.brief(daemon), world.term_name(term));
     world.io.write_line(&line)
 }

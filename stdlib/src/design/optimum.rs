@@ -32,7 +32,7 @@ struct Best {
 
 /// Minimizes `sign` times the objective.
 fn optimize(world: &mut World, objective: Value, sign: i64) -> Result<Value> {
-    let best = match counts_as_quantity(world, objective) {
+    let best = match counts_as_quantity(world, objective) || world.exact(objective).is_some() {
         true => best_quantity(world, objective, sign)?,
         false => best_weighted(world, objective, sign)?,
     };

@@ -120,9 +120,12 @@ fn advance(world: &mut World, mut walk: Walk) -> Result<Outcome> {
                 SlotKind::Derived if world.as_quantity(walk.here).is_none() => {
                     return Ok(Outcome::Blocked(here, Some(slot.spec.name)));
                 }
-                SlotKind::Parts if !after.is_nil() => match into_parts(world, here, &slot, walk)? {
-                    Ok(further) => walk = further,
-                    Err(branches) => return Ok(Outcome::Branches(branches)),
+                SlotKind::Parts => match world.heap.as_cons(after) {
+                    Some((index, rest)) if index.as_fixnum().is_some() => {
+                        walk = Walk { here: part(world, here, &slot, walk)?, rest, ..walk };
+                    }
+                    Some(_) => return branches(world, walk).map(Outcome::Branches),
+                    None => {}
                 },
                 _ => {}
             }
@@ -147,37 +150,32 @@ fn taken(world: &World, walk: Walk) -> Result<Vec<Value>> {
     Ok(steps)
 }
 
-/// Goes from a list of parts to the one whose index is the next step. If that step is no index, it
-/// gives a walk for each part instead.
-fn into_parts(
-    world: &mut World,
-    owner: Value,
-    slot: &Slot,
-    walk: Walk,
-) -> Result<Result<Walk, Vec<Walk>>> {
+/// From a list of parts, a walk through each, with its index added to the path.
+fn branches(world: &mut World, walk: Walk) -> Result<Vec<Walk>> {
+    let (taken, parts) = (taken(world, walk)?, world.list(walk.here)?);
+    let branch = |(index, here)| {
+        let tail = world.heap.cons(Value::count(index), walk.rest);
+        Walk { here, steps: world.heap.list_onto(&taken, tail), ..walk }
+    };
+    Ok(parts.into_iter().enumerate().map(branch).collect())
+}
+
+/// From a list of parts, the one whose index is the next step. If that step is the last, it is the
+/// term that the part is there.
+fn part(world: &World, owner: Value, slot: &Slot, walk: Walk) -> Result<Value> {
     let (step, after) = world.heap.as_cons(walk.rest).unwrap_or_default();
-    let Some(index) = step.as_fixnum() else {
-        let (taken, parts) = (taken(world, walk)?, world.list(walk.here)?);
-        let branch = |(index, here)| {
-            let tail = world.heap.cons(Value::count(index), walk.rest);
-            Walk { here, steps: world.heap.list_onto(&taken, tail), ..walk }
-        };
-        return Ok(Err(parts.into_iter().enumerate().map(branch).collect()));
-    };
-    let position = usize::try_from(index).unwrap_or(usize::MAX);
-    let here = match after.is_nil() {
-        true => world.part_presences(owner, slot).get(position).copied(),
-        false => world.heap.iter(walk.here).nth(position),
-    };
-    let here = here.ok_or_else(|| {
+    let found = world.count(step).ok().and_then(|index| match after.is_nil() {
+        true => world.part_presences(owner, slot).get(index).copied(),
+        false => world.heap.iter(walk.here).nth(index),
+    });
+    found.ok_or_else(|| {
         let (path, count) = (world.path_text(walk.steps), world.heap.iter(walk.here).count());
-        let slot = world.heap.name(slot.spec.name);
+        let (index, slot) = (world.brief(step), world.heap.name(slot.spec.name));
         Error::new(format!(
             "the path ~{path} looks for part {index}, but `{slot}` has only {count}"
         ))
         .help("parts are counted from 0".to_owned())
-    })?;
-    Ok(Ok(Walk { here, rest: after, ..walk }))
+    })
 }
 
 /// An option of a choice, or else an attribute of its catalogue.

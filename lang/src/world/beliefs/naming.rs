@@ -67,7 +67,14 @@ impl World {
         name.or_else(|| self.structural_name(prop)).unwrap_or_else(|| {
             let info = self.heap.propositions.get(prop.index()).copied().unwrap_or_default();
             match info.owner {
-                Value::NIL => format!("proposition-{}", prop.index() + 1),
+                Value::NIL => {
+                    match self.heap.iter(info.slot).nth(1).filter(|_| !info.source.is_nil()) {
+                        Some(option) => {
+                            format!("choice/{}#{}", self.bare(option), prop.index() + 1)
+                        }
+                        None => format!("proposition-{}", prop.index() + 1),
+                    }
+                }
                 owner => format!(
                     "{}/{}#{}",
                     self.bare(owner),
