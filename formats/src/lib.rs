@@ -12,6 +12,7 @@ mod decode;
 pub mod dimacs;
 pub mod ops5;
 mod pasted;
+pub mod sheet;
 pub mod uvl;
 
 pub use decode::{
