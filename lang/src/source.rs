@@ -5,6 +5,7 @@
 
 use crate::{Error, Result};
 use cool_objects::Value;
+use rustc_hash::FxHashMap;
 use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::ops::Range;
@@ -76,6 +77,8 @@ pub struct Sources {
     sources: Vec<Source>,
     library_end: u32,
     bytes: usize,
+    /// Where lists of data were read. An entry goes when its list is collected.
+    data_places: FxHashMap<Value, Span>,
 }
 
 impl Sources {
@@ -112,9 +115,25 @@ impl Sources {
     }
 
     /// Lets the user's text that a span is in be freed, once nothing has a place in it.
-    pub(crate) fn release(&mut self, span: Span) {
+    pub fn release(&mut self, span: Span) {
         let position = self.position_of(span.start);
         self.sources[position].is_released = self.is_users(span);
+    }
+
+    /// Notes where a list of data was read, such as a sheet's row, for errors about it to cite.
+    pub fn set_place_of(&mut self, list: Value, place: Span) {
+        self.data_places.insert(list, place);
+    }
+
+    /// Where this very list of data was read.
+    pub fn place_of(&self, list: Value) -> Option<Span> {
+        self.data_places.get(&list).copied()
+    }
+
+    /// Forgets the places of the lists that are about to be collected.
+    pub(crate) fn keep_places_of(&mut self, is_kept: impl Fn(Value) -> bool) {
+        self.data_places.retain(|&list, _| is_kept(list));
+        self.data_places.shrink_to(4 * self.data_places.len());
     }
 
     /// A range that has every span of a released text, as an integer value.
@@ -125,11 +144,14 @@ impl Sources {
         i64::from(first.start) << OFFSET_BITS..(last.limit() as i64) << OFFSET_BITS
     }
 
-    /// Frees the released texts that none of these spans, given as integer values, is in.
+    /// Frees the released texts that hold no place of data, and none of these spans as integers.
     pub(crate) fn sweep(&mut self, spans: &[i64]) {
         let mut needed: Vec<_> = self.sources.iter().map(|source| !source.is_released).collect();
         for span in spans {
             needed[self.position_of((span >> OFFSET_BITS) as u32)] = true;
+        }
+        for place in self.data_places.values() {
+            needed[self.position_of(place.start)] = true;
         }
         let mut needed = needed.into_iter();
         self.sources.retain(|_| needed.next() == Some(true));

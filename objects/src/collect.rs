@@ -161,6 +161,11 @@ impl Heap {
         self.mark_pending(marking);
     }
 
+    /// Whether the collection under way has reached a pair.
+    pub fn has_marked_pair(&self, value: Value) -> bool {
+        value.index_if(Tag::Cons).is_some_and(|index| !self.conses.is_unreached(index))
+    }
+
     /// Ends a collection, by freeing all that it has not reached.
     pub fn sweep(&mut self, marking: Marking) -> Collected {
         let mut live = marking.live + self.sweep_history();

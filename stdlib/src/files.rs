@@ -1,8 +1,25 @@
 //! Finding and reading the files that programs and models name.
 
+use crate::data::new_string;
 use cool_formats::Failure;
-use cool_lang::{Error, Result, Span, World};
+use cool_lang::{Builtin, Error, Machine, Result, Span, World};
+use cool_objects::Value;
 use std::path::{Component, Path, PathBuf};
+
+pub(crate) const BUILTINS: &[Builtin] = &[Builtin::control(
+    "(read-file file)",
+    "A file's text. The path starts from the file that names it.",
+    |machine, args| {
+        let path = named_path(machine, args[0])?;
+        let text = read_text(&mut machine.world, &path)?;
+        new_string(&mut machine.world, &text)
+    },
+)];
+
+/// The path that a built-in's argument names.
+pub(crate) fn named_path(machine: &Machine, name: Value) -> Result<PathBuf> {
+    Ok(beside(&machine.world, machine.call_site(), &machine.world.string(name)?))
+}
 
 /// The path `name`, as seen from the file that `site` is in.
 pub(crate) fn beside(world: &World, site: Option<Span>, name: &str) -> PathBuf {
@@ -24,12 +41,15 @@ pub(crate) fn tidied(path: &Path) -> PathBuf {
 }
 
 /// Adds a file's text to the world's sources, and gives its span.
-pub(crate) fn read(world: &mut World, path: &Path) -> Result<Span> {
-    let name = path.to_string_lossy();
+fn read_text(world: &mut World, path: &Path) -> Result<String> {
     let text = world.io.read_file(path);
     world.check_interrupt()?;
-    let text = text.map_err(|error| Error::new(format!("cannot read {name}: {error}")))?;
-    world.sources.add(&name, text)
+    text.map_err(|error| Error::new(format!("cannot read {}: {error}", path.display())))
+}
+
+pub(crate) fn read(world: &mut World, path: &Path) -> Result<Span> {
+    let text = read_text(world, path)?;
+    world.sources.add(&path.to_string_lossy(), text)
 }
 
 /// The error for a reader's failure on the text at `source`.

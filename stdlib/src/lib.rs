@@ -14,6 +14,7 @@ mod objects;
 mod reactions;
 mod rules;
 mod search;
+mod sheets;
 mod why;
 
 pub use beliefs::{belief_error, constraint_label, derivation, describe, proof, truth, why};
@@ -29,11 +30,13 @@ use cool_lang::Library;
 pub fn library() -> Library {
     let topics = [
         control::BUILTINS,
+        files::BUILTINS,
         load::BUILTINS,
         models::BUILTINS,
         objects::BUILTINS,
         cool_ops5::BUILTINS,
         search::BUILTINS,
+        sheets::BUILTINS,
         why::BUILTINS,
     ];
     let sources = [

@@ -1,6 +1,6 @@
 //! Loading files of every format.
 
-use crate::files::{beside, read, tidied};
+use crate::files::{beside, named_path, read, tidied};
 use crate::models::{read_dimacs, read_uvl};
 use cool_lang::{Builtin, Error, Machine, Mistakes, Result, Span};
 use cool_objects::Value;
@@ -10,7 +10,7 @@ pub(crate) const BUILTINS: &[Builtin] = &[Builtin::control(
     "(load file)",
     "Loads a program or a model. The path starts from the file that names it.",
     |machine, args| {
-        let path = beside(&machine.world, machine.call_site(), &machine.world.string(args[0])?);
+        let path = named_path(machine, args[0])?;
         load_file(machine, &path, Format::of(&path)).map(|_| Value::T)
     },
 )];

@@ -10,6 +10,7 @@ impl World {
         self.trace(&mut roots);
         let mut marking = self.heap.mark(roots);
         self.keep_or_forget_dropped(&mut marking);
+        self.sources.keep_places_of(|list| self.heap.has_marked_pair(list));
         let collected = self.heap.sweep(marking);
         self.reclaim_propositions(&collected.reached_propositions);
         for &name in &collected.freed_symbols {

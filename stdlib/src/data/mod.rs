@@ -12,6 +12,7 @@ mod format;
 mod input;
 mod integers;
 mod json;
+mod json_reader;
 mod lists;
 mod math;
 mod number;
@@ -27,6 +28,8 @@ mod types;
 
 use cool_lang::Builtin;
 pub(crate) use format::format_text;
+pub(crate) use number::parse_integer;
+pub(crate) use sequence::{new_list, new_string};
 
 pub(crate) const BUILTINS: &[&[Builtin]] = &[
     arithmetic::BUILTINS,
@@ -38,6 +41,7 @@ pub(crate) const BUILTINS: &[&[Builtin]] = &[
     input::BUILTINS,
     integers::BUILTINS,
     json::BUILTINS,
+    json_reader::BUILTINS,
     lists::BUILTINS,
     math::BUILTINS,
     output::BUILTINS,

@@ -1,6 +1,6 @@
 //! A number taken out of its value, and the conversions between integers and floats.
 
-use cool_lang::{Error, Result, World};
+use cool_lang::{Error, Result, World, parse_digits};
 use cool_objects::Value;
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -104,6 +104,17 @@ pub(super) fn integer_value(world: &mut World, n: BigInt) -> Result<Value> {
     check_bits(n.bits())?;
     world.spend(n.bits() as usize / 1024);
     Ok(world.heap.big_integer(n))
+}
+
+/// The integer that decimal digits spell, perhaps after a sign.
+pub(crate) fn parse_integer(world: &mut World, digits: &str) -> Result<Value> {
+    if let Ok(n) = digits.parse() {
+        return Ok(world.heap.integer(n));
+    }
+    // Each digit is over three bits, so this refuses a huge number before the work of reading it.
+    check_bits(3 * digits.len() as u64)?;
+    let n = parse_digits(digits, 10).ok_or_else(|| Error::new("this is not an integer"))?;
+    integer_value(world, n)
 }
 
 /// The integer part of a float.

@@ -66,12 +66,12 @@ pub(super) fn afford(world: &mut World, count: usize, bytes: usize) -> Result<()
 }
 
 #[inline]
-pub(super) fn new_list(world: &mut World, items: &[Value], tail: Value) -> Result<Value> {
+pub(crate) fn new_list(world: &mut World, items: &[Value], tail: Value) -> Result<Value> {
     afford(world, items.len(), 16)?;
     Ok(world.heap.list_onto(items, tail))
 }
 
-pub(super) fn new_string(world: &mut World, text: &str) -> Result<Value> {
+pub(crate) fn new_string(world: &mut World, text: &str) -> Result<Value> {
     afford(world, text.len(), 2)?;
     Ok(world.heap.string(text))
 }

@@ -117,14 +117,21 @@ pub(super) fn choice_with_option(world: &World, operand: Value) -> Option<Rc<Cho
 
 pub(super) fn option(world: &World, choice: Value, value: Value) -> Result<Prop> {
     let own = world.choice(choice)?;
-    let position = own.position(world, value).ok_or_else(|| {
-        let known: Vec<_> = own.options.iter().map(|&(value, _)| world.brief(value)).collect();
-        let listed = (known.len() <= 20).then(|| format!("its options are: {}", known.join(", ")));
-        let (value, name) = (world.brief(value), world.choice_name(choice));
-        Error::new(format!("{value} is not an option of {name}"))
-            .help(listed.or_else(|| suggest(&value, &known)))
-    })?;
-    Ok(own.options[position].1)
+    let position = own.position(world, value);
+    Ok(own.options[position.ok_or_else(|| no_such_option(world, choice, &own, value))?].1)
+}
+
+pub(super) fn no_such_option(
+    world: &World,
+    choice: Value,
+    own: &ChoiceSlot,
+    value: Value,
+) -> Error {
+    let known: Vec<_> = own.options.iter().map(|&(value, _)| world.brief(value)).collect();
+    let listed = (known.len() <= 20).then(|| format!("its options are: {}", known.join(", ")));
+    let (value, name) = (world.brief(value), world.choice_name(choice));
+    Error::new(format!("{value} is not an option of {name}"))
+        .help(listed.or_else(|| suggest(&value, &known)))
 }
 
 /// The option that a step of a path names. A step is never a string, so it may spell one.

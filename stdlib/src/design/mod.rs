@@ -14,8 +14,10 @@ mod presentation;
 mod quantities;
 mod questions;
 mod slots;
+mod table;
 mod weights;
 
+pub(crate) use catalogues::{Row as CatalogueRow, make_catalogue};
 pub(crate) use class_constraints::live_instances;
 pub use defaults::suggested_design;
 pub(crate) use presentation::check_texts;
@@ -43,5 +45,6 @@ pub(crate) const BUILTINS: &[&[Builtin]] = &[
     quantities::questions::BUILTINS,
     questions::BUILTINS,
     slots::BUILTINS,
+    table::BUILTINS,
     weights::BUILTINS,
 ];
