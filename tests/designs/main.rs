@@ -1,6 +1,7 @@
 //! Random models with quantities, catalogues, parts and defaults, against a list of all their designs.
 //!
-//! `DESIGN_SEEDS=1000 cargo test --test designs` tries more of them.
+//! `DESIGN_SEEDS=1000 cargo test --test designs` tries more of them. A program that fails is saved in
+//! `target/tmp/`.
 
 #[path = "../support/mod.rs"]
 mod support;
@@ -11,7 +12,7 @@ mod model;
 use expressions::{Formula, Scope, literal};
 use fastrand::Rng;
 use model::Model;
-use support::{BOTH_COLLECTORS, run};
+use support::{BOTH_COLLECTORS, Collect, run};
 
 /// A program, with the output that it must have.
 struct Session {
@@ -139,20 +140,35 @@ impl Session {
     }
 }
 
+/// What is wrong with a session's run, if anything.
+fn fault(Session { source, expected, .. }: &Session, collect: Collect) -> Option<String> {
+    let Ok(outcome) = std::panic::catch_unwind(|| run("random.cool", source, &[], collect)) else {
+        return Some("it panics".into());
+    };
+    let mut lines = outcome.output.lines();
+    outcome.error.or_else(|| {
+        expected.iter().find_map(|(form, value)| {
+            let line = lines.next();
+            (line != Some(value)).then(|| format!("{form} gives {line:?}, not {value}"))
+        })
+    })
+}
+
 fn check(is_complete: bool) {
     let seeds = std::env::var("DESIGN_SEEDS").map_or(30, |seeds| seeds.parse().unwrap());
-    for seed in 0..seeds {
-        let random = &mut Rng::with_seed(2 * seed + u64::from(is_complete));
+    let mut faults = Vec::new();
+    for number in 0..seeds {
+        let seed = 2 * number + u64::from(is_complete);
+        let random = &mut Rng::with_seed(seed);
         let mut session = Session::new(random, is_complete);
         (0..10).for_each(|_| session.step(random));
-        let Session { source, expected, .. } = &session;
-        let outcome = run("random.cool", source, &[], BOTH_COLLECTORS[usize::from(seed % 8 == 0)]);
-        assert_eq!(outcome.error, None, "seed {seed}:\n{source}");
-        assert_eq!(outcome.output.lines().count(), expected.len(), "seed {seed}:\n{source}");
-        for (line, (form, value)) in outcome.output.lines().zip(expected) {
-            assert_eq!(line, value, "seed {seed}: {form} in\n{source}");
+        if let Some(fault) = fault(&session, BOTH_COLLECTORS[usize::from(number % 8 == 0)]) {
+            let file = format!("{}/design-{seed}.cool", env!("CARGO_TARGET_TMPDIR"));
+            std::fs::write(&file, &session.source).unwrap();
+            faults.push(format!("{file}: {fault}"));
         }
     }
+    assert!(faults.is_empty(), "\n{}", faults.join("\n"));
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Formulas as values, and their way into the TMS.
 
+mod structure;
 mod terms;
 mod translation;
 mod variables;

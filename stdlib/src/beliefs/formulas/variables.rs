@@ -4,13 +4,11 @@
 //! together. A restore can undo that, so whatever is about to be used is made ready first.
 
 use super::Translator;
+use super::structure::structure;
 use crate::beliefs::{Origin, Purpose, belief_error};
-use cool_lang::{
-    ChoiceSlot, Error, Operation, Provenance, QuantityValue, Result, Structure, World,
-};
+use cool_lang::{ChoiceSlot, Error, Operation, Provenance, QuantityValue, Result, World};
 use cool_objects::Value;
 use cool_tms::{Change, ConstraintId, Formula, Formulas, Note, Quantity, Term};
-use rustc_hash::FxHashMap;
 use std::num::NonZeroI64;
 
 /// The quantity or the attribute that gives a term its meaning, if that is not ready.
@@ -213,40 +211,4 @@ pub(crate) fn shared(world: &mut World, value: Value) -> Result<Option<Value>> {
         None => world.shared_quantity(&structure(world, value)?),
     };
     Ok(twin.filter(|&twin| is_ready(world, twin)))
-}
-
-/// Lists the anonymous nodes breadth first. An operand goes by its place in that order, unless it
-/// is named.
-fn structure(world: &World, root: Value) -> Result<Structure> {
-    let (mut words, mut nodes, mut places) = (Vec::new(), vec![root], FxHashMap::default());
-    let mut visited = 0;
-    while let Some(&value) = nodes.get(visited) {
-        world.check_interrupt()?;
-        visited += 1;
-        let operation = &world.quantity(value)?.operation;
-        let (kind, numbers) = match operation {
-            Operation::Linear(weighted, constant) => {
-                (0, weighted.iter().map(|part| part.0).chain([*constant]).collect())
-            }
-            Operation::Floor(_, divisor) => (1, vec![*divisor]),
-            Operation::Product(_) => (2, Vec::new()),
-            Operation::Max(_) => (3, Vec::new()),
-            _ => (4, Vec::new()),
-        };
-        let operands = operation.operands();
-        words.extend([kind, operands.len() as u64]);
-        words.extend(numbers.into_iter().map(i64::cast_unsigned));
-        for operand in operands {
-            if world.as_quantity(operand).is_none_or(|own| own.home.is_some()) {
-                words.push(operand.to_bits());
-                continue;
-            }
-            let place = *places.entry(operand).or_insert_with(|| {
-                nodes.push(operand);
-                nodes.len()
-            });
-            words.push(Value::count(place).to_bits());
-        }
-    }
-    Ok((words, world.quantity(root)?.measure.clone()))
 }
