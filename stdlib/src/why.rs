@@ -1,10 +1,10 @@
 //! `why`, which explains both beliefs and facts.
 
-use crate::beliefs::formulas::{own_variable, to_term};
+use crate::beliefs::formulas::to_term;
 use crate::beliefs::why;
-use crate::design::{bounds, to_quantity};
+use crate::design::bound_terms;
 use crate::rules::why_fact;
-use cool_lang::{Builtin, Operator, Result, World, visible_lines};
+use cool_lang::{Builtin, Result, World, visible_lines};
 use cool_objects::Value;
 
 pub(crate) const BUILTINS: &[Builtin] = &[Builtin::control(
@@ -24,14 +24,5 @@ fn why_believed(world: &mut World, subject: Value) -> Result<String> {
         let term = to_term(world, subject)?;
         return why(world, term);
     }
-    let value = to_quantity(world, subject)?;
-    let value = own_variable(world, value)?;
-    let (quantity, mut text) = (world.quantity(value)?, String::new());
-    for (operator, end) in
-        [Operator::AtLeast, Operator::AtMost].into_iter().zip(bounds(world, value)?)
-    {
-        let term = world.comparison_term(value, &quantity, operator, &end)?;
-        text += &why(world, term)?;
-    }
-    Ok(text)
+    bound_terms(world, subject)?.into_iter().map(|term| why(world, term)).collect()
 }

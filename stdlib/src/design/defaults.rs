@@ -31,7 +31,15 @@ pub(super) fn declare_default(world: &mut World, term: Value) -> Result<()> {
 /// The design that `suggested` reads, as terms to assume: one for each proposition, and one for the
 /// value of each range. There is none if the hypotheses allow no design.
 pub fn suggested_design(world: &mut World) -> Result<Option<Vec<Term>>> {
-    design(world)?.map(|design| design_terms(world, &design)).transpose()
+    suggested_design_with(world, &[])
+}
+
+/// Like [`suggested_design`], among the designs that have these terms.
+pub(super) fn suggested_design_with(
+    world: &mut World,
+    given: &[Term],
+) -> Result<Option<Vec<Term>>> {
+    design(world, given)?.map(|design| design_terms(world, &design)).transpose()
 }
 
 fn suggested(world: &mut World, args: &[Value]) -> Result<Value> {
@@ -49,7 +57,7 @@ fn suggested(world: &mut World, args: &[Value]) -> Result<Value> {
     let value = to_quantity(world, subject)?;
     let value = own_variable(world, value)?;
     let own = world.quantity(value)?;
-    let values = design(world)?.map_or(Vec::new(), |design| design.values);
+    let values = design(world, &[])?.map_or(Vec::new(), |design| design.values);
     let found = values.into_iter().find(|&(variable, _)| Some(variable) == own.variable());
     Ok(found.map_or(Value::NIL, |(_, whole)| world.exact_value(&own.measure.of(whole))))
 }
@@ -72,7 +80,7 @@ fn first_suggested(world: &mut World, candidates: &[Value]) -> Result<Option<Opt
     })
 }
 
-fn design(world: &mut World) -> Result<Option<Design>> {
+fn design(world: &mut World, given: &[Term]) -> Result<Option<Design>> {
     let (mut wanted, mut conditions) = (Vec::new(), Vec::new());
     for [term, presence] in declared(world, Topic::Defaults) {
         wanted.push(if presence.is_nil() { term } else { implication(world, presence, term) });
@@ -81,8 +89,8 @@ fn design(world: &mut World) -> Result<Option<Design>> {
     }
     let leftovers = wishes_for_the_rest(world);
     ask_about_all(world, &wanted, |tms, wanted| {
-        let defaults = attainable(tms, wanted, &conditions)?.into_iter().map(Wish::Term);
-        tms.design(&[], &defaults.chain(leftovers).collect::<Vec<_>>())
+        let defaults = attainable(tms, given, wanted, &conditions)?.into_iter().map(Wish::Term);
+        tms.design(given, &defaults.chain(leftovers).collect::<Vec<_>>())
     })
 }
 
@@ -90,13 +98,14 @@ fn design(world: &mut World) -> Result<Option<Design>> {
 /// comes with the terms that must be possible: its own, and that the part is there.
 fn attainable(
     tms: &Tms,
+    given: &[Term],
     wanted: &[Term],
     conditions: &[Option<[Term; 2]>],
 ) -> Result<Vec<Term>, cool_tms::Error> {
     let checked = conditions.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
     let mut kept = Vec::new();
     for (&wish, condition) in wanted.iter().zip(&conditions[..checked]) {
-        if tms.possible(&[&kept[..], &condition.unwrap_or([wish; 2])].concat())? {
+        if tms.possible(&[given, &kept[..], &condition.unwrap_or([wish; 2])].concat())? {
             kept.push(wish);
         }
     }

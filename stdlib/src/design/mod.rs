@@ -20,11 +20,14 @@ mod weights;
 pub(crate) use catalogues::{Row as CatalogueRow, make_catalogue};
 pub(crate) use class_constraints::live_instances;
 pub use defaults::suggested_design;
+pub use optimum::best_design;
+pub use paths::{follow_name, follow_text};
 pub(crate) use presentation::check_texts;
 pub use presentation::{
-    ListedQuantity, Texts, comparison, find_named, named_quantities, shown_totals, texts,
+    ListedQuantity, Texts, bound_terms, comparison, exact_comparison, find_named, live_quantities,
+    named_quantities, shown_totals, texts,
 };
-pub(crate) use quantities::{Arithmetic, bounds, compare, compute, to_quantity};
+pub(crate) use quantities::{Arithmetic, compare, compute};
 pub(crate) use slots::fill_choice_slot;
 
 use cool_lang::Builtin;

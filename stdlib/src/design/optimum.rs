@@ -1,11 +1,13 @@
 //! The best design.
 
+use super::defaults::suggested_design_with;
 use super::formulas::single;
+use super::presentation::exact_comparison;
 use super::quantities::{Arithmetic, compute, counts_as_quantity, to_quantity};
 use super::weights::Weighted;
 use crate::beliefs::formulas::Translator;
 use crate::beliefs::{MOST_STEPS, belief_error, term_list};
-use cool_lang::{Builtin, Error, Operation, Operator, Result, World};
+use cool_lang::{Builtin, Error, Exact, Operation, Operator, Result, World};
 use cool_objects::Value;
 use cool_tms::{Design, Optimum, Term};
 use rustc_hash::FxHashSet;
@@ -28,22 +30,61 @@ struct Best {
     optimum: Optimum,
     value: Value,
     bound: Value,
+    exact_value: Exact,
+}
+
+impl Best {
+    fn true_terms(&self, world: &mut World) -> Result<Vec<Term>> {
+        let mut terms = design_terms(world, &self.optimum.design)?;
+        terms.retain(|term| term.is_positive());
+        Ok(terms)
+    }
+}
+
+fn optimize(world: &mut World, objective: Value, sign: i64) -> Result<Value> {
+    let Some(best) = find_best(world, objective, sign)? else { return Ok(Value::NIL) };
+    let terms = best.true_terms(world)?;
+    let terms = term_list(world, terms);
+    Ok(world.heap.list(&[best.value, terms]))
+}
+
+/// The objective's least value, or with a `sign` of -1 its greatest, and the
+/// [suggested design](super::suggested_design) among those that have it. The objective is a quantity
+/// or a weighted list of terms. Those terms are settled by the search, and the rest is suggested.
+pub fn best_design(
+    world: &mut World,
+    objective: Value,
+    sign: i64,
+) -> Result<Option<(Exact, Vec<Term>)>> {
+    let Some(best) = find_best(world, objective, sign)? else { return Ok(None) };
+    let given = if counts_as_quantity(world, objective) {
+        let operator = if sign > 0 { Operator::AtMost } else { Operator::AtLeast };
+        vec![exact_comparison(world, objective, operator, best.exact_value.clone())?]
+    } else {
+        let operands = Weighted::read(world, objective, Value::small(0))?.operands;
+        let weighted = operands.into_iter().map(|operand| world.term(operand).map(Term::prop));
+        let weighted = weighted.collect::<Result<FxHashSet<_>>>()?;
+        let terms = best.optimum.design.terms.iter().copied();
+        terms.filter(|term| weighted.contains(&term.prop())).collect()
+    };
+    match suggested_design_with(world, &given) {
+        Ok(design) => Ok(design.map(|terms| (best.exact_value, terms))),
+        Err(error) => Err(stopped(world, error, &best, sign)),
+    }
 }
 
 /// Minimizes `sign` times the objective.
-fn optimize(world: &mut World, objective: Value, sign: i64) -> Result<Value> {
+fn find_best(world: &mut World, objective: Value, sign: i64) -> Result<Option<Best>> {
     let best = match counts_as_quantity(world, objective) || world.exact(objective).is_some() {
         true => best_quantity(world, objective, sign)?,
         false => best_weighted(world, objective, sign)?,
     };
-    let Some(Best { optimum, value, bound }) = best else { return Ok(Value::NIL) };
-    let mut terms = design_terms(world, &optimum.design)?;
-    terms.retain(|term| term.is_positive());
-    if let Some(stop) = optimum.stop {
-        return Err(stopped(world, stop.into(), [value, bound], sign, &terms));
+    let Some(best) = best else { return Ok(None) };
+    if let Some(stop) = best.optimum.stop {
+        let error = belief_error(world, stop.into());
+        return Err(stopped(world, error, &best, sign));
     }
-    let terms = term_list(world, terms);
-    Ok(world.heap.list(&[value, terms]))
+    Ok(Some(best))
 }
 
 fn best_quantity(world: &mut World, objective: Value, sign: i64) -> Result<Option<Best>> {
@@ -61,8 +102,10 @@ fn best_quantity(world: &mut World, objective: Value, sign: i64) -> Result<Optio
     };
     let cost = world.quantity(cost)?;
     let [value, bound] = [optimum.value, optimum.bound]
-        .map(|whole| world.exact_value(&(cost.measure.of(whole) * num_bigint::BigInt::from(sign))));
-    Ok(Some(Best { optimum, value, bound }))
+        .map(|whole| cost.measure.of(whole) * num_bigint::BigInt::from(sign));
+    let (exact_value, value, bound) =
+        (value.clone(), world.exact_value(&value), world.exact_value(&bound));
+    Ok(Some(Best { optimum, value, bound, exact_value }))
 }
 
 /// Whether a quantity is a sum of attributes, counts and terms.
@@ -96,7 +139,8 @@ fn best_weighted(world: &mut World, list: Value, sign: i64) -> Result<Option<Bes
         sum if scale == 1 => world.heap.big_integer(sum.into()),
         sum => world.heap.float(sum as f64 / scale as f64),
     });
-    Ok(Some(Best { optimum, value, bound }))
+    let exact_value = Exact::new((optimum.value * i128::from(sign)).into(), scale.into());
+    Ok(Some(Best { optimum, value, bound, exact_value }))
 }
 
 /// A term for each proposition of a design, and then one for the value of each range.
@@ -117,19 +161,14 @@ pub(super) fn design_terms(world: &mut World, design: &Design) -> Result<Vec<Ter
     Ok(terms)
 }
 
-fn stopped(
-    world: &World,
-    reason: cool_tms::Error,
-    numbers: [Value; 2],
-    sign: i64,
-    terms: &[Term],
-) -> Error {
-    let [value, bound] = numbers.map(|number| world.brief(number));
+/// Adds what the search has found to the error that stopped it.
+fn stopped(world: &mut World, mut error: Error, best: &Best, sign: i64) -> Error {
+    let Ok(terms) = best.true_terms(world) else { return error };
+    let [value, bound] = [best.value, best.bound].map(|number| world.brief(number));
     let beyond = if sign > 0 { "less" } else { "more" };
     let mut names: Vec<_> =
         terms.iter().take(MOST_STEPS).map(|&own| world.term_name(own)).collect();
     names.extend(terms.get(MOST_STEPS).map(|_| format!("and {} more", terms.len() - MOST_STEPS)));
-    let mut error = belief_error(world, reason);
     error.message += &format!(
         "\nthe best design so far has the value {value}, and the bound is {bound}: none has {beyond}\n\
          that design is: {}",

@@ -66,19 +66,47 @@ fn conclude(world: &mut World, outcome: Outcome, builtin: &str, args: &[Value]) 
     }
 }
 
-/// What a path from a global leads to, given as text.
-pub(super) fn follow_name(world: &mut World, name: &str) -> Option<Value> {
-    let mut step = |text: &str| match text.parse().ok().and_then(Value::fixnum) {
+/// The term, choice or quantity that a path from a global leads to, given as text.
+pub fn follow_name(world: &mut World, name: &str) -> Option<Value> {
+    let root = world.heap.symbols().find(name.split('/').next()?)?;
+    let start = Some(world.heap.global(root)).filter(|&own| own != Value::UNBOUND)?;
+    follow_text(world, start, name.split('/').skip(1))
+}
+
+/// Like [`follow_name`], from any value. Unlike a path in a program, this may pass through lists and
+/// vectors, as the names that [`World::route_to`] gives do.
+pub fn follow_text<'t>(
+    world: &mut World,
+    start: Value,
+    steps: impl Iterator<Item = &'t str>,
+) -> Option<Value> {
+    let step = |text: &str| match text.parse().ok().and_then(Value::fixnum) {
         Some(index) => index,
         None => world.heap.intern(text).into(),
     };
-    let steps: Vec<_> = name.split('/').map(&mut step).collect();
-    let start =
-        Some(world.heap.global(steps[0].as_symbol()?)).filter(|&own| own != Value::UNBOUND)?;
-    let steps = world.heap.list(&steps);
-    match follow(world, Walk { gives_name: false, ..from_variable(world, start, steps) }) {
-        Ok(Outcome::Found(value)) if !value.is_cons() && !value.is_nil() => Some(value),
-        _ => None,
+    let steps: Vec<_> = steps.map(step).collect();
+    let (mut here, mut rest) = (start, world.heap.list(&steps));
+    loop {
+        world.check_interrupt().ok()?;
+        match follow(world, Walk { here, rest, steps: rest, gives_name: false }) {
+            Ok(Outcome::Found(value)) if !value.is_cons() && !value.is_nil() => return Some(value),
+            _ => (here, rest) = past_next_index(world, here, rest)?,
+        }
+    }
+}
+
+/// Goes through slots to a list or a vector, and gives its indexed member and the steps after that.
+fn past_next_index(world: &World, mut here: Value, mut rest: Value) -> Option<(Value, Value)> {
+    loop {
+        let step;
+        (step, rest) = world.heap.as_cons(rest)?;
+        let Some(instance) = world.heap.as_instance(here) else {
+            let in_vector = world.heap.as_vector(here).into_iter().flatten().copied();
+            let member = world.heap.iter(here).chain(in_vector).nth(world.count(step).ok()?)?;
+            return Some((member, rest));
+        };
+        let slot = world.classes[instance.class()].slot(step.as_symbol()?)?;
+        here = world.slot_contents(here, slot.index);
     }
 }
 

@@ -3,9 +3,9 @@
 use super::catalogues::catalogue_of;
 use super::declarations::{Topic, declare, declared};
 use super::paths::follow_name;
-use super::quantities::{bounds, compare, to_quantity};
-use crate::beliefs::formulas::to_term;
-use cool_lang::{Builtin, Home, Operator, Result, World};
+use super::quantities::{bounds, compare, compare_with_number, to_quantity};
+use crate::beliefs::formulas::{own_variable, to_term};
+use cool_lang::{Builtin, Exact, Home, Operator, Result, World};
 use cool_objects::Value;
 use cool_tms::{Prop, Term};
 
@@ -40,6 +40,8 @@ pub struct ListedQuantity {
     pub name: String,
     /// Its lowest and highest values, as numbers of the program.
     pub bounds: [Value; 2],
+    /// The same, with no digit lost.
+    pub exact_bounds: [Exact; 2],
     /// Its texts.
     pub texts: Texts,
 }
@@ -54,7 +56,8 @@ pub fn named_quantities(world: &mut World) -> Result<Vec<ListedQuantity>> {
     live_quantities(world).into_iter().map(|quantity| listed(world, quantity)).collect()
 }
 
-fn live_quantities(world: &World) -> Vec<Value> {
+/// The quantities of [`named_quantities`], without the work of finding their bounds.
+pub fn live_quantities(world: &World) -> Vec<Value> {
     let is_listed = |&anchor: &Prop| {
         world.as_quantity(world.source_of(anchor)).is_some_and(|own| {
             own.home.as_ref().is_some_and(|home| home.parent.is_nil())
@@ -80,9 +83,10 @@ pub fn shown_totals(world: &mut World) -> Result<Vec<ListedQuantity>> {
 }
 
 fn listed(world: &mut World, quantity: Value) -> Result<ListedQuantity> {
-    let bounds = bounds(world, quantity)?.map(|end| world.exact_value(&end));
+    let exact_bounds = bounds(world, quantity)?;
+    let bounds = exact_bounds.each_ref().map(|end| world.exact_value(end));
     let (name, texts) = (world.quantity_name(quantity), texts(world, quantity));
-    Ok(ListedQuantity { quantity, name, bounds, texts })
+    Ok(ListedQuantity { quantity, name, bounds, exact_bounds, texts })
 }
 
 /// The quantity, choice or term that a path from a global leads to, or else the quantity or the
@@ -112,6 +116,28 @@ pub fn comparison(
 ) -> Result<Term> {
     let comparison = compare(world, operator, &[subject, value])?;
     to_term(world, comparison)
+}
+
+/// The term that compares a quantity, or a choice of numbers, with an exact number.
+pub fn exact_comparison(
+    world: &mut World,
+    subject: Value,
+    operator: Operator,
+    number: Exact,
+) -> Result<Term> {
+    let comparison = compare_with_number(world, subject, operator, number)?;
+    to_term(world, comparison)
+}
+
+/// The terms that a quantity is at least its lowest value, and at most its highest.
+pub fn bound_terms(world: &mut World, subject: Value) -> Result<[Term; 2]> {
+    let value = to_quantity(world, subject)?;
+    let value = own_variable(world, value)?;
+    let (quantity, [low, high]) = (world.quantity(value)?, bounds(world, value)?);
+    Ok([
+        world.comparison_term(value, &quantity, Operator::AtLeast, &low)?,
+        world.comparison_term(value, &quantity, Operator::AtMost, &high)?,
+    ])
 }
 
 /// The texts of a quantity, a choice, an option of a catalogue, an `:R` slot or a part.

@@ -32,7 +32,8 @@ pub struct Threshold {
 }
 
 impl Operator {
-    const ALL: [Self; 6] =
+    /// Each of them.
+    pub const ALL: [Self; 6] =
         [Self::Equal, Self::Unequal, Self::Less, Self::AtMost, Self::Greater, Self::AtLeast];
 
     /// The name of its function.
@@ -145,6 +146,26 @@ impl World {
         let written = (wording == Wording::Written).then(|| self.written(term)).flatten();
         let (operator, number) = written.unwrap_or_else(|| standard(term, comparison, &measure));
         Some(format!("{} {} {}", self.quantity_name(value), operator.name(), exact_text(&number)))
+    }
+
+    /// The quantity, the operator and the number of a comparison. Given to
+    /// [`comparison_term`](Self::comparison_term), they make the same term again.
+    pub fn comparison_parts(
+        &self,
+        term: Term,
+        wording: Wording,
+    ) -> Option<(Value, Operator, Exact)> {
+        let comparison = self.beliefs.comparison(term.prop())?;
+        let value = self.quantity_of(comparison.quantity);
+        let measure = &self.as_quantity(value)?.measure;
+        // A written number is kept as a float, which may have lost digits.
+        let is_faithful = |(operator, number): &(Operator, Exact)| {
+            wording == Wording::Written
+                && operator.threshold(measure, number).value == comparison.value
+        };
+        let written = self.written(term).filter(is_faithful);
+        let (operator, number) = written.unwrap_or_else(|| standard(term, comparison, measure));
+        Some((value, operator, number))
     }
 
     fn written(&self, term: Term) -> Option<(Operator, Exact)> {
