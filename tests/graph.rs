@@ -108,3 +108,24 @@ fn mistakes_are_explained() {
     assert_eq!(folder.cool(&["graph", "a.cool", "-o", "a.png"]).status, Some(2));
     assert_eq!(folder.cool(&["graph", "a.cool", "--why", "fan", "--classes"]).status, Some(2));
 }
+
+#[test]
+fn quantities_are_drawn_with_their_bounds_and_comparisons() {
+    let model = include_str!("inputs/cart.cool").to_owned() + "(reasoning 'complete)";
+    let folder = Folder::with(&[("cart.cool", &model)]);
+    let draw = |flags: &[&str]| {
+        folder.cool(&[&["graph", "cart.cool", "--set", "cart/litres>25"], flags].concat()).success()
+    };
+    let network = draw(&[]);
+    node(&network, r"cart/tilt\n-1 to 1 deg");
+    assert!(node(&network, "✓ cart/litres > 25").contains("peripheries=2"));
+    let id = |label| node(&network, label).split_whitespace().next().unwrap();
+    let ends = [id("small wheels carry little"), id(r"cart/litres\n30 to 60 l")];
+    let joins = |line: &str| ends.iter().all(|end| line.split([' ', ';']).any(|word| word == *end));
+    assert!(network.lines().any(joins), "{network}");
+    assert!(!draw(&["--around", "cart/litres", "--depth", "1"]).contains("cart/tilt"));
+
+    let proof = draw(&["--why", "cart/litres"]);
+    assert!(proof.contains("Why cart/litres >= 30 and cart/litres <= 60"), "{proof}");
+    node(&draw(&["--why", "cart/wheel/small"]), "✓ cart/litres > 25");
+}

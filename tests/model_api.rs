@@ -1,6 +1,6 @@
 //! `cool::Model`, through the library alone.
 
-use cool::model::{Choice, Explanation, Format, Options};
+use cool::model::{Choice, Explanation, Format, Inference, Number, Operator, Options};
 use cool::{Error, ErrorKind, Limits, Model, Runtime, Value};
 use serde_json::json;
 use std::time::Duration;
@@ -158,7 +158,8 @@ fn errors_have_kinds() {
     };
     for text in [
         "{".into(),
-        saved(2, json!(select("seat"))),
+        saved(3, json!(select("seat"))),
+        saved(1, json!({ "name": "bike/seat", "operator": "=", "value": 1 })),
         saved(1, json!({ "name": "bike/seat" })),
         saved(1, json!(["bike/seat", true])),
     ] {
@@ -318,4 +319,54 @@ fn names_are_exact_in_data_and_spelled_out_in_words() {
     let mut model = open("m.cnf", "c 1 \"a\\nb\"\np cnf 1 0\n", &Options::default()).unwrap();
     assert_eq!(model.feature("a\\nb").unwrap().name, "a\nb");
     assert_eq!(Choice::deselect("a\nb").to_string(), "not a\\nb");
+}
+
+#[test]
+fn comparisons_are_choices_like_any_other() {
+    let mut model = Model::open("tests/inputs/cart.cool").unwrap();
+    let [much, not_all] =
+        ["cart/litres>25", "cart/litres /= 60"].map(|text| model.parse_choice(text).unwrap());
+    assert_eq!(much, Choice::compare("cart/litres", Operator::Greater, 25));
+    model.choose(&much).unwrap();
+    model.choose(&not_all).unwrap();
+    assert_eq!(model.choices().unwrap(), [much.clone(), not_all.clone()]);
+
+    let small = Choice::select("cart/wheel/small");
+    assert!(!model.allows(&small).unwrap() && !model.allows(&!much.clone()).unwrap());
+    assert_eq!(model.repairs(&small, 5).unwrap(), [[much.clone()]]);
+    let steps = model.explain("cart/litres").unwrap().steps;
+    assert!(steps.iter().enumerate().all(|(at, step)| step.from.iter().all(|&from| from < at)));
+    assert_eq!(steps.last().unwrap().conclusion.to_string(), "cart/litres <= 50");
+    assert_eq!(serde_json::from_value::<Vec<Inference>>(json!(steps)).unwrap(), steps);
+
+    model.retract_choice(&much).unwrap();
+    assert_eq!(model.choices().unwrap(), [not_all]);
+    model.undo().unwrap();
+    assert_eq!(model.minimize("cart/grams").unwrap(), Number::from(1275));
+    model.undo().unwrap();
+    assert!(model.is_chosen(&much).unwrap());
+    model.retract("cart/litres").unwrap();
+    assert_eq!(model.choices().unwrap(), []);
+}
+
+#[test]
+fn numbers_keep_every_digit_as_text_and_in_json() {
+    for (text, shown, in_json) in [
+        ("+12.50", "12.5", json!(12.5)),
+        ("-.000001", "-0.000001", json!(-0.000001)),
+        ("1e3", "1000", json!(1000)),
+        ("-0", "0", json!(0)),
+        ("3/1024", "0.0029296875", json!(0.0029296875)),
+        ("-2/6", "-1/3", json!("-1/3")),
+        ("123456789012.345678", "123456789012.345678", json!("123456789012.345678")),
+    ] {
+        let number: Number = text.parse().unwrap();
+        assert_eq!((number.to_string(), json!(number)), (shown.into(), in_json.clone()));
+        assert_eq!(serde_json::from_value::<Number>(in_json).unwrap(), number);
+    }
+    for text in
+        ["", ".", "-", "1/0", "1/2/3", "1_0", "--1", "1.-5", "NaN", "1e", "1e999999999", "３"]
+    {
+        assert!(text.parse::<Number>().is_err(), "{text}");
+    }
 }

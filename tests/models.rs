@@ -39,8 +39,7 @@ fn pigeons(holes: usize) -> String {
 #[test]
 fn an_exported_model_reads_back_the_same() {
     let folder = Folder::with(&[("bike.uvl", BIKE)]);
-    let expected =
-        json!({ "satisfiable": true, "features": 7, "core": ["Bike", "Drive"], "dead": ["Shaft"] });
+    let expected = json!({ "satisfiable": true, "features": 7, "core": ["Bike", "Drive"], "dead": ["Shaft"], "quantities": {} });
     assert_eq!(json_of(&folder, &["analyze", "bike.uvl"]), expected);
     for model in ["bike.uvl", concat!(env!("CARGO_MANIFEST_DIR"), "/examples/workstation.cool")] {
         folder.cool(&["export", model, "--to", "dimacs", "-o", "out.cnf"]).success();
@@ -140,15 +139,15 @@ fn version_1_of_saved_choices_opens_and_later_ones_are_refused() {
     let folder = Folder::with(&[
         ("bike.uvl", BIKE),
         ("1.json", saved),
-        ("2.json", &saved.replace('1', "2")),
+        ("3.json", &saved.replace('1', "3")),
         ("cut.json", &saved[..40]),
     ]);
     assert_eq!(json_of(&folder, &["configure", "bike.uvl", "--load", "1.json"])["open"], json!([]));
     assert!(
         folder
-            .cool(&["configure", "bike.uvl", "--load", "2.json"])
+            .cool(&["configure", "bike.uvl", "--load", "3.json"])
             .failure()
-            .contains("has version 2")
+            .contains("has version 3")
     );
     assert!(
         folder

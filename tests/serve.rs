@@ -313,3 +313,35 @@ fn bad_requests_change_nothing() {
     }
     assert_eq!(server.get("state"), before);
 }
+
+#[test]
+fn comparisons_are_choices_and_can_be_withdrawn_one_at_a_time() {
+    let model = include_str!("inputs/cart.cool").to_owned()
+        + "(assume (>= ~cart/litres 30)) (assume (<= ~cart/litres 50))";
+    let server = Server::start("cart.cool", &model, &[]);
+    let litres =
+        |operator, value| json!({ "name": "cart/litres", "operator": operator, "value": value });
+    let rows = server.get("outline")["rows"].as_array().unwrap().clone();
+    let labels: Vec<_> = rows.iter().map(|row| row["label"].as_str().unwrap()).collect();
+    assert_eq!(
+        labels.join(" "),
+        "cart colour red green blue wheel small large fat volts 12 24 48 bags 0 1"
+    );
+    assert_eq!(server.get("state")["quantities"]["cart/litres"], json!([30, 50]));
+
+    let refusal = server.post(409, "choose", chosen("cart/wheel/small"));
+    assert_eq!(refusal["repairs"], json!([[litres(">=", 30)]]));
+    let repair =
+        json!({ "name": "cart/wheel/small", "selected": true, "withdraw": ["cart/litres >= 30"] });
+    let state = server.post(200, "choose", repair);
+    assert_eq!(state["choices"], json!([litres("<=", 50), chosen("cart/wheel/small")]));
+    server.post(409, "choose", chosen("cart/litres > 20"));
+    server.post(404, "choose", chosen("cart/litres"));
+
+    let saved = serde_json::from_str(include_str!("inputs/cart-choices-2.json")).unwrap();
+    assert_eq!(server.post(200, "load", saved)["choices"][1], litres(">", 25));
+    assert_eq!(
+        server.post(200, "complete", json!({}))["quantities"]["cart/litres"],
+        json!([30, 30])
+    );
+}

@@ -2,6 +2,7 @@
 
 use crate::arguments::{Analyze, Settings};
 use crate::listing::listing;
+use crate::quantities::{bounds_by_name, quantity_listing};
 use crate::session::{load_model, restart_limits, with_model};
 use cool::internal::{CommandModel, json};
 use cool::model::{Analysis, Unsatisfiable};
@@ -27,14 +28,20 @@ pub(crate) fn analyze(request: &Analyze, settings: &Settings) -> ExitCode {
 }
 
 fn satisfiable(request: &Analyze, analysis: &Analysis, budget: &Budget) -> Result<String> {
-    let Analysis { features, core, dead, .. } = analysis;
+    let Analysis { features, core, dead, quantities, .. } = analysis;
     if request.json {
-        let report =
-            json!({ "satisfiable": true, "features": features, "core": core, "dead": dead });
+        let report = json!({
+            "satisfiable": true,
+            "features": features,
+            "core": core,
+            "dead": dead,
+            "quantities": bounds_by_name(quantities),
+        });
         return json::pretty(&report, budget);
     }
     let lists = listing("Core, in every product", core, budget)?
-        + &listing("Dead, in no product", dead, budget)?;
+        + &listing("Dead, in no product", dead, budget)?
+        + &quantity_listing(quantities, budget)?;
     Ok(format!("{}, satisfiable\n{lists}", headline(request, *features)))
 }
 
@@ -50,6 +57,7 @@ fn unsatisfiable(
             "features": features,
             "core": [],
             "dead": [],
+            "quantities": {},
             "conflict": reason.conflict,
             "minimal": reason.minimal,
         });

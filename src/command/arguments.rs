@@ -1,6 +1,7 @@
 //! The command line.
 
 use clap::{ArgMatches, Args, Parser, Subcommand, ValueEnum};
+use cool::Model;
 use cool::model::Choice;
 use cool_formats::Encoding;
 use cool_lang::Limits;
@@ -80,18 +81,24 @@ pub(crate) struct Analyze {
 pub(crate) struct Configure {
     /// A COOL, UVL or DIMACS file
     pub(crate) model: PathBuf,
-    /// Select a feature. Choices apply in order, and a later one wins a conflict
+    /// Select a feature, or choose NAME=VALUE, NAME<=N or NAME>=N. Choices apply in order, and a later one wins a conflict
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     set: Vec<String>,
-    /// Deselect a feature
+    /// Choose the opposite of what --set would
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     unset: Vec<String>,
-    /// Explain a feature's value
+    /// Explain a feature, a comparison, or both bounds of a quantity
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     pub(crate) why: Vec<String>,
-    /// Decide the features that are still open
+    /// Decide the features and quantities that are still open
     #[arg(long)]
     pub(crate) complete: bool,
+    /// Complete to a design in which this quantity or UVL attribute is least
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true, conflicts_with = "maximize")]
+    pub(crate) minimize: Option<String>,
+    /// Complete to a design in which this quantity or UVL attribute is greatest
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    pub(crate) maximize: Option<String>,
     /// Start from saved choices
     #[arg(long, value_name = "FILE")]
     pub(crate) load: Option<PathBuf>,
@@ -103,15 +110,26 @@ pub(crate) struct Configure {
     pub(crate) json: bool,
 }
 
-/// The choices of `--set` and `--unset`, in the order given.
-pub(crate) fn choices(matches: &ArgMatches) -> Vec<Choice> {
-    let given = |flag| {
+/// One `--set` or `--unset`. Only the model can tell what its text means.
+pub(crate) struct ChoiceFlag {
+    text: String,
+    is_set: bool,
+}
+
+impl ChoiceFlag {
+    pub(crate) fn choice(&self, model: &mut Model) -> Result<Choice, cool::Error> {
+        model.parse_choice(&self.text).map(|choice| if self.is_set { choice } else { !choice })
+    }
+}
+
+/// The uses of `--set` and `--unset`, in the order given.
+pub(crate) fn choices(matches: &ArgMatches) -> Vec<ChoiceFlag> {
+    let given = |flag, is_set| {
         let positions = matches.indices_of(flag).into_iter().flatten();
-        positions.zip(matches.get_many::<String>(flag).into_iter().flatten())
+        let texts = matches.get_many::<String>(flag).into_iter().flatten().cloned();
+        positions.zip(texts.map(move |text| ChoiceFlag { text, is_set }))
     };
-    let selections = given("set").map(|(position, name)| (position, Choice::select(name)));
-    let deselections = given("unset").map(|(position, name)| (position, Choice::deselect(name)));
-    let mut choices: Vec<_> = selections.chain(deselections).collect();
+    let mut choices: Vec<_> = given("set", true).chain(given("unset", false)).collect();
     choices.sort_by_key(|&(position, _)| position);
     choices.into_iter().map(|(_, choice)| choice).collect()
 }

@@ -1,14 +1,15 @@
 //! `cool configure`: choices, and what follows from them.
 
-use crate::arguments::{Configure, Settings};
+use crate::arguments::{ChoiceFlag, Configure, Settings};
 use crate::listing::listing;
+use crate::quantities::{bounds_by_name, json_number, quantity_listing};
 use crate::session::{load_model, with_model};
 use crate::terminal::Terminal;
 use cool::Model;
 use cool::internal::{CommandModel, json, parse_choices};
-use cool::model::{Choice, Configuration, Losses};
+use cool::model::{Choice, Configuration, Losses, Number};
 use cool_budget::Budget;
-use cool_lang::{Error, Result, io_error};
+use cool_lang::{Error, Result, io_error, visible};
 use serde_json::json;
 use std::collections::HashSet;
 use std::path::Path;
@@ -23,9 +24,21 @@ struct Report {
     /// A paragraph for each choice that withdrew others.
     conflicts: String,
     explanations: String,
+    optimum: Option<Optimum>,
 }
 
-pub(crate) fn configure(request: &Configure, choices: &[Choice], settings: &Settings) -> ExitCode {
+/// The outcome of `--minimize` or `--maximize`.
+struct Optimum {
+    heading: &'static str,
+    name: String,
+    value: Number,
+}
+
+pub(crate) fn configure(
+    request: &Configure,
+    choices: &[ChoiceFlag],
+    settings: &Settings,
+) -> ExitCode {
     with_model(settings, |model, terminal| {
         load_model(model, &request.model, settings, terminal)?;
         if let Some(file) = &request.save {
@@ -36,11 +49,13 @@ pub(crate) fn configure(request: &Configure, choices: &[Choice], settings: &Sett
             let losses = load_choices(model, terminal, file)?;
             (report.missing, report.withdrawn) = (losses.missing, losses.withdrawn);
         }
-        for choice in choices {
+        for flag in choices {
+            let choice = &flag.choice(model)?;
             // The reasons must be read first, as they go with the choices that are withdrawn.
             let objection = if request.json { String::new() } else { objection(model, choice)? };
             report.add_conflict(choice, model.choose(choice)?.withdrawn, &objection);
         }
+        report.optimum = optimize(model, request)?;
         if request.complete {
             model.complete()?;
         }
@@ -75,20 +90,29 @@ impl Report {
             ("Selected", &self.configuration.selected),
             ("Deselected", &self.configuration.deselected),
             ("Open", &self.configuration.open),
-            ("Withdrawn", &in_words(&self.withdrawn)),
         ];
-        let lists = lists
-            .iter()
-            .filter(|(_, names)| !names.is_empty())
-            .map(|(heading, names)| listing(heading, names, budget))
-            .collect::<Result<String>>()?;
+        let mut text = String::new();
+        for (heading, names) in lists.into_iter().filter(|(_, names)| !names.is_empty()) {
+            text += &listing(heading, names, budget)?;
+        }
+        text += &quantity_listing(&self.configuration.quantities, budget)?;
+        if !self.withdrawn.is_empty() {
+            text += &listing("Withdrawn", &in_words(&self.withdrawn), budget)?;
+        }
+        if let Some(Optimum { heading, name, value }) = &self.optimum {
+            text += &format!("\n{heading} {}: {value}\n", visible(name));
+        }
         let gap = if self.explanations.is_empty() { "" } else { "\n" };
-        Ok(format!("{}{}{gap}{}", self.conflicts, lists.trim_start(), self.explanations))
+        Ok(format!("{}{}{gap}{}", self.conflicts, text.trim_start(), self.explanations))
     }
 
     fn to_json(&self, request: &Configure, budget: &Budget) -> Result<String> {
         let mut report = json!(self.configuration);
-        report["withdrawn"] = self.withdrawn.iter().map(Choice::name).collect();
+        report["quantities"] = bounds_by_name(&self.configuration.quantities);
+        report["withdrawn"] = self.withdrawn.iter().map(term_name).collect();
+        if let Some(optimum) = &self.optimum {
+            report["optimum"] = json_number(&optimum.value);
+        }
         if request.load.is_some() {
             report["missing"] = json!(self.missing);
         }
@@ -99,6 +123,23 @@ impl Report {
     }
 }
 
+/// A feature's name, or a whole comparison.
+fn term_name(choice: &Choice) -> String {
+    match choice {
+        Choice::Comparison { name, operator, value, .. } => format!("{name} {operator} {value}"),
+        _ => choice.name().into(),
+    }
+}
+
+fn optimize(model: &mut Model, request: &Configure) -> Result<Option<Optimum>> {
+    let (heading, name, value) = match (&request.minimize, &request.maximize) {
+        (Some(name), _) => ("Least", name, model.minimize(name)?),
+        (None, Some(name)) => ("Greatest", name, model.maximize(name)?),
+        (None, None) => return Ok(None),
+    };
+    Ok(Some(Optimum { heading, name: name.clone(), value }))
+}
+
 fn in_words(choices: &[Choice]) -> Vec<String> {
     choices.iter().map(Choice::to_string).collect()
 }
@@ -106,7 +147,7 @@ fn in_words(choices: &[Choice]) -> Vec<String> {
 /// Refuses, before any long work, a save that would lose the model or earlier choices.
 fn check_may_save(model: &Model, terminal: &Terminal, file: &Path) -> Result<()> {
     terminal.check_may_save(file)?;
-    if model.feature_count() > 0 {
+    if !model.is_empty() {
         return Ok(());
     }
     let message = format!("will not save to {}: the model has no features", file.display());
@@ -132,15 +173,19 @@ fn objection(model: &mut Model, choice: &Choice) -> Result<String> {
     if model.allows(choice)? {
         return Ok(String::new());
     }
-    Ok(model.explain_in_words(choice.name())?.lines().map(|line| format!("  {line}\n")).collect())
+    Ok(model
+        .explain_in_words(&term_name(choice))?
+        .lines()
+        .map(|line| format!("  {line}\n"))
+        .collect())
 }
 
-/// The withdrawn choices that were not made again, with one at most for each feature.
+/// The withdrawn choices that were not made again, with one at most for each feature or comparison.
 fn still_withdrawn(model: &mut Model, mut withdrawn: Vec<Choice>) -> Result<Vec<Choice>> {
     if !withdrawn.is_empty() {
         let held: HashSet<_> = model.choices()?.into_iter().collect();
         let mut seen = HashSet::new();
-        withdrawn.retain(|choice| !held.contains(choice) && seen.insert(choice.name().to_owned()));
+        withdrawn.retain(|choice| !held.contains(choice) && seen.insert(term_name(choice)));
     }
     Ok(withdrawn)
 }

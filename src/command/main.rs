@@ -7,6 +7,7 @@ mod export;
 mod graph;
 mod listing;
 mod prompt;
+mod quantities;
 mod run;
 mod serve;
 mod session;

@@ -42,7 +42,7 @@ pub(crate) fn with_model(
     finish(model.machine(), &terminal, result)
 }
 
-/// Loads the model's file, and warns if it has no features.
+/// Loads the model's file, and warns if it has nothing to choose.
 pub(crate) fn load_model(
     model: &mut Model,
     file: &Path,
@@ -50,7 +50,7 @@ pub(crate) fn load_model(
     terminal: &Terminal,
 ) -> Result<(), cool::Error> {
     model.load_model(file, settings.format_of(file))?;
-    if model.feature_count() == 0 {
+    if model.is_empty() {
         terminal.tell(&format!("warning: {} has no features\n", visible(&file.to_string_lossy())));
     }
     Ok(())

@@ -22,7 +22,7 @@ pub enum ErrorKind {
     Interrupted,
     /// Nobody reads standard output any more.
     OutputClosed,
-    /// A [`Model`](crate::Model) has nothing of the name that it was given.
+    /// A [`Model`](crate::Model) has nothing of the name that it was given, or nothing of the right kind.
     UnknownName,
     /// A text is not saved choices, or is of a later version than this library reads.
     InvalidChoices,
@@ -142,6 +142,14 @@ pub(crate) struct Failure {
 impl Failure {
     pub(crate) fn of_kind(kind: ErrorKind, error: cool_lang::Error) -> Self {
         Self { error, kind: Some(kind) }
+    }
+
+    /// The message, if the failure is that a name is wrong. Any other failure is passed on.
+    pub(crate) fn into_wrong_name(self) -> Result<String, Self> {
+        match self.kind {
+            Some(ErrorKind::UnknownName) => Ok(self.error.message.clone()),
+            _ => Err(self),
+        }
     }
 
     pub(crate) fn placed(self, sources: &Sources) -> Error {

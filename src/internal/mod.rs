@@ -5,12 +5,14 @@
 
 pub mod json;
 
-use crate::model::{Choice, saved};
+pub use crate::model::engine::Proofs;
+
+use crate::model::{Choice, Number, saved};
 use crate::{Error, Model};
 use cool_budget::Budget;
-use cool_lang::{Host, Machine, World};
+use cool_lang::{Exact, Host, Machine, World};
 use cool_stdlib::Format;
-use cool_tms::Prop;
+use cool_tms::Term;
 use std::path::Path;
 
 /// A model on the command's own machine, which has the terminal as its host.
@@ -32,8 +34,14 @@ pub trait CommandModel {
     /// The budget that its runs use.
     fn budget(&self) -> &Budget;
 
-    /// The proposition behind a feature.
-    fn proposition(&mut self, name: &str) -> Result<Prop, Error>;
+    /// Whether it has neither features nor quantities.
+    fn is_empty(&self) -> bool;
+
+    /// The terms that [`Model::explain`] explains for a name. There is at least one.
+    fn goals(&mut self, name: &str) -> Result<Vec<Term>, Error>;
+
+    /// The proofs of those terms, or of their opposites.
+    fn proofs(&mut self, goals: &[Term]) -> Result<Proofs, Error>;
 
     /// Everything in the model, for pictures and outlines.
     fn world(&self) -> &World;
@@ -66,8 +74,16 @@ impl CommandModel for Model {
         self.engine.budget()
     }
 
-    fn proposition(&mut self, name: &str) -> Result<Prop, Error> {
-        self.run(|engine| engine.feature(name))
+    fn is_empty(&self) -> bool {
+        self.feature_count() == 0 && !self.engine.has_quantities()
+    }
+
+    fn goals(&mut self, name: &str) -> Result<Vec<Term>, Error> {
+        self.run(|engine| engine.goals(name))
+    }
+
+    fn proofs(&mut self, goals: &[Term]) -> Result<Proofs, Error> {
+        self.run(|engine| Ok(engine.proofs(goals)?))
     }
 
     fn world(&self) -> &World {
@@ -82,6 +98,11 @@ impl CommandModel for Model {
 /// The saved choices in a text that messages call `source`.
 pub fn parse_choices(source: &str, text: &str, budget: &Budget) -> Result<Vec<Choice>, Error> {
     saved::parse(source, text, budget).map_err(|failure| failure.placed(&Default::default()))
+}
+
+/// A number of the language as one of the library.
+pub fn number(exact: Exact) -> Number {
+    Number(exact)
 }
 
 /// Forgets any stop, and counts no time until metering starts again. It is for waits on the user.

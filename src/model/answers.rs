@@ -1,6 +1,6 @@
 //! What a model's calls give back. Names are exact, with nothing spelled out.
 
-use super::Choice;
+use super::{Choice, Number};
 use serde::{Deserialize, Serialize};
 
 /// One feature, as the choices leave it.
@@ -13,16 +13,33 @@ pub struct Feature {
     pub selected: Option<bool>,
 }
 
-/// The names of all the features, as the choices leave them. Each list is in the model's order.
+/// One quantity, as the choices leave it. It counts as 0 in a design that lacks its part.
+#[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Quantity {
+    /// Its name.
+    pub name: String,
+    /// Its lowest value in any design that is left.
+    pub low: Number,
+    /// Its highest.
+    pub high: Number,
+    /// What it is measured in, if the model says.
+    pub unit: Option<String>,
+}
+
+/// All the features and quantities, as the choices leave them. Each list is in the model's order.
 #[derive(Clone, PartialEq, Eq, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Configuration {
-    /// Those in every design that is left.
+    /// The names of the features in every design that is left.
     pub selected: Vec<String>,
     /// Those in none.
     pub deselected: Vec<String>,
     /// The rest.
     pub open: Vec<String>,
+    /// The quantities.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub quantities: Vec<Quantity>,
 }
 
 /// What the constraints alone decide.
@@ -35,13 +52,17 @@ pub struct Analysis {
     pub core: Vec<String>,
     /// The names of those in none.
     pub dead: Vec<String>,
+    /// The quantities, with their bounds over all designs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub quantities: Vec<Quantity>,
 }
 
-/// Why a feature is selected or deselected.
+/// Why a feature or a comparison is decided, or a quantity has its bounds.
 #[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Explanation {
     /// Each step after those that it needs, and the goal last. An open feature has none.
+    /// For a quantity, the proof of its lower bound comes first, and then that of its upper bound.
     pub steps: Vec<Inference>,
     /// False if finding what could be left out took too long. The steps hold either way.
     pub minimal: bool,
@@ -75,7 +96,7 @@ pub struct Outcome {
 #[derive(Clone, PartialEq, Eq, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Losses {
-    /// The names that it no longer has.
+    /// The names that it no longer has, or that now mean something of another kind.
     pub missing: Vec<String>,
     /// The choices that it rules out, alone or together with later ones.
     pub withdrawn: Vec<Choice>,

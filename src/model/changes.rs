@@ -1,7 +1,10 @@
 //! Making and retracting choices. Each call is one step to undo.
 
-use super::{Choice, Model, Outcome};
+use super::engine::{Direction, Engine};
+use super::{Choice, Model, Number, Outcome};
 use crate::Error;
+use cool_lang::{ErrorKind, term_value};
+use cool_tms::Term;
 
 impl Model {
     /// Makes a choice. Earlier ones that conflict with it are withdrawn, unless the model's
@@ -12,20 +15,38 @@ impl Model {
     pub fn choose(&mut self, choice: &Choice) -> Result<Outcome, Error> {
         self.change(|engine| {
             let term = engine.term(choice)?;
+            let _kept = engine.keep(term);
             let mut at_stake = engine.hypotheses();
             at_stake.retain(|&held| held != term);
             at_stake.push(term);
-            engine.assume(term)?;
+            engine.assume(term).map_err(|error| match error.kind {
+                ErrorKind::Contradiction if error.help.is_none() => {
+                    error.help(engine.range_in_words(term))
+                }
+                _ => error,
+            })?;
             at_stake.retain(|&term| !engine.is_held(term));
             Ok(Outcome { withdrawn: engine.choices(at_stake)? })
         })
     }
 
-    /// Takes back whatever was chosen about a feature, if anything was.
+    /// Takes back whatever was chosen about a feature, a quantity or a choice slot, if anything was.
+    /// A comparison, such as `beam/length <= 1200`, counts as the name of a feature.
     pub fn retract(&mut self, name: &str) -> Result<(), Error> {
         self.change(|engine| {
-            let feature = engine.feature(name)?;
-            Ok(engine.retract(feature)?)
+            let subject = engine.subject(name)?;
+            Ok(engine.retract(subject)?)
+        })
+    }
+
+    /// Takes back just this choice, if it is held. Other choices about its quantity stay.
+    pub fn retract_choice(&mut self, choice: &Choice) -> Result<(), Error> {
+        self.change(|engine| {
+            let term = engine.term(choice)?;
+            if engine.is_held(term) {
+                engine.retract(term_value(term))?;
+            }
+            Ok(())
         })
     }
 
@@ -34,25 +55,60 @@ impl Model {
         self.change(|engine| Ok(engine.retract_all()?))
     }
 
-    /// Makes choices until no feature is open, leaving out what it can.
+    /// Makes choices until no feature is open and every quantity has one value.
+    ///
+    /// It keeps each default that it can, in order. Then it leaves out what it can, and takes the
+    /// first possible option of each choice slot and the lowest value of each range.
     pub fn complete(&mut self) -> Result<(), Error> {
         self.change(|engine| {
             engine.show_progress("completing the design");
-            // A daemon may make choices of its own, and then the design is worked out afresh.
             loop {
-                let mut design = engine.solution()?;
-                // Selections go first: they decide most of the rest, which then needs no choice.
-                design.sort_by_key(|term| !term.is_positive());
-                let mut has_chosen = false;
-                for term in design {
-                    if !engine.is_believed(term)? {
-                        has_chosen |= engine.try_assume(term)?;
-                    }
-                }
-                if !has_chosen {
+                let design = engine.suggested_design()?;
+                if !adopt(engine, design)? {
                     return Ok(());
                 }
             }
         })
     }
+
+    /// [Completes](Self::complete) to a design in which a quantity is least, and gives its value. The
+    /// name may also be that of a UVL attribute, which is summed over the selected features.
+    ///
+    /// If a limit stops the search, the error tells the best design so far and the bound.
+    pub fn minimize(&mut self, name: &str) -> Result<Number, Error> {
+        self.optimize(name, Direction::Least)
+    }
+
+    /// Like [`minimize`](Self::minimize), for the greatest value.
+    pub fn maximize(&mut self, name: &str) -> Result<Number, Error> {
+        self.optimize(name, Direction::Greatest)
+    }
+
+    fn optimize(&mut self, name: &str, direction: Direction) -> Result<Number, Error> {
+        self.change(|engine| {
+            engine.show_progress("looking for the best design");
+            loop {
+                let (value, design) = engine.best_design(name, direction)?;
+                if !adopt(engine, design)? {
+                    return Ok(value);
+                }
+            }
+        })
+    }
+}
+
+/// Chooses the terms of a design that do not follow already, and says whether there were any. A
+/// daemon may then have made choices of its own, so the design must be worked out afresh.
+fn adopt(engine: &mut Engine, mut design: Vec<Term>) -> cool_lang::Result<bool> {
+    let _kept: Vec<_> = design.iter().filter_map(|&term| engine.keep(term)).collect();
+    // Selections go first: they decide most of the rest, which then needs no choice. Values go last,
+    // when those of absent parts are known.
+    design.sort_by_key(|&term| (engine.is_comparison(term), !term.is_positive()));
+    let mut has_chosen = false;
+    for term in design {
+        if !engine.is_believed(term)? {
+            has_chosen |= engine.try_assume(term)?;
+        }
+    }
+    Ok(has_chosen)
 }

@@ -2,22 +2,24 @@
 //!
 //! Every type of data here can be serialized with serde. Its fields' names are its keys.
 
-// `Model` works in names and plain data. Only `engine` and `naming` touch the machine.
+// `Model` works in names and plain data. Only `engine` touches the machine.
 mod answers;
 mod changes;
 mod choice;
-mod engine;
+pub(crate) mod engine;
 mod history;
-mod naming;
+mod number;
 mod open;
 mod questions;
 pub(crate) mod saved;
 mod transcript;
 
 pub use answers::{
-    Analysis, Configuration, Explanation, Feature, Inference, Losses, Outcome, Unsatisfiable,
+    Analysis, Configuration, Explanation, Feature, Inference, Losses, Outcome, Quantity,
+    Unsatisfiable,
 };
-pub use choice::Choice;
+pub use choice::{Choice, Operator};
+pub use number::Number;
 pub use open::{Format, Options};
 
 use crate::embed::error::Failure;
@@ -31,7 +33,7 @@ use std::fmt;
 use std::rc::Rc;
 use transcript::Transcript;
 
-/// Features, the constraints between them, and the choices made so far.
+/// Features and quantities, the constraints between them, and the choices made so far.
 ///
 /// Reasoning is complete: a feature is open only if some design has it and some design does not.
 /// A call that fails or is stopped changes nothing. Steps and time count afresh for each call,

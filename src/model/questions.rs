@@ -1,10 +1,10 @@
 //! Questions about a model. None changes it.
 
 use super::engine::Engine;
-use super::{Analysis, Choice, Configuration, Explanation, Feature, Inference, Model};
+use super::{Analysis, Choice, Configuration, Explanation, Feature, Inference, Model, Quantity};
 use crate::Error;
 use cool_formats::dimacs;
-use cool_lang::visible_json;
+use cool_lang::{Wording, visible_json};
 use cool_tms::{Reason, Truth};
 use std::borrow::Cow;
 
@@ -14,7 +14,8 @@ impl Model {
         self.engine.features().count()
     }
 
-    /// The feature of this name. Here and in every call, a name may be exact or as messages spell it.
+    /// The feature of this name. Here and in every call, a name may be exact or as messages spell it,
+    /// or be any path from a global.
     pub fn feature(&mut self, name: &str) -> Result<Feature, Error> {
         self.run(|engine| {
             let feature = engine.feature(name)?;
@@ -23,11 +24,24 @@ impl Model {
                 Truth::False => Some(false),
                 Truth::Unknown => None,
             };
-            Ok(Feature { name: engine.name(feature), selected })
+            let name =
+                if feature.is_positive() { engine.name(feature.prop()) } else { name.into() };
+            Ok(Feature { name, selected })
         })
     }
 
-    /// What the choices leave of every feature.
+    /// What the choices leave of each range, derived slot and count of parts, in the model's order.
+    pub fn quantities(&mut self) -> Result<Vec<Quantity>, Error> {
+        self.run(|engine| Ok(engine.quantities()?))
+    }
+
+    /// The choice that a text spells, as `cool configure --set` reads it: a feature's name,
+    /// `SLOT=OPTION`, or a comparison such as `beam/length<=1200`. A feature of exactly that name wins.
+    pub fn parse_choice(&mut self, text: &str) -> Result<Choice, Error> {
+        self.run(|engine| engine.parse(text))
+    }
+
+    /// What the choices leave of every feature and quantity.
     pub fn configuration(&mut self) -> Result<Configuration, Error> {
         self.run(|engine| Ok(configuration(engine)?))
     }
@@ -36,8 +50,9 @@ impl Model {
     pub fn analyze(&mut self) -> Result<Analysis, Error> {
         self.what_if(|engine| {
             engine.retract_all()?;
-            let Configuration { selected: core, deselected: dead, open } = configuration(engine)?;
-            Ok(Analysis { features: core.len() + dead.len() + open.len(), core, dead })
+            let Configuration { selected: core, deselected: dead, open, quantities } =
+                configuration(engine)?;
+            Ok(Analysis { features: core.len() + dead.len() + open.len(), core, dead, quantities })
         })
     }
 
@@ -74,33 +89,37 @@ impl Model {
         })
     }
 
-    /// Why a feature is selected or deselected.
+    /// Why a feature or a comparison, such as `beam/length <= 1200`, is decided; why a quantity has
+    /// its bounds; or why a choice slot has its option, or else lacks those that are ruled out.
     pub fn explain(&mut self, name: &str) -> Result<Explanation, Error> {
         self.run(|engine| {
-            let feature = engine.feature(name)?;
-            let Some(proof) = engine.proof(feature)? else {
-                return Ok(Explanation { steps: Vec::new(), minimal: true });
-            };
-            let steps = proof.steps.into_iter().map(|step| inference(engine, step));
-            Ok(Explanation { steps: steps.collect::<Result<_, _>>()?, minimal: proof.is_minimal })
+            let goals = engine.goals(name)?;
+            let proofs = engine.proofs(&goals)?;
+            let steps = proofs.steps.into_iter().map(|step| inference(engine, step));
+            Ok(Explanation { steps: steps.collect::<Result<_, _>>()?, minimal: proofs.is_minimal })
         })
     }
 
     /// The same explanation for people, as an indented tree. A long one is cut short.
     pub fn explain_in_words(&mut self, name: &str) -> Result<String, Error> {
         self.run(|engine| {
-            let feature = engine.feature(name)?;
-            Ok(engine.why(feature)?)
+            let goals = engine.goals(name)?;
+            Ok(engine.why(&goals)?)
         })
     }
 
-    /// The constraints, without the choices, as DIMACS CNF with the features' names in comments.
+    /// The constraints, without the choices, as DIMACS CNF with one solution for each design.
+    /// Comments name the features, and the binary digits of each range.
     pub fn export_dimacs(&mut self) -> Result<String, Error> {
         self.run(|engine| {
             let cnf = engine.export()?;
             let name = |&feature| engine.budget().check().map(|()| engine.name(feature));
             let names = cnf.props.iter().map(name).collect::<Result<Vec<_>, _>>()?;
-            let text = dimacs::write(&names, cnf.variables, &cnf.clauses, engine.budget())?;
+            let ranges = cnf.quantities.iter();
+            let comments: String =
+                ranges.map(|(range, digits)| engine.digits_comment(*range, digits)).collect();
+            let mut text = dimacs::write(&names, cnf.variables, &cnf.clauses, engine.budget())?;
+            text.insert_str(0, &comments);
             // A name with a character that needs spelling out has been written as a JSON string.
             Ok(match visible_json(&text) {
                 Cow::Owned(escaped) => escaped,
@@ -112,10 +131,11 @@ impl Model {
 
 fn configuration(engine: &mut Engine) -> cool_lang::Result<Configuration> {
     engine.compute_backbone()?;
-    let mut configuration = Configuration::default();
+    let mut configuration =
+        Configuration { quantities: engine.quantities()?, ..Default::default() };
     for feature in engine.features() {
         engine.budget().check()?;
-        let names = match engine.truth(feature)? {
+        let names = match engine.truth(feature.into())? {
             Truth::True => &mut configuration.selected,
             Truth::False => &mut configuration.deselected,
             Truth::Unknown => &mut configuration.open,
@@ -132,9 +152,11 @@ fn inference(engine: &Engine, step: cool_tms::Inference) -> cool_lang::Result<In
         Reason::Cases(notes) => notes.as_slice(),
     };
     let describe = |&note| engine.budget().check().map(|()| engine.describe(note));
+    let chosen = step.reason == Reason::Hypothesis;
+    let wording = if chosen { Wording::Written } else { Wording::Standard };
     Ok(Inference {
-        conclusion: engine.choice(step.term),
-        chosen: step.reason == Reason::Hypothesis,
+        conclusion: engine.worded_choice(step.term, wording),
+        chosen,
         constraints: notes.iter().map(describe).collect::<Result<_, _>>()?,
         from: step.from,
     })

@@ -11,6 +11,7 @@ const TITLE_COLUMNS: usize = 110;
 pub(super) enum Kind {
     Proposition(Truth),
     Hypothesis(Truth),
+    Quantity,
     Constraint,
     Class,
     /// Stands for what was left out.
@@ -35,13 +36,13 @@ impl Kind {
                 Truth::Unknown => ("#ffffff", "#57606a"),
             },
             Self::Constraint => ("#f1f3f5", "#8c959f"),
-            Self::Class => ("#eaf2fc", "#35629c"),
+            Self::Quantity | Self::Class => ("#eaf2fc", "#35629c"),
             Self::More => ("#ffffff", "#ffffff"),
         };
         Style {
             fill,
             border,
-            is_rounded: matches!(self, Self::Proposition(_) | Self::Hypothesis(_)),
+            is_rounded: matches!(self, Self::Proposition(_) | Self::Hypothesis(_) | Self::Quantity),
             is_dashed: self == Self::Proposition(Truth::Unknown),
             is_doubled: matches!(self, Self::Hypothesis(_)),
         }

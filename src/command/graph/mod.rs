@@ -13,13 +13,12 @@ mod proof;
 mod svg;
 mod text;
 
-use crate::arguments::Settings;
+use crate::arguments::{ChoiceFlag, Settings};
 use crate::session::{load_model, with_model};
 use crate::terminal::Terminal;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use cool::Model;
 use cool::internal::CommandModel;
-use cool::model::Choice;
 use cool_lang::Result;
 use cool_stdlib::Format;
 use diagram::Diagram;
@@ -33,22 +32,22 @@ pub(crate) struct Graph {
     /// Write a .svg or .dot file, instead of DOT on standard output
     #[arg(short, long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(output))]
     output: Option<Output>,
-    /// Draw how a proposition came to be true or false
+    /// Draw how a proposition or a comparison came to be decided, or a quantity to have its bounds
     #[arg(long, value_name = "NAME", allow_hyphen_values = true, conflicts_with_all = ["around", "depth", "classes"])]
     why: Option<String>,
     /// Draw the classes, with their slots and methods
     #[arg(long)]
     classes: bool,
-    /// Draw only what is near this proposition, or above and below this class
+    /// Draw only what is near this proposition or quantity, or above and below this class
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     around: Option<String>,
     /// Go this many constraints away from --around [default: 2]
     #[arg(long, value_name = "N", requires = "around", conflicts_with = "classes")]
     depth: Option<usize>,
-    /// Assume a proposition first. Choices apply in order, and a later one wins a conflict
+    /// Assume a proposition or a comparison first. Choices apply in order, and a later one wins a conflict
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     set: Vec<String>,
-    /// Assume that a proposition is false
+    /// Assume that a proposition or a comparison is false
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     unset: Vec<String>,
 }
@@ -67,11 +66,12 @@ fn output(path: PathBuf) -> std::result::Result<Output, &'static str> {
     }
 }
 
-pub(crate) fn graph(request: &Graph, choices: &[Choice], settings: &Settings) -> ExitCode {
+pub(crate) fn graph(request: &Graph, choices: &[ChoiceFlag], settings: &Settings) -> ExitCode {
     with_model(settings, |model, terminal| {
         let library_classes = classes::count(model.world());
         load(model, &request.file, settings, terminal)?;
-        for choice in choices {
+        for flag in choices {
+            let choice = &flag.choice(model)?;
             for lost in model.choose(choice)?.withdrawn {
                 terminal.tell(&format!("note: choosing {choice} withdrew {lost}\n"));
             }
@@ -103,9 +103,11 @@ fn draw(model: &mut Model, request: &Graph, library_classes: usize) -> Result<Di
         return classes::draw(model.world(), &file, library_classes, request.around.as_deref());
     }
     if let Some(name) = &request.why {
-        let goal = model.proposition(name)?;
-        return proof::draw(&mut model.machine().world, goal);
+        let goals = model.goals(name)?;
+        let proofs = model.proofs(&goals)?;
+        return proof::draw(model.world(), &goals, &proofs);
     }
-    let centre = request.around.as_deref().map(|name| model.proposition(name)).transpose()?;
+    let centre = request.around.as_deref().map(|name| model.goals(name)).transpose()?;
+    let centre = centre.map(|goals| goals[0].prop());
     network::draw(model.world(), &file, centre, request.depth)
 }

@@ -1,38 +1,35 @@
-//! One derivation, flowing from hypotheses and constraints to the proposition asked about.
+//! A derivation, flowing from hypotheses and constraints to what was asked about.
 
 use super::diagram::{Diagram, Kind, Link, Node};
 use super::labels;
 use super::text::counted;
-use cool_lang::{Result, World};
-use cool_stdlib::derivation;
-use cool_tms::{Inference, Prop, Reason, Truth};
+use cool::internal::Proofs;
+use cool_lang::{Result, Wording, World};
+use cool_tms::{Inference, Reason, Term, Truth};
 use std::collections::BTreeMap;
 
 const MOST_STEPS: usize = 40;
 /// The most causes, cases or distant hypotheses that lead into one node.
 const MOST_INPUTS: usize = 12;
 
-pub(super) fn draw(world: &mut World, goal: Prop) -> Result<Diagram> {
-    let steps = derivation(world, goal.into())?;
-    let world = &*world;
-    let name = world.proposition_name(goal);
-    let mut diagram = Diagram::titled(&match steps.last() {
-        Some(last) => format!("Why {name} is {}", last.term.is_positive()),
-        None => format!("{name} is unknown: nothing decides it"),
-    });
+pub(super) fn draw(world: &World, asked: &[Term], proofs: &Proofs) -> Result<Diagram> {
+    let steps = &proofs.steps;
+    let mut diagram = Diagram::titled(&title(world, asked, proofs));
     diagram.node_legend = labels::legend();
     diagram.link_legend = vec![(Link::Arrow, "leads to")];
     if steps.is_empty() {
-        diagram.add(labels::proposition(world, goal, Truth::Unknown));
+        for &term in asked.iter().take(MOST_STEPS) {
+            diagram.add(Node::new(Kind::Proposition(Truth::Unknown), &name(world, term)));
+        }
         return Ok(diagram);
     }
-    let shown = nearest(&steps);
+    let shown = nearest(steps, &proofs.goals);
     let nodes: BTreeMap<_, _> =
         shown.iter().map(|&step| (step, diagram.add(conclusion(world, &steps[step])))).collect();
     let mut unfinished = Vec::new();
     for (&step, &node) in &nodes {
         world.check_interrupt()?;
-        let Some(reason) = add_reason(&mut diagram, world, &steps[step].reason) else { continue };
+        let Some(reason) = add_reason(&mut diagram, world, &steps[step]) else { continue };
         diagram.join(reason, node, Link::Arrow);
         for cause in steps[step].from.iter().filter_map(|cause| nodes.get(cause)) {
             diagram.join(*cause, reason, Link::Arrow);
@@ -56,9 +53,30 @@ pub(super) fn draw(world: &mut World, goal: Prop) -> Result<Diagram> {
     Ok(diagram)
 }
 
-/// The goal, and the steps nearest to it.
-fn nearest(steps: &[Inference]) -> Vec<usize> {
-    let (mut shown, mut done) = (vec![steps.len() - 1], 0);
+fn title(world: &World, asked: &[Term], proofs: &Proofs) -> String {
+    if proofs.goals.is_empty() {
+        return format!("{} is unknown: nothing decides it", name(world, asked[0]));
+    }
+    let statement = |&goal: &usize| {
+        let term = proofs.steps[goal].term;
+        match world.comparison_text(term, Wording::Standard) {
+            Some(comparison) => comparison,
+            None => format!("{} is {}", name(world, term), term.is_positive()),
+        }
+    };
+    let statements: Vec<_> = proofs.goals.iter().take(MOST_INPUTS).map(statement).collect();
+    format!("Why {}", statements.join(" and "))
+}
+
+/// A comparison's words, or else the name of the term's proposition.
+fn name(world: &World, term: Term) -> String {
+    let comparison = world.comparison_text(term, Wording::Written);
+    comparison.unwrap_or_else(|| world.proposition_name(term.prop()))
+}
+
+/// The goals, and the steps nearest to them.
+fn nearest(steps: &[Inference], goals: &[usize]) -> Vec<usize> {
+    let (mut shown, mut done) = (goals[..goals.len().min(MOST_STEPS)].to_vec(), 0);
     let inputs = if steps.len() <= MOST_STEPS { MOST_STEPS } else { MOST_INPUTS };
     while let Some(&step) = shown.get(done) {
         done += 1;
@@ -73,16 +91,26 @@ fn nearest(steps: &[Inference]) -> Vec<usize> {
 
 /// A hypothesis that also follows from the rest is drawn as the proof uses it.
 fn conclusion(world: &World, step: &Inference) -> Node {
+    let is_assumed = step.reason == Reason::Hypothesis;
+    let kind = if is_assumed { Kind::Hypothesis } else { Kind::Proposition };
+    let wording = if is_assumed { Wording::Written } else { Wording::Standard };
+    // A comparison has words of its own for either term, so it is always drawn as true.
+    if let Some(comparison) = world.comparison_text(step.term, wording) {
+        return Node::new(kind(Truth::True), &comparison);
+    }
     let truth = if step.term.is_positive() { Truth::True } else { Truth::False };
-    let kind = if step.reason == Reason::Hypothesis { Kind::Hypothesis } else { Kind::Proposition };
     Node::new(kind(truth), &world.proposition_name(step.term.prop()))
 }
 
-fn add_reason(diagram: &mut Diagram, world: &World, reason: &Reason) -> Option<usize> {
-    let notes = match reason {
+fn add_reason(diagram: &mut Diagram, world: &World, step: &Inference) -> Option<usize> {
+    let notes = match &step.reason {
         Reason::Hypothesis => return None,
         Reason::Premise(note) | Reason::Clause(note) => {
             return Some(diagram.add(labels::constraint(world, *note)));
+        }
+        Reason::Cases(notes) if notes.is_empty() => {
+            let words = if step.from.is_empty() { "its range" } else { "its bounds" };
+            return Some(diagram.add(Node::new(Kind::Constraint, words)));
         }
         Reason::Cases(notes) => notes,
     };

@@ -2,6 +2,7 @@
 
 use super::outline::Outline;
 use super::protocol::{Change, Refusal, Reply, Request};
+use crate::quantities::bounds_by_name;
 use axum::http::StatusCode;
 use cool::internal::CommandModel;
 use cool::model::Choice;
@@ -65,6 +66,7 @@ impl Configurator {
         Ok(json!({
             "edition": self.outline.edition,
             "values": self.outline.values(model.world())?,
+            "quantities": bounds_by_name(&model.quantities()?),
             "choices": model.choices()?,
             "output": model.output(),
             "warnings": warnings,
@@ -93,8 +95,7 @@ impl Configurator {
                     model.retract(&other)?;
                 }
                 match selected {
-                    Some(true) => return choose(model, &Choice::select(name)),
-                    Some(false) => return choose(model, &Choice::deselect(name)),
+                    Some(selected) => return choose(model, &name, selected),
                     None => model.retract(&name)?,
                 }
             }
@@ -106,21 +107,23 @@ impl Configurator {
     }
 }
 
-/// Makes a choice in place of any other about the same option, unless the rest rule it out.
-fn choose(model: &mut Model, choice: &Choice) -> Result<Vec<String>, Refusal> {
+/// Makes a choice in place of any other about the same option or comparison, unless the rest rule it out.
+fn choose(model: &mut Model, name: &str, selected: bool) -> Result<Vec<String>, Refusal> {
+    let choice = model.parse_choice(name)?;
+    let choice = &if selected { choice } else { !choice };
     if !model.is_chosen(choice)? {
-        model.retract(choice.name())?;
+        model.retract(name)?;
     }
     if !model.allows(choice)? {
-        return Err(conflict(model, choice)?);
+        return Err(conflict(model, name, choice)?);
     }
     let withdrawn = model.choose(choice)?.withdrawn;
     Ok(withdrawn.iter().map(|lost| format!("the model withdrew the choice `{lost}`")).collect())
 }
 
-fn conflict(model: &mut Model, choice: &Choice) -> Result<Refusal, Error> {
+fn conflict(model: &mut Model, name: &str, choice: &Choice) -> Result<Refusal, Error> {
     let repairs = model.repairs(choice, MOST_REPAIRS)?;
-    let explanation = model.explain(choice.name())?;
+    let explanation = model.explain(name)?;
     let culprit = if repairs.is_empty() { "the model" } else { "other choices" };
     let mut conflict =
         Refusal::new(StatusCode::CONFLICT, format!("`{choice}` is ruled out by {culprit}"));

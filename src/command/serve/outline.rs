@@ -1,7 +1,7 @@
 //! The options as a tree: by feature tree, or by object and choice slot.
 
 use cool_lang::{Result, World};
-use cool_objects::Value;
+use cool_objects::{SlotKind, Value};
 use cool_stdlib::truth;
 use cool_tms::{Prop, Term, Truth};
 use serde_json::json;
@@ -51,6 +51,9 @@ impl Outline {
                     outline.rows.len() - 1
                 }));
             }
+            if is_part(world, prop) {
+                headings.insert((parent, label.clone()), outline.rows.len());
+            }
             features.insert(prop, outline.rows.len());
             outline.by_name.entry(name.clone()).or_insert(prop);
             outline.rows.push(Row { label, parent, option: Some((prop, name)) });
@@ -94,10 +97,24 @@ impl Outline {
     }
 }
 
+/// Whether a proposition says that a part is there. Its row then heads the part's own options.
+fn is_part(world: &World, prop: Prop) -> bool {
+    let info = world.heap.propositions[prop.index()];
+    let name = world.heap.iter(info.slot).next().unwrap_or(info.slot).as_symbol();
+    let class = world.heap.as_instance(info.owner).map(|owner| &world.classes[owner.class()]);
+    let slot = class.zip(name).and_then(|(class, name)| class.slot(name));
+    slot.is_some_and(|slot| matches!(slot.spec.kind, SlotKind::Optional | SlotKind::Parts))
+}
+
 /// The labels that lead to a slot's proposition: the path to its object, then the slot, and then
 /// the value if it is a choice slot.
 fn slot_path(world: &World, prop: Prop) -> Option<Vec<String>> {
     let info = world.heap.propositions[prop.index()];
+    if let Some(choice) = world.as_choice(info.source).filter(|_| info.owner.is_nil()) {
+        let option = world.heap.iter(info.slot).nth(1)?;
+        let name = world.home_name(info.source, &choice.home)?;
+        return Some(name.split('/').map(String::from).chain([world.bare(option)]).collect());
+    }
     let route = world.route_to(Some(info.owner).filter(|owner| !owner.is_nil())?)?;
     let mut steps: Vec<Value> = match info.slot.is_cons() {
         true => world.heap.iter(info.slot).collect(),

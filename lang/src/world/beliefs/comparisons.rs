@@ -100,6 +100,13 @@ pub enum Wording {
     Standard,
 }
 
+impl Wording {
+    /// A number that is between two steps, or beyond every range, has only its written wording.
+    fn is_written_for(self, comparison: Comparison) -> bool {
+        self == Self::Written || comparison.value.abs() >= Quantity::LIMIT
+    }
+}
+
 impl World {
     /// The term that compares a quantity's variable with a number.
     pub fn comparison_term(
@@ -143,7 +150,7 @@ impl World {
         let value = self.quantity_of(comparison.quantity);
         let measure =
             self.as_quantity(value).map_or_else(Measure::plain, |own| own.measure.clone());
-        let written = (wording == Wording::Written).then(|| self.written(term)).flatten();
+        let written = self.written(term).filter(|_| wording.is_written_for(comparison));
         let (operator, number) = written.unwrap_or_else(|| standard(term, comparison, &measure));
         Some(format!("{} {} {}", self.quantity_name(value), operator.name(), exact_text(&number)))
     }
@@ -160,7 +167,7 @@ impl World {
         let measure = &self.as_quantity(value)?.measure;
         // A written number is kept as a float, which may have lost digits.
         let is_faithful = |(operator, number): &(Operator, Exact)| {
-            wording == Wording::Written
+            wording.is_written_for(comparison)
                 && operator.threshold(measure, number).value == comparison.value
         };
         let written = self.written(term).filter(is_faithful);

@@ -3,12 +3,15 @@
 /**
  * @typedef {{ label: string, parent: number | null, name: string | null }} Row
  * @typedef {{ model: string, edition: string, rows: Row[] }} Outline
- * @typedef {{ name: string, selected: boolean }} Choice
+ * @typedef {{ name: string, selected: boolean }} OptionChoice
+ * @typedef {{ name: string, operator: string, value: number | string }} Comparison
+ * @typedef {OptionChoice | Comparison} Choice
  * @typedef {Choice & { chosen: boolean, constraints: string[], from: number[] }} Step
  * @typedef {{ steps: Step[], repairs: Choice[][] }} Conflict
  * @typedef {object} State
  * @property {string} edition
  * @property {(boolean | null)[]} values
+ * @property {Record<string, [number, number]>} quantities
  * @property {Choice[]} choices
  * @property {string} output
  * @property {string[]} warnings

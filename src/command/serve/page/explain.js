@@ -3,13 +3,18 @@
 import { button, byId, counted, element } from "./dom.js";
 import { STATUS_WORDS, statusOf } from "./option.js";
 
-/** @import { Choice, Conflict, Step } from "./api.js" */
+/** @import { Choice, Conflict, OptionChoice, Step } from "./api.js" */
 
 const MOST_STEPS = 200;
 const MOST_LISTED = 12;
 
+/** What the server takes to clear just this choice. @param {Choice} choice */
+export const choiceName = (choice) =>
+  "operator" in choice ? `${choice.name} ${choice.operator} ${choice.value}` : choice.name;
+
 /** @param {Choice} choice */
-export const choiceText = ({ name, selected }) => (selected ? name : `no ${name}`);
+export const choiceText = (choice) =>
+  "operator" in choice || choice.selected ? choiceName(choice) : `no ${choice.name}`;
 
 /** @param {string[]} items */
 function listed(items) {
@@ -19,8 +24,11 @@ function listed(items) {
 }
 
 /** @param {Step} step */
-function statement({ name, selected, chosen }) {
-  const [subject, word] = [element("b", "", name), STATUS_WORDS[statusOf(selected, chosen)]];
+function statement(step) {
+  const { chosen } = step;
+  const selected = "operator" in step || step.selected;
+  const subject = element("b", "", choiceName(step));
+  const word = STATUS_WORDS[statusOf(selected, chosen)];
   return chosen ? [selected ? "You chose " : "You rejected ", subject] : [subject, ` is ${word}`];
 }
 
@@ -81,7 +89,7 @@ export function hideWhy() {
 }
 
 /**
- * @param {Choice} wanted
+ * @param {OptionChoice} wanted
  * @param {Conflict} conflict
  * @param {(withdraw: string[]) => void} repair
  */
@@ -92,7 +100,7 @@ export function showConflict({ name, selected }, { steps, repairs }, repair) {
     const text = listed(choices.map(choiceText));
     const accept = button("primary", `Withdraw and ${verb}`, () => {
       dialog.close();
-      repair(choices.map((choice) => choice.name));
+      repair(choices.map(choiceName));
     });
     accept.ariaLabel = `Withdraw ${text}, and ${verb} ${name}`;
     return element("div", "repair", element("span", "", text), accept);

@@ -2,7 +2,7 @@
 
 import * as api from "./api.js";
 import { button, byId, counted, element } from "./dom.js";
-import { choiceText, hideWhy, showConflict, showWhy } from "./explain.js";
+import { choiceName, choiceText, hideWhy, showConflict, showWhy } from "./explain.js";
 import { statusOf } from "./option.js";
 import { Tree } from "./tree.js";
 
@@ -72,7 +72,7 @@ function explain(name) {
 async function render(state) {
   const isNewOutline = state.edition !== outline.edition;
   if (isNewOutline) outline = await api.outline();
-  const own = new Set(state.choices.map((choice) => choice.name));
+  const own = new Set(state.choices.map(choiceName));
   statuses = new Map();
   outline.rows.forEach(({ name }, row) => {
     if (name !== null) statuses.set(name, statusOf(state.values[row] ?? null, own.has(name)));
@@ -83,13 +83,15 @@ async function render(state) {
     tree.show(search.value);
   }
   tree.update();
-  const open = [...statuses.values()].filter((status) => status === "open").length;
-  const implied = (statuses.size - open - own.size).toLocaleString("en");
+  const count = (/** @type {string[]} */ ...kinds) =>
+    [...statuses.values()].filter((status) => kinds.includes(status)).length;
+  const open = count("open") + Object.values(state.quantities).filter(([low, high]) => low < high).length;
+  const implied = count("required", "excluded").toLocaleString("en");
   const rest = open > 0 ? `${open.toLocaleString("en")} open` : "complete";
   byId("summary").textContent = `${counted(own.size, "choice")} · ${implied} implied · ${rest}`;
   // Unlike `disabled`, this leaves the keyboard's focus where it is.
   const available = { undo: state.undo, redo: state.redo, clear: own.size, complete: open };
-  for (const [id, count] of Object.entries(available)) byId(id).ariaDisabled = String(count === 0);
+  for (const [id, left] of Object.entries(available)) byId(id).ariaDisabled = String(left === 0);
   renderChoices(state.choices);
   byId("messages").hidden = state.output === "";
   byId("output").textContent = state.output;
@@ -103,8 +105,11 @@ function renderChoices(choices) {
   const list = byId("choices");
   const hadFocus = list.contains(document.activeElement);
   const items = choices.slice(-MOST_LISTED).reverse().map((choice) => {
-    const clear = button("", "Clear", () => toggle(choice.name, null));
-    clear.ariaLabel = `Clear ${choice.name}`;
+    const name = choiceName(choice);
+    const clear = button("", "Clear", () =>
+      statuses.has(name) ? toggle(name, null) : enqueue(() => choose(name, null, [])),
+    );
+    clear.ariaLabel = `Clear ${name}`;
     return element("li", "", element("span", "", choiceText(choice)), clear);
   });
   const earlier = choices.length - items.length;

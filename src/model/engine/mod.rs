@@ -1,15 +1,25 @@
 //! The machine, as a model uses it: in propositions and terms, with no limits or history of its own.
 
-use super::Choice;
-use super::naming::give_unique_names;
+mod designs;
+mod directory;
+mod lookup;
+mod naming;
+mod proofs;
+mod quantities;
+
+pub(super) use designs::Direction;
+pub(super) use directory::Directory;
+pub use proofs::Proofs;
+
 use crate::embed::error::Failure;
 use crate::internal::stop_clock;
-use crate::{Error, ErrorKind, Interrupter, Limits};
+use crate::{Error, Handle, Interrupter, Limits};
 use cool_budget::Budget;
-use cool_lang::{Host, Machine, Result, Savepoint, World, suggest, term_value, visible};
+use cool_lang::{Host, Machine, Result, Savepoint, World, term_value};
 use cool_objects::Value;
 use cool_stdlib::{Format, belief_error, load_file};
-use cool_tms::{Cnf, Note, Proof, Prop, Term, Tms, Truth};
+use cool_tms::{Cnf, Note, Term, Tms, Truth};
+use naming::give_unique_names;
 use std::path::Path;
 
 pub(crate) struct Engine {
@@ -101,48 +111,6 @@ impl Engine {
     }
 }
 
-/// From names to propositions, and back.
-impl Engine {
-    /// The propositions, oldest first.
-    pub(super) fn features(&self) -> impl Iterator<Item = Prop> + use<> {
-        self.tms().propositions()
-    }
-
-    pub(crate) fn feature(&mut self, name: &str) -> Result<Prop, Failure> {
-        self.machine.world.find_proposition(name)?.ok_or_else(|| {
-            let message = format!("the model has no feature `{}`", visible(name));
-            let error = cool_lang::Error::new(message).help(self.suggestion(name));
-            Failure::of_kind(ErrorKind::UnknownName, error)
-        })
-    }
-
-    /// "Did you mean ...?" for a wrong name. A stop cuts the search short.
-    pub(super) fn suggestion(&self, name: &str) -> Option<String> {
-        let features = self.features().take_while(|_| self.budget().check().is_ok());
-        suggest(name, features.map(|feature| self.name(feature)))
-    }
-
-    /// A feature's name as data, with nothing spelled out.
-    pub(super) fn name(&self, feature: Prop) -> String {
-        self.world().exact_name(feature)
-    }
-
-    pub(super) fn term(&mut self, choice: &Choice) -> Result<Term, Failure> {
-        match choice {
-            Choice::Feature { name, selected } => Ok(Term::new(self.feature(name)?, *selected)),
-        }
-    }
-
-    pub(super) fn choice(&self, term: Term) -> Choice {
-        Choice::Feature { name: self.name(term.prop()), selected: term.is_positive() }
-    }
-
-    pub(super) fn choices(&self, terms: Vec<Term>) -> Result<Vec<Choice>> {
-        let choice = |term| Ok(self.budget().check().map(|()| self.choice(term))?);
-        terms.into_iter().map(choice).collect()
-    }
-}
-
 /// Changes. They go through COOL's own functions, so that the selector and daemons take part.
 impl Engine {
     pub(super) fn assume(&mut self, term: Term) -> Result<()> {
@@ -154,12 +122,18 @@ impl Engine {
         Ok(!self.call("try-assume", &[term_value(term)])?.is_nil())
     }
 
-    pub(super) fn retract(&mut self, feature: Prop) -> Result<()> {
-        self.call("retract", &[term_value(feature)]).map(drop)
+    /// Retracts the hypothesis on a term, or all those on a quantity or a choice slot.
+    pub(super) fn retract(&mut self, subject: Value) -> Result<()> {
+        self.call("retract", &[subject]).map(drop)
     }
 
     pub(super) fn retract_all(&mut self) -> Result<()> {
         self.call("retract-all", &[]).map(drop)
+    }
+
+    /// Keeps a comparison that nothing else may mention from being reclaimed while daemons run.
+    pub(super) fn keep(&mut self, term: Term) -> Option<Handle> {
+        self.is_comparison(term).then(|| Handle::new(&mut self.machine.world, term_value(term)))
     }
 
     fn call(&mut self, function: &str, args: &[Value]) -> Result<Value> {
@@ -179,8 +153,12 @@ impl Engine {
         self.tms().hypothesis_on(term.prop()) == Some(term)
     }
 
-    pub(super) fn truth(&self, feature: Prop) -> Result<Truth> {
-        cool_stdlib::truth(self.world(), feature.into())
+    pub(super) fn truth(&self, term: Term) -> Result<Truth> {
+        cool_stdlib::truth(self.world(), term)
+    }
+
+    pub(super) fn is_comparison(&self, term: Term) -> bool {
+        self.tms().comparison(term.prop()).is_some()
     }
 
     pub(super) fn is_believed(&self, term: Term) -> Result<bool> {
@@ -200,21 +178,8 @@ impl Engine {
         self.worded(settled)
     }
 
-    /// A term for each feature, in one design that has the hypotheses.
-    pub(super) fn solution(&self) -> Result<Vec<Term>> {
-        Ok(self.worded(self.tms().solution(&[]))?.unwrap_or_default())
-    }
-
     pub(super) fn repairs(&self, term: Term, most: usize) -> Result<Vec<Vec<Term>>> {
         self.worded(self.tms().repairs(term, most))
-    }
-
-    pub(super) fn proof(&mut self, feature: Prop) -> Result<Option<Proof>> {
-        cool_stdlib::proof(&mut self.machine.world, feature.into())
-    }
-
-    pub(super) fn why(&mut self, feature: Prop) -> Result<String> {
-        cool_stdlib::why(&mut self.machine.world, feature.into())
     }
 
     pub(super) fn describe(&self, constraint: Note) -> String {

@@ -1,0 +1,46 @@
+//! Quantities, for a terminal and in JSON.
+
+use cool::model::{Number, Quantity};
+use cool_budget::Budget;
+use cool_lang::{Result, visible};
+use serde_json::{Value, json};
+use unicode_width::UnicodeWidthStr;
+
+/// The values line up after the names, unless a name is wider than this.
+const NAME_COLUMNS: usize = 40;
+
+/// A heading, and a line for each quantity. It is empty if there are none.
+pub(crate) fn quantity_listing(quantities: &[Quantity], budget: &Budget) -> Result<String> {
+    if quantities.is_empty() {
+        return Ok(String::new());
+    }
+    let widths = quantities.iter().map(|quantity| visible(&quantity.name).width());
+    let column = widths.filter(|&width| width <= NAME_COLUMNS).max().unwrap_or(0);
+    let mut text = format!("\nQuantities ({}):\n", quantities.len());
+    for Quantity { name, low, high, unit, .. } in quantities {
+        budget.check()?;
+        let name = visible(name);
+        let gap = " ".repeat(column.saturating_sub(name.width()));
+        text += &format!("  {name}{gap}  {}\n", bounds_in_words(low, high, unit.as_deref()));
+    }
+    Ok(text)
+}
+
+/// `3 mm`, or `3 to 5 mm`.
+pub(crate) fn bounds_in_words(low: &Number, high: &Number, unit: Option<&str>) -> String {
+    let unit = unit.map_or(String::new(), |unit| format!(" {}", visible(unit)));
+    if low == high { format!("{low}{unit}") } else { format!("{low} to {high}{unit}") }
+}
+
+/// An object that has `[low, high]` under each name.
+pub(crate) fn bounds_by_name(quantities: &[Quantity]) -> Value {
+    let entry = |quantity: &Quantity| {
+        (quantity.name.clone(), json!([json_number(&quantity.low), json_number(&quantity.high)]))
+    };
+    Value::Object(quantities.iter().map(entry).collect())
+}
+
+/// An integer, or else the nearest float.
+pub(crate) fn json_number(number: &Number) -> Value {
+    number.to_i64().map_or_else(|| number.to_f64().into(), Value::from)
+}
