@@ -10,17 +10,17 @@ from pysat.solvers import Cadical153
 
 from measure import COOL, PROGRAMS, Command, Row, Setup, compare, cool, measure, peer
 
-MODELS = ["linux", "automotive02_v1"]
-CHOICES = 15
+# Each model, with the number of choices to make in it.
+MODELS = {"linux": 15, "automotive02_v1": 15, "linux2013": 7}
 
 
-def plan(model: Path) -> list[int]:
+def plan(model: Path, count: int) -> list[int]:
     """Random choices, each of a feature that the earlier ones leave open."""
     formula = CNF(from_file=str(model))
     solver = Cadical153(bootstrap_with=formula.clauses)
     generator = random.Random(1)
     choices: list[int] = []
-    while len(choices) < CHOICES:
+    while len(choices) < count:
         literal = generator.randint(1, formula.nv) * generator.choice([1, 1, -1])
         if all(solver.solve(assumptions=[*choices, either]) for either in (literal, -literal)):
             choices.append(literal)
@@ -36,8 +36,8 @@ def analysis(setup: Setup, model: Path) -> Row:
     return Row(f"`analyze`, {model.stem}", ours, "CaDiCaL", theirs)
 
 
-def choosing(setup: Setup, model: Path) -> Iterator[Row]:
-    literals = " ".join(map(str, plan(model)))
+def choosing(setup: Setup, model: Path, count: int) -> Iterator[Row]:
+    literals = " ".join(map(str, plan(model, count)))
     median, slowest = (
         cool(
             model,
@@ -56,6 +56,8 @@ def choosing(setup: Setup, model: Path) -> Iterator[Row]:
 def rows(setup: Setup) -> Iterator[Row]:
     if setup.models is None:
         return
-    for name in MODELS:
-        yield analysis(setup, setup.models / f"{name}.dimacs")
-        yield from choosing(setup, setup.models / f"{name}.dimacs")
+    for name, count in MODELS.items():
+        model = setup.models / f"{name}.dimacs"
+        if model.exists():
+            yield analysis(setup, model)
+            yield from choosing(setup, model, count)
