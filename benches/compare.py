@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from measure import ROOT, Figure, Row, Setup
-from suites import beliefs, design, growth, language, reactions, rules, search, tables
+from suites import beliefs, design, growth, language, quantities, reactions, rules, search, tables
 
 SUITES: dict[str, Callable[[Setup], Iterator[Row]]] = {
     "language": language.rows,
     "beliefs": beliefs.rows,
     "design": design.rows,
     "tables": tables.rows,
+    "quantities": quantities.rows,
     "search": search.rows,
     "rules": rules.rows,
     "reactions": reactions.rows,
