@@ -161,7 +161,7 @@ impl Daemons {
 impl Tms {
     /// The values that a change will be compared with. There are none in propagation mode, where
     /// the journal says what has changed.
-    #[inline]
+    #[inline(always)]
     pub(super) fn watched_values(&self) -> Result<Watched, Error> {
         if self.is_complete() && self.daemon_count() > 0 {
             self.values_of(self.daemons.watched())
@@ -174,6 +174,7 @@ impl Tms {
         self.values_of(earlier.iter().map(|&(prop, _)| prop))
     }
 
+    #[inline(never)]
     pub(super) fn values_of(&self, props: impl Iterator<Item = Prop>) -> Result<Watched, Error> {
         props.map(|prop| Ok((prop, self.truth(prop.into())?))).collect()
     }

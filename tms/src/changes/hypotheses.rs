@@ -87,7 +87,7 @@ impl Tms {
     }
 
     /// Holds a hypothesis whose term is not false. Returns the one on that term that it replaces.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn hold(&mut self, hypothesis: Hypothesis) -> Option<Hypothesis> {
         let Hypotheses { held, places, .. } = &mut self.hypotheses;
         let place = &mut places[hypothesis.term.prop().index()];

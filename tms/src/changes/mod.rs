@@ -300,14 +300,18 @@ impl Tms {
         seen
     }
 
-    #[inline]
+    #[inline(always)]
     fn publish_withdrawn(&mut self) {
         if !(self.withdrawn.is_empty() && self.losers.is_empty()) {
-            self.log.save_withdrawn(&self.withdrawn);
-            self.losers.sort_unstable();
-            self.withdrawn.clear();
-            self.withdrawn.extend(self.losers.drain(..).map(|loser| loser.term));
+            self.replace_withdrawn();
         }
+    }
+
+    fn replace_withdrawn(&mut self) {
+        self.log.save_withdrawn(&self.withdrawn);
+        self.losers.sort_unstable();
+        self.withdrawn.clear();
+        self.withdrawn.extend(self.losers.drain(..).map(|loser| loser.term));
     }
 
     pub(crate) fn proposed_id(&self) -> ConstraintId {

@@ -142,13 +142,20 @@ impl Tms {
     /// If the proposition has been [reclaimed](Self::reclaim).
     #[inline]
     pub fn revive(&mut self, prop: Prop) {
-        let status = self.propositions.statuses[prop.index()];
-        if status == Status::Comparison {
-            self.revive(self.owner_of(prop));
-        } else if status != Status::Live {
+        if self.propositions.statuses[prop.index()] != Status::Live {
+            self.revive_owner(prop);
+        }
+    }
+
+    /// A comparison lives as long as its quantity does.
+    #[cold]
+    fn revive_owner(&mut self, prop: Prop) {
+        let owner = self.owner_of(prop);
+        let status = self.propositions.statuses[owner.index()];
+        if status != Status::Live {
             assert!(status == Status::Retired, "a reclaimed proposition was used");
-            self.propositions.set_live(prop, true);
-            self.log.record(Record::Retire(prop));
+            self.propositions.set_live(owner, true);
+            self.log.record(Record::Retire(owner));
         }
     }
 

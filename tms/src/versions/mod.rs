@@ -54,14 +54,18 @@ impl Log {
         self.history.as_ref().is_some_and(|history| history.is_recording())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn record(&mut self, undo: Record) {
-        if let Some(history) = &mut self.history {
-            history.record(undo);
-            self.unsqueezed += 1;
-            if self.unsqueezed > self.most_kept + SQUEEZE_EVERY {
-                self.squeeze();
-            }
+        if self.history.is_some() {
+            self.append(undo);
+        }
+    }
+
+    fn append(&mut self, undo: Record) {
+        self.history.get_or_insert_default().record(undo);
+        self.unsqueezed += 1;
+        if self.unsqueezed > self.most_kept + SQUEEZE_EVERY {
+            self.squeeze();
         }
     }
 

@@ -82,7 +82,7 @@ impl Justifier for SumId {
     }
 
     fn explain(self, store: &Store, labels: &Labels, term: Option<Term>, causes: &mut Vec<Fact>) {
-        labels.causes_in_sum(store.sums.get(self), term, causes);
+        labels.causes_in_sum(store, self, term, causes);
     }
 }
 

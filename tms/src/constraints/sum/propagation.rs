@@ -5,7 +5,7 @@
 //! - A term that a sum makes true rests on the false members of lower rank, and is unlabelled when
 //!   one of those is. Sums are never spares: a lost term asks its sums directly.
 
-use super::{Sum, SumId};
+use super::SumId;
 use crate::fact::Fact;
 use crate::network::labels::Labels;
 use crate::network::store::Store;
@@ -19,14 +19,29 @@ pub(crate) struct Balance {
     examined: usize,
     /// Every member that the sum made true is before this one.
     forced: usize,
+    /// The member that last became false. It may be false no longer.
+    latest: usize,
 }
 
 impl Labels {
     /// Taking the heaviest first leaves none that could be spared.
-    pub(super) fn causes_in_sum(&self, sum: &Sum, term: Option<Term>, causes: &mut Vec<Fact>) {
+    pub(super) fn causes_in_sum(
+        &self,
+        store: &Store,
+        id: SumId,
+        term: Option<Term>,
+        causes: &mut Vec<Fact>,
+    ) {
+        let (sum, balance) = (store.sums.get(id), self.sums[id.index()]);
         let rank = term.map_or(u64::MAX, |term| self.rank(term));
-        let own = sum.members.iter().find(|member| Some(member.1) == term);
-        let mut slack = sum.allowance - own.map_or(0, |member| member.0);
+        let own = term.and_then(|term| store.sums.occurrences(term).iter().find(|at| at.sum == id));
+        let mut slack = sum.allowance - own.map_or(0, |at| at.weight);
+        // A wide one-of has one false member, which would otherwise be sought for each of the rest.
+        let (weight, latest) = sum.members[balance.latest];
+        let is_alone = balance.slack + weight == sum.allowance;
+        if is_alone && (0..weight).contains(&slack) && self.holds(!latest) && self.rank(latest) < rank {
+            return causes.push(Fact::Term(!latest));
+        }
         for &(weight, member) in &sum.members {
             if slack < 0 {
                 break;
@@ -41,11 +56,11 @@ impl Labels {
     pub(super) fn weigh(&mut self, store: &Store, id: SumId) {
         self.sums.resize(store.sums.slot_count(), Balance::default());
         let slack = store.sums.get(id).slack(|member| self.holds(!member));
-        self.sums[id.index()] = Balance { slack, examined: 0, forced: 0 };
+        self.sums[id.index()] = Balance { slack, ..Balance::default() };
     }
 
     pub(super) fn examine_sum(&mut self, store: &Store, id: SumId) {
-        let Balance { slack, mut examined, forced } = self.sums[id.index()];
+        let Balance { slack, mut examined, forced, latest } = self.sums[id.index()];
         if slack < 0 {
             return self.violated.push(id.into());
         }
@@ -56,14 +71,16 @@ impl Labels {
             }
             examined += 1;
         }
-        self.sums[id.index()] = Balance { slack, examined, forced: forced.max(examined) };
+        self.sums[id.index()] = Balance { slack, examined, forced: forced.max(examined), latest };
     }
 
     /// Tells the sums of a term that it has become false.
     #[inline]
     pub(in crate::constraints) fn charge_sums(&mut self, store: &Store, term: Term) {
         for occurrence in store.sums.occurrences(term) {
-            self.sums[occurrence.sum.index()].slack -= occurrence.weight;
+            let balance = &mut self.sums[occurrence.sum.index()];
+            balance.slack -= occurrence.weight;
+            balance.latest = occurrence.member;
             self.examine_sum(store, occurrence.sum);
         }
     }

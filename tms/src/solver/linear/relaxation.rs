@@ -21,6 +21,7 @@ const MARGIN: f64 = 1e-9;
 pub(super) struct Column {
     pub(super) prop: Prop,
     pub(super) is_quantity: bool,
+    pub(super) has_cost: bool,
     low: i64,
     /// It is not 0.
     pub(super) width: u64,
@@ -68,7 +69,7 @@ impl Columns<'_> {
             if low < high {
                 let width = high.abs_diff(low);
                 let column = *self.numbers[prop.index()].get_or_insert_with(|| {
-                    self.list.push(Column { prop, is_quantity, low, width });
+                    self.list.push(Column { prop, is_quantity, has_cost: false, low, width });
                     self.list.len() - 1
                 });
                 entries.push((column, signed * i128::from(width)));
@@ -123,7 +124,10 @@ impl Relaxation {
         columns.linear(&props.filter(is_numeric).map(|prop| (0, prop.into())).collect::<Vec<_>>());
         let (fixed_cost, entries) = columns.linear(costs);
         let mut costs = vec![0.0; columns.list.len()];
-        entries.into_iter().for_each(|(column, cost)| costs[column] = cost);
+        for (column, cost) in entries {
+            costs[column] = cost;
+            columns.list[column].has_cost = true;
+        }
         let (mut simplex, fixed_cost) = (Simplex::new(&costs), fixed_cost as f64);
         simplex.work = 64 * rows.iter().map(|row| row.entries.len() + 2).sum::<usize>();
         Self { columns: columns.list, costs, fixed_cost, rows, simplex, reduced_costs: Vec::new() }
