@@ -41,7 +41,10 @@ fn plain_test(world: &World, options: &[Value]) -> Option<Equality> {
 
 #[inline]
 fn same(world: &World, equality: Equality, a: Value, b: Value) -> Result<bool> {
-    world.check_interrupt()?;
+    // A long string or integer is slow to compare. `equal` polls for itself inside a list.
+    if a.is_boxed() {
+        world.check_interrupt()?;
+    }
     match equality {
         Equality::Eql => Ok(world.heap.eql(a, b)),
         Equality::Equal => equal(world, a, b),

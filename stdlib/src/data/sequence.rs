@@ -6,6 +6,7 @@ use std::ops::Range;
 
 /// Roughly what a string of one character takes on the heap.
 const CHARACTER_BYTES: usize = 64;
+const PAIRS_PER_POLL: usize = 1 << 12;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
@@ -68,7 +69,13 @@ pub(super) fn afford(world: &mut World, count: usize, bytes: usize) -> Result<()
 #[inline]
 pub(crate) fn new_list(world: &mut World, items: &[Value], tail: Value) -> Result<Value> {
     afford(world, items.len(), 16)?;
-    Ok(world.heap.list_onto(items, tail))
+    if items.len() <= PAIRS_PER_POLL {
+        return Ok(world.heap.list_onto(items, tail));
+    }
+    items.rchunks(PAIRS_PER_POLL).try_fold(tail, |tail, items| {
+        world.check_interrupt()?;
+        Ok(world.heap.list_onto(items, tail))
+    })
 }
 
 pub(crate) fn new_string(world: &mut World, text: &str) -> Result<Value> {
@@ -130,11 +137,14 @@ pub(super) fn elements(world: &mut World, sequence: Value) -> Result<Vec<Value>>
 fn characters(world: &mut World, text: &str) -> Result<Vec<Value>> {
     afford(world, text.len(), if text.is_ascii() { 8 } else { CHARACTER_BYTES / 2 })?;
     let mut ascii = [None; 128];
-    let shared = |c: char| match ascii.get_mut(c as usize) {
-        Some(made) => *made.get_or_insert_with(|| new_character(world, c)),
-        None => new_character(world, c),
-    };
-    Ok(text.chars().map(shared).collect())
+    let mut items = Vec::new();
+    for piece in world.in_pieces(text) {
+        items.extend(piece?.chars().map(|c| match ascii.get_mut(c as usize) {
+            Some(made) => *made.get_or_insert_with(|| new_character(world, c)),
+            None => new_character(world, c),
+        }));
+    }
+    Ok(items)
 }
 
 /// An optional argument, with `nil` taken as absent.

@@ -80,7 +80,13 @@ fn reverse(world: &mut World, args: &[Value]) -> Result<Value> {
     match Kind::of(world, args[0])? {
         Kind::List => revappend(world, args[0], Value::NIL),
         Kind::String => {
-            new_string(world, &world.string(args[0])?.chars().rev().collect::<String>())
+            let text = world.string(args[0])?;
+            let mut reversed = String::with_capacity(text.len());
+            for piece in world.in_pieces(&text).collect::<Result<Vec<_>>>()?.into_iter().rev() {
+                world.check_interrupt()?;
+                reversed.extend(piece.chars().rev());
+            }
+            new_string(world, &reversed)
         }
         Kind::Vector => {
             let mut items = elements(world, args[0])?;

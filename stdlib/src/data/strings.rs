@@ -193,7 +193,9 @@ fn trim(
     let unwanted: FxHashSet<char> = world.string(unwanted)?.chars().collect();
     let text = text_of(world, args[1])?.to_owned();
     walk(world, text.len());
-    new_string(world, cut(&text, &|c| unwanted.contains(&c)))
+    let trimmed = cut(&text, &|c| unwanted.contains(&c) && world.check_interrupt().is_ok());
+    world.check_interrupt()?;
+    new_string(world, trimmed)
 }
 
 fn split(world: &mut World, args: &[Value]) -> Result<Value> {
