@@ -91,6 +91,15 @@ fn a_few_dropped_propositions_stay_listed() {
 }
 
 #[test]
+fn propositions_of_no_object_stay_listed() {
+    let source = "
+        (dotimes (i 30000) (proposition 'item))
+        (dotimes (i 2000000) (cons i i))
+        (princ (length (propositions)))";
+    assert_eq!(printed(&mut runtime(50), source), "30000");
+}
+
+#[test]
 fn what_is_named_or_mentioned_outlasts_what_is_dropped() {
     let source = "
         (defun churn () (dotimes (i 10000) (new Reading) (new Lamp)))

@@ -177,6 +177,16 @@ fn an_interrupt_ends_printing() {
 }
 
 #[test]
+fn traces_and_printed_objects_spell_out_control_characters() {
+    let mut runtime = runtime(|_| {});
+    let source = "(def-class |K\x1b| (|s\x1b|)) (defun |f\x1b| (x) x) (trace |f\x1b|)
+        (|f\x1b| (print (new |K\x1b|)))";
+    runtime.eval(source).unwrap();
+    let output = runtime.take_output();
+    assert!(output.contains("=>") && !output.contains('\x1b'), "{output:?}");
+}
+
+#[test]
 fn a_message_shows_only_the_start_of_a_huge_value() {
     let mut runtime = runtime(|_| {});
     let source = "(setq a (make-array 5000000))

@@ -168,7 +168,7 @@ pub(crate) struct Settings {
     /// Seed the random numbers [default: 0]
     #[arg(long, global = true, value_name = "N")]
     pub(crate) seed: Option<u64>,
-    /// Stop after this many calls, turns of a loop and failures
+    /// Stop after this many calls, turns of a loop, failures and steps of the solver
     #[arg(long, global = true, value_name = "N")]
     max_steps: Option<u64>,
     /// Stop at this much memory, in bytes or with K, M or G [default: 2G]

@@ -34,8 +34,7 @@ pub(crate) const BUILTINS: &[Builtin] = &[
     Builtin::new("(%def-class name superclasses &rest slots)", "", def_class),
     Builtin::new("(%def-method class selector method)", "", |world, args| {
         let (class, selector) = (world.class(args[0])?, world.symbol(args[1])?);
-        world.classes.define_method(class, selector, args[2]);
-        world.forget_lookups();
+        world.change_classes(|classes, _| classes.define_method(class, selector, args[2]));
         crate::debug::traced_again(world, selector, Some(class))
     }),
     Builtin::new("(%init self &rest pairs)", "", |world, args| {
@@ -174,13 +173,12 @@ fn def_class(world: &mut World, args: &[Value]) -> Result<Value> {
     let supers =
         world.heap.iter(args[1]).map(|parent| world.class(parent)).collect::<Result<Vec<_>>>()?;
     let slots = args[2..].iter().map(|&slot| slot_spec(world, slot)).collect::<Result<_>>()?;
-    let changed = world.classes.define(&mut world.heap, name, &supers, slots);
+    let changed = world.change_classes(|classes, heap| classes.define(heap, name, &supers, slots));
     let changed: FxHashMap<_, _> =
         changed.map_err(|error| Error::new(error.to_string()))?.into_iter().collect();
     if changed.is_empty() {
         return Ok(args[0]);
     }
-    world.forget_lookups();
     world.rules.follow_classes(&world.heap, &world.classes);
     let (mut pending, mut facts) = (Vec::new(), Vec::new());
     for object in world.heap.instances().collect::<Vec<_>>() {

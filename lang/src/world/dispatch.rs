@@ -6,7 +6,7 @@
 use super::functions::Function;
 use crate::bytecode::Entry;
 use crate::{Error, Result, World, suggest};
-use cool_objects::{Accessor, ClassId, Slot, Symbol, Value};
+use cool_objects::{Accessor, ClassId, Classes, Heap, Slot, Symbol, Value};
 use rustc_hash::FxHashMap;
 
 const CACHE_SIZE: usize = 512;
@@ -80,8 +80,13 @@ impl Dispatch {
 }
 
 impl World {
-    /// Empties the caches, after a class or a method has changed.
-    pub fn forget_lookups(&mut self) {
+    /// Changes a class or a method, and forgets what was cached about them.
+    pub fn change_classes<T>(&mut self, change: impl FnOnce(&mut Classes, &mut Heap) -> T) -> T {
+        self.forget_lookups();
+        change(&mut self.classes, &mut self.heap)
+    }
+
+    fn forget_lookups(&mut self) {
         if !std::mem::replace(&mut self.dispatch.is_empty, true) {
             self.dispatch.messages.iter_mut().for_each(|line| line.0 = NO_KEY);
             self.dispatch.fields.iter_mut().for_each(|line| line.0 = NO_KEY);

@@ -34,7 +34,7 @@ use std::rc::Rc;
 pub struct World {
     /// All data.
     pub heap: Heap,
-    /// All classes. Call [`forget_lookups`](Self::forget_lookups) after changing one.
+    /// All classes. They are changed through [`change_classes`](Self::change_classes).
     pub classes: Classes,
     /// Propositions, constraints, hypotheses and daemons.
     pub beliefs: Beliefs,

@@ -164,7 +164,7 @@ impl<'a> Printer<'a> {
             Task::Text(text) => self.out.push_str(text),
             Task::Characters(text, quote) => self.characters(text, quote),
             Task::Elements(array, index) => self.element(array, index),
-            Task::Name(name) => self.out.push_str(self.world.heap.name(name)),
+            Task::Name(name) => self.out.push_str(&visible(self.world.heap.name(name))),
             Task::Leave(value) if value.is_instance() => self.in_object = false,
             Task::Leave(array) => drop(self.open.remove(&array)),
             Task::Rest(rest) => match self.world.heap.as_cons(rest) {

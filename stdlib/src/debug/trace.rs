@@ -24,6 +24,10 @@ pub(super) const BUILTINS: &[Builtin] = &[
             .try_for_each(|subject| set_traced(machine, subject, false))
             .map(|()| Value::NIL)
     }),
+    Builtin::new("(%visible text)", "", |world, args| {
+        let text = world.string(args[0])?;
+        Ok(world.heap.string(&cool_lang::visible_lines(&text)))
+    }),
     Builtin::control("(%retrace name class value)", "", |machine, args| {
         let class = Some(args[1])
             .filter(|class| !class.is_nil())
@@ -131,10 +135,11 @@ fn set_wrapped(machine: &mut Machine, target @ (name, class): Target, is_on: boo
         function
     };
     match class {
-        Some(class) => machine.world.classes.define_method(class, name, installed),
+        Some(class) => {
+            machine.world.change_classes(|classes, _| classes.define_method(class, name, installed))
+        }
         None => machine.world.define_function(name, installed),
     }
-    machine.world.forget_lookups();
     Ok(())
 }
 

@@ -77,7 +77,7 @@ impl Prover {
                 return Ok(Verdict::Refuted(self.blame(tms, terms)));
             }
             cov_mark::hit!(part_solved);
-            self.witness.adopt(store, &translation);
+            self.witness.adopt_part(store, &translation, &part);
         }
         Ok(Verdict::Solved)
     }

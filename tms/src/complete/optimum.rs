@@ -181,7 +181,7 @@ impl Prover {
         if progress.has_solution
             && literals.iter().filter(holds).map(|cost| cost.0).sum::<i128>() <= self.paid(costs)
         {
-            self.witness.adopt(store, &translation);
+            self.witness.adopt_part(store, &translation, part);
             self.accept_witness(tms, &[]);
         }
         progress.halt.map_or(Ok(()), Err)

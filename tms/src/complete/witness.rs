@@ -3,10 +3,13 @@
 //! Every violated constraint is among the suspects, whatever is flipped. A long clause that is not
 //! a suspect watches one true term, so a flip visits only the clauses that relied on it.
 
+use rustc_hash::FxHashSet;
+
+use super::parts::Part;
 use crate::constraints::clause::ClauseId;
 use crate::constraints::{self, Constraint, Key, arithmetic, sum};
 use crate::network::store::Store;
-use crate::solver::{Portfolio, Solver, Translation};
+use crate::solver::{Literal, Portfolio, Solver, Translation};
 use crate::{Prop, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,7 +82,28 @@ impl Witness {
 
     /// Takes over the values of a solver's solution.
     pub(super) fn adopt(&mut self, store: &Store, solved: &Translation<Portfolio>) {
-        for (prop, variable) in solved.mentioned() {
+        self.adopt_each(store, solved, solved.mentioned());
+    }
+
+    /// The same for a solver of one part. That may also know a quantity of another part, through a
+    /// comparison that is decided, and the value that it gives to that one means nothing.
+    pub(super) fn adopt_part(
+        &mut self,
+        store: &Store,
+        solved: &Translation<Portfolio>,
+        part: &Part,
+    ) {
+        let own: FxHashSet<_> = part.props.iter().copied().collect();
+        self.adopt_each(store, solved, solved.mentioned().filter(|(prop, _)| own.contains(prop)));
+    }
+
+    fn adopt_each(
+        &mut self,
+        store: &Store,
+        solved: &Translation<Portfolio>,
+        variables: impl Iterator<Item = (Prop, Literal)>,
+    ) {
+        for (prop, variable) in variables {
             if let Some(quantity) = store.numbers.anchored_by(prop) {
                 self.set_value(store, quantity.side(), solved.sink.value(variable));
             } else if store.numbers.comparison(prop).is_none() {

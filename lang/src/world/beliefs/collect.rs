@@ -117,14 +117,15 @@ impl World {
         Amount { count: props.len(), bytes: marking.bytes() - before }
     }
 
-    /// The unreached propositions that a program can still ask for: the oldest of each name, and
-    /// those with attributes.
+    /// The unreached propositions that a program can still ask for: the oldest of each name, those
+    /// with attributes, and those that it made by themselves, which `propositions` must list.
     fn found_by_name(&self, marking: &Marking) -> Vec<Prop> {
         let (mut names, mut found) = (FxHashSet::default(), Vec::new());
         for prop in self.beliefs.tms.propositions() {
             let is_oldest = self.given_name(prop).is_some_and(|name| names.insert(name));
-            let has_attributes = !self.heap.propositions[prop.index()].attributes.is_nil();
-            if (is_oldest || has_attributes) && !marking.has_proposition(prop.index()) {
+            let info = &self.heap.propositions[prop.index()];
+            let is_wanted = is_oldest || !info.attributes.is_nil() || info.owner.is_nil();
+            if is_wanted && !marking.has_proposition(prop.index()) {
                 found.push(prop);
             }
         }

@@ -39,7 +39,11 @@ impl Labels {
         // A wide one-of has one false member, which would otherwise be sought for each of the rest.
         let (weight, latest) = sum.members[balance.latest];
         let is_alone = balance.slack + weight == sum.allowance;
-        if is_alone && (0..weight).contains(&slack) && self.holds(!latest) && self.rank(latest) < rank {
+        if is_alone
+            && (0..weight).contains(&slack)
+            && self.holds(!latest)
+            && self.rank(latest) < rank
+        {
             return causes.push(Fact::Term(!latest));
         }
         for &(weight, member) in &sum.members {

@@ -1,7 +1,5 @@
 //! Where branch and bound looks next. None of this can affect an answer.
 
-use std::cmp::Ordering;
-
 use rustc_hash::FxHashSet;
 
 use super::Search;
@@ -69,19 +67,16 @@ impl Search {
     }
 
     /// A branch on something that the relaxation leaves between two whole values. A proposition goes
-    /// first, and one that has a cost before the rest. Being true decides most, so it is the one
-    /// nearest to that. Then comes the narrowest quantity.
+    /// first, and one that has a cost before the rest. Taking the oldest finishes one part of a design
+    /// before the next, so a mistake shows early. Then comes the narrowest quantity.
     pub(super) fn fractional_branch(&self) -> Option<Fact> {
         let is_fractional = |&(column, _, excess): &(Column, i64, f64)| {
             excess.abs() >= INTEGRAL && self.width(column) > 0
         };
         let fractional = || self.relaxation.values().filter(is_fractional);
         let props = fractional().filter(|(column, ..)| !column.is_quantity);
-        let merit = |&(column, nearest, excess): &(Column, i64, f64)| {
-            (column.has_cost, nearest as f64 + excess)
-        };
-        let truest = props.max_by(|a, b| merit(a).partial_cmp(&merit(b)).unwrap_or(Ordering::Equal));
-        if let Some((column, ..)) = truest {
+        let oldest = props.min_by_key(|(column, ..)| (!column.has_cost, column.prop));
+        if let Some((column, ..)) = oldest {
             return Some(Term::from(column.prop).into());
         }
         let narrow = fractional()
