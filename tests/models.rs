@@ -184,9 +184,9 @@ fn a_hard_model_stops_and_never_guesses() {
         "analyze",
         "hard.cool",
         "--json",
-        "--timeout",
-        "1",
+        "--max-steps",
+        "100000",
     ]);
     assert_eq!(run.output, "");
-    assert!(run.failure().contains("the time limit of 1s has passed, so the answer is unknown"));
+    assert!(run.failure().contains("so the answer is unknown"));
 }

@@ -76,7 +76,7 @@ def least(problem: cp_model.CpModel, quantity: Any) -> int:
     solver.parameters.num_workers = 1
     if solver.solve(problem) != cp_model.OPTIMAL:
         raise SystemExit("CP-SAT proved no optimum")
-    return round(solver.objective_value)
+    return round(float(solver.objective_value))
 
 
 def main() -> None:

@@ -30,7 +30,7 @@ def cheapest(most: int, models: list[list[int]], cards: list[list[int]]) -> int:
     solver.parameters.num_workers = 1
     if solver.solve(problem) != cp_model.OPTIMAL:
         raise SystemExit("CP-SAT proved no optimum")
-    return round(solver.objective_value)
+    return round(float(solver.objective_value))
 
 
 def main() -> None:
