@@ -43,10 +43,10 @@ fn an_exported_model_reads_back_the_same() {
     assert_eq!(json_of(&folder, &["analyze", "bike.uvl"]), expected);
     for model in ["bike.uvl", concat!(env!("CARGO_MANIFEST_DIR"), "/examples/workstation.cool")] {
         folder.cool(&["export", model, "--to", "dimacs", "-o", "out.cnf"]).success();
-        assert_eq!(
-            json_of(&folder, &["analyze", "out.cnf"]),
-            json_of(&folder, &["analyze", model])
-        );
+        // DIMACS has no quantities.
+        let mut original = json_of(&folder, &["analyze", model]);
+        original["quantities"] = json!({});
+        assert_eq!(json_of(&folder, &["analyze", "out.cnf"]), original);
     }
 }
 

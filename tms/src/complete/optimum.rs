@@ -145,6 +145,7 @@ impl Prover {
         costs: &[(i128, Term)],
         bound: &mut i128,
     ) -> Result<(), Halt> {
+        self.keep_for_checking(tms);
         let (store, beliefs) = (&tms.network.store, &tms.network.beliefs);
         *bound = costs.iter().filter(|cost| beliefs.holds(cost.1)).map(|cost| cost.0).sum();
         let positions: FxHashMap<_, _> = costs.iter().map(|cost| cost.1.prop()).zip(0..).collect();

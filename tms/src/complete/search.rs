@@ -155,7 +155,8 @@ impl Prover {
         })
     }
 
-    fn keep_for_checking(&mut self, tms: &Tms) {
+    /// Whatever moves the witness calls this first, since propositions may have been made meanwhile.
+    pub(super) fn keep_for_checking(&mut self, tms: &Tms) {
         if tms.is_checked() && self.is_witnessed {
             self.witnesses.keep(&tms.network.store, &self.witness.view(&tms.network.store));
         }

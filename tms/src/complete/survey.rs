@@ -49,6 +49,7 @@ impl Prover {
             return Ok(());
         }
         cov_mark::hit!(surveyed);
+        self.keep_for_checking(tms);
         let route = std::mem::take(&mut self.survey.route);
         let all = (0..tms.network.store.proposition_count()).map(Prop::from_index);
         self.survey.route = vec![all.map(|prop| self.witness.term_of(prop)).collect()];
