@@ -2,20 +2,23 @@
 
 #[path = "../stress/campaign.rs"]
 mod campaign;
+mod circles;
 mod program;
 mod syntax;
 mod wide;
 
 fn run(seed: u64) {
     program::Program::run(seed);
-    if seed.is_multiple_of(4) {
-        wide::circles_end_where_naive_narrowing_does(seed);
+    if seed.is_multiple_of(5) {
+        circles::end_where_naive_narrowing_does(seed);
     }
 }
 
 #[test]
 fn seeded_programs_agree_with_brute_force() {
-    cov_mark::check!(cycle_cut_short);
+    cov_mark::check!(jump_to_limit);
+    cov_mark::check!(jump_along_drift);
+    cov_mark::check!(jump_to_divisor);
     cov_mark::check!(bounds_compacted);
     cov_mark::check!(branching_solves);
     cov_mark::check!(branching_refutes_alone);

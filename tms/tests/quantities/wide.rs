@@ -1,26 +1,18 @@
 //! Ranges that are too wide to list.
 
-use cool_tms::{Allowance, Budget, Change, Error, Formulas, Quantity, Reasoning, Term, Tms};
-use fastrand::Rng;
+use cool_tms::{Allowance, Budget, Change, Error, Formulas, Quantity, Reasoning, Tms};
 
 const BILLION: i64 = 1_000_000_000;
 
 /// The weights of some quantities, by index, and their bound.
 type Row = (Vec<(i64, usize)>, i64);
 
-fn require(
-    tms: &mut Tms,
-    quantities: &[Quantity],
-    (weighted, bound): &Row,
-    guard: Option<Term>,
-) -> Result<(), Error> {
+fn require(tms: &mut Tms, quantities: &[Quantity], (weighted, bound): &Row) -> Result<(), Error> {
     let mut formulas = Formulas::default();
     let parts: Vec<_> =
         weighted.iter().map(|&(w, at)| (w, formulas.quantity(quantities[at]))).collect();
     let sum = formulas.linear(&parts, 0)?;
-    let mut options = vec![formulas.at_most(sum, *bound)];
-    options.extend(guard.map(|guard| formulas.term(!guard)));
-    let rule = formulas.any(&options);
+    let rule = formulas.at_most(sum, *bound);
     formulas.require(rule, 0);
     tms.apply(Change::Add(tms.compile(&formulas))).map(drop)
 }
@@ -31,78 +23,13 @@ fn with_quantities(count: usize, high: i64) -> (Tms, Vec<Quantity>) {
     (tms, quantities)
 }
 
-/// Narrows by one row at a time until nothing changes, however long that takes.
-fn naive_bounds(rows: &[&Row], mut bounds: Vec<(i64, i64)>) -> Option<Vec<(i64, i64)>> {
-    loop {
-        let before = bounds.clone();
-        for (weighted, bound) in rows {
-            let least =
-                |&(weight, at): &(i64, usize)| (weight * bounds[at].0).min(weight * bounds[at].1);
-            let slack = Some(bound - weighted.iter().map(least).sum::<i64>())
-                .filter(|&slack| slack >= 0)?;
-            for &(weight, at) in weighted {
-                let ((low, high), room) = (bounds[at], slack / weight.abs());
-                bounds[at] = if weight > 0 {
-                    (low, high.min(low + room))
-                } else {
-                    (low.max(high - room), high)
-                };
-            }
-        }
-        if bounds == before {
-            return Some(bounds);
-        }
-    }
-}
-
-/// Rows that mostly run in circles, switched on and off in any order.
-pub(crate) fn circles_end_where_naive_narrowing_does(seed: u64) {
-    let (mut random, count, high) = (Rng::with_seed(seed), 4, 3000);
-    let (mut tms, quantities) = with_quantities(count, high);
-    let mut rows = Vec::new();
-    for _ in 0..8 {
-        let (first, scale) = (random.usize(..count), [1, 1, 2, 30][random.usize(..4)]);
-        let mut weighted = vec![
-            (scale + random.i64(0..=1) * (scale / 30), first),
-            (-scale, (first + 1 + random.usize(..2)) % count),
-        ];
-        if random.u8(..4) == 0 {
-            weighted.push((random.i64(1..3), (first + 3) % count));
-        }
-        let (row, guard) = ((weighted, random.i64(-3..6)), Term::from(tms.proposition()));
-        require(&mut tms, &quantities, &row, Some(guard)).unwrap();
-        rows.push((guard, row));
-    }
-    for _ in 0..25 {
-        let guard = rows[random.usize(..rows.len())].0;
-        let held = [tms.hypotheses(), vec![guard]].concat();
-        let on = |held: &[Term]| {
-            rows.iter().filter(|row| held.contains(&row.0)).map(|row| &row.1).collect::<Vec<_>>()
-        };
-        if !tms.retract(guard.prop()).unwrap() {
-            assert_eq!(
-                tms.try_assume(guard, 0),
-                Ok(naive_bounds(&on(&held), vec![(0, high); count]).is_some())
-            );
-        }
-        let bounds: Vec<_> = quantities.iter().map(|&own| tms.bounds(own).unwrap()).collect();
-        assert_eq!(
-            Some(&bounds),
-            naive_bounds(&on(&tms.hypotheses()), vec![(0, high); count]).as_ref()
-        );
-        let at_most = tms.at_most(quantities[0], bounds[0].1);
-        let support = tms.support(at_most).unwrap();
-        assert_eq!(naive_bounds(&on(&support), vec![(0, high); count]).unwrap()[0].1, bounds[0].1);
-    }
-}
-
 #[test]
 fn a_circle_over_a_billion_values_is_refuted_at_once() {
     let (mut tms, quantities) = with_quantities(3, BILLION);
-    require(&mut tms, &quantities, &(vec![(1, 0), (-1, 1)], -1), None).unwrap();
-    require(&mut tms, &quantities, &(vec![(1, 1), (-1, 2)], 0), None).unwrap();
+    require(&mut tms, &quantities, &(vec![(1, 0), (-1, 1)], -1)).unwrap();
+    require(&mut tms, &quantities, &(vec![(1, 1), (-1, 2)], 0)).unwrap();
     let Err(Error::Contradiction(proof)) =
-        require(&mut tms, &quantities, &(vec![(1, 2), (-1, 0)], 0), None)
+        require(&mut tms, &quantities, &(vec![(1, 2), (-1, 0)], 0))
     else {
         panic!("the circle was accepted")
     };
@@ -110,7 +37,7 @@ fn a_circle_over_a_billion_values_is_refuted_at_once() {
 }
 
 #[test]
-fn a_circle_that_is_not_linear_ends_and_complete_reasoning_refutes_it() {
+fn a_circle_through_a_maximum_is_refuted_at_once() {
     let (mut tms, quantities) = with_quantities(2, BILLION);
     let mut formulas = Formulas::default();
     let [x, y] = [0, 1].map(|at| formulas.quantity(quantities[at]));
@@ -120,15 +47,29 @@ fn a_circle_that_is_not_linear_ends_and_complete_reasoning_refutes_it() {
         let is_less = formulas.at_most(difference, -1);
         formulas.require(is_less, 0);
     }
+    let outcome = tms.apply(Change::Add(tms.compile(&formulas)));
+    assert!(matches!(outcome, Err(Error::Contradiction(_))));
+}
+
+#[test]
+fn a_circle_that_no_jump_shortens_ends_with_sound_bounds() {
+    let (mut tms, quantities) = with_quantities(2, BILLION);
+    let mut formulas = Formulas::default();
+    let [x, y] = [0, 1].map(|at| formulas.quantity(quantities[at]));
+    let (small, large) = (600_000_001, 700_000_001);
+    let area = formulas.product(x, y).unwrap();
+    let is_exact = formulas.equal(area, small * large);
+    formulas.require(is_exact, 0);
     tms.apply(Change::Add(tms.compile(&formulas))).unwrap();
-    assert_eq!(tms.possible(&[]), Ok(false));
+    let (low, high) = tms.bounds(quantities[0]).unwrap();
+    assert!(low <= small && large <= high);
 }
 
 #[test]
 fn a_long_chain_keeps_only_the_bounds_that_matter() {
     let (mut tms, quantities) = with_quantities(600, BILLION);
     for at in 1..quantities.len() {
-        require(&mut tms, &quantities, &(vec![(1, at - 1), (-1, at)], -1), None).unwrap();
+        require(&mut tms, &quantities, &(vec![(1, at - 1), (-1, at)], -1)).unwrap();
     }
     assert_eq!(tms.bounds(quantities[0]), Ok((0, BILLION - 599)));
     assert!(tms.bytes() < 3_000_000, "{}", tms.bytes());

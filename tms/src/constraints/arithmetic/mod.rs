@@ -10,7 +10,7 @@ mod storage;
 mod witness;
 
 pub(crate) use intervals::{Cause, Intervals};
-pub(crate) use shapes::{Arithmetic, Linear, Max, Product, Select, Shape};
+pub(crate) use shapes::{Arithmetic, Linear, Max, Product, Select, Shape, Slope};
 pub(crate) use storage::Numbers;
 pub(crate) use witness::Values;
 

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{ArithmeticId, Cause};
+use super::ArithmeticId;
 use crate::Quantity;
 use crate::fact::{Fact, View};
 use crate::network::labels::Labels;
@@ -65,9 +65,6 @@ impl Labels {
                 continue;
             };
             self.explain_entry(store, bound.side, entry, &mut facts);
-            if let Cause::Cycle(cycle) = &entry.cause {
-                facts.extend(cycle.path.iter().map(|&bound| Fact::Bound(bound)));
-            }
         }
         needed
     }

@@ -96,6 +96,10 @@ pub(crate) struct Intervals {
     buffer: Vec<Fact>,
     /// How many terms of constraints have been looked at. Searches pay for it.
     pub(crate) work: u64,
+    /// No circle is looked for until `work` has reached this.
+    next_look: u64,
+    /// The stamp of the last bound that a circle jumped to.
+    last_jump: u64,
 }
 
 impl Intervals {
@@ -238,6 +242,7 @@ impl Labels {
 
     pub(crate) fn begin_round(&mut self) {
         self.intervals.round += 1;
+        self.intervals.next_look = 0;
     }
 
     /// Examines the next quantity or constraint that is due. Either may have gone meanwhile.

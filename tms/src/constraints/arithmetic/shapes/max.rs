@@ -1,5 +1,6 @@
 //! One quantity is the greatest of some others. With negations, that is also `min` and `abs`.
 
+use super::Slope;
 use crate::Term;
 use crate::constraints::Inequality;
 use crate::fact::{Bound, Fact, Side, View};
@@ -58,6 +59,32 @@ impl Max {
             causes.push(view.bound(self.result));
             causes.extend(others.map(|other| Fact::from(!other.at_least(needed))));
         }
+    }
+
+    pub(super) fn slopes(
+        &self,
+        Bound { side, least }: Bound,
+        view: &impl View,
+        causes: &mut Vec<Fact>,
+    ) -> Option<Vec<Slope>> {
+        let operands = self.operands.iter().copied();
+        let input = if side == self.result {
+            operands.max_by_key(|&operand| view.least(operand))?
+        } else if side == !self.result {
+            return Some(operands.map(|operand| Slope::following(!operand)).collect());
+        } else if self.operands.contains(&!side) && view.most(self.result) <= -least {
+            !self.result
+        } else {
+            // Compaction may have dropped the bounds that showed the other operands too low.
+            let others = operands.filter(|&other| other != side);
+            if others.clone().any(|other| view.most(other) >= view.least(self.result)) {
+                return None;
+            }
+            causes.push(view.bound(self.result));
+            causes.extend(others.map(|other| view.bound(!other)));
+            self.result
+        };
+        Some(vec![Slope::following(input)])
     }
 
     pub(super) fn is_met(&self, view: &impl View) -> bool {

@@ -8,14 +8,16 @@ mod linear;
 mod max;
 mod product;
 mod select;
+mod slope;
 
 pub(crate) use linear::Linear;
 pub(crate) use max::Max;
 pub(crate) use product::Product;
 pub(crate) use select::Select;
+pub(crate) use slope::Slope;
 
 use crate::constraints::Inequality;
-use crate::fact::{Fact, Side, View};
+use crate::fact::{Bound, Fact, Side, View};
 use crate::{Note, Term};
 
 #[derive(Clone, Debug)]
@@ -86,6 +88,24 @@ impl Arithmetic {
         }
         causes.extend(self.guard.map(Fact::Term));
         on_shape!(&self.shape, shape => shape.explain(fact, view, ranges, causes));
+    }
+
+    /// How a bound that was concluded from the view rises as the view is narrowed: it is never
+    /// below the least of these slopes. Adds the facts of the view that this depends on.
+    pub(crate) fn slopes(
+        &self,
+        concluded: Bound,
+        view: &impl View,
+        causes: &mut Vec<Fact>,
+    ) -> Option<Vec<Slope>> {
+        causes.extend(self.guard.map(Fact::Term));
+        let slope = match &self.shape {
+            Shape::Linear(linear) => Slope::solve(&linear.members, linear.bound, concluded.side),
+            Shape::Product(product) => product.slope(concluded.side, view, causes),
+            Shape::Max(max) => return max.slopes(concluded, view, causes),
+            Shape::Select(_) => None,
+        };
+        Some(vec![slope?])
     }
 
     pub(crate) fn is_violated(&self, view: &impl View) -> bool {

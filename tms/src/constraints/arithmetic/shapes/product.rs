@@ -2,6 +2,7 @@
 
 use num_integer::{Integer, Roots};
 
+use super::Slope;
 use crate::Term;
 use crate::constraints::Inequality;
 use crate::fact::{Fact, Side, View};
@@ -79,6 +80,27 @@ impl Product {
             }
         }
         causes.extend(sides.into_iter().map(|side| view.bound(side)));
+    }
+
+    /// The inequality of the relaxation that says most about a side.
+    pub(super) fn slope(
+        &self,
+        out: Side,
+        view: &impl View,
+        causes: &mut Vec<Fact>,
+    ) -> Option<Slope> {
+        causes.extend([self.left, !self.left, self.right, !self.right].map(|s| view.bound(s)));
+        let mut rows = Vec::new();
+        self.relax(view, &mut rows);
+        let slopes = rows.iter().filter_map(|row| {
+            let members = row.members.iter().filter(|member| member.0 != 0);
+            let negated =
+                members.map(|&(w, term)| (w.abs(), Side(if w > 0 { !term } else { term })));
+            Slope::solve(&negated.collect::<Vec<_>>(), -row.demand, out)
+        });
+        slopes.max_by_key(|slope| {
+            Integer::div_ceil(&slope.total(|side| view.least(side).into()), &slope.divisor)
+        })
     }
 
     pub(super) fn is_met(&self, view: &impl View) -> bool {
