@@ -1,6 +1,6 @@
 //! What the library tells the command about a model: its quantities, texts and suggested design.
 
-use cool_lang::{Host, Machine, Operator};
+use cool_lang::{Exact, Host, Machine, Operator};
 use cool_objects::Value;
 use cool_stdlib::{Format, ListedQuantity, load_text};
 use std::io;
@@ -72,7 +72,7 @@ fn quantities_and_totals_are_listed_in_their_own_units() {
 }
 
 #[test]
-fn paths_and_tags_find_things_and_their_texts() {
+fn paths_find_things_and_their_texts() {
     let mut machine = machine_with(BIKE);
     let world = &mut machine.world;
     for (name, expected) in [
@@ -80,18 +80,16 @@ fn paths_and_tags_find_things_and_their_texts() {
         ("bike/front/grams", Some("#<quantity bike/front/grams>")),
         ("bike/bags/1/litres", Some("#<quantity bike/bags/1/litres>")),
         ("tint", Some("#<choice glass>")),
-        ("glass", Some("#<choice glass>")),
-        ("spare", Some("#<quantity spare>")),
         ("bike/bags/litres", None),
         ("bike/bags/2", None),
         ("nothing/at/all", None),
         ("", None),
     ] {
-        let found = cool_stdlib::find_named(world, name).map(|found| world.plain(found));
+        let found = cool_stdlib::follow_name(world, name).map(|found| world.plain(found));
         assert_eq!(found.as_deref(), expected, "{name}");
     }
     let mut texts = |name| {
-        let found = cool_stdlib::find_named(world, name).unwrap();
+        let found = cool_stdlib::follow_name(world, name).unwrap();
         cool_stdlib::texts(world, found)
     };
     assert_eq!(texts("bike/front").label.unwrap(), "Front wheel");
@@ -103,8 +101,14 @@ fn paths_and_tags_find_things_and_their_texts() {
 fn the_suggested_design_is_given_as_terms_to_assume() {
     let mut machine = machine_with(BIKE);
     let world = &mut machine.world;
-    let grams = cool_stdlib::find_named(world, "bike/grams").unwrap();
-    let light = cool_stdlib::comparison(world, grams, Operator::Less, Value::small(900)).unwrap();
+    let grams = cool_stdlib::follow_name(world, "bike/grams").unwrap();
+    let light = cool_stdlib::exact_comparison(
+        world,
+        grams,
+        Operator::Less,
+        Exact::from_integer(900.into()),
+    )
+    .unwrap();
     assert!(world.beliefs.try_assume(light, 0).unwrap());
     let design = cool_stdlib::suggested_design(world).unwrap().unwrap();
     let names: Vec<_> = design.iter().map(|&term| world.term_name(term)).collect();

@@ -106,6 +106,20 @@ fn a_title_that_could_be_data_is_reported() {
 }
 
 #[test]
+fn a_title_above_a_header_with_numbers_is_skipped_or_named() {
+    for text in [
+        "Sales,,\nname,2023,2024\nx,1,2",
+        "2024,,\nname,2023,2024\nx,1,2",
+        "Sales;;\nBy:;Ann;\n;;\nname;2023;2024\nx;1;2",
+    ] {
+        assert_eq!(shown(text).as_deref(), Ok("name|[2023]|[2024] / x|[1]|[2]"), "{text}");
+        assert!(sheet::read(text, &Budget::default()).unwrap().doubtful_title.is_some());
+    }
+    assert_eq!(shown("Sizes,,\n,10,20\n5,1,2").as_deref(), Ok("|[10]|[20] / [5]|[1]|[2]"));
+    assert!(shown("Sales\nname,2023,2024\nx,1,2").unwrap_err().contains("a title must be"));
+}
+
+#[test]
 fn reading_stops_at_the_memory_limit() {
     for text in ["a,b\n".repeat(20_000), ",".repeat(200_000)] {
         let (budget, mut allowance) = (Budget::default(), Allowance::default());

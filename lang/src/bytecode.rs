@@ -117,10 +117,13 @@ pub(crate) enum Op {
         cell: Reg,
     },
 
+    /// `earlier` counts the instructions just before this one that belong to the same form, as in
+    /// `(+ a b c)`. Their operands are still in their registers.
     Add {
         to: Reg,
         a: Reg,
         b: Reg,
+        earlier: u8,
     },
     AddSmall {
         to: Reg,
@@ -131,11 +134,13 @@ pub(crate) enum Op {
         to: Reg,
         a: Reg,
         b: Reg,
+        earlier: u8,
     },
     Multiply {
         to: Reg,
         a: Reg,
         b: Reg,
+        earlier: u8,
     },
     MultiplySmall {
         to: Reg,

@@ -41,6 +41,6 @@ pub use suggest::suggest;
 pub use visible::{visible, visible_json, visible_lines};
 pub use world::{
     Beliefs, BeliefsVersion, ChoiceSlot, ConditionShape, Daemon, Exact, Home, Ledger, Measure,
-    Moment, Operation, Operator, Provenance, QuantityValue, RuleShape, Savepoint, Snapshot,
-    Structure, Style, Threshold, TracedTopics, Wording, World, exact_text, term_value,
+    Moment, Operation, Operator, OwnNote, Provenance, QuantityValue, RuleShape, Savepoint,
+    Snapshot, Structure, Style, Threshold, TracedTopics, Wording, World, exact_text, term_value,
 };

@@ -116,6 +116,11 @@ pub(crate) enum Primitive {
 }
 
 impl Primitive {
+    /// Whether it takes more than two operands, and combines them from the left.
+    pub(crate) fn is_chained(self) -> bool {
+        matches!(self, Self::Add | Self::Subtract | Self::Multiply)
+    }
+
     /// How it compares numbers, if it does.
     pub(crate) fn operator(self) -> Option<Operator> {
         Some(match self {

@@ -64,7 +64,7 @@ pub struct Class {
     pub is_modelled: bool,
     /// Where an instance keeps its ledger, once any instance has needed one.
     pub ledger: Option<usize>,
-    /// How many times its slots or its constraints have changed.
+    /// Rises whenever its instances may need new slots or constraints.
     pub revision: u64,
     /// The methods defined on this very class. Persistent, so that the class as it was before a
     /// redefinition is cheap to keep beside the new one.
@@ -126,11 +126,17 @@ pub struct Classes {
     classes: Vec<Class>,
     by_name: Vec<Option<ClassId>>,
     graph: ClassGraph,
+    has_dropped_slots: bool,
 }
 
 impl Default for Classes {
     fn default() -> Self {
-        let mut classes = Self { classes: vec![], by_name: vec![], graph: ClassGraph::new() };
+        let mut classes = Self {
+            classes: vec![],
+            by_name: vec![],
+            graph: ClassGraph::new(),
+            has_dropped_slots: false,
+        };
         let root = classes.add(Symbol::OBJECT);
         classes.classes[root.index()].precedence.push(root);
         classes
@@ -320,7 +326,8 @@ impl Classes {
         let mut template = vec![Value::NIL; class.template.len()];
         let mut writers = FxHashMap::default();
         for (position, slot) in slots.iter_mut().enumerate() {
-            let old = class.slot(slot.spec.name).filter(|old| slot.spec.can_replace(&old.spec));
+            let old =
+                class.slot(slot.spec.name).filter(|old| slot.spec.can_replace(&old.spec, heap));
             let mut new_index = || {
                 template.push(Value::NIL);
                 template.len() - 1
@@ -339,9 +346,27 @@ impl Classes {
             named.insert(heap.intern(&format!(":{name}")), position);
             writers.insert(heap.intern(&format!("{name}!")), position);
         }
+        let is_kept = |old: &Slot| {
+            named.get(&old.spec.name).is_some_and(|&at| {
+                slots[at].index == old.index
+                    && (old.proposition.is_none() || slots[at].proposition.is_some())
+            })
+        };
+        let is_believed = |old: &&Slot| old.spec.related || !old.spec.kind.is_assigned();
+        let drops_slots = !class.slots.iter().filter(is_believed).all(is_kept);
         (class.precedence, class.slots, class.template) = (precedence, slots, template);
         (class.named, class.writers) = (named, writers);
         self.revise(id);
+        if drops_slots {
+            // The formulas of any class may lead to such a slot.
+            self.has_dropped_slots = true;
+            self.classes.iter_mut().for_each(|class| class.revision += 1);
+        }
+    }
+
+    /// Whether a redefinition has ever removed or replaced a slot that belongs to the beliefs.
+    pub fn has_dropped_slots(&self) -> bool {
+        self.has_dropped_slots
     }
 
     /// Lists the methods, the constraints and what slots declare, as roots. Names must be permanent.
@@ -351,7 +376,8 @@ impl Classes {
             for spec in &class.declared {
                 let (Initial::Constant(value) | Initial::Computed(value)) = spec.initial;
                 let SlotOptions { condition, default, label, description, unit } = spec.options;
-                let held = [value, spec.site, condition, default, label, description, unit];
+                let held =
+                    [value, spec.site, spec.forms, condition, default, label, description, unit];
                 held.into_iter().for_each(|value| tracer.reach(value));
             }
             for own in &class.constraints {

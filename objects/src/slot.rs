@@ -1,6 +1,6 @@
 //! Slots: what a class declares, and where its instances keep it.
 
-use crate::{ClassId, Symbol, Value};
+use crate::{ClassId, Heap, Symbol, Value};
 
 /// Where a new instance gets a value from.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -87,6 +87,8 @@ pub struct SlotSpec {
     pub related: bool,
     /// Where it is declared, or `nil`.
     pub site: Value,
+    /// The forms that give its range, its formula or its parts, or `nil` for the other kinds.
+    pub forms: Value,
     /// Its options.
     pub options: SlotOptions,
 }
@@ -107,9 +109,10 @@ impl SlotSpec {
     }
 
     /// Whether an instance can keep what it holds, if its slot is redefined as this.
-    pub(crate) fn can_replace(&self, old: &Self) -> bool {
+    pub(crate) fn can_replace(&self, old: &Self, heap: &Heap) -> bool {
         (self.kind == old.kind || (self.kind.is_assigned() && old.kind.is_assigned()))
             && self.options.condition.is_nil() == old.options.condition.is_nil()
+            && heap.equal(self.forms, old.forms)
     }
 }
 

@@ -19,9 +19,8 @@ mod why;
 
 pub use beliefs::{belief_error, constraint_label, derivation, describe, proof, truth, why};
 pub use design::{
-    ListedQuantity, Texts, best_design, bound_terms, comparison, exact_comparison, find_named,
-    follow_name, follow_text, live_quantities, named_quantities, shown_totals, suggested_design,
-    texts,
+    ListedQuantity, Texts, best_design, bound_terms, exact_comparison, follow_name, follow_text,
+    live_quantities, named_quantities, shown_totals, suggested_design, texts,
 };
 pub use load::{Format, check_file, load_file, load_text};
 

@@ -2,7 +2,7 @@
 
 use crate::beliefs::presence::presence;
 use crate::beliefs::slot_proposition;
-use crate::design::{check_texts, fill_choice_slot, live_instances};
+use crate::design::{check_texts, fill_choice_slot};
 use cool_lang::{Builtin, Error, Result, Span, World};
 use cool_objects::{Class, ClassId, Initial, Slot, SlotKind, SlotOptions, SlotSpec, Value};
 use rustc_hash::FxHashMap;
@@ -146,8 +146,20 @@ pub(crate) fn bad_pair(world: &World, class: ClassId, pair: &[Value]) -> Error {
 }
 
 fn slot_spec(world: &World, description: Value) -> Result<SlotSpec> {
-    let [name, site, kind, related, is_computed, initial, condition, default, label, about, unit] =
-        world.list(description)?[..]
+    let [
+        name,
+        site,
+        kind,
+        related,
+        is_computed,
+        initial,
+        condition,
+        default,
+        label,
+        about,
+        unit,
+        forms,
+    ] = world.list(description)?[..]
     else {
         return Err(world.expected("a slot", description));
     };
@@ -164,6 +176,7 @@ fn slot_spec(world: &World, description: Value) -> Result<SlotSpec> {
         options: SlotOptions { condition, default, label, description: about, unit },
         related: !related.is_nil(),
         site,
+        forms,
     })
 }
 
@@ -190,11 +203,8 @@ fn def_class(world: &mut World, args: &[Value]) -> Result<Value> {
     }
     facts.sort_by_key(|&(id, _)| id);
     let facts: Vec<_> = facts.into_iter().map(|(_, fact)| fact).collect();
-    let mut modelled = live_instances(world, |class| changed.contains_key(&class));
-    modelled.retain(|&object| world.is_out_of_date(object));
-    let [pending, modelled, facts] =
-        [pending, modelled, facts].map(|items| world.heap.list(&items));
-    world.delegate("%finish-redefinition", &[args[0], pending, modelled, facts])
+    let [pending, facts] = [pending, facts].map(|items| world.heap.list(&items));
+    world.delegate("%finish-redefinition", &[args[0], pending, facts])
 }
 
 /// Gives an instance the slots and propositions that its class has gained. One that has or needs a

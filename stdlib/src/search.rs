@@ -1,6 +1,7 @@
 //! Generators, snapshots, and the steps that `search.cool` is built on.
 
 use crate::beliefs::selector_may_only_read;
+use crate::design::catch_up;
 use cool_lang::{Alternatives, Builtin, Result, Snapshot, World};
 use cool_objects::{Symbol, Value};
 
@@ -102,5 +103,5 @@ fn restore(world: &mut World, args: &[Value]) -> Result<Value> {
     {
         world.beliefs.clear_queue();
     }
-    Ok(Value::T)
+    catch_up(world)
 }

@@ -21,7 +21,8 @@ pub(super) fn is_plain_title(rows: &[Row], header: usize) -> bool {
 }
 
 /// A title is narrower than its header. Unless it is plain, a row that is too long looks the same,
-/// so then the header must look like one: it has no numbers, and data follows it.
+/// so then the header must look like one: data follows it, and it has no numbers. It may have them
+/// if the title's rows are padded to its width, as no row is then too long.
 fn is_header_under_title(rows: &[Row], position: usize) -> bool {
     let (title, header) = (&rows[..position], &rows[position]);
     let width = header.filled_cells().count();
@@ -34,7 +35,12 @@ fn is_header_under_title(rows: &[Row], position: usize) -> bool {
     // One cell further to the right is a header whose corner is empty.
     let is_caption = |row: &Row| row.filled.len() == 1 && row.filled.start <= header.filled.start;
     let is_set_apart = header.follows_empty_row || title.iter().all(is_caption);
-    is_set_apart && position + 1 < rows.len() && !header.filled_cells().any(looks_numeric)
+    let is_padded = title.iter().all(|row| row.record.len() >= header.filled.end);
+    let is_text = |row: &Row| row.filled.len() == 1 || !row.filled_cells().all(looks_numeric);
+    let may_have_numbers = is_padded && title.iter().all(is_text);
+    is_set_apart
+        && position + 1 < rows.len()
+        && (may_have_numbers || !header.filled_cells().any(looks_numeric))
 }
 
 /// The columns from the first that has something in it to the last. Every row must have them all.
@@ -57,7 +63,13 @@ pub(super) fn columns(rows: &[Row]) -> Result<Range<usize>, Failure> {
 fn ragged(row: &Row, header: &Row) -> Failure {
     let (found, expected) = (row.record.len(), header.record.len());
     let cells = if found == 1 { "cell" } else { "cells" };
-    let advice = if found > expected { "; a cell with a separator in it needs quotes" } else { "" };
+    let advice = match found > expected {
+        true if header.filled.len() == 1 || row.follows_empty_row => {
+            "; a cell with a separator in it needs quotes, and a title must be one cell with an empty row under it"
+        }
+        true => "; a cell with a separator in it needs quotes",
+        false => "",
+    };
     let message = format!("this row has {found} {cells}, but the header has {expected}{advice}");
     mistake(message, row.span.clone())
 }

@@ -2,8 +2,14 @@
 
 use super::{Destination, Generator, Label};
 use crate::Result;
-use crate::bytecode::Op;
+use crate::bytecode::{Op, Reg};
 use crate::tree::{Expr, Node, Primitive};
+
+#[derive(Clone, Copy)]
+enum Operand {
+    Register(Reg),
+    Small(i32),
+}
 
 /// Whether the primitive compiles to a branch where it is a test.
 pub(super) fn is_test(primitive: Primitive) -> bool {
@@ -41,18 +47,8 @@ impl Generator<'_> {
         if is_test(primitive) {
             return self.truth(expr, destination);
         }
-        let small = match primitive {
-            Primitive::Add | Primitive::Multiply => self.with_small(args[0], args[1]),
-            Primitive::Subtract => self.small(args[1]).map(|n| (args[0], -n)),
-            _ => None,
-        };
-        if let Some((other, b)) = small {
-            let a = self.operand(other, &[])?;
-            self.produce(destination, |to| match primitive {
-                Primitive::Multiply => Op::MultiplySmall { to, a, b },
-                _ => Op::AddSmall { to, a, b },
-            });
-            return Ok(());
+        if primitive.is_chained() {
+            return self.chain(primitive, args, destination);
         }
         let mut registers = [0; 3];
         for (index, &arg) in args.iter().enumerate() {
@@ -65,9 +61,6 @@ impl Generator<'_> {
             return Ok(());
         }
         self.produce(destination, |to| match primitive {
-            Primitive::Add => Op::Add { to, a, b },
-            Primitive::Subtract => Op::Subtract { to, a, b },
-            Primitive::Multiply => Op::Multiply { to, a, b },
             Primitive::Modulo => Op::Modulo { to, a, b },
             Primitive::Abs => Op::Abs { to, a },
             Primitive::Car => Op::Car { to, a },
@@ -75,6 +68,48 @@ impl Generator<'_> {
             Primitive::Cons => Op::Cons { to, a, b },
             _ => Op::Element { to, array: a, index: b },
         });
+        Ok(())
+    }
+
+    /// A sum, a difference or a product. All operands are evaluated first, and the steps leave them
+    /// alone, so that the slow path can start again when it meets a quantity.
+    fn chain(
+        &mut self,
+        primitive: Primitive,
+        args: &[Expr],
+        destination: Destination,
+    ) -> Result<()> {
+        let mut args = args.to_vec();
+        if primitive != Primitive::Subtract
+            && self.small(args[1]).is_none()
+            && self.small(args[0]).is_some()
+        {
+            args.swap(0, 1);
+        }
+        let mut so_far = self.operand(args[0], &args[1..])?;
+        let mut operands = Vec::new();
+        for (index, &arg) in args.iter().enumerate().skip(1) {
+            operands.push(match self.small(arg) {
+                Some(n) => Operand::Small(n),
+                None => Operand::Register(self.operand(arg, &args[index + 1..])?),
+            });
+        }
+        let result = self.register_for(destination);
+        let partial = if operands.len() > 1 { self.allot() } else { result };
+        for (index, &operand) in operands.iter().enumerate() {
+            let to = if index + 1 == operands.len() { result } else { partial };
+            let (a, earlier) = (so_far, index as u8);
+            self.emit(match (primitive, operand) {
+                (Primitive::Add, Operand::Small(b)) => Op::AddSmall { to, a, b },
+                (Primitive::Add, Operand::Register(b)) => Op::Add { to, a, b, earlier },
+                (Primitive::Subtract, Operand::Small(b)) => Op::AddSmall { to, a, b: -b },
+                (Primitive::Subtract, Operand::Register(b)) => Op::Subtract { to, a, b, earlier },
+                (_, Operand::Small(b)) => Op::MultiplySmall { to, a, b },
+                (_, Operand::Register(b)) => Op::Multiply { to, a, b, earlier },
+            });
+            so_far = to;
+        }
+        self.deliver(result, destination);
         Ok(())
     }
 

@@ -153,10 +153,12 @@ impl Expander<'_> {
         let keeps_frame = is_library_name
             && !self.in_library
             && self.world().functions.library.contains_key(&name);
-        self.call(
-            if keeps_frame { Callee::Library(function) } else { Callee::Named(function) },
-            operands,
-        )
+        let callee = if keeps_frame { Callee::Library(function) } else { Callee::Named(function) };
+        let mut args = self.exprs(operands)?;
+        if is_library_name && self.takes_formulas(name) {
+            args.iter_mut().for_each(|arg| *arg = self.formula_operand(*arg));
+        }
+        Ok(self.node(Node::Call(callee, args)))
     }
 
     /// Notes the names that a library function takes as quoted arguments.
@@ -195,12 +197,10 @@ impl Expander<'_> {
     }
 
     fn inline(&mut self, name: Symbol, operands: &[Syntax]) -> Result<Option<Expr>> {
-        /// Longer sums are left to the built-in, which needs no nesting.
+        /// Longer sums are left to the built-in.
         const LONGEST_CHAIN: usize = 8;
         if let Some(&(primitive, count)) = self.world().functions.primitives.get(&name) {
-            let chains =
-                matches!(primitive, Primitive::Add | Primitive::Subtract | Primitive::Multiply);
-            let most = if chains { LONGEST_CHAIN } else { count };
+            let most = if primitive.is_chained() { LONGEST_CHAIN } else { count };
             if primitive.operator().is_some() && operands.len() > count {
                 let value = self.call(Callee::Named(self.function_id(name)), operands)?;
                 let test = self.call_library("%as-test", vec![value]);
@@ -210,12 +210,7 @@ impl Expander<'_> {
                 return Ok(None);
             }
             let args = self.exprs(operands)?;
-            let first = self.node(Node::Primitive(primitive, args[..count].to_vec()));
-            return Ok(Some(
-                args[count..]
-                    .iter()
-                    .fold(first, |sum, &next| self.primitive(primitive, [sum, next])),
-            ));
+            return Ok(Some(self.node(Node::Primitive(primitive, args))));
         }
         let with_small = |this: &mut Self, primitive, n| {
             let args = [this.expr(operands[0])?, this.constant(Value::small(n))];

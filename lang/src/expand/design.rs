@@ -61,7 +61,7 @@ fn def_constraint(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
         this.constant(class),
         this.constant(name),
         this.constant(this.span.to_value()),
-        this.formula_method(name, class, operands[1])?,
+        this.constraint_method(name, class, operands[1])?,
         this.optional_expr(because.as_ref())?,
     ];
     Ok(this.call_library("%def-constraint", args))

@@ -7,6 +7,7 @@ mod conditions;
 mod control;
 mod definitions;
 mod design;
+mod formulas;
 mod loops;
 mod objects;
 mod places;

@@ -208,7 +208,14 @@ impl Expander<'_> {
                 return Ok(Writer::Function(FunctionId::library(library)));
             }
             if self.world().functions.is_in_library(reader) {
-                let help = "lists and strings are immutable: make a new one, or use an array, a table or an object";
+                let help = match self.name(reader) {
+                    name if PARTS_OF_SEQUENCES.contains(&name) || is_car_or_cdr(name) => {
+                        "lists and strings are immutable: make a new one, or use an array, a table or an object"
+                    }
+                    _ => {
+                        "a place is a variable, a slot such as ($size box), or a form such as (aref array index) or (gethash key table)"
+                    }
+                };
                 let message =
                     format!("`{}` is not a place that can be assigned", self.name(reader));
                 return Err(Error::new(message).help(help.to_owned()).at(form.span));
@@ -255,4 +262,16 @@ impl Expander<'_> {
         };
         Ok(self.node(node))
     }
+}
+
+/// With `car` and its like, the readers that other Lisps let a program assign.
+const PARTS_OF_SEQUENCES: &[&str] = &[
+    "first", "second", "third", "fourth", "fifth", "rest", "last", "nth", "nthcdr", "elt", "char",
+    "schar", "subseq", "getf", "assoc",
+];
+
+/// Whether a name is like `cadr`.
+fn is_car_or_cdr(name: &str) -> bool {
+    let steps = name.strip_prefix('c').and_then(|rest| rest.strip_suffix('r'));
+    steps.is_some_and(|steps| steps.bytes().all(|step| matches!(step, b'a' | b'd')))
 }

@@ -33,7 +33,7 @@ struct Declaration {
 
 /// Code for a list of the slot's name, place and kind; whether it is `:R`; whether its initial value
 /// is computed; that value or the function that computes it; the method of `:when`; the function of
-/// `:default`; and its three texts.
+/// `:default`; its three texts; and the forms that shape its quantity or its parts.
 pub(super) fn slot(this: &mut Expander, class: Symbol, form: Syntax) -> Result<Expr> {
     let parts = if form.value.is_cons() { this.parts(form, SHAPE)? } else { vec![form] };
     let name = this.symbol(parts[0], "a slot name")?;
@@ -63,6 +63,7 @@ pub(super) fn slot(this: &mut Expander, class: Symbol, form: Syntax) -> Result<E
     if is_computed && kind != ":is" {
         initial = this.close(start, name.into(), Vec::new(), initial);
     }
+    let is_shaped = matches!(kind, ":range" | ":is" | ":optional" | ":parts");
     let kind = if kind.is_empty() { Symbol::NIL } else { this.intern(kind) };
     let mut fields: Vec<_> =
         [name.into(), form.span.to_value(), kind.into(), related.into(), is_computed.into()]
@@ -80,6 +81,10 @@ pub(super) fn slot(this: &mut Expander, class: Symbol, form: Syntax) -> Result<E
     for text in texts {
         fields.push(this.optional_expr(text.as_ref())?);
     }
+    let shaping = operands.iter().chain(&step).filter(|_| is_shaped).map(|form| form.value);
+    let forms = this.world_mut().heap.list(&shaping.collect::<Vec<_>>());
+    this.evaluator.keep(forms);
+    fields.push(this.constant(forms));
     Ok(this.call_library("list", fields))
 }
 

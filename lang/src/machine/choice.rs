@@ -1,6 +1,7 @@
 //! Choice points. Each is a frozen continuation and a version of the world, both shared with
 //! the running program, so making one takes constant time.
 
+use super::invoke::{CallSite, Callee};
 use super::unwind::{SeenWinds, Winds};
 use super::{Cpu, Machine};
 use crate::builtin::Alternatives;
@@ -152,7 +153,18 @@ impl Machine {
         if let Some((value, _)) = next {
             self.stack[self.cpu.frame + live] = value;
         }
+        if self.world.beliefs.is_behind_definitions() {
+            return self.catch_up(live);
+        }
         Ok(())
+    }
+
+    /// Calls the library to bring objects up to date, above the live registers and the chosen value.
+    #[cold]
+    fn catch_up(&mut self, live: usize) -> Result<()> {
+        let function = self.world.library_function("%catch-up");
+        let site = CallSite { frame: live as Reg + 1, tail: false };
+        self.invoke(Callee::Function(function), Vec::new(), site)
     }
 }
 

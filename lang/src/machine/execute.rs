@@ -208,16 +208,16 @@ impl Machine {
                 Op::Cell { to, cell } => r!(to) = common!(world.heap.cell_value(r!(cell))),
                 Op::SetCell { from, cell } => world.heap.set_cell(r!(cell), r!(from)),
 
-                Op::Add { to, a, b } => {
+                Op::Add { to, a, b, .. } => {
                     arithmetic!(to, r!(a), r!(b), i64::checked_add, |a, b| a + b)
                 }
                 Op::AddSmall { to, a, b } => {
                     arithmetic!(to, r!(a), Value::small(b), i64::checked_add, |a, b| a + b)
                 }
-                Op::Subtract { to, a, b } => {
+                Op::Subtract { to, a, b, .. } => {
                     arithmetic!(to, r!(a), r!(b), i64::checked_sub, |a, b| a - b)
                 }
-                Op::Multiply { to, a, b } => {
+                Op::Multiply { to, a, b, .. } => {
                     arithmetic!(to, r!(a), r!(b), |a: i64, b: i64| a.checked_mul(b >> 1), |a, b| a
                         * b)
                 }

@@ -87,10 +87,10 @@ impl Machine {
                 self.set_field(self.get(object), name, self.get(from))?
             }
 
-            Op::Add { to, a, b } => self.compute(to, Add, &[self.get(a), self.get(b)])?,
+            Op::Add { to, a, b, earlier } => self.combine(to, Add, [a, b], earlier)?,
             Op::AddSmall { to, a, b } => self.compute(to, Add, &[self.get(a), Value::small(b)])?,
-            Op::Subtract { to, a, b } => self.compute(to, Subtract, &[self.get(a), self.get(b)])?,
-            Op::Multiply { to, a, b } => self.compute(to, Multiply, &[self.get(a), self.get(b)])?,
+            Op::Subtract { to, a, b, earlier } => self.combine(to, Subtract, [a, b], earlier)?,
+            Op::Multiply { to, a, b, earlier } => self.combine(to, Multiply, [a, b], earlier)?,
             Op::MultiplySmall { to, a, b } => {
                 self.compute(to, Multiply, &[self.get(a), Value::small(b)])?
             }
@@ -206,6 +206,46 @@ impl Machine {
         let value = self.primitive(primitive, args)?;
         self.put(to, value);
         self.check_if_due()
+    }
+
+    /// One step of a sum, a difference or a product. If it brings the form's first quantity, the
+    /// plain numbers before that are combined again with it, so that none is rounded.
+    fn combine(
+        &mut self,
+        to: Reg,
+        primitive: Primitive,
+        [a, b]: [Reg; 2],
+        earlier: u8,
+    ) -> Result<()> {
+        let (so_far, next) = (self.get(a), self.get(b));
+        let heap = &self.world.heap;
+        let is_number = |value: Value| {
+            value.as_fixnum().is_some()
+                || heap.as_float(value).is_some()
+                || heap.as_big_integer(value).is_some()
+        };
+        if earlier == 0 || is_number(next) || !is_number(so_far) {
+            return self.compute(to, primitive, &[so_far, next]);
+        }
+        let end = self.cpu.address as usize;
+        let mut operands = Vec::new();
+        for &step in &self.program.ops[end - 1 - usize::from(earlier)..end] {
+            let (left, right) = match step {
+                Op::Add { a, b, .. } | Op::Subtract { a, b, .. } | Op::Multiply { a, b, .. } => {
+                    (a, self.get(b))
+                }
+                Op::AddSmall { a, b, .. } if primitive == Primitive::Subtract => {
+                    (a, Value::small(-b))
+                }
+                Op::AddSmall { a, b, .. } | Op::MultiplySmall { a, b, .. } => (a, Value::small(b)),
+                _ => unreachable!("the steps of a form are next to each other"),
+            };
+            if operands.is_empty() {
+                operands.push(self.get(left));
+            }
+            operands.push(right);
+        }
+        self.compute(to, primitive, &operands)
     }
 
     fn test(

@@ -13,7 +13,8 @@ mod versions;
 pub use arguments::term_value;
 pub use beliefs::{
     Beliefs, BeliefsVersion, ChoiceSlot, Daemon, Exact, Home, Ledger, Measure, Moment, Operation,
-    Operator, Provenance, QuantityValue, Structure, Threshold, TracedTopics, Wording, exact_text,
+    Operator, OwnNote, Provenance, QuantityValue, Structure, Threshold, TracedTopics, Wording,
+    exact_text,
 };
 pub(crate) use dispatch::{Dispatch, NOT_A_SLOT, READS_SLOT, Redirection, Target, WRITES_SLOT};
 pub(crate) use functions::{Functions, LibraryForm};

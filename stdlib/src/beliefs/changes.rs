@@ -8,6 +8,7 @@ use super::formulas::{retract_about, to_term};
 use super::presence::presence;
 use super::relations::{Part, handle_for};
 use super::terms::term_list;
+use super::update_owners_first;
 use cool_lang::{Builtin, Error, Result, World};
 use cool_objects::{Symbol, Value};
 use cool_tms::{Change, Clauses, Outcome, Step, Term};
@@ -17,6 +18,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "(assume term &key priority)",
         "Holds a hypothesis, as the newest. Gives `t`, or `nil` if a selector refused it.",
         |world, args| {
+            if let Some(again) = update_owners_first(world, "assume", args) {
+                return again;
+            }
             let (term, priority) = hypothesis(world, args)?;
             change(world, Change::Assume { term, priority })
         },
@@ -25,6 +29,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "(try-assume term &key priority)",
         "Like `assume`, but gives `nil` and changes nothing if the term conflicts with anything.",
         |world, args| {
+            if let Some(again) = update_owners_first(world, "try-assume", args) {
+                return again;
+            }
             let (term, priority) = hypothesis(world, args)?;
             let is_held = world
                 .beliefs

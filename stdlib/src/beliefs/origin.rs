@@ -2,7 +2,7 @@
 //! only when someone asks.
 
 use super::relations::current_relation;
-use cool_lang::{Machine, Operation, Span, World, visible};
+use cool_lang::{Machine, Operation, OwnNote, Span, World, visible};
 use cool_objects::Value;
 use cool_tms::{Note, Term};
 
@@ -86,6 +86,8 @@ pub(crate) struct Origin {
     /// The name of the relation that added it, or `nil`.
     pub(crate) relation: Value,
     pub(crate) purpose: Purpose,
+    /// Whether it concerns one object alone, and so may be collected with that.
+    pub(crate) is_own: bool,
 }
 
 impl Origin {
@@ -93,7 +95,7 @@ impl Origin {
     pub(crate) fn here(machine: &Machine) -> Self {
         let relation =
             current_relation(&machine.world).map_or(Value::NIL, |relation| relation.name);
-        Self { span: machine.call_site(), relation, purpose: Purpose::Clause }
+        Self { span: machine.call_site(), relation, ..Self::default() }
     }
 
     /// A plain clause outside a relation, of which models have very many, needs no allocation.
@@ -107,8 +109,15 @@ impl Origin {
         if let Purpose::OneValue(subject) | Purpose::Definition(subject) = self.purpose {
             return subject.to_bits();
         }
-        let (kind, subject) = self.purpose.parts();
-        world.heap.list(&[place, self.relation, Value::count(kind), subject]).to_bits()
+        let (kind, mut subject) = self.purpose.parts();
+        // As a number, a term keeps nothing alive. It lasts as long as its constraint does.
+        if let Purpose::NeedsPresence(term) | Purpose::Condition(term) = self.purpose
+            && let Some(bits) = term.as_term()
+        {
+            subject = Value::count(bits as usize);
+        }
+        let fields = world.heap.list(&[place, self.relation, Value::count(kind), subject]);
+        if self.is_own { world.heap.foreign(OwnNote(fields)) } else { fields }.to_bits()
     }
 
     pub(crate) fn from_note(world: &World, note: Note) -> Self {
@@ -121,11 +130,19 @@ impl Origin {
             let span = quantity.home.as_ref().and_then(|home| home.site);
             return Self { span, purpose: Purpose::Definition(value), ..Self::default() };
         }
-        let Some(&[place, relation, kind, subject]) = world.heap.as_list(value).as_deref() else {
+        let own = world.heap.as_foreign::<OwnNote>(value);
+        let (fields, is_own) = own.map_or((value, false), |own| (own.0, true));
+        let Some(&[place, relation, kind, subject]) = world.heap.as_list(fields).as_deref() else {
             return Self { span: Span::from_value(value), ..Self::default() };
         };
-        let purpose = Purpose::KINDS[kind.as_fixnum().unwrap_or_default() as usize](subject);
-        Self { span: Span::from_value(place), relation, purpose }
+        let kind = Purpose::KINDS[kind.as_fixnum().unwrap_or_default() as usize];
+        let purpose = match (kind(subject), subject.as_fixnum()) {
+            (Purpose::NeedsPresence(_) | Purpose::Condition(_), Some(bits)) => {
+                kind(Value::term(bits as u32))
+            }
+            (purpose, _) => purpose,
+        };
+        Self { span: Span::from_value(place), relation, purpose, is_own }
     }
 
     /// ` at traffic.cool:12`, if it has a place.

@@ -34,7 +34,11 @@ pub(crate) fn present_proposition(world: &mut World, info: PropositionInfo) -> R
 #[inline]
 pub(crate) fn tie_to_presence(world: &mut World, prop: Prop) -> Result<()> {
     let Some(presence) = outer_presence(world, prop.into()) else { return Ok(()) };
-    let origin = Origin { purpose: Purpose::NeedsPresence(term_value(prop)), ..Origin::default() };
+    let origin = Origin {
+        purpose: Purpose::NeedsPresence(term_value(prop)),
+        is_own: true,
+        ..Origin::default()
+    };
     let mut clauses = Clauses::default();
     clauses.push(&[!Term::from(prop), presence], origin.note(world));
     let added = world.beliefs.constrain_new(Change::Add(clauses));

@@ -2,6 +2,7 @@
 
 use super::formulas::{ask, existing_term, is_formula, negation, to_term};
 use super::presence::present_proposition;
+use super::update_owners_first;
 use cool_lang::{Builtin, Result, World, term_value};
 use cool_objects::{PropositionInfo, Symbol, Value};
 use cool_tms::{Term, Tms, Truth};
@@ -25,6 +26,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
         Ok(world.term(args[0])?.is_positive().into())
     }),
     Builtin::new("(truth term)", "`true`, `false` or `unknown`.", |world, args| {
+        if let Some(again) = update_owners_first(world, "truth", args) {
+            return again;
+        }
         Ok(truth_symbol(ask(world, args[0], Tms::truth)?).into())
     }),
     Builtin::new(

@@ -4,7 +4,7 @@ use super::number::{
     Number, check_bits, division_by_zero, float_value, integer_value, ratio, to_integer,
 };
 use super::sorting::sort_by;
-use crate::design::{Arithmetic, compare, compute};
+use crate::design::{Arithmetic, compare, compute, counts_as_quantity, to_quantity};
 use cool_lang::{Builtin, Operator, Result, World};
 use cool_objects::Value;
 use num_bigint::BigInt;
@@ -18,16 +18,16 @@ const ONE: Value = Value::small(1);
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(+ &rest numbers)", "The sum of the numbers.",
-        |world, args| fold(world, args, ZERO, add)),
+        |world, args| fold_exactly(world, args, ZERO, add)),
     Builtin::new("(- number &rest numbers)", "The first number less the others; alone, its negation.",
         |world, args| match *args {
             [number] => negate(world, number),
-            _ => fold(world, args, ZERO, subtract),
+            _ => fold_exactly(world, args, ZERO, subtract),
         }),
     Builtin::new("(* &rest numbers)", "The product of the numbers.",
-        |world, args| fold(world, args, ONE, multiply)),
+        |world, args| fold_exactly(world, args, ONE, multiply)),
     Builtin::new("(/ number &rest numbers)", "The first number divided by the others: an integer when that is exact, otherwise a float.",
-        |world, args| fold(world, args, ONE, divide)),
+        |world, args| fold_exactly(world, args, ONE, divide)),
     Builtin::new("(1+ number)", "The number plus one.", |world, args| add(world, args[0], ONE)),
     Builtin::new("(1- number)", "The number less one.", |world, args| subtract(world, args[0], ONE)),
     Builtin::new("(abs number)", "The number without its sign.", abs),
@@ -58,6 +58,23 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(oddp integer)", "Whether the integer is odd.",
         |world, args| Ok((!is_even(world, args[0])?).into())),
 ];
+
+/// Like [`fold`], but with a quantity among the arguments, the numbers before it are not rounded.
+#[inline]
+fn fold_exactly(
+    world: &mut World,
+    args: &[Value],
+    identity: Value,
+    operation: impl Fn(&mut World, Value, Value) -> Result<Value>,
+) -> Result<Value> {
+    let is_quantity =
+        |&arg: &Value| Number::try_of(world, arg).is_none() && counts_as_quantity(world, arg);
+    if args.iter().skip(2).any(is_quantity) {
+        let first = to_quantity(world, args[0])?;
+        return fold(world, &[&[first], &args[1..]].concat(), identity, operation);
+    }
+    fold(world, args, identity, operation)
+}
 
 /// Combines from the left. Fewer than two arguments are combined with `identity`.
 #[inline]

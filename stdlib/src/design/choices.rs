@@ -4,6 +4,7 @@ use super::catalogues::Catalogue;
 use crate::beliefs::belief_error;
 use crate::beliefs::formulas::{Shape, implication, make, make_ready, tie_options};
 use crate::beliefs::presence::present_home;
+use crate::beliefs::update_owners_first;
 use cool_lang::{Builtin, ChoiceSlot, Error, Home, Provenance, Result, World, suggest, term_value};
 use cool_objects::Value;
 use cool_tms::{Prop, Term};
@@ -37,6 +38,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "(options choice)",
         "The values of a choice slot that are not ruled out.",
         |world, args| {
+            if let Some(again) = update_owners_first(world, "options", args) {
+                return again;
+            }
             let mut open = Vec::new();
             for &(value, prop) in &choice(world, args[0])?.options {
                 if !world

@@ -5,8 +5,11 @@
 //! definition or a restore puts the ledger out of date, the difference is made good.
 
 use super::formulas::single;
+use super::redefinition::{clear_stale_slots, is_stale};
 use super::slots::slot_presence;
-use crate::beliefs::formulas::{Shape, constant, make, requirement, while_present};
+use crate::beliefs::formulas::{
+    Depth, Shape, constant, make, owner_of, requirement, sources, while_present,
+};
 use crate::beliefs::presence::presence;
 use crate::beliefs::{Origin, Purpose, change, constraint_of};
 use cool_lang::{Builtin, Error, Ledger, Result, Span, World, term_value};
@@ -31,18 +34,27 @@ pub(super) const BUILTINS: &[Builtin] = &[
     }),
     Builtin::new("(%begin-update object)", "", |world, args| {
         let presence = world.ledger(args[0]).map_or(Value::NIL, |ledger| ledger.presence);
+        clear_stale_slots(world, args[0])?;
         open_ledger(world, args[0], presence).map(Value::from)
+    }),
+    Builtin::new("(%catch-up)", "", |world, _| catch_up(world)),
+    Builtin::new("(%follow-definition)", "", |world, _| {
+        if world
+            .heap
+            .instances()
+            .any(|object| world.is_out_of_date(object) || world.ledger(object).is_some())
+        {
+            world.beliefs.note_definition();
+        }
+        catch_up(world)
     }),
     Builtin::new("(%is-out-of-date object)", "", |world, args| {
         Ok(world.is_out_of_date(args[0]).into())
     }),
     Builtin::new("(%with-out-of-date-owners object)", "", |world, args| {
-        let owners = std::iter::successors(Some(args[0]), |&part| {
-            let presence = world.term(world.ledger(part)?.presence).ok()?;
-            let owner = world.heap.propositions[presence.prop().index()].owner;
-            world.is_out_of_date(owner).then_some(owner)
-        });
-        let mut owners: Vec<_> = owners.collect();
+        let outer =
+            with_owners(world, args[0]).skip(1).take_while(|&own| world.is_out_of_date(own));
+        let mut owners: Vec<_> = [args[0]].into_iter().chain(outer).collect();
         owners.reverse();
         Ok(world.heap.list(&owners))
     }),
@@ -57,9 +69,11 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(%unwanted-constraints object)", "", unwanted),
     Builtin::new("(%missing-constraints object)", "", missing),
     Builtin::new("(%impose object duty formula)", "", impose),
-    Builtin::new("(%note-constraint object method handle)", "", |world, args| {
+    Builtin::new("(%stale-constraints object)", "", stale),
+    Builtin::new("(%note-lapse object duty reason)", "", note_lapse),
+    Builtin::new("(%note-constraint object method formula handle)", "", |world, args| {
         let ledger = ledger(world, args[0])?;
-        let entry = world.heap.cons(args[1], args[2]);
+        let entry = world.heap.list(&args[1..]);
         let constraints = world.heap.cons(entry, ledger.constraints);
         world.set_ledger(args[0], Ledger { constraints, ..ledger });
         Ok(Value::NIL)
@@ -86,9 +100,22 @@ fn def_constraint(world: &mut World, args: &[Value]) -> Result<Value> {
     world.delegate("%finish-def-constraint", &[args[0], args[1], old, objects])
 }
 
+/// Ends a built-in, with `t`, by bringing the live objects up to date if a definition is newer than
+/// this version of the beliefs.
+pub(crate) fn catch_up(world: &mut World) -> Result<Value> {
+    if !world.beliefs.is_behind_definitions() || !world.may_change_beliefs() {
+        return Ok(Value::T);
+    }
+    world.beliefs.catch_up();
+    let mut objects = live_instances(world, |_| true);
+    objects.retain(|&object| world.is_out_of_date(object));
+    let objects = world.heap.list(&objects);
+    world.delegate("%update-all", &[objects])
+}
+
 /// The instances of some classes, in the order made as far as the beliefs tell. Those made in a state
 /// that has been left are not among them: a path brings each up to date if it is used again.
-pub(crate) fn live_instances(world: &World, is_wanted: impl Fn(ClassId) -> bool) -> Vec<Value> {
+fn live_instances(world: &World, is_wanted: impl Fn(ClassId) -> bool) -> Vec<Value> {
     let dated = |object: Value| {
         let class = world.class_of(object).ok().filter(|&class| is_wanted(class))?;
         let first = world.classes[class].slots.iter().find_map(|slot| {
@@ -117,7 +144,7 @@ pub(crate) fn live_instances(world: &World, is_wanted: impl Fn(ClassId) -> bool)
 fn open_ledger(world: &mut World, object: Value, presence: Value) -> Result<bool> {
     let (old, now) = (world.ledger(object), world.beliefs.moment());
     let made = old.as_ref().map(|old| old.made).filter(|&made| world.beliefs.follows(made));
-    let constraints: Vec<_> = added(world, object).map(|(entry, _)| entry).collect();
+    let constraints: Vec<_> = added(world, object).map(|added| added.entry).collect();
     let constraints = world.heap.list(&constraints);
     let revision = world.classes[world.class_of(object)?].revision;
     let ledger =
@@ -126,12 +153,22 @@ fn open_ledger(world: &mut World, object: Value, presence: Value) -> Result<bool
     Ok(old.is_some() && made.is_none())
 }
 
-/// The entries of an object's ledger whose constraints are present, each with its method and handle.
-fn added(world: &World, object: Value) -> impl Iterator<Item = (Value, (Value, Value))> {
+/// An entry of a ledger, taken apart.
+struct Added {
+    entry: Value,
+    method: Value,
+    /// What the method gave.
+    formula: Value,
+    handle: Value,
+}
+
+/// The entries of an object's ledger whose constraints are present.
+fn added(world: &World, object: Value) -> impl Iterator<Item = Added> {
     let entries = world.heap.iter(world.ledger(object).map_or(Value::NIL, |own| own.constraints));
     entries.filter_map(|entry| {
-        let (method, handle) = world.heap.as_cons(entry)?;
-        world.beliefs.has(constraint_of(world, handle)?).then_some((entry, (method, handle)))
+        let [method, formula, handle] = world.heap.as_list(entry)?.try_into().ok()?;
+        let is_present = world.beliefs.has(constraint_of(world, handle)?);
+        is_present.then_some(Added { entry, method, formula, handle })
     })
 }
 
@@ -182,14 +219,14 @@ fn duties(world: &World, object: Value) -> Result<Vec<Duty>> {
 /// The handles of the constraints that an object's class no longer asks for.
 fn unwanted(world: &mut World, args: &[Value]) -> Result<Value> {
     let wanted: FxHashSet<_> = duties(world, args[0])?.iter().map(Duty::method).collect();
-    let entries = added(world, args[0]).filter(|(_, (method, _))| !wanted.contains(method));
-    let handles: Vec<_> = entries.map(|(_, (_, handle))| handle).collect();
+    let entries = added(world, args[0]).filter(|added| !wanted.contains(&added.method));
+    let handles: Vec<_> = entries.map(|added| added.handle).collect();
     Ok(world.heap.list(&handles))
 }
 
 /// A list of `(method . duty)` for the constraints that an object lacks.
 fn missing(world: &mut World, args: &[Value]) -> Result<Value> {
-    let present: FxHashSet<_> = added(world, args[0]).map(|(_, (method, _))| method).collect();
+    let present: FxHashSet<_> = added(world, args[0]).map(|added| added.method).collect();
     let mut missing = Vec::new();
     for duty in duties(world, args[0])?.into_iter().filter(|duty| !present.contains(&duty.method()))
     {
@@ -199,10 +236,44 @@ fn missing(world: &mut World, args: &[Value]) -> Result<Value> {
     Ok(world.heap.list(&missing))
 }
 
+/// A list of `(handle method . duty)` for the constraints that rest on slots that have been replaced.
+fn stale(world: &mut World, args: &[Value]) -> Result<Value> {
+    if !world.classes.has_dropped_slots() {
+        return Ok(Value::NIL);
+    }
+    let (added, mut stale): (Vec<_>, _) = (added(world, args[0]).collect(), Vec::new());
+    for duty in duties(world, args[0])? {
+        if let Some(added) = added.iter().find(|added| added.method == duty.method())
+            && is_stale(world, added.formula)?
+        {
+            let duty = world.heap.foreign(duty);
+            stale.push(world.heap.list_onto(&[added.handle, added.method], duty));
+        }
+    }
+    Ok(world.heap.list(&stale))
+}
+
+fn duty(world: &World, value: Value) -> Result<Duty> {
+    let duty = world.heap.as_foreign::<Duty>(value);
+    Ok(*duty.ok_or_else(|| world.expected("a duty", value))?)
+}
+
+/// Tells the user that a constraint does not fit an object's new slots.
+fn note_lapse(world: &mut World, args: &[Value]) -> Result<Value> {
+    let span = Span::from_value(duty(world, args[1])?.site());
+    let place = Origin { span, ..Origin::default() }.place(world);
+    let class = world.heap.name(world.classes[world.class_of(args[0])?].name);
+    let reason = world.plain(args[2]);
+    let text = format!(
+        "the constraint{place} does not hold for the new slots of a `{class}`, until it is defined again: {reason}\n"
+    );
+    world.io.note(&text);
+    Ok(Value::NIL)
+}
+
 /// Adds a duty's constraint, given what its method gave.
 fn impose(world: &mut World, args: &[Value]) -> Result<Value> {
-    let duty = world.heap.as_foreign::<Duty>(args[1]);
-    let duty = *duty.ok_or_else(|| world.expected("a duty", args[1]))?;
+    let duty = duty(world, args[1])?;
     let span = Span::from_value(duty.site());
     let at_site = |error: Error| span.into_iter().fold(error, Error::at);
     let (formula, origin) = match duty {
@@ -220,12 +291,34 @@ fn impose(world: &mut World, args: &[Value]) -> Result<Value> {
         Duty::Constraint(ClassConstraint { name, because, .. }) => {
             let formula = single(world, args[2]).map_err(at_site)?;
             let origin = match because {
-                Value::NIL => Origin { span, relation: name.into(), purpose: Purpose::Constraint },
-                text => Origin { span, relation: Value::NIL, purpose: Purpose::Words(text) },
+                Value::NIL => Origin {
+                    span,
+                    relation: name.into(),
+                    purpose: Purpose::Constraint,
+                    ..Origin::default()
+                },
+                text => Origin { span, purpose: Purpose::Words(text), ..Origin::default() },
             };
             (while_present(world, formula), origin)
         }
     };
-    let addition = requirement(world, formula, origin).map_err(at_site)?;
+    let is_own = concerns_only(world, args[2], args[0])?;
+    let addition = requirement(world, formula, Origin { is_own, ..origin }).map_err(at_site)?;
     change(world, addition)
+}
+
+/// Whether a formula restricts nothing but an object and its parts.
+fn concerns_only(world: &World, formula: Value, object: Value) -> Result<bool> {
+    let is_inside = |source| with_owners(world, owner_of(world, source)).any(|own| own == object);
+    let around = sources(world, &[world.heap.global(Symbol::PRESENCE)], Depth::All)?;
+    let sources = sources(world, &[formula], Depth::All)?;
+    Ok(sources.into_iter().all(|source| around.contains(&source) || is_inside(source)))
+}
+
+/// An object, the one that it is a part of, and so on.
+fn with_owners(world: &World, object: Value) -> impl Iterator<Item = Value> {
+    std::iter::successors(Some(object), |&part| {
+        let presence = world.term(world.ledger(part)?.presence).ok()?;
+        Some(world.heap.propositions[presence.prop().index()].owner)
+    })
 }

@@ -5,6 +5,7 @@ use super::declarations::{Topic, declare, declared};
 use super::optimum::design_terms;
 use super::quantities::to_quantity;
 use crate::beliefs::formulas::{ask_about_all, implication, is_formula, own_variable, to_term};
+use crate::beliefs::update_owners_first;
 use cool_lang::{Builtin, Result, World, term_value};
 use cool_objects::{Symbol, Value};
 use cool_tms::{Design, Term, Tms, Wish};
@@ -43,6 +44,9 @@ pub(super) fn suggested_design_with(
 }
 
 fn suggested(world: &mut World, args: &[Value]) -> Result<Value> {
+    if let Some(again) = update_owners_first(world, "suggested", args) {
+        return again;
+    }
     let subject = args[0];
     if world.as_choice(subject).is_some() {
         let own = choice(world, subject)?;

@@ -4,7 +4,7 @@ use super::weights::{Weighted, without_negative_options};
 use crate::beliefs::formulas::{
     Shape, constant, implication, is_formula, make, requirement, while_present,
 };
-use crate::beliefs::{Origin, Purpose, change};
+use crate::beliefs::{Origin, Purpose, change, update_owners_first};
 use cool_lang::{Builtin, Machine, Result, World};
 use cool_objects::Value;
 
@@ -76,6 +76,10 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "Like `sum-at-most`, but the sum must reach `bound`.",
         |world, args| sum(world, -1, args),
     ),
+    Builtin::new("(%test-formula outcome)", "", |world, args| match args[0] {
+        Value::T | Value::NIL => Ok(constant(world, args[0] == Value::T)),
+        formula => Ok(formula),
+    }),
 ];
 
 /// The atoms among `args` and the lists in them, apart from `nil`.
@@ -115,8 +119,7 @@ fn flatten(world: &mut World, args: &[Value]) -> Result<Vec<Value>> {
 /// One operand; a list stands for all of its members.
 pub(super) fn single(world: &mut World, value: Value) -> Result<Value> {
     if value.is_nil() {
-        let help =
-            "`find-proposition` gives nil for a name that it does not know; (all-of) always holds";
+        let help = "`find-proposition` gives nil for a name that it does not know; (all-of) always holds, and (any-of) never does";
         return Err(world.expected("a term or a formula", value).help(help.to_owned()));
     }
     let operands = flatten(world, &[value])?;
@@ -154,6 +157,9 @@ fn sum(world: &mut World, sign: i64, args: &[Value]) -> Result<Value> {
 fn constrain(machine: &mut Machine, args: &[Value]) -> Result<Value> {
     let origin = Origin::here(machine);
     let world = &mut machine.world;
+    if let Some(again) = update_owners_first(world, "constrain", args) {
+        return again;
+    }
     let purpose = match world.keywords(&args[1..], [":because"])? {
         [Some(text)] if !text.is_nil() => Purpose::Words(text),
         _ => Purpose::Constraint,

@@ -13,21 +13,22 @@ mod paths;
 mod presentation;
 mod quantities;
 mod questions;
+mod redefinition;
 mod slots;
 mod table;
 mod weights;
 
 pub(crate) use catalogues::{Row as CatalogueRow, make_catalogue};
-pub(crate) use class_constraints::live_instances;
+pub(crate) use class_constraints::catch_up;
 pub use defaults::suggested_design;
 pub use optimum::best_design;
 pub use paths::{follow_name, follow_text};
 pub(crate) use presentation::check_texts;
 pub use presentation::{
-    ListedQuantity, Texts, bound_terms, comparison, exact_comparison, find_named, live_quantities,
-    named_quantities, shown_totals, texts,
+    ListedQuantity, Texts, bound_terms, exact_comparison, live_quantities, named_quantities,
+    shown_totals, texts,
 };
-pub(crate) use quantities::{Arithmetic, compare, compute};
+pub(crate) use quantities::{Arithmetic, compare, compute, counts_as_quantity, to_quantity};
 pub(crate) use slots::fill_choice_slot;
 
 use cool_lang::Builtin;
@@ -47,6 +48,7 @@ pub(crate) const BUILTINS: &[&[Builtin]] = &[
     quantities::making::BUILTINS,
     quantities::questions::BUILTINS,
     questions::BUILTINS,
+    redefinition::BUILTINS,
     slots::BUILTINS,
     table::BUILTINS,
     weights::BUILTINS,

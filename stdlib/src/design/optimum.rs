@@ -4,10 +4,12 @@ use super::defaults::suggested_design_with;
 use super::formulas::single;
 use super::presentation::exact_comparison;
 use super::quantities::{Arithmetic, compute, counts_as_quantity, to_quantity};
+use super::redefinition::is_obsolete;
 use super::weights::Weighted;
 use crate::beliefs::formulas::Translator;
+use crate::beliefs::update_owners_first;
 use crate::beliefs::{MOST_STEPS, belief_error, term_list};
-use cool_lang::{Builtin, Error, Exact, Operation, Operator, Result, World};
+use cool_lang::{Builtin, Error, Exact, Operation, Operator, Result, World, term_value};
 use cool_objects::Value;
 use cool_tms::{Design, Optimum, Term};
 use rustc_hash::FxHashSet;
@@ -16,12 +18,22 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new(
         "(minimize quantity-or-weighted)",
         "A list of the least value and the true terms of a design that has it, or `nil`.",
-        |world, args| optimize(world, args[0], 1),
+        |world, args| {
+            if let Some(again) = update_owners_first(world, "minimize", args) {
+                return again;
+            }
+            optimize(world, args[0], 1)
+        },
     ),
     Builtin::new(
         "(maximize quantity-or-weighted)",
         "A list of the greatest value and the true terms of a design that has it, or `nil`.",
-        |world, args| optimize(world, args[0], -1),
+        |world, args| {
+            if let Some(again) = update_owners_first(world, "maximize", args) {
+                return again;
+            }
+            optimize(world, args[0], -1)
+        },
     ),
 ];
 
@@ -94,6 +106,7 @@ fn best_quantity(world: &mut World, objective: Value, sign: i64) -> Result<Optio
     // named quantities, as constraints may bound those directly.
     let mut translator =
         if is_weighted(world, cost)? { Translator::expanding() } else { Translator::default() };
+    translator.use_shared_variable(world, cost)?;
     let expression = translator.expression(world, cost)?;
     let formulas = translator.finish(world)?;
     let optimum = world.beliefs.minimize_expression(&formulas, expression);
@@ -158,7 +171,13 @@ pub(super) fn design_terms(world: &mut World, design: &Design) -> Result<Vec<Ter
             )?);
         }
     }
-    Ok(terms)
+    let mut current = Vec::new();
+    for term in terms {
+        if !is_obsolete(world, term_value(term))? {
+            current.push(term);
+        }
+    }
+    Ok(current)
 }
 
 /// Adds what the search has found to the error that stopped it.

@@ -2,8 +2,8 @@
 
 use super::catalogues::catalogue_of;
 use super::declarations::{Topic, declare, declared};
-use super::paths::follow_name;
-use super::quantities::{bounds, compare, compare_with_number, to_quantity};
+use super::quantities::{bounds, compare_with_number, to_quantity};
+use super::redefinition::is_obsolete;
 use crate::beliefs::formulas::{own_variable, to_term};
 use cool_lang::{Builtin, Exact, Home, Operator, Result, World};
 use cool_objects::Value;
@@ -67,7 +67,8 @@ pub fn live_quantities(world: &World) -> Vec<Value> {
     let props = (0..world.heap.propositions.len()).map(Prop::from_index);
     let mut anchors: Vec<_> = props.filter(is_listed).collect();
     anchors.sort_by_key(|&anchor| world.beliefs.made_at(anchor));
-    anchors.into_iter().map(|anchor| world.source_of(anchor)).collect()
+    let quantities = anchors.into_iter().map(|anchor| world.source_of(anchor));
+    quantities.filter(|&quantity| !matches!(is_obsolete(world, quantity), Ok(true))).collect()
 }
 
 /// The totals that `show` has marked, oldest first.
@@ -87,35 +88,6 @@ fn listed(world: &mut World, quantity: Value) -> Result<ListedQuantity> {
     let bounds = exact_bounds.each_ref().map(|end| world.exact_value(end));
     let (name, texts) = (world.quantity_name(quantity), texts(world, quantity));
     Ok(ListedQuantity { quantity, name, bounds, exact_bounds, texts })
-}
-
-/// The quantity, choice or term that a path from a global leads to, or else the quantity or the
-/// choice that goes by this name.
-pub fn find_named(world: &mut World, name: &str) -> Option<Value> {
-    follow_name(world, name).or_else(|| {
-        let is_quantity = |&quantity: &Value| world.quantity_name(quantity) == name;
-        let is_choice = |&source: &Value| {
-            world.as_choice(source).is_some_and(|choice| {
-                world.home_name(source, &choice.home).is_some_and(|own| own == name)
-            })
-        };
-        let mut sources: Vec<_> =
-            world.beliefs.propositions().map(|own| world.source_of(own)).collect();
-        sources.dedup();
-        let quantity = live_quantities(world).into_iter().find(is_quantity);
-        quantity.or_else(|| sources.into_iter().find(is_choice))
-    })
-}
-
-/// The term that compares a quantity with a number, or a choice with a value.
-pub fn comparison(
-    world: &mut World,
-    subject: Value,
-    operator: Operator,
-    value: Value,
-) -> Result<Term> {
-    let comparison = compare(world, operator, &[subject, value])?;
-    to_term(world, comparison)
 }
 
 /// The term that compares a quantity, or a choice of numbers, with an exact number.

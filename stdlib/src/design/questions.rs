@@ -1,6 +1,7 @@
 //! Questions that are answered completely in either mode, and change nothing.
 
 use crate::beliefs::formulas::{ask, ask_about_all, to_term};
+use crate::beliefs::update_owners_first;
 use crate::beliefs::{belief_error, term_list, then_react_to_change};
 use cool_lang::{Builtin, Result, World};
 use cool_objects::Value;
@@ -19,6 +20,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "(possible term)",
         "Whether some design has the term or formula, or a list of them, beside the hypotheses.",
         |world, args| {
+            if let Some(again) = update_owners_first(world, "possible", args) {
+                return again;
+            }
             let wanted = if args[0].is_cons() { world.list(args[0])? } else { vec![args[0]] };
             ask_about_all(world, &wanted, Tms::possible).map(Value::from)
         },
@@ -26,12 +30,20 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new(
         "(entailed term)",
         "Whether every design that has the hypotheses has the term or formula.",
-        |world, args| ask(world, args[0], Tms::entailed).map(Value::from),
+        |world, args| {
+            if let Some(again) = update_owners_first(world, "entailed", args) {
+                return again;
+            }
+            ask(world, args[0], Tms::entailed).map(Value::from)
+        },
     ),
     Builtin::new(
         "(repairs term &optional limit)",
         "The minimal sets of hypotheses to withdraw so that the term is possible, smallest first.",
         |world, args| {
+            if let Some(again) = update_owners_first(world, "repairs", args) {
+                return again;
+            }
             let limit = args
                 .get(1)
                 .filter(|limit| !limit.is_nil())

@@ -63,6 +63,13 @@ impl Tms {
         self.withdrawn.clone()
     }
 
+    /// Replaces what [`withdrawn`](Self::withdrawn) gives, so that several changes can be reported
+    /// as one.
+    pub fn set_withdrawn(&mut self, terms: &[Term]) {
+        self.log.save_withdrawn(&self.withdrawn);
+        terms.clone_into(&mut self.withdrawn);
+    }
+
     /// The term that is held as a hypothesis on a proposition.
     #[inline]
     pub fn hypothesis_on(&self, prop: Prop) -> Option<Term> {

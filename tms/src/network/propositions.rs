@@ -161,22 +161,24 @@ impl Tms {
 
     /// Those of `props` that can be [forgotten](Self::forget): no hypothesis, daemon or held version
     /// mentions them, they were not just withdrawn, and they are in no premise or clause whose note
-    /// `counts`. While a conflict is pending, there are none. Their order is kept.
+    /// `counts`. A comparison goes with its quantity. While a conflict is pending, there are none. Their order is kept.
     pub fn unmentioned(&mut self, props: &[Prop], counts: impl Fn(Note) -> bool) -> Vec<Prop> {
         if props.is_empty() || self.pending.is_some() {
             return Vec::new();
         }
         let mut is_mentioned = vec![false; self.propositions.statuses.len()];
-        for prop in
-            self.mentioned_outside_constraints().into_iter().chain(self.constrained_comparisons())
-        {
-            is_mentioned[prop.index()] = true;
-            is_mentioned[self.owner_of(prop).index()] = true;
-        }
+        let mut mentioned = self.mentioned_outside_constraints();
         let store = &self.network.store;
         let is_constrained = |prop| constraints::on(store, prop).any(|key| counts(key.note(store)));
-        let is_free = |&prop: &Prop| !is_mentioned[prop.index()] && !is_constrained(prop);
-        props.iter().copied().filter(is_free).collect()
+        mentioned.extend(self.constrained_comparisons().filter(|&prop| is_constrained(prop)));
+        for prop in mentioned {
+            is_mentioned[self.owner_of(prop).index()] = true;
+        }
+        let is_free = |&prop: &Prop| {
+            self.comparison(prop).is_none() && !is_mentioned[prop.index()] && !is_constrained(prop)
+        };
+        let free: FxHashSet<_> = props.iter().copied().filter(is_free).collect();
+        props.iter().copied().filter(|&prop| free.contains(&self.owner_of(prop))).collect()
     }
 
     /// The comparisons that the beliefs or a held version mention, some more than once.
@@ -212,7 +214,7 @@ impl Tms {
         if props.is_empty() {
             return;
         }
-        let props: FxHashSet<_> = props.iter().copied().collect();
+        let props: FxHashSet<_> = props.iter().map(|&prop| self.owner_of(prop)).collect();
         let constraints = self.network.constraints_on(|prop| props.contains(&prop));
         self.network.beliefs.keeps_journal = false;
         for &id in &constraints {

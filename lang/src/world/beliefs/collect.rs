@@ -1,13 +1,13 @@
 //! The beliefs' part in collecting garbage.
 //!
 //! A proposition is *dropped* if no value reaches it and the beliefs do not mention it, apart from
-//! the constraint of its own choice or quantity. `(propositions)` still lists it, so freeing it can be
+//! the constraints of its own choice, quantity or object. `(propositions)` still lists it, so freeing it can be
 //! seen. Dropped propositions are therefore kept until they take much memory, and a small program
 //! gives the same results whenever the collector runs.
 
 use super::{Beliefs, ChoiceSlot, QuantityValue, naming};
 use crate::{World, term_value};
-use cool_objects::{Heap, Marking, PropositionInfo, Tracer, Value};
+use cool_objects::{Foreign, Heap, Marking, PropositionInfo, Tracer, Value};
 use cool_tms::{Note, Prop};
 use rustc_hash::FxHashSet;
 
@@ -27,6 +27,25 @@ pub(super) struct Dropped {
     named: Amount,
     /// What all of them kept alive at the last collection.
     bytes: usize,
+}
+
+/// Wraps the note of a constraint that may go as soon as anything in it is dropped. What it wraps
+/// is a root, so that must not lead to the constraint's propositions.
+pub struct OwnNote(pub Value);
+
+impl Foreign for OwnNote {
+    fn kind(&self) -> &'static str {
+        "note"
+    }
+
+    fn trace(&self, reach: &mut dyn FnMut(Value)) {
+        reach(self.0);
+    }
+}
+
+/// Whether a constraint with this note keeps its propositions from being dropped.
+fn counts_as_mention(heap: &Heap, note: Note) -> bool {
+    !is_own_constraint(heap, note) && heap.as_foreign::<OwnNote>(Value::from_bits(note)).is_none()
 }
 
 /// Whether this is the note of a choice's own constraint, or of a quantity's definition.
@@ -84,6 +103,12 @@ impl World {
         }
         let count = dropped.len();
         let bytes = self.keep(&self.found_by_name(marking), marking).bytes;
+        let is_about_kept = |prop: &Prop| {
+            let anchor = self.beliefs.comparison(*prop).map(|own| own.quantity.anchor());
+            anchor.is_some_and(|anchor| marking.has_proposition(anchor.index()))
+        };
+        let comparisons: Vec<_> = dropped.iter().copied().filter(is_about_kept).collect();
+        self.keep(&comparisons, marking);
         dropped.retain(|prop| !marking.has_proposition(prop.index()));
         self.beliefs.dropped =
             Dropped { named: Amount { count: count - dropped.len(), bytes }, bytes };
@@ -101,7 +126,7 @@ impl World {
             dropped = self
                 .beliefs
                 .tms
-                .unmentioned(&unreached, |note| !is_own_constraint(&self.heap, note));
+                .unmentioned(&unreached, |note| counts_as_mention(&self.heap, note));
         }
         // Both lists are in the same order.
         let mut left_out = dropped.iter().peekable();

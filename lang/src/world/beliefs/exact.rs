@@ -83,7 +83,7 @@ fn nearest_float(number: &Exact) -> f64 {
     number.to_f64().unwrap_or_default().clamp(f64::MIN, f64::MAX)
 }
 
-/// In `(+ 0.1 0.2 x)` the floats are added first. Dropping the unreliable digits makes that 0.3.
+/// In `(+ (+ 0.1 0.2) x)` the floats are added first. Dropping the unreliable digits makes that 0.3.
 fn decimal(x: f64) -> Option<Exact> {
     let (mut digits, mut exponent) = digits_and_exponent(&format!("{x:e}"))?;
     if exponent < -WRITTEN_DECIMALS {

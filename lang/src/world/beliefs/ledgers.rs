@@ -19,7 +19,7 @@ pub struct Ledger {
     pub checked: Moment,
     /// The [revision](cool_objects::Class::revision) of the class at that time.
     pub revision: u64,
-    /// A list of `(function . handle)`: the constraints added for its class and its `:when` slots.
+    /// A list of `(method formula handle)`: the constraints added for its class and `:when` slots.
     pub constraints: Value,
 }
 

@@ -21,6 +21,7 @@ mod quantity_names;
 mod routes;
 
 pub use choices::{ChoiceSlot, Provenance};
+pub use collect::OwnNote;
 pub use comparisons::{Operator, Threshold, Wording};
 pub use exact::{Exact, Measure, exact_text};
 pub use ledgers::Ledger;
@@ -63,6 +64,7 @@ pub struct BeliefsVersion {
     /// Absent inside a selector, where restoring the TMS would abort the pending change.
     tms: Option<Version>,
     past: moments::Past,
+    definitions_followed: u32,
     has_changed: bool,
 }
 
@@ -90,6 +92,9 @@ pub struct Beliefs {
     shared_quantities: FxHashMap<Structure, Prop>,
     past: moments::Past,
     last_moment: Moment,
+    /// How many definitions have changed a class with instances, and how many this version follows.
+    definitions: u32,
+    definitions_followed: u32,
 }
 
 impl Deref for Beliefs {
@@ -208,6 +213,11 @@ impl Beliefs {
         self.record(result)
     }
 
+    /// Sets what the last change is said to have pushed out.
+    pub fn set_withdrawn(&mut self, terms: &[Term]) {
+        self.tms.set_withdrawn(terms);
+    }
+
     /// Withdraws every hypothesis.
     pub fn retract_all(&mut self) -> Result<(), Error> {
         let result = self.tms.retract_all();
@@ -308,7 +318,12 @@ impl Beliefs {
     #[inline]
     pub fn mark(&mut self) -> BeliefsVersion {
         let tms = (!self.is_selecting()).then(|| self.tms.mark());
-        BeliefsVersion { tms, past: self.past.clone(), has_changed: self.has_changed }
+        BeliefsVersion {
+            tms,
+            past: self.past.clone(),
+            definitions_followed: self.definitions_followed,
+            has_changed: self.has_changed,
+        }
     }
 
     /// Goes to a version. The rule engine must go to its version of the same moment.
@@ -318,6 +333,7 @@ impl Beliefs {
         if let Some(tms) = &version.tms {
             self.tms.restore(tms);
             self.past.clone_from(&version.past);
+            self.definitions_followed = version.definitions_followed;
         }
     }
 
@@ -326,6 +342,7 @@ impl Beliefs {
         if let Some(tms) = &version.tms {
             self.tms.restore(tms);
             self.past.clone_from(&version.past);
+            self.definitions_followed = version.definitions_followed;
             self.has_changed = true;
         }
     }

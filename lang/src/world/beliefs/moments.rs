@@ -26,6 +26,30 @@ impl super::Beliefs {
         now
     }
 
+    /// Whether there is any moment that the present state does not follow from.
+    #[inline]
+    pub fn has_left_a_moment(&self) -> bool {
+        let first_run = || self.past.0.as_ref()?.front();
+        self.last_moment > 0 && first_run() != Some(&(1..=self.last_moment))
+    }
+
+    /// Records that a class with instances has changed. Definitions outlast backtracking, so every
+    /// version is behind until it [catches up](Self::catch_up).
+    pub fn note_definition(&mut self) {
+        self.definitions += 1;
+    }
+
+    /// Whether this version's objects may lack what a later definition asks of them.
+    #[inline]
+    pub fn is_behind_definitions(&self) -> bool {
+        self.definitions_followed != self.definitions
+    }
+
+    /// Records that this version's objects are being brought up to date.
+    pub fn catch_up(&mut self) {
+        self.definitions_followed = self.definitions;
+    }
+
     /// Whether the present state follows from that moment.
     pub fn follows(&self, moment: Moment) -> bool {
         let order =

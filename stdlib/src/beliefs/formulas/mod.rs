@@ -1,10 +1,12 @@
 //! Formulas as values, and their way into the TMS.
 
+mod sources;
 mod structure;
 mod terms;
 mod translation;
 mod variables;
 
+pub(crate) use sources::{Depth, owner_of, sources};
 pub(crate) use terms::{ask, ask_about_all, existing_term, retract_about, to_term};
 pub(crate) use translation::Translator;
 pub(crate) use variables::{make_ready, own_variable, shared, tie_options};
@@ -95,9 +97,11 @@ fn as_comparison(world: &World, mut value: Value) -> Option<(Value, Operator, Ex
 }
 
 /// The change that requires a term or a formula.
-pub(crate) fn requirement(world: &mut World, root: Value, origin: Origin) -> Result<Change> {
-    let mut translator = Translator::default();
+pub(crate) fn requirement(world: &mut World, root: Value, mut origin: Origin) -> Result<Change> {
+    let mut translator = Translator::lasting();
     let formula = translator.formula(world, root)?;
+    // Nothing else might keep such a variable, and the constraint would then go with it.
+    origin.is_own &= !translator.has_named_a_sum();
     let mut formulas = translator.finish(world)?;
     formulas.require(formula, origin.note(world));
     Ok(Change::Add(world.beliefs.compile(&formulas)))

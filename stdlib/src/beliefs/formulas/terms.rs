@@ -29,6 +29,8 @@ fn comparison_to_term(world: &mut World, value: Value) -> Result<Term> {
             "`constrain` takes any formula; to assume one, tie it to a proposition with `iff`"
         } else if world.as_quantity(value).is_some() {
             "a comparison of it is a term, as in (<= quantity 10)"
+        } else if world.as_choice(value).is_some() {
+            "name one of its options, as in ~object/slot/option or (is choice value)"
         } else {
             return world.term(value);
         };

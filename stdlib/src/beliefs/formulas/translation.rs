@@ -2,12 +2,12 @@
 //!
 //! Both are graphs of any depth. Each node is built once, after its operands.
 
-use super::variables::{dependency, is_ready, make_ready};
+use super::variables::{dependency, is_long_sum, is_ready, make_ready, own_variable, shared};
 use super::{Formula, Shape};
 use crate::beliefs::belief_error;
 use cool_lang::{Operation, QuantityValue, Result, World};
 use cool_objects::Value;
-use cool_tms::{Expression, Formulas, Relation};
+use cool_tms::{Expression, Formulas, Relation, Term};
 use rustc_hash::FxHashMap;
 use std::num::NonZeroI64;
 
@@ -20,12 +20,20 @@ pub(crate) struct Translator {
     unready: Vec<Value>,
     /// Whether a named quantity is written out, where its variable would stand otherwise.
     expands: bool,
+    /// Whether a long sum that is compared is given a variable, which later questions about it share.
+    names_long_sums: bool,
+    has_named_a_sum: bool,
 }
 
 impl Translator {
     /// One that writes out every derived quantity, down to ranges and options.
     pub(crate) fn expanding() -> Self {
         Self { expands: true, ..Self::default() }
+    }
+
+    /// One for a constraint, which lasts.
+    pub(crate) fn lasting() -> Self {
+        Self { names_long_sums: true, ..Self::default() }
     }
 
     /// A term or a formula.
@@ -38,10 +46,40 @@ impl Translator {
         self.build(world, vec![root]).map(|()| self.built_expressions[&root])
     }
 
+    /// If a quantity is a long sum, perhaps scaled and shifted, and a constraint has given that sum
+    /// a variable, lets the variable stand for it.
+    pub(crate) fn use_shared_variable(
+        &mut self,
+        world: &mut World,
+        mut value: Value,
+    ) -> Result<()> {
+        loop {
+            world.check_interrupt()?;
+            let own = world.quantity(value)?;
+            match &own.operation {
+                _ if own.home.is_some() => return Ok(()),
+                Operation::Linear(weighted, _) if weighted.len() == 1 => value = weighted[0].1,
+                _ => break,
+            }
+        }
+        if is_long_sum(world, value)?
+            && let Some(twin) = shared(world, value)?
+            && let Some(variable) = world.quantity(twin)?.variable()
+        {
+            self.built_expressions.insert(value, self.formulas.quantity(variable));
+        }
+        Ok(())
+    }
+
     /// A quantity's operation, even if it is named.
     pub(crate) fn meaning(&mut self, world: &mut World, own: &QuantityValue) -> Result<Expression> {
         self.build(world, own.operation.operands())?;
         self.operation(world, own)
+    }
+
+    /// Whether a long sum has been given a variable, or has been found to have one.
+    pub(crate) fn has_named_a_sum(&self) -> bool {
+        self.has_named_a_sum
     }
 
     /// What has been built, and what must be made ready before that is used.
@@ -70,11 +108,13 @@ impl Translator {
             world.check_interrupt()?;
             if self.is_built(value) {
                 pending.pop();
-            } else if let Some(term) = value.as_term().map(cool_tms::Term::from_bits) {
+            } else if let Some(term) = value.as_term().map(Term::from_bits) {
                 self.unready.extend(dependency(world, term));
                 self.built_formulas.insert(value, self.formulas.term(term));
             } else if let Some(formula) = world.heap.as_foreign::<Formula>(value) {
-                if !self.schedule(&formula.operands, &mut pending) {
+                if let Some(term) = self.comparison_of_long_sum(world, &formula)? {
+                    self.built_formulas.insert(value, self.formulas.term(term));
+                } else if !self.schedule(&formula.operands, &mut pending) {
                     let built = self.shape(world, &formula)?;
                     self.built_formulas.insert(value, built);
                 }
@@ -96,6 +136,21 @@ impl Translator {
             }
         }
         Ok(())
+    }
+
+    fn comparison_of_long_sum(
+        &mut self,
+        world: &mut World,
+        formula: &Formula,
+    ) -> Result<Option<Term>> {
+        let Shape::Compare(operator, number) = &formula.shape else { return Ok(None) };
+        if !self.names_long_sums || !is_long_sum(world, formula.operands[0])? {
+            return Ok(None);
+        }
+        self.has_named_a_sum = true;
+        let subject = own_variable(world, formula.operands[0])?;
+        let own = world.quantity(subject)?;
+        world.comparison_term(subject, &own, *operator, number).map(Some)
     }
 
     fn require_ready(&mut self, world: &World, value: Value) {

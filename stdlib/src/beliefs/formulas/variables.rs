@@ -9,6 +9,7 @@ use crate::beliefs::{Origin, Purpose, belief_error};
 use cool_lang::{ChoiceSlot, Error, Operation, Provenance, QuantityValue, Result, World};
 use cool_objects::Value;
 use cool_tms::{Change, ConstraintId, Formula, Formulas, Note, Quantity, Term};
+use rustc_hash::FxHashSet;
 use std::num::NonZeroI64;
 
 /// The quantity or the attribute that gives a term its meaning, if that is not ready.
@@ -211,4 +212,23 @@ pub(crate) fn shared(world: &mut World, value: Value) -> Result<Option<Value>> {
         None => world.shared_quantity(&structure(world, value)?),
     };
     Ok(twin.filter(|&twin| is_ready(world, twin)))
+}
+
+/// Whether a quantity adds up many others that are not mere weights on terms. Search cannot tell in
+/// good time that two copies of such a sum are equal.
+pub(super) fn is_long_sum(world: &World, root: Value) -> Result<bool> {
+    const FEWEST_ADDENDS: usize = 16;
+    let (mut pending, mut seen, mut addends) = (vec![root], FxHashSet::default(), 0);
+    while let Some(value) = pending.pop().filter(|_| addends < FEWEST_ADDENDS) {
+        world.check_interrupt()?;
+        let own = world.quantity(value)?;
+        match &own.operation {
+            sum @ Operation::Linear(..) if own.home.is_none() => {
+                pending.extend(sum.operands().into_iter().filter(|&operand| seen.insert(operand)));
+            }
+            Operation::Chosen { .. } | Operation::Count { .. } | Operation::Indicator(_) => {}
+            _ => addends += 1,
+        }
+    }
+    Ok(addends >= FEWEST_ADDENDS)
 }

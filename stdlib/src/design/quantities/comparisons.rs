@@ -1,6 +1,7 @@
 //! Comparing quantities and choices.
 
 use super::arithmetic::{counts_as_quantity, difference, to_quantity};
+use super::distinct::consequences;
 use crate::beliefs::formulas::{Shape, constant, make, make_ready, negation};
 use crate::design::choices::{choice, option};
 use crate::design::formulas::leaves;
@@ -197,5 +198,6 @@ fn all_different(world: &mut World, members: &[Value]) -> Result<Value> {
             conditions.push(pair(world, Operator::Unequal, other, member)?);
         }
     }
+    conditions.extend(consequences(world, &others)?);
     Ok(make(world, Shape::All, conditions))
 }

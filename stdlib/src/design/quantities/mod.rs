@@ -2,6 +2,7 @@
 
 pub(super) mod arithmetic;
 pub(super) mod comparisons;
+mod distinct;
 pub(super) mod making;
 pub(super) mod questions;
 

@@ -3,6 +3,7 @@
 use super::arithmetic::to_quantity;
 use crate::beliefs::belief_error;
 use crate::beliefs::formulas::{Translator, shared};
+use crate::beliefs::update_owners_first;
 use crate::design::choices::choice;
 use cool_lang::{Builtin, Exact, Result, World};
 use cool_objects::Value;
@@ -13,6 +14,9 @@ pub(crate) const BUILTINS: &[Builtin] = &[
         "(bounds quantity)",
         "A list of the lowest and highest values that are believed possible.",
         |world, args| {
+            if let Some(again) = update_owners_first(world, "bounds", args) {
+                return again;
+            }
             let ends = bounds(world, args[0])?.map(|end| world.exact_value(&end));
             Ok(world.heap.list(&ends))
         },
@@ -33,6 +37,9 @@ pub(crate) fn bounds(world: &mut World, value: Value) -> Result<[Exact; 2]> {
 }
 
 fn value_of(world: &mut World, args: &[Value]) -> Result<Value> {
+    if let Some(again) = update_owners_first(world, "value-of", args) {
+        return again;
+    }
     if world.as_choice(args[0]).is_some() {
         let own = choice(world, args[0])?;
         return world.chosen_value(&own);
@@ -54,6 +61,7 @@ fn with_variable<T>(
         Some(variable) => ask(&world.beliefs, variable),
         None => {
             let mut translator = Translator::default();
+            translator.use_shared_variable(world, value)?;
             let expression = translator.expression(world, value)?;
             let formulas = translator.finish(world)?;
             world
