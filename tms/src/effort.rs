@@ -49,6 +49,9 @@ pub struct Tuning {
     pub restarts: usize,
     /// How many labels single questions may gain and lose before all propositions are surveyed.
     pub survey_patience: usize,
+    /// After so many options of a choice are refuted singly, the rest are decided together. The
+    /// choice must have at least the square of this number.
+    pub refuted_options: usize,
     /// An independent part with up to this many terms gets a solver of its own.
     pub small_part: usize,
     /// A sum is a decision diagram if that has up to this many nodes for each member.
@@ -69,6 +72,7 @@ impl Default for Tuning {
             dead_ends: 32,
             restarts: 16,
             survey_patience: 1 << 18,
+            refuted_options: 8,
             small_part: 4096,
             nodes_per_member: 64,
             shrinking: 400_000,

@@ -9,6 +9,7 @@ mod flipping;
 mod mending;
 mod mirror;
 mod optimum;
+mod options;
 mod parts;
 mod prover;
 mod repairs;

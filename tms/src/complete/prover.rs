@@ -15,9 +15,11 @@ use rustc_hash::FxHashMap;
 use super::extremes::Extremes;
 use super::flipping::Trail;
 use super::mirror::Mirror;
+use super::search::allows_trials;
 use super::survey::Survey;
 use super::witness::Witness;
 use crate::checking::Witnesses;
+use crate::constraints::sum::SumId;
 use crate::constraints::{Constraint, Key};
 use crate::fact::{Fact, Side};
 use crate::marks::Marks;
@@ -52,6 +54,8 @@ pub(crate) struct Prover {
     /// Assumed in `labels` for the length of one question.
     pub(super) supposed: Vec<Fact>,
     pub(super) extremes: Extremes,
+    /// How many options of each wide choice have been refuted one by one since the last change.
+    pub(super) refuted_options: FxHashMap<SumId, usize>,
     pub(super) survey: Survey,
     pub(super) trail: Trail,
     pub(super) visited: Marks,
@@ -223,9 +227,14 @@ impl Prover {
             return Ok(true);
         }
         let Some(support) = self.search(tms, &[term.into()])? else { return Ok(true) };
-        self.lemmas.insert(!term, Lemma { support, proved_at: self.clock });
-        self.labels.assume(&tms.network.store, !term);
+        self.add_lemma(&tms.network.store, !term, support);
+        self.note_refuted_option(tms, term)?;
         Ok(false)
+    }
+
+    pub(super) fn add_lemma(&mut self, store: &Store, term: Term, support: Core) {
+        self.lemmas.insert(term, Lemma { support, proved_at: self.clock });
+        self.labels.assume(store, term);
     }
 
     /// The hypotheses under some terms that hold in `labels`.
@@ -268,6 +277,10 @@ impl Prover {
                     core.push(term);
                     return Some(core);
                 }
+                // A trial cannot be kept, since it lists no spares.
+                if allows_trials(store) {
+                    self.unsuppose(store, 0);
+                }
                 self.supposed.clear();
                 self.labels.assume(store, term);
                 self.context[prop.index()] = Some(term);
@@ -290,6 +303,7 @@ impl Prover {
         self.open.clear();
         self.survey.work = 0;
         self.extremes.seen.clear();
+        self.refuted_options.clear();
     }
 
     fn leave_context(&mut self, store: &Store, prop: Prop) -> bool {
@@ -305,6 +319,7 @@ impl Prover {
     fn drop_lemmas(&mut self, store: &Store, is_void: impl Fn(&Lemma) -> bool) {
         for (term, _) in self.lemmas.extract_if(|_, lemma| is_void(lemma)) {
             cov_mark::hit!(lemma_dropped);
+            self.refuted_options.clear();
             if self.context[term.prop().index()].is_none() {
                 self.labels.retract(store, term);
             }

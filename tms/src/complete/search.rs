@@ -17,6 +17,11 @@ use crate::network::store::Store;
 use crate::solver::Solver;
 use crate::{Error, Tms};
 
+/// Whether suppositions can be undone by a trail.
+pub(super) fn allows_trials(store: &Store) -> bool {
+    store.numbers.size() == 0
+}
+
 impl Prover {
     /// Makes the witness a solution with the context, what is supposed and `facts`, none of which
     /// is false in `labels`. If there is none, leaves the witness alone and says why.
@@ -105,6 +110,10 @@ impl Prover {
     }
 
     pub(super) fn unsuppose(&mut self, store: &Store, depth: usize) {
+        if allows_trials(store) {
+            self.supposed.truncate(depth);
+            return self.labels.undo_trials(store, depth);
+        }
         for fact in self.supposed.drain(depth..).rev() {
             self.labels.retract_fact(store, fact);
         }
@@ -115,7 +124,10 @@ impl Prover {
             return None;
         }
         self.supposed.push(fact);
-        self.labels.probe(store, fact)
+        match fact {
+            Fact::Term(term) if allows_trials(store) => self.labels.begin_trial(store, term),
+            _ => self.labels.probe(store, fact),
+        }
     }
 
     /// Leaves the labels as they were.

@@ -49,6 +49,7 @@ impl Program {
         tms.set_tuning(Tuning {
             remedies: [0, usual.remedies][random.usize(..2)],
             survey_patience: [0, usual.survey_patience][random.usize(..2)],
+            refuted_options: [1, usual.refuted_options][random.usize(..2)],
             first_turn: [1, usual.first_turn][random.usize(..2)],
             mostly_logic: [0, usual.mostly_logic, usual.mostly_logic][random.usize(..3)],
             ..usual

@@ -26,7 +26,7 @@ use crate::{Clauses, Note, Stop, Term};
 const MOST_CANDIDATES: usize = 64;
 
 /// The slot of a stored sum.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct SumId(pub(super) u32);
 
 impl SumId {
@@ -47,6 +47,11 @@ impl Sum {
     /// What the members that hold must weigh. One that weighs this much suffices alone.
     pub(crate) fn demand(&self) -> i128 {
         self.members.iter().map(|member| member.0).sum::<i128>() - self.allowance
+    }
+
+    /// Whether no two members can be false together, as with the options of a choice.
+    pub(crate) fn allows_one_false_member(&self) -> bool {
+        matches!(self.members[..], [.., (a, _), (b, _)] if a + b > self.allowance)
     }
 
     /// What is left of the allowance.

@@ -12,15 +12,39 @@ use crate::network::store::Store;
 use crate::{Term, Truth};
 
 /// A sum in one labelling.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Balance {
     pub(super) slack: i128,
+    /// Nothing new is forced or violated while the slack is at least this.
+    threshold: i128,
+    /// Every examined member weighs at least this.
+    last_examined_weight: i128,
     /// The members before this one have been looked at since the slack last grew.
     examined: usize,
     /// Every member that the sum made true is before this one.
     forced: usize,
     /// The member that last became false. It may be false no longer.
     latest: usize,
+}
+
+impl Balance {
+    fn unexamined(slack: i128) -> Self {
+        let (threshold, last_examined_weight) = (i128::MAX, i128::MAX);
+        Self { slack, threshold, last_examined_weight, examined: 0, forced: 0, latest: 0 }
+    }
+
+    #[inline]
+    fn set_examined(&mut self, members: &[(i128, Term)], examined: usize) {
+        self.examined = examined;
+        self.threshold = members.get(examined).map_or(0, |member| member.0);
+        self.last_examined_weight = members[..examined].last().map_or(i128::MAX, |last| last.0);
+    }
+
+    /// Ceases to count as examined the members that the slack now covers.
+    fn rewind(&mut self, members: &[(i128, Term)]) {
+        let heavy = members[..self.examined].partition_point(|member| member.0 > self.slack);
+        self.set_examined(members, heavy);
+    }
 }
 
 impl Labels {
@@ -58,13 +82,13 @@ impl Labels {
     }
 
     pub(super) fn weigh(&mut self, store: &Store, id: SumId) {
-        self.sums.resize(store.sums.slot_count(), Balance::default());
+        self.sums.resize(store.sums.slot_count(), Balance::unexamined(0));
         let slack = store.sums.get(id).slack(|member| self.holds(!member));
-        self.sums[id.index()] = Balance { slack, ..Balance::default() };
+        self.sums[id.index()] = Balance::unexamined(slack);
     }
 
     pub(super) fn examine_sum(&mut self, store: &Store, id: SumId) {
-        let Balance { slack, mut examined, forced, latest } = self.sums[id.index()];
+        let Balance { slack, mut examined, .. } = self.sums[id.index()];
         if slack < 0 {
             return self.violated.push(id.into());
         }
@@ -75,17 +99,33 @@ impl Labels {
             }
             examined += 1;
         }
-        self.sums[id.index()] = Balance { slack, examined, forced: forced.max(examined), latest };
+        let balance = &mut self.sums[id.index()];
+        balance.set_examined(members, examined);
+        balance.forced = balance.forced.max(examined);
     }
 
     /// Tells the sums of a term that it has become false.
     #[inline]
-    pub(in crate::constraints) fn charge_sums(&mut self, store: &Store, term: Term) {
+    pub(crate) fn charge_sums(&mut self, store: &Store, term: Term) {
         for occurrence in store.sums.occurrences(term) {
             let balance = &mut self.sums[occurrence.sum.index()];
             balance.slack -= occurrence.weight;
             balance.latest = occurrence.member;
-            self.examine_sum(store, occurrence.sum);
+            if balance.slack < balance.threshold {
+                self.examine_sum(store, occurrence.sum);
+            }
+        }
+    }
+
+    /// Undoes [`charge_sums`](Self::charge_sums), when all that followed from it is undone too.
+    #[inline]
+    pub(crate) fn uncharge_sums(&mut self, store: &Store, term: Term) {
+        for occurrence in store.sums.occurrences(term) {
+            let balance = &mut self.sums[occurrence.sum.index()];
+            balance.slack += occurrence.weight;
+            if balance.slack >= balance.last_examined_weight {
+                balance.rewind(&store.sums.get(occurrence.sum).members);
+            }
         }
     }
 
@@ -93,7 +133,13 @@ impl Labels {
     #[inline]
     pub(in crate::constraints) fn refund_sums(&mut self, store: &Store, term: Term) {
         for occurrence in store.sums.occurrences(term) {
-            self.sums[occurrence.sum.index()].slack += occurrence.weight;
+            let balance = &mut self.sums[occurrence.sum.index()];
+            let was_idle = balance.slack >= 0 && balance.forced == 0 && balance.examined == 0;
+            balance.slack += occurrence.weight;
+            // A sum that forced nothing, or is to be examined already, needs nothing more.
+            if was_idle {
+                continue;
+            }
             self.drop_forced(store, occurrence.sum, self.rank(term));
             self.eased.push(occurrence.sum.into());
         }
@@ -113,7 +159,8 @@ impl Labels {
                 self.drop_reason(member);
             }
         }
-        self.sums[id.index()] = Balance { examined: 0, forced, ..self.sums[id.index()] };
+        let Balance { slack, latest, .. } = self.sums[id.index()];
+        self.sums[id.index()] = Balance { forced, latest, ..Balance::unexamined(slack) };
     }
 
     /// Labels a lost term again if one of its sums still forces it.

@@ -10,6 +10,8 @@
 //!   holds only supports. A term that loses its reason thus never searches for another.
 //! - A clause that is not a pair has a tally of its terms that are not false.
 
+mod trials;
+
 use super::store::Store;
 use crate::constraints::clause::ClauseId;
 use crate::constraints::{self, Constraint, Justifier, Key, arithmetic, sum};
@@ -63,6 +65,7 @@ pub(crate) struct Labels {
     pub(crate) violated: Vec<Key>,
     gained: Vec<Term>,
     lost: Vec<Term>,
+    trials: trials::Trials,
     /// Constraints to examine again, because a term of theirs has ceased to be false.
     pub(crate) eased: Vec<Key>,
     pub(crate) keeps_journal: bool,
