@@ -11,6 +11,12 @@ use crate::fact::{Fact, View};
 use crate::network::store::Store;
 use crate::{Prop, Term, Tms};
 
+const SETBACKS_PER_HALVING: u32 = 4;
+/// This leaves a few dead ends, so that a success can still be seen.
+const MOST_SETBACKS: u32 = 4 * SETBACKS_PER_HALVING;
+/// In setbacks. A success saves propagating, which costs more than the dead ends do.
+const WORTH_OF_A_SUCCESS: u32 = 8;
+
 #[derive(Debug)]
 enum Cause {
     /// The question asks for it.
@@ -34,6 +40,9 @@ pub(super) struct Trail {
     steps: Vec<Step>,
     /// By proposition. An entry counts only if the step there is about that proposition.
     places: Vec<u32>,
+    /// Rises when backing out of dead ends comes to nothing, and falls when it finds a solution. It
+    /// cuts the dead ends allowed, since in some models they are nearly always wasted.
+    setbacks: u32,
 }
 
 impl Trail {
@@ -66,9 +75,15 @@ impl Prover {
                 return false;
             }
         }
-        let mut dead_ends_left = tuning.dead_ends;
+        let allowed = tuning.dead_ends >> (self.trail.setbacks / SETBACKS_PER_HALVING);
+        let mut dead_ends_left = allowed;
         for _ in 0..tuning.remedies {
-            let Some(violated) = self.witness.violation(store) else { return true };
+            let Some(violated) = self.witness.violation(store) else {
+                if dead_ends_left < allowed {
+                    self.trail.setbacks = self.trail.setbacks.saturating_sub(WORTH_OF_A_SUCCESS);
+                }
+                return true;
+            };
             let goes_on =
                 match self.remedy(tms, violated, |prop| self.trail.place_of(prop).is_none()) {
                     Some(fact) => self.take_step(store, fact, Cause::Chosen),
@@ -76,7 +91,10 @@ impl Prover {
                         dead_ends_left -= 1;
                         self.jump_back(store, violated)
                     }
-                    None => false,
+                    None => {
+                        self.trail.setbacks = MOST_SETBACKS.min(self.trail.setbacks + 1);
+                        false
+                    }
                 };
             if !goes_on {
                 return false;

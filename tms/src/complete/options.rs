@@ -1,13 +1,27 @@
-//! Ruling out the options of a wide choice together.
+//! Ruling out many options of a wide choice together, such as the total of some other choices.
 //!
 //! To refute one option is to make all the others false, so refuting each in turn is quadratic. Once
-//! several have been refuted, the prover asks for a solution with none of the options that it has
-//! seen, again and again. When there is no such solution, every other option is impossible.
+//! several have been refuted, the prover instead goes through the cases of the other propositions in
+//! the options' sums. An option that propagation rules out in every case is impossible. The rest
+//! are left to single questions, so no answer depends on this.
 
-use super::prover::{Core, Prover};
+use std::sync::Arc;
+
+use super::prover::Prover;
 use crate::constraints::sum::SumId;
-use crate::fact::Fact;
-use crate::{Error, Term, Tms};
+use crate::network::store::Store;
+use crate::{Error, Prop, Term, Tms};
+
+/// A single question costs at least this many cases, so it is worth trying so many for each option.
+const CASES_PER_OPTION: usize = 16;
+
+/// The second case of a proposition, which is yet to be tried.
+struct Alternative {
+    /// The proposition's place among those that are split on.
+    place: usize,
+    /// How many suppositions there were before it.
+    depth: usize,
+}
 
 impl Prover {
     /// Notes that a term has been refuted, which may be an option. Nothing may be supposed.
@@ -20,23 +34,29 @@ impl Prover {
                 let count = self.refuted_options.entry(occurrence.sum).or_default();
                 *count += 1;
                 if *count == patience {
-                    self.decide_options(tms, occurrence.sum)?;
+                    self.refute_options(tms, occurrence.sum)?;
                 }
             }
         }
         Ok(())
     }
 
-    fn decide_options(&mut self, tms: &Tms, choice: SumId) -> Result<(), Error> {
+    fn refute_options(&mut self, tms: &Tms, choice: SumId) -> Result<(), Error> {
         let store = &tms.network.store;
-        let options = store.sums.get(choice).members.iter().map(|member| !member.1);
-        let options: Vec<_> = options.filter(|&option| !self.labels.holds(!option)).collect();
-        let outcome = self.visit_options(tms, &options);
+        let mut options: Vec<_> = store.sums.get(choice).members.iter().map(|own| !own.1).collect();
+        let neighbours = self.neighbours_in_sums(store, &options);
+        options.retain(|&option| {
+            !self.labels.holds(!option)
+                && !self.witness.holds(option)
+                && !self.open.contains(option.prop())
+        });
+        let refuted = self.false_in_every_case(tms, options, &neighbours);
         self.unsuppose(store, 0);
         self.labels.journal.clear();
-        let Some(support) = outcome? else { return Ok(()) };
-        for option in options {
-            if !self.has_seen(option) && !self.labels.holds(!option) {
+        // Finding which hypotheses each case needed would cost more than the cases do.
+        let support: Arc<[Term]> = tms.hypotheses().into();
+        for option in refuted? {
+            if !self.labels.holds(!option) {
                 cov_mark::hit!(options_refuted_together);
                 self.add_lemma(store, !option, support.clone());
             }
@@ -44,32 +64,50 @@ impl Prover {
         Ok(())
     }
 
-    /// Moves the witness to each possible option, and says why there are no more. It gives up at a
-    /// solution that has none of them.
-    fn visit_options(&mut self, tms: &Tms, options: &[Term]) -> Result<Option<Core>, Error> {
-        let store = &tms.network.store;
-        let mut seen: Vec<_> = options.iter().copied().filter(|&own| self.has_seen(own)).collect();
-        // The witness's own option goes last, since the witness must agree with what is supposed.
-        seen.retain(|&option| !self.witness.holds(option));
-        loop {
-            for option in seen.drain(..) {
-                let is_consistent = self.try_suppose(store, Fact::Term(!option));
-                debug_assert!(is_consistent, "the witness has all that is supposed");
-            }
-            let Some(&taken) = options.iter().find(|&&option| self.witness.holds(option)) else {
-                return Ok(None);
-            };
-            if self.labels.holds(taken) {
-                return Ok(Some(self.blame(tms, vec![taken])));
-            }
-            if let Some(core) = self.search(tms, &[Fact::Term(!taken)])? {
-                return Ok(Some(core));
-            }
-            seen.push(taken);
+    /// The other propositions of the sums that mention some options, heaviest first in each sum.
+    fn neighbours_in_sums(&mut self, store: &Store, options: &[Term]) -> Vec<Prop> {
+        let terms = options.iter().flat_map(|&option| [option, !option]);
+        let mut sums: Vec<_> =
+            terms.flat_map(|term| store.sums.occurrences(term)).map(|at| at.sum).collect();
+        sums.sort_unstable();
+        sums.dedup();
+        self.visited.clear();
+        for option in options {
+            self.visited.insert(option.prop());
         }
+        let members = sums.into_iter().flat_map(|sum| &store.sums.get(sum).members);
+        members.map(|member| member.1.prop()).filter(|&prop| self.visited.insert(prop)).collect()
     }
 
-    fn has_seen(&self, term: Term) -> bool {
-        self.witness.holds(term) || self.open.contains(term.prop())
+    /// The terms that propagation makes false, whatever values some propositions take. It finds none
+    /// if the cases are too many. The caller must undo its suppositions.
+    fn false_in_every_case(
+        &mut self,
+        tms: &Tms,
+        mut terms: Vec<Term>,
+        props: &[Prop],
+    ) -> Result<Vec<Term>, Error> {
+        let store = &tms.network.store;
+        let mut alternatives = Vec::new();
+        let (mut start, mut is_consistent) = (0, true);
+        for _ in 0..CASES_PER_OPTION * terms.len() {
+            tms.effort.spend(1 + (terms.len() + self.labels.journal.len()) as u64 / 64)?;
+            self.labels.journal.clear();
+            if is_consistent && !terms.iter().all(|&term| self.labels.holds(!term)) {
+                let is_unknown = |&place: &usize| self.labels.known(props[place]).is_none();
+                if let Some(place) = (start..props.len()).find(is_unknown) {
+                    alternatives.push(Alternative { place, depth: self.supposed.len() });
+                    start = place + 1;
+                    is_consistent = self.try_suppose(store, Term::new(props[place], true).into());
+                    continue;
+                }
+                terms.retain(|&term| self.labels.holds(!term));
+            }
+            let Some(Alternative { place, depth }) = alternatives.pop() else { return Ok(terms) };
+            self.unsuppose(store, depth);
+            start = place + 1;
+            is_consistent = self.try_suppose(store, Term::new(props[place], false).into());
+        }
+        Ok(Vec::new())
     }
 }

@@ -10,6 +10,8 @@
 //! - A proposition is `open` if solutions with both values have been seen. That survives any
 //!   removal, and no addition.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::extremes::Extremes;
@@ -32,7 +34,7 @@ pub(crate) type Core = Vec<Term>;
 
 #[derive(Debug)]
 struct Lemma {
-    support: Core,
+    support: Arc<[Term]>,
     proved_at: u64,
 }
 
@@ -227,12 +229,12 @@ impl Prover {
             return Ok(true);
         }
         let Some(support) = self.search(tms, &[term.into()])? else { return Ok(true) };
-        self.add_lemma(&tms.network.store, !term, support);
+        self.add_lemma(&tms.network.store, !term, support.into());
         self.note_refuted_option(tms, term)?;
         Ok(false)
     }
 
-    pub(super) fn add_lemma(&mut self, store: &Store, term: Term, support: Core) {
+    pub(super) fn add_lemma(&mut self, store: &Store, term: Term, support: Arc<[Term]>) {
         self.lemmas.insert(term, Lemma { support, proved_at: self.clock });
         self.labels.assume(store, term);
     }
@@ -251,7 +253,7 @@ impl Prover {
                 core.push(term);
             } else if let Some(lemma) = self.lemmas.get(&term) {
                 cov_mark::hit!(blame_through_lemma);
-                terms.extend(&lemma.support);
+                terms.extend(lemma.support.iter());
             }
         }
         core

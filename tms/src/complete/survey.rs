@@ -8,8 +8,6 @@
 //!
 //! A survey only fills what the prover remembers, so no answer depends on it.
 
-use rustc_hash::FxHashMap;
-
 use super::prover::Prover;
 use crate::fact::Fact;
 use crate::{Error, Prop, Term, Tms};
@@ -68,18 +66,23 @@ impl Prover {
     /// Moves the witness to each earlier solution in turn, as far as the labels allow.
     fn revisit(&mut self, tms: &Tms, route: Vec<Vec<Term>>) -> Result<(), Error> {
         let store = &tms.network.store;
-        let mut unreached = FxHashMap::default();
-        for changes in route {
+        let mut unreached = Vec::new();
+        for mut changes in route {
             tms.effort.spend(1 + changes.len() as u64 / 16)?;
-            unreached.extend(changes.into_iter().map(|term| (term.prop(), term)));
+            // Of two terms on one proposition, the newer comes first and stays.
+            changes.append(&mut unreached);
+            unreached = changes;
+            self.visited.clear();
             let is_free = |prop| {
                 self.labels.known(prop).is_none() && store.numbers.quantity_of(prop).is_none()
             };
-            unreached.retain(|&prop, &mut term| is_free(prop) && !self.witness.holds(term));
-            if unreached.keys().all(|&prop| self.open.contains(prop)) {
+            unreached.retain(|&term| {
+                self.visited.insert(term.prop()) && is_free(term.prop()) && !self.witness.holds(term)
+            });
+            if unreached.iter().all(|term| self.open.contains(term.prop())) {
                 continue;
             }
-            unreached.values().for_each(|&term| self.witness.set(store, term));
+            unreached.iter().for_each(|&term| self.witness.set(store, term));
             if self.mend_by_flipping(tms, &[]) || self.mend_with_propagation(tms).is_solved() {
                 self.accept_witness(tms, &[]);
                 unreached.clear();

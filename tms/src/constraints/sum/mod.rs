@@ -26,7 +26,7 @@ use crate::{Clauses, Note, Stop, Term};
 const MOST_CANDIDATES: usize = 64;
 
 /// The slot of a stored sum.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct SumId(pub(super) u32);
 
 impl SumId {
