@@ -49,6 +49,8 @@ pub struct Tuning {
     pub restarts: usize,
     /// How many labels single questions may gain and lose before all propositions are surveyed.
     pub survey_patience: usize,
+    /// How often suppositions may go through the whole model before long clauses get watches.
+    pub watch_patience: usize,
     /// After so many options of a choice are refuted singly, the rest are decided together. The
     /// choice must have at least the square of this number.
     pub refuted_options: usize,
@@ -72,6 +74,7 @@ impl Default for Tuning {
             dead_ends: 32,
             restarts: 16,
             survey_patience: 1 << 18,
+            watch_patience: 2,
             refuted_options: 8,
             small_part: 4096,
             nodes_per_member: 64,

@@ -102,6 +102,7 @@ impl Prover {
     }
 
     pub(crate) fn add_quantity(&mut self, store: &Store, quantity: Quantity) {
+        self.labels.forget_watches();
         self.labels.add_quantity(store, quantity);
         self.witness.add_quantity(store, quantity);
     }
@@ -142,6 +143,7 @@ impl Prover {
         let Some(&first) = clauses.first() else { return };
         self.clock += 1;
         self.added_at.insert(first, self.clock);
+        self.labels.forget_watches();
         self.labels.admit(store, clauses);
         clauses.iter().for_each(|key| key.watch(store, &mut self.witness));
         self.mirror.admit(store, clauses);
@@ -165,6 +167,7 @@ impl Prover {
         let added_at = self.added_at.remove(first).unwrap_or(0);
         self.drop_lemmas(store, |lemma| lemma.proved_at >= added_at);
         self.extremes.proved.clear();
+        self.labels.forget_watches();
         self.labels.evict(store, clauses);
         clauses.iter().for_each(|key| key.unwatch(&mut self.witness));
         self.mirror.evict(store, clauses);
@@ -236,7 +239,7 @@ impl Prover {
 
     pub(super) fn add_lemma(&mut self, store: &Store, term: Term, support: Arc<[Term]>) {
         self.lemmas.insert(term, Lemma { support, proved_at: self.clock });
-        self.labels.assume(store, term);
+        self.labels.assume_between_trials(store, term);
     }
 
     /// The hypotheses under some terms that hold in `labels`.
@@ -284,7 +287,7 @@ impl Prover {
                     self.unsuppose(store, 0);
                 }
                 self.supposed.clear();
-                self.labels.assume(store, term);
+                self.labels.assume_between_trials(store, term);
                 self.context[prop.index()] = Some(term);
                 if is_news {
                     self.narrow();
@@ -313,6 +316,7 @@ impl Prover {
         self.touch(prop);
         self.extremes.proved.clear();
         if !self.lemmas.contains_key(&term) {
+            self.labels.forget_watches();
             self.labels.retract(store, term);
         }
         true
@@ -323,6 +327,7 @@ impl Prover {
             cov_mark::hit!(lemma_dropped);
             self.refuted_options.clear();
             if self.context[term.prop().index()].is_none() {
+                self.labels.forget_watches();
                 self.labels.retract(store, term);
             }
         }

@@ -29,6 +29,7 @@ impl Prover {
         tms.effort.spend(1)?;
         self.keep_for_checking(tms);
         let store = &tms.network.store;
+        self.watch_if_worthwhile(tms);
         if self.is_witnessed && self.mend_by_flipping(tms, facts) {
             cov_mark::hit!(mended_by_flipping);
         } else {
@@ -51,6 +52,14 @@ impl Prover {
         }
         self.accept_witness(tms, facts);
         Ok(None)
+    }
+
+    pub(super) fn watch_if_worthwhile(&mut self, tms: &Tms) {
+        let store = &tms.network.store;
+        if allows_trials(store) {
+            let patience = store.size().saturating_mul(tms.effort.tuning.watch_patience);
+            self.labels.watch_if_worthwhile(store, tms.network.clauses(), patience);
+        }
     }
 
     /// Takes the witness, with its flips, to be a solution that has `facts`.

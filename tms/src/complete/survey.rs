@@ -82,6 +82,7 @@ impl Prover {
             if unreached.iter().all(|term| self.open.contains(term.prop())) {
                 continue;
             }
+            self.watch_if_worthwhile(tms);
             unreached.iter().for_each(|&term| self.witness.set(store, term));
             if self.mend_by_flipping(tms, &[]) || self.mend_with_propagation(tms).is_solved() {
                 self.accept_witness(tms, &[]);
@@ -115,6 +116,7 @@ impl Prover {
     fn reverse_and_keep(&mut self, tms: &Tms, prop: Prop) -> Result<bool, Error> {
         tms.effort.spend(1)?;
         let (store, depth) = (&tms.network.store, self.supposed.len());
+        self.watch_if_worthwhile(tms);
         let wanted = !self.witness.term_of(prop);
         if self.mend_by_flipping(tms, &[wanted.into()]) {
             self.accept_witness(tms, &[]);

@@ -44,6 +44,7 @@ fn random_tuning(random: &mut Rng) -> Tuning {
         dead_ends: [0, 3, usual.dead_ends][random.usize(..3)],
         restarts: [0, 1, usual.restarts][random.usize(..3)],
         survey_patience: [0, 50, usual.survey_patience][random.usize(..3)],
+        watch_patience: [0, 0, usual.watch_patience][random.usize(..3)],
         refuted_options: [1, usual.refuted_options][random.usize(..2)],
         small_part: [0, usual.small_part, usual.small_part][random.usize(..3)],
         nodes_per_member: [0, usual.nodes_per_member][random.usize(..2)],

@@ -11,6 +11,7 @@
 //! - A clause that is not a pair has a tally of its terms that are not false.
 
 mod trials;
+mod watches;
 
 use super::store::Store;
 use crate::constraints::clause::ClauseId;
