@@ -17,6 +17,7 @@ use rustc_hash::FxHashMap;
 use super::extremes::Extremes;
 use super::flipping::Trail;
 use super::mirror::Mirror;
+use super::options::Refutations;
 use super::search::allows_trials;
 use super::survey::Survey;
 use super::witness::Witness;
@@ -28,6 +29,9 @@ use crate::marks::Marks;
 use crate::network::labels::Labels;
 use crate::network::store::Store;
 use crate::{Error, Prop, Quantity, Term, Tms, Truth};
+
+/// A constraint with more terms than this is wide.
+const WIDE: usize = 256;
 
 /// Hypotheses that rule something out, though fewer of them might.
 pub(crate) type Core = Vec<Term>;
@@ -56,8 +60,10 @@ pub(crate) struct Prover {
     /// Assumed in `labels` for the length of one question.
     pub(super) supposed: Vec<Fact>,
     pub(super) extremes: Extremes,
-    /// How many options of each wide choice have been refuted one by one since the last change.
-    pub(super) refuted_options: FxHashMap<SumId, usize>,
+    /// By the sum that allows one option of a choice, since the last change.
+    pub(super) refuted_options: FxHashMap<SumId, Refutations>,
+    /// How many labels all suppositions have led to.
+    pub(super) labels_supposed: u64,
     pub(super) survey: Survey,
     pub(super) trail: Trail,
     pub(super) visited: Marks,
@@ -79,7 +85,13 @@ impl Prover {
         for prop in (0..count).map(Prop::from_index) {
             prover.witness.add_proposition(network.ground.holds(prop.into()));
         }
-        network.clauses().for_each(|key| key.watch(&network.store, &mut prover.witness));
+        // The last is mended first. Wide constraints wait, since the narrow ones often settle which
+        // of their many remedies will do.
+        let (wide, narrow): (Vec<_>, Vec<_>) =
+            network.clauses().partition(|key| key.length(&network.store) > WIDE);
+        for key in wide.into_iter().chain(narrow) {
+            key.watch(&network.store, &mut prover.witness);
+        }
         for quantity in network.store.numbers.quantities() {
             prover.witness.add_quantity(&network.store, quantity);
             let id = network.store.numbers.id(quantity.side());
@@ -231,9 +243,10 @@ impl Prover {
             }
             return Ok(true);
         }
+        let work_before = self.work_done(tms);
         let Some(support) = self.search(tms, &[term.into()])? else { return Ok(true) };
         self.add_lemma(&tms.network.store, !term, support.into());
-        self.note_refuted_option(tms, term)?;
+        self.note_refutation(tms, term, self.work_done(tms) - work_before)?;
         Ok(false)
     }
 

@@ -96,6 +96,9 @@ impl Prover {
     /// Supposes a fact, or says which hypotheses stop that by propagation.
     pub(super) fn suppose(&mut self, tms: &Tms, fact: Fact) -> Option<Core> {
         let (store, mut causes) = (&tms.network.store, Vec::new());
+        if tms.hypotheses.held().is_empty() {
+            return (!self.try_suppose(store, fact)).then(Core::new);
+        }
         if self.labels.view(store).implies(!fact) {
             self.labels.terms_under(store, vec![!fact], &mut causes);
             return Some(self.blame(tms, causes));
@@ -133,10 +136,13 @@ impl Prover {
             return None;
         }
         self.supposed.push(fact);
-        match fact {
+        let journal_len = self.labels.journal.len();
+        let violated = match fact {
             Fact::Term(term) if allows_trials(store) => self.labels.begin_trial(store, term),
             _ => self.labels.probe(store, fact),
-        }
+        };
+        self.labels_supposed += (self.labels.journal.len() - journal_len) as u64;
+        violated
     }
 
     /// Leaves the labels as they were.
