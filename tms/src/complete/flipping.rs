@@ -14,8 +14,10 @@ use crate::{Prop, Term, Tms};
 const SETBACKS_PER_HALVING: u32 = 4;
 /// This leaves a few dead ends, so that a success can still be seen.
 const MOST_SETBACKS: u32 = 4 * SETBACKS_PER_HALVING;
-/// In setbacks. A success saves propagating, which costs more than the dead ends do.
-const WORTH_OF_A_SUCCESS: u32 = 8;
+/// How many setbacks a solution makes up for, if it was found past a dead end.
+const WORTH_OF_BACKING_OUT: u32 = 8;
+/// Where flipping keeps failing, its successes are short, so it gets only so many steps.
+const STEPS_AFTER_MOST_SETBACKS: usize = 48;
 
 #[derive(Debug)]
 enum Cause {
@@ -40,8 +42,8 @@ pub(super) struct Trail {
     steps: Vec<Step>,
     /// By proposition. An entry counts only if the step there is about that proposition.
     places: Vec<u32>,
-    /// Rises when backing out of dead ends comes to nothing, and falls when it finds a solution. It
-    /// cuts the dead ends allowed, since in some models they are nearly always wasted.
+    /// Rises when flipping runs out of dead ends, and falls when it finds a solution. It cuts the
+    /// effort allowed, since in some models, such as tables, that is nearly always wasted.
     setbacks: u32,
 }
 
@@ -77,11 +79,14 @@ impl Prover {
         }
         let allowed = tuning.dead_ends >> (self.trail.setbacks / SETBACKS_PER_HALVING);
         let mut dead_ends_left = allowed;
-        for _ in 0..tuning.remedies {
+        let steps = match self.trail.setbacks {
+            MOST_SETBACKS => tuning.remedies.min(STEPS_AFTER_MOST_SETBACKS),
+            _ => tuning.remedies,
+        };
+        for _ in 0..steps {
             let Some(violated) = self.witness.violation(store) else {
-                if dead_ends_left < allowed {
-                    self.trail.setbacks = self.trail.setbacks.saturating_sub(WORTH_OF_A_SUCCESS);
-                }
+                let worth = if dead_ends_left < allowed { WORTH_OF_BACKING_OUT } else { 1 };
+                self.trail.setbacks = self.trail.setbacks.saturating_sub(worth);
                 return true;
             };
             let goes_on =

@@ -11,6 +11,7 @@ mod mirror;
 mod optimum;
 mod options;
 mod parts;
+mod pool;
 mod prover;
 mod repairs;
 mod search;

@@ -42,11 +42,17 @@ struct Alternative {
 impl Prover {
     /// A running measure of all searching, in labels.
     pub(super) fn work_done(&self, tms: &Tms) -> u64 {
-        self.labels_supposed.saturating_add(tms.effort.budget.spent().saturating_mul(LABELS_PER_STEP))
+        self.labels_supposed
+            .saturating_add(tms.effort.budget.spent().saturating_mul(LABELS_PER_STEP))
     }
 
     /// Notes the work that it took to refute a term, which may be an option. Nothing may be supposed.
-    pub(super) fn note_refutation(&mut self, tms: &Tms, term: Term, work: u64) -> Result<(), Error> {
+    pub(super) fn note_refutation(
+        &mut self,
+        tms: &Tms,
+        term: Term,
+        work: u64,
+    ) -> Result<(), Error> {
         let sums = &tms.network.store.sums;
         let patience = tms.effort.tuning.refuted_options;
         for occurrence in sums.occurrences(!term) {
@@ -66,7 +72,12 @@ impl Prover {
         Ok(())
     }
 
-    fn refute_options(&mut self, tms: &Tms, choice: SumId, so_far: Refutations) -> Result<(), Error> {
+    fn refute_options(
+        &mut self,
+        tms: &Tms,
+        choice: SumId,
+        so_far: Refutations,
+    ) -> Result<(), Error> {
         let store = &tms.network.store;
         let mut options: Vec<_> = store.sums.get(choice).members.iter().map(|own| !own.1).collect();
         let neighbours = self.neighbours_in_sums(store, &options);
@@ -158,9 +169,7 @@ impl Prover {
         let mut journal = std::mem::take(&mut self.labels.journal);
         self.visited.clear();
         journal.retain(|&event| match event {
-            Event::Gained(term) => {
-                self.labels.holds(term) && self.visited.insert(term.prop())
-            }
+            Event::Gained(term) => self.labels.holds(term) && self.visited.insert(term.prop()),
             Event::Tightened(side) => self.visited.insert(side.prop()),
             Event::Lost(_) => false,
         });

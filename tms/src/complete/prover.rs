@@ -18,6 +18,7 @@ use super::extremes::Extremes;
 use super::flipping::Trail;
 use super::mirror::Mirror;
 use super::options::Refutations;
+use super::pool::Pool;
 use super::search::allows_trials;
 use super::survey::Survey;
 use super::witness::Witness;
@@ -64,6 +65,7 @@ pub(crate) struct Prover {
     pub(super) refuted_options: FxHashMap<SumId, Refutations>,
     /// How many labels all suppositions have led to.
     pub(super) labels_supposed: u64,
+    pub(super) pool: Pool,
     pub(super) survey: Survey,
     pub(super) trail: Trail,
     pub(super) visited: Marks,
@@ -115,6 +117,7 @@ impl Prover {
 
     pub(crate) fn add_quantity(&mut self, store: &Store, quantity: Quantity) {
         self.labels.forget_watches();
+        self.pool.clear();
         self.labels.add_quantity(store, quantity);
         self.witness.add_quantity(store, quantity);
     }
@@ -156,6 +159,7 @@ impl Prover {
         self.clock += 1;
         self.added_at.insert(first, self.clock);
         self.labels.forget_watches();
+        self.pool.clear();
         self.labels.admit(store, clauses);
         clauses.iter().for_each(|key| key.watch(store, &mut self.witness));
         self.mirror.admit(store, clauses);
@@ -236,6 +240,7 @@ impl Prover {
             }
             return Ok(true);
         }
+        self.consult_pool(tms);
         if self.open.contains(term.prop()) {
             cov_mark::hit!(known_to_be_open);
             if let Some(checker) = tms.checker() {
@@ -319,7 +324,8 @@ impl Prover {
     fn narrow(&mut self) {
         self.is_witnessed = false;
         self.open.clear();
-        self.survey.work = 0;
+        self.pool.is_consulted = false;
+        self.survey.reset();
         self.extremes.seen.clear();
         self.refuted_options.clear();
     }
@@ -327,6 +333,7 @@ impl Prover {
     fn leave_context(&mut self, store: &Store, prop: Prop) -> bool {
         let Some(term) = self.context[prop.index()].take() else { return false };
         self.touch(prop);
+        self.pool.is_consulted = false;
         self.extremes.proved.clear();
         if !self.lemmas.contains_key(&term) {
             self.labels.forget_watches();

@@ -30,6 +30,7 @@ impl Prover {
         self.keep_for_checking(tms);
         let store = &tms.network.store;
         self.watch_if_worthwhile(tms);
+        let labels_before = self.labels_supposed;
         if self.is_witnessed && self.mend_by_flipping(tms, facts) {
             cov_mark::hit!(mended_by_flipping);
         } else {
@@ -51,6 +52,7 @@ impl Prover {
             }
         }
         self.accept_witness(tms, facts);
+        self.pool_if_costly(tms, self.labels_supposed - labels_before);
         Ok(None)
     }
 

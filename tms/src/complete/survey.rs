@@ -23,11 +23,17 @@ pub(super) struct Survey {
     is_running: bool,
     /// What the questions since the last change have cost, in labels gained and lost.
     pub(super) work: usize,
+    /// The work when a survey was last found to be needless.
+    put_off_at: usize,
     /// The solutions of the last survey: all the terms of the first, and then what each changed.
     route: Vec<Vec<Term>>,
 }
 
 impl Survey {
+    pub(super) fn reset(&mut self) {
+        (self.work, self.put_off_at) = (0, 0);
+    }
+
     /// Notes the terms that a solution has just gained.
     pub(super) fn record(&mut self, gained: impl FnOnce() -> Vec<Term>) {
         if self.is_running {
@@ -38,12 +44,17 @@ impl Survey {
 
 impl Prover {
     /// Surveys once the questions since the last change have cost about what that would. A model
-    /// that has needed one before does not wait that long. The witness must be a solution.
+    /// that has needed one before does not wait that long, and one that is nearly decided needs none.
+    /// The witness must be a solution.
     #[inline]
     pub(super) fn survey_if_due(&mut self, tms: &Tms) -> Result<(), Error> {
         let patience = tms.effort.tuning.survey_patience
             / if self.survey.route.is_empty() { 1 } else { REPEAT_DISCOUNT };
-        if self.survey.is_running || self.survey.work <= patience {
+        if self.survey.is_running || self.survey.work <= patience.max(2 * self.survey.put_off_at) {
+            return Ok(());
+        }
+        if self.expected_work(tms) <= tms.effort.tuning.survey_patience {
+            self.survey.put_off_at = self.survey.work;
             return Ok(());
         }
         cov_mark::hit!(surveyed);
@@ -55,8 +66,16 @@ impl Prover {
         let outcome = self.revisit(tms, route).and_then(|()| self.make_passes(tms));
         self.unsuppose(&tms.network.store, 0);
         self.labels.journal.clear();
-        (self.survey.is_running, self.survey.work) = (false, 0);
+        self.survey.is_running = false;
+        self.survey.reset();
         outcome
+    }
+
+    /// What the undecided propositions would cost singly, at the rate of those found open so far.
+    fn expected_work(&self, tms: &Tms) -> usize {
+        let open = tms.propositions().filter(|&prop| self.open.contains(prop)).count();
+        let undecided = tms.propositions().filter(|&prop| self.is_undecided(prop)).count();
+        self.survey.work.saturating_mul(undecided) / open.max(1)
     }
 
     fn is_undecided(&self, prop: Prop) -> bool {
@@ -77,7 +96,9 @@ impl Prover {
                 self.labels.known(prop).is_none() && store.numbers.quantity_of(prop).is_none()
             };
             unreached.retain(|&term| {
-                self.visited.insert(term.prop()) && is_free(term.prop()) && !self.witness.holds(term)
+                self.visited.insert(term.prop())
+                    && is_free(term.prop())
+                    && !self.witness.holds(term)
             });
             if unreached.iter().all(|term| self.open.contains(term.prop())) {
                 continue;

@@ -8,8 +8,8 @@
 //! - Nothing else may change the labels or the store until every trial is undone. The store must
 //!   have no arithmetic, whose bounds are not on the trail.
 
-use super::{Event, Labels};
 use super::watches::Watches;
+use super::{Event, Labels};
 use crate::constraints::Key;
 use crate::network::store::Store;
 use crate::{Term, Truth};

@@ -60,7 +60,13 @@ impl Watches {
         let (clause, start) = (self.clauses.len() as u32, self.unwatched.len() as u32);
         self.unwatched.extend(open_terms);
         let end = self.unwatched.len() as u32;
-        self.clauses.push(WatchedClause { id, watched: [first, second], start, end, resume: start });
+        self.clauses.push(WatchedClause {
+            id,
+            watched: [first, second],
+            start,
+            end,
+            resume: start,
+        });
         self.watchers[first.index()].push(Watcher { clause, blocker: second });
         self.watchers[second.index()].push(Watcher { clause, blocker: first });
     }
