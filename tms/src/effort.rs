@@ -45,6 +45,8 @@ pub struct Tuning {
     pub remedies: usize,
     /// How many dead ends mending by flips may back out of.
     pub dead_ends: usize,
+    /// A constraint with more terms than this is mended after the others.
+    pub wide: usize,
     /// How often mending a solution may start again.
     pub restarts: usize,
     /// How many labels single questions may gain and lose before all propositions are surveyed.
@@ -72,6 +74,7 @@ impl Default for Tuning {
             mostly_logic: 20_000,
             remedies: usize::MAX,
             dead_ends: 32,
+            wide: 512,
             restarts: 16,
             survey_patience: 1 << 18,
             watch_patience: 2,

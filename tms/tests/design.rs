@@ -185,3 +185,33 @@ fn a_held_version_keeps_only_the_difference() {
         assert_eq!((&tms.hypotheses(), &tms.withdrawn()), (hypotheses, withdrawn));
     }
 }
+
+#[test]
+fn a_wide_total_has_exactly_the_sums_of_its_parts() {
+    cov_mark::check!(options_refuted_together);
+    const VALUES: [i64; 4] = [65, 70, 90, 113];
+    let mut tms = Tms::default();
+    let (a, b, total) = (terms(&mut tms, 4), terms(&mut tms, 4), terms(&mut tms, 400));
+    let mut formulas = Formulas::default();
+    [&a, &b, &total].iter().for_each(|options| require_one_of(&mut formulas, options));
+    let mut weighted: Vec<_> = (0..).map(|value| -value).zip(total.iter().copied()).collect();
+    weighted.extend(VALUES.into_iter().zip(a.iter().copied()));
+    weighted.extend(VALUES.map(|value| 2 * value).into_iter().zip(b.iter().copied()));
+    for bound in
+        [sum_at_most(&mut formulas, 0, &weighted), !sum_at_most(&mut formulas, -1, &weighted)]
+    {
+        formulas.require(bound, 0);
+    }
+    add(&mut tms, &formulas);
+
+    let check = |tms: &Tms, first_values: &[i64]| {
+        for (value, &option) in (0..).zip(&total) {
+            let is_sum = first_values.iter().any(|x| VALUES.iter().any(|y| x + 2 * y == value));
+            assert_eq!(tms.possible(&[option]).unwrap(), is_sum, "{value}");
+        }
+    };
+    tms.apply(Change::Assume { term: !a[0], priority: 0 }).unwrap();
+    check(&tms, &VALUES[1..]);
+    tms.retract(a[0].prop()).unwrap();
+    check(&tms, &VALUES);
+}

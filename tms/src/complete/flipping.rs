@@ -84,7 +84,7 @@ impl Prover {
             _ => tuning.remedies,
         };
         for _ in 0..steps {
-            let Some(violated) = self.witness.violation(store) else {
+            let Some(violated) = self.witness.violation(store, tuning.wide) else {
                 let worth = if dead_ends_left < allowed { WORTH_OF_BACKING_OUT } else { 1 };
                 self.trail.setbacks = self.trail.setbacks.saturating_sub(worth);
                 return true;

@@ -50,10 +50,10 @@ impl Prover {
     /// Solves each independent part that has a violated constraint, as long as the parts are small.
     /// The witness must agree with the labels.
     pub(super) fn mend_by_parts(&mut self, tms: &Tms) -> Result<Verdict, Halt> {
-        let store = &tms.network.store;
+        let (store, tuning) = (&tms.network.store, &tms.effort.tuning);
         // For much of the model, the shared solver is better: it keeps what it learns.
-        let most_terms = tms.effort.tuning.small_part.min(store.size() / 4);
-        while let Some(violated) = self.witness.violation(store) {
+        let most_terms = tuning.small_part.min(store.size() / 4);
+        while let Some(violated) = self.witness.violation(store, tuning.wide) {
             let mut seed = None;
             violated.for_each_term(store, |term| {
                 if self.labels.is_open(store, term.prop()) {
@@ -93,7 +93,9 @@ impl Prover {
         loop {
             self.follow_labels(store, followed);
             followed = self.labels.journal.len();
-            let Some(violated) = self.witness.violation(store) else { return Verdict::Solved };
+            let Some(violated) = self.witness.violation(store, tuning.wide) else {
+                return Verdict::Solved;
+            };
             let Some(fact) = self.remedy(tms, violated, |_| true).filter(|_| remedies_left > 0)
             else {
                 return Verdict::Undecided;

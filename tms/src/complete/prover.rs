@@ -31,9 +31,6 @@ use crate::network::labels::Labels;
 use crate::network::store::Store;
 use crate::{Error, Prop, Quantity, Term, Tms, Truth};
 
-/// A constraint with more terms than this is wide.
-const WIDE: usize = 256;
-
 /// Hypotheses that rule something out, though fewer of them might.
 pub(crate) type Core = Vec<Term>;
 
@@ -87,13 +84,7 @@ impl Prover {
         for prop in (0..count).map(Prop::from_index) {
             prover.witness.add_proposition(network.ground.holds(prop.into()));
         }
-        // The last is mended first. Wide constraints wait, since the narrow ones often settle which
-        // of their many remedies will do.
-        let (wide, narrow): (Vec<_>, Vec<_>) =
-            network.clauses().partition(|key| key.length(&network.store) > WIDE);
-        for key in wide.into_iter().chain(narrow) {
-            key.watch(&network.store, &mut prover.witness);
-        }
+        network.clauses().for_each(|key| key.watch(&network.store, &mut prover.witness));
         for quantity in network.store.numbers.quantities() {
             prover.witness.add_quantity(&network.store, quantity);
             let id = network.store.numbers.id(quantity.side());

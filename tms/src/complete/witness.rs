@@ -32,9 +32,11 @@ pub(crate) struct Witness {
     clauses: Vec<ClauseState>,
     pub(crate) sums: Vec<sum::Standing>,
     pub(crate) numbers: arithmetic::Values,
-    /// Pairs are mended first, since they leave no choice. Both lists may hold stale entries.
+    /// Pairs are mended first, since they leave no choice. All three lists may hold stale entries.
     suspect_pairs: Vec<ClauseId>,
     suspects: Vec<Key>,
+    /// These are mended last, since the others often settle which of their many remedies will do.
+    wide_suspects: Vec<Key>,
     /// The terms made true since the witness was last accepted.
     pub(super) flips: Vec<Term>,
 }
@@ -68,7 +70,7 @@ impl Witness {
     }
 
     pub(super) fn suspect_count(&self) -> usize {
-        self.suspect_pairs.len() + self.suspects.len()
+        self.suspect_pairs.len() + self.suspects.len() + self.wide_suspects.len()
     }
 
     /// Makes a term true.
@@ -127,8 +129,8 @@ impl Witness {
         }
     }
 
-    /// Some violated constraint.
-    pub(super) fn violation(&mut self, store: &Store) -> Option<Key> {
+    /// Some violated constraint. It has more than `wide` terms only if they all do.
+    pub(super) fn violation(&mut self, store: &Store, wide: usize) -> Option<Key> {
         while let Some(&clause) = self.suspect_pairs.last() {
             let is_pair = self.clauses[clause.index()] == ClauseState::Pair;
             if is_pair && !store.terms(clause).any(|term| self.holds(term)) {
@@ -138,9 +140,19 @@ impl Witness {
         }
         while let Some(&key) = self.suspects.last() {
             if !key.acquit(store, self) {
-                return Some(key);
+                if key.length(store) <= wide {
+                    return Some(key);
+                }
+                cov_mark::hit!(wide_constraint_put_off);
+                self.wide_suspects.push(key);
             }
             self.suspects.pop();
+        }
+        while let Some(&key) = self.wide_suspects.last() {
+            if !key.acquit(store, self) {
+                return Some(key);
+            }
+            self.wide_suspects.pop();
         }
         None
     }

@@ -40,7 +40,7 @@ fn seeded_programs_reach_every_path() {
         addition_breaks_lemmas
     );
     must_reach!(addition_switched_off, solver_dropped_for_addition, solver_dropped_for_removal);
-    must_reach!(solver_stopped, surveyed, options_refuted_together);
+    must_reach!(solver_stopped, wide_constraint_put_off, surveyed, options_refuted_together);
     must_reach!(watches_made, watches_follow_assumption, case_kept_as_solution, opened_by_pool);
     // The portfolio.
     must_reach!(solver_alone, solver_answers_first, solver_answers_later, encoding_put_off);

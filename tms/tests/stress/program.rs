@@ -42,6 +42,7 @@ fn random_tuning(random: &mut Rng) -> Tuning {
         mostly_logic: [0, usual.mostly_logic, usual.mostly_logic][random.usize(..3)],
         remedies: [0, 2, usual.remedies][random.usize(..3)],
         dead_ends: [0, 3, usual.dead_ends][random.usize(..3)],
+        wide: [4, usual.wide][random.usize(..2)],
         restarts: [0, 1, usual.restarts][random.usize(..3)],
         survey_patience: [0, 50, usual.survey_patience][random.usize(..3)],
         watch_patience: [0, 0, usual.watch_patience][random.usize(..3)],
