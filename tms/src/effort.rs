@@ -74,7 +74,7 @@ impl Default for Tuning {
             mostly_logic: 20_000,
             remedies: usize::MAX,
             dead_ends: 32,
-            wide: 512,
+            wide: 2048,
             restarts: 16,
             survey_patience: 1 << 18,
             watch_patience: 2,

@@ -77,9 +77,11 @@ impl Prover {
                 return false;
             }
         }
-        let allowed = tuning.dead_ends >> (self.trail.setbacks / SETBACKS_PER_HALVING);
+        // A survey runs where propagation is so costly that flipping is always worth its failures.
+        let setbacks = if self.survey.is_running { 0 } else { self.trail.setbacks };
+        let allowed = tuning.dead_ends >> (setbacks / SETBACKS_PER_HALVING);
         let mut dead_ends_left = allowed;
-        let steps = match self.trail.setbacks {
+        let steps = match setbacks {
             MOST_SETBACKS => tuning.remedies.min(STEPS_AFTER_MOST_SETBACKS),
             _ => tuning.remedies,
         };

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::parts::Parts;
 use super::prover::{Core, Prover};
+use super::search::allows_trials;
 use crate::constraints::{Constraint, Key};
 use crate::effort::Halt;
 use crate::fact::{Fact, Side};
@@ -42,7 +43,9 @@ impl Prover {
         let (depth, journal_len) = (self.supposed.len(), self.labels.journal.len());
         let verdict = self.suppose_remedies(tms, restarts);
         self.unsuppose(&tms.network.store, depth);
-        self.survey.work += self.labels.journal.len();
+        // A trial's labels are lost as well as gained, though the journal does not say so.
+        let passes = if allows_trials(&tms.network.store) { 2 } else { 1 };
+        self.survey.work += passes * self.labels.journal.len();
         self.labels.journal.truncate(journal_len);
         verdict
     }

@@ -20,7 +20,7 @@ const REPEAT_DISCOUNT: usize = 16;
 #[derive(Debug, Default)]
 pub(super) struct Survey {
     /// Whether one is under way.
-    is_running: bool,
+    pub(super) is_running: bool,
     /// What the questions since the last change have cost, in labels gained and lost.
     pub(super) work: usize,
     /// The work when a survey was last found to be needless.
