@@ -76,7 +76,7 @@ impl Default for Tuning {
             dead_ends: 32,
             wide: 2048,
             restarts: 16,
-            survey_patience: 1 << 18,
+            survey_patience: 1 << 17,
             watch_patience: 2,
             refuted_options: 8,
             small_part: 4096,

@@ -63,6 +63,10 @@ impl Prover {
         if std::mem::replace(&mut self.pool.is_consulted, true) || self.pool.solutions.is_empty() {
             return;
         }
+        // A survey revisits its own solutions, and would drop from its route those that this opens.
+        if self.survey.has_route() {
+            return;
+        }
         self.keep_for_checking(tms);
         let Solution(witness) = self.copy_witness(tms);
         let mut differences = vec![0; witness.len()];

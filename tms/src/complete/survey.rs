@@ -30,6 +30,11 @@ pub(super) struct Survey {
 }
 
 impl Survey {
+    /// Whether the model has needed a survey before.
+    pub(super) fn has_route(&self) -> bool {
+        !self.route.is_empty()
+    }
+
     pub(super) fn reset(&mut self) {
         (self.work, self.put_off_at) = (0, 0);
     }
@@ -44,8 +49,8 @@ impl Survey {
 
 impl Prover {
     /// Surveys once the questions since the last change have cost about what that would. A model
-    /// that has needed one before does not wait that long, and one that is nearly decided needs none.
-    /// The witness must be a solution.
+    /// that has needed one before does not wait that long. Any other needs none if it is nearly
+    /// decided. The witness must be a solution.
     #[inline]
     pub(super) fn survey_if_due(&mut self, tms: &Tms) -> Result<(), Error> {
         let patience = tms.effort.tuning.survey_patience
@@ -53,7 +58,8 @@ impl Prover {
         if self.survey.is_running || self.survey.work <= patience.max(2 * self.survey.put_off_at) {
             return Ok(());
         }
-        if self.expected_work(tms) <= tms.effort.tuning.survey_patience {
+        if !self.survey.has_route() && self.expected_work(tms) <= tms.effort.tuning.survey_patience
+        {
             self.survey.put_off_at = self.survey.work;
             return Ok(());
         }
