@@ -7,12 +7,24 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from measure import ROOT, Figure, Row, Setup
-from suites import beliefs, design, growth, language, quantities, reactions, rules, search, tables
+from suites import (
+    beliefs,
+    design,
+    growth,
+    language,
+    quantities,
+    reactions,
+    repairs,
+    rules,
+    search,
+    tables,
+)
 
 SUITES: dict[str, Callable[[Setup], Iterator[Row]]] = {
     "language": language.rows,
     "beliefs": beliefs.rows,
     "design": design.rows,
+    "repairs": repairs.rows,
     "tables": tables.rows,
     "quantities": quantities.rows,
     "search": search.rows,

@@ -69,6 +69,8 @@ pub struct Class {
     /// The methods defined on this very class. Persistent, so that the class as it was before a
     /// redefinition is cheap to keep beside the new one.
     pub methods: im::GenericHashMap<Symbol, Value, FxBuildHasher, im::shared_ptr::DefaultSharedPtr>,
+    /// Whether defining it again starts afresh, without its methods.
+    yields_name: bool,
     declared: Vec<SlotSpec>,
     /// The constraints defined on this very class.
     constraints: Vec<ClassConstraint>,
@@ -91,6 +93,7 @@ impl Class {
             revision: 0,
             constraints: Vec::new(),
             methods: Default::default(),
+            yields_name: false,
             declared: Vec::new(),
             named: FxHashMap::default(),
             writers: FxHashMap::default(),
@@ -187,6 +190,11 @@ impl Classes {
         self.classes[class.index()].methods.insert(selector, method);
     }
 
+    /// Lets the next definition of this name make a class of its own, with none of these methods.
+    pub fn yield_name(&mut self, class: ClassId) {
+        self.classes[class.index()].yields_name = true;
+    }
+
     /// Adds, replaces or removes a constraint, and returns the one that had its name.
     pub fn set_constraint(
         &mut self,
@@ -274,7 +282,11 @@ impl Classes {
         }
         let changed = if existing.is_some() { self.descendants(class) } else { Vec::new() };
         let before = changed.iter().map(|&class| (class, self[class].clone())).collect();
-        self.classes[class.index()].declared = declared;
+        let own = &mut self.classes[class.index()];
+        own.declared = declared;
+        if std::mem::take(&mut own.yields_name) {
+            own.methods.clear();
+        }
         for &class in if existing.is_some() { &changed[..] } else { std::slice::from_ref(&class) } {
             self.lay_out(heap, class);
         }

@@ -7,7 +7,7 @@ use crate::session::{load_model, with_model};
 use crate::terminal::Terminal;
 use cool::Model;
 use cool::internal::{CommandModel, json, parse_choices};
-use cool::model::{Choice, Configuration, Losses, Number};
+use cool::model::{Choice, Configuration, Losses, Number, Outcome};
 use cool_budget::Budget;
 use cool_lang::{Error, Result, io_error, visible};
 use serde_json::json;
@@ -20,8 +20,9 @@ use std::process::ExitCode;
 struct Report {
     configuration: Configuration,
     withdrawn: Vec<Choice>,
+    refused: Vec<Choice>,
     missing: Vec<String>,
-    /// A paragraph for each choice that withdrew others.
+    /// A paragraph for each choice that withdrew others, or was refused.
     conflicts: String,
     explanations: String,
     optimum: Option<Optimum>,
@@ -53,13 +54,14 @@ pub(crate) fn configure(
             let choice = &flag.choice(model)?;
             // The reasons must be read first, as they go with the choices that are withdrawn.
             let objection = if request.json { String::new() } else { objection(model, choice)? };
-            report.add_conflict(choice, model.choose(choice)?.withdrawn, &objection);
+            report.add_conflict(choice, model.choose(choice)?, &objection);
         }
         report.optimum = optimize(model, request)?;
         if request.complete {
             model.complete()?;
         }
         report.withdrawn = still_withdrawn(model, report.withdrawn)?;
+        report.refused = still_withdrawn(model, report.refused)?;
         for name in &request.why {
             report.explanations += &model.explain_in_words(name)?;
         }
@@ -75,7 +77,12 @@ pub(crate) fn configure(
 }
 
 impl Report {
-    fn add_conflict(&mut self, choice: &Choice, withdrawn: Vec<Choice>, objection: &str) {
+    fn add_conflict(&mut self, choice: &Choice, outcome: Outcome, objection: &str) {
+        if let Some(refusal) = outcome.refusal {
+            self.conflicts += &format!("{refusal}.\n{objection}\n");
+            self.refused.push(refusal.choice);
+        }
+        let withdrawn = outcome.withdrawn;
         if !withdrawn.is_empty() {
             let names = in_words(&withdrawn).join(", ");
             self.conflicts += &format!(
@@ -96,8 +103,10 @@ impl Report {
             text += &listing(heading, names, budget)?;
         }
         text += &quantity_listing(&self.configuration.quantities, budget)?;
-        if !self.withdrawn.is_empty() {
-            text += &listing("Withdrawn", &in_words(&self.withdrawn), budget)?;
+        for (heading, lost) in [("Withdrawn", &self.withdrawn), ("Refused", &self.refused)] {
+            if !lost.is_empty() {
+                text += &listing(heading, &in_words(lost), budget)?;
+            }
         }
         if let Some(Optimum { heading, name, value }) = &self.optimum {
             text += &format!("\n{heading} {}: {value}\n", visible(name));
@@ -109,7 +118,12 @@ impl Report {
     fn to_json(&self, request: &Configure, budget: &Budget) -> Result<String> {
         let mut report = json!(self.configuration);
         report["quantities"] = bounds_by_name(&self.configuration.quantities);
-        report["withdrawn"] = self.withdrawn.iter().map(term_name).collect();
+        let mut seen = HashSet::new();
+        let lost = self.withdrawn.iter().chain(&self.refused).map(term_name);
+        report["withdrawn"] = lost.filter(|name| seen.insert(name.clone())).collect();
+        if !self.refused.is_empty() {
+            report["refused"] = self.refused.iter().map(term_name).collect();
+        }
         if let Some(optimum) = &self.optimum {
             report["optimum"] = json_number(&optimum.value);
         }

@@ -1,5 +1,6 @@
 //! A selector in Rust. It is an ordinary `BeliefSet` class, so the usual rules hold for it.
 
+use super::convert::to_rust;
 use cool_lang::{Builtin, Error, Library, Result, World};
 use cool_objects::{Foreign, Symbol, Value};
 use std::cell::RefCell;
@@ -19,6 +20,10 @@ pub struct Hypothesis {
     pub name: String,
     /// The `:priority` with which it was assumed; 0 by default.
     pub priority: i64,
+    /// Its `:cost`; 1 by default.
+    pub cost: f64,
+    /// Its `:by` value; `Nil` by default.
+    pub by: crate::Value,
     /// The term itself.
     pub term: crate::Handle,
 }
@@ -48,8 +53,15 @@ pub(crate) fn set(world: &mut World, choose: Choose) {
 fn select(world: &mut World, args: &[Value]) -> Result<Value> {
     let (members, mut conflict) = (world.list(args[0])?, Vec::new());
     for &member in &members {
-        let (name, priority) = (world.plain(member), world.beliefs.priority(world.term(member)?));
-        conflict.push(Hypothesis { name, priority, term: crate::Handle::new(world, member) });
+        let term = world.term(member)?;
+        let details = world.beliefs.details(term);
+        conflict.push(Hypothesis {
+            name: world.plain(member),
+            priority: world.beliefs.priority(term),
+            cost: details.cost,
+            by: to_rust(world, details.by.map_or(Value::NIL, Value::from_bits)),
+            term: crate::Handle::new(world, member),
+        });
     }
     let selector = world.extension::<Selector>();
     let index = selector.0.borrow_mut().as_mut().map(|choose| choose(&conflict));

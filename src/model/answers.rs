@@ -2,6 +2,7 @@
 
 use super::{Choice, Number};
 use serde::{Deserialize, Serialize};
+use std::fmt;
 
 /// One feature, as the choices leave it.
 #[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
@@ -87,9 +88,37 @@ pub struct Inference {
 #[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Outcome {
-    /// The choices that had to go, oldest first. The new one is among them if the model's selector
-    /// refused it.
+    /// The choices that had to go, oldest first. The new one is among them if a daemon took it back.
     pub withdrawn: Vec<Choice>,
+    /// If the model's selector refused the choice, nothing has changed, and this says why.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub refusal: Option<Refusal>,
+}
+
+/// A choice that the model's selector would not make room for. It displays as a sentence.
+#[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Refusal {
+    /// What was refused.
+    pub choice: Choice,
+    /// Choices that together rule it out, oldest first.
+    pub conflict: Vec<Choice>,
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} was refused: it conflicts with ", self.choice)?;
+        for (place, other) in self.conflict.iter().enumerate() {
+            let is_last = place + 1 == self.conflict.len();
+            let joint = match place {
+                0 => "",
+                _ if is_last => " and ",
+                _ => ", ",
+            };
+            write!(f, "{joint}{other}")?;
+        }
+        Ok(())
+    }
 }
 
 /// The saved choices that a model no longer takes.

@@ -1,14 +1,14 @@
 //! Making and retracting choices. Each call is one step to undo.
 
 use super::engine::{Direction, Engine};
-use super::{Choice, Model, Number, Outcome};
+use super::{Choice, Model, Number, Outcome, Refusal};
 use crate::Error;
 use cool_lang::{ErrorKind, term_value};
 use cool_tms::Term;
 
 impl Model {
     /// Makes a choice. Earlier ones that conflict with it are withdrawn, unless the model's
-    /// selector decides otherwise. To lose none unasked, see [`allows`](Self::allows) first.
+    /// selector decides otherwise, or refuses it. To lose none unasked, see [`allows`](Self::allows) first.
     ///
     /// A choice that the constraints alone rule out is a
     /// [`Contradiction`](crate::ErrorKind::Contradiction).
@@ -19,14 +19,19 @@ impl Model {
             let mut at_stake = engine.hypotheses();
             at_stake.retain(|&held| held != term);
             at_stake.push(term);
-            engine.assume(term).map_err(|error| match error.kind {
+            let is_taken = engine.assume(term).map_err(|error| match error.kind {
                 ErrorKind::Contradiction if error.help.is_none() => {
                     error.help(engine.range_in_words(term))
                 }
                 _ => error,
             })?;
+            if !is_taken {
+                let conflict = engine.choices(engine.last_refusal())?;
+                let refusal = Refusal { choice: choice.clone(), conflict };
+                return Ok(Outcome { withdrawn: Vec::new(), refusal: Some(refusal) });
+            }
             at_stake.retain(|&term| !engine.is_held(term));
-            Ok(Outcome { withdrawn: engine.choices(at_stake)? })
+            Ok(Outcome { withdrawn: engine.choices(at_stake)?, refusal: None })
         })
     }
 

@@ -15,7 +15,7 @@ pub(crate) mod saved;
 mod transcript;
 
 pub use answers::{
-    Analysis, Configuration, Explanation, Feature, Inference, Losses, Outcome, Quantity,
+    Analysis, Configuration, Explanation, Feature, Inference, Losses, Outcome, Quantity, Refusal,
     Unsatisfiable,
 };
 pub use choice::{Choice, Operator};

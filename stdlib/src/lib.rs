@@ -17,7 +17,9 @@ mod search;
 mod sheets;
 mod why;
 
-pub use beliefs::{belief_error, constraint_label, derivation, describe, proof, truth, why};
+pub use beliefs::{
+    belief_error, constraint_label, derivation, describe, has_own_selector, proof, truth, why,
+};
 pub use design::{
     ListedQuantity, Texts, best_design, bound_terms, exact_comparison, follow_name, follow_text,
     live_quantities, named_quantities, shown_totals, suggested_design, texts,

@@ -60,6 +60,8 @@ pub struct Tuning {
     pub small_part: usize,
     /// A sum is a decision diagram if that has up to this many nodes for each member.
     pub nodes_per_member: usize,
+    /// The steps for finding a cheapest repair from conflicts alone, before the solver is asked.
+    pub hitting_sets: u64,
     /// The steps for shrinking one proof, beyond an amount for each constraint of the model.
     pub shrinking: u64,
     /// That amount.
@@ -81,6 +83,7 @@ impl Default for Tuning {
             refuted_options: 8,
             small_part: 4096,
             nodes_per_member: 64,
+            hitting_sets: 1 << 13,
             shrinking: 400_000,
             shrinking_per_constraint: 16,
         }

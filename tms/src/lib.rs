@@ -36,8 +36,11 @@
 //! | Call | Who loses |
 //! | --- | --- |
 //! | [`Tms::apply`] | Newer beats older. |
-//! | [`Tms::apply_with`] | Whichever member of each minimal conflict a [`Selector`] names. |
+//! | [`Tms::apply_with`] | Whichever a [`Selector`] names, such as [`DropCheapest`] or [`KeepHighestPriority`]. |
 //! | [`Tms::begin`], then [`Tms::withdraw`] | The same, for a caller that cannot be called back. |
+//!
+//! A selector sees each minimal conflict, and may read a hypothesis's [priority](Tms::priority), and
+//! its cost and author, which are its [`Details`].
 //!
 //! A change that no withdrawal can make room for fails with a [`Contradiction`], which holds the
 //! proof. A change that fails or is refused leaves everything as it was.
@@ -152,8 +155,11 @@ mod solver;
 mod term;
 mod versions;
 
+pub use changes::cheapest::Repair;
 pub use changes::daemons::DaemonId;
-pub use changes::selection::{Selector, Step};
+pub use changes::details::Details;
+pub use changes::selection::Step;
+pub use changes::selectors::{DropCheapest, KeepHighestPriority, Selector};
 pub use changes::{Change, Outcome};
 pub use complete::{Design, Optimum, Reasoning, Wish};
 pub use cool_budget::{Allowance, Budget, Stop};

@@ -107,26 +107,42 @@ impl Configurator {
     }
 }
 
-/// Makes a choice in place of any other about the same option or comparison, unless the rest rule it out.
+/// Makes a choice in place of any other about the same option or comparison, unless the rest rule
+/// it out. If the model has a selector, that settles both.
 fn choose(model: &mut Model, name: &str, selected: bool) -> Result<Vec<String>, Refusal> {
     let choice = model.parse_choice(name)?;
     let choice = &if selected { choice } else { !choice };
-    if !model.is_chosen(choice)? {
+    let has_selector = cool_stdlib::has_own_selector(model.world());
+    if !has_selector && !model.is_chosen(choice)? {
         model.retract(name)?;
     }
-    if !model.allows(choice)? {
+    if !model.allows(choice)? && (!has_selector || model.repairs(choice, 1)?.is_empty()) {
         return Err(conflict(model, name, choice)?);
     }
-    let withdrawn = model.choose(choice)?.withdrawn;
-    Ok(withdrawn.iter().map(|lost| format!("the model withdrew the choice `{lost}`")).collect())
+    let outcome = model.choose(choice)?;
+    if let Some(refusal) = outcome.refusal {
+        let mut reply = explained(model, name, refusal.to_string(), &[])?;
+        reply.body["refused"] = json!(refusal.conflict);
+        return Err(reply);
+    }
+    let lost = outcome.withdrawn.iter().filter(|&lost| *lost != !choice.clone());
+    Ok(lost.map(|lost| format!("the model withdrew the choice `{lost}`")).collect())
 }
 
 fn conflict(model: &mut Model, name: &str, choice: &Choice) -> Result<Refusal, Error> {
     let repairs = model.repairs(choice, MOST_REPAIRS)?;
-    let explanation = model.explain(name)?;
     let culprit = if repairs.is_empty() { "the model" } else { "other choices" };
-    let mut conflict =
-        Refusal::new(StatusCode::CONFLICT, format!("`{choice}` is ruled out by {culprit}"));
+    explained(model, name, format!("`{choice}` is ruled out by {culprit}"), &repairs)
+}
+
+fn explained(
+    model: &mut Model,
+    name: &str,
+    message: String,
+    repairs: &[Vec<Choice>],
+) -> Result<Refusal, Error> {
+    let explanation = model.explain(name)?;
+    let mut conflict = Refusal::new(StatusCode::CONFLICT, message);
     conflict.body["steps"] = json!(explanation.steps);
     conflict.body["minimal"] = json!(explanation.minimal);
     conflict.body["repairs"] = json!(repairs);

@@ -113,8 +113,9 @@ impl Engine {
 
 /// Changes. They go through COOL's own functions, so that the selector and daemons take part.
 impl Engine {
-    pub(super) fn assume(&mut self, term: Term) -> Result<()> {
-        self.call("assume", &[term_value(term)]).map(drop)
+    /// Says whether the term was taken, and not refused by the selector.
+    pub(super) fn assume(&mut self, term: Term) -> Result<bool> {
+        Ok(!self.call("assume", &[term_value(term)])?.is_nil())
     }
 
     /// Assumes a term unless it conflicts with anything, and says whether it did.
@@ -147,6 +148,11 @@ impl Engine {
     /// The terms that are assumed, oldest first.
     pub(super) fn hypotheses(&self) -> Vec<Term> {
         self.tms().hypotheses()
+    }
+
+    /// The hypotheses that the term just refused was in conflict with.
+    pub(super) fn last_refusal(&self) -> Vec<Term> {
+        self.world().beliefs.last_refusal().to_vec()
     }
 
     pub(super) fn is_held(&self, term: Term) -> bool {

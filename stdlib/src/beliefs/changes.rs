@@ -5,6 +5,7 @@ use super::Origin;
 use super::daemons::then_react_to_change;
 use super::explain::contradiction;
 use super::formulas::{retract_about, to_term};
+use super::hypotheses::Assumption;
 use super::presence::presence;
 use super::relations::{Part, handle_for};
 use super::terms::term_list;
@@ -15,27 +16,31 @@ use cool_tms::{Change, Clauses, Outcome, Step, Term};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new(
-        "(assume term &key priority)",
+        "(assume term &key priority cost by)",
         "Holds a hypothesis, as the newest. Gives `t`, or `nil` if a selector refused it.",
         |world, args| {
             if let Some(again) = update_owners_first(world, "assume", args) {
                 return again;
             }
-            let (term, priority) = hypothesis(world, args)?;
-            change(world, Change::Assume { term, priority })
+            let Assumption { term, priority, details } = Assumption::read(world, args)?;
+            let assume = Change::Assume { term, priority };
+            let Some(details) = details else { return change(world, assume) };
+            let has_selector = !world.heap.global(Symbol::BELIEF_SET_CLASS).is_nil();
+            let step = world.beliefs.change_with(details, assume, has_selector);
+            proceed(world, step)
         },
     ),
     Builtin::new(
-        "(try-assume term &key priority)",
+        "(try-assume term &key priority cost by)",
         "Like `assume`, but gives `nil` and changes nothing if the term conflicts with anything.",
         |world, args| {
             if let Some(again) = update_owners_first(world, "try-assume", args) {
                 return again;
             }
-            let (term, priority) = hypothesis(world, args)?;
+            let Assumption { term, priority, details } = Assumption::read(world, args)?;
             let is_held = world
                 .beliefs
-                .try_assume(term, priority)
+                .try_assume(term, priority, details)
                 .map_err(|error| belief_error(world, error))?;
             then_react_to_change(world, is_held.into())
         },
@@ -87,22 +92,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
             change(world, Change::Add(clauses))
         },
     ),
-    Builtin::control("(%enter-selection)", "", |machine, _| {
-        machine.enter_selection();
-        selector_class(&machine.world)
-    }),
-    Builtin::new("(%withdraw term conflict)", "", withdraw),
 ];
-
-#[inline]
-fn hypothesis(world: &mut World, args: &[Value]) -> Result<(Term, i64)> {
-    let term = to_term(world, args[0])?;
-    if args.len() == 1 {
-        return Ok((term, 0));
-    }
-    let [priority] = world.keywords(&args[1..], [":priority"])?;
-    Ok((term, priority.map_or(Ok(0), |priority| world.integer(priority))?))
-}
 
 /// Ends a built-in by making a change, settling its conflicts and running its daemons.
 #[inline]
@@ -115,7 +105,7 @@ pub(crate) fn change(world: &mut World, change: Change) -> Result<Value> {
 }
 
 #[inline]
-fn proceed(world: &mut World, step: Result<Step, cool_tms::Error>) -> Result<Value> {
+pub(super) fn proceed(world: &mut World, step: Result<Step, cool_tms::Error>) -> Result<Value> {
     let result = match step.map_err(|error| belief_error(world, error))? {
         Step::Done(Outcome::Applied) => Value::T,
         Step::Done(Outcome::Refused) => Value::NIL,
@@ -147,34 +137,4 @@ pub(crate) fn overflow() -> Error {
 
 pub(crate) fn selector_may_only_read() -> Error {
     Error::new("a selector may read the beliefs, but not change them")
-}
-
-fn selector_class(world: &World) -> Result<Value> {
-    let name = world.heap.global(Symbol::BELIEF_SET_CLASS);
-    let base = world.heap.symbols().find("BeliefSet").and_then(|base| world.classes.find(base));
-    let help = "set *belief-set-class* to nil, or to a name such as 'DropOldest";
-    let class = world
-        .class(name)
-        .map_err(|error| if error.help.is_some() { error } else { error.help(help.to_owned()) })?;
-    if base.is_some_and(|base| world.classes.inherits(class, base)) {
-        return Ok(name);
-    }
-    Err(world
-        .expected("*belief-set-class* to name a subclass of BeliefSet", name)
-        .help(help.to_owned()))
-}
-
-fn withdraw(world: &mut World, args: &[Value]) -> Result<Value> {
-    if !world.heap.iter(args[1]).any(|member| member == args[0]) {
-        world.beliefs.abort();
-        let [class, chosen, conflict] =
-            [world.heap.global(Symbol::BELIEF_SET_CLASS), args[0], args[1]]
-                .map(|value| world.brief(value));
-        return Err(Error::new(format!(
-            "the selector `{class}` returned {chosen}, which is not in the conflict {conflict}"
-        ))
-        .help("`select` must return one of the terms in the slot `hypotheses`".to_owned()));
-    }
-    let step = world.beliefs.withdraw(world.term(args[0])?);
-    proceed(world, step)
 }

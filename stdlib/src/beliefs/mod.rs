@@ -4,16 +4,19 @@ mod changes;
 mod daemons;
 mod explain;
 pub(crate) mod formulas;
+mod hypotheses;
 mod origin;
 mod owners;
 pub(crate) mod presence;
 mod relations;
+mod selection;
 mod terms;
 mod trace;
 
 pub(crate) use changes::{change, overflow, selector_may_only_read};
 pub(crate) use daemons::{then_react_to_change, then_run_daemons};
 pub(crate) use explain::{MOST_STEPS, indentation};
+pub(crate) use hypotheses::cost_value;
 pub(crate) use origin::{Origin, Purpose};
 pub(crate) use owners::update_owners_first;
 pub(crate) use relations::constraint_of;
@@ -22,6 +25,7 @@ pub(crate) use trace::{TOPICS, trace_topic};
 pub use {
     changes::belief_error,
     explain::{constraint_label, derivation, describe, proof, truth, why},
+    selection::has_own_selector,
 };
 
 use cool_lang::Builtin;
@@ -30,6 +34,8 @@ pub(crate) const BUILTINS: &[&[Builtin]] = &[
     changes::BUILTINS,
     daemons::BUILTINS,
     explain::BUILTINS,
+    hypotheses::BUILTINS,
     relations::BUILTINS,
+    selection::BUILTINS,
     terms::BUILTINS,
 ];

@@ -1,6 +1,6 @@
 //! Making and reading propositions and terms.
 
-use super::formulas::{ask, existing_term, is_formula, negation, to_term};
+use super::formulas::{ask, is_formula, negation, to_term};
 use super::presence::present_proposition;
 use super::update_owners_first;
 use cool_lang::{Builtin, Result, World, term_value};
@@ -45,15 +45,6 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "(owner term)",
         "The object whose slot the proposition belongs to, or `nil`.",
         |world, args| Ok(info(world, args[0])?.owner),
-    ),
-    Builtin::new(
-        "(priority term)",
-        "The priority with which the term was assumed; 0 by default.",
-        |world, args| {
-            let priority =
-                existing_term(world, args[0])?.map_or(0, |term| world.beliefs.priority(term));
-            Ok(world.heap.integer(priority))
-        },
     ),
     Builtin::new("(hypotheses)", "The hypotheses held, oldest first.", |world, _| {
         Ok(term_list(world, world.beliefs.hypotheses()))

@@ -3,16 +3,17 @@
 //! Their order lives in their ages, so one that comes back after a refusal or a restore is at once
 //! in its old place.
 
-use crate::{Change, Prop, Term, Tms};
+use super::details::DetailsTable;
+use crate::{Prop, Term, Tms};
 
 const NOT_HELD: u32 = u32::MAX;
 
 /// Ordered from oldest to newest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Hypothesis {
-    made_at: u64,
+    pub(super) made_at: u64,
     pub(crate) term: Term,
-    priority: i64,
+    pub(super) priority: i64,
 }
 
 #[derive(Debug, Default)]
@@ -21,6 +22,7 @@ pub(crate) struct Hypotheses {
     /// Each proposition's place in `held`.
     places: Vec<u32>,
     clock: u64,
+    pub(super) details: DetailsTable,
 }
 
 impl Hypotheses {
@@ -32,7 +34,9 @@ impl Hypotheses {
     #[inline]
     pub(crate) fn make(&mut self, term: Term, priority: i64) -> Hypothesis {
         self.clock += 1;
-        Hypothesis { made_at: self.clock, term, priority }
+        let hypothesis = Hypothesis { made_at: self.clock, term, priority };
+        self.details.note_made(hypothesis);
+        hypothesis
     }
 
     #[inline]
@@ -81,15 +85,15 @@ impl Tms {
     /// While a conflict is pending, the term being assumed counts too. Its opposite may be held,
     /// so a selector should ask about terms rather than propositions.
     pub fn priority(&self, term: impl Into<Term>) -> i64 {
-        let term = term.into();
-        let held = self.hypotheses.on(term.prop()).map(|held| held.priority);
-        match self.pending.as_ref().map(|pending| &pending.change) {
-            Some(&Change::Assume { term: proposed, priority })
-                if proposed == term || (proposed == !term && held.is_none()) =>
-            {
-                priority
-            }
-            _ => held.unwrap_or(0),
+        self.held_or_proposed(term.into()).map_or(0, |own| own.priority)
+    }
+
+    /// The hypothesis on a term's proposition. Of one held and one being assumed, the term decides.
+    pub(super) fn held_or_proposed(&self, term: Term) -> Option<Hypothesis> {
+        let held = self.hypotheses.on(term.prop());
+        match self.pending.as_ref().and_then(|pending| pending.proposed) {
+            Some(own) if own.term == term || (own.term == !term && held.is_none()) => Some(own),
+            _ => held,
         }
     }
 

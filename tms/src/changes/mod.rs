@@ -12,13 +12,19 @@
 //! are woken from the journal of labels, or in complete mode by comparing the watched values.
 
 mod changed;
+pub(crate) mod cheapest;
 pub(crate) mod conflict;
 pub(crate) mod daemons;
+pub(crate) mod details;
+mod hitting;
 pub(crate) mod hypotheses;
 mod mode;
 mod recency;
 mod removal;
 pub(crate) mod selection;
+pub(crate) mod selectors;
+mod supports;
+mod trial;
 
 use daemons::Watched;
 
@@ -294,9 +300,17 @@ impl Tms {
     }
 
     fn visit_state_between<T>(&mut self, change: &Change, look: impl FnOnce(&Self) -> T) -> T {
+        let assumed = match *change {
+            Change::Assume { term, .. } => self.hypotheses.on(term.prop()),
+            _ => None,
+        };
         self.take_out(change);
         let seen = look(self);
-        self.put_in(change);
+        match assumed {
+            // Made anew, it would lose its details.
+            Some(hypothesis) => _ = self.hold(hypothesis),
+            None => self.put_in(change),
+        }
         seen
     }
 

@@ -3,9 +3,9 @@
 //! While a conflict is pending the change is out of the network and the losers so far are
 //! released, so every read sees a consistent state.
 
-use super::hypotheses::oldest_first;
+use super::hypotheses::{Hypothesis, oldest_first};
 use crate::changes::daemons::Watched;
-use crate::{Change, Error, Outcome, Term, Tms};
+use crate::{Change, Error, Outcome, Selector, Term, Tms};
 
 /// How far a change has come.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,23 +17,14 @@ pub enum Step {
     Conflict(Vec<Term>),
 }
 
-/// A policy for conflicts. Any function of the same shape is one.
-pub trait Selector {
-    /// Names the member of a [minimal conflict](Step::Conflict) to withdraw.
-    fn select(&mut self, tms: &Tms, conflict: &[Term]) -> Term;
-}
-
-impl<F: FnMut(&Tms, &[Term]) -> Term> Selector for F {
-    fn select(&mut self, tms: &Tms, conflict: &[Term]) -> Term {
-        self(tms, conflict)
-    }
-}
-
 #[derive(Debug)]
 pub(crate) struct Pending {
     pub(crate) change: Change,
+    /// The hypothesis that the change would add.
+    pub(super) proposed: Option<Hypothesis>,
     conflict: Vec<Term>,
     before: Watched,
+    reinstates: bool,
 }
 
 impl Tms {
@@ -48,7 +39,12 @@ impl Tms {
             match step {
                 Step::Done(outcome) => return Ok(outcome),
                 Step::Conflict(conflict) => {
-                    step = self.withdraw(selector.select(self, &conflict))?;
+                    let losers =
+                        selector.select_all(self, &conflict).inspect_err(|_| self.abort())?;
+                    if selector.reinstate() {
+                        self.reinstate_losers();
+                    }
+                    step = self.withdraw_all(&losers)?;
                 }
             }
         }
@@ -59,29 +55,49 @@ impl Tms {
     /// Until the change is done or [aborted](Self::abort), reads show the losers so far withdrawn
     /// and nothing added, and other changes fail with [`Error::ChangePending`].
     pub fn begin(&mut self, change: Change) -> Result<Step, Error> {
-        match self.start(&change)? {
-            Some(before) => self.advance(change, before),
-            None => Ok(Step::Done(Outcome::Applied)),
-        }
+        let Some(before) = self.start(&change)? else { return Ok(Step::Done(Outcome::Applied)) };
+        let proposed = match change {
+            Change::Assume { term, priority } => Some(self.hypotheses.make(term, priority)),
+            _ => None,
+        };
+        self.advance(Pending { change, proposed, conflict: Vec::new(), before, reinstates: false })
     }
 
     /// Withdraws a member of the pending conflict, and goes on to the next conflict.
     /// The term being assumed refuses the change; a term that is no member aborts it.
     pub fn withdraw(&mut self, term: Term) -> Result<Step, Error> {
-        let Some(Pending { change, conflict, before }) = self.pending.take() else {
-            return Err(Error::NotInConflict);
-        };
-        if !conflict.contains(&term) {
-            self.roll_back();
-            return Err(Error::NotInConflict);
-        }
-        if matches!(change, Change::Assume { term: assumed, .. } if assumed == term) {
+        self.withdraw_all(&[term])
+    }
+
+    /// Like [`withdraw`](Self::withdraw), for any hypotheses, if one at least is in the conflict.
+    /// A term that is no hypothesis aborts the change.
+    pub fn withdraw_all(&mut self, terms: &[Term]) -> Result<Step, Error> {
+        let pending = self.pending.take().ok_or(Error::NotInConflict)?;
+        let is_proposed = |term: &Term| pending.proposed.is_some_and(|own| own.term == *term);
+        let is_held = |term: &Term| self.hypothesis_on(term.prop()) == Some(*term);
+        let are_hypotheses = terms.iter().all(|term| is_proposed(term) || is_held(term));
+        if are_hypotheses && terms.iter().any(is_proposed) {
             self.roll_back();
             return Ok(Step::Done(Outcome::Refused));
         }
-        let loser = self.release(term.prop());
-        self.losers.extend(loser);
-        self.advance(change, before)
+        for term in terms.iter().filter(|_| are_hypotheses) {
+            let loser = self.release(term.prop());
+            self.losers.extend(loser);
+        }
+        let is_left = |term: &Term| is_proposed(term) || self.hypothesis_on(term.prop()).is_some();
+        if pending.conflict.iter().all(is_left) {
+            self.roll_back();
+            return Err(Error::NotInConflict);
+        }
+        self.advance(pending)
+    }
+
+    /// Has the losers of the pending change tried again, newest first, once nothing conflicts. Each
+    /// is kept if it fits, and then counts as never withdrawn.
+    pub fn reinstate_losers(&mut self) {
+        if let Some(pending) = &mut self.pending {
+            pending.reinstates = true;
+        }
     }
 
     /// Whether a change has stopped at a conflict, and waits for [`withdraw`](Self::withdraw) or
@@ -89,6 +105,11 @@ impl Tms {
     #[inline]
     pub fn is_change_pending(&self) -> bool {
         self.pending.is_some()
+    }
+
+    /// The [conflict](Step::Conflict) that a change has stopped at. It is empty if none has.
+    pub fn pending_conflict(&self) -> &[Term] {
+        self.pending.as_ref().map_or(&[], |pending| &pending.conflict)
     }
 
     /// Gives up the pending change, if any. Everything is as before it began.
@@ -101,22 +122,27 @@ impl Tms {
     }
 
     /// Commits a change that is out, or stops at its next conflict.
-    fn advance(&mut self, change: Change, before: Watched) -> Result<Step, Error> {
-        let step = self.attempt(&change, &before).inspect_err(|_| self.give_up(&change))?;
+    fn advance(&mut self, mut pending: Pending) -> Result<Step, Error> {
+        let step = self.attempt(&pending).inspect_err(|_| self.give_up(&pending.change))?;
         if let Step::Conflict(conflict) = &step {
-            self.pending = Some(Pending { change, conflict: conflict.clone(), before });
+            pending.conflict.clone_from(conflict);
+            self.pending = Some(pending);
         }
         Ok(step)
     }
 
-    fn attempt(&mut self, change: &Change, before: &Watched) -> Result<Step, Error> {
-        let between = self.network.beliefs.journal.len();
-        let conflict = match *change {
-            Change::Assume { term, .. } => self.conflict_with_assumption(change, term)?,
-            _ => self.conflict_with_addition(change)?,
+    fn attempt(&mut self, pending: &Pending) -> Result<Step, Error> {
+        let (change, between) = (&pending.change, self.network.beliefs.journal.len());
+        let conflict = match pending.proposed {
+            Some(proposed) => self.conflict_with_assumption(change, proposed)?,
+            None => self.conflict_with_addition(change)?,
         };
         let Some(mut conflict) = conflict else {
-            return self.commit(change, before, Some(between)).map(Step::Done);
+            if pending.reinstates {
+                self.retry_losers()?;
+            }
+            let between = Some(between).filter(|_| !pending.reinstates);
+            return self.commit(change, &pending.before, between).map(Step::Done);
         };
         self.take_out(change);
         // The attempt has been undone, so what it wrote in the journal cancels out.
@@ -125,16 +151,28 @@ impl Tms {
         Ok(Step::Conflict(conflict))
     }
 
+    /// Each stays among the losers until it is known to fit, so that an error loses none.
+    fn retry_losers(&mut self) -> Result<(), Error> {
+        self.losers.sort_unstable();
+        for place in (0..self.losers.len()).rev() {
+            if self.hold_if_it_fits(self.losers[place])?.is_none() {
+                self.losers.swap_remove(place);
+            }
+        }
+        Ok(())
+    }
+
     /// A minimal conflict, oldest first. If there is none, the change is in.
     fn conflict_with_assumption(
         &mut self,
         change: &Change,
-        term: Term,
+        proposed: Hypothesis,
     ) -> Result<Option<Vec<Term>>, Error> {
+        let term = proposed.term;
         let culprits = if self.network.beliefs.holds(!term) {
             self.culprits.of([!term], &self.network, &self.hypotheses)
         } else {
-            self.put_in(change);
+            self.hold(proposed);
             let Some(culprits) = self.conflict()? else { return Ok(None) };
             culprits
         };

@@ -68,6 +68,20 @@ impl Tms {
         }
     }
 
+    /// The places of the costs that a cheapest solution pays. They are positive, on distinct
+    /// propositions.
+    pub(crate) fn cheapest_to_pay(
+        &self,
+        costs: &[(i128, Term)],
+    ) -> Result<Option<Vec<usize>>, Error> {
+        let mut prover = self.prover();
+        if prover.conflict(self)?.is_some() {
+            return Ok(None);
+        }
+        prover.lower_costs(self, costs, &mut 0)?;
+        Ok(Some((0..costs.len()).filter(|&place| prover.witness.holds(costs[place].1)).collect()))
+    }
+
     fn minimize_parts(
         &mut self,
         formulas: &Formulas,

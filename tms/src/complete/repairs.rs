@@ -9,12 +9,17 @@ impl Tms {
     /// first, each oldest first. That is one empty set if the term is possible already, and none if
     /// it never is. Complete in either mode.
     pub fn repairs(&self, term: Term, limit: usize) -> Result<Vec<Vec<Term>>, Error> {
-        if self.possible(&[term])? {
+        self.repairs_for_all(&[term], limit)
+    }
+
+    /// Like [`repairs`](Self::repairs), for terms that must be possible together.
+    pub fn repairs_for_all(&self, terms: &[Term], limit: usize) -> Result<Vec<Vec<Term>>, Error> {
+        if self.possible(terms)? {
             return Ok(vec![Vec::new(); limit.min(1)]);
         }
         let store = &self.network.store;
         let mut translation = Translation::new(Portfolio::new(&self.effort.budget));
-        translation.assert(store, term.into());
+        terms.iter().for_each(|&term| translation.assert(store, term.into()));
         translation.add_each(store, &self.network.sorted_clauses())?;
         let mut held = self.hypotheses.held().to_vec();
         held.sort_unstable();

@@ -44,6 +44,20 @@ impl Tms {
         expressions: &[Expression],
         ask: impl FnOnce(&Self, &[Term], &[Quantity]) -> T,
     ) -> T {
+        self.with_formulas_mut(formulas, wanted, expressions, |tms, terms, own| {
+            ask(tms, terms, own)
+        })
+    }
+
+    /// The same, for the questions that take `&mut self`. `ask` must make no change.
+    #[doc(hidden)]
+    pub fn with_formulas_mut<T>(
+        &mut self,
+        formulas: &Formulas,
+        wanted: &[Formula],
+        expressions: &[Expression],
+        ask: impl FnOnce(&mut Self, &[Term], &[Quantity]) -> T,
+    ) -> T {
         let mut definitions = Clauses::default();
         let mut compiler = Compiler::new(formulas, &mut definitions, 0);
         let terms: Vec<_> = wanted.iter().map(|&formula| compiler.term(formula)).collect();

@@ -59,7 +59,7 @@ impl Callbacks for Meter {
     }
 }
 
-pub(super) struct Backend {
+pub(crate) struct Backend {
     solver: batsat::Solver<Meter>,
     variables: Vec<Var>,
     buffer: Vec<Lit>,
@@ -67,7 +67,7 @@ pub(super) struct Backend {
 }
 
 impl Backend {
-    pub(super) fn new(budget: &Budget) -> Self {
+    pub(crate) fn new(budget: &Budget) -> Self {
         let meter = Meter {
             effort: Effort::default(),
             unpaid_steps: Cell::new(0),

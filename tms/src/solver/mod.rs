@@ -1,6 +1,6 @@
 //! Plain clauses over numbered variables, and the solver that takes them.
 //!
-//! Only `backend` knows which SAT solver that is. The rest of the crate uses it through [`Portfolio`].
+//! Only `backend` knows which SAT solver that is. The model reaches it through [`Portfolio`].
 
 mod backend;
 mod bill;
@@ -12,6 +12,7 @@ mod optimize;
 mod portfolio;
 mod translation;
 
+pub(crate) use backend::Backend;
 pub use export::Cnf;
 pub(crate) use optimize::Optimizer;
 pub(crate) use portfolio::Portfolio;

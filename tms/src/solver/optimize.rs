@@ -74,6 +74,12 @@ impl Optimizer {
         Self { costs, deferred: Vec::new(), threshold: heaviest / 2, lower_bound: 0 }
     }
 
+    /// Charges for a literal that has had no cost.
+    pub(crate) fn add_cost(&mut self, weight: i128, literal: Literal) {
+        self.costs.insert(literal, Cost { weight, counter: None });
+        self.threshold = self.threshold.max(weight / 2);
+    }
+
     /// Leaves the solver holding a cheapest solution. Returns whether there is any.
     pub(crate) fn solve(
         &mut self,

@@ -119,6 +119,14 @@ impl Log {
         }
     }
 
+    /// The hypotheses that some record would bring back.
+    pub(crate) fn hypotheses(&mut self) -> impl Iterator<Item = Hypothesis> {
+        self.records().filter_map(|record| match record {
+            Record::Hold(hypothesis) => Some(*hypothesis),
+            _ => None,
+        })
+    }
+
     pub(crate) fn retain(&mut self, keep: impl Fn(&Record) -> bool) {
         for run in self.history.iter_mut().flat_map(|history| history.runs()) {
             run.retain(&keep);
@@ -153,6 +161,7 @@ impl Tms {
     /// more than once. A garbage collector can trace through this.
     pub fn for_each_note(&mut self, mut visit: impl FnMut(Note)) {
         self.network.notes().chain(self.daemons.notes()).for_each(&mut visit);
+        self.detail_notes().for_each(&mut visit);
         match self.pending.as_ref().map(|pending| &pending.change) {
             Some(Change::Assert { note, .. }) => visit(*note),
             Some(Change::Add(clauses)) => clauses.notes().for_each(&mut visit),

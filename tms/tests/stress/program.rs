@@ -49,6 +49,7 @@ fn random_tuning(random: &mut Rng) -> Tuning {
         refuted_options: [1, usual.refuted_options][random.usize(..2)],
         small_part: [0, usual.small_part, usual.small_part][random.usize(..3)],
         nodes_per_member: [0, usual.nodes_per_member][random.usize(..2)],
+        hitting_sets: usual.hitting_sets,
         shrinking: [0, 300, 5000][random.usize(..3)],
         shrinking_per_constraint: 0,
     }

@@ -31,8 +31,8 @@ pub use quantities::{Home, Operation, QuantityValue, Structure};
 use cool_budget::Budget;
 use cool_objects::{Symbol, Value};
 use cool_tms::{
-    Change, ConstraintId, DaemonId, Error, Expression, Formula, Formulas, Note, Optimum, Outcome,
-    Proof, Prop, Quantity, Reasoning, Step, Term, Tms, Truth, Version,
+    Change, ConstraintId, DaemonId, Details, Error, Expression, Formula, Formulas, Note, Optimum,
+    Outcome, Proof, Prop, Quantity, Reasoning, Repair, Selector, Step, Term, Tms, Truth, Version,
 };
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -95,6 +95,7 @@ pub struct Beliefs {
     /// How many definitions have changed a class with instances, and how many this version follows.
     definitions: u32,
     definitions_followed: u32,
+    last_refusal: Vec<Term>,
 }
 
 impl Deref for Beliefs {
@@ -182,10 +183,43 @@ impl Beliefs {
         self.record_if_done(step)
     }
 
-    /// Withdraws the selector's choice, and goes on to the next conflict.
-    pub fn withdraw(&mut self, term: Term) -> Result<Step, Error> {
-        let step = self.tms.withdraw(term);
+    /// Like [`begin`](Self::begin), or else [`apply`](Self::apply), for a hypothesis with details.
+    pub fn change_with(
+        &mut self,
+        details: Details,
+        change: Change,
+        has_selector: bool,
+    ) -> Result<Step, Error> {
+        let step = self.tms.with_details(details, |tms| match has_selector {
+            true => tms.begin(change),
+            false => tms.apply(change).map(Step::Done),
+        });
         self.record_if_done(step)
+    }
+
+    /// Withdraws the selector's choice for a conflict, and goes on to the next.
+    pub fn withdraw_all(&mut self, losers: &[Term], conflict: &[Term]) -> Result<Step, Error> {
+        let step = self.tms.withdraw_all(losers);
+        if step == Ok(Step::Done(Outcome::Refused)) {
+            self.last_refusal = conflict[1..].iter().rev().copied().collect();
+        }
+        self.record_if_done(step)
+    }
+
+    /// The hypotheses that the last term to be refused was in conflict with, oldest first.
+    pub fn last_refusal(&self) -> &[Term] {
+        &self.last_refusal
+    }
+
+    /// Has the losers of the pending change tried again at its end.
+    pub fn reinstate_losers(&mut self) {
+        self.tms.reinstate_losers();
+    }
+
+    /// What one of the TMS's own selectors would withdraw for the pending change.
+    pub fn consult(&mut self, selector: &mut impl Selector) -> Result<Vec<Term>, Error> {
+        let conflict = self.tms.pending_conflict().to_vec();
+        selector.select_all(&mut self.tms, &conflict)
     }
 
     /// Gives up the change that a selector was asked about, if there is one.
@@ -195,8 +229,16 @@ impl Beliefs {
 
     /// Assumes a term if it conflicts with nothing, and says whether it did.
     #[inline]
-    pub fn try_assume(&mut self, term: Term, priority: i64) -> Result<bool, Error> {
-        let result = self.tms.try_assume(term, priority);
+    pub fn try_assume(
+        &mut self,
+        term: Term,
+        priority: i64,
+        details: Option<Details>,
+    ) -> Result<bool, Error> {
+        let result = match details {
+            Some(details) => self.tms.with_details(details, |tms| tms.try_assume(term, priority)),
+            None => self.tms.try_assume(term, priority),
+        };
         self.record(result)
     }
 
@@ -268,6 +310,27 @@ impl Beliefs {
         ask: impl FnOnce(&Tms, &[Term], &[Quantity]) -> T,
     ) -> T {
         self.tms.with_formulas(formulas, wanted, expressions, ask)
+    }
+
+    /// The cheapest repair that allows all these formulas. It changes nothing that can be seen.
+    pub fn cheapest_repair(
+        &mut self,
+        formulas: &Formulas,
+        wanted: &[Formula],
+    ) -> Result<Option<Repair>, Error> {
+        self.tms
+            .with_formulas_mut(formulas, wanted, &[], |tms, terms, _| tms.cheapest_repair(terms))
+    }
+
+    /// The minimal sets of hypotheses that entail a formula. It changes nothing that can be seen.
+    pub fn supports(
+        &mut self,
+        formulas: &Formulas,
+        goal: Formula,
+        limit: usize,
+    ) -> Result<Vec<Vec<Term>>, Error> {
+        self.tms
+            .with_formulas_mut(formulas, &[goal], &[], |tms, own, _| tms.supports(own[0], limit))
     }
 
     /// A proof of a term, if it is true. It changes nothing that can be seen.

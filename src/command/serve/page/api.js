@@ -7,7 +7,7 @@
  * @typedef {{ name: string, operator: string, value: number | string }} Comparison
  * @typedef {OptionChoice | Comparison} Choice
  * @typedef {Choice & { chosen: boolean, constraints: string[], from: number[] }} Step
- * @typedef {{ steps: Step[], repairs: Choice[][] }} Conflict
+ * @typedef {{ steps: Step[], repairs: Choice[][], refused?: Choice[] }} Conflict
  * @typedef {object} State
  * @property {string} edition
  * @property {(boolean | null)[]} values
@@ -21,9 +21,9 @@
 
 export class Refusal extends Error {
   /** @param {{ error: string } & Partial<Conflict>} reply */
-  constructor({ error, steps, repairs }) {
+  constructor({ error, steps, repairs, refused }) {
     super(error);
-    this.conflict = steps && repairs ? { steps, repairs } : null;
+    this.conflict = steps && repairs ? { steps, repairs, refused } : null;
   }
 }
 

@@ -93,7 +93,7 @@ export function hideWhy() {
  * @param {Conflict} conflict
  * @param {(withdraw: string[]) => void} repair
  */
-export function showConflict({ name, selected }, { steps, repairs }, repair) {
+export function showConflict({ name, selected }, { steps, repairs, refused }, repair) {
   const dialog = /** @type {HTMLDialogElement} */ (byId("conflict"));
   const verb = selected ? "choose" : "reject";
   const offers = repairs.map((choices) => {
@@ -105,13 +105,17 @@ export function showConflict({ name, selected }, { steps, repairs }, repair) {
     accept.ariaLabel = `Withdraw ${text}, and ${verb} ${name}`;
     return element("div", "repair", element("span", "", text), accept);
   });
-  const isPossible = offers.length > 0;
-  const lead = isPossible
-    ? `Nothing has changed yet. To ${verb} it, withdraw${offers.length > 1 ? " one of these" : ""}:`
-    : "The model itself decides this, so withdrawing other choices would not help.";
-  byId("conflict-title").textContent = isPossible
-    ? `${selected ? "Choosing" : "Rejecting"} ${name} conflicts with your choices`
-    : `${name} is ${selected ? "never possible" : "always required"}`;
+  const doing = `${selected ? "Choosing" : "Rejecting"} ${name}`;
+  let title = `${name} is ${selected ? "never possible" : "always required"}`;
+  let lead = "The model itself decides this, so withdrawing other choices would not help.";
+  if (refused) {
+    title = `${doing} was refused`;
+    lead = `It conflicts with ${listed(refused.map(choiceText))}, which the model puts first.`;
+  } else if (offers.length > 0) {
+    title = `${doing} conflicts with your choices`;
+    lead = `Nothing has changed yet. To ${verb} it, withdraw${offers.length > 1 ? " one of these" : ""}:`;
+  }
+  byId("conflict-title").textContent = title;
   byId("conflict-body").replaceChildren(element("p", "lead", lead), ...offers, ...stepList(steps));
   byId("cancel").onclick = () => dialog.close();
   if (!dialog.open) dialog.showModal();

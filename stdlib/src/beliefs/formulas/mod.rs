@@ -7,7 +7,7 @@ mod translation;
 mod variables;
 
 pub(crate) use sources::{Depth, owner_of, sources};
-pub(crate) use terms::{ask, ask_about_all, existing_term, retract_about, to_term};
+pub(crate) use terms::{as_formulas, ask, ask_about_all, existing_term, retract_about, to_term};
 pub(crate) use translation::Translator;
 pub(crate) use variables::{make_ready, own_variable, shared, tie_options};
 

@@ -8,7 +8,7 @@ use super::{Translator, as_comparison, is_formula, make_ready, own_variable, sha
 use crate::beliefs::belief_error;
 use cool_lang::{Result, World, term_value};
 use cool_objects::Value;
-use cool_tms::{Term, Tms};
+use cool_tms::{Formula, Formulas, Term, Tms};
 
 /// A term, or a comparison as one, ready to use.
 #[inline]
@@ -76,18 +76,23 @@ pub(crate) fn ask_about_all<T>(
     let answer = match terms.iter().copied().collect::<Option<Vec<_>>>() {
         Some(terms) => question(&world.beliefs, &terms),
         None => {
-            let mut translator = Translator::default();
-            let wanted = terms.iter().zip(values);
-            let wanted =
-                wanted.map(|(term, &own)| translator.formula(world, term.map_or(own, term_value)));
-            let wanted = wanted.collect::<Result<Vec<_>>>()?;
-            let formulas = translator.finish(world)?;
+            let (formulas, wanted) = as_formulas(world, values)?;
             world
                 .beliefs
                 .with_formulas(&formulas, &wanted, &[], |tms, terms, _| question(tms, terms))
         }
     };
     answer.map_err(|error| belief_error(world, error))
+}
+
+/// Some terms and formulas as the TMS takes them for a question.
+pub(crate) fn as_formulas(world: &mut World, values: &[Value]) -> Result<(Formulas, Vec<Formula>)> {
+    let (mut translator, mut wanted) = (Translator::default(), Vec::new());
+    for &value in values {
+        let value = existing_term(world, value)?.map_or(value, term_value);
+        wanted.push(translator.formula(world, value)?);
+    }
+    Ok((translator.finish(world)?, wanted))
 }
 
 /// Withdraws the hypotheses on a term, a quantity or a choice, and says whether there were any.
