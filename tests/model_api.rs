@@ -270,7 +270,9 @@ fn a_runtime_hands_over_its_functions_selector_and_ban_on_files() {
     model.choose(&select("seat")).unwrap();
     assert!(model.output().contains('7'));
     let carbon = select("frame/carbon");
-    assert_eq!(model.choose(&carbon).unwrap().withdrawn, [carbon]);
+    let outcome = model.choose(&carbon).unwrap();
+    assert_eq!(outcome.withdrawn, []);
+    assert_eq!(outcome.refusal.unwrap().conflict, [select("seat")]);
     assert!(model.retract_all().unwrap_err().message().contains("file access is denied"));
 }
 

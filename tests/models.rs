@@ -190,3 +190,24 @@ fn a_hard_model_stops_and_never_guesses() {
     assert_eq!(run.output, "");
     assert!(run.failure().contains("so the answer is unknown"));
 }
+
+#[test]
+fn a_refusal_names_the_choices_that_outrank_it() {
+    let model =
+        "(setq trim (proposition 'trim) guard (proposition 'guard) fast (proposition 'fast))
+                 (constrain (at-most 1 trim fast))
+                 (constrain (at-most 1 guard fast))
+                 (assume trim :priority -1)
+                 (assume guard :priority 9)";
+    for selector in ["DropLowestPriority", "KeepHighestPriority"] {
+        let text = format!("{model} (setq *belief-set-class* '{selector})");
+        let folder = Folder::with(&[("press.cool", &text)]);
+        let arguments = ["configure", "press.cool", "--set", "fast"];
+        let said = folder.cool(&arguments).success();
+        assert!(said.starts_with("fast was refused: it conflicts with guard.\n"), "{said}");
+        assert!(!said.to_lowercase().contains("withdr"), "{said}");
+        let report = json_of(&folder, &arguments);
+        assert_eq!(report["selected"], json!(["trim", "guard"]));
+        assert_eq!([&report["refused"], &report["withdrawn"]], [&json!(["fast"]); 2]);
+    }
+}

@@ -345,3 +345,32 @@ fn comparisons_are_choices_and_can_be_withdrawn_one_at_a_time() {
         json!([30, 30])
     );
 }
+
+#[test]
+fn the_selector_of_the_model_settles_conflicts() {
+    let start = |selector: &str| {
+        let choices = "(assume ~bike/child-seat :priority 9)";
+        let model = format!("{BICYCLE} {choices} (setq *belief-set-class* '{selector})");
+        Server::start("bike.cool", &model, &[])
+    };
+    let carbon = json!({ "name": "bike/frame/carbon", "selected": true });
+    let seat = json!([{ "name": "bike/child-seat", "selected": true }]);
+
+    let strict = start("DropLowestPriority");
+    let refusal = strict.post(409, "choose", carbon.clone());
+    assert_eq!(
+        refusal["error"],
+        "bike/frame/carbon was refused: it conflicts with bike/child-seat"
+    );
+    assert_eq!([&refusal["refused"], &refusal["repairs"]], [&seat, &json!([])]);
+    strict.post(409, "choose", json!({ "name": "bike/child-seat", "selected": false }));
+    assert_eq!(strict.get("state")["choices"], seat);
+
+    let yielding = start("DropOldest");
+    let state = yielding.post(200, "choose", carbon.clone());
+    assert_eq!(state["warnings"], json!(["the model withdrew the choice `bike/child-seat`"]));
+    let hopeless = yielding.post(409, "choose", json!({ "name": "bike/engine", "selected": true }));
+    assert_eq!(hopeless.get("refused"), None);
+
+    assert_eq!(start("AskUser").post(409, "choose", carbon)["repairs"], json!([seat]));
+}

@@ -23,7 +23,8 @@ const CONNECTIVES: &[&str] = &[
     "sum-at-most",
     "sum-at-least",
 ];
-const OTHER_TAKERS: &[&str] = &["constrain", "possible", "entailed", "repairs", "cheapest-repair", "supports"];
+const OTHER_TAKERS: &[&str] =
+    &["constrain", "possible", "entailed", "repairs", "cheapest-repair", "supports"];
 /// The tests that have no instruction.
 const PREDICATES: &[&str] =
     &["equal", "equalp", "string=", "string-equal", "char=", "evenp", "oddp", "plusp", "minusp"];

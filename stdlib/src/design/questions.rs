@@ -1,8 +1,8 @@
 //! Questions that are answered completely in either mode, and change nothing.
 
 use crate::beliefs::formulas::{as_formulas, ask, ask_about_all, to_term};
-use crate::beliefs::{belief_error, cost_value, term_list, then_react_to_change};
 use crate::beliefs::update_owners_first;
+use crate::beliefs::{belief_error, cost_value, term_list, then_react_to_change};
 use cool_lang::{Builtin, Result, World};
 use cool_objects::Value;
 use cool_tms::{Reasoning, Term, Tms};
