@@ -23,7 +23,7 @@ fn programs_print_what_they_expect() {
             .lines()
             .filter_map(|line| Some(format!("{}\n", line.strip_prefix(";> ")?)))
             .collect();
-        let expected = Outcome { output, error: None };
+        let expected = Outcome { output, warnings: String::new(), error: None };
         for collect in BOTH_COLLECTORS {
             assert_eq!(run("a.ops", &program, &[], collect), expected);
         }

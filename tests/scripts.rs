@@ -3,6 +3,7 @@
 //! In `tests/scripts`, `;> text` is the next line of output, `;< text` a line of input, and
 //! `;! text` part of the report of the error that ends the run. `;heavy` excuses a script from
 //! the second run, which collects at every allocation. Elsewhere `NAME.out` holds the output.
+//! None of them may get a warning.
 
 mod support;
 
@@ -35,6 +36,9 @@ fn fault(name: &str, source: &str, expected: &[&str], collectors: &[Collect]) ->
     assert!(!expected.is_empty() || !errors.is_empty(), "{name} expects nothing");
     collectors.iter().find_map(|&collect| {
         let outcome = run(name, source, &marked(source, ";<"), collect);
+        if !outcome.warnings.is_empty() {
+            return Some(format!("{name} ({collect:?}) has warnings:\n{}", outcome.warnings));
+        }
         let lines: Vec<_> = outcome.output.lines().map(str::trim_end).collect();
         // The quoted source line may hold the expectation itself.
         let report = outcome.error.unwrap_or_default();

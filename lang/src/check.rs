@@ -4,6 +4,7 @@
 //! are evaluated, because macros may call their functions.
 
 use crate::host::Muted;
+use crate::lint::TopLevel;
 use crate::mention::{Mention, Role};
 use crate::{Error, Form, Host, Machine, Result, Span, suggest};
 use cool_budget::{Budget, Claim};
@@ -72,6 +73,7 @@ impl Machine {
     pub fn for_checking(library: &crate::Library, host: Box<dyn Host>) -> Result<Self> {
         let mut machine = Self::new(library, Box::new(Muted(host)))?;
         machine.mentions = Some(Vec::new());
+        machine.linter.is_checking = true;
         Ok(machine)
     }
 
@@ -91,7 +93,7 @@ impl Machine {
                 this.check_limits().map_err(|error| error.at(form.span))?;
                 mistakes.unless_failed(match this.head_and_operand(&form, "defun") {
                     Some(_) => this.evaluate(&form),
-                    None => this.compile(&form),
+                    None => this.compile_top_level(&form, TopLevel::File),
                 })?;
                 let file = this
                     .head_and_operand(&form, "load")

@@ -1,4 +1,4 @@
-//! An error as text: the message, the source line, and the call trace.
+//! An error or a warning as text: the message, the source line, and the call trace.
 
 use crate::{Call, Condition, Sources, Span, visible, visible_lines};
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
@@ -16,9 +16,18 @@ impl Sources {
 
     /// The whole report of an error, ending with a line break.
     pub fn report(&self, error: &Condition, colour: bool) -> String {
+        self.render(Level::ERROR, error, colour)
+    }
+
+    /// The whole report of a warning, ending with a line break.
+    pub fn report_warning(&self, warning: &Condition) -> String {
+        self.render(Level::WARNING, warning, false)
+    }
+
+    fn render(&self, level: Level, error: &Condition, colour: bool) -> String {
         let message = visible_lines(&error.message);
         let (headline, details) = message.split_once('\n').unwrap_or((&message, ""));
-        let mut group = Group::with_title(Level::ERROR.primary_title(headline));
+        let mut group = Group::with_title(level.primary_title(headline));
         let place = error.span.map(|span| self.locate(span));
         if let Some(place) = place.as_ref().filter(|place| place.text.len() > LONGEST_LINE_SHOWN) {
             let origin = Origin::path(visible(place.file));

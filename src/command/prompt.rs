@@ -5,7 +5,7 @@ use crate::run::load_files;
 use crate::session::with_machine;
 use crate::terminal::Terminal;
 use cool::internal::stop_clock;
-use cool_lang::{ErrorKind, Form, Machine, Reading, Result, Style};
+use cool_lang::{ErrorKind, Extent, Form, Machine, Reading, Result, Style};
 use cool_objects::Value;
 use cool_stdlib::{Format, load_text};
 use std::io;
@@ -62,6 +62,7 @@ pub(crate) fn prompt(files: &[PathBuf], settings: &Settings) -> ExitCode {
             let evaluated = evaluate(machine, std::mem::take(&mut text), language);
             report_and_continue(machine, terminal, evaluated)?;
             if matches!(input, Input::End) {
+                machine.warn(Extent::Whole);
                 return Ok(ExitCode::SUCCESS);
             }
         }
@@ -101,6 +102,7 @@ fn report_and_continue(
         machine.world.io.write("\n")?;
     }
     machine.world.io.flush()?;
+    machine.warn(Extent::Part);
     match result {
         Err(error) if error.kind == ErrorKind::OutputClosed => return Err(error),
         Err(error) => terminal.report(&machine.world.sources, &error),

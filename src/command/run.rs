@@ -2,7 +2,7 @@
 
 use crate::arguments::{Files, Program, Settings};
 use crate::session::with_machine;
-use cool_lang::{Machine, Mistakes, Result};
+use cool_lang::{Extent, Machine, Mistakes, Result};
 use cool_stdlib::{Format, check_file, load_file, load_text};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -50,6 +50,7 @@ pub(crate) fn run(program: &Program, settings: &Settings) -> ExitCode {
         for form in &program.forms {
             load_text(machine, "-e", form.clone(), language)?;
         }
+        machine.warn(Extent::Whole);
         Ok(ExitCode::SUCCESS)
     })
 }
@@ -67,6 +68,10 @@ pub(crate) fn check(Files { files }: &Files, settings: &Settings) -> ExitCode {
             })
             .and_then(|()| machine.check_names(&mut mistakes));
         let mut errors = mistakes.into_errors();
+        let is_whole = finished.is_ok() && errors.is_empty();
+        for warning in machine.take_warnings(if is_whole { Extent::Whole } else { Extent::Part }) {
+            terminal.tell(&machine.world.sources.report_warning(&warning.diagnostic));
+        }
         errors.sort_by_key(|error| error.span);
         errors.dedup_by(|a, b| a.span == b.span && a.message == b.message);
         for error in errors.iter().take(MOST_REPORTS) {

@@ -4,7 +4,7 @@ use crate::arguments::Settings;
 use crate::terminal::{ProgramOutput, Terminal};
 use cool::Model;
 use cool::internal::CommandModel;
-use cool_lang::{Error, ErrorKind, Host, Library, Machine, Result, Sources, visible};
+use cool_lang::{Error, ErrorKind, Extent, Host, Library, Machine, Result, Sources, visible};
 use signal_hook::consts::SIGINT;
 use std::mem::ManuallyDrop;
 use std::path::Path;
@@ -78,6 +78,8 @@ fn start(make: MakeMachine, terminal: &Terminal, settings: &Settings) -> Result<
 fn finish(machine: &mut Machine, terminal: &Terminal, result: Result<ExitCode>) -> ExitCode {
     machine.world.io.progress(None);
     let flushed = machine.world.io.flush();
+    // A slip may be the cause of the error that is about to be reported.
+    machine.warn(Extent::Part);
     result
         .and_then(|status| flushed.map(|()| status))
         .unwrap_or_else(|error| fail(terminal, &machine.world.sources, &error))

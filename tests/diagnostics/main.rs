@@ -6,7 +6,7 @@
 //! --- case.cool
 //! The text of that file. A case may have any number of files.
 //! $ cool run case.cool
-//! All that this shell command prints. It must end with status 1.
+//! All that this shell command prints. It must end with status 1, or among the warnings with 0.
 //! ```
 //!
 //! To add a case, write it as far as its `$` line. Then, or after changing a message, rewrite the
@@ -46,14 +46,14 @@ fn parse_files<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<(&'a str, String
 }
 
 /// Runs a case, and gives its text with the report that the command prints now.
-fn with_fresh_report(case: &str) -> String {
+fn with_fresh_report(case: &str, status: i32) -> String {
     let (setup, rest) =
         case.split_once(COMMAND_MARK).unwrap_or_else(|| panic!("no command in: {case}"));
     let command = rest.lines().next().unwrap_or_default();
     let files = parse_files(setup.lines().skip(1));
     let files: Vec<_> = files.iter().map(|(name, text)| (*name, text.as_str())).collect();
     let run = Folder::with(&files).shell(&format!("exec 2>&1; {command}"));
-    assert_eq!(run.status, Some(1), "{setup}\n{}", run.output);
+    assert_eq!(run.status, Some(status), "{setup}\n{}", run.output);
     format!("{CASE_MARK}{setup}{COMMAND_MARK}{command}\n{}", run.output)
 }
 
@@ -61,7 +61,9 @@ fn check(topic: &str) {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/diagnostics/{topic}.txt"));
     let text = std::fs::read_to_string(&path).unwrap();
     let (heading, cases) = text.split_once(CASE_MARK).expect("a topic has cases");
-    let fresh: String = cases.split(CASE_MARK).map(with_fresh_report).collect();
+    let status = if topic == "warnings" { 0 } else { 1 };
+    let fresh: String =
+        cases.split(CASE_MARK).map(|case| with_fresh_report(case, status)).collect();
     expect_file![path].assert_eq(&format!("{heading}{fresh}"));
 }
 
@@ -78,5 +80,5 @@ macro_rules! topics {
 
 topics!(
     reader, files, expander, running, objects, beliefs, design, rules, reactions, limits, uvl,
-    dimacs, ops5
+    dimacs, ops5, warnings
 );

@@ -1,6 +1,6 @@
 //! Running COOL in this process, with its input and output in memory.
 
-use cool_lang::{Host, Machine};
+use cool_lang::{Extent, Host, Machine};
 use cool_stdlib::{Format, load_text};
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -11,6 +11,7 @@ use std::rc::Rc;
 struct Memory {
     input: VecDeque<String>,
     output: Rc<RefCell<String>>,
+    warnings: Rc<RefCell<String>>,
 }
 
 impl Host for Memory {
@@ -21,6 +22,12 @@ impl Host for Memory {
 
     fn read_line(&mut self) -> io::Result<Option<String>> {
         Ok(self.input.pop_front())
+    }
+
+    fn note(&mut self, text: &str) {
+        if text.starts_with("warning:") {
+            self.warnings.borrow_mut().push_str(text);
+        }
     }
 
     fn read_file(&mut self, path: &Path) -> io::Result<String> {
@@ -37,25 +44,28 @@ pub(crate) enum Collect {
 
 pub(crate) const BOTH_COLLECTORS: [Collect; 2] = [Collect::Normally, Collect::AtEveryAllocation];
 
-/// What a program printed, and the report of the error that ended it.
+/// What a program printed, its warnings, and the report of the error that ended it.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Outcome {
     pub(crate) output: String,
+    pub(crate) warnings: String,
     pub(crate) error: Option<String>,
 }
 
 pub(crate) fn run(name: &str, source: &str, input: &[&str], collect: Collect) -> Outcome {
     let output = Rc::new(RefCell::new(String::new()));
     let input = input.iter().map(|line| format!("{line}\n")).collect();
-    let mut machine =
-        Machine::new(&cool_stdlib::library(), Box::new(Memory { input, output: output.clone() }))
-            .unwrap();
+    let warnings = Rc::new(RefCell::new(String::new()));
+    let host = Memory { input, output: output.clone(), warnings: warnings.clone() };
+    let mut machine = Machine::new(&cool_stdlib::library(), Box::new(host)).unwrap();
     if collect == Collect::AtEveryAllocation {
         machine.world.heap.collect_at_every_allocation();
     }
     let result = load_text(&mut machine, name, source.into(), Format::of(Path::new(name)));
+    machine.warn(if result.is_ok() { Extent::Whole } else { Extent::Part });
     Outcome {
         output: output.take(),
+        warnings: warnings.take(),
         error: result.err().map(|error| machine.world.sources.report(&error, false)),
     }
 }

@@ -3,6 +3,7 @@
 use super::Machine;
 use crate::expand::{Evaluator, Goal, expand};
 use crate::mention::Mention;
+use crate::tree::Tree;
 use crate::{Form, Result, World, codegen};
 use cool_objects::{Symbol, Value};
 
@@ -13,10 +14,17 @@ impl Machine {
     }
 
     pub(crate) fn compile_for(&mut self, form: &Form, goal: Goal) -> Result<Value> {
-        let tree =
-            self.keeping(&[form.span.to_value(), form.value], |this| expand(this, form, goal))?;
+        let tree = self.expand_for(form, goal)?;
+        self.generate(&tree)
+    }
+
+    pub(super) fn expand_for(&mut self, form: &Form, goal: Goal) -> Result<Tree> {
+        self.keeping(&[form.span.to_value(), form.value], |this| expand(this, form, goal))
+    }
+
+    pub(super) fn generate(&mut self, tree: &Tree) -> Result<Value> {
         let depth = self.rust_depth();
-        codegen::generate(&tree, &mut self.program, &mut self.world, depth)
+        codegen::generate(tree, &mut self.program, &mut self.world, depth)
     }
 }
 

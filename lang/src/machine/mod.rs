@@ -15,11 +15,13 @@ mod prompting;
 mod stepper;
 mod trace;
 mod unwind;
+mod warnings;
 
 pub use unwind::Catches;
 
 use crate::bytecode::{Address, Program};
 use crate::limits::with_stack;
+use crate::lint::{Linter, TopLevel};
 use crate::mention::Mention;
 use crate::{Error, Form, Host, Library, Reading, Result, Sources, Span, World};
 use choice::Choices;
@@ -64,6 +66,7 @@ pub struct Machine {
     kept: Vec<Value>,
     spare_args: Vec<Vec<Value>>,
     pub(crate) mentions: Option<Vec<Mention>>,
+    pub(crate) linter: Linter,
 }
 
 impl Machine {
@@ -81,6 +84,7 @@ impl Machine {
             kept: Vec::new(),
             spare_args: Vec::new(),
             mentions: None,
+            linter: Linter::default(),
         };
         machine.install(library)?;
         Ok(machine)
@@ -110,7 +114,7 @@ impl Machine {
 
     /// Evaluates a form as a search of its own, keeping its first result.
     pub fn evaluate(&mut self, form: &Form) -> Result<Value> {
-        let function = self.compile(form)?;
+        let function = self.compile_top_level(form, TopLevel::File)?;
         self.call(function, &[]).map_err(|error| error.at(form.span))
     }
 
@@ -209,6 +213,7 @@ impl Machine {
             roots.reach(mention.name.into());
             roots.reach(mention.span.to_value());
         }
+        self.linter.trace(&mut roots);
         let mut seen = Default::default();
         self.winds.trace(&mut roots, &mut seen);
         self.choices.trace(&mut roots, &mut seen);

@@ -1,6 +1,7 @@
 //! Evaluating at a prompt, where a search stays open for `(fail)` to ask for its next result.
 
 use super::{Machine, Suspended};
+use crate::lint::TopLevel;
 use crate::{Error, Form, Result};
 use cool_objects::Value;
 
@@ -14,7 +15,8 @@ impl Machine {
         if heap.as_cons(form.value).is_some_and(is_fail) {
             return self.next_result().map_err(|error| error.at(form.span));
         }
-        let (function, earlier) = (self.compile(form)?, self.choices.count());
+        let function = self.compile_top_level(form, TopLevel::Prompt)?;
+        let earlier = self.choices.count();
         let result = self.call_leaving_choices(function, &[]).map_err(|error| error.at(form.span));
         match result {
             Ok(_) if self.choices.count() > earlier => self.choices.forget_oldest(earlier),

@@ -15,7 +15,7 @@ use crate::embed::error::Failure;
 use crate::internal::stop_clock;
 use crate::{Error, Handle, Interrupter, Limits};
 use cool_budget::Budget;
-use cool_lang::{Host, Machine, Result, Savepoint, World, term_value};
+use cool_lang::{Extent, Host, Machine, Result, Savepoint, World, term_value};
 use cool_objects::Value;
 use cool_stdlib::{Format, belief_error, load_file};
 use cool_tms::{Cnf, Note, Term, Tms, Truth};
@@ -38,12 +38,14 @@ impl Engine {
         self.show_progress(&format!("reading {}", path.display()));
         self.reason_completely()?;
         load_file(&mut self.machine, path, format)?;
+        self.machine.warn(Extent::Whole);
         self.adopt_propositions()
     }
 
     /// Loads a file, and leaves the mode of reasoning to it.
     pub(crate) fn load_program(&mut self, path: &Path, format: Format) -> Result<()> {
         load_file(&mut self.machine, path, format)?;
+        self.machine.warn(Extent::Whole);
         give_unique_names(&mut self.machine.world)
     }
 

@@ -80,6 +80,11 @@ pub(super) const BUILTINS: &[Builtin] = &[
         Value::T | Value::NIL => Ok(constant(world, args[0] == Value::T)),
         formula => Ok(formula),
     }),
+    Builtin::control("(%watch-operand value watch)", "", |machine, args| {
+        let is_believed = args[0].as_term().is_some() || is_formula(&machine.world, args[0]);
+        machine.observe_operand(machine.world.count(args[1])?, is_believed);
+        Ok(args[0])
+    }),
 ];
 
 /// The atoms among `args` and the lists in them, apart from `nil`.

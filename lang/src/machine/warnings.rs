@@ -1,0 +1,45 @@
+//! Linting the program's top-level forms, and passing on the warnings.
+
+use super::Machine;
+use crate::expand::Goal;
+use crate::lint::TopLevel;
+use crate::{Extent, Form, Result, Warning};
+use cool_objects::Value;
+
+impl Machine {
+    /// Like [`compile`](Self::compile), for a form of the program's text, which is also linted.
+    pub(crate) fn compile_top_level(&mut self, form: &Form, top_level: TopLevel) -> Result<Value> {
+        let mut tree = self.expand_for(form, Goal::Evaluate)?;
+        if self.world.sources.is_users(form.span) {
+            self.linter.read(&mut self.world, &mut tree, top_level);
+            if !self.linter.is_checking {
+                let warnings = self.linter.take_certain(&self.world);
+                self.note_warnings(&warnings);
+            }
+        }
+        self.generate(&tree)
+    }
+
+    /// The warnings that have not been given yet, in the order of the text.
+    pub fn take_warnings(&mut self, extent: Extent) -> Vec<Warning> {
+        self.linter.take_proven(&self.world, extent)
+    }
+
+    /// Gives the host the warnings that had to wait for the rest of the program, or for its run.
+    pub fn warn(&mut self, extent: Extent) {
+        let warnings = self.take_warnings(extent);
+        self.note_warnings(&warnings);
+    }
+
+    /// Tells the lint what an operand that it watches has given.
+    pub fn observe_operand(&mut self, watch: usize, is_formula: bool) {
+        self.linter.observe(watch, is_formula);
+    }
+
+    fn note_warnings(&mut self, warnings: &[Warning]) {
+        for warning in warnings {
+            let report = self.world.sources.report_warning(&warning.diagnostic);
+            self.world.io.note(&report);
+        }
+    }
+}
