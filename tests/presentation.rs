@@ -109,7 +109,7 @@ fn the_suggested_design_is_given_as_terms_to_assume() {
         Exact::from_integer(900.into()),
     )
     .unwrap();
-    assert!(world.beliefs.try_assume(light, 0).unwrap());
+    assert!(world.beliefs.try_assume(light, 0, None).unwrap());
     let design = cool_stdlib::suggested_design(world).unwrap().unwrap();
     let names: Vec<_> = design.iter().map(|&term| world.term_name(term)).collect();
     let expected = "bike/front/w20, not bike/front/w28, bike/bags/0, not bike/bags/1, glass/clear, \
