@@ -1,124 +1,14 @@
-//! Product models: from their readers' plain data to propositions and constraints.
+//! Feature models: a proposition for each feature, and a constraint for each requirement.
 
+use super::{BYTES_PER_CONSTRAINT, BYTES_PER_PROPOSITION, feature};
 use crate::beliefs::{Origin, Purpose, change};
-use crate::files::{read, read_error, tidied};
+use crate::files::{read, tidied};
 use cool_budget::Claim;
-use cool_formats::{Failure, dimacs, uvl};
-use cool_lang::{Builtin, Error, Result, Span, World, suggest, term_value};
+use cool_formats::{Failure, uvl};
+use cool_lang::{Error, Result, Span, World, suggest, term_value};
 use cool_objects::{PropositionInfo, Value};
-use cool_tms::{Change, Clauses, Formula, Formulas, Prop, Term};
-use petgraph::unionfind::UnionFind;
-use rustc_hash::FxHashMap;
+use cool_tms::{Change, Formula, Formulas, Prop};
 use std::path::{Path, PathBuf};
-
-/// The least that a proposition takes, in the heap and in the beliefs together.
-const BYTES_PER_PROPOSITION: usize = 128;
-/// The least that a constraint takes with its note, apart from its terms.
-const BYTES_PER_CONSTRAINT: usize = 32;
-
-pub(crate) const BUILTINS: &[Builtin] = &[
-    Builtin::new("(%load-dimacs source)", "", |world, args| {
-        add_dimacs(world, source(world, args[0])?)
-    }),
-    Builtin::new("(%load-uvl source)", "", |world, args| add_uvl(world, source(world, args[0])?)),
-];
-
-fn source(world: &World, value: Value) -> Result<Span> {
-    Span::from_value(value).ok_or_else(|| world.expected("a source", value))
-}
-
-pub(crate) fn read_dimacs(world: &World, source: Span) -> Result<dimacs::Dimacs> {
-    let (text, range) = world.sources.share(source);
-    dimacs::parse(&text[range], world.budget()).map_err(|failure| read_error(failure, source))
-}
-
-fn add_dimacs(world: &mut World, source: Span) -> Result<Value> {
-    let clauses = dimacs_clauses(world, source)?;
-    change(world, Change::Add(clauses))
-}
-
-/// Makes the propositions. The reader's data is dropped before the clauses are added.
-fn dimacs_clauses(world: &mut World, source: Span) -> Result<Clauses> {
-    let model = read_dimacs(world, source)?;
-    let mut claim = world.budget().claim();
-    claim.grow(model.bytes())?;
-    world.check_size(256 * model.names.len())?;
-    let (mut clauses, mut terms) = (Clauses::default(), Vec::new());
-    let mut props = Vec::with_capacity(model.names.len());
-    for (index, name) in model.names.iter().enumerate() {
-        claim.grow(BYTES_PER_PROPOSITION + name.len())?;
-        props.push(match index + 1 < model.helpers_from {
-            true => feature(world, name, PropositionInfo::default()),
-            false => clauses.helper(),
-        });
-    }
-    let mut clause_groups = ClauseGroups::of(&model, world)?;
-    for (literals, offset) in model.clauses() {
-        claim.grow(BYTES_PER_CONSTRAINT + literals.len() * size_of::<Term>())?;
-        let offset = clause_groups.first_offset(literals).unwrap_or(offset);
-        terms.clear();
-        terms.extend(
-            literals
-                .iter()
-                .map(|&literal| Term::new(props[literal.unsigned_abs() as usize - 1], literal > 0)),
-        );
-        clauses.push(
-            &terms,
-            Origin { span: Some(source.part(offset..offset + 1)), ..Origin::default() }.note(world),
-        );
-    }
-    Ok(clauses)
-}
-
-/// Clauses that are tied by helpers make one constraint, which is cited by its first line.
-struct ClauseGroups {
-    first_helper: usize,
-    groups: UnionFind<usize>,
-    offsets: FxHashMap<usize, usize>,
-}
-
-impl ClauseGroups {
-    fn of(model: &dimacs::Dimacs, world: &World) -> Result<Self> {
-        let helpers = (model.names.len() + 1).saturating_sub(model.helpers_from);
-        let mut clause_groups = Self {
-            first_helper: model.helpers_from,
-            groups: UnionFind::new(helpers),
-            offsets: FxHashMap::default(),
-        };
-        for (literals, _) in model.clauses().take_while(|_| helpers > 0) {
-            world.check_interrupt()?;
-            let tied: Vec<_> = clause_groups.helpers(literals).collect();
-            tied.windows(2).for_each(|pair| _ = clause_groups.groups.union(pair[0], pair[1]));
-        }
-        for (literals, offset) in model.clauses().take_while(|_| helpers > 0) {
-            world.check_interrupt()?;
-            if let Some(helper) = clause_groups.helpers(literals).next() {
-                clause_groups
-                    .offsets
-                    .entry(clause_groups.groups.find_mut(helper))
-                    .or_insert(offset);
-            }
-        }
-        Ok(clause_groups)
-    }
-
-    fn helpers<'a>(&self, literals: &'a [i32]) -> impl Iterator<Item = usize> + use<'a> {
-        let first_helper = self.first_helper;
-        literals
-            .iter()
-            .filter_map(move |literal| (literal.unsigned_abs() as usize).checked_sub(first_helper))
-    }
-
-    fn first_offset(&mut self, literals: &[i32]) -> Option<usize> {
-        let helper = self.helpers(literals).next()?;
-        self.offsets.get(&self.groups.find_mut(helper)).copied()
-    }
-}
-
-fn feature(world: &mut World, name: &str, info: PropositionInfo) -> Prop {
-    let tag = world.heap.string(name);
-    world.proposition(PropositionInfo { tag, ..info })
-}
 
 /// The model, and the source of each of its files.
 pub(crate) fn read_uvl(world: &mut World, root: Span) -> Result<(uvl::Model, Vec<Span>)> {
@@ -150,7 +40,7 @@ pub(crate) fn read_uvl(world: &mut World, root: Span) -> Result<(uvl::Model, Vec
     }
 }
 
-fn add_uvl(world: &mut World, root: Span) -> Result<Value> {
+pub(super) fn add_uvl(world: &mut World, root: Span) -> Result<Value> {
     let formulas = uvl_formulas(world, root)?;
     let clauses = world.beliefs.compile(&formulas);
     drop(formulas);

@@ -1,0 +1,34 @@
+//! Product models: from their readers' plain data to propositions and constraints.
+
+mod dimacs;
+mod features;
+
+pub(crate) use dimacs::read_dimacs;
+pub(crate) use features::read_uvl;
+
+use cool_lang::{Builtin, Result, Span, World};
+use cool_objects::{PropositionInfo, Value};
+use cool_tms::Prop;
+use dimacs::add_dimacs;
+use features::add_uvl;
+
+/// The least that a proposition takes, in the heap and in the beliefs together.
+const BYTES_PER_PROPOSITION: usize = 128;
+/// The least that a constraint takes with its note, apart from its terms.
+const BYTES_PER_CONSTRAINT: usize = 32;
+
+pub(crate) const BUILTINS: &[Builtin] = &[
+    Builtin::new("(%load-dimacs source)", "", |world, args| {
+        add_dimacs(world, source(world, args[0])?)
+    }),
+    Builtin::new("(%load-uvl source)", "", |world, args| add_uvl(world, source(world, args[0])?)),
+];
+
+fn source(world: &World, value: Value) -> Result<Span> {
+    Span::from_value(value).ok_or_else(|| world.expected("a source", value))
+}
+
+fn feature(world: &mut World, name: &str, info: PropositionInfo) -> Prop {
+    let tag = world.heap.string(name);
+    world.proposition(PropositionInfo { tag, ..info })
+}
