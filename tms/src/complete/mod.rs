@@ -57,8 +57,9 @@ impl Tms {
     /// [flag](Self::set_interrupt).
     pub fn set_budget(&mut self, budget: Budget) {
         self.effort.budget = budget;
-        // Its solver pays into the old budget.
+        // These pay into the old budget.
         self.network.prover.take();
+        self.network.census.take();
     }
 
     /// What is believed of a term. In complete mode it is worked out when first asked for.

@@ -35,6 +35,14 @@ impl Tms {
         self.prover().design(self, &Fact::all(terms), wishes)
     }
 
+    /// Derived ones too, oldest first.
+    pub(crate) fn live_quantities(&self) -> Vec<Quantity> {
+        let mut quantities: Vec<_> =
+            self.propositions.live().filter_map(|prop| self.anchored_by(prop)).collect();
+        quantities.sort_by_key(|quantity| self.made_at(quantity.anchor()));
+        quantities
+    }
+
     /// Each proposition false, and then each quantity low.
     pub(super) fn wishes_for_least(&self) -> Vec<Wish> {
         let absent = self.propositions().map(|prop| Wish::Term(Term::new(prop, false)));
@@ -72,9 +80,7 @@ impl Prover {
 
     pub(super) fn present_design(&self, tms: &Tms) -> Design {
         let values = self.witness.view(&tms.network.store);
-        let mut quantities: Vec<_> =
-            tms.propositions.live().filter_map(|prop| tms.anchored_by(prop)).collect();
-        quantities.sort_by_key(|quantity| tms.made_at(quantity.anchor()));
+        let quantities = tms.live_quantities();
         Design {
             terms: tms.propositions().map(|prop| self.witness.term_of(prop)).collect(),
             values: quantities.into_iter().map(|own| (own, values.least(own.side()))).collect(),

@@ -17,6 +17,7 @@ use rustc_hash::FxHashMap;
 
 use crate::complete::Prover;
 use crate::constraints::{self, Constraint, Key};
+use crate::counting::Census;
 use crate::network::labels::Labels;
 use crate::network::store::Store;
 use crate::{Clauses, Comparison, ConstraintId, Note, Prop, Quantity, Term, Tms};
@@ -42,6 +43,8 @@ pub(crate) struct Network {
     free_anchors: Vec<Prop>,
     /// Absent until a complete question is asked.
     pub(crate) prover: RefCell<Option<Box<Prover>>>,
+    /// Absent until solutions are counted, and again after any change to the constraints.
+    pub(crate) census: RefCell<Option<Box<Census>>>,
 }
 
 impl Tms {
@@ -279,6 +282,9 @@ impl Network {
 
     fn insert(&mut self, clauses: &Clauses) -> Box<[Key]> {
         let stored = constraints::insert(&mut self.store, clauses);
+        if !stored.is_empty() {
+            *self.census.get_mut() = None;
+        }
         self.ground.admit(&self.store, &stored);
         self.beliefs.admit(&self.store, &stored);
         let prover = self.prover.get_mut();
@@ -290,6 +296,9 @@ impl Network {
     }
 
     fn remove(&mut self, clauses: &[Key]) {
+        if !clauses.is_empty() {
+            *self.census.get_mut() = None;
+        }
         self.ground.evict(&self.store, clauses);
         self.beliefs.evict(&self.store, clauses);
         if let Some(prover) = self.prover.get_mut() {

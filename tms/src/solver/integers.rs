@@ -31,9 +31,9 @@ struct Digits {
 
 #[derive(Debug, Default)]
 pub(crate) struct Integers {
-    pub(super) quantities: Vec<Quantity>,
-    pub(super) comparisons: Vec<(Prop, Comparison)>,
-    pub(super) constraints: Vec<Arithmetic>,
+    pub(crate) quantities: Vec<Quantity>,
+    pub(crate) comparisons: Vec<(Prop, Comparison)>,
+    pub(crate) constraints: Vec<Arithmetic>,
     /// The terms of all three.
     pub(super) size: usize,
     /// About how many clauses it would take to encode what is not encoded yet.

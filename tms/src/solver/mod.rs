@@ -13,12 +13,12 @@ mod portfolio;
 mod translation;
 
 pub(crate) use backend::Backend;
+pub(crate) use bill::Bill;
 pub use export::Cnf;
+pub(crate) use integers::Integers;
 pub(crate) use optimize::Optimizer;
 pub(crate) use portfolio::Portfolio;
 pub(crate) use translation::Translation;
-
-use integers::Integers;
 
 use crate::effort::{Effort, Halt};
 use crate::{Prop, Stop, Term};
@@ -27,7 +27,7 @@ use crate::{Prop, Stop, Term};
 pub(crate) type Literal = i32;
 
 /// A literal as a term of a problem that has a proposition for each variable.
-fn term_of(literal: Literal) -> Term {
+pub(crate) fn term_of(literal: Literal) -> Term {
     Term::new(Prop::from_index(literal.unsigned_abs() as usize - 1), literal > 0)
 }
 

@@ -1,7 +1,7 @@
 //! A random program over a few small quantities, beside a list of every point that they span.
 
 use cool_tms::{
-    Change, ConstraintId, Error, Formulas, Inference, Note, Outcome, Reason, Reasoning, Step, Term,
+    Change, ConstraintId, Design, Error, Formulas, Inference, Note, Outcome, Reason, Reasoning, Step, Term,
     Tms, Truth, Tuning, Version, Wish,
 };
 use fastrand::Rng;
@@ -100,12 +100,13 @@ impl Program {
     }
 
     fn ask(&mut self) {
-        match self.random.u8(..16) {
+        match self.random.u8(..20) {
             0..4 => self.check_bounds(),
             4..7 => self.check_against_a_fresh_start(),
             7..11 => self.check_truth_and_proof(),
             11 => self.check_repairs(),
             12 => self.check_design(),
+            13..17 => self.check_count(),
             _ => self.check_minimum(),
         }
     }
@@ -309,12 +310,26 @@ impl Program {
             least.map(|least| (least, least))
         );
         if let Some(optimum) = optimum {
-            let values = optimum.design.values.iter().map(|value| value.1).collect();
-            let point = Point {
-                values,
-                switches: self.variables.switches.map(|own| optimum.design.terms.contains(&own)),
-            };
+            let point = self.point_of(&optimum.design);
             assert!(designs.contains(&&point) && Some(objective.at(&point).into()) == least);
+        }
+    }
+
+    fn point_of(&self, design: &Design) -> Point {
+        Point {
+            values: design.values.iter().map(|value| value.1).collect(),
+            switches: self.variables.switches.map(|own| design.terms.contains(&own)),
+        }
+    }
+
+    fn check_count(&mut self) {
+        let (term, mut random) = (self.random_term(), self.random.fork());
+        for terms in [&[][..], &[term]] {
+            let designs = self.designs(terms);
+            assert_eq!(self.tms.count(terms, |_| {}), Ok(designs.len().into()));
+            let drawn = self.tms.random_designs(terms, 3, || random.u64(..), |_| {}).unwrap();
+            assert_eq!(drawn.is_empty(), designs.is_empty());
+            assert!(drawn.iter().all(|design| designs.contains(&&self.point_of(design))));
         }
     }
 

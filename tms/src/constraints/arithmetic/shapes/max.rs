@@ -21,7 +21,7 @@ impl Max {
         self.operands.iter_mut().chain([&mut self.result]).map(|side| &mut side.0)
     }
 
-    fn range(&self, view: &impl View) -> (i64, i64) {
+    pub(crate) fn range(&self, view: &impl View) -> (i64, i64) {
         let ranges = self.operands.iter().map(|&side| (view.least(side), view.most(side)));
         ranges.fold((i64::MIN, i64::MIN), |a, b| (a.0.max(b.0), a.1.max(b.1)))
     }

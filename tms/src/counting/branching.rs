@@ -1,0 +1,76 @@
+//! What to decide next in a component.
+//!
+//! That is its first variable, as they are numbered in the order of decisions. But a wide range
+//! should not be fixed before the rest of its sums are looked at. Halving the members of a sum in
+//! turn, the coarsest first, is adding up digit by digit, and meets only a few different carries.
+
+use super::constraint::Constraint;
+use super::key::Key;
+use super::state::State;
+use crate::Prop;
+use crate::constraints::arithmetic::Shape;
+use crate::fact::{Fact, Side, View};
+
+/// A range that is no wider than this is simply gone through.
+const NARROW: u64 = 8;
+/// Members may each be coarser than the last in some sum, round in a circle.
+const MOST_MOVES: usize = 32;
+
+/// A fact that some values of the component have, and some have not.
+pub(super) fn decision(state: &State, component: &Key) -> Fact {
+    let mut variable = component.variables().next().expect("a component has variables");
+    let width = state.bounds.width(variable);
+    // Each sum on it would double the carries. With many, it is better fixed, which parts them.
+    if width > NARROW && active_readers(state, variable).count() <= width.ilog2() as usize {
+        for _ in 0..MOST_MOVES {
+            let Some(coarser) = coarser_neighbour(state, variable) else { break };
+            cov_mark::hit!(coarser_number_halved_first);
+            variable = coarser;
+        }
+        variable = operand_for(state, variable).unwrap_or(variable);
+    }
+    let side = Side::of(variable);
+    side.at_least(roundest_between(state.bounds.least(side), state.bounds.most(side))).into()
+}
+
+fn active_readers(state: &State, variable: Prop) -> impl Iterator<Item = &Constraint> {
+    let readers = state.occurrences.constraints.get(variable.index()).iter();
+    let kept = readers.filter(|&&id| !state.is_dropped[id as usize]);
+    kept.map(|&id| &state.problem.constraints[id as usize]).filter(|own| own.is_active(&state.bounds))
+}
+
+/// A variable that can move some sum by a higher power of two than this one can.
+fn coarser_neighbour(state: &State, variable: Prop) -> Option<Prop> {
+    let coarseness = |&&(weight, side): &&(i128, Side)| {
+        let (least, most) = (state.bounds.least(side), state.bounds.most(side));
+        let step = (least < most).then(|| i128::from(most.abs_diff(least)).ilog2());
+        step.map(|step| step + weight.ilog2())
+    };
+    active_readers(state, variable).find_map(|constraint| {
+        let Constraint::Range(range) = constraint else { return None };
+        let own = range.members.iter().find(|member| member.1.anchor() == variable)?;
+        let coarsest = range.members.iter().max_by_key(coarseness)?;
+        (coarseness(&coarsest) > coarseness(&own)).then(|| coarsest.1.anchor())
+    })
+}
+
+/// Halving a product would only multiply the cases, so its wider factor is halved instead.
+fn operand_for(state: &State, variable: Prop) -> Option<Prop> {
+    active_readers(state, variable).find_map(|constraint| {
+        let Constraint::Function(function) = constraint else { return None };
+        let Shape::Product(product) = &function.shape else { return None };
+        let factors = [product.left, product.right].map(Side::anchor).into_iter();
+        let wider = factors.max_by_key(|&factor| state.bounds.width(factor));
+        wider.filter(|_| product.result.anchor() == variable)
+    })
+}
+
+/// The number above `least`, and up to `most`, that ends in the most binary zeros. Cutting at such
+/// numbers gives pieces of the same few shapes.
+fn roundest_between(least: i64, most: i64) -> i64 {
+    if least < 0 && 0 <= most {
+        return 0;
+    }
+    let highest_difference = (least ^ most).ilog2();
+    most >> highest_difference << highest_difference
+}

@@ -1,0 +1,116 @@
+//! What the counter needs to know of a constraint that is not a clause.
+
+use super::key::KeyWriter;
+use super::range::Range;
+use crate::constraints::arithmetic::{Arithmetic, Product, Shape};
+use crate::fact::{Fact, Side, View};
+use crate::{Prop, Term};
+
+#[derive(Debug)]
+pub(super) enum Constraint {
+    Range(Range),
+    /// A product, a maximum or a selection. It has no guard.
+    Function(Arithmetic),
+}
+
+/// What becomes of the one constraint that still reads a variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Definition {
+    /// It leaves the variable a choice, or rules out values of the others.
+    None,
+    /// It gives the variable one value, and says nothing else. Both can be left out.
+    Total,
+    /// It gives the variable at most one value, and still binds the others.
+    Partial,
+}
+
+impl Constraint {
+    pub(super) fn for_each_variable(&self, mut visit: impl FnMut(Prop)) {
+        match self {
+            Self::Range(range) => {
+                range.members.iter().for_each(|member| visit(member.1.anchor()));
+                range.guard().into_iter().for_each(|guard| visit(guard.prop()));
+            }
+            Self::Function(function) => function.for_each_term(|term| visit(term.prop())),
+        }
+    }
+
+    pub(super) fn length(&self) -> usize {
+        match self {
+            Self::Range(range) => range.members.len(),
+            Self::Function(function) => function.length(),
+        }
+    }
+
+    pub(super) fn rename(&mut self, rename: impl Fn(Term) -> Term) {
+        match self {
+            Self::Range(range) => range.rename(rename),
+            Self::Function(function) => function.rename(rename),
+        }
+    }
+
+    /// Whether it can still fail. Its conclusions must have been drawn.
+    pub(super) fn is_active(&self, view: &impl View) -> bool {
+        match self {
+            Self::Range(range) => range.is_active(view),
+            Self::Function(function) => !function.is_met(view),
+        }
+    }
+
+    /// Adds facts that follow, some of which may be false. Returns false if it has failed anyway.
+    pub(super) fn conclude(&self, view: &impl View, facts: &mut Vec<Fact>) -> bool {
+        match self {
+            Self::Range(range) => return range.conclude(view, facts),
+            Self::Function(function) => function.conclude(view, facts),
+        }
+        true
+    }
+
+    pub(super) fn definition_of(&self, variable: Prop, view: &impl View) -> Definition {
+        let ends = |side: Side| (i128::from(view.least(side)), i128::from(view.most(side)));
+        let has_room = |result: Side, (low, high): (i128, i128)| {
+            result.anchor() == variable && ends(result).0 <= low && high <= ends(result).1
+        };
+        let is_total = match self {
+            Self::Range(range) => range.defines(variable, view),
+            Self::Function(function) => match &function.shape {
+                Shape::Product(Product { result, left, right }) => {
+                    has_room(*result, Product::range(ends(*left), ends(*right), left == right))
+                }
+                Shape::Max(max) => {
+                    let (low, high) = max.range(view);
+                    has_room(max.result, (low.into(), high.into()))
+                }
+                Shape::Select(select) if select.result.anchor() == variable => {
+                    match select.options[..] {
+                        [(low, a), (high, b)] if a == !b => {
+                            has_room(select.result, (low.into(), high.into()))
+                        }
+                        _ => return Definition::Partial,
+                    }
+                }
+                Shape::Select(_) | Shape::Linear(_) => false,
+            },
+        };
+        if is_total { Definition::Total } else { Definition::None }
+    }
+
+    /// Writes all that is left of it, given which variables are open and how wide each is.
+    pub(super) fn describe(&self, view: &impl View, key: &mut KeyWriter) {
+        let mut write_ends = |side: Side| {
+            key.signed(view.least(side).into());
+            key.signed(view.most(side).into());
+        };
+        match self {
+            Self::Range(range) => {
+                key.signed(range.extent(view).0);
+                key.number(range.guard().is_some_and(|guard| view.holds(guard)).into());
+            }
+            Self::Function(Arithmetic { shape: Shape::Select(select), .. }) => {
+                write_ends(select.result);
+                key.number(select.options.iter().any(|option| view.holds(option.1)).into());
+            }
+            Self::Function(function) => function.for_each_term(|term| write_ends(Side(term))),
+        }
+    }
+}
