@@ -9,6 +9,7 @@ from pathlib import Path
 from measure import ROOT, Figure, Row, Setup
 from suites import (
     beliefs,
+    counting,
     design,
     growth,
     language,
@@ -25,6 +26,7 @@ SUITES: dict[str, Callable[[Setup], Iterator[Row]]] = {
     "beliefs": beliefs.rows,
     "design": design.rows,
     "repairs": repairs.rows,
+    "counting": counting.rows,
     "tables": tables.rows,
     "quantities": quantities.rows,
     "search": search.rows,

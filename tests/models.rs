@@ -211,3 +211,47 @@ fn a_refusal_names_the_choices_that_outrank_it() {
         assert_eq!([&report["refused"], &report["withdrawn"]], [&json!(["fast"]); 2]);
     }
 }
+
+#[test]
+fn counts_are_strings_of_digits_and_follow_the_choices() {
+    let wide = "(dotimes (n 100) (proposition)) (setq width (quantity 1 3 :tag 'width)) (assume (> width 1))";
+    let folder = Folder::with(&[
+        ("bike.uvl", BIKE),
+        ("wide.cool", wide),
+        ("none.cnf", "p cnf 1 2\n1 0\n-1 0\n"),
+    ]);
+    let count =
+        |arguments: &[&str]| json_of(&folder, &[arguments, &["--count"]].concat())["count"].clone();
+    assert_eq!(count(&["analyze", "bike.uvl"]), "4");
+    assert_eq!(count(&["configure", "bike.uvl", "--set", "Hub gear"]), "2");
+    assert_eq!(count(&["analyze", "wide.cool"]), (3u128 << 100).to_string());
+    assert_eq!(count(&["configure", "wide.cool"]), (2u128 << 100).to_string());
+    assert_eq!(count(&["analyze", "none.cnf"]), "0");
+    assert!(folder.cool(&["analyze", "bike.uvl", "--count"]).success().contains("Designs: 4\n"));
+}
+
+#[test]
+fn a_count_that_reaches_a_limit_gives_no_number() {
+    let model = "(constrain (sum-at-most 2000000000 (mapcar (lambda (n) (list (random 100000000) (proposition))) (make-list 80))))";
+    let folder = Folder::with(&[("budget.cool", model)]);
+    let said =
+        folder.cool(&["analyze", "budget.cool", "--count", "--max-steps", "200000"]).failure();
+    assert!(said.contains("the answer is unknown"), "{said}");
+}
+
+#[test]
+fn random_samples_repeat_by_seed_and_reach_every_design() {
+    let beam = "(setq length (quantity 1 2 :step 0.5 :tag 'length))";
+    let folder = Folder::with(&[("bike.uvl", BIKE), ("beam.cool", beam)]);
+    let sample =
+        |model, seed| json_of(&folder, &["sample", model, "--random", "60", "--seed", seed]);
+    let distinct = |designs: Value| {
+        let designs = designs.as_array().unwrap().iter().map(Value::to_string);
+        designs.collect::<std::collections::BTreeSet<_>>().into_iter().collect::<Vec<_>>()
+    };
+    assert_eq!(sample("bike.uvl", "1"), sample("bike.uvl", "1"));
+    assert_ne!(sample("bike.uvl", "1"), sample("bike.uvl", "2"));
+    assert_eq!(distinct(sample("bike.uvl", "1")).len(), 4);
+    let lengths = ["1", "1.5", "2"].map(|value| format!("[\"length = {value}\"]"));
+    assert_eq!(distinct(sample("beam.cool", "1")), lengths);
+}

@@ -43,6 +43,8 @@ pub(crate) enum Command {
     Analyze(Analyze),
     /// Make choices in a model and see what follows
     Configure(Configure),
+    /// List some of a model's designs
+    Sample(crate::sample::Sample),
     /// Write a model's clauses for other solvers
     Export(Export),
     /// Draw the constraints, a derivation or the classes, as DOT or SVG
@@ -72,6 +74,9 @@ pub(crate) struct Files {
 pub(crate) struct Analyze {
     /// A COOL, UVL or DIMACS file
     pub(crate) model: PathBuf,
+    /// Count the designs exactly
+    #[arg(long)]
+    pub(crate) count: bool,
     /// Print JSON
     #[arg(long)]
     pub(crate) json: bool,
@@ -99,6 +104,9 @@ pub(crate) struct Configure {
     /// Complete to a design in which this quantity or UVL attribute is greatest
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     pub(crate) maximize: Option<String>,
+    /// Count the designs that the choices leave
+    #[arg(long)]
+    pub(crate) count: bool,
     /// Start from saved choices
     #[arg(long, value_name = "FILE")]
     pub(crate) load: Option<PathBuf>,

@@ -1,7 +1,7 @@
 //! `cool configure`: choices, and what follows from them.
 
 use crate::arguments::{ChoiceFlag, Configure, Settings};
-use crate::listing::listing;
+use crate::listing::{listing, term_name};
 use crate::quantities::{bounds_by_name, json_number, quantity_listing};
 use crate::session::{load_model, with_model};
 use crate::terminal::Terminal;
@@ -26,6 +26,7 @@ struct Report {
     conflicts: String,
     explanations: String,
     optimum: Option<Optimum>,
+    count: Option<Number>,
 }
 
 /// The outcome of `--minimize` or `--maximize`.
@@ -66,6 +67,7 @@ pub(crate) fn configure(
             report.explanations += &model.explain_in_words(name)?;
         }
         report.configuration = model.configuration()?;
+        report.count = request.count.then(|| model.count()).transpose()?;
         if let Some(file) = &request.save {
             terminal.save(file, &model.save_choices()?)?;
         }
@@ -111,6 +113,9 @@ impl Report {
         if let Some(Optimum { heading, name, value }) = &self.optimum {
             text += &format!("\n{heading} {}: {value}\n", visible(name));
         }
+        if let Some(count) = &self.count {
+            text += &format!("\nDesigns: {count}\n");
+        }
         let gap = if self.explanations.is_empty() { "" } else { "\n" };
         Ok(format!("{}{}{gap}{}", self.conflicts, text.trim_start(), self.explanations))
     }
@@ -127,6 +132,9 @@ impl Report {
         if let Some(optimum) = &self.optimum {
             report["optimum"] = json_number(&optimum.value);
         }
+        if let Some(count) = &self.count {
+            report["count"] = json!(count.to_string());
+        }
         if request.load.is_some() {
             report["missing"] = json!(self.missing);
         }
@@ -134,14 +142,6 @@ impl Report {
             report["why"] = json!(self.explanations);
         }
         json::pretty(&report, budget)
-    }
-}
-
-/// A feature's name, or a whole comparison.
-fn term_name(choice: &Choice) -> String {
-    match choice {
-        Choice::Comparison { name, operator, value, .. } => format!("{name} {operator} {value}"),
-        _ => choice.name().into(),
     }
 }
 

@@ -1,5 +1,6 @@
 //! Lists of names, for a terminal.
 
+use cool::model::Choice;
 use cool_budget::Budget;
 use cool_lang::{Result, visible};
 
@@ -21,4 +22,12 @@ pub(crate) fn listing(heading: &str, names: &[String], budget: &Budget) -> Resul
         (width, text) = (width + length, text + " " + &name);
     }
     Ok(text + "\n")
+}
+
+/// A feature's name, or a whole comparison.
+pub(crate) fn term_name(choice: &Choice) -> String {
+    match choice {
+        Choice::Comparison { name, operator, value, .. } => format!("{name} {operator} {value}"),
+        _ => choice.name().into(),
+    }
 }

@@ -9,6 +9,7 @@ mod listing;
 mod prompt;
 mod quantities;
 mod run;
+mod sample;
 mod serve;
 mod session;
 mod terminal;
@@ -30,6 +31,7 @@ fn main() -> ExitCode {
         Command::Graph(request) => {
             graph::graph(&request, &arguments::choices(own_matches), &settings)
         }
+        Command::Sample(request) => sample::sample(&request, &settings),
         Command::Serve(request) => serve::serve(&request, &settings),
         Command::Export(request) => export::export(&request, &settings),
         Command::Configure(request) => {

@@ -1,7 +1,9 @@
 //! Questions about a model. None changes it.
 
 use super::engine::Engine;
-use super::{Analysis, Choice, Configuration, Explanation, Feature, Inference, Model, Quantity};
+use super::{
+    Analysis, Choice, Configuration, Explanation, Feature, Inference, Model, Number, Quantity,
+};
 use crate::Error;
 use cool_formats::dimacs;
 use cool_lang::{Wording, visible_json};
@@ -53,6 +55,21 @@ impl Model {
             let Configuration { selected: core, deselected: dead, open, quantities } =
                 configuration(engine)?;
             Ok(Analysis { features: core.len() + dead.len() + open.len(), core, dead, quantities })
+        })
+    }
+
+    /// Exactly how many designs the choices leave. A [limit](crate::Limits) gives an error, never an
+    /// estimate.
+    pub fn count(&mut self) -> Result<Number, Error> {
+        self.run(|engine| Ok(engine.count()?))
+    }
+
+    /// So many of the designs that the choices leave, each drawn on its own with all equally likely.
+    /// A design is its selected features, and then the value of each range.
+    pub fn random_designs(&mut self, count: usize) -> Result<Vec<Vec<Choice>>, Error> {
+        self.run(|engine| {
+            let designs = engine.random_designs(count)?;
+            designs.into_iter().map(|design| Ok(engine.choices(design)?)).collect()
         })
     }
 

@@ -21,8 +21,9 @@ pub use beliefs::{
     belief_error, constraint_label, derivation, describe, has_own_selector, proof, truth, why,
 };
 pub use design::{
-    ListedQuantity, Texts, best_design, bound_terms, exact_comparison, follow_name, follow_text,
-    live_quantities, named_quantities, shown_totals, suggested_design, texts,
+    ListedQuantity, Texts, best_design, bound_terms, count_designs, exact_comparison, follow_name,
+    follow_text, live_quantities, named_quantities, random_designs, shown_totals, suggested_design,
+    texts,
 };
 pub use load::{Format, check_file, load_file, load_text};
 

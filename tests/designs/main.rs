@@ -108,6 +108,9 @@ impl Session {
         self.expect(format!("(possible {source})"), as_lisp(count > 0));
         self.expect(format!("(entailed {source})"), as_lisp(count == designs.len()));
         self.expect(format!("(equal (repairs {source}) '(()))"), as_lisp(count > 0));
+        self.expect(format!("(count-designs {source})"), count);
+        self.expect("(count-designs)".into(), designs.len());
+        self.expect("(count-designs (random-design))".into(), 1);
         let truth = match count {
             0 => "false",
             _ if count == designs.len() => "true",

@@ -72,7 +72,8 @@ fn count(tms: &Tms) -> BigUint {
 }
 
 fn with_few_steps(steps: u64) -> Tms {
-    let (mut tms, budget, mut allowance) = (Tms::default(), Budget::default(), Allowance::default());
+    let (mut tms, budget, mut allowance) =
+        (Tms::default(), Budget::default(), Allowance::default());
     allowance.steps = Some(steps);
     budget.start(allowance);
     tms.set_budget(budget);
@@ -97,8 +98,11 @@ fn counts_agree_with_enumeration_as_the_model_and_the_hypotheses_change() {
             for _ in 0..6 {
                 let term = Term::new(props[random.usize(..props.len())], random.bool());
                 let wanted = [tms.hypotheses(), vec![term]].concat();
-                let has = |bits: u32, term: &Term| (bits >> term.prop().index() & 1 == 1) == term.is_positive();
-                let expected: Vec<_> = all.iter().filter(|&&bits| wanted.iter().all(|term| has(bits, term))).collect();
+                let has = |bits: u32, term: &Term| {
+                    (bits >> term.prop().index() & 1 == 1) == term.is_positive()
+                };
+                let expected: Vec<_> =
+                    all.iter().filter(|&&bits| wanted.iter().all(|term| has(bits, term))).collect();
                 assert_eq!(tms.count(&[term], |_| {}), Ok(expected.len().into()), "seed {seed}");
                 let designs = tms.random_designs(&[term], 2, || random.u64(..), |_| {}).unwrap();
                 assert_eq!(designs.is_empty(), expected.is_empty());
@@ -173,7 +177,10 @@ fn long_chains_and_wide_counts_take_few_steps() {
     chain.windows(2).for_each(|pair| _ = tms.add_clause(&[!pair[1], pair[0]], 0));
     let seats: Vec<_> = (0..100).map(|_| (1, Term::from(tms.proposition()))).collect();
     require_limit(&mut tms, &(seats, 30));
-    assert_eq!(count(&tms), (0..=30).map(|taken| binomial(100, taken)).sum::<BigUint>() * 20_001u32);
+    assert_eq!(
+        count(&tms),
+        (0..=30).map(|taken| binomial(100, taken)).sum::<BigUint>() * 20_001u32
+    );
 }
 
 #[test]

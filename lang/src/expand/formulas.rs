@@ -23,8 +23,15 @@ const CONNECTIVES: &[&str] = &[
     "sum-at-most",
     "sum-at-least",
 ];
-const OTHER_TAKERS: &[&str] =
-    &["constrain", "possible", "entailed", "repairs", "cheapest-repair", "supports"];
+const OTHER_TAKERS: &[&str] = &[
+    "constrain",
+    "possible",
+    "entailed",
+    "repairs",
+    "cheapest-repair",
+    "supports",
+    "count-designs",
+];
 /// The tests that have no instruction.
 const PREDICATES: &[&str] =
     &["equal", "equalp", "string=", "string-equal", "char=", "evenp", "oddp", "plusp", "minusp"];

@@ -1,11 +1,11 @@
-//! Whole designs: the suggested one, and the best one for an objective.
+//! Whole designs: the suggested one, the best one for an objective, random ones, and their number.
 
 use super::Engine;
 use super::lookup::{check_is_numeric, unknown_name};
 use super::naming::name_for_comparing;
 use crate::embed::error::Failure;
 use crate::model::Number;
-use cool_lang::{Error, Result, World, suggest, visible};
+use cool_lang::{Error, Exact, Result, World, suggest, visible};
 use cool_objects::Value;
 use cool_tms::Term;
 use std::collections::BTreeSet;
@@ -21,6 +21,15 @@ impl Engine {
     /// A term for each feature and one for each range, in the design that `suggested` reads.
     pub(in crate::model) fn suggested_design(&mut self) -> Result<Vec<Term>> {
         Ok(cool_stdlib::suggested_design(&mut self.machine.world)?.unwrap_or_default())
+    }
+
+    pub(in crate::model) fn count(&mut self) -> Result<Number> {
+        let count = cool_stdlib::count_designs(&mut self.machine.world, &[])?;
+        Ok(Number(Exact::from_integer(count.into())))
+    }
+
+    pub(in crate::model) fn random_designs(&mut self, count: usize) -> Result<Vec<Vec<Term>>> {
+        cool_stdlib::random_designs(&mut self.machine.world, count)
     }
 
     /// The best value of a quantity or an attribute, and the suggested design among those with it.

@@ -5,6 +5,7 @@ mod assignments;
 mod catalogues;
 mod choices;
 mod class_constraints;
+mod counting;
 mod declarations;
 mod defaults;
 mod formulas;
@@ -20,6 +21,7 @@ mod weights;
 
 pub(crate) use catalogues::{Row as CatalogueRow, make_catalogue};
 pub(crate) use class_constraints::catch_up;
+pub use counting::{count_designs, random_designs};
 pub use defaults::suggested_design;
 pub use optimum::best_design;
 pub use paths::{follow_name, follow_text};
@@ -38,6 +40,7 @@ pub(crate) const BUILTINS: &[&[Builtin]] = &[
     catalogues::BUILTINS,
     choices::BUILTINS,
     class_constraints::BUILTINS,
+    counting::BUILTINS,
     defaults::BUILTINS,
     formulas::BUILTINS,
     optimum::BUILTINS,

@@ -82,7 +82,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     ),
 ];
 
-fn one_or_many(world: &World, value: Value) -> Result<Vec<Value>> {
+pub(super) fn one_or_many(world: &World, value: Value) -> Result<Vec<Value>> {
     if value.is_cons() || value.is_nil() { world.list(value) } else { Ok(vec![value]) }
 }
 

@@ -36,7 +36,8 @@ pub(super) fn decision(state: &State, component: &Key) -> Fact {
 fn active_readers(state: &State, variable: Prop) -> impl Iterator<Item = &Constraint> {
     let readers = state.occurrences.constraints.get(variable.index()).iter();
     let kept = readers.filter(|&&id| !state.is_dropped[id as usize]);
-    kept.map(|&id| &state.problem.constraints[id as usize]).filter(|own| own.is_active(&state.bounds))
+    kept.map(|&id| &state.problem.constraints[id as usize])
+        .filter(|own| own.is_active(&state.bounds))
 }
 
 /// A variable that can move some sum by a higher power of two than this one can.

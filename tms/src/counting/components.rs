@@ -62,7 +62,11 @@ impl Splitter {
     }
 
     /// `variables` are in rising order. The definitions that nothing reads are dropped from `state`.
-    pub(super) fn split(&mut self, state: &mut State, variables: impl Iterator<Item = Prop>) -> Split {
+    pub(super) fn split(
+        &mut self,
+        state: &mut State,
+        variables: impl Iterator<Item = Prop>,
+    ) -> Split {
         self.clock += 1;
         let mut open = std::mem::take(&mut self.open);
         open.extend(variables.filter(|&variable| state.bounds.width(variable) > 0));
@@ -136,7 +140,10 @@ impl Splitter {
         let is_in_clause = |term: Term| {
             let (pairs, clauses) = (&state.occurrences.implied, &state.occurrences.clauses);
             pairs.get(term.index()).iter().any(|other| state.bounds.width(other.prop()) > 0)
-                || clauses.get(term.index()).iter().any(|&id| state.tallies[id as usize].holding == 0)
+                || clauses
+                    .get(term.index())
+                    .iter()
+                    .any(|&id| state.tallies[id as usize].holding == 0)
         };
         (![true, false].into_iter().any(|value| is_in_clause(Term::new(variable, value))))
             .then_some(only)
@@ -154,7 +161,8 @@ impl Splitter {
                 state.work += self.follow_clauses(state, term, place);
             }
             for &id in state.occurrences.constraints.get(variable.index()) {
-                let reached = std::mem::replace(&mut self.constraint_reached[id as usize], self.clock);
+                let reached =
+                    std::mem::replace(&mut self.constraint_reached[id as usize], self.clock);
                 if reached != self.clock && self.is_active(state, id) {
                     let constraint = &state.problem.constraints[id as usize];
                     constraint.for_each_variable(|other| _ = self.reach(other, place));
@@ -212,7 +220,8 @@ impl Splitter {
         self.key.set(clauses);
         if !constraints.is_empty() {
             self.key.set(constraints);
-            let is_number = |own: &&Prop| state.problem.variables[own.index()].kind != Kind::Proposition;
+            let is_number =
+                |own: &&Prop| state.problem.variables[own.index()].kind != Kind::Proposition;
             for &number in variables.iter().filter(is_number) {
                 self.key.number(state.bounds.width(number).into());
             }

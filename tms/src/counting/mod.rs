@@ -64,7 +64,8 @@ impl Tms {
     /// # Ok::<(), cool_tms::Error>(())
     /// ```
     pub fn count(&self, terms: &[Term], mut progress: impl FnMut(usize)) -> Result<BigUint, Error> {
-        let count = self.with_census(terms, |census, facts| census.counter.count(facts, &mut progress));
+        let count =
+            self.with_census(terms, |census, facts| census.counter.count(facts, &mut progress));
         Ok(count?.unwrap_or_default())
     }
 
@@ -83,7 +84,11 @@ impl Tms {
             let (mut designs, mut memory) = (Vec::new(), self.effort.budget.claim());
             for _ in 0..count {
                 let values = census.counter.sample(facts, &mut random, &mut progress)?;
-                memory.grow(size_of_val(&props[..]) + 2 * size_of_val(&quantities[..]))?;
+                memory.grow(
+                    size_of::<Design>()
+                        + size_of_val(&props[..])
+                        + 2 * size_of_val(&quantities[..]),
+                )?;
                 designs.push(census.design(&values, &props, &quantities));
             }
             Ok(designs)
@@ -130,7 +135,8 @@ impl Census {
         let mentioned: Vec<_> = translation.mentioned().collect();
 
         // The order is chosen for what is left once the facts are propagated.
-        let mut first_look = Counter::new(State::new(translation.sink.finish(listed.len()), budget));
+        let mut first_look =
+            Counter::new(State::new(translation.sink.finish(listed.len()), budget));
         let split = first_look.start(&facts)?.unwrap_or_default();
         let places = order::places(&first_look.state, &split)?;
         let mut problem = first_look.state.problem;

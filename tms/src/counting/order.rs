@@ -43,7 +43,8 @@ struct Graph(Vec<FxHashSet<u32>>);
 
 impl Graph {
     fn new(state: &State, is_open: &[bool]) -> Result<Self, Stop> {
-        let (problem, mut graph) = (&state.problem, Self(vec![FxHashSet::default(); is_open.len()]));
+        let (problem, mut graph) =
+            (&state.problem, Self(vec![FxHashSet::default(); is_open.len()]));
         let mut members = Vec::new();
         let mut add = |members: &mut Vec<Prop>| {
             members.retain(|member| is_open[member.index()]);
@@ -90,7 +91,8 @@ impl Graph {
         let rank = |graph: &Self, heights: &[u32], vertex: usize| {
             Reverse((graph.0[vertex].len().max(2), heights[vertex], vertex))
         };
-        let mut queue: BinaryHeap<_> = (0..self.0.len()).map(|own| rank(&self, &heights, own)).collect();
+        let mut queue: BinaryHeap<_> =
+            (0..self.0.len()).map(|own| rank(&self, &heights, own)).collect();
         let mut turns = vec![usize::MAX; self.0.len()];
         let mut gone: Vec<(usize, Vec<u32>)> = Vec::new();
         while let Some(entry @ Reverse((_, _, vertex))) = queue.pop() {
@@ -102,7 +104,9 @@ impl Graph {
             budget.spend((1 + neighbours.len() / 16 + joined * joined / 64) as u64)?;
             for (place, &neighbour) in neighbours.iter().enumerate() {
                 self.0[neighbour as usize].remove(&(vertex as u32));
-                neighbours[..place.min(joined)].iter().for_each(|&other| self.join(neighbour, other));
+                neighbours[..place.min(joined)]
+                    .iter()
+                    .for_each(|&other| self.join(neighbour, other));
             }
             for neighbour in neighbours.iter().map(|&own| own as usize) {
                 heights[neighbour] = heights[neighbour].max(heights[vertex] + 1);

@@ -45,7 +45,8 @@ impl Problem {
 
     /// Takes in the arithmetic. The first `listed` variables are the parts of a design.
     pub(super) fn finish(mut self, listed: usize) -> Self {
-        let Integers { quantities, comparisons, constraints, .. } = std::mem::take(&mut self.integers);
+        let Integers { quantities, comparisons, constraints, .. } =
+            std::mem::take(&mut self.integers);
         for quantity in quantities {
             let index = quantity.anchor().index();
             let kind = if index < listed { Kind::Number } else { Kind::Derived };
@@ -116,7 +117,8 @@ impl Sink for Problem {
         // Each excuse makes room for the whole excess.
         bound += excess * unless.len() as i128;
         let all = weighted.iter().copied().chain(unless.iter().map(|&literal| (excess, -literal)));
-        let members: Vec<_> = all.map(|(weight, literal)| (weight, Side(term_of(literal)))).collect();
+        let members: Vec<_> =
+            all.map(|(weight, literal)| (weight, Side(term_of(literal)))).collect();
         // A false term counts as 1 or 0, but its side as 0 or -1.
         bound -= members.iter().filter(|own| !own.1.0.is_positive()).map(|own| own.0).sum::<i128>();
         self.bill.add(64 + 48 * members.len());

@@ -179,7 +179,8 @@ impl Range {
 /// Joins the two halves of each equation, and of each formula that a helper stands for. Only then
 /// can they be seen to define a variable.
 pub(super) fn merge(ranges: Vec<Range>, variables: &[Variable]) -> Vec<Range> {
-    let mut ranges: Vec<_> = ranges.into_iter().map(|own| own.in_standard_form(variables)).collect();
+    let mut ranges: Vec<_> =
+        ranges.into_iter().map(|own| own.in_standard_form(variables)).collect();
     ranges.sort_unstable();
     ranges.dedup_by(|later, earlier| earlier.absorb(later, variables));
     ranges

@@ -49,11 +49,16 @@ impl Counter {
         Ok(case.expect(HAS_SOLUTIONS))
     }
 
-    fn fix_at_random(&mut self, free: &[Prop], random: &mut impl FnMut() -> u64) -> Result<(), Stop> {
+    fn fix_at_random(
+        &mut self,
+        free: &[Prop],
+        random: &mut impl FnMut() -> u64,
+    ) -> Result<(), Stop> {
         let mut facts = Vec::new();
         for &variable in free {
             let (side, bounds) = (Side::of(variable), &self.state.bounds);
-            let value = i128::from(bounds.least(side)) + i128::from(up_to(bounds.width(variable), random));
+            let value =
+                i128::from(bounds.least(side)) + i128::from(up_to(bounds.width(variable), random));
             facts.extend([side.at_least(value), side.at_most(value)].map(Fact::from));
         }
         self.state.assume(&facts).map(drop)

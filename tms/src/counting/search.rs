@@ -125,7 +125,8 @@ impl Counter {
     fn begin(&mut self, component: Key) -> Result<Frame, Stop> {
         let (fact, depth) = (decision(&self.state, &component), self.state.depth());
         let (count, product, uncounted) = Default::default();
-        let mut frame = Frame { component, depth, alternative: Some(!fact), count, product, uncounted };
+        let mut frame =
+            Frame { component, depth, alternative: Some(!fact), count, product, uncounted };
         self.begin_case(&mut frame, fact)?;
         Ok(frame)
     }

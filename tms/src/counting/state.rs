@@ -141,7 +141,8 @@ impl State {
     /// Nothing has been propagated: see [`start`](Self::start).
     pub(super) fn new(problem: Problem, budget: &Budget) -> Self {
         let sides = problem.variables.iter().flat_map(|own| [own.range.0, -own.range.1]);
-        let tallies = problem.clauses.iter().map(|own| Tally { holding: 0, possible: own.len() as u32 });
+        let tallies =
+            problem.clauses.iter().map(|own| Tally { holding: 0, possible: own.len() as u32 });
         Self {
             occurrences: Occurrences::new(&problem),
             bounds: Bounds(sides.collect()),
@@ -242,7 +243,9 @@ impl State {
     }
 
     fn enqueue(&mut self, id: u32) {
-        if !self.is_dropped[id as usize] && !std::mem::replace(&mut self.is_queued[id as usize], true) {
+        if !self.is_dropped[id as usize]
+            && !std::mem::replace(&mut self.is_queued[id as usize], true)
+        {
             self.queue.push_back(id);
         }
     }

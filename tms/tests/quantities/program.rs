@@ -1,8 +1,8 @@
 //! A random program over a few small quantities, beside a list of every point that they span.
 
 use cool_tms::{
-    Change, ConstraintId, Design, Error, Formulas, Inference, Note, Outcome, Reason, Reasoning, Step, Term,
-    Tms, Truth, Tuning, Version, Wish,
+    Change, ConstraintId, Design, Error, Formulas, Inference, Note, Outcome, Reason, Reasoning,
+    Step, Term, Tms, Truth, Tuning, Version, Wish,
 };
 use fastrand::Rng;
 

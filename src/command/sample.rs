@@ -1,0 +1,46 @@
+//! `cool sample`: some of a model's designs.
+
+use crate::arguments::Settings;
+use crate::listing::{listing, term_name};
+use crate::session::{load_model, with_model};
+use clap::Args;
+use cool::internal::{CommandModel, json};
+use cool::model::Choice;
+use cool_budget::Budget;
+use cool_lang::Result;
+use serde_json::json;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+#[derive(Args)]
+pub(crate) struct Sample {
+    /// A COOL, UVL or DIMACS file
+    model: PathBuf,
+    /// Draw this many designs, with each design equally likely every time
+    #[arg(long, value_name = "N")]
+    random: usize,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub(crate) fn sample(request: &Sample, settings: &Settings) -> ExitCode {
+    with_model(settings, |model, terminal| {
+        load_model(model, &request.model, settings, terminal)?;
+        let designs = model.random_designs(request.random)?;
+        let names = |design: Vec<Choice>| design.iter().map(term_name).collect();
+        let designs: Vec<Vec<String>> = designs.into_iter().map(names).collect();
+        terminal.answer(&match request.json {
+            true => json::pretty(&json!(designs), model.budget())?,
+            false => to_text(&designs, model.budget())?,
+        })
+    })
+}
+
+fn to_text(designs: &[Vec<String>], budget: &Budget) -> Result<String> {
+    let mut text = String::new();
+    for (design, number) in designs.iter().zip(1..) {
+        text += &listing(&format!("Design {number}"), design, budget)?;
+    }
+    Ok(text.trim_start().into())
+}

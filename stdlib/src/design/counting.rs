@@ -1,0 +1,86 @@
+//! How many designs there are, and designs drawn at random.
+
+use super::optimum::design_terms;
+use super::questions::one_or_many;
+use crate::beliefs::formulas::as_formulas;
+use crate::beliefs::{belief_error, term_list, update_owners_first};
+use cool_lang::{Builtin, Io, Result, World};
+use cool_objects::Value;
+use cool_tms::{BigUint, Term};
+
+pub(super) const BUILTINS: &[Builtin] = &[
+    Builtin::new(
+        "(count-designs &optional terms)",
+        "The exact number of designs, or of those in which a term, a formula or a list of them holds.",
+        |world, args| {
+            let again =
+                args.first().and_then(|_| update_owners_first(world, "count-designs", args));
+            if let Some(again) = again {
+                return again;
+            }
+            let wanted = one_or_many(world, args.first().copied().unwrap_or_default())?;
+            let count = count_designs(world, &wanted)?;
+            Ok(world.heap.big_integer(count.into()))
+        },
+    ),
+    Builtin::new(
+        "(random-design)",
+        "The true terms of one design, each design being equally likely; `nil` if there is none.",
+        |world, _| {
+            let design = random_designs(world, 1)?.pop().unwrap_or_default();
+            Ok(term_list(world, design))
+        },
+    ),
+];
+
+/// How many designs have the hypotheses, and these terms and formulas.
+pub fn count_designs(world: &mut World, wanted: &[Value]) -> Result<BigUint> {
+    let (formulas, wanted) = as_formulas(world, wanted)?;
+    let World { beliefs, io, .. } = world;
+    let mut progress = Progress { io, is_shown: false };
+    let count = beliefs.with_formulas(&formulas, &wanted, &[], |tms, terms, _| {
+        tms.count(terms, |cases| progress.show(cases))
+    });
+    drop(progress);
+    count.map_err(|error| belief_error(world, error))
+}
+
+/// For each of so many designs, its true terms and then the value of each range. There are none if
+/// the hypotheses allow no design.
+pub fn random_designs(world: &mut World, count: usize) -> Result<Vec<Vec<Term>>> {
+    let World { beliefs, io, random, .. } = world;
+    let mut progress = Progress { io, is_shown: false };
+    let designs =
+        beliefs.random_designs(&[], count, || random.u64(..), |cases| progress.show(cases));
+    drop(progress);
+    let mut all = Vec::new();
+    for mut design in designs.map_err(|error| belief_error(world, error))? {
+        world.check_interrupt()?;
+        design.terms.retain(|term| term.is_positive());
+        let mut terms = design_terms(world, &design)?;
+        terms.retain(|term| term.is_positive());
+        all.push(terms);
+    }
+    Ok(all)
+}
+
+/// Says how far a long count has come, and takes that away again.
+struct Progress<'a> {
+    io: &'a mut Io,
+    is_shown: bool,
+}
+
+impl Progress<'_> {
+    fn show(&mut self, cases: usize) {
+        self.is_shown = true;
+        self.io.progress(Some(&format!("counting designs: {cases} cases so far")));
+    }
+}
+
+impl Drop for Progress<'_> {
+    fn drop(&mut self) {
+        if self.is_shown {
+            self.io.progress(None);
+        }
+    }
+}
