@@ -110,7 +110,10 @@ impl Session {
         self.expect(format!("(equal (repairs {source}) '(()))"), as_lisp(count > 0));
         self.expect(format!("(count-designs {source})"), count);
         self.expect("(count-designs)".into(), designs.len());
-        self.expect("(count-designs (random-design))".into(), 1);
+        let left_out = "(mapcar #'false-term (set-difference (propositions) drawn))";
+        let form =
+            format!("(let ((drawn (random-design))) (count-designs (append drawn {left_out})))");
+        self.expect(form, 1);
         let truth = match count {
             0 => "false",
             _ if count == designs.len() => "true",

@@ -1,6 +1,8 @@
 //! Counting and sampling, against plain enumeration and against known formulas.
 
-use cool_tms::{Allowance, BigUint, Budget, Change, Error, Formulas, Prop, Quantity, Term, Tms};
+use cool_tms::{
+    Allowance, BigUint, Budget, Change, Clauses, Error, Formulas, Prop, Quantity, Term, Tms,
+};
 use fastrand::Rng;
 
 /// The terms that hold weigh no more than the bound.
@@ -54,11 +56,11 @@ fn random_limits(random: &mut Rng, props: &[Prop]) -> Vec<Limit> {
 }
 
 /// Goes through every assignment, the first proposition in the lowest bit.
-fn enumerate(limits: &[Limit], given: &[Term], count: usize) -> Vec<u32> {
+fn enumerate(limits: &[Limit], count: usize) -> Vec<u32> {
     let fits = |&bits: &u32| {
         let holds = |term: Term| (bits >> term.prop().index() & 1 == 1) == term.is_positive();
         let weight = |own: &Limit| own.0.iter().filter(|m| holds(m.1)).map(|m| m.0).sum::<i64>();
-        given.iter().all(|&term| holds(term)) && limits.iter().all(|own| weight(own) <= own.1)
+        limits.iter().all(|own| weight(own) <= own.1)
     };
     (0..1 << count).filter(fits).collect()
 }
@@ -94,7 +96,7 @@ fn counts_agree_with_enumeration_as_the_model_and_the_hypotheses_change() {
                 let new = random_limits(&mut random, &props);
                 limits.extend(new.into_iter().filter(|limit| require_limit(&mut tms, limit)));
             }
-            let all = enumerate(&limits, &[], props.len());
+            let all = enumerate(&limits, props.len());
             for _ in 0..6 {
                 let term = Term::new(props[random.usize(..props.len())], random.bool());
                 let wanted = [tms.hypotheses(), vec![term]].concat();
@@ -112,6 +114,32 @@ fn counts_agree_with_enumeration_as_the_model_and_the_hypotheses_change() {
                 }
             }
         }
+    }
+}
+
+#[test]
+fn helpers_that_have_a_choice_add_no_designs() {
+    for seed in 0..100 {
+        let (mut random, mut tms) = (Rng::with_seed(seed), Tms::default());
+        let (mut clauses, mut limits) = (Clauses::default(), Vec::new());
+        let mut props: Vec<_> = (0..6).map(|_| tms.proposition()).collect();
+        props.extend((0..6).map(|_| clauses.helper()));
+        for _ in 0..random.usize(4..30) {
+            let places = random.choose_multiple(0..props.len(), 3).into_iter();
+            let literals: Vec<_> = places.map(|place| (place, random.bool())).collect();
+            let terms: Vec<_> =
+                literals.iter().map(|&(at, sign)| Term::new(props[at], sign)).collect();
+            clauses.push(&terms, 0);
+            let falsified =
+                literals.iter().map(|&(at, sign)| (1, Term::new(Prop::from_index(at), !sign)));
+            limits.push((falsified.collect(), 2));
+        }
+        tms.apply(Change::Add(clauses)).unwrap();
+        let designs = enumerate(&limits, props.len()).into_iter().map(|bits| bits % (1 << 6));
+        let designs: std::collections::BTreeSet<_> = designs.collect();
+        assert_eq!(count(&tms), designs.len().into());
+        let drawn = tms.random_designs(&[], 3, || random.u64(..), |_| {}).unwrap();
+        assert!(drawn.iter().all(|design| designs.contains(&as_bits(&design.terms))));
     }
 }
 

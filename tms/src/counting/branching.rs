@@ -18,7 +18,7 @@ const MOST_MOVES: usize = 32;
 
 /// A fact that some values of the component have, and some have not.
 pub(super) fn decision(state: &State, component: &Key) -> Fact {
-    let mut variable = component.variables().next().expect("a component has variables");
+    let mut variable = component.first();
     let width = state.bounds.width(variable);
     // Each sum on it would double the carries. With many, it is better fixed, which parts them.
     if width > NARROW && active_readers(state, variable).count() <= width.ilog2() as usize {

@@ -2,7 +2,6 @@
 
 use super::constraint::Definition;
 use super::key::{Key, KeyWriter};
-use super::problem::Kind;
 use super::state::State;
 use crate::{Prop, Term};
 
@@ -111,7 +110,7 @@ impl Splitter {
 
     /// Leaving out one definition may leave the variables that it read unread in turn.
     fn leave_out_definitions(&mut self, state: &mut State, open: &[Prop]) {
-        // Derived numbers come last, and are the likeliest to go.
+        // Derived numbers and helpers come last, and are the likeliest to go.
         self.unvisited.extend(open);
         while let Some(variable) = self.unvisited.pop() {
             let Some(id) = self.only_reader(state, variable) else { continue };
@@ -220,9 +219,7 @@ impl Splitter {
         self.key.set(clauses);
         if !constraints.is_empty() {
             self.key.set(constraints);
-            let is_number =
-                |own: &&Prop| state.problem.variables[own.index()].kind != Kind::Proposition;
-            for &number in variables.iter().filter(is_number) {
+            for &number in variables.iter().filter(|&&own| state.kind(own).is_number()) {
                 self.key.number(state.bounds.width(number).into());
             }
             for &id in constraints.iter() {

@@ -14,6 +14,10 @@ impl Key {
         self.0.len()
     }
 
+    pub(super) fn first(&self) -> Prop {
+        self.variables().next().expect("a component has variables")
+    }
+
     /// In rising order.
     pub(super) fn variables(&self) -> impl Iterator<Item = Prop> {
         let (mut bytes, mut end) = (self.0.iter(), 0);

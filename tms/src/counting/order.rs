@@ -29,8 +29,12 @@ pub(super) fn places(state: &State, split: &Split) -> Result<Vec<Prop>, Stop> {
     let tree = Graph::new(state, &is_open)?.eliminate(&state.budget)?;
     let mut order = tree.top_down();
     order.retain(|&vertex| vertex < variables.len());
-    // Derived numbers follow from the rest, so they are never the first of a component.
-    order.sort_by_key(|&vertex| variables[vertex].kind == Kind::Derived);
+    // Derived numbers follow from the rest. A helper must be first only where all are helpers.
+    order.sort_by_key(|&vertex| match variables[vertex].kind {
+        Kind::Proposition | Kind::Number => 0,
+        Kind::Derived => 1,
+        Kind::Helper => 2,
+    });
     let mut places = vec![Prop::from_index(0); variables.len()];
     for (place, vertex) in order.into_iter().enumerate() {
         places[vertex] = Prop::from_index(place);

@@ -16,6 +16,15 @@ pub(super) enum Kind {
     Number,
     /// A quantity that other variables determine.
     Derived,
+    /// A proposition that is no part of a design. It only has to have some value that fits, and a
+    /// file may leave it more than one.
+    Helper,
+}
+
+impl Kind {
+    pub(super) fn is_number(self) -> bool {
+        matches!(self, Self::Number | Self::Derived)
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -47,6 +56,7 @@ impl Problem {
     pub(super) fn finish(mut self, listed: usize) -> Self {
         let Integers { quantities, comparisons, constraints, .. } =
             std::mem::take(&mut self.integers);
+        self.variables[listed..].iter_mut().for_each(|variable| variable.kind = Kind::Helper);
         for quantity in quantities {
             let index = quantity.anchor().index();
             let kind = if index < listed { Kind::Number } else { Kind::Derived };

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::branching::decision;
 use super::components::{Split, Splitter};
 use super::key::Key;
+use super::problem::Kind;
 use super::state::State;
 use crate::fact::Fact;
 use crate::{Prop, Stop};
@@ -29,6 +30,8 @@ pub(super) struct Counter {
 /// A component that is being counted, as the sum of two cases.
 struct Frame {
     component: Key,
+    /// If so, it counts as 1 however many solutions it has.
+    has_only_helpers: bool,
     depth: usize,
     /// The second case, until it is begun.
     alternative: Option<Fact>,
@@ -106,7 +109,8 @@ impl Counter {
             }
             self.state.undo_to(frame.depth);
             frame.count += mem::take(&mut frame.product);
-            if let Some(alternative) = frame.alternative.take() {
+            let is_settled = frame.has_only_helpers && frame.count != BigUint::ZERO;
+            if let Some(alternative) = frame.alternative.take().filter(|_| !is_settled) {
                 self.begin_case(&mut frame, alternative)?;
                 continue;
             }
@@ -125,8 +129,10 @@ impl Counter {
     fn begin(&mut self, component: Key) -> Result<Frame, Stop> {
         let (fact, depth) = (decision(&self.state, &component), self.state.depth());
         let (count, product, uncounted) = Default::default();
+        let has_only_helpers = self.state.kind(component.first()) == Kind::Helper;
+        let alternative = Some(!fact);
         let mut frame =
-            Frame { component, depth, alternative: Some(!fact), count, product, uncounted };
+            Frame { component, has_only_helpers, depth, alternative, count, product, uncounted };
         self.begin_case(&mut frame, fact)?;
         Ok(frame)
     }
@@ -141,7 +147,7 @@ impl Counter {
 
     fn count_free(&self, free: &[Prop]) -> BigUint {
         let (mut product, mut doublings) = (BigUint::from(1u8), 0usize);
-        for &variable in free {
+        for &variable in free.iter().filter(|&&own| self.state.kind(own) != Kind::Helper) {
             match self.state.bounds.width(variable) {
                 1 => doublings += 1,
                 width => product *= width + 1,

@@ -187,6 +187,11 @@ impl State {
         Ok(())
     }
 
+    #[inline]
+    pub(super) fn kind(&self, variable: Prop) -> Kind {
+        self.problem.variables[variable.index()].kind
+    }
+
     pub(super) fn drop_constraint(&mut self, id: u32) {
         self.is_dropped[id as usize] = true;
         self.trail.push(Undo::Drop(id));
@@ -230,7 +235,7 @@ impl State {
         }
         self.trail.push(Undo::Bound(Bound { side, least: before }));
         self.bounds.0[side.0.index()] = least;
-        if self.problem.variables[side.anchor().index()].kind == Kind::Proposition {
+        if !self.kind(side.anchor()).is_number() {
             let clauses = |term: Term| self.occurrences.clauses.get(term.index()).iter();
             clauses(side.0).for_each(|&id| self.tallies[id as usize].holding += 1);
             clauses(!side.0).for_each(|&id| self.tallies[id as usize].possible -= 1);
@@ -297,8 +302,7 @@ impl State {
         self.work += 8 + 2 * constraint.length();
         let can_hold = constraint.conclude(&self.bounds, &mut facts);
         if !may_narrow && matches!(constraint, Constraint::Range(_)) {
-            let variables = &self.problem.variables;
-            facts.retain(|fact| variables[fact.subject().index()].kind == Kind::Proposition);
+            facts.retain(|fact| !self.kind(fact.subject()).is_number());
         }
         let fits = can_hold && facts.iter().all(|&fact| self.impose(fact));
         facts.clear();
