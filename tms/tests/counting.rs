@@ -88,6 +88,7 @@ fn binomial(n: u64, k: u64) -> BigUint {
 
 #[test]
 fn counts_agree_with_enumeration_as_the_model_and_the_hypotheses_change() {
+    cov_mark::check!(counted_by_binomials);
     for seed in 0..150 {
         let (mut random, mut tms, mut limits) = (Rng::with_seed(seed), Tms::default(), Vec::new());
         let props: Vec<_> = (0..random.usize(12..16)).map(|_| tms.proposition()).collect();
@@ -125,8 +126,10 @@ fn helpers_that_have_a_choice_add_no_designs() {
         let mut props: Vec<_> = (0..6).map(|_| tms.proposition()).collect();
         props.extend((0..6).map(|_| clauses.helper()));
         for _ in 0..random.usize(4..30) {
-            let places = random.choose_multiple(0..props.len(), 3).into_iter();
-            let literals: Vec<_> = places.map(|place| (place, random.bool())).collect();
+            let mut places: Vec<_> = (0..props.len()).collect();
+            random.shuffle(&mut places);
+            let literals: Vec<_> =
+                places[..3].iter().map(|&place| (place, random.bool())).collect();
             let terms: Vec<_> =
                 literals.iter().map(|&(at, sign)| Term::new(props[at], sign)).collect();
             clauses.push(&terms, 0);
@@ -203,24 +206,27 @@ fn long_chains_and_wide_counts_take_few_steps() {
     let mut tms = with_few_steps(2_000_000);
     let chain: Vec<Term> = (0..20_000).map(|_| tms.proposition().into()).collect();
     chain.windows(2).for_each(|pair| _ = tms.add_clause(&[!pair[1], pair[0]], 0));
-    let seats: Vec<_> = (0..100).map(|_| (1, Term::from(tms.proposition()))).collect();
-    require_limit(&mut tms, &(seats, 30));
-    assert_eq!(
-        count(&tms),
-        (0..=30).map(|taken| binomial(100, taken)).sum::<BigUint>() * 20_001u32
-    );
+    let seats: Vec<_> = (0..2000).map(|_| (1, Term::from(tms.proposition()))).collect();
+    require_limit(&mut tms, &(seats, 300));
+    let options: Vec<Term> = (0..20_000).map(|_| tms.proposition().into()).collect();
+    tms.add_clause(&options, 0).unwrap();
+    require_limit(&mut tms, &(options.iter().map(|&option| (1, option)).collect(), 1));
+    let seatings: BigUint = (0..=300).map(|taken| binomial(2000, taken)).sum();
+    assert_eq!(count(&tms), seatings * 20_001u32 * 20_000u32);
 }
 
 #[test]
 fn a_count_that_is_stopped_gives_no_number_and_spoils_no_later_one() {
     let (mut tms, budget) = (Tms::default(), Budget::default());
     tms.set_budget(budget.clone());
-    let seats: Vec<_> = (0..60).map(|_| (1, Term::from(tms.proposition()))).collect();
-    require_limit(&mut tms, &(seats, 30));
+    let seats: Vec<_> = (0..60).map(|_| (2, Term::from(tms.proposition()))).collect();
+    let standing = (1, tms.proposition().into());
+    require_limit(&mut tms, &([seats, vec![standing]].concat(), 60));
     let mut allowance = Allowance::default();
     allowance.steps = Some(500);
     budget.start(allowance);
     assert!(matches!(tms.count(&[], |_| {}), Err(Error::Exhausted(_))));
     budget.start(Allowance::default());
-    assert_eq!(count(&tms), (0..=30).map(|taken| binomial(60, taken)).sum());
+    let with_room: BigUint = (0..30).map(|taken| binomial(60, taken)).sum();
+    assert_eq!(count(&tms), with_room * 2u8 + binomial(60, 30));
 }

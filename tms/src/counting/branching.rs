@@ -21,7 +21,7 @@ pub(super) fn decision(state: &State, component: &Key) -> Fact {
     let mut variable = component.first();
     let width = state.bounds.width(variable);
     // Each sum on it would double the carries. With many, it is better fixed, which parts them.
-    if width > NARROW && active_readers(state, variable).count() <= width.ilog2() as usize {
+    if width > NARROW && state.active_readers(variable).count() <= width.ilog2() as usize {
         for _ in 0..MOST_MOVES {
             let Some(coarser) = coarser_neighbour(state, variable) else { break };
             cov_mark::hit!(coarser_number_halved_first);
@@ -33,13 +33,6 @@ pub(super) fn decision(state: &State, component: &Key) -> Fact {
     side.at_least(roundest_between(state.bounds.least(side), state.bounds.most(side))).into()
 }
 
-fn active_readers(state: &State, variable: Prop) -> impl Iterator<Item = &Constraint> {
-    let readers = state.occurrences.constraints.get(variable.index()).iter();
-    let kept = readers.filter(|&&id| !state.is_dropped[id as usize]);
-    kept.map(|&id| &state.problem.constraints[id as usize])
-        .filter(|own| own.is_active(&state.bounds))
-}
-
 /// A variable that can move some sum by a higher power of two than this one can.
 fn coarser_neighbour(state: &State, variable: Prop) -> Option<Prop> {
     let coarseness = |&&(weight, side): &&(i128, Side)| {
@@ -47,7 +40,7 @@ fn coarser_neighbour(state: &State, variable: Prop) -> Option<Prop> {
         let step = (least < most).then(|| i128::from(most.abs_diff(least)).ilog2());
         step.map(|step| step + weight.ilog2())
     };
-    active_readers(state, variable).find_map(|constraint| {
+    state.active_readers(variable).find_map(|constraint| {
         let Constraint::Range(range) = constraint else { return None };
         let own = range.members.iter().find(|member| member.1.anchor() == variable)?;
         let coarsest = range.members.iter().max_by_key(coarseness)?;
@@ -57,7 +50,7 @@ fn coarser_neighbour(state: &State, variable: Prop) -> Option<Prop> {
 
 /// Halving a product would only multiply the cases, so its wider factor is halved instead.
 fn operand_for(state: &State, variable: Prop) -> Option<Prop> {
-    active_readers(state, variable).find_map(|constraint| {
+    state.active_readers(variable).find_map(|constraint| {
         let Constraint::Function(function) = constraint else { return None };
         let Shape::Product(product) = &function.shape else { return None };
         let factors = [product.left, product.right].map(Side::anchor).into_iter();

@@ -136,16 +136,7 @@ impl Splitter {
         let readers = state.occurrences.constraints.get(variable.index()).iter();
         let mut active = readers.copied().filter(|&id| self.is_active(state, id));
         let only = active.next().filter(|_| active.next().is_none())?;
-        let is_in_clause = |term: Term| {
-            let (pairs, clauses) = (&state.occurrences.implied, &state.occurrences.clauses);
-            pairs.get(term.index()).iter().any(|other| state.bounds.width(other.prop()) > 0)
-                || clauses
-                    .get(term.index())
-                    .iter()
-                    .any(|&id| state.tallies[id as usize].holding == 0)
-        };
-        (![true, false].into_iter().any(|value| is_in_clause(Term::new(variable, value))))
-            .then_some(only)
+        (!state.is_in_open_clause(variable)).then_some(only)
     }
 
     /// Marks all that is tied to a variable with `place`. Returns whether any constraint reads it.

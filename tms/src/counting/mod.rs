@@ -10,6 +10,7 @@
 //!   it has, so the cost follows the number of digits.
 //! - Keys do not depend on the hypotheses. So the remembered counts serve the next question too.
 
+mod binomial;
 mod branching;
 mod components;
 mod constraint;

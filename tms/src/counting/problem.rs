@@ -2,10 +2,11 @@
 //!
 //! Every variable is a whole number within a range. A proposition is one from 0 to 1.
 
+use rustc_hash::FxHashSet;
+
 use super::constraint::Constraint;
 use super::range::{self, Range};
 use crate::constraints::arithmetic::Shape;
-use crate::fact::Side;
 use crate::solver::{Bill, Clausal, Integers, Literal, Sink, term_of};
 use crate::{Budget, Prop, Stop, Term};
 
@@ -62,6 +63,7 @@ impl Problem {
             let kind = if index < listed { Kind::Number } else { Kind::Derived };
             self.variables[index] = Variable { kind, range: quantity.range() };
         }
+        self.turn_clauses_of_choices_into_ranges();
         let mut ranges = std::mem::take(&mut self.ranges);
         ranges.extend(comparisons.into_iter().map(|(prop, own)| Range::comparison(prop, own)));
         for constraint in constraints {
@@ -75,6 +77,21 @@ impl Problem {
         let merged = range::merge(ranges, &self.variables);
         self.constraints.extend(merged.into_iter().map(Constraint::Range));
         self
+    }
+
+    /// A choice is a sum that allows one option, and a clause that wants one. As two ranges, they merge.
+    fn turn_clauses_of_choices_into_ranges(&mut self) {
+        let outline = |range: &Range| {
+            (range.members.len(), range.members.iter().map(|member| member.1.anchor()).min())
+        };
+        let sums: FxHashSet<_> = self.ranges.iter().map(outline).collect();
+        let matches_sum = |clause: &mut Box<[Term]>| {
+            sums.contains(&(clause.len(), clause.iter().map(|term| term.prop()).min()))
+        };
+        for clause in self.clauses.extract_if(.., matches_sum) {
+            let all_false = clause.iter().map(|&term| (1, !term));
+            self.ranges.push(Range::of_terms(all_false, clause.len() as i128 - 1));
+        }
     }
 
     /// Moves each variable to its place.
@@ -127,12 +144,8 @@ impl Sink for Problem {
         // Each excuse makes room for the whole excess.
         bound += excess * unless.len() as i128;
         let all = weighted.iter().copied().chain(unless.iter().map(|&literal| (excess, -literal)));
-        let members: Vec<_> =
-            all.map(|(weight, literal)| (weight, Side(term_of(literal)))).collect();
-        // A false term counts as 1 or 0, but its side as 0 or -1.
-        bound -= members.iter().filter(|own| !own.1.0.is_positive()).map(|own| own.0).sum::<i128>();
-        self.bill.add(64 + 48 * members.len());
-        self.ranges.push(Range::at_most(members, bound, None));
+        self.bill.add(64 + 48 * weighted.len());
+        self.ranges.push(Range::of_terms(all.map(|(weight, own)| (weight, term_of(own))), bound));
         self.pay()
     }
 }

@@ -33,6 +33,15 @@ impl Range {
         Self { members, condition: guard.map_or(Condition::Always, Condition::If), low: -FAR, high }
     }
 
+    /// The terms that hold weigh at most `high`.
+    pub(super) fn of_terms(weighted: impl Iterator<Item = (i128, Term)>, high: i128) -> Self {
+        let members: Vec<_> = weighted.map(|(weight, term)| (weight, Side(term))).collect();
+        // A false term counts as 1 or 0, but its side as 0 or -1.
+        let shift: i128 =
+            members.iter().filter(|own| !own.1.0.is_positive()).map(|own| own.0).sum();
+        Self::at_most(members, high - shift, None)
+    }
+
     pub(super) fn comparison(prop: Prop, comparison: Comparison) -> Self {
         let high = comparison.value.into();
         let low = if comparison.relation == Relation::Equal { high } else { -FAR };
@@ -68,6 +77,12 @@ impl Range {
             return Some(false);
         }
         (self.low <= least && most <= self.high).then_some(true)
+    }
+
+    /// The least and the most that the sum may rise above its least.
+    pub(super) fn rises(&self, view: &impl View) -> (i128, i128) {
+        let (least, most) = self.extent(view);
+        (self.low.max(least) - least, self.high.min(most) - least)
     }
 
     /// Whether it can still fail.

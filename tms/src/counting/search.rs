@@ -6,6 +6,7 @@ use cool_budget::Claim;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
+use super::binomial;
 use super::branching::decision;
 use super::components::{Split, Splitter};
 use super::key::Key;
@@ -127,13 +128,22 @@ impl Counter {
     }
 
     fn begin(&mut self, component: Key) -> Result<Frame, Stop> {
-        let (fact, depth) = (decision(&self.state, &component), self.state.depth());
-        let (count, product, uncounted) = Default::default();
-        let has_only_helpers = self.state.kind(component.first()) == Kind::Helper;
-        let alternative = Some(!fact);
-        let mut frame =
-            Frame { component, has_only_helpers, depth, alternative, count, product, uncounted };
-        self.begin_case(&mut frame, fact)?;
+        let mut frame = Frame {
+            has_only_helpers: self.state.kind(component.first()) == Kind::Helper,
+            component,
+            depth: self.state.depth(),
+            alternative: None,
+            count: BigUint::ZERO,
+            product: BigUint::ZERO,
+            uncounted: Vec::new(),
+        };
+        if let Some(count) = binomial::count(&mut self.state, &frame.component)? {
+            frame.count = count;
+        } else {
+            let fact = decision(&self.state, &frame.component);
+            frame.alternative = Some(!fact);
+            self.begin_case(&mut frame, fact)?;
+        }
         Ok(frame)
     }
 

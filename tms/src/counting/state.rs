@@ -192,6 +192,23 @@ impl State {
         self.problem.variables[variable.index()].kind
     }
 
+    /// The constraints on a variable that can still fail.
+    pub(super) fn active_readers(&self, variable: Prop) -> impl Iterator<Item = &Constraint> {
+        let readers = self.occurrences.constraints.get(variable.index()).iter();
+        let kept = readers.filter(|&&id| !self.is_dropped[id as usize]);
+        let constraints = kept.map(|&id| &self.problem.constraints[id as usize]);
+        constraints.filter(|constraint| constraint.is_active(&self.bounds))
+    }
+
+    /// Whether an open variable is in a clause that can still fail.
+    pub(super) fn is_in_open_clause(&self, variable: Prop) -> bool {
+        let Occurrences { implied, clauses, .. } = &self.occurrences;
+        [true, false].into_iter().map(|value| Term::new(variable, value).index()).any(|term| {
+            implied.get(term).iter().any(|other| self.bounds.width(other.prop()) > 0)
+                || clauses.get(term).iter().any(|&id| self.tallies[id as usize].holding == 0)
+        })
+    }
+
     pub(super) fn drop_constraint(&mut self, id: u32) {
         self.is_dropped[id as usize] = true;
         self.trail.push(Undo::Drop(id));
