@@ -24,7 +24,7 @@ fn files_load_in_order_and_then_forms() {
     ]);
     assert_eq!(
         run.success(),
-        "(true true true)\n3 is true: by the clause at model.dimacs:4\n  Fast disk is true: assumed\n"
+        "(true true true)\n3 is true: by the clause `!\"Fast disk\" | 3` at model.dimacs:4\n  Fast disk is true: assumed\n"
     );
 }
 

@@ -150,6 +150,7 @@ pub struct Heap {
     pub(crate) symbols: Symbols,
     /// By symbol; symbols past the end are unbound.
     pub(crate) globals: Vec<Value>,
+    pub(crate) bindings: crate::bindings::Bindings,
     pub(crate) conses: Arena<(Value, Value)>,
     pub(crate) instances: Arena<Instance>,
     pub(crate) closures: Arena<Closure>,

@@ -3,6 +3,7 @@
 //! This crate is a part of `cool-runtime` and changes with it. Programs use the `cool` library.
 
 mod arena;
+mod bindings;
 mod class;
 mod collect;
 mod copy;
@@ -17,6 +18,7 @@ mod text;
 mod value;
 mod write;
 
+pub use bindings::Binding;
 pub use class::{Accessor, Class, ClassConstraint, ClassError, ClassId, Classes};
 pub use collect::{Collected, Marking, Tracer};
 pub use digest::{Digest, scramble};

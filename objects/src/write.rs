@@ -82,6 +82,9 @@ impl Heap {
     #[inline]
     pub fn set_global(&mut self, name: Symbol, value: Value) {
         let old = self.swap_global(name, value);
+        if value.can_be_on_a_path() && value != old {
+            self.note_binding(name, old, value);
+        }
         if self.journal.barrier > Epoch(0) {
             self.record(HeapLocation { owner: name.into(), key: Value::NIL }, old, 0);
         }

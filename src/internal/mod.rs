@@ -5,7 +5,7 @@
 
 pub mod json;
 
-pub use crate::model::engine::Proofs;
+pub use cool_stdlib::Proofs;
 
 use crate::model::{Choice, Number, saved};
 use crate::{Error, Model};

@@ -18,7 +18,8 @@ mod sheets;
 mod why;
 
 pub use beliefs::{
-    belief_error, constraint_label, derivation, describe, has_own_selector, proof, truth, why,
+    Condensed, Proofs, belief_error, condense, constraint_label, describe, excluded_options,
+    has_own_selector, option_goals, proofs, truth, why_all,
 };
 pub use design::{
     ListedQuantity, Texts, best_design, bound_terms, count_designs, exact_comparison, follow_name,

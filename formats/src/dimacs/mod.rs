@@ -55,6 +55,13 @@ impl Dimacs {
         })
     }
 
+    /// The clause that starts at this byte offset.
+    pub fn clause_at(&self, offset: usize) -> Option<&[i32]> {
+        let index = self.clauses.binary_search_by_key(&offset, |&(_, start)| start).ok()?;
+        let start = index.checked_sub(1).map_or(0, |before| self.clauses[before].0);
+        Some(&self.literals[start..self.clauses[index].0])
+    }
+
     /// Roughly how much memory it takes.
     pub fn bytes(&self) -> usize {
         self.clause_bytes() + self.names.len() * names::BYTES_PER_NAME

@@ -115,6 +115,7 @@ impl Machine {
     /// Evaluates a form as a search of its own, keeping its first result.
     pub fn evaluate(&mut self, form: &Form) -> Result<Value> {
         let function = self.compile_top_level(form, TopLevel::File)?;
+        self.world.heap.set_has_new_propositions(false);
         self.call(function, &[]).map_err(|error| error.at(form.span))
     }
 

@@ -17,6 +17,7 @@ impl Machine {
         }
         let function = self.compile_top_level(form, TopLevel::Prompt)?;
         let earlier = self.choices.count();
+        self.world.heap.set_has_new_propositions(false);
         let result = self.call_leaving_choices(function, &[]).map_err(|error| error.at(form.span));
         match result {
             Ok(_) if self.choices.count() > earlier => self.choices.forget_oldest(earlier),

@@ -14,17 +14,24 @@ pub(crate) struct Meter {
     /// How many steps the ration began with. They are charged to the budget when it has run out.
     pub(crate) ration: i64,
     pub(crate) budget: Budget,
+    /// What the earlier runs count for in [`age`](Self::age).
+    earlier_age: u64,
     /// The budget's interrupt flag. The loop reads this copy, which saves following a pointer.
     flag: Arc<AtomicBool>,
 }
 
 impl Meter {
     pub(crate) fn new(budget: Budget) -> Self {
-        Self { fuel: 0, ration: 0, flag: budget.flag().clone(), budget }
+        Self { fuel: 0, ration: 0, earlier_age: 0, flag: budget.flag().clone(), budget }
     }
 
     pub(crate) fn steps(&self) -> u64 {
         self.budget.spent().saturating_add_signed(self.ration.saturating_sub(self.fuel))
+    }
+
+    /// The steps of all runs so far, for telling how old a cache is.
+    pub(crate) fn age(&self) -> u64 {
+        self.earlier_age.saturating_add(self.steps())
     }
 
     #[inline(always)]
@@ -46,6 +53,9 @@ impl World {
 
     /// Starts counting steps and time afresh.
     pub fn start_metering(&mut self) {
+        /// A run may change something without taking a step, as `setq` at the prompt does.
+        const AGE_OF_A_START: u64 = 256;
+        self.meter.earlier_age = self.meter.age().saturating_add(AGE_OF_A_START);
         (self.meter.fuel, self.meter.ration) = (0, 0);
         let mut allowance = Allowance::default();
         (allowance.steps, allowance.time) = (self.limits.steps, self.limits.time);

@@ -5,6 +5,7 @@ use super::labels;
 use super::text::counted;
 use cool::internal::Proofs;
 use cool_lang::{Result, Wording, World};
+use cool_stdlib::{Condensed, condense, excluded_options};
 use cool_tms::{Inference, Reason, Term, Truth};
 use std::collections::BTreeMap;
 
@@ -13,8 +14,9 @@ const MOST_STEPS: usize = 40;
 const MOST_INPUTS: usize = 12;
 
 pub(super) fn draw(world: &World, asked: &[Term], proofs: &Proofs) -> Result<Diagram> {
-    let steps = &proofs.steps;
-    let mut diagram = Diagram::titled(&title(world, asked, proofs));
+    let proof = &condense(world, proofs.steps.clone(), &proofs.goals);
+    let steps = &proof.steps;
+    let mut diagram = Diagram::titled(&title(world, asked, proof));
     diagram.node_legend = labels::legend();
     diagram.link_legend = vec![(Link::Arrow, "leads to")];
     if steps.is_empty() {
@@ -23,9 +25,9 @@ pub(super) fn draw(world: &World, asked: &[Term], proofs: &Proofs) -> Result<Dia
         }
         return Ok(diagram);
     }
-    let shown = nearest(steps, &proofs.goals);
+    let shown = nearest(steps, &proof.goals);
     let nodes: BTreeMap<_, _> =
-        shown.iter().map(|&step| (step, diagram.add(conclusion(world, &steps[step])))).collect();
+        shown.iter().map(|&step| (step, diagram.add(conclusion(world, proof, step)))).collect();
     let mut unfinished = Vec::new();
     for (&step, &node) in &nodes {
         world.check_interrupt()?;
@@ -39,13 +41,8 @@ pub(super) fn draw(world: &World, asked: &[Term], proofs: &Proofs) -> Result<Dia
         }
     }
     if !unfinished.is_empty() {
-        let hidden = steps.iter().enumerate().filter(|(step, _)| !nodes.contains_key(step));
-        add_rest(
-            &mut diagram,
-            world,
-            &hidden.map(|(_, step)| step).collect::<Vec<_>>(),
-            &unfinished,
-        );
+        let hidden: Vec<_> = (0..steps.len()).filter(|step| !nodes.contains_key(step)).collect();
+        add_rest(&mut diagram, world, proof, &hidden, &unfinished);
     }
     diagram.layer_by_longest_path();
     let last = diagram.layer_count() - 1;
@@ -53,18 +50,22 @@ pub(super) fn draw(world: &World, asked: &[Term], proofs: &Proofs) -> Result<Dia
     Ok(diagram)
 }
 
-fn title(world: &World, asked: &[Term], proofs: &Proofs) -> String {
-    if proofs.goals.is_empty() {
+fn title(world: &World, asked: &[Term], proof: &Condensed) -> String {
+    if proof.goals.is_empty() {
         return format!("{} is unknown: nothing decides it", name(world, asked[0]));
     }
     let statement = |&goal: &usize| {
-        let term = proofs.steps[goal].term;
+        let term = proof.steps[goal].term;
+        if !proof.others[goal].is_empty() {
+            let (choice, values) = excluded_options(world, term, &proof.others[goal]);
+            return format!("{choice} is none of {values}");
+        }
         match world.comparison_text(term, Wording::Standard) {
             Some(comparison) => comparison,
             None => format!("{} is {}", name(world, term), term.is_positive()),
         }
     };
-    let statements: Vec<_> = proofs.goals.iter().take(MOST_INPUTS).map(statement).collect();
+    let statements: Vec<_> = proof.goals.iter().take(MOST_INPUTS).map(statement).collect();
     format!("Why {}", statements.join(" and "))
 }
 
@@ -90,9 +91,14 @@ fn nearest(steps: &[Inference], goals: &[usize]) -> Vec<usize> {
 }
 
 /// A hypothesis that also follows from the rest is drawn as the proof uses it.
-fn conclusion(world: &World, step: &Inference) -> Node {
+fn conclusion(world: &World, proof: &Condensed, index: usize) -> Node {
+    let (step, others) = (&proof.steps[index], &proof.others[index]);
     let is_assumed = step.reason == Reason::Hypothesis;
     let kind = if is_assumed { Kind::Hypothesis } else { Kind::Proposition };
+    if !others.is_empty() {
+        let (choice, values) = excluded_options(world, step.term, others);
+        return Node::new(kind(Truth::False), &format!("{choice}: {values}"));
+    }
     let wording = if is_assumed { Wording::Written } else { Wording::Standard };
     // A comparison has words of its own for either term, so it is always drawn as true.
     if let Some(comparison) = world.comparison_text(step.term, wording) {
@@ -126,14 +132,20 @@ fn add_reason(diagram: &mut Diagram, world: &World, step: &Inference) -> Option<
 }
 
 /// One node for the steps that do not fit, with the hypotheses among them leading into it.
-fn add_rest(diagram: &mut Diagram, world: &World, hidden: &[&Inference], unfinished: &[usize]) {
-    let assumed = hidden.iter().filter(|step| step.reason == Reason::Hypothesis);
+fn add_rest(
+    diagram: &mut Diagram,
+    world: &World,
+    proof: &Condensed,
+    hidden: &[usize],
+    unfinished: &[usize],
+) {
+    let assumed = hidden.iter().filter(|&&step| proof.steps[step].reason == Reason::Hypothesis);
     let assumed: Vec<_> = assumed.take(MOST_INPUTS.min(hidden.len() - 1)).collect();
     let count = hidden.len() - assumed.len();
     let rest = diagram.add(labels::more(count, "step"));
     unfinished.iter().for_each(|&reason| diagram.join(rest, reason, Link::Arrow));
-    for step in assumed {
-        let node = diagram.add(conclusion(world, step));
+    for &step in assumed {
+        let node = diagram.add(conclusion(world, proof, step));
         diagram.join(node, rest, Link::Arrow);
     }
     diagram.omission = Some(format!(

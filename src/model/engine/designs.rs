@@ -54,7 +54,7 @@ impl Engine {
         let found = directory.find(&mut self.machine.world, name)?;
         if let Some(subject) = found.filter(|found| found.as_term().is_none()) {
             check_is_numeric(self.world(), name, subject)?;
-            name_for_comparing(&mut self.machine.world, subject)?;
+            name_for_comparing(&mut self.machine.world, subject);
             return Ok(subject);
         }
         let attributes = attribute_names(self.world());

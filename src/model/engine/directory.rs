@@ -22,7 +22,8 @@ impl Directory {
         let slots = choice_slots(world).into_iter().filter_map(|(option, value)| {
             let home = &world.as_choice(value)?.home;
             let structural = structural_name(world, value, home).filter(|_| !home.owner.is_nil());
-            Some((structural.or_else(|| world.home_name(value, home))?, option))
+            let names = structural.into_iter().chain(world.home_name(value, home));
+            Some(names.map(move |name| (name, option)))
         });
         // A choice slot of numbers stands for its own quantity.
         let is_number_of_choice = |anchor| {
@@ -34,7 +35,7 @@ impl Directory {
             .filter(|&anchor| !is_number_of_choice(anchor))
             .map(|anchor| (quantity_name(world, world.source_of(anchor)), anchor));
         let mut by_name = HashMap::new();
-        for (name, prop) in slots.chain(quantities) {
+        for (name, prop) in slots.flatten().chain(quantities) {
             world.check_interrupt()?;
             by_name.entry(name).or_insert(prop);
         }

@@ -214,7 +214,7 @@ fn comparison(
         return option_term(world, name, &slot, operator, &value.to_string());
     }
     check_is_numeric(world, name, subject)?;
-    naming::name_for_comparing(world, subject)?;
+    naming::name_for_comparing(world, subject);
     Ok(exact_comparison(world, subject, operator.in_language(), value.0.clone())?)
 }
 

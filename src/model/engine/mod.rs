@@ -9,7 +9,6 @@ mod quantities;
 
 pub(super) use designs::Direction;
 pub(super) use directory::Directory;
-pub use proofs::Proofs;
 
 use crate::embed::error::Failure;
 use crate::internal::stop_clock;

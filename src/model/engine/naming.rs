@@ -52,14 +52,16 @@ pub(super) fn give_unique_names(world: &mut World) -> Result<()> {
             name_home(world, value, &slot.home, &mut names)?;
         }
     }
+    world.settle_names();
     Ok(())
 }
 
 /// Names a choice slot that is about to count as a quantity for the first time.
-pub(super) fn name_for_comparing(world: &mut World, value: Value) -> Result<()> {
-    match world.as_choice(value).filter(|slot| slot.views.borrow().is_empty()) {
-        Some(slot) => name_home(world, value, &slot.home, &mut Names::default()),
-        None => Ok(()),
+pub(super) fn name_for_comparing(world: &mut World, value: Value) {
+    let slot = world.as_choice(value).filter(|slot| slot.views.borrow().is_empty());
+    let Some(slot) = slot.filter(|slot| !slot.is_attribute()) else { return };
+    if let Some(name) = world.home_name(value, &slot.home) {
+        slot.home.path.set(world.fixed_path(&name));
     }
 }
 
@@ -68,10 +70,11 @@ fn name_feature(world: &mut World, prop: Prop, names: &mut Names) {
     let structural = (!is_tagged && !has_global_path(world, prop))
         .then(|| world.structural_name(prop))
         .flatten();
-    let wanted = structural.unwrap_or_else(|| world.exact_name(prop));
+    let wanted =
+        structural.or_else(|| world.given_name(prop)).unwrap_or_else(|| world.numbered_name(prop));
     let name = names.take(wanted.clone());
     if !is_tagged {
-        let path = one_step_path(world, &name);
+        let path = world.fixed_path(&name);
         world.set_path(prop, path);
     } else if name != wanted {
         let tag = world.heap.intern(&name).into();
@@ -82,26 +85,21 @@ fn name_feature(world: &mut World, prop: Prop, names: &mut Names) {
 /// Names a quantity or a choice slot.
 fn name_home(world: &mut World, value: Value, home: &Home, names: &mut Names) -> Result<()> {
     world.check_interrupt()?;
-    let given = world.home_name(value, home);
+    let given = world.first_home_name(value, home);
     let is_tag = home.owner.is_nil() && world.heap.iter(home.path.get()).count() == 1;
     let stays = is_tag || given.as_ref().is_some_and(|own| follow_name(world, own) == Some(value));
     let structural = (!stays).then(|| structural_name(world, value, home)).flatten();
     let name = names.take(structural.or(given).unwrap_or_else(|| "unnamed".into()));
-    home.path.set(one_step_path(world, &name));
+    home.path.set(world.fixed_path(&name));
     Ok(())
 }
 
-/// The shortest path from a global to a quantity or a choice slot.
+/// The route from a global to a quantity or a choice slot.
 pub(super) fn structural_name(world: &World, value: Value, home: &Home) -> Option<String> {
     match home.owner {
         Value::NIL => world.route_to(value),
         owner => Some(format!("{}/{}", world.route_to(owner)?, world.bare(home.slot))),
     }
-}
-
-fn one_step_path(world: &mut World, name: &str) -> Value {
-    let name = world.heap.intern(name).into();
-    world.heap.list(&[name])
 }
 
 /// Each choice slot, after its first option.

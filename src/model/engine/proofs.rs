@@ -3,18 +3,8 @@
 use super::Engine;
 use crate::embed::error::Failure;
 use cool_lang::Result;
-use cool_stdlib::{bound_terms, proof};
-use cool_tms::{Inference, Term};
-
-/// The proofs of several terms, one after another.
-pub struct Proofs {
-    /// Each step after those that it needs.
-    pub steps: Vec<Inference>,
-    /// The index of the last step of each proof. A term that is unknown has none.
-    pub goals: Vec<usize>,
-    /// Whether each proof is known to be minimal.
-    pub is_minimal: bool,
-}
+use cool_stdlib::{Proofs, bound_terms, option_goals, proofs, why_all};
+use cool_tms::Term;
 
 impl Engine {
     /// The terms to explain for a text: a feature or a comparison; both bounds of a quantity; or the
@@ -27,30 +17,14 @@ impl Engine {
         let Some(slot) = self.world().as_choice(subject) else {
             return Ok(bound_terms(&mut self.machine.world, subject)?.into());
         };
-        let options: Vec<_> = slot.options.iter().map(|&(_, option)| option.into()).collect();
-        for &option in &options {
-            if self.is_believed(option)? {
-                return Ok(vec![option]);
-            }
-        }
-        Ok(options)
+        Ok(option_goals(self.world(), &slot)?)
     }
 
     pub(crate) fn proofs(&mut self, goals: &[Term]) -> Result<Proofs> {
-        let mut proofs = Proofs { steps: Vec::new(), goals: Vec::new(), is_minimal: true };
-        for &goal in goals {
-            let Some(mut proof) = proof(&mut self.machine.world, goal)? else { continue };
-            for cause in proof.steps.iter_mut().flat_map(|step| &mut step.from) {
-                *cause += proofs.steps.len();
-            }
-            proofs.steps.append(&mut proof.steps);
-            proofs.goals.push(proofs.steps.len() - 1);
-            proofs.is_minimal &= proof.is_minimal;
-        }
-        Ok(proofs)
+        proofs(&mut self.machine.world, goals)
     }
 
     pub(in crate::model) fn why(&mut self, goals: &[Term]) -> Result<String> {
-        goals.iter().map(|&goal| cool_stdlib::why(&mut self.machine.world, goal)).collect()
+        why_all(&mut self.machine.world, goals)
     }
 }

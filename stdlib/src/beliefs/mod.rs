@@ -1,10 +1,12 @@
 //! The language's side of the truth maintenance system.
 
 mod changes;
+mod condense;
 mod daemons;
 mod explain;
 pub(crate) mod formulas;
 mod hypotheses;
+pub(crate) mod model_words;
 mod origin;
 mod owners;
 pub(crate) mod presence;
@@ -15,7 +17,7 @@ mod trace;
 
 pub(crate) use changes::{change, overflow, selector_may_only_read};
 pub(crate) use daemons::{then_react_to_change, then_run_daemons};
-pub(crate) use explain::{MOST_STEPS, indentation};
+pub(crate) use explain::{MOST_STEPS, PlainStep, indentation, plain_steps};
 pub(crate) use hypotheses::cost_value;
 pub(crate) use origin::{Origin, Purpose};
 pub(crate) use owners::update_owners_first;
@@ -24,7 +26,8 @@ pub(crate) use terms::{slot_proposition, term_list, truth_symbol};
 pub(crate) use trace::{TOPICS, trace_topic};
 pub use {
     changes::belief_error,
-    explain::{constraint_label, derivation, describe, proof, truth, why},
+    condense::{Condensed, condense, excluded_options},
+    explain::{Proofs, constraint_label, describe, option_goals, proofs, truth, why_all},
     selection::has_own_selector,
 };
 

@@ -1,12 +1,14 @@
 //! Where a clause or a premise came from. The TMS keeps it as a note, and it is put into words
 //! only when someone asks.
 
+use super::model_words::{DimacsWords, dimacs_words, listing};
 use super::relations::current_relation;
 use cool_lang::{Machine, Operation, OwnNote, Span, World, visible};
 use cool_objects::Value;
 use cool_tms::{Note, Term};
 
 /// What a clause is for. The variants about a feature of a model hold the feature's term.
+/// Those about a group hold a list of its parent's term, its size, and its first members' terms.
 #[derive(Clone, Copy, Default)]
 pub(crate) enum Purpose {
     #[default]
@@ -76,6 +78,8 @@ impl Purpose {
 enum Wording {
     Noun(&'static str),
     Name(String),
+    /// A DIMACS clause.
+    Clause(String),
     Source(String),
     Sentence(String),
 }
@@ -156,6 +160,7 @@ impl Origin {
         let what = match self.wording(world) {
             Wording::Noun(noun) => format!("the {noun}"),
             Wording::Name(name) => name,
+            Wording::Clause(text) => format!("the clause `{text}`"),
             Wording::Source(text) => format!("`{text}`"),
             Wording::Sentence(text) => format!("\"{text}\""),
         };
@@ -166,7 +171,10 @@ impl Origin {
     pub(crate) fn label(self, world: &World) -> String {
         match self.wording(world) {
             Wording::Noun(noun) => noun.into(),
-            Wording::Name(text) | Wording::Source(text) | Wording::Sentence(text) => text,
+            Wording::Name(text)
+            | Wording::Clause(text)
+            | Wording::Source(text)
+            | Wording::Sentence(text) => text,
         }
     }
 
@@ -174,11 +182,30 @@ impl Origin {
         let name = |term: Value| {
             term.as_term().map_or(String::new(), |bits| world.term_name(Term::from_bits(bits)))
         };
+        let parent = |feature: Value| {
+            let info = world.term(feature).map(|term| world.heap.propositions[term.prop().index()]);
+            info.map_or(String::new(), |info| name(info.parent))
+        };
+        let group = |list: Value| {
+            let mut items = world.heap.iter(list);
+            let parent = name(items.next().unwrap_or_default());
+            let count = items.next().and_then(Value::as_fixnum).unwrap_or_default() as usize;
+            let members = listing(items.map(name).collect(), count, ", ");
+            (parent, if count > 0 { format!(": {members}") } else { members })
+        };
         Wording::Sentence(match self.purpose {
             Purpose::Clause | Purpose::Constraint if !self.relation.is_nil() => {
                 return Wording::Name(world.plain(self.relation));
             }
-            Purpose::Clause => return Wording::Noun("clause"),
+            Purpose::Clause => {
+                return match self.span.and_then(|span| dimacs_words(world, span)) {
+                    Some(DimacsWords::Clause(text)) => Wording::Clause(text),
+                    Some(DimacsWords::Group(names)) => {
+                        Wording::Name(format!("the clauses on {names}"))
+                    }
+                    None => Wording::Noun("clause"),
+                };
+            }
             Purpose::Constraint => return Wording::Noun("constraint"),
             Purpose::ModelLine => return Wording::Source(self.quote(world)),
             Purpose::Words(text) if self.relation.is_nil() => world.plain(text),
@@ -206,11 +233,24 @@ impl Origin {
                 return Wording::Name(format!("the condition for {}", name(term)));
             }
             Purpose::Root(feature) => format!("{} is the root", name(feature)),
-            Purpose::NeedsParent(feature) => format!("{} needs its parent", name(feature)),
-            Purpose::Mandatory(feature) => format!("{} is mandatory", name(feature)),
-            Purpose::OrGroup(feature) => format!("{} needs one of its group", name(feature)),
-            Purpose::Alternatives(feature) => format!("{} takes one alternative", name(feature)),
-            Purpose::Cardinality(feature) => format!("the cardinality under {}", name(feature)),
+            Purpose::NeedsParent(feature) => {
+                format!("{} needs its parent {}", name(feature), parent(feature))
+            }
+            Purpose::Mandatory(feature) => {
+                format!("{} is mandatory under {}", name(feature), parent(feature))
+            }
+            Purpose::OrGroup(list) => {
+                let (parent, members) = group(list);
+                format!("{parent} needs one of its group{members}")
+            }
+            Purpose::Alternatives(list) => {
+                let (parent, members) = group(list);
+                format!("{parent} takes one alternative{members}")
+            }
+            Purpose::Cardinality(list) => {
+                let (parent, members) = group(list);
+                format!("the cardinality {} under {parent}{members}", self.quote(world))
+            }
         })
     }
 

@@ -19,7 +19,7 @@ pub(crate) fn presence(world: &World) -> Option<Term> {
 pub(crate) fn present_home(world: &mut World, tag: Option<Value>, site: Option<Span>) -> Home {
     let path = tag.filter(|tag| !tag.is_nil()).map_or(Value::NIL, |tag| world.heap.list(&[tag]));
     let presence = world.heap.global(Symbol::PRESENCE);
-    Home { presence, site, path: path.into(), ..Home::default() }
+    Home { presence, site, path: path.into(), is_tagged: !path.is_nil(), ..Home::default() }
 }
 
 /// Makes a proposition that is false unless the part being made is there.

@@ -61,9 +61,16 @@ pub(super) const BUILTINS: &[Builtin] = &[
     ),
     Builtin::new(
         "(find-proposition name)",
-        "The proposition of that name, or `nil`.",
+        "The proposition of that name, or at the end of that path from a global, or `nil`.",
         |world, args| {
-            Ok(world.find_proposition(&world.plain(args[0]))?.map_or(Value::NIL, term_value))
+            let name = world.plain(args[0]);
+            match world.find_proposition(&name)? {
+                Some(prop) => Ok(term_value(prop)),
+                None => {
+                    let name = world.heap.string(&name);
+                    world.delegate("%proposition-at-path", &[name])
+                }
+            }
         },
     ),
     Builtin::new("(%to-term value)", "", |world, args| to_term(world, args[0]).map(term_value)),

@@ -29,6 +29,7 @@ mod types;
 use cool_lang::Builtin;
 pub(crate) use format::format_text;
 pub(crate) use number::parse_integer;
+pub(crate) use output::{print_line, print_report};
 pub(crate) use sequence::{new_list, new_string};
 
 pub(crate) const BUILTINS: &[&[Builtin]] = &[

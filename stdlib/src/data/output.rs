@@ -2,7 +2,7 @@
 
 use super::format::format_at;
 use super::sequence::{given, new_string, to_character, walk};
-use cool_lang::{Builtin, Result, Style, World};
+use cool_lang::{Builtin, Result, Style, World, visible_lines};
 use cool_objects::{Foreign, Value};
 
 #[rustfmt::skip]
@@ -103,6 +103,17 @@ impl Sink {
         world.heap.set_element(pieces, 0, Value::count(column));
         Ok(())
     }
+}
+
+/// Prints COOL's own words to `*standard-output*`, with control characters spelled out.
+pub(crate) fn print_report(world: &mut World, text: &str) -> Result<()> {
+    Sink::of(world, None)?.write(world, &visible_lines(text))
+}
+
+/// The same, on a line of their own.
+pub(crate) fn print_line(world: &mut World, line: &str) -> Result<()> {
+    let start = if Sink::of(world, None)?.column(world) > 0 { "\n" } else { "" };
+    print_report(world, &format!("{start}{line}\n"))
 }
 
 pub(super) fn column_after(column: usize, text: &str) -> usize {

@@ -1,5 +1,6 @@
 //! The class browser.
 
+use crate::data::print_line;
 use cool_lang::{Builtin, World};
 use cool_objects::{ClassId, Initial, Slot, Symbol, Value};
 use std::collections::BTreeMap;
@@ -10,7 +11,7 @@ pub(super) const BUILTINS: &[Builtin] = &[Builtin::new(
     |world, args| {
         let subject = args.first().copied().unwrap_or(Symbol::OBJECT.into());
         let text = describe(world, world.class_of(subject).or_else(|_| world.class(subject))?);
-        world.io.write_line(&text).map(|()| Value::NIL)
+        print_line(world, &text).map(|()| Value::NIL)
     },
 )];
 

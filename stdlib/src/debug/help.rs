@@ -1,5 +1,6 @@
 //! `help`.
 
+use crate::data::print_line;
 use cool_lang::{Builtin, Error, Machine, Result, suggest};
 use cool_objects::Value;
 
@@ -19,7 +20,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         } else {
             help(machine, &machine.world.plain(args[0]))?
         };
-        machine.world.io.write_line(&text).map(|()| Value::NIL)
+        print_line(&mut machine.world, &text).map(|()| Value::NIL)
     }),
     Builtin::control(
         "(apropos text)",
@@ -28,7 +29,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
             let sought = machine.world.plain(args[0]).to_lowercase();
             for [_, usage, description] in machine.documentation()? {
                 if format!("{usage} {description}").to_lowercase().contains(&sought) {
-                    machine.world.io.write_line(&format!("{usage}\n  {description}"))?;
+                    print_line(&mut machine.world, &format!("{usage}\n  {description}"))?;
                 }
             }
             Ok(Value::NIL)

@@ -1,6 +1,7 @@
 //! The inspector.
 
 use crate::beliefs::{belief_error, describe, truth, truth_symbol};
+use crate::data::print_line;
 use cool_lang::{Builtin, ChoiceSlot, QuantityValue, Result, World, exact_text, visible};
 use cool_objects::Value;
 use cool_tms::{Note, Prop, Term};
@@ -13,7 +14,7 @@ pub(super) const BUILTINS: &[Builtin] = &[Builtin::new(
     "Prints an object's slots, or a proposition, with truth values, relations and daemons.",
     |world, args| {
         let text = Inspector::new(world).lines(args[0])?.join("\n");
-        world.io.write_line(&text).map(|()| Value::NIL)
+        print_line(world, &text).map(|()| Value::NIL)
     },
 )];
 

@@ -39,11 +39,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
     }),
     Builtin::new("(%catch-up)", "", |world, _| catch_up(world)),
     Builtin::new("(%follow-definition)", "", |world, _| {
-        if world
-            .heap
-            .instances()
-            .any(|object| world.is_out_of_date(object) || world.ledger(object).is_some())
-        {
+        let is_modelled = |object| world.is_out_of_date(object) || world.ledger(object).is_some();
+        if world.classes.has_dropped_slots() || world.heap.instances().any(is_modelled) {
             world.beliefs.note_definition();
         }
         catch_up(world)

@@ -8,6 +8,7 @@ use super::choices::{choice, follow_option, name_options};
 use crate::beliefs::formulas::make_ready;
 use cool_lang::{Builtin, Error, Result, World, suggest, term_value};
 use cool_objects::{ClassId, Slot, SlotKind, Symbol, Value};
+use cool_tms::Term;
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(%follow start path)", "", |world, args| {
@@ -26,6 +27,18 @@ pub(super) const BUILTINS: &[Builtin] = &[
         };
         let outcome = follow(world, walk)?;
         conclude(world, outcome, "%follow-field", args)
+    }),
+    Builtin::new("(%proposition-at-path text)", "", |world, args| {
+        let text = world.plain(args[0]);
+        let found = follow_name(world, &text);
+        world.check_interrupt()?;
+        let is_meant = |term: Term| {
+            // Programs test for a tag by its name, so a variable alone does not find another tag.
+            let is_tagged = !world.heap.propositions[term.prop().index()].tag.is_nil();
+            let is_live = term.is_positive() && !world.beliefs.is_retired(term.prop());
+            is_live && (text.contains('/') || !is_tagged)
+        };
+        Ok(found.filter(|&own| world.term(own).is_ok_and(is_meant)).unwrap_or_default())
     }),
 ];
 
@@ -71,6 +84,18 @@ pub fn follow_name(world: &mut World, name: &str) -> Option<Value> {
     let root = world.heap.symbols().find(name.split('/').next()?)?;
     let start = Some(world.heap.global(root)).filter(|&own| own != Value::UNBOUND)?;
     follow_text(world, start, name.split('/').skip(1))
+        .or_else(|| option_with_slashes(world, start, name))
+}
+
+/// The option that a path ends at, if its value has slashes in it, as `3/4` does.
+fn option_with_slashes(world: &mut World, start: Value, name: &str) -> Option<Value> {
+    const MOST_SLASHES: usize = 8;
+    name.rmatch_indices('/').skip(1).take(MOST_SLASHES).find_map(|(slash, _)| {
+        let choice = follow_text(world, start, name[..slash].split('/').skip(1))?;
+        let options = &world.as_choice(choice)?.options;
+        let option = options.iter().find(|&&(value, _)| world.bare(value) == name[slash + 1..]);
+        option.map(|&(_, prop)| term_value(prop))
+    })
 }
 
 /// Like [`follow_name`], from any value. Unlike a path in a program, this may pass through lists and

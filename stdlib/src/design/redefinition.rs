@@ -1,20 +1,21 @@
 //! What a redefinition leaves behind.
 //!
 //! A slot that is removed or replaced no longer holds its quantity, choice or proposition. Whatever
-//! was built on that is *stale*: derived slots and class constraints are then evaluated again.
+//! was built on that is *stale*: hypotheses are then retracted, and derived slots and class
+//! constraints are evaluated again.
 
 use crate::beliefs::formulas::{Depth, owner_of, sources};
 use crate::beliefs::term_list;
-use cool_lang::{Builtin, Home, Result, World, term_value};
+use cool_lang::{Builtin, Result, World, term_value};
 use cool_objects::{SlotKind, Value};
 use cool_tms::Term;
 use rustc_hash::FxHashSet;
 
 pub(super) const BUILTINS: &[Builtin] = &[
-    Builtin::new("(%obsolete-hypotheses)", "", |world, _| {
+    Builtin::new("(%stale-hypotheses)", "", |world, _| {
         let mut obsolete = Vec::new();
         for term in world.beliefs.hypotheses() {
-            if is_obsolete(world, term_value(term))? {
+            if is_stale(world, term_value(term))? {
                 obsolete.push(term);
             }
         }
@@ -34,7 +35,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
 /// Whether a term, a formula or a quantity rests on something that its slot no longer holds.
 pub(super) fn is_stale(world: &World, value: Value) -> Result<bool> {
     Ok(world.classes.has_dropped_slots()
-        && sources(world, &[value], Depth::All)?.into_iter().any(|own| is_dropped(world, own)))
+        && sources(world, &[value], Depth::All)?
+            .into_iter()
+            .any(|own| world.has_lost_its_slot(own)))
 }
 
 /// Whether a term or a quantity is stale, and so no longer part of a design. An object with no
@@ -57,26 +60,4 @@ pub(super) fn clear_stale_slots(world: &mut World, object: Value) -> Result<()> 
         }
     }
     Ok(())
-}
-
-/// Whether something was made for a slot that no longer holds it.
-fn is_dropped(world: &World, source: Value) -> bool {
-    let owner = owner_of(world, source);
-    let Ok(class) = world.class_of(owner) else { return false };
-    // An attribute has no slot of its own.
-    let slot_of = |home: &Home| home.parent.is_nil().then_some(home.slot);
-    let (name, held) = if let Some(choice) = world.as_choice(source) {
-        (slot_of(&choice.home), source)
-    } else if let Some(quantity) = world.as_quantity(source) {
-        (quantity.home.as_ref().and_then(slot_of), source)
-    } else {
-        let Ok(prop) = world.term(source).map(Term::prop) else { return false };
-        let steps = world.heap.propositions[prop.index()].slot;
-        (Some(world.heap.iter(steps).next().unwrap_or(steps)), term_value(prop))
-    };
-    let Some(name) = name.and_then(Value::as_symbol) else { return false };
-    let Some(slot) = world.classes[class].slot(name) else { return true };
-    let indices = [Some(slot.index), slot.proposition, slot.presence, slot.count];
-    let mut contents = indices.into_iter().flatten().map(|index| world.slot_contents(owner, index));
-    !contents.any(|own| own == held) && !world.part_presences(owner, slot).contains(&held)
 }

@@ -1,14 +1,13 @@
 //! DIMACS files: a proposition for each variable, and the clauses.
 
 use super::{BYTES_PER_CONSTRAINT, BYTES_PER_PROPOSITION, feature};
+use crate::beliefs::model_words::{ClauseGroups, note_dimacs_source};
 use crate::beliefs::{Origin, change};
 use crate::files::read_error;
 use cool_formats::dimacs;
 use cool_lang::{Result, Span, World};
 use cool_objects::{PropositionInfo, Value};
 use cool_tms::{Change, Clauses, Term};
-use petgraph::unionfind::UnionFind;
-use rustc_hash::FxHashMap;
 
 pub(crate) fn read_dimacs(world: &World, source: Span) -> Result<dimacs::Dimacs> {
     let (text, range) = world.sources.share(source);
@@ -17,6 +16,7 @@ pub(crate) fn read_dimacs(world: &World, source: Span) -> Result<dimacs::Dimacs>
 
 pub(super) fn add_dimacs(world: &mut World, source: Span) -> Result<Value> {
     let clauses = dimacs_clauses(world, source)?;
+    note_dimacs_source(world, source);
     change(world, Change::Add(clauses))
 }
 
@@ -51,49 +51,4 @@ fn dimacs_clauses(world: &mut World, source: Span) -> Result<Clauses> {
         );
     }
     Ok(clauses)
-}
-
-/// Clauses that are tied by helpers make one constraint, which is cited by its first line.
-struct ClauseGroups {
-    first_helper: usize,
-    groups: UnionFind<usize>,
-    offsets: FxHashMap<usize, usize>,
-}
-
-impl ClauseGroups {
-    fn of(model: &dimacs::Dimacs, world: &World) -> Result<Self> {
-        let helpers = (model.names.len() + 1).saturating_sub(model.helpers_from);
-        let mut clause_groups = Self {
-            first_helper: model.helpers_from,
-            groups: UnionFind::new(helpers),
-            offsets: FxHashMap::default(),
-        };
-        for (literals, _) in model.clauses().take_while(|_| helpers > 0) {
-            world.check_interrupt()?;
-            let tied: Vec<_> = clause_groups.helpers(literals).collect();
-            tied.windows(2).for_each(|pair| _ = clause_groups.groups.union(pair[0], pair[1]));
-        }
-        for (literals, offset) in model.clauses().take_while(|_| helpers > 0) {
-            world.check_interrupt()?;
-            if let Some(helper) = clause_groups.helpers(literals).next() {
-                clause_groups
-                    .offsets
-                    .entry(clause_groups.groups.find_mut(helper))
-                    .or_insert(offset);
-            }
-        }
-        Ok(clause_groups)
-    }
-
-    fn helpers<'a>(&self, literals: &'a [i32]) -> impl Iterator<Item = usize> + use<'a> {
-        let first_helper = self.first_helper;
-        literals
-            .iter()
-            .filter_map(move |literal| (literal.unsigned_abs() as usize).checked_sub(first_helper))
-    }
-
-    fn first_offset(&mut self, literals: &[i32]) -> Option<usize> {
-        let helper = self.helpers(literals).next()?;
-        self.offsets.get(&self.groups.find_mut(helper)).copied()
-    }
 }

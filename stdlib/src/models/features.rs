@@ -1,6 +1,7 @@
 //! Feature models: a proposition for each feature, and a constraint for each requirement.
 
 use super::{BYTES_PER_CONSTRAINT, BYTES_PER_PROPOSITION, feature};
+use crate::beliefs::model_words::MOST_FEATURES;
 use crate::beliefs::{Origin, Purpose, change};
 use crate::files::{read, tidied};
 use cool_budget::Claim;
@@ -88,19 +89,46 @@ fn uvl_formulas(world: &mut World, root: Span) -> Result<Formulas> {
     for uvl::Requirement { node, place, why } in &model.requirements {
         claim.grow(BYTES_PER_CONSTRAINT)?;
         let term = |feature: &usize| term_value(props[*feature]);
+        let mut group = |parent: &usize| group_list(world, &model, &props, *parent, *node);
         let purpose = match why {
             uvl::Why::Root(feature) => Purpose::Root(term(feature)),
             uvl::Why::Parent(feature) => Purpose::NeedsParent(term(feature)),
             uvl::Why::Mandatory(feature) => Purpose::Mandatory(term(feature)),
-            uvl::Why::Or(parent) => Purpose::OrGroup(term(parent)),
-            uvl::Why::Alternative(parent) => Purpose::Alternatives(term(parent)),
-            uvl::Why::Cardinality(parent) => Purpose::Cardinality(term(parent)),
+            uvl::Why::Or(parent) => Purpose::OrGroup(group(parent)),
+            uvl::Why::Alternative(parent) => Purpose::Alternatives(group(parent)),
+            uvl::Why::Cardinality(parent) => Purpose::Cardinality(group(parent)),
             uvl::Why::Constraint => Purpose::ModelLine,
         };
         let span = Some(sources[place.file].part(place.span.clone()));
         formulas.require(built[*node], Origin { span, purpose, ..Origin::default() }.note(world));
     }
     Ok(formulas)
+}
+
+/// `(parent count member...)` for the formula of a group, with only the first few members.
+fn group_list(
+    world: &mut World,
+    model: &uvl::Model,
+    props: &[Prop],
+    parent: usize,
+    node: usize,
+) -> Value {
+    let operands = match &model.nodes[node] {
+        uvl::Node::Any(operands) | uvl::Node::All(operands) => operands.clone(),
+        uvl::Node::SumAtMost { terms, .. } => terms.iter().map(|&(_, operand)| operand).collect(),
+        _ => vec![node],
+    };
+    let feature = |operand: usize| match model.nodes[operand] {
+        uvl::Node::Not(feature) => feature,
+        _ => operand,
+    };
+    let is_member =
+        |&own: &usize| model.features.get(own).is_some_and(|own| own.parent == Some(parent));
+    let mut members: Vec<_> = operands.into_iter().map(feature).filter(is_member).collect();
+    members.sort_unstable();
+    let shown = members.iter().take(MOST_FEATURES).map(|&member| term_value(props[member]));
+    let head = [term_value(props[parent]), Value::count(members.len())];
+    world.heap.list(&head.into_iter().chain(shown).collect::<Vec<_>>())
 }
 
 /// `((name . value)...)`. The reader caps the nesting.

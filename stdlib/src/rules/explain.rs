@@ -1,9 +1,10 @@
 //! Why a fact is there, and why a rule does not fire.
 
 use super::definitions::Definition;
-use crate::beliefs::{MOST_STEPS, Origin, indentation};
+use crate::beliefs::{MOST_STEPS, Origin, PlainStep, indentation};
+use crate::data::print_report;
 use cool_lang::rules::{catch_up, element_text, front_end, rule_named};
-use cool_lang::{Builtin, Machine, Result, World, visible_lines};
+use cool_lang::{Builtin, Machine, Result, World};
 use cool_objects::Value;
 use cool_rules::{Condition, Match, Rule, partial_matches};
 use rustc_hash::FxHashSet;
@@ -17,7 +18,7 @@ pub(super) const BUILTINS: &[Builtin] = &[Builtin::control(
     |machine, args| {
         machine.world.check_not_matching()?;
         let text = why_not(machine, &*rule_named(&machine.world, args[0])?)?;
-        machine.world.io.write(&visible_lines(&text)).map(|()| Value::NIL)
+        print_report(&mut machine.world, &text).map(|()| Value::NIL)
     },
 )];
 
@@ -99,28 +100,9 @@ pub(crate) fn why_fact(machine: &mut Machine, fact: Value) -> Result<String> {
             _ if !shown.insert(element.id) => text.push_str("see above\n"),
             None => text.push_str("made\n"),
             Some(Match { rule, elements, .. }) => {
-                let span = world
-                    .heap
-                    .as_foreign::<Definition>(rule.action)
-                    .map(|definition| definition.shape.span);
-                let _ = writeln!(
-                    text,
-                    "derived by {}{}",
-                    world.heap.name(rule.name),
-                    Origin { span, ..Origin::default() }.place(world)
-                );
-                for (position, _) in rule
-                    .conditions
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, condition)| !matches!(condition, Condition::Pattern(_)))
-                {
-                    let _ = writeln!(
-                        text,
-                        "{}- while {}",
-                        indentation(depth + 1),
-                        condition_text(world, rule, position)
-                    );
+                let _ = writeln!(text, "derived by {}", rule_and_place(world, rule));
+                for condition in further_conditions(world, rule) {
+                    let _ = writeln!(text, "{}- {condition}", indentation(depth + 1));
                 }
                 pending.extend(
                     elements
@@ -132,4 +114,46 @@ pub(crate) fn why_fact(machine: &mut Machine, fact: Value) -> Result<String> {
         }
     }
     Ok(if pending.is_empty() { text } else { text + "... and more\n" })
+}
+
+fn rule_and_place(world: &World, rule: &Rule) -> String {
+    let span = world.heap.as_foreign::<Definition>(rule.action).map(|own| own.shape.span);
+    format!("{}{}", world.heap.name(rule.name), Origin { span, ..Origin::default() }.place(world))
+}
+
+/// The conditions of a rule that match no fact.
+fn further_conditions(world: &World, rule: &Rule) -> Vec<String> {
+    let conditions = rule.conditions.iter().enumerate();
+    let further = conditions.filter(|(_, condition)| !matches!(condition, Condition::Pattern(_)));
+    further.map(|(at, _)| format!("while {}", condition_text(world, rule, at))).collect()
+}
+
+/// The steps that derive a fact, each after those that it needs. An object that is no fact has none.
+pub(crate) fn fact_steps(machine: &mut Machine, fact: Value) -> Result<Vec<PlainStep>> {
+    catch_up(machine)?;
+    let world = &machine.world;
+    let (mut steps, mut seen) = (Vec::new(), FxHashSet::default());
+    // A fact is visited twice: to schedule what it follows from, and once that is listed.
+    let mut visits = Vec::from_iter(world.rules.element_of(fact).map(|_| (fact, None)));
+    while let Some((subject, step)) = visits.pop() {
+        world.check_interrupt()?;
+        if let Some(step) = step {
+            steps.push(step);
+        } else if seen.insert(subject) {
+            let step = fact_step(world, subject);
+            let causes: Vec<_> = step.from.iter().rev().map(|&cause| (cause, None)).collect();
+            visits.push((subject, Some(step)));
+            visits.extend(causes);
+        }
+    }
+    Ok(steps)
+}
+
+fn fact_step(world: &World, subject: Value) -> PlainStep {
+    let Some(Match { rule, elements, .. }) = world.rules.supporting_match(subject) else {
+        return PlainStep { subject, reason: "made", constraints: Vec::new(), from: Vec::new() };
+    };
+    let constraints = [vec![rule_and_place(world, rule)], further_conditions(world, rule)].concat();
+    let from = elements.iter().filter_map(|&id| Some(world.rules.element(id)?.object)).collect();
+    PlainStep { subject, reason: "derived", constraints, from }
 }

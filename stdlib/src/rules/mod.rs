@@ -6,7 +6,7 @@ mod facts;
 mod run;
 
 pub(crate) use definitions::shape;
-pub(crate) use explain::why_fact;
+pub(crate) use explain::{fact_steps, why_fact};
 
 use cool_lang::Builtin;
 

@@ -81,7 +81,9 @@ impl World {
         self.beliefs
             .shared_quantities
             .retain(|_, anchor| reached.get(anchor.index()) == Some(&true));
-        for prop in self.beliefs.tms.reclaim(|prop| reached.get(prop.index()) == Some(&true)) {
+        let reclaimed = self.beliefs.tms.reclaim(|prop| reached.get(prop.index()) == Some(&true));
+        self.beliefs.claims.get_mut().release(&reclaimed);
+        for prop in reclaimed {
             if let Some(info) = self.heap.propositions.get_mut(prop.index()) {
                 *info = PropositionInfo::default();
             }

@@ -6,9 +6,10 @@
 //! - The rule engine is told of every change that has ended.
 //! - A selector is running exactly while the TMS has a change pending. The beliefs cannot be
 //!   changed then, and a version taken then leaves them out.
-//! - The index of names hears of every proposition that is made or renamed.
+//! - The index of names and the claims to them hear of every proposition that is made or renamed.
 
 mod choices;
+mod claims;
 mod collect;
 mod comparisons;
 mod copies;
@@ -19,6 +20,7 @@ mod naming;
 mod quantities;
 mod quantity_names;
 mod routes;
+mod wanted;
 
 pub use choices::{ChoiceSlot, Provenance};
 pub use collect::OwnNote;
@@ -84,6 +86,7 @@ pub struct Beliefs {
     has_changed: bool,
     named_daemons: FxHashMap<Symbol, Daemon>,
     names: naming::NameIndex,
+    claims: RefCell<claims::Claims>,
     routes: RefCell<routes::Routes>,
     dropped: collect::Dropped,
     keeps_all_propositions: bool,

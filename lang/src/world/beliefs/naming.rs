@@ -1,8 +1,11 @@
 //! Making propositions, and what they are called.
 //!
-//! A name for messages has its control and direction characters spelled out. Data, such as JSON and
+//! No two are shown under one name: `wanted.rs` finds the best for each, and `claims.rs` keeps them
+//! apart. A name for messages has its control and direction characters spelled out. Data, such as JSON and
 //! saved choices, holds the exact name.
 
+use super::claims::Holder;
+use super::wanted::{Standing, Wanted};
 use crate::{Home, Result, Wording, World, term_value, visible};
 use cool_objects::{PropositionInfo, Value};
 use cool_tms::{Prop, Term};
@@ -22,6 +25,7 @@ impl World {
         let prop = self.beliefs.tms.proposition();
         self.describe(prop, info);
         self.note_renaming(prop);
+        self.heap.set_has_new_propositions(true);
         prop
     }
 
@@ -59,39 +63,37 @@ impl World {
         visible(&self.exact_name(prop)).into_owned()
     }
 
-    /// A proposition's name as data. One that was never named goes by the way to it from a global,
-    /// or else by its number.
+    /// A proposition's name as data. No other proposition has it.
     pub fn exact_name(&self, prop: Prop) -> String {
-        let name =
-            self.given_name(prop).or_else(|| self.comparison_text(prop.into(), Wording::Written));
-        name.or_else(|| self.structural_name(prop)).unwrap_or_else(|| {
-            let info = self.heap.propositions.get(prop.index()).copied().unwrap_or_default();
-            match info.owner {
-                Value::NIL => {
-                    match self.heap.iter(info.slot).nth(1).filter(|_| !info.source.is_nil()) {
-                        Some(option) => {
-                            format!("choice/{}#{}", self.bare(option), prop.index() + 1)
-                        }
-                        None => format!("proposition-{}", prop.index() + 1),
-                    }
-                }
-                owner => format!(
-                    "{}/{}#{}",
-                    self.bare(owner),
-                    self.slot_text(info.slot),
-                    prop.index() + 1
-                ),
-            }
+        self.comparison_text(prop.into(), Wording::Written).unwrap_or_else(|| {
+            self.unique_name(Holder::Proposition(prop), self.wanted_by_proposition(prop))
         })
     }
 
-    /// The shortest path from a global to the proposition.
+    /// The name of a proposition that has no tag, and that no path leads to.
+    pub fn numbered_name(&self, prop: Prop) -> String {
+        let info = self.heap.propositions.get(prop.index()).copied().unwrap_or_default();
+        let number = prop.index() + 1;
+        if !info.owner.is_nil() {
+            return format!("{}/{}#{number}", self.bare(info.owner), self.slot_text(info.slot));
+        }
+        match self.heap.iter(info.slot).nth(1).filter(|_| !info.source.is_nil()) {
+            Some(option) => format!("choice/{}#{number}", self.bare(option)),
+            None => format!("proposition-{number}"),
+        }
+    }
+
+    /// The [route](Self::route_to) from a global to the proposition.
     pub fn structural_name(&self, prop: Prop) -> Option<String> {
         let info = self.heap.propositions.get(prop.index())?;
         match self.as_choice(info.source) {
             Some(choice) if info.owner.is_nil() || choice.is_attribute() => {
                 let value = self.heap.iter(info.slot).nth(1)?;
-                Some(format!("{}/{}", self.home_name(info.source, &choice.home)?, self.bare(value)))
+                Some(format!(
+                    "{}/{}",
+                    self.first_home_name(info.source, &choice.home)?,
+                    self.bare(value)
+                ))
             }
             _ if info.owner.is_nil() => self.route_to(term_value(prop)),
             _ => Some(format!("{}/{}", self.route_to(info.owner)?, self.slot_text(info.slot))),
@@ -102,12 +104,35 @@ impl World {
         if slot.is_cons() { self.path_text(slot) } else { self.bare(slot) }
     }
 
-    /// The exact name of the choice or the quantity that has this home. One that has no owner, tag or
-    /// path has none, unless a global leads to it.
+    /// The exact name of the choice or the quantity that has this home. No other has it. One that
+    /// has no owner, tag or path has none, unless a global leads to it.
     pub fn home_name(&self, value: Value, home: &Home) -> Option<String> {
+        if let Some(parent) = self.as_choice(home.parent) {
+            let parent = self.home_name(home.parent, &parent.home)?;
+            let slot = Some(home.slot).filter(|slot| !slot.is_nil());
+            return Some(
+                slot.map_or(parent.clone(), |slot| format!("{parent}/{}", self.bare(slot))),
+            );
+        }
+        match self.home_holder(value) {
+            Some(holder) => Some(self.unique_name(holder, self.wanted_by_home(holder, value)?)),
+            None => self.first_home_name(value, home),
+        }
+    }
+
+    /// What messages call a choice or a quantity that has no [name](Self::home_name): a word, with
+    /// a number if another goes by it.
+    pub(super) fn stand_in_name(&self, value: Value, word: &str) -> String {
+        let wanted = Wanted { text: word.into(), standing: Standing::Local };
+        self.home_holder(value).map_or(word.into(), |holder| self.unique_name(holder, wanted))
+    }
+
+    /// The tag or the path that first named a choice or a quantity, or else its route. Others may
+    /// have the same.
+    pub fn first_home_name(&self, value: Value, home: &Home) -> Option<String> {
         let holder = match self.as_choice(home.parent) {
             _ if !home.path.get().is_nil() => return Some(self.path_text(home.path.get())),
-            Some(parent) => self.home_name(home.parent, &parent.home)?,
+            Some(parent) => self.first_home_name(home.parent, &parent.home)?,
             None if home.owner.is_nil() => return self.route_to(value),
             None => self.route_to(home.owner).unwrap_or_else(|| self.bare(home.owner)),
         };
@@ -117,7 +142,7 @@ impl World {
     /// What messages call a choice.
     pub fn choice_name(&self, choice: Value) -> String {
         let name = self.as_choice(choice).and_then(|own| self.home_name(choice, &own.home));
-        visible(name.as_deref().unwrap_or("the choice")).into_owned()
+        visible(&name.unwrap_or_else(|| self.stand_in_name(choice, "the choice"))).into_owned()
     }
 
     /// `name`, or `not name`. A comparison has its own words for either.
@@ -142,7 +167,8 @@ impl World {
     }
 
     /// Tells the index that a proposition's tag or path has changed.
-    fn note_renaming(&mut self, prop: Prop) {
+    pub(super) fn note_renaming(&mut self, prop: Prop) {
+        self.beliefs.claims.get_mut().note(prop, self.heap.propositions.len());
         if let Some(stale) = &mut self.beliefs.names.stale {
             stale.push(prop);
             // Past this point, starting afresh is cheaper.
@@ -152,7 +178,9 @@ impl World {
         }
     }
 
-    /// The oldest proposition of this exact name, or else the oldest that messages call so.
+    /// The proposition that is shown under this name, exactly or as messages spell it. Failing that,
+    /// the oldest that was given it as a tag or a path, or that was shown under it with a
+    /// number.
     pub fn find_proposition(&mut self, name: &str) -> Result<Option<Prop>> {
         self.update_name_index()?;
         let is_current = |&prop: &Prop| {
@@ -164,8 +192,23 @@ impl World {
             .by_name
             .get(name)
             .and_then(|props| props.iter().copied().find(is_current));
-        if indexed.is_some() {
-            return Ok(indexed);
+        if let Some(oldest) = indexed {
+            let is_shown_so = |&prop: &Prop| self.exact_name(prop) == name;
+            // The variable that named the oldest may hold something else by now.
+            let at_path = || {
+                let end = self.end_of_path(self.heap.propositions[oldest.index()].path)?;
+                Some(Term::from_bits(end.as_term()?).prop())
+                    .filter(|&prop| !self.beliefs.is_retired(prop))
+            };
+            let shown = (Some(oldest).filter(is_shown_so))
+                .or_else(|| self.holder_of_name(name).filter(is_shown_so))
+                .or_else(|| at_path().filter(is_shown_so));
+            return Ok(shown.or(indexed));
+        }
+        // A search of all the names would take long for each of many numbered ones.
+        let holder = name.contains('#').then(|| self.holder_of_name(name)).flatten();
+        if holder.is_some() {
+            return Ok(holder);
         }
         let mut spelled_alike = None;
         for prop in self.beliefs.propositions() {

@@ -64,6 +64,8 @@ pub struct Home {
     pub site: Option<Span>,
     /// The path that first named it, or a list of its tag, or `nil`.
     pub path: Cell<Value>,
+    /// Whether it was made with a tag.
+    pub is_tagged: bool,
     /// What it reads as while it is retired.
     pub last_value: Value,
 }
@@ -213,6 +215,10 @@ impl World {
         );
         self.beliefs.has_derived_terms = true;
         quantity.variable.set(Some(variable));
+        if quantity.home.as_ref().is_some_and(|home| home.parent.is_nil()) {
+            self.note_renaming(variable.anchor());
+            self.heap.set_has_new_propositions(true);
+        }
         Ok(variable)
     }
 

@@ -28,7 +28,8 @@ impl Speller<'_> {
         let Some(quantity) = quantity else { return "...".into() };
         self.operands_left -= 1;
         if let Some(home) = &quantity.home {
-            return self.world.home_name(value, home).unwrap_or_else(|| UNNAMED.into());
+            let name = self.world.home_name(value, home);
+            return name.unwrap_or_else(|| self.world.stand_in_name(value, UNNAMED));
         }
         match &quantity.operation {
             Operation::Linear(weighted, constant) => {
