@@ -1,6 +1,5 @@
 //! Splitting what is left of a component into smaller ones, which share no constraint.
 
-use super::constraint::Definition;
 use super::key::{Key, KeyWriter};
 use super::state::State;
 use crate::{Prop, Term};
@@ -28,6 +27,14 @@ struct Gathered {
     is_constrained: bool,
 }
 
+/// What the last split to look at a constraint found.
+#[derive(Clone, Debug, Default)]
+struct Sighting {
+    clock: u64,
+    is_active: bool,
+    defined: Vec<Prop>,
+}
+
 /// Space for splitting, kept from one time to the next.
 #[derive(Debug)]
 pub(super) struct Splitter {
@@ -37,7 +44,7 @@ pub(super) struct Splitter {
     clock: u64,
     clause_reached: Vec<u64>,
     constraint_reached: Vec<u64>,
-    activity: Vec<(u64, bool)>,
+    sightings: Vec<Sighting>,
     open: Vec<Prop>,
     unvisited: Vec<Prop>,
     gathered: Vec<Gathered>,
@@ -52,7 +59,7 @@ impl Splitter {
             clock: 0,
             clause_reached: vec![0; problem.clauses.len()],
             constraint_reached: vec![0; problem.constraints.len()],
-            activity: vec![(0, false); problem.constraints.len()],
+            sightings: vec![Sighting::default(); problem.constraints.len()],
             open: Vec::new(),
             unvisited: Vec::new(),
             gathered: Vec::new(),
@@ -99,13 +106,18 @@ impl Splitter {
     }
 
     fn is_active(&mut self, state: &State, id: u32) -> bool {
-        let (looked_at, is_active) = &mut self.activity[id as usize];
+        let (sighting, constraint) =
+            (&mut self.sightings[id as usize], &state.problem.constraints[id as usize]);
         if state.is_dropped[id as usize] {
             return false;
-        } else if std::mem::replace(looked_at, self.clock) != self.clock {
-            *is_active = state.problem.constraints[id as usize].is_active(&state.bounds);
+        } else if std::mem::replace(&mut sighting.clock, self.clock) != self.clock {
+            sighting.is_active = constraint.is_active(&state.bounds);
+            sighting.defined.clear();
+            if sighting.is_active {
+                constraint.list_defined(&state.bounds, &mut sighting.defined);
+            }
         }
-        *is_active
+        sighting.is_active
     }
 
     /// Leaving out one definition may leave the variables that it read unread in turn.
@@ -115,28 +127,27 @@ impl Splitter {
         while let Some(variable) = self.unvisited.pop() {
             let Some(id) = self.only_reader(state, variable) else { continue };
             let constraint = &state.problem.constraints[id as usize];
-            match constraint.definition_of(variable, &state.bounds) {
-                Definition::None => continue,
-                Definition::Partial => {}
-                Definition::Total => {
-                    cov_mark::hit!(definition_left_out);
-                    constraint.for_each_variable(|other| self.unvisited.push(other));
-                    state.drop_constraint(id);
-                }
+            let is_defined = self.sightings[id as usize].defined.contains(&variable);
+            if !(is_defined || constraint.selects(variable)) || state.is_in_open_clause(variable) {
+                continue;
+            }
+            if is_defined {
+                cov_mark::hit!(definition_left_out);
+                constraint.for_each_variable(|other| self.unvisited.push(other));
+                state.drop_constraint(id);
             }
             self.marks[variable.index()] = OUTSIDE;
         }
     }
 
-    /// The one active constraint on a variable of this split, if no other and no clause reads it.
+    /// The one active constraint on a variable of this split, if there is no other.
     fn only_reader(&mut self, state: &State, variable: Prop) -> Option<u32> {
         if self.marks[variable.index()] == OUTSIDE {
             return None;
         }
         let readers = state.occurrences.constraints.get(variable.index()).iter();
         let mut active = readers.copied().filter(|&id| self.is_active(state, id));
-        let only = active.next().filter(|_| active.next().is_none())?;
-        (!state.is_in_open_clause(variable)).then_some(only)
+        active.next().filter(|_| active.next().is_none())
     }
 
     /// Marks all that is tied to a variable with `place`. Returns whether any constraint reads it.

@@ -13,17 +13,6 @@ pub(super) enum Constraint {
     Function(Arithmetic),
 }
 
-/// What becomes of the one constraint that still reads a variable.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Definition {
-    /// It leaves the variable a choice, or rules out values of the others.
-    None,
-    /// It gives the variable one value, and says nothing else. Both can be left out.
-    Total,
-    /// It gives the variable at most one value, and still binds the others.
-    Partial,
-}
-
 impl Constraint {
     pub(super) fn for_each_variable(&self, mut visit: impl FnMut(Prop)) {
         match self {
@@ -66,33 +55,39 @@ impl Constraint {
         true
     }
 
-    pub(super) fn definition_of(&self, variable: Prop, view: &impl View) -> Definition {
+    /// Adds each variable to which it gives exactly one value, while it says nothing else. If nothing
+    /// else reads that variable, both can be left out.
+    pub(super) fn list_defined(&self, view: &impl View, defined: &mut Vec<Prop>) {
         let ends = |side: Side| (i128::from(view.least(side)), i128::from(view.most(side)));
-        let has_room = |result: Side, (low, high): (i128, i128)| {
-            result.anchor() == variable && ends(result).0 <= low && high <= ends(result).1
+        let shape = match self {
+            Self::Range(range) => return range.list_defined(view, defined),
+            Self::Function(function) => &function.shape,
         };
-        let is_total = match self {
-            Self::Range(range) => range.defines(variable, view),
-            Self::Function(function) => match &function.shape {
-                Shape::Product(Product { result, left, right }) => {
-                    has_room(*result, Product::range(ends(*left), ends(*right), left == right))
-                }
-                Shape::Max(max) => {
-                    let (low, high) = max.range(view);
-                    has_room(max.result, (low.into(), high.into()))
-                }
-                Shape::Select(select) if select.result.anchor() == variable => {
-                    match select.options[..] {
-                        [(low, a), (high, b)] if a == !b => {
-                            has_room(select.result, (low.into(), high.into()))
-                        }
-                        _ => return Definition::Partial,
-                    }
-                }
-                Shape::Select(_) | Shape::Linear(_) => false,
+        let (result, (low, high)) = match shape {
+            Shape::Product(Product { result, left, right }) => {
+                (*result, Product::range(ends(*left), ends(*right), left == right))
+            }
+            Shape::Max(max) => {
+                let (low, high) = max.range(view);
+                (max.result, (low.into(), high.into()))
+            }
+            Shape::Select(select) => match select.options[..] {
+                [(low, a), (high, b)] if a == !b => (select.result, (low.into(), high.into())),
+                _ => return,
             },
+            Shape::Linear(_) => return,
         };
-        if is_total { Definition::Total } else { Definition::None }
+        if ends(result).0 <= low && high <= ends(result).1 {
+            defined.push(result.anchor());
+        }
+    }
+
+    /// Whether it gives a variable at most one value, even if it binds the others too.
+    pub(super) fn selects(&self, variable: Prop) -> bool {
+        let Self::Function(Arithmetic { shape: Shape::Select(select), .. }) = self else {
+            return false;
+        };
+        select.result.anchor() == variable
     }
 
     /// Writes all that is left of it, given which variables are open and how wide each is.

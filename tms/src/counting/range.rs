@@ -134,22 +134,22 @@ impl Range {
         }
     }
 
-    /// Whether exactly one value of this variable satisfies it, whatever values the others take.
-    pub(super) fn defines(&self, variable: Prop, view: &impl View) -> bool {
+    /// Adds each variable of which exactly one value satisfies it, whatever values the others take.
+    pub(super) fn list_defined(&self, view: &impl View, defined: &mut Vec<Prop>) {
         match self.condition {
-            Condition::Iff(guard) if guard.prop() == variable => return true,
-            Condition::If(guard) | Condition::Iff(guard) if !view.holds(guard) => return false,
+            Condition::Iff(guard) if !view.holds(guard) => return defined.push(guard.prop()),
+            Condition::If(guard) if !view.holds(guard) => return,
             _ => {}
         }
-        let own = self.members.iter().find(|member| member.1.anchor() == variable);
-        let Some(&(weight, side)) = own.filter(|own| own.0 == self.high - self.low + 1) else {
-            return false;
-        };
-        let ((least, most), low, high) =
-            (self.extent(view), i128::from(view.least(side)), i128::from(view.most(side)));
-        let (others_least, others_most) = (least - weight * low, most - weight * high);
-        let value_for = |others: i128| Integer::div_floor(&(self.high - others), &weight);
-        low <= value_for(others_most) && value_for(others_least) <= high
+        let (least, most) = self.extent(view);
+        for &(weight, side) in self.members.iter().filter(|own| own.0 == self.high - self.low + 1) {
+            let (low, high) = (i128::from(view.least(side)), i128::from(view.most(side)));
+            let (others_least, others_most) = (least - weight * low, most - weight * high);
+            let value_for = |others: i128| Integer::div_floor(&(self.high - others), &weight);
+            if low <= value_for(others_most) && value_for(others_least) <= high {
+                defined.push(side.anchor());
+            }
+        }
     }
 
     /// The same, with its members in order and the first of them positive, and with no end beyond
