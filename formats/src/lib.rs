@@ -10,6 +10,8 @@ use cool_budget::Stop;
 
 mod decode;
 pub mod dimacs;
+pub mod featureide;
+pub mod foreign;
 pub mod ops5;
 mod pasted;
 pub mod sheet;

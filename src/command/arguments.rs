@@ -45,7 +45,7 @@ pub(crate) enum Command {
     Configure(Configure),
     /// List some of a model's designs
     Sample(crate::sample::Sample),
-    /// Write a model's clauses for other solvers
+    /// Write a model as clauses or as UVL, for other tools
     Export(Export),
     /// Draw the constraints, a derivation or the classes, as DOT or SVG
     Graph(crate::graph::Graph),
@@ -72,7 +72,7 @@ pub(crate) struct Files {
 
 #[derive(Args)]
 pub(crate) struct Analyze {
-    /// A COOL, UVL or DIMACS file
+    /// A COOL, UVL, FeatureIDE or DIMACS file
     pub(crate) model: PathBuf,
     /// Count the designs exactly
     #[arg(long)]
@@ -84,7 +84,7 @@ pub(crate) struct Analyze {
 
 #[derive(Args)]
 pub(crate) struct Configure {
-    /// A COOL, UVL or DIMACS file
+    /// A COOL, UVL, FeatureIDE or DIMACS file
     pub(crate) model: PathBuf,
     /// Select a feature, or choose NAME=VALUE, NAME<=N or NAME>=N. Choices apply in order, and a later one wins a conflict
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
@@ -144,14 +144,20 @@ pub(crate) fn choices(matches: &ArgMatches) -> Vec<ChoiceFlag> {
 
 #[derive(Args)]
 pub(crate) struct Export {
-    /// A COOL, UVL or DIMACS file
+    /// A COOL, UVL, FeatureIDE or DIMACS file
     pub(crate) model: PathBuf,
     /// The format to write
-    #[arg(long, value_name = "FORMAT", value_parser = ["dimacs"], default_value = "dimacs")]
-    to: String,
+    #[arg(long, value_name = "FORMAT", default_value = "dimacs")]
+    pub(crate) to: ExportFormat,
     /// Write to a file instead of standard output
     #[arg(short, long, value_name = "FILE")]
     pub(crate) output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum ExportFormat {
+    Dimacs,
+    Uvl,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -160,6 +166,8 @@ enum FormatName {
     #[value(alias = "cnf")]
     Dimacs,
     Uvl,
+    #[value(name = "featureide", alias = "xml")]
+    FeatureIde,
     #[value(alias = "ops")]
     Ops5,
 }
@@ -210,6 +218,7 @@ impl Settings {
             Some(FormatName::Cool) => Format::Cool,
             Some(FormatName::Dimacs) => Format::Dimacs,
             Some(FormatName::Uvl) => Format::Uvl,
+            Some(FormatName::FeatureIde) => Format::FeatureIde,
             Some(FormatName::Ops5) => Format::Ops5,
             None => language.next(file),
         }

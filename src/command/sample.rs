@@ -14,7 +14,7 @@ use std::process::ExitCode;
 
 #[derive(Args)]
 pub(crate) struct Sample {
-    /// A COOL, UVL or DIMACS file
+    /// A COOL, UVL, FeatureIDE or DIMACS file
     model: PathBuf,
     /// Draw this many designs, with each design equally likely every time
     #[arg(long, value_name = "N")]

@@ -41,7 +41,7 @@ impl Runtime {
         self.run(|machine| load_text(machine, "<eval>", source.into(), Format::Cool))
     }
 
-    /// Loads a file in the format that its extension names: COOL, OPS5, UVL or DIMACS. A COOL
+    /// Loads a file in the format that its extension names: COOL, OPS5, UVL, FeatureIDE or DIMACS. A COOL
     /// file gives the value of its last form.
     pub fn load(&mut self, path: impl AsRef<Path>) -> Result<Value, Error> {
         let path = path.as_ref();

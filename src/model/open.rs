@@ -16,6 +16,8 @@ pub enum Format {
     Dimacs,
     /// The Universal Variability Language.
     Uvl,
+    /// FeatureIDE's XML.
+    FeatureIde,
 }
 
 /// How to open a model. Start from the default, and set the fields that should differ.
@@ -34,7 +36,7 @@ pub struct Options {
 }
 
 impl Model {
-    /// Opens a COOL, UVL or DIMACS file with the default [`Options`].
+    /// Opens a COOL, UVL, FeatureIDE or DIMACS file with the default [`Options`].
     ///
     /// A model that allows nothing gives an error with [the reason](Error::unsatisfiable).
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
@@ -48,6 +50,7 @@ impl Model {
             Some(Format::Cool) => cool_stdlib::Format::Cool,
             Some(Format::Dimacs) => cool_stdlib::Format::Dimacs,
             Some(Format::Uvl) => cool_stdlib::Format::Uvl,
+            Some(Format::FeatureIde) => cool_stdlib::Format::FeatureIde,
             None => cool_stdlib::Format::of(path),
         };
         let runtime = Runtime::new()?;

@@ -144,6 +144,14 @@ impl Model {
             })
         })
     }
+
+    /// The feature tree and its constraints, without the choices, as one UVL file. Comments at its
+    /// start tell of each name or string that UVL cannot spell, and what it became.
+    ///
+    /// It is an error unless the model is one UVL or FeatureIDE tree, with nothing added to it.
+    pub fn export_uvl(&mut self) -> Result<String, Error> {
+        self.run(|engine| Ok(engine.export_uvl()?))
+    }
 }
 
 fn configuration(engine: &mut Engine) -> cool_lang::Result<Configuration> {

@@ -15,6 +15,7 @@ mod reactions;
 mod rules;
 mod search;
 mod sheets;
+mod trees;
 mod why;
 
 pub use beliefs::{
@@ -27,6 +28,7 @@ pub use design::{
     texts,
 };
 pub use load::{Format, check_file, load_file, load_text};
+pub use trees::write_uvl;
 
 use cool_lang::Library;
 

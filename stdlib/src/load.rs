@@ -1,8 +1,11 @@
 //! Loading files of every format.
 
-use crate::files::{beside, named_path, read, tidied};
-use crate::models::{read_dimacs, read_uvl};
-use cool_lang::{Builtin, Error, Machine, Mistakes, Result, Span};
+use crate::files::{beside, named_path, read, read_error, tidied};
+use crate::models::{read_dimacs, read_featureide, read_uvl};
+use crate::trees::load_tree;
+use cool_formats::Failure;
+use cool_formats::foreign::{self, Content};
+use cool_lang::{Builtin, Error, Machine, Mistakes, Result, Span, World};
 use cool_objects::Value;
 use std::path::{Path, PathBuf};
 
@@ -24,8 +27,15 @@ pub enum Format {
     Dimacs,
     /// A feature model in the Universal Variability Language.
     Uvl,
+    /// A feature model in FeatureIDE's XML.
+    FeatureIde,
     /// An OPS5 program.
     Ops5,
+    /// A file with the extension of a model that may hold a program, so that its text must tell.
+    ByContent {
+        /// Whether a program would be in OPS5, and not in COOL.
+        is_ops5: bool,
+    },
 }
 
 impl Format {
@@ -45,8 +55,36 @@ impl Format {
             Some("uvl") => Self::Uvl,
             Some("ops" | "ops5") => Self::Ops5,
             Some("cool") => Self::Cool,
+            Some(other) if foreign::EXTENSIONS.contains(&other) => {
+                Self::ByContent { is_ops5: self == Self::Ops5 }
+            }
             _ => self,
         }
+    }
+
+    /// Whether a file of this format is a model and no program. It is read if its text must tell.
+    pub fn holds_model(self, world: &mut World, path: &Path) -> bool {
+        match self {
+            Self::Cool | Self::Ops5 => false,
+            Self::Dimacs | Self::Uvl | Self::FeatureIde => true,
+            Self::ByContent { .. } => {
+                world.io.read_file(path).is_ok_and(|text| identify(path, &text) != Content::Program)
+            }
+        }
+    }
+}
+
+fn identify(path: &Path, text: &str) -> Content {
+    foreign::identify(&path.extension().unwrap_or_default().to_string_lossy(), text)
+}
+
+/// The format that a source's text shows, for [`Format::ByContent`].
+fn format_shown(world: &World, source: Span, is_ops5: bool) -> Result<Format> {
+    let (text, range) = world.sources.share(source);
+    match identify(Path::new(world.sources.file(source)), &text[range]) {
+        Content::Program => Ok(if is_ops5 { Format::Ops5 } else { Format::Cool }),
+        Content::Xml => Ok(Format::FeatureIde),
+        Content::Unsupported(mistake) => Err(read_error(Failure::Mistake(mistake), source)),
     }
 }
 
@@ -75,15 +113,19 @@ pub fn load_text(machine: &mut Machine, name: &str, text: String, format: Format
 }
 
 fn load_source(machine: &mut Machine, source: Span, format: Format) -> Result<Value> {
-    let loader = match format {
-        Format::Cool => return machine.run_source(source),
-        Format::Ops5 => {
-            return cool_ops5::load(machine, source, load_for_ops5).map(|()| Value::NIL);
+    match format {
+        Format::Cool => machine.run_source(source),
+        Format::Ops5 => cool_ops5::load(machine, source, load_for_ops5).map(|()| Value::NIL),
+        Format::Dimacs => {
+            let loader = machine.world.library_function("%load-dimacs");
+            machine.call(loader, &[source.to_value()])
         }
-        Format::Dimacs => machine.world.library_function("%load-dimacs"),
-        Format::Uvl => machine.world.library_function("%load-uvl"),
-    };
-    machine.call(loader, &[source.to_value()])
+        Format::Uvl => load_tree(machine, "%load-uvl", source),
+        Format::FeatureIde => load_tree(machine, "%load-featureide", source),
+        Format::ByContent { is_ops5 } => {
+            load_source(machine, source, format_shown(&machine.world, source, is_ops5)?)
+        }
+    }
 }
 
 /// Obeys OPS5's `(load name)` at `site`. A file with no known extension is OPS5 too.
@@ -123,8 +165,13 @@ fn check_loaded_file(
         let source = read(&mut machine.world, &path)
             .map_err(|error| site.into_iter().fold(error, Error::at));
         let Some(source) = mistakes.unless_failed(source)? else { continue };
+        let format = match format {
+            Format::ByContent { is_ops5 } => format_shown(&machine.world, source, is_ops5),
+            named => Ok(named),
+        };
+        let Some(format) = mistakes.unless_failed(format)? else { continue };
         match format {
-            Format::Cool => {
+            Format::Cool | Format::ByContent { .. } => {
                 for (name, site) in machine.check_source(source, mistakes)?.into_iter().rev() {
                     let path = beside(&machine.world, Some(site), &name);
                     pending.push((path.clone(), Format::of(&path), Some(site)));
@@ -137,6 +184,9 @@ fn check_loaded_file(
             }
             Format::Dimacs => _ = mistakes.unless_failed(read_dimacs(&machine.world, source))?,
             Format::Uvl => _ = mistakes.unless_failed(read_uvl(&mut machine.world, source))?,
+            Format::FeatureIde => {
+                _ = mistakes.unless_failed(read_featureide(&mut machine.world, source))?;
+            }
         }
     }
     Ok(())

@@ -80,5 +80,5 @@ macro_rules! topics {
 
 topics!(
     reader, files, expander, running, objects, beliefs, design, rules, reactions, limits, uvl,
-    dimacs, ops5, warnings
+    featureide, dimacs, ops5, warnings
 );

@@ -30,6 +30,34 @@ const UVL: [&str; 3] = [
     IMPORTED_UVL,
 ];
 
+/// Most lines hold whole elements, so that moving lines about leaves the XML well formed.
+const FEATUREIDE: [&str; 2] = [
+    r#"<?xml version="1.0" encoding="UTF-8" standalone="no"?>
+<extendedFeatureModel chosenLayoutAlgorithm="1"><struct><and abstract="true" name="Bike">
+<attribute name="Price" type="double" recursive="true" unit="EUR" value="1.0E2"/>
+<description>Two &amp; a&#x20;half <![CDATA[<wheels>]]> "é" isn't</description>
+<alt mandatory="true" name="Drive 1.5"><feature name="Belt"/><feature name="Chain"/></alt>
+<or name="or"><graphics key="collapsed" value="false"/>
+<feature hidden="true" name="Bell"><attribute name="Price" value="4.5"/></feature>
+<feature name="&quot;Lamp"><attribute name="n" type="long" value="-3"/></feature>
+</or>
+</and></struct><!-- rules --><constraints>
+<rule><description>Why</description><imp><var>Bell</var><not><var>Belt</var></not></imp></rule>
+<rule><atmost1>
+<var>Belt</var>
+<conj><var>or</var><var>&quot;Lamp</var></conj>
+<eq><var>Drive 1.5</var><disj/></eq>
+</atmost1></rule>
+</constraints><featureOrder userDefined="false"/></extendedFeatureModel>"#,
+    r#"<!DOCTYPE featureModel><featureModel><properties/><struct><or name="A">
+<feature name="B" coordinates="1, 2"/>
+<and name="C"><feature mandatory="true" name="D"/></and>
+</or></struct><constraints><rule><disj>
+<var>B</var>
+<not><var>D</var></not>
+</disj></rule></constraints><comments><c>x</c></comments></featureModel>"#,
+];
+
 const DIMACS: [&str; 3] = [
     "c 1 Fast disk\nc 2$ Controller\nc helper variables from 3\np cnf 3 2\n-1 3 0\n-3 +2 0\n",
     "p cnf 4 3\nc 4 \"two\\nlines \\u00e9\"\nc 3 é\nc 2 é\n1 -2\n3 0 4 4 -4 0\n-1 0\n%\n0\n",
@@ -68,6 +96,12 @@ impl Corpus {
         let words = "features constraints imports include namespace as main part or optional \
             cardinality Integer String avg len sum( floor( .. * / + - ! => <=> == A.n true /* */ //";
         Self::new("uvl", &UVL, words)
+    }
+
+    pub(crate) fn featureide() -> Self {
+        let words = r#"<conj> </conj> <not> </not> <atmost1/> <imp/> <rule/> <var>A</var> <var/> &lt;
+            &x; &#0; &#xD800; & <!-- --> <![CDATA[ ]]> <? ?> <!DOCTYPE [ name="" type="long" true"#;
+        Self::new("xml", &FEATUREIDE, words)
     }
 
     pub(crate) fn dimacs() -> Self {

@@ -38,6 +38,16 @@ fn uvl() {
 }
 
 #[test]
+fn featureide() {
+    let corpus = Corpus::featureide();
+    let generate = |random: &mut fastrand::Rng| match random.bool() {
+        true => mutate::text(random, &corpus),
+        false => mutate::lines(random, &corpus),
+    };
+    fuzz("featureide", 300, generate, |text| sandbox::load(text, Format::FeatureIde));
+}
+
+#[test]
 fn dimacs() {
     let corpus = Corpus::dimacs();
     let run = |text: &str| sandbox::load(text, Format::Dimacs);

@@ -111,3 +111,18 @@ pub(crate) fn forms(random: &mut Rng, corpus: &Corpus) -> String {
     }
     text
 }
+
+/// A text with a few of its lines replaced by others, repeated or dropped.
+pub(crate) fn lines(random: &mut Rng, corpus: &Corpus) -> String {
+    let text = &corpus.texts[random.usize(..corpus.texts.len())];
+    let mut lines: Vec<_> = text.lines().collect();
+    for _ in 0..random.usize(..3).min(lines.len()) {
+        let (target, other) = (random.usize(..lines.len()), lines[random.usize(..lines.len())]);
+        match random.u8(..3) {
+            0 => lines[target] = other,
+            1 => lines.insert(target, other),
+            _ => lines[target] = "",
+        }
+    }
+    lines.join("\n")
+}

@@ -1,6 +1,7 @@
 //! Running one input under small limits, with no way to a real file.
 
 use crate::corpus::IMPORTED_UVL;
+use cool_formats::{Failure, uvl};
 use cool_lang::{Host, Library, Machine, Reading, Result};
 use cool_stdlib::{Format, check_file, load_file, load_text};
 use std::io;
@@ -68,11 +69,20 @@ pub(crate) fn read_cool(text: &str) {
     }
 }
 
-/// Loads a model or an OPS5 program, and uses what it defined.
+/// Loads a model or an OPS5 program, and exports and uses what it defined.
 pub(crate) fn load(text: &str, format: Format) {
     let mut machine = machine(text);
     let result = load_file(&mut machine, Path::new("main"), format);
     report(&machine, result);
+    let written = cool_stdlib::write_uvl(&mut machine.world);
+    if let Some(written) = report(&machine, written) {
+        let mut import = |_, _: &[String]| Err("an export must be one file".into());
+        if let Err(Failure::Mistake(mistake)) =
+            uvl::read(&written.text, &mut import, machine.world.budget())
+        {
+            panic!("the export does not read back: {mistake}\n{}", written.text);
+        }
+    }
     let uses = "(run 20) (dolist (p (propositions)) (try-assume p) (why p))";
     let result = load_text(&mut machine, "uses", uses.into(), Format::Cool);
     report(&machine, result);

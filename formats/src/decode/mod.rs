@@ -1,5 +1,6 @@
 //! The bytes of a file as text, however it was saved.
 
+mod declared;
 mod guess;
 
 use crate::Failure;
@@ -69,6 +70,9 @@ pub enum DecodeProblem {
     /// It is not in the encoding that was asked for.
     #[error("is not valid {0}: the file is damaged")]
     Mismatched(Encoding),
+    /// It is an XML declaration of this encoding, which is not known.
+    #[error("declares the encoding {0:?}, which is not supported: save the file as UTF-8")]
+    Unsupported(String),
     /// It is not UTF-8, and other text in the file is.
     #[error(
         "is not valid UTF-8, though other text in the file is: it is damaged or mixes encodings; \
@@ -104,8 +108,9 @@ impl DecodeError {
 /// A file's text, with `\n` for every line end, and with no byte-order mark or final Ctrl-Z.
 ///
 /// A file that shows itself to be Unicode, by a mark or by its bytes, is read as that whatever
-/// `encoding` says, so that one setting serves a mixture of files. Any other is read as `encoding`,
-/// or else as Windows-1252 or Shift-JIS if just one of them is plausible.
+/// `encoding` says, so that one setting serves a mixture of files. Any other is read as its XML
+/// declaration says, or as `encoding`, or else as Windows-1252 or Shift-JIS if just one of them is
+/// plausible.
 ///
 /// ```
 /// use cool_formats::decode;
@@ -132,6 +137,8 @@ pub fn decode_within(
     encoding: Option<Encoding>,
     budget: &Budget,
 ) -> Result<String, Failure<DecodeError>> {
+    let declared = declared::label(&bytes).and_then(declared::legacy_encoding);
+    let encoding = declared.or(encoding);
     // ISO-2022-JP has only ASCII's bytes, so it passes for UTF-8.
     let is_escaped = encoding == Some(Encoding(ISO_2022_JP)) && bytes.is_ascii();
     let mut text = match String::from_utf8(bytes) {
@@ -173,7 +180,10 @@ fn convert(
             (None, Some(given)) => {
                 strictly(bytes, given.0, DecodeProblem::Mismatched(given), budget)?
             }
-            (None, None) => guess::legacy(bytes, budget)?,
+            (None, None) => {
+                declared::expect_known(bytes)?;
+                guess::legacy(bytes, budget)?
+            }
         },
     };
     match text.find('\0') {

@@ -22,6 +22,7 @@ use crate::Failure;
 
 mod arithmetic;
 mod attributes;
+pub(crate) mod builder;
 mod constraints;
 mod document;
 mod expression;
@@ -31,6 +32,9 @@ mod groups;
 mod scope;
 mod tokens;
 mod tree;
+pub(crate) mod write;
+
+pub use write::{Written, flatten};
 
 /// Given the importing file's number and the steps of a dotted path, returns the imported file's
 /// number and text, or a message. A file must get the same number each time; the root's is 0.
@@ -193,11 +197,16 @@ pub struct Mistake {
 }
 
 impl FileSpan {
-    fn error(&self, message: impl Into<String>) -> Error {
+    pub(crate) fn error(&self, message: impl Into<String>) -> Error {
         Error::Mistake(Mistake { message: message.into(), help_names: None, place: self.clone() })
     }
 
-    fn unknown<'n>(&self, kind: &str, name: &str, known: impl Iterator<Item = &'n str>) -> Error {
+    pub(crate) fn unknown<'n>(
+        &self,
+        kind: &str,
+        name: &str,
+        known: impl Iterator<Item = &'n str>,
+    ) -> Error {
         let help_names = Some((name.into(), known.map(String::from).collect()));
         let message = format!("unknown {kind} {}", quoted(name));
         Error::Mistake(Mistake { message, help_names, place: self.clone() })
@@ -205,7 +214,7 @@ impl FileSpan {
 }
 
 /// Text for a message, cut short if it is long.
-fn quoted(text: &str) -> String {
+pub(crate) fn quoted(text: &str) -> String {
     const SHOWN: usize = 80;
     let shown = text.chars().take(SHOWN).map(|c| if c.is_control() { ' ' } else { c });
     let more = if text.chars().nth(SHOWN).is_some() { "..." } else { "" };

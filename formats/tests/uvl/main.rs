@@ -1,12 +1,14 @@
-//! The UVL reader, judged by the products that its requirements allow.
+//! The readers and the writer of feature models, judged by the products that a model allows.
 
 use cool_formats::Failure;
 use cool_formats::uvl::{self, Mistake, Model, Node};
 
+mod featureide;
 mod imports;
 mod mistakes;
 mod random;
 mod reading;
+mod writing;
 
 fn read_importing(text: &str, import: &mut uvl::Import) -> Result<Model, Mistake> {
     uvl::read(text, import, &Default::default()).map_err(|failure| match failure {

@@ -20,14 +20,13 @@ use clap::builder::{PathBufValueParser, TypedValueParser};
 use cool::Model;
 use cool::internal::CommandModel;
 use cool_lang::Result;
-use cool_stdlib::Format;
 use diagram::Diagram;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 #[derive(clap::Args)]
 pub(crate) struct Graph {
-    /// A COOL, UVL or DIMACS file
+    /// A COOL, UVL, FeatureIDE or DIMACS file
     file: PathBuf,
     /// Write a .svg or .dot file, instead of DOT on standard output
     #[arg(short, long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(output))]
@@ -88,12 +87,13 @@ pub(crate) fn graph(request: &Graph, choices: &[ChoiceFlag], settings: &Settings
     })
 }
 
-/// A program keeps the mode of reasoning that it chose. UVL and DIMACS files cannot choose one, and
-/// get complete reasoning.
+/// A program keeps the mode of reasoning that it chose. A model's file cannot choose one, and
+/// gets complete reasoning.
 fn load(model: &mut Model, file: &Path, settings: &Settings, terminal: &Terminal) -> Result<()> {
-    match settings.format_of(file) {
-        Format::Uvl | Format::Dimacs => Ok(load_model(model, file, settings, terminal)?),
-        format => Ok(model.load_program(file, format)?),
+    let format = settings.format_of(file);
+    match format.holds_model(&mut model.machine().world, file) {
+        true => Ok(load_model(model, file, settings, terminal)?),
+        false => Ok(model.load_program(file, format)?),
     }
 }
 

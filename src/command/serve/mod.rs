@@ -21,7 +21,7 @@ use std::sync::Arc;
 
 #[derive(clap::Args)]
 pub(crate) struct Serve {
-    /// A COOL, UVL or DIMACS file
+    /// A COOL, UVL, FeatureIDE or DIMACS file
     model: PathBuf,
     /// Listen on this port of 127.0.0.1; 0 picks a free one
     #[arg(long, value_name = "N", default_value_t = 8417)]

@@ -197,6 +197,10 @@ impl Engine {
         self.worded(self.tms().try_export())
     }
 
+    pub(super) fn export_uvl(&mut self) -> Result<String> {
+        cool_stdlib::write_uvl(&mut self.machine.world).map(|written| written.text)
+    }
+
     /// Puts an error of the TMS in the model's own names.
     fn worded<T>(&self, result: Result<T, cool_tms::Error>) -> Result<T> {
         result.map_err(|error| belief_error(self.world(), error))

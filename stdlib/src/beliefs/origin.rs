@@ -3,9 +3,13 @@
 
 use super::model_words::{DimacsWords, dimacs_words, listing};
 use super::relations::current_relation;
+use cool_formats::featureide;
 use cool_lang::{Machine, Operation, OwnNote, Span, World, visible};
 use cool_objects::Value;
 use cool_tms::{Note, Term};
+
+/// As many characters as a quoted line of source has.
+const LONGEST_RULE: usize = 100;
 
 /// What a clause is for. The variants about a feature of a model hold the feature's term.
 /// Those about a group hold a list of its parent's term, its size, and its first members' terms.
@@ -256,6 +260,13 @@ impl Origin {
 
     /// Its source text, on one line.
     pub(crate) fn quote(self, world: &World) -> String {
-        self.span.map_or(String::new(), |span| world.sources.quote(span))
+        let Some(span) = self.span else { return String::new() };
+        let (text, range) = world.sources.share(span);
+        let text = text.get(range).unwrap_or_default();
+        // A rule of FeatureIDE is far easier to read in the notation of UVL than as XML.
+        match featureide::rule_in_words(text, LONGEST_RULE, world.budget()) {
+            Some(words) => visible(&words).into_owned(),
+            None => world.sources.quote(span),
+        }
     }
 }

@@ -112,7 +112,7 @@ pub fn bound_terms(world: &mut World, subject: Value) -> Result<[Term; 2]> {
     ])
 }
 
-/// The texts of a quantity, a choice, an option of a catalogue, an `:R` slot or a part.
+/// The texts of a quantity, a choice, an option of a catalogue, an `:R` slot, a part or a feature.
 pub fn texts(world: &World, subject: Value) -> Texts {
     let of_home =
         |home: &Home| home.parent.is_nil().then(|| slot_texts(world, home.owner, home.slot));
@@ -129,6 +129,9 @@ pub fn texts(world: &World, subject: Value) -> Texts {
 fn proposition_texts(world: &World, prop: Prop) -> Option<Texts> {
     let info = world.heap.propositions.get(prop.index())?;
     let Some(choice) = world.as_choice(info.source) else {
+        if let Some(description) = super::weights::attribute(world, prop, "description") {
+            return Some(Texts { description: text(world, description), ..Texts::default() });
+        }
         let slot = world.heap.iter(info.slot).next().unwrap_or(info.slot);
         return Some(slot_texts(world, info.owner, slot));
     };

@@ -27,7 +27,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     ),
     Builtin::new(
         "(attribute feature name)",
-        "The value of an attribute that a UVL model gives a feature, or `nil`.",
+        "The value of an attribute that a feature model gives a feature, or `nil`.",
         |world, args| {
             Ok(attribute(world, world.term(args[0])?.prop(), &world.plain(args[1]))
                 .unwrap_or_default())
@@ -98,7 +98,7 @@ fn attributes(world: &World, prop: Prop) -> impl Iterator<Item = (&str, Value)> 
         .filter_map(|(name, value)| Some((world.heap.name(name.as_symbol()?), value)))
 }
 
-fn attribute(world: &World, prop: Prop, name: &str) -> Option<Value> {
+pub(super) fn attribute(world: &World, prop: Prop, name: &str) -> Option<Value> {
     attributes(world, prop).find_map(|(own, value)| (own == name).then_some(value))
 }
 

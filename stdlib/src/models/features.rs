@@ -4,8 +4,9 @@ use super::{BYTES_PER_CONSTRAINT, BYTES_PER_PROPOSITION, feature};
 use crate::beliefs::model_words::MOST_FEATURES;
 use crate::beliefs::{Origin, Purpose, change};
 use crate::files::{read, tidied};
-use cool_budget::Claim;
-use cool_formats::{Failure, uvl};
+use crate::trees::{TreeFormat, note_tree};
+use cool_budget::{Budget, Claim};
+use cool_formats::{Failure, featureide, uvl};
 use cool_lang::{Error, Result, Span, World, suggest, term_value};
 use cool_objects::{PropositionInfo, Value};
 use cool_tms::{Change, Formula, Formulas, Prop};
@@ -13,8 +14,26 @@ use std::path::{Path, PathBuf};
 
 /// The model, and the source of each of its files.
 pub(crate) fn read_uvl(world: &mut World, root: Span) -> Result<(uvl::Model, Vec<Span>)> {
-    let mut files: Vec<(PathBuf, Span)> = vec![(tidied(Path::new(world.sources.file(root))), root)];
+    with_imports(world, &[root], uvl::read)
+}
+
+/// The model, and the source of its one file.
+pub(crate) fn read_featureide(world: &mut World, root: Span) -> Result<(uvl::Model, Vec<Span>)> {
     let (text, range) = world.sources.share(root);
+    let model = featureide::read(&text[range], world.budget());
+    Ok((model.map_err(|failure| placed(world, failure, &[root]))?, vec![root]))
+}
+
+/// Runs a reader of UVL on the first of the `known` sources. The others are not read again if it
+/// imports them. It gives the reader's result, and the source of each file.
+pub(crate) fn with_imports<T>(
+    world: &mut World,
+    known: &[Span],
+    reader: fn(&str, &mut uvl::Import, &Budget) -> std::result::Result<T, uvl::Error>,
+) -> Result<(T, Vec<Span>)> {
+    let with_path = |&source| (tidied(Path::new(world.sources.file(source))), source);
+    let mut files: Vec<(PathBuf, Span)> = known.iter().map(with_path).collect();
+    let (text, range) = world.sources.share(known[0]);
     let budget = world.budget().clone();
     let mut import = |importer: usize, steps: &[String]| {
         let folder = files[importer].0.parent().unwrap_or(Path::new(""));
@@ -26,31 +45,40 @@ pub(crate) fn read_uvl(world: &mut World, root: Span) -> Result<(uvl::Model, Vec
         let (text, range) = world.sources.share(files[number].1);
         Ok((number, text[range].to_owned()))
     };
-    let model = uvl::read(&text[range], &mut import, &budget);
+    let result = reader(&text[range], &mut import, &budget);
     let sources: Vec<_> = files.into_iter().map(|(_, source)| source).collect();
-    match model {
-        Ok(model) => Ok((model, sources)),
-        Err(Failure::Stopped(stop)) => Err(stop.into()),
-        Err(Failure::Mistake(uvl::Mistake { message, help_names, place })) => {
-            let help = help_names.and_then(|(unknown, known)| {
-                suggest(&unknown, known.iter().take_while(|_| budget.check().is_ok()))
-            });
-            budget.check()?;
-            Err(Error::new(message).help(help).at(sources[place.file].part(place.span)))
-        }
+    Ok((result.map_err(|failure| placed(world, failure, &sources))?, sources))
+}
+
+/// The error for a reader's failure on the files of a feature model.
+pub(crate) fn placed(world: &World, failure: uvl::Error, sources: &[Span]) -> Error {
+    let uvl::Mistake { message, help_names, place } = match failure {
+        Failure::Mistake(mistake) => mistake,
+        Failure::Stopped(stop) => return stop.into(),
+    };
+    let help = help_names.and_then(|(unknown, known)| {
+        suggest(&unknown, known.iter().take_while(|_| world.budget().check().is_ok()))
+    });
+    match world.budget().check() {
+        Ok(()) => Error::new(message).help(help).at(sources[place.file].part(place.span)),
+        Err(stop) => stop.into(),
     }
 }
 
-pub(super) fn add_uvl(world: &mut World, root: Span) -> Result<Value> {
-    let formulas = uvl_formulas(world, root)?;
+pub(super) fn add_tree(world: &mut World, root: Span, format: TreeFormat) -> Result<Value> {
+    let (model, sources) = match format {
+        TreeFormat::Uvl => read_uvl(world, root)?,
+        TreeFormat::FeatureIde => read_featureide(world, root)?,
+    };
+    note_tree(world, format, &sources);
+    let formulas = uvl_formulas(world, model, &sources)?;
     let clauses = world.beliefs.compile(&formulas);
     drop(formulas);
     change(world, Change::Add(clauses))
 }
 
 /// Makes the propositions. The reader's data is dropped before the formulas are compiled.
-fn uvl_formulas(world: &mut World, root: Span) -> Result<Formulas> {
-    let (model, sources) = read_uvl(world, root)?;
+fn uvl_formulas(world: &mut World, model: uvl::Model, sources: &[Span]) -> Result<Formulas> {
     let mut claim = world.budget().claim();
     claim.grow(model.bytes())?;
     let mut props: Vec<Prop> = Vec::with_capacity(model.features.len());

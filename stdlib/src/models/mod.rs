@@ -4,13 +4,14 @@ mod dimacs;
 mod features;
 
 pub(crate) use dimacs::read_dimacs;
-pub(crate) use features::read_uvl;
+pub(crate) use features::{placed, read_featureide, read_uvl, with_imports};
 
+use crate::trees::TreeFormat;
 use cool_lang::{Builtin, Result, Span, World};
 use cool_objects::{PropositionInfo, Value};
 use cool_tms::Prop;
 use dimacs::add_dimacs;
-use features::add_uvl;
+use features::add_tree;
 
 /// The least that a proposition takes, in the heap and in the beliefs together.
 const BYTES_PER_PROPOSITION: usize = 128;
@@ -21,7 +22,12 @@ pub(crate) const BUILTINS: &[Builtin] = &[
     Builtin::new("(%load-dimacs source)", "", |world, args| {
         add_dimacs(world, source(world, args[0])?)
     }),
-    Builtin::new("(%load-uvl source)", "", |world, args| add_uvl(world, source(world, args[0])?)),
+    Builtin::new("(%load-uvl source)", "", |world, args| {
+        add_tree(world, source(world, args[0])?, TreeFormat::Uvl)
+    }),
+    Builtin::new("(%load-featureide source)", "", |world, args| {
+        add_tree(world, source(world, args[0])?, TreeFormat::FeatureIde)
+    }),
 ];
 
 fn source(world: &World, value: Value) -> Result<Span> {

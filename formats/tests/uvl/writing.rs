@@ -1,0 +1,84 @@
+//! UVL written as one file, and read back.
+
+use cool_budget::Budget;
+use cool_formats::uvl::{self, Written};
+
+use crate::{allows, read, read_with};
+
+fn flatten(text: &str, others: &[(&str, &str)]) -> Result<Written, uvl::Error> {
+    let mut import = |_, steps: &[String]| {
+        let index = others.iter().position(|(path, _)| *path == steps.join("/")).unwrap();
+        Ok((index + 1, others[index].1.into()))
+    };
+    uvl::flatten(text, &mut import, &Budget::default())
+}
+
+/// Checks that the copy has the same tree, attributes and products, and gives its text.
+fn round_trip(text: &str, others: &[(&str, &str)]) -> Written {
+    let (model, written) = (read_with(text, others).unwrap(), flatten(text, others).unwrap());
+    let copy = read(&written.text).unwrap_or_else(|mistake| panic!("{mistake}\n{}", written.text));
+    assert_eq!(model.features.len(), copy.features.len());
+    for (own, copied) in model.features.iter().zip(&copy.features) {
+        assert_eq!((own.parent, &own.attributes), (copied.parent, &copied.attributes));
+        let change = format!("`{}`, which becomes `{}`", own.name, copied.name);
+        let is_reported = written.changes.iter().any(|reported| reported.ends_with(&change));
+        assert_eq!(own.name != copied.name, is_reported, "{change}");
+    }
+    let selections = 0..1 << model.features.len();
+    assert!(selections.clone().any(|selection| allows(&model, selection)), "{text}");
+    for selection in selections {
+        assert_eq!(allows(&model, selection), allows(&copy, selection), "{}", written.text);
+    }
+    assert_eq!(flatten(&written.text, &[]).unwrap().changes, [""; 0]);
+    written
+}
+
+#[test]
+fn names_are_quoted_where_the_grammar_needs_it() {
+    let text = "namespace N\nfeatures\n Boolean Type {abstract true}\n  [ 1 .. * ]\n   größe {w 1.0, \
+        m {k [1, 'x', true], \"a b\" \"it's\"}}\n   \"or\" {w -2, constraint \"or\" // why\n => größe}\n\
+        constraints\n sum(w, Type) /* all */ < größe.w * 2 | !(\"or\")";
+    let expected = "features\n\t\"Type\" {abstract}\n\t\t[1..*]\n\t\t\t\"größe\" {w 1.0, \
+        m {k [1, 'x', true], \"a b\" \"it's\"}}\n\t\t\t\"or\" {w -2}\n\nconstraints\n\t\"or\" => \"größe\"\n\
+        \tsum(\"Type\", w) < \"größe\".w * 2 | !(\"or\")\n";
+    assert_eq!(round_trip(text, &[]).text, expected);
+}
+
+const HUB: &str = "features\n Hub {kg 1}\n  optional\n   kg {kg 2}";
+
+#[test]
+fn imports_are_written_where_they_are_attached() {
+    let constraints = [
+        "sum(kg) <= 4",
+        "sum(kg, Wheel) != 5",
+        "sum(hub.Hub, kg) < 3 | Tyre",
+        "hub . kg => !Tyre",
+        "floor(Tyre.kg) + hub.kg.kg < 3",
+    ];
+    for constraint in constraints {
+        let wheel = format!(
+            "imports\n hub\nfeatures\n Wheel {{kg 1}}\n  or\n   hub.Hub\n   Tyre {{kg 1.5}}\n\
+             constraints\n {constraint}"
+        );
+        let bike =
+            "imports\n parts.wheel as front\n parts.wheel\n hub as unused\nfeatures\n Bike {kg 1}
+  optional\n   front.Wheel {kg 0, new}\n   front_Tyre\n  [0..1]\n   parts.wheel.Wheel
+constraints\n front.Tyre => parts.wheel.hub.Hub\n sum(kg) < 9";
+        let written = round_trip(bike, &[("parts/wheel", &wheel), ("hub", HUB)]);
+        assert!(written.text.contains("\tfront_Tyre_2 {kg 1.5}"), "{}", written.text);
+    }
+}
+
+#[test]
+fn features_added_under_an_imported_root_stay_there() {
+    let bike = "imports\n hub\nfeatures\n hub.Hub\n  alternative\n   A {kg 5}\n   B";
+    round_trip(bike, &[("hub", &format!("{HUB}\nconstraints\n sum(Hub, kg) < 7"))]);
+    let own_total = format!("{HUB}\nconstraints\n sum(kg) < 2");
+    let error = flatten(bike, &[("hub", &own_total)]).unwrap_err();
+    assert!(error.to_string().contains("one UVL file cannot say"), "{error}");
+}
+
+#[test]
+fn a_model_without_features_reads_back() {
+    round_trip("namespace Empty", &[]);
+}
