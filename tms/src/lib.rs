@@ -162,7 +162,7 @@ pub use changes::details::Details;
 pub use changes::selection::Step;
 pub use changes::selectors::{DropCheapest, KeepHighestPriority, Selector};
 pub use changes::{Change, Outcome};
-pub use complete::{Design, Optimum, Reasoning, Wish};
+pub use complete::{Design, Optimum, Reasoning, Redundancy, Wish};
 pub use cool_budget::{Allowance, Budget, Stop};
 pub use cool_history::Version;
 #[cfg(feature = "checking")]

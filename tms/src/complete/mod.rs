@@ -4,12 +4,14 @@
 //! rest there is the [`Prover`], which is made by the first question and holds only what can be
 //! found again. So a question changes nothing that can be seen, and no version records it.
 
+mod anomalies;
 mod extremes;
 mod flipping;
 mod mending;
 mod mirror;
 mod optimum;
 mod options;
+mod pairwise;
 mod parts;
 mod pool;
 mod prover;
@@ -23,6 +25,7 @@ use std::cell::RefMut;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+pub use anomalies::Redundancy;
 pub use optimum::Optimum;
 pub(crate) use prover::Prover;
 pub use solutions::{Design, Wish};

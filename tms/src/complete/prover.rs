@@ -62,6 +62,8 @@ pub(crate) struct Prover {
     pub(super) refuted_options: FxHashMap<SumId, Refutations>,
     /// How many labels all suppositions have led to.
     pub(super) labels_supposed: u64,
+    /// While this is present, it gains the flips that lead to each new witness.
+    pub(super) flip_log: Option<Vec<Term>>,
     pub(super) pool: Pool,
     pub(super) survey: Survey,
     pub(super) trail: Trail,

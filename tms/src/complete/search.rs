@@ -83,6 +83,9 @@ impl Prover {
                 self.extremes.see(side, before);
             }
         }
+        if let Some(log) = &mut self.flip_log {
+            log.extend(&self.witness.flips);
+        }
         self.witness.flips.clear();
         self.labels.journal.clear();
         self.is_witnessed = true;
@@ -133,7 +136,8 @@ impl Prover {
         }
     }
 
-    fn push_supposition(&mut self, store: &Store, fact: Fact) -> Option<Key> {
+    /// Supposes a fact that is not false, and gives a constraint that this violates.
+    pub(super) fn push_supposition(&mut self, store: &Store, fact: Fact) -> Option<Key> {
         if self.labels.view(store).implies(fact) {
             return None;
         }

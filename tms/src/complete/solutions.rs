@@ -111,7 +111,7 @@ impl Prover {
 
     /// Does `work` with the facts supposed, if they are possible. It is told how many suppositions
     /// there were before each fact.
-    fn supposing<T>(
+    pub(super) fn supposing<T>(
         &mut self,
         tms: &Tms,
         facts: &[Fact],

@@ -5,6 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Roles;
 use crate::constraints::arithmetic::Arithmetic;
 use crate::constraints::sum::{Sum, normalize};
 use crate::{Note, Prop, Quantity, Term};
@@ -27,6 +28,8 @@ pub struct Clauses {
     pub(crate) helpers: usize,
     /// The range of each helper that is a quantity, by its number.
     pub(crate) helper_ranges: FxHashMap<usize, (i64, i64)>,
+    /// Absent while there is nothing to say, as for most sets.
+    pub(crate) roles: Option<Box<Roles>>,
 }
 
 impl Clauses {
@@ -41,6 +44,8 @@ impl Clauses {
         let plainly_distinct = matches!(terms, [a, b] if a.prop() != b.prop());
         if plainly_distinct || self.normalize_from(start) {
             self.ends.push((self.terms.len(), note));
+        } else {
+            self.note_tautology(note);
         }
     }
 
@@ -116,7 +121,8 @@ impl Clauses {
     pub(crate) fn notes(&self) -> impl Iterator<Item = Note> {
         let others =
             self.sums.iter().map(|sum| sum.note).chain(self.arithmetic.iter().map(|own| own.note));
-        self.ends.iter().map(|&(_, note)| note).chain(others)
+        let tautologies = self.roles.iter().flat_map(|roles| &roles.tautologies).copied();
+        self.ends.iter().map(|&(_, note)| note).chain(others).chain(tautologies)
     }
 
     /// Drops the repeats from the last clause, or all of a tautology. Returns whether it stays.

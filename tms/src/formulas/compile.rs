@@ -19,9 +19,13 @@ impl Tms {
     pub fn compile(&self, formulas: &Formulas) -> Clauses {
         let mut clauses = Clauses::default();
         for run in formulas.required.chunk_by(|a, b| a.1 == b.1) {
+            let before = clauses.counts();
             let mut compiler = Compiler::new(formulas, &mut clauses, run[0].1);
             compiler.goals = run.iter().rev().map(|&(formula, _)| (formula, None)).collect();
             compiler.run();
+            if clauses.counts() == before {
+                clauses.note_tautology(run[0].1);
+            }
         }
         for &(quantity, expression, note) in &formulas.definitions {
             let mut compiler = Compiler::new(formulas, &mut clauses, note);
@@ -116,6 +120,7 @@ impl<'a> Compiler<'a> {
                 self.require(formula, unless);
             }
         }
+        let requirements = self.clauses.counts();
         loop {
             if let Some((formula, helper)) = self.undefined.pop() {
                 self.write(formula, Some(!helper));
@@ -123,7 +128,7 @@ impl<'a> Compiler<'a> {
             } else if let Some((helper, expression)) = self.undefined_quantities.pop() {
                 self.define(helper, expression);
             } else {
-                return;
+                return self.clauses.note_definitions(requirements);
             }
         }
     }

@@ -5,9 +5,11 @@ mod clauses;
 mod compile;
 mod compile_arithmetic;
 mod expressions;
+mod roles;
 
 pub use clauses::{Clauses, ConstraintId};
 pub use expressions::Expression;
+pub(crate) use roles::Roles;
 
 use std::ops::Not;
 

@@ -18,15 +18,17 @@ use rustc_hash::FxHashMap;
 use crate::complete::Prover;
 use crate::constraints::{self, Constraint, Key};
 use crate::counting::Census;
+use crate::formulas::Roles;
 use crate::network::labels::Labels;
 use crate::network::store::Store;
 use crate::{Clauses, Comparison, ConstraintId, Note, Prop, Quantity, Term, Tms};
 
 /// What one [`Clauses`] was stored as.
 #[derive(Debug)]
-struct Set {
-    clauses: Box<[Key]>,
-    helpers: Box<[Prop]>,
+pub(crate) struct Set {
+    pub(crate) clauses: Box<[Key]>,
+    pub(crate) helpers: Box<[Prop]>,
+    pub(crate) roles: Option<Box<Roles>>,
 }
 
 #[derive(Debug, Default)]
@@ -64,14 +66,15 @@ impl Tms {
     /// ```
     pub fn constraints(&self) -> impl Iterator<Item = (Note, Vec<Term>)> {
         let network = &self.network;
-        let mut sets: Vec<_> = network.constraints.iter().collect();
-        sets.sort_unstable_by_key(|&(&id, _)| id);
-        let mut premises: Vec<_> = network.premises.iter().collect();
-        premises.sort_unstable();
-        let added = sets.into_iter().flat_map(|(_, set)| network.terms_by_note(&set.clauses));
-        added.chain(
-            premises.into_iter().map(|(&term, &unit)| (unit.note(&network.store), vec![term])),
-        )
+        let added = network.sets().flat_map(|set| network.terms_by_note(&set.clauses));
+        added.chain(network.premises().map(|(term, unit)| (unit.note(&network.store), vec![term])))
+    }
+
+    /// The notes of the present constraints and premises, with repeats and in no particular order.
+    /// Those of constraints that always hold, and so are not stored, are among them.
+    #[doc(hidden)]
+    pub fn notes(&self) -> impl Iterator<Item = Note> {
+        self.network.notes()
     }
 }
 
@@ -182,7 +185,7 @@ impl Network {
             renamed.rename(|prop| clauses.helper_number(prop).map_or(prop, |n| helpers[n]));
             self.insert(&renamed)
         };
-        self.constraints.insert(id, Set { clauses: stored, helpers });
+        self.constraints.insert(id, Set { clauses: stored, helpers, roles: clauses.roles.clone() });
     }
 
     /// The real helpers of a constraint that is added, by their numbers.
@@ -196,6 +199,7 @@ impl Network {
         for key in &self.constraints[&id].clauses {
             key.copy_into(&self.store, &mut clauses);
         }
+        clauses.roles.clone_from(&self.constraints[&id].roles);
         clauses.helpers = self.constraints[&id].helpers.len();
         let quantities = self.constraints[&id].helpers.iter().enumerate();
         let ranges = quantities
@@ -210,7 +214,7 @@ impl Network {
     }
 
     pub(crate) fn remove_constraint(&mut self, id: ConstraintId) {
-        if let Some(Set { clauses, helpers }) = self.constraints.remove(&id) {
+        if let Some(Set { clauses, helpers, .. }) = self.constraints.remove(&id) {
             self.remove(&clauses);
             helpers.iter().rev().for_each(|&helper| self.free_helper(helper));
         }
@@ -249,7 +253,23 @@ impl Network {
     }
 
     pub(crate) fn notes(&self) -> impl Iterator<Item = Note> {
-        self.clauses().map(|clause| clause.note(&self.store))
+        let roles = self.constraints.values().filter_map(|set| set.roles.as_ref());
+        let tautologies = roles.flat_map(|roles| &roles.tautologies).copied();
+        self.clauses().map(|clause| clause.note(&self.store)).chain(tautologies)
+    }
+
+    /// The sets of clauses, oldest first.
+    pub(crate) fn sets(&self) -> impl Iterator<Item = &Set> {
+        let mut sets: Vec<_> = self.constraints.iter().collect();
+        sets.sort_unstable_by_key(|&(&id, _)| id);
+        sets.into_iter().map(|(_, set)| set)
+    }
+
+    /// The premises, in the order of their terms.
+    pub(crate) fn premises(&self) -> impl Iterator<Item = (Term, Key)> {
+        let mut premises: Vec<_> = self.premises.iter().map(|(&term, &key)| (term, key)).collect();
+        premises.sort_unstable();
+        premises.into_iter()
     }
 
     /// A clause that the hypotheses violate.

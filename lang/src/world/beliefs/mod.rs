@@ -165,7 +165,8 @@ impl Beliefs {
 
     /// Adds formulas that only give new things their meaning. This is no change.
     pub fn define(&mut self, formulas: &Formulas) -> Option<ConstraintId> {
-        self.tms.define(&self.tms.compile(formulas))
+        // Their notes keep nothing alive, so none may stay in a set that mentions nothing.
+        self.tms.define(&self.tms.compile(formulas).without_tautologies())
     }
 
     /// Lists a retired proposition or quantity again. This is no change.

@@ -145,7 +145,8 @@ fn add_definition(world: &mut World, value: Value, formulas: &Formulas) -> Resul
 }
 
 fn add_own_constraint(world: &mut World, formulas: &Formulas) -> Result<ConstraintId> {
-    let constraint = Change::Add(world.beliefs.compile(formulas));
+    // The note keeps nothing alive, so it must not stay in a set that mentions nothing.
+    let constraint = Change::Add(world.beliefs.compile(formulas).without_tautologies());
     world.beliefs.constrain_new(constraint).map_err(|error| belief_error(world, error))
 }
 
