@@ -8,6 +8,7 @@ from pathlib import Path
 
 from measure import ROOT, Figure, Row, Setup
 from suites import (
+    analyses,
     beliefs,
     counting,
     design,
@@ -27,6 +28,7 @@ SUITES: dict[str, Callable[[Setup], Iterator[Row]]] = {
     "design": design.rows,
     "repairs": repairs.rows,
     "counting": counting.rows,
+    "analyses": analyses.rows,
     "tables": tables.rows,
     "quantities": quantities.rows,
     "search": search.rows,

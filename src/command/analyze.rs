@@ -1,12 +1,13 @@
 //! `cool analyze`: a model before any choice.
 
+use crate::anomalies;
 use crate::arguments::{Analyze, Settings};
 use crate::listing::listing;
 use crate::quantities::{bounds_by_name, quantity_listing};
 use crate::session::{load_model, restart_limits, with_model};
 use cool::Model;
 use cool::internal::{CommandModel, json};
-use cool::model::{Analysis, Number, Unsatisfiable};
+use cool::model::{Analysis, Anomalies, Number, Unsatisfiable};
 use cool_budget::Budget;
 use cool_lang::{Result, visible, visible_lines};
 use serde_json::json;
@@ -17,8 +18,8 @@ pub(crate) fn analyze(request: &Analyze, settings: &Settings) -> ExitCode {
         let loaded = load_model(model, &request.model, settings, terminal);
         let text = match loaded.and_then(|()| model.analyze()) {
             Ok(analysis) => {
-                let count = request.count.then(|| count_all(model)).transpose()?;
-                satisfiable(request, &analysis, count, model.budget())?
+                let extras = Extras::asked_for(request, model)?;
+                satisfiable(request, &analysis, extras, model.budget())?
             }
             Err(error) => {
                 let Some(reason) = error.unsatisfiable() else { return Err(error.into()) };
@@ -31,15 +32,37 @@ pub(crate) fn analyze(request: &Analyze, settings: &Settings) -> ExitCode {
     })
 }
 
-fn count_all(model: &mut Model) -> Result<Number> {
-    model.retract_all()?;
-    Ok(model.count()?)
+/// What the flags add to the report.
+#[derive(Default)]
+struct Extras {
+    count: Option<Number>,
+    anomalies: Option<Anomalies>,
+    explanations: String,
+}
+
+impl Extras {
+    fn asked_for(request: &Analyze, model: &mut Model) -> Result<Self> {
+        let mut extras = Self::default();
+        if request.count || !request.why.is_empty() {
+            model.retract_all()?;
+        }
+        // A wrong name is found before any long work.
+        for name in &request.why {
+            extras.explanations += &match model.explain_false_optional(name)? {
+                Some(explanation) => explanation,
+                None => model.explain_in_words(name)?,
+            };
+        }
+        extras.anomalies = request.anomalies.then(|| model.anomalies()).transpose()?;
+        extras.count = request.count.then(|| model.count()).transpose()?;
+        Ok(extras)
+    }
 }
 
 fn satisfiable(
     request: &Analyze,
     analysis: &Analysis,
-    count: Option<Number>,
+    Extras { count, anomalies, explanations }: Extras,
     budget: &Budget,
 ) -> Result<String> {
     let Analysis { features, core, dead, quantities, .. } = analysis;
@@ -54,11 +77,23 @@ fn satisfiable(
         if let Some(count) = count {
             report["count"] = json!(count.to_string());
         }
+        if let Some(anomalies) = &anomalies {
+            anomalies::add_keys(&mut report, anomalies);
+        }
+        if !request.why.is_empty() {
+            report["why"] = json!(explanations);
+        }
         return json::pretty(&report, budget);
     }
-    let lists = listing("Core, in every product", core, budget)?
+    let mut lists = listing("Core, in every product", core, budget)?
         + &listing("Dead, in no product", dead, budget)?
         + &quantity_listing(quantities, budget)?;
+    if let Some(anomalies) = &anomalies {
+        lists += &anomalies::to_text(anomalies, budget)?;
+    }
+    if !explanations.is_empty() {
+        lists += &format!("\n{explanations}");
+    }
     let count = count.map_or(String::new(), |count| format!("\nDesigns: {count}\n"));
     Ok(format!("{}, satisfiable\n{count}{lists}", headline(request, *features)))
 }
@@ -81,6 +116,9 @@ fn unsatisfiable(
         });
         if request.count {
             report["count"] = json!("0");
+        }
+        if request.anomalies {
+            anomalies::add_keys(&mut report, &Anomalies::default());
         }
         return json::pretty(&report, budget);
     }

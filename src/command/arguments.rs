@@ -77,6 +77,12 @@ pub(crate) struct Analyze {
     /// Count the designs exactly
     #[arg(long)]
     pub(crate) count: bool,
+    /// Find false optional features, redundant constraints and atomic sets
+    #[arg(long)]
+    pub(crate) anomalies: bool,
+    /// Explain a dead, core or false optional feature, or both bounds of a quantity
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    pub(crate) why: Vec<String>,
     /// Print JSON
     #[arg(long)]
     pub(crate) json: bool,

@@ -65,6 +65,10 @@ pub(crate) fn configure(
         report.refused = still_withdrawn(model, report.refused)?;
         for name in &request.why {
             report.explanations += &model.explain_in_words(name)?;
+            // An open feature has no proof, but there may be more to say than that it is open.
+            if model.feature(name).is_ok_and(|feature| feature.selected.is_none()) {
+                report.explanations += &model.explain_false_optional(name)?.unwrap_or_default();
+            }
         }
         report.configuration = model.configuration()?;
         report.count = request.count.then(|| model.count()).transpose()?;

@@ -1,6 +1,7 @@
 //! The `cool` command.
 
 mod analyze;
+mod anomalies;
 mod arguments;
 mod configure;
 mod export;

@@ -3,7 +3,7 @@
 use crate::arguments::Settings;
 use crate::listing::{listing, term_name};
 use crate::session::{load_model, with_model};
-use clap::Args;
+use clap::{ArgGroup, Args};
 use cool::internal::{CommandModel, json};
 use cool::model::Choice;
 use cool_budget::Budget;
@@ -13,12 +13,16 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 #[derive(Args)]
+#[command(group(ArgGroup::new("kind").required(true)))]
 pub(crate) struct Sample {
     /// A COOL, UVL, FeatureIDE or DIMACS file
     model: PathBuf,
     /// Draw this many designs, with each design equally likely every time
-    #[arg(long, value_name = "N")]
-    random: usize,
+    #[arg(long, value_name = "N", group = "kind")]
+    random: Option<usize>,
+    /// List a few designs that have every possible pair of feature values
+    #[arg(long, group = "kind")]
+    pairwise: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -27,7 +31,10 @@ pub(crate) struct Sample {
 pub(crate) fn sample(request: &Sample, settings: &Settings) -> ExitCode {
     with_model(settings, |model, terminal| {
         load_model(model, &request.model, settings, terminal)?;
-        let designs = model.random_designs(request.random)?;
+        let designs = match request.random {
+            Some(count) => model.random_designs(count)?,
+            None => model.pairwise_designs()?,
+        };
         let names = |design: Vec<Choice>| design.iter().map(term_name).collect();
         let designs: Vec<Vec<String>> = designs.into_iter().map(names).collect();
         terminal.answer(&match request.json {

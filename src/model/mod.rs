@@ -3,6 +3,7 @@
 //! Every type of data here can be serialized with serde. Its fields' names are its keys.
 
 // `Model` works in names and plain data. Only `engine` touches the machine.
+mod anomalies;
 mod answers;
 mod changes;
 mod choice;
@@ -14,6 +15,7 @@ mod questions;
 pub(crate) mod saved;
 mod transcript;
 
+pub use anomalies::{Anomalies, AtomicSet, FalseOptional, Redundant};
 pub use answers::{
     Analysis, Configuration, Explanation, Feature, Inference, Losses, Outcome, Quantity, Refusal,
     Unsatisfiable,

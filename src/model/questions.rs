@@ -73,6 +73,16 @@ impl Model {
         })
     }
 
+    /// A small set of the designs that the choices leave, in the same form. If any of those has two
+    /// features each selected or not in some way, one in the set does. The seed breaks ties.
+    pub fn pairwise_designs(&mut self) -> Result<Vec<Vec<Choice>>, Error> {
+        self.run(|engine| {
+            engine.compute_backbone()?;
+            let designs = engine.pairwise_designs()?;
+            designs.into_iter().map(|design| Ok(engine.choices(design)?)).collect()
+        })
+    }
+
     /// The choices that are held, oldest first.
     pub fn choices(&mut self) -> Result<Vec<Choice>, Error> {
         self.run(|engine| Ok(engine.choices(engine.hypotheses())?))

@@ -23,9 +23,9 @@ pub use beliefs::{
     has_own_selector, option_goals, proofs, truth, why_all,
 };
 pub use design::{
-    ListedQuantity, Texts, best_design, bound_terms, count_designs, exact_comparison, follow_name,
-    follow_text, live_quantities, named_quantities, random_designs, shown_totals, suggested_design,
-    texts,
+    Anomalies, Anomaly, ListedQuantity, Optional, Texts, anomalies, as_false_optional, best_design,
+    bound_terms, count_designs, exact_comparison, follow_name, follow_text, live_quantities,
+    named_quantities, pairwise_designs, random_designs, shown_totals, suggested_design, texts,
 };
 pub use load::{Format, check_file, load_file, load_text};
 pub use trees::write_uvl;

@@ -1,4 +1,4 @@
-//! Whole designs: the suggested one, the best one for an objective, random ones, and their number.
+//! Whole designs: the suggested one, the best one for an objective, samples, and their number.
 
 use super::Engine;
 use super::lookup::{check_is_numeric, unknown_name};
@@ -30,6 +30,10 @@ impl Engine {
 
     pub(in crate::model) fn random_designs(&mut self, count: usize) -> Result<Vec<Vec<Term>>> {
         cool_stdlib::random_designs(&mut self.machine.world, count)
+    }
+
+    pub(in crate::model) fn pairwise_designs(&mut self) -> Result<Vec<Vec<Term>>> {
+        cool_stdlib::pairwise_designs(&mut self.machine.world)
     }
 
     /// The best value of a quantity or an attribute, and the suggested design among those with it.

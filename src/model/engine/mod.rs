@@ -17,7 +17,7 @@ use cool_budget::Budget;
 use cool_lang::{Extent, Host, Machine, Result, Savepoint, World, term_value};
 use cool_objects::Value;
 use cool_stdlib::{Format, belief_error, load_file};
-use cool_tms::{Cnf, Note, Term, Tms, Truth};
+use cool_tms::{Cnf, Note, Prop, Term, Tms, Truth};
 use naming::give_unique_names;
 use std::path::Path;
 
@@ -187,6 +187,14 @@ impl Engine {
 
     pub(super) fn repairs(&self, term: Term, most: usize) -> Result<Vec<Vec<Term>>> {
         self.worded(self.tms().repairs(term, most))
+    }
+
+    pub(super) fn anomalies(&mut self) -> Result<cool_stdlib::Anomalies> {
+        cool_stdlib::anomalies(&mut self.machine.world)
+    }
+
+    pub(super) fn as_false_optional(&self, feature: Prop) -> Result<Option<cool_stdlib::Optional>> {
+        cool_stdlib::as_false_optional(self.world(), feature)
     }
 
     pub(super) fn describe(&self, constraint: Note) -> String {

@@ -1,12 +1,13 @@
-//! How many designs there are, and designs drawn at random.
+//! How many designs there are, and samples of them.
 
 use super::optimum::design_terms;
+use super::progress::Progress;
 use super::questions::one_or_many;
 use crate::beliefs::formulas::as_formulas;
 use crate::beliefs::{belief_error, term_list, update_owners_first};
-use cool_lang::{Builtin, Io, Result, World};
+use cool_lang::{Builtin, Result, World};
 use cool_objects::Value;
-use cool_tms::{BigUint, Term};
+use cool_tms::{BigUint, Design, Term};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new(
@@ -37,9 +38,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
 pub fn count_designs(world: &mut World, wanted: &[Value]) -> Result<BigUint> {
     let (formulas, wanted) = as_formulas(world, wanted)?;
     let World { beliefs, io, .. } = world;
-    let mut progress = Progress { io, is_shown: false };
+    let mut progress = Progress::new(io);
     let count = beliefs.with_formulas(&formulas, &wanted, &[], |tms, terms, _| {
-        tms.count(terms, |cases| progress.show(cases))
+        tms.count(terms, |cases| progress.show(&counting(cases)))
     });
     drop(progress);
     count.map_err(|error| belief_error(world, error))
@@ -49,12 +50,33 @@ pub fn count_designs(world: &mut World, wanted: &[Value]) -> Result<BigUint> {
 /// the hypotheses allow no design.
 pub fn random_designs(world: &mut World, count: usize) -> Result<Vec<Vec<Term>>> {
     let World { beliefs, io, random, .. } = world;
-    let mut progress = Progress { io, is_shown: false };
-    let designs =
-        beliefs.random_designs(&[], count, || random.u64(..), |cases| progress.show(cases));
+    let mut progress = Progress::new(io);
+    let designs = beliefs.random_designs(
+        &[],
+        count,
+        || random.u64(..),
+        |cases| progress.show(&counting(cases)),
+    );
     drop(progress);
+    as_terms(world, designs.map_err(|error| belief_error(world, error))?)
+}
+
+/// A few designs that have every possible pair of values of features, as [`random_designs`] gives them.
+pub fn pairwise_designs(world: &mut World) -> Result<Vec<Vec<Term>>> {
+    let World { beliefs, io, random, .. } = world;
+    let mut progress = Progress::new(io);
+    progress.show("covering pairs");
+    let designs = beliefs.pairwise_designs(
+        || random.u64(..),
+        |designs, left| progress.show(&format!("covering pairs: {designs} designs, {left} left")),
+    );
+    drop(progress);
+    as_terms(world, designs.map_err(|error| belief_error(world, error))?)
+}
+
+fn as_terms(world: &mut World, designs: Vec<Design>) -> Result<Vec<Vec<Term>>> {
     let mut all = Vec::new();
-    for mut design in designs.map_err(|error| belief_error(world, error))? {
+    for mut design in designs {
         world.check_interrupt()?;
         design.terms.retain(|term| term.is_positive());
         let mut terms = design_terms(world, &design)?;
@@ -64,23 +86,6 @@ pub fn random_designs(world: &mut World, count: usize) -> Result<Vec<Vec<Term>>>
     Ok(all)
 }
 
-/// Says how far a long count has come, and takes that away again.
-struct Progress<'a> {
-    io: &'a mut Io,
-    is_shown: bool,
-}
-
-impl Progress<'_> {
-    fn show(&mut self, cases: usize) {
-        self.is_shown = true;
-        self.io.progress(Some(&format!("counting designs: {cases} cases so far")));
-    }
-}
-
-impl Drop for Progress<'_> {
-    fn drop(&mut self) {
-        if self.is_shown {
-            self.io.progress(None);
-        }
-    }
+fn counting(cases: usize) -> String {
+    format!("counting designs: {cases} cases so far")
 }

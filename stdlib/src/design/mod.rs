@@ -1,6 +1,7 @@
 //! Design constraints: formulas, choices, quantities, parts, paths, and questions that need complete
 //! reasoning.
 
+mod anomalies;
 mod assignments;
 mod catalogues;
 mod choices;
@@ -12,6 +13,7 @@ mod formulas;
 mod optimum;
 mod paths;
 mod presentation;
+mod progress;
 mod quantities;
 mod questions;
 mod redefinition;
@@ -19,9 +21,10 @@ mod slots;
 mod table;
 mod weights;
 
+pub use anomalies::{Anomalies, Anomaly, Optional, anomalies, as_false_optional};
 pub(crate) use catalogues::{Row as CatalogueRow, make_catalogue};
 pub(crate) use class_constraints::catch_up;
-pub use counting::{count_designs, random_designs};
+pub use counting::{count_designs, pairwise_designs, random_designs};
 pub use defaults::suggested_design;
 pub use optimum::best_design;
 pub use paths::{follow_name, follow_text};
