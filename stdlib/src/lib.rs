@@ -15,7 +15,6 @@ mod reactions;
 mod rules;
 mod search;
 mod sheets;
-mod trees;
 mod why;
 
 pub use beliefs::{
@@ -28,7 +27,7 @@ pub use design::{
     named_quantities, pairwise_designs, random_designs, shown_totals, suggested_design, texts,
 };
 pub use load::{Format, check_file, load_file, load_text};
-pub use trees::write_uvl;
+pub use models::trees::write_uvl;
 
 use cool_lang::Library;
 

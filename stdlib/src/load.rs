@@ -1,8 +1,8 @@
 //! Loading files of every format.
 
 use crate::files::{beside, named_path, read, read_error, tidied};
+use crate::models::trees::load_tree;
 use crate::models::{read_dimacs, read_featureide, read_uvl};
-use crate::trees::load_tree;
 use cool_formats::Failure;
 use cool_formats::foreign::{self, Content};
 use cool_lang::{Builtin, Error, Machine, Mistakes, Result, Span, World};

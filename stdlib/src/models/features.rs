@@ -1,10 +1,10 @@
 //! Feature models: a proposition for each feature, and a constraint for each requirement.
 
+use super::trees::{TreeFormat, note_tree};
 use super::{BYTES_PER_CONSTRAINT, BYTES_PER_PROPOSITION, feature};
 use crate::beliefs::model_words::MOST_FEATURES;
 use crate::beliefs::{Origin, Purpose, change};
 use crate::files::{read, tidied};
-use crate::trees::{TreeFormat, note_tree};
 use cool_budget::{Budget, Claim};
 use cool_formats::{Failure, featureide, uvl};
 use cool_lang::{Error, Result, Span, World, suggest, term_value};

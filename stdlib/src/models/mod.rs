@@ -2,16 +2,17 @@
 
 mod dimacs;
 mod features;
+pub(crate) mod trees;
 
 pub(crate) use dimacs::read_dimacs;
-pub(crate) use features::{placed, read_featureide, read_uvl, with_imports};
+pub(crate) use features::{read_featureide, read_uvl};
 
-use crate::trees::TreeFormat;
 use cool_lang::{Builtin, Result, Span, World};
 use cool_objects::{PropositionInfo, Value};
 use cool_tms::Prop;
 use dimacs::add_dimacs;
 use features::add_tree;
+use trees::TreeFormat;
 
 /// The least that a proposition takes, in the heap and in the beliefs together.
 const BYTES_PER_PROPOSITION: usize = 128;

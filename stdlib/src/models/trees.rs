@@ -3,8 +3,8 @@
 //! A tree is written from its source. That is the whole model only if nothing else has added a
 //! proposition, a quantity or a constraint, which is checked against the beliefs each time.
 
+use super::features::{placed, with_imports};
 use crate::beliefs::{Origin, Purpose};
-use crate::models::{placed, with_imports};
 use cool_formats::{featureide, uvl};
 use cool_lang::{Error, Machine, Result, Span, World};
 use cool_objects::{Foreign, Value};
