@@ -2,6 +2,7 @@
 
 use crate::anomalies;
 use crate::arguments::{Analyze, Settings};
+use crate::assumed::{Assumed, answer_kind};
 use crate::listing::listing;
 use crate::quantities::{bounds_by_name, quantity_listing};
 use crate::session::{load_model, restart_limits, with_model};
@@ -10,6 +11,7 @@ use cool::internal::{CommandModel, json};
 use cool::model::{Analysis, Anomalies, Number, Unsatisfiable};
 use cool_budget::Budget;
 use cool_lang::{Result, visible, visible_lines};
+use cool_stdlib::Answer;
 use serde_json::json;
 use std::process::ExitCode;
 
@@ -19,13 +21,15 @@ pub(crate) fn analyze(request: &Analyze, settings: &Settings) -> ExitCode {
         let text = match loaded.and_then(|()| model.analyze()) {
             Ok(analysis) => {
                 let extras = Extras::asked_for(request, model)?;
-                satisfiable(request, &analysis, extras, model.budget())?
+                let assumed = Assumed::announce(model, answer_kind(request.count), terminal)?;
+                satisfiable(request, &analysis, extras, &assumed, model.budget())?
             }
             Err(error) => {
                 let Some(reason) = error.unsatisfiable() else { return Err(error.into()) };
                 // A limit may have struck while the conflict was cut down, after the verdict.
                 restart_limits(model);
-                unsatisfiable(request, model.feature_count(), reason, model.budget())?
+                let assumed = Assumed::announce(model, Answer::Unsatisfiable, terminal)?;
+                unsatisfiable(request, model.feature_count(), reason, &assumed, model.budget())?
             }
         };
         terminal.answer(&text)
@@ -63,6 +67,7 @@ fn satisfiable(
     request: &Analyze,
     analysis: &Analysis,
     Extras { count, anomalies, explanations }: Extras,
+    assumed: &Assumed,
     budget: &Budget,
 ) -> Result<String> {
     let Analysis { features, core, dead, quantities, .. } = analysis;
@@ -83,6 +88,7 @@ fn satisfiable(
         if !request.why.is_empty() {
             report["why"] = json!(explanations);
         }
+        assumed.add_to(&mut report);
         return json::pretty(&report, budget);
     }
     let mut lists = listing("Core, in every product", core, budget)?
@@ -94,6 +100,7 @@ fn satisfiable(
     if !explanations.is_empty() {
         lists += &format!("\n{explanations}");
     }
+    lists += &assumed.paragraph();
     let count = count.map_or(String::new(), |count| format!("\nDesigns: {count}\n"));
     Ok(format!("{}, satisfiable\n{count}{lists}", headline(request, *features)))
 }
@@ -102,6 +109,7 @@ fn unsatisfiable(
     request: &Analyze,
     features: usize,
     reason: &Unsatisfiable,
+    assumed: &Assumed,
     budget: &Budget,
 ) -> Result<String> {
     if request.json {
@@ -120,10 +128,14 @@ fn unsatisfiable(
         if request.anomalies {
             anomalies::add_keys(&mut report, &Anomalies::default());
         }
+        assumed.add_to(&mut report);
         return json::pretty(&report, budget);
     }
     let (headline, proof) = (headline(request, features), visible_lines(&reason.proof));
-    Ok(format!("{headline}, not satisfiable: this model allows nothing\n\n{proof}\n"))
+    Ok(format!(
+        "{headline}, not satisfiable: this model allows nothing\n\n{proof}\n{}",
+        assumed.paragraph()
+    ))
 }
 
 fn headline(request: &Analyze, features: usize) -> String {

@@ -1,9 +1,10 @@
 //! `cool configure`: choices, and what follows from them.
 
 use crate::arguments::{ChoiceFlag, Configure, Settings};
+use crate::assumed::{Assumed, answer_kind};
 use crate::listing::{listing, term_name};
 use crate::quantities::{bounds_by_name, json_number, quantity_listing};
-use crate::session::{load_model, with_model};
+use crate::session::{load_satisfiable, with_model};
 use crate::terminal::Terminal;
 use cool::Model;
 use cool::internal::{CommandModel, json, parse_choices};
@@ -27,6 +28,7 @@ struct Report {
     explanations: String,
     optimum: Option<Optimum>,
     count: Option<Number>,
+    assumed: Assumed,
 }
 
 /// The outcome of `--minimize` or `--maximize`.
@@ -42,7 +44,7 @@ pub(crate) fn configure(
     settings: &Settings,
 ) -> ExitCode {
     with_model(settings, |model, terminal| {
-        load_model(model, &request.model, settings, terminal)?;
+        load_satisfiable(model, &request.model, settings, terminal)?;
         if let Some(file) = &request.save {
             check_may_save(model, terminal, file)?;
         }
@@ -72,6 +74,7 @@ pub(crate) fn configure(
         }
         report.configuration = model.configuration()?;
         report.count = request.count.then(|| model.count()).transpose()?;
+        report.assumed = Assumed::announce(model, answer_kind(request.count), terminal)?;
         if let Some(file) = &request.save {
             terminal.save(file, &model.save_choices()?)?;
         }
@@ -120,6 +123,7 @@ impl Report {
         if let Some(count) = &self.count {
             text += &format!("\nDesigns: {count}\n");
         }
+        text += &self.assumed.paragraph();
         let gap = if self.explanations.is_empty() { "" } else { "\n" };
         Ok(format!("{}{}{gap}{}", self.conflicts, text.trim_start(), self.explanations))
     }
@@ -145,6 +149,7 @@ impl Report {
         if !request.why.is_empty() {
             report["why"] = json!(self.explanations);
         }
+        self.assumed.add_to(&mut report);
         json::pretty(&report, budget)
     }
 }

@@ -3,6 +3,7 @@
 mod analyze;
 mod anomalies;
 mod arguments;
+mod assumed;
 mod configure;
 mod export;
 mod graph;

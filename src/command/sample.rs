@@ -1,13 +1,15 @@
 //! `cool sample`: some of a model's designs.
 
 use crate::arguments::Settings;
+use crate::assumed::Assumed;
 use crate::listing::{listing, term_name};
-use crate::session::{load_model, with_model};
+use crate::session::{load_satisfiable, with_model};
 use clap::{ArgGroup, Args};
 use cool::internal::{CommandModel, json};
 use cool::model::Choice;
 use cool_budget::Budget;
 use cool_lang::Result;
+use cool_stdlib::Answer;
 use serde_json::json;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -30,16 +32,17 @@ pub(crate) struct Sample {
 
 pub(crate) fn sample(request: &Sample, settings: &Settings) -> ExitCode {
     with_model(settings, |model, terminal| {
-        load_model(model, &request.model, settings, terminal)?;
+        load_satisfiable(model, &request.model, settings, terminal)?;
         let designs = match request.random {
             Some(count) => model.random_designs(count)?,
             None => model.pairwise_designs()?,
         };
         let names = |design: Vec<Choice>| design.iter().map(term_name).collect();
         let designs: Vec<Vec<String>> = designs.into_iter().map(names).collect();
+        let assumed = Assumed::announce(model, Answer::Count, terminal)?;
         terminal.answer(&match request.json {
             true => json::pretty(&json!(designs), model.budget())?,
-            false => to_text(&designs, model.budget())?,
+            false => to_text(&designs, model.budget())? + &assumed.paragraph(),
         })
     })
 }

@@ -1,10 +1,12 @@
 //! Starting a machine or a model for a command, and ending the command.
 
 use crate::arguments::Settings;
+use crate::assumed::Assumed;
 use crate::terminal::{ProgramOutput, Terminal};
 use cool::Model;
 use cool::internal::CommandModel;
 use cool_lang::{Error, ErrorKind, Extent, Host, Library, Machine, Result, Sources, visible};
+use cool_stdlib::Answer;
 use signal_hook::consts::SIGINT;
 use std::mem::ManuallyDrop;
 use std::path::Path;
@@ -54,6 +56,21 @@ pub(crate) fn load_model(
         terminal.tell(&format!("warning: {} has no features\n", visible(&file.to_string_lossy())));
     }
     Ok(())
+}
+
+/// Like [`load_model`], for a command that fails if the model allows nothing. It then tells of any
+/// bounds of ours that may be the cause.
+pub(crate) fn load_satisfiable(
+    model: &mut Model,
+    file: &Path,
+    settings: &Settings,
+    terminal: &Terminal,
+) -> Result<()> {
+    let loaded = load_model(model, file, settings, terminal);
+    if loaded.as_ref().is_err_and(|error| error.unsatisfiable().is_some()) {
+        Assumed::announce(model, Answer::Unsatisfiable, terminal)?;
+    }
+    Ok(loaded?)
 }
 
 /// Lifts a stop, so that an answer that was found in spite of it can still be printed.

@@ -28,6 +28,7 @@ pub use design::{
 };
 pub use load::{Format, check_file, load_file, load_text};
 pub use models::trees::write_uvl;
+pub use models::{Answer, Assumption, assumptions, is_value_of_feature};
 
 use cool_lang::Library;
 

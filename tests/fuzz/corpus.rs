@@ -18,7 +18,11 @@ pub(crate) const NUMBERS: &str = "0 1 -1 2 3 37 255 256 65536 1114112 2147483647
 pub(crate) const IMPORTED_UVL: &str =
     "features\n\tWheel {Price 2}\n\t\tor\n\t\t\tSpoke {Price 0.1}\n\t\t\tHub\nconstraints\n\t!Hub";
 
-const UVL: [&str; 3] = [
+const UVL: [&str; 4] = [
+    "imports\n ../part\nfeatures\n R\n  optional\n   Integer N {w 2}\n   Real X\n   String S {s 'a'}
+   A cardinality [0..2] {w 1}\n    or\n     String T cardinality [1..*]\n     B {w 3}
+   part.Wheel cardinality [2]\nconstraints\n N > 0 & N < 9 & floor(X) <= N / B.w\n avg(w) > 1 => B
+ S == T | len(S) == 3 | T != S.s | S == 'b'\n part.Spoke <=> sum(N, X) * N > 2\n",
     "namespace Shop\ninclude\n  Boolean.group-cardinality\n  Arithmetic.*\nimports\n  part as front
   part\nfeatures\n  Bike {abstract}\n    mandatory\n      front.Wheel {Price 1}\n    [1..2]
       Bell {Price 4.5}\n      \"Rear light\" {Price 12, constraint \"Rear light\" => Dynamo}
@@ -94,7 +98,7 @@ impl Corpus {
 
     pub(crate) fn uvl() -> Self {
         let words = "features constraints imports include namespace as main part or optional \
-            cardinality Integer String avg len sum( floor( .. * / + - ! => <=> == A.n true /* */ //";
+            cardinality [0..*] Integer Real String avg( len( 'a' ../ sum( floor( .. * / + - ! => <=> == A.n true /* */ //";
         Self::new("uvl", &UVL, words)
     }
 

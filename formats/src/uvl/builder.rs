@@ -77,6 +77,6 @@ impl Builder {
 
     pub(crate) fn finish(self) -> Model {
         let (nodes, requirements) = self.formulas.finish();
-        Model { features: self.features, nodes, requirements }
+        Model { features: self.features, nodes, requirements, variables: Vec::new() }
     }
 }

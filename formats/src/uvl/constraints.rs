@@ -4,37 +4,27 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use cool_budget::Budget;
+use rustc_hash::FxHashSet;
 
-use super::arithmetic::{self, ArithmeticError, Calculator, Fraction, Sum};
+use super::arithmetic::{self, ArithmeticError, Calculator, Sum};
+use super::clones::{Binding, Clones};
 use super::expression::{Constraint, Operation};
 use super::formulas::Formulas;
-use super::scope::{FeatureValue, Names, Scope};
+use super::meaning::Sources;
+use super::quotients::{Quotient, Quotients};
+use super::scope::Scope;
+use super::spread::Spread;
+use super::strings::Text;
 use super::tokens::Kind;
 use super::tree::Tree;
-use super::{Error, Node, Why, quoted};
+use super::variables::Variables;
+use super::{Error, Node, Why};
 
 const USUAL_CHAIN_LENGTH: usize = 4;
+/// A constraint is repeated for each combination of the clones that it reaches into.
+const MAX_REPEATED_OPERATIONS: usize = 30_000_000;
 
-pub(super) fn require(tree: &Tree, formulas: &mut Formulas, budget: &Budget) -> Result<(), Error> {
-    let mut names_claim = budget.claim();
-    let names = &Names::new(tree, &mut names_claim)?;
-    let calculator = &mut Calculator::new(budget);
-    for instance in &tree.instances {
-        let scope = Scope { names, instance };
-        let mut evaluator = Evaluator { scope, formulas, calculator, budget, stack: Vec::new() };
-        for constraint in &instance.file.document.constraints {
-            let node = evaluator.run(constraint)?;
-            evaluator.formulas.require(
-                node,
-                &instance.file.place(&constraint.span),
-                Why::Constraint,
-            )?;
-        }
-    }
-    Ok(())
-}
-
-fn located(scope: Scope, span: &Range<usize>, error: ArithmeticError) -> Error {
+pub(super) fn located(scope: Scope, span: &Range<usize>, error: ArithmeticError) -> Error {
     match error {
         ArithmeticError::Stopped(stop) => stop.into(),
         _ => scope.error(span, error.to_string()),
@@ -47,21 +37,103 @@ enum Value {
     Formula(usize),
     /// Operands joined by `&` or by `|`, to which more may yet be joined.
     Chain(Kind, VecDeque<usize>),
-    Number(Sum),
+    Number(Box<Quotient>),
+    /// A string in quotes.
+    Text,
 }
 
 /// A value, with the span of the operation that made it.
 type Operand = (Value, Range<usize>);
 
-struct Evaluator<'e> {
-    scope: Scope<'e>,
-    formulas: &'e mut Formulas,
-    calculator: &'e mut Calculator,
-    budget: &'e Budget,
+pub(super) struct Evaluator<'e, 'v> {
+    pub(super) scope: Scope<'e>,
+    pub(super) tree: &'e Tree<'e>,
+    pub(super) clones: &'e Clones,
+    pub(super) binding: Binding,
+    /// The cardinalities that two or more names of the constraint reach into.
+    pub(super) shared: FxHashSet<usize>,
+    pub(super) spread: Spread,
+    /// Whether the constraint reaches into a cardinality of 0.
+    pub(super) is_vacuous: bool,
+    pub(super) variables: &'e mut Variables<'v>,
+    pub(super) formulas: &'e mut Formulas,
+    pub(super) calculator: &'e mut Calculator,
+    pub(super) budget: &'e Budget,
     stack: Vec<Operand>,
 }
 
-impl Evaluator<'_> {
+impl<'e, 'v> Evaluator<'e, 'v> {
+    pub(super) fn new(
+        Sources { tree, clones, budget, .. }: Sources<'e>,
+        scope: Scope<'e>,
+        variables: &'e mut Variables<'v>,
+        formulas: &'e mut Formulas,
+        calculator: &'e mut Calculator,
+    ) -> Self {
+        let (binding, shared, spread, is_vacuous, stack) = Default::default();
+        Self {
+            scope,
+            tree,
+            clones,
+            binding,
+            shared,
+            spread,
+            is_vacuous,
+            variables,
+            formulas,
+            calculator,
+            budget,
+            stack,
+        }
+    }
+
+    /// Requires a constraint of every combination of clones that are there.
+    pub(super) fn require(
+        &mut self,
+        constraint: &Constraint,
+        repeated: &mut usize,
+    ) -> Result<(), Error> {
+        let place = self.scope.instance.file.place(&constraint.span);
+        if self.tree.cardinalities.is_empty() {
+            let node = self.run(constraint)?;
+            return Ok(self.formulas.require(node, &place, Why::Constraint)?);
+        }
+        self.shared = self.shared_by(constraint)?;
+        let terms_before = self.calculator.terms;
+        loop {
+            let first = self.formulas.nodes().len();
+            let root = self.run(constraint)?;
+            let mut cases = match self.spread.is_used() {
+                true => self.spread.finish(first, root, self.formulas)?,
+                false => vec![root],
+            };
+            if std::mem::take(&mut self.is_vacuous) {
+                self.binding = Binding::default();
+                return Ok(());
+            }
+            for condition in self.binding.conditions() {
+                cases.push(self.formulas.not(condition)?);
+            }
+            *repeated += cases.len();
+            let node = match cases[..] {
+                [only] => only,
+                _ => self.formulas.add(Node::Any(cases))?,
+            };
+            self.formulas.require(node, &place, Why::Constraint)?;
+            if !self.binding.advance() {
+                return Ok(());
+            }
+            // The terms of a repetition count here, and not against the model's own arithmetic.
+            let terms = std::mem::replace(&mut self.calculator.terms, terms_before) - terms_before;
+            *repeated += constraint.operations.len() + terms;
+            if *repeated > MAX_REPEATED_OPERATIONS {
+                return Err(place.error(format!(
+                    "repeated for their clones, the constraints have over {MAX_REPEATED_OPERATIONS} terms"
+                )));
+            }
+        }
+    }
+
     fn run(&mut self, constraint: &Constraint) -> Result<usize, Error> {
         let mut claim = self.budget.claim();
         for (operation, span) in &constraint.operations {
@@ -78,43 +150,84 @@ impl Evaluator<'_> {
     }
 
     fn operation(&mut self, operation: &Operation, span: &Range<usize>) -> Result<Value, Error> {
-        let scope = self.scope;
-        let locate = |error| located(scope, span, error);
-        Ok(match *operation {
-            Operation::Reference => Value::Reference,
-            Operation::Number => {
-                let constant = arithmetic::decimal(&scope.instance.file.text[span.clone()]);
-                Value::Number(self.calculator.constant(constant.map_err(locate)?))
+        let number = match *operation {
+            Operation::Reference => return Ok(Value::Reference),
+            Operation::Text => return Ok(Value::Text),
+            Operation::Number => arithmetic::decimal(&self.scope.instance.file.text[span.clone()])
+                .map(|constant| self.calculator.constant(constant).into()),
+            Operation::Total { is_average, has_two } => {
+                let first = self.stack.len() - if has_two { 2 } else { 1 };
+                let arguments: Vec<_> = self.stack.drain(first..).map(|(_, span)| span).collect();
+                match self.total(&arguments, span)? {
+                    (sum, counted) if is_average => self.quotients().average(sum, counted),
+                    (sum, _) => Ok(sum.into()),
+                }
             }
-            Operation::Sum { has_subtree } => {
-                let (_, last) = self.pop();
-                let holders = if has_subtree {
-                    scope.subtree_values(&self.pop().1, &last)
-                } else {
-                    scope.values(&last)
-                };
-                Value::Number(self.total(holders?, span)?)
+            Operation::Length => {
+                let operand = self.pop();
+                let text = self.text(&operand).ok_or_else(|| self.not_text(&operand))?;
+                Ok(self.length(text)?.into())
             }
-            Operation::Floor => self.round(Fraction::floor)?,
-            Operation::Ceil => self.round(Fraction::ceil)?,
+            Operation::Floor | Operation::Ceil => {
+                let (_, name) = self.pop();
+                let operand = self.named_number(&name)?;
+                self.round(operand, matches!(operation, Operation::Ceil)).map(Quotient::from)
+            }
             Operation::Prefix(Kind::Not) => {
                 let operand = self.pop();
-                Value::Formula(self.negation(operand)?)
+                return self.negation(operand).map(Value::Formula);
             }
             Operation::Prefix(_) => {
                 let operand = self.pop();
                 let operand = self.number(operand)?;
-                Value::Number(self.calculator.negate(&operand).map_err(locate)?)
+                self.quotients().negate(operand)
             }
-            Operation::Infix(operator) => {
-                let (right, left) = (self.pop(), self.pop());
-                if matches!(operator, Kind::And | Kind::Or | Kind::Implies | Kind::Iff) {
-                    return self.connect(operator, left, right);
-                }
+            Operation::Infix(operator) => return self.infix(operator, span),
+        };
+        let value = number.map(|number| Value::Number(Box::new(number)));
+        value.map_err(|error| located(self.scope, span, self.calculator.note(error)))
+    }
+
+    fn infix(&mut self, operator: Kind, span: &Range<usize>) -> Result<Value, Error> {
+        let (right, left) = (self.pop(), self.pop());
+        if matches!(operator, Kind::And | Kind::Or | Kind::Implies | Kind::Iff) {
+            return self.connect(operator, left, right);
+        }
+        let is_equality = matches!(operator, Kind::Equal | Kind::Unequal);
+        let value = match (self.text(&left), self.text(&right)) {
+            (Some(left), Some(right)) if is_equality => {
+                self.same_text([left, right]).and_then(|same| match operator {
+                    Kind::Equal => Ok(Value::Formula(same)),
+                    _ => Ok(Value::Formula(self.formulas.not(same)?)),
+                })
+            }
+            (Some(_), None) if is_equality => return Err(self.not_text(&right)),
+            (None, Some(_)) if is_equality => return Err(self.not_text(&left)),
+            _ => {
                 let (left, right) = (self.number(left)?, self.number(right)?);
-                self.calculate(operator, left, right).map_err(locate)?
+                self.calculate(operator, left, right)
             }
-        })
+        };
+        value.map_err(|error| located(self.scope, span, self.calculator.note(error)))
+    }
+
+    fn text(&self, (value, span): &Operand) -> Option<Text<'e>> {
+        match value {
+            Value::Text => Some(Text::literal(self.scope, span)),
+            Value::Reference => Text::named(self.tree, self.scope, span),
+            _ => None,
+        }
+    }
+
+    fn not_text(&self, (value, span): &Operand) -> Error {
+        let is_doubtful =
+            matches!(value, Value::Reference) && self.scope.known_feature(span).is_none();
+        let unknown = is_doubtful.then(|| self.scope.attribute(span).err()).flatten();
+        unknown.unwrap_or_else(|| self.scope.error(span, "a string is needed, and this is not one"))
+    }
+
+    fn quotients(&mut self) -> Quotients<'_> {
+        Quotients { calculator: self.calculator, formulas: self.formulas }
     }
 
     fn connect(&mut self, operator: Kind, left: Operand, right: Operand) -> Result<Value, Error> {
@@ -149,24 +262,36 @@ impl Evaluator<'_> {
     fn calculate(
         &mut self,
         operator: Kind,
-        left: Sum,
-        right: Sum,
+        left: Quotient,
+        right: Quotient,
     ) -> Result<Value, ArithmeticError> {
-        Ok(Value::Number(match operator {
-            Kind::Plus => self.calculator.add(left, right)?,
-            Kind::Minus => self.calculator.subtract(left, &right)?,
-            Kind::Star => self.calculator.multiply(&left, &right, self.formulas)?,
-            Kind::Slash => self.calculator.divide(&left, &right)?,
-            _ => return self.compare(operator, left, right),
-        }))
+        let mut quotients = self.quotients();
+        let result = match operator {
+            Kind::Plus => quotients.add(left, right)?,
+            Kind::Star => quotients.multiply(left, right)?,
+            Kind::Slash => quotients.divide(left, right)?,
+            Kind::Greater | Kind::AtLeast => quotients.subtract(right, left)?,
+            _ => quotients.subtract(left, right)?,
+        };
+        if matches!(operator, Kind::Plus | Kind::Minus | Kind::Star | Kind::Slash) {
+            return Ok(Value::Number(Box::new(result)));
+        }
+        // A comparison in which something is divided by zero is false.
+        let Quotient { numerator, mut conditions, .. } = result;
+        let node = match self.compare(operator, numerator)? {
+            value if conditions.is_empty() => return Ok(value),
+            Value::Chain(Kind::And, operands) => Node::All(operands.into()),
+            Value::Chain(_, operands) => Node::Any(operands.into()),
+            Value::Formula(node) => Node::All(vec![node]),
+            _ => unreachable!("a comparison gives a formula"),
+        };
+        conditions.push(self.formulas.add(node)?);
+        Ok(Value::Chain(Kind::And, conditions.into()))
     }
 
-    fn compare(&mut self, operator: Kind, left: Sum, right: Sum) -> Result<Value, ArithmeticError> {
+    /// `difference` is the side that should be less, minus the other.
+    fn compare(&mut self, operator: Kind, difference: Sum) -> Result<Value, ArithmeticError> {
         let strict = matches!(operator, Kind::Less | Kind::Greater | Kind::Unequal);
-        let difference = match operator {
-            Kind::Greater | Kind::AtLeast => self.calculator.subtract(right, &left)?,
-            _ => self.calculator.subtract(left, &right)?,
-        };
         let joiner = match operator {
             Kind::Equal => Kind::And,
             Kind::Unequal => Kind::Or,
@@ -176,12 +301,13 @@ impl Evaluator<'_> {
         Ok(Value::Chain(joiner, [difference.below_zero(strict, self.formulas)?, above].into()))
     }
 
-    /// The operand is one attribute, so rounding its weight rounds its value.
-    fn round(&mut self, round: fn(&Fraction) -> Fraction) -> Result<Value, Error> {
-        let operand = self.pop();
-        let mut sum = self.number(operand)?;
-        sum.round_weights(round);
-        Ok(Value::Number(sum))
+    fn round(&mut self, operand: Sum, is_upward: bool) -> Result<Sum, ArithmeticError> {
+        if !is_upward {
+            return self.calculator.floor(&operand, self.formulas);
+        }
+        let opposite = self.calculator.negate(&operand)?;
+        let rounded = self.calculator.floor(&opposite, self.formulas)?;
+        self.calculator.negate(&rounded)
     }
 
     fn negation(&mut self, operand: Operand) -> Result<usize, Error> {
@@ -191,7 +317,10 @@ impl Evaluator<'_> {
 
     fn formula(&mut self, (value, span): Operand) -> Result<usize, Error> {
         match value {
-            Value::Reference => self.scope.feature(&span),
+            Value::Reference => self.named_formula(&span),
+            Value::Text => {
+                Err(self.scope.error(&span, "this string must be compared with another"))
+            }
             Value::Formula(node) => Ok(node),
             Value::Chain(Kind::And, operands) => {
                 Ok(self.formulas.add(Node::All(operands.into()))?)
@@ -203,32 +332,14 @@ impl Evaluator<'_> {
         }
     }
 
-    fn number(&mut self, (value, span): Operand) -> Result<Sum, Error> {
+    fn number(&mut self, (value, span): Operand) -> Result<Quotient, Error> {
         match value {
-            Value::Reference => self.total(&[self.scope.attribute(&span)?], &span),
-            Value::Number(sum) => Ok(sum),
+            Value::Reference => self.named_number(&span).map(Quotient::from),
+            Value::Number(number) => Ok(*number),
+            Value::Text => {
+                Err(self.scope.error(&span, "strings can only be compared by `==` and `!=`"))
+            }
             _ => Err(self.scope.error(&span, "this gives true or false where a number is needed")),
         }
-    }
-
-    /// A feature's attribute counts only while the feature is selected.
-    fn total(&mut self, holders: &[FeatureValue], span: &Range<usize>) -> Result<Sum, Error> {
-        let scope = self.scope;
-        let locate = |error| located(scope, span, error);
-        self.calculator.charge(holders.len()).map_err(locate)?;
-        let mut sum = self.calculator.constant(Fraction::ZERO);
-        for &(feature, value) in holders {
-            let weight = arithmetic::numeric(value).ok_or_else(|| {
-                let name = quoted(scope.feature_name(feature));
-                scope.error(
-                    span,
-                    format!(
-                        "only numbers can be compared, and this attribute of {name} is not one"
-                    ),
-                )
-            })?;
-            sum.push(weight.map_err(locate)?, feature)?;
-        }
-        Ok(sum)
     }
 }

@@ -1,12 +1,13 @@
 //! Parses one file, line by line. Names stay spans of the text until the files are joined.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use cool_budget::{Budget, Claim};
 
 use super::expression::{self, Constraint};
 use super::tokens::{Cursor, Kind, plain_name};
-use super::{Attribute, Error, attributes, quoted};
+use super::{Attribute, Error, attributes};
 
 const SECTIONS: [&str; 5] = ["namespace", "include", "imports", "features", "constraints"];
 const MAJOR_LEVELS: [&str; 3] = ["Boolean", "Arithmetic", "Type"];
@@ -20,11 +21,16 @@ pub(super) struct Document {
     pub(super) imports: Vec<ImportLine>,
     /// In document order, so the root is first.
     pub(super) features: Vec<FeatureLine>,
+    /// By the index of the feature's line, as few features have either.
+    pub(super) types: BTreeMap<usize, Type>,
+    pub(super) cardinalities: BTreeMap<usize, Cardinality>,
     pub(super) groups: Vec<GroupLine>,
     pub(super) constraints: Vec<Constraint>,
 }
 
 pub(super) struct ImportLine {
+    /// How many folders up the path starts.
+    pub(super) parents: usize,
     pub(super) path: String,
     pub(super) alias: String,
     pub(super) span: Range<usize>,
@@ -35,6 +41,31 @@ pub(super) struct FeatureLine {
     /// `None` for the root.
     pub(super) group: Option<usize>,
     pub(super) attributes: Vec<(String, Attribute)>,
+}
+
+/// What a feature holds, besides being selected or not.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Type {
+    Integer,
+    Real,
+    String,
+}
+
+/// `[least..most]`, with no `most` for `*`.
+#[derive(Clone, Copy)]
+pub(super) struct Cardinality {
+    pub(super) least: usize,
+    pub(super) most: Option<usize>,
+}
+
+impl Cardinality {
+    /// How many clones beyond its least a feature gets for `*`.
+    const SPARE_CLONES: usize = 5;
+
+    /// How many clones a feature with this cardinality gets.
+    pub(super) fn clones(self) -> usize {
+        self.most.unwrap_or(self.least.saturating_add(Self::SPARE_CLONES))
+    }
 }
 
 pub(super) struct GroupLine {
@@ -166,16 +197,42 @@ impl Parser<'_> {
     }
 
     fn import(&mut self) -> Result<(), Error> {
-        let span = self.cursor.reference("the name of a model to import")?;
+        let start = self.cursor.span().start;
+        let (parents, path) = self.import_path()?;
+        let span = self.cursor.since(start);
         let alias = if self.cursor.eat_word("as") {
-            self.cursor.reference("an alias")?
+            let alias = self.cursor.reference("an alias")?;
+            plain_name(self.cursor.source(&alias)).into()
         } else {
-            span.clone()
+            path.clone()
         };
-        let [path, alias] = [&span, &alias].map(|span| plain_name(self.cursor.source(span)).into());
         self.cursor.keep(size_of::<ImportLine>())?;
-        self.document.imports.push(ImportLine { path, alias, span });
+        self.document.imports.push(ImportLine { parents, path, alias, span });
         Ok(())
+    }
+
+    /// How many times `../` starts a path, inside quotes or not, and the rest of it.
+    fn import_path(&mut self) -> Result<(usize, String), Error> {
+        if let Some(path) =
+            self.cursor.text().strip_prefix('"').filter(|own| own.starts_with("../"))
+        {
+            let rest = path.trim_start_matches("../");
+            let parents = (path.len() - rest.len()) / "../".len();
+            let rest = rest.trim_end_matches('"').replace('/', ".");
+            if rest.split('.').any(str::is_empty) {
+                return Err(self.cursor.expected("the name of a model after `../`"));
+            }
+            self.cursor.advance();
+            return Ok((parents, rest));
+        }
+        let mut parents = 0;
+        while self.cursor.eat(Kind::Dots) {
+            self.cursor.budget().check()?;
+            self.cursor.expect(Kind::Slash, "`/` after `..`")?;
+            parents += 1;
+        }
+        let path = self.cursor.reference("the name of a model to import")?;
+        Ok((parents, plain_name(self.cursor.source(&path)).into()))
     }
 
     fn constraint(&mut self) -> Result<(), Error> {
@@ -220,7 +277,9 @@ impl Parser<'_> {
             self.cursor.advance();
             kind
         } else {
-            self.cardinality()?
+            let wanted = "a group (`mandatory`, `optional`, `or`, `alternative` or `[n..m]`)";
+            let Cardinality { least, most } = self.cardinality("group", wanted)?;
+            GroupKind::Cardinality { least, most: most.unwrap_or(usize::MAX) }
         };
         self.end_line()?;
         self.cursor.keep(size_of::<GroupLine>())?;
@@ -228,24 +287,23 @@ impl Parser<'_> {
         Ok(Owner::Group(self.document.groups.len() - 1))
     }
 
-    fn cardinality(&mut self) -> Result<GroupKind, Error> {
+    fn cardinality(&mut self, owner: &str, wanted: &str) -> Result<Cardinality, Error> {
         let start = self.cursor.span().start;
-        let wanted = "a group (`mandatory`, `optional`, `or`, `alternative` or `[n..m]`)";
         self.cursor.expect(Kind::OpenBracket, wanted)?;
         let least = self.count()?;
         let most = if !self.cursor.eat(Kind::Dots) {
-            least
+            Some(least)
         } else if self.cursor.eat(Kind::Star) {
-            usize::MAX
+            None
         } else {
-            self.count()?
+            Some(self.count()?)
         };
         self.cursor.expect(Kind::CloseBracket, "`]`")?;
-        if least > most {
+        if most.is_some_and(|most| least > most) {
             let place = self.cursor.place(self.cursor.since(start));
-            return Err(place.error("this group's lower bound is above its upper bound"));
+            return Err(place.error(format!("this {owner}'s lower bound is above its upper bound")));
         }
-        Ok(GroupKind::Cardinality { least, most })
+        Ok(Cardinality { least, most })
     }
 
     fn count(&mut self) -> Result<usize, Error> {
@@ -263,12 +321,14 @@ impl Parser<'_> {
         if group.is_none() && !self.document.features.is_empty() {
             return Err(self.error_here("a model can have only one root feature"));
         }
-        self.feature_type()?;
+        let line = self.document.features.len();
+        if let Some(kind) = self.feature_type() {
+            self.document.types.insert(line, kind);
+        }
         let name = self.cursor.reference("a feature's name")?;
-        if self.cursor.text() == "cardinality" {
-            let name = quoted(&plain_name(self.cursor.source(&name)));
-            let message = format!("feature cardinalities are not supported, and {name} has one");
-            return Err(self.error_here(message));
+        if self.cursor.eat_word("cardinality") {
+            let cardinality = self.cardinality("feature", "a cardinality such as `[1..3]`")?;
+            self.document.cardinalities.insert(line, cardinality);
         }
         let attributes = match self.cursor.kind() {
             Kind::OpenBrace => attributes::parse(&mut self.cursor, &mut self.document.constraints)?,
@@ -284,18 +344,16 @@ impl Parser<'_> {
         Ok(Owner::Feature(self.document.features.len() - 1))
     }
 
-    fn feature_type(&mut self) -> Result<(), Error> {
+    /// A type's name is a feature's, unless another name follows it.
+    fn feature_type(&mut self) -> Option<Type> {
         if !matches!(self.cursor.kind_ahead(1), Kind::Word | Kind::DoubleQuoted)
+            || self.cursor.kind_ahead(2) == Kind::OpenBracket
             || self.cursor.eat_word("Boolean")
-            || !matches!(self.cursor.text(), "Integer" | "Real" | "String")
         {
-            return Ok(());
+            return None;
         }
-        let start = self.cursor.span().start;
-        let kind = self.cursor.advance();
-        let name = quoted(self.cursor.advance().trim_matches('"'));
-        let message = format!("typed features are not supported, and {name} has the type {kind}");
-        Err(self.cursor.place(self.cursor.since(start)).error(message))
+        let types = [("Integer", Type::Integer), ("Real", Type::Real), ("String", Type::String)];
+        types.into_iter().find(|(word, _)| self.cursor.eat_word(word)).map(|(_, kind)| kind)
     }
 
     fn error_here(&self, message: impl Into<String>) -> Error {

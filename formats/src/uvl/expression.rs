@@ -16,10 +16,14 @@ pub(super) struct Constraint {
 pub(super) enum Operation {
     Reference,
     Number,
-    /// Takes two references if it has a subtree, and otherwise one.
-    Sum {
-        has_subtree: bool,
+    /// A string in single quotes.
+    Text,
+    /// `sum` or `avg`, of one or two references.
+    Total {
+        is_average: bool,
+        has_two: bool,
     },
+    Length,
     Floor,
     Ceil,
     Prefix(Kind),
@@ -107,7 +111,8 @@ fn operand(
             cursor.advance();
         }
         Kind::SingleQuoted => {
-            return Err(cursor.place(cursor.span()).error("string constraints are not supported"));
+            operations.push((Operation::Text, cursor.span()));
+            cursor.advance();
         }
         Kind::Word if cursor.kind_ahead(1) == Kind::OpenParen => call(cursor, operations)?,
         _ => operations.push((Operation::Reference, cursor.reference("a feature or a number")?)),
@@ -118,18 +123,24 @@ fn operand(
 fn call(cursor: &mut Cursor, operations: &mut Vec<(Operation, Range<usize>)>) -> Result<(), Error> {
     let place = cursor.place(cursor.span());
     let mut operation = match cursor.advance() {
-        "sum" => Operation::Sum { has_subtree: false },
+        name @ ("sum" | "avg") => Operation::Total { is_average: name == "avg", has_two: false },
+        "len" => Operation::Length,
         "floor" => Operation::Floor,
         "ceil" => Operation::Ceil,
-        name @ ("avg" | "len") => return Err(place.error(format!("`{name}` is not supported"))),
-        name => return Err(place.unknown("function", name, ["sum", "floor", "ceil"].into_iter())),
+        name => {
+            return Err(place.unknown(
+                "function",
+                name,
+                ["sum", "avg", "len", "floor", "ceil"].into_iter(),
+            ));
+        }
     };
     cursor.advance();
     operations.push((Operation::Reference, cursor.reference("an attribute")?));
-    if let Operation::Sum { has_subtree } = &mut operation
+    if let Operation::Total { has_two, .. } = &mut operation
         && cursor.eat(Kind::Comma)
     {
-        *has_subtree = true;
+        *has_two = true;
         operations.push((Operation::Reference, cursor.reference("an attribute")?));
     }
     cursor.expect(Kind::CloseParen, "`)`")?;

@@ -65,7 +65,7 @@ impl<'t> Loader<'t, '_, '_> {
         let (mut aliases, mut height) = (FxHashMap::default(), 0);
         for line in &document.imports {
             let place = FileSpan { file: number, span: line.span.clone() };
-            let imported = self.follow(&line.path, &place)?;
+            let imported = self.follow(line.parents, &line.path, &place)?;
             if aliases.insert(line.alias.clone(), imported).is_some() {
                 return Err(place.error(format!("two imports are called {}", quoted(&line.alias))));
             }
@@ -75,8 +75,9 @@ impl<'t> Loader<'t, '_, '_> {
         Ok(())
     }
 
-    fn follow(&mut self, path: &str, place: &FileSpan) -> Result<usize, Error> {
-        let steps: Vec<_> = path.split('.').map(String::from).collect();
+    fn follow(&mut self, parents: usize, path: &str, place: &FileSpan) -> Result<usize, Error> {
+        let steps: Vec<_> =
+            std::iter::repeat_n("..", parents).chain(path.split('.')).map(String::from).collect();
         let imported = (self.import)(place.file, &steps);
         // An import that was cut short by a stop is no mistake in the model.
         self.budget.check()?;

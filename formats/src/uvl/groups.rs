@@ -5,16 +5,24 @@
 
 use cool_budget::Stop;
 
-use super::Why;
 use super::document::GroupKind;
 use super::formulas::Formulas;
 use super::tree::{Group, Tree};
+use super::{Feature, Why};
 
 pub(super) fn require(tree: &Tree, formulas: &mut Formulas) -> Result<(), Stop> {
-    if let Some(root) = tree.features.first() {
+    require_all(&tree.features, &tree.groups, formulas)
+}
+
+pub(super) fn require_all(
+    features: &[Feature],
+    groups: &[Group],
+    formulas: &mut Formulas,
+) -> Result<(), Stop> {
+    if let Some(root) = features.first() {
         formulas.require(0, &root.place, Why::Root(0))?;
     }
-    for group in &tree.groups {
+    for group in groups {
         let parent = group.parent;
         for &(child, ref place) in &group.members {
             let needs_parent = formulas.implies_any(child, [parent])?;

@@ -11,9 +11,10 @@
 //! ```
 //!
 //! Each file is parsed once (`document`, `files`), the files are joined into one tree (`tree`), and
-//! its `groups` and `constraints` become requirements. Only imports and attribute values recurse,
-//! and both have a limit.
+//! that gets its `clones` and `variables`. Its `groups` and `constraints` become requirements. All
+//! that recurses has a limit.
 
+use std::num::NonZeroI64;
 use std::ops::Range;
 
 use cool_budget::Budget;
@@ -23,21 +24,30 @@ use crate::Failure;
 mod arithmetic;
 mod attributes;
 pub(crate) mod builder;
+mod clones;
 mod constraints;
 mod document;
+mod enclosure;
 mod expression;
 mod files;
 mod formulas;
 mod groups;
+mod meaning;
+mod operands;
+mod quotients;
 mod scope;
+mod spread;
+mod strings;
 mod tokens;
 mod tree;
+mod variables;
 pub(crate) mod write;
 
 pub use write::{Written, flatten};
 
-/// Given the importing file's number and the steps of a dotted path, returns the imported file's
-/// number and text, or a message. A file must get the same number each time; the root's is 0.
+/// Given the importing file's number and the steps of a path, of which the first may be `..`,
+/// returns the imported file's number and text, or a message. A file must get the same number each
+/// time; the root's is 0.
 pub type Import<'a> = dyn FnMut(usize, &[String]) -> Result<(usize, String), String> + 'a;
 
 /// Reads a model and all that it imports.
@@ -45,14 +55,16 @@ pub fn read(text: &str, import: &mut Import, budget: &Budget) -> Result<Model, E
     let files = files::load(text, import, budget)?;
     let mut tree_claim = budget.claim();
     let tree = tree::compose(&files, &mut tree_claim)?;
-    let mut formulas = formulas::Formulas::new(tree.features.len(), budget)?;
-    groups::require(&tree, &mut formulas)?;
-    constraints::require(&tree, &mut formulas, budget)?;
+    let names = scope::Names::new(&tree, &mut tree_claim)?;
+    let clones = clones::Clones::of(&tree, &mut tree_claim)?;
+    let (formulas, variables) = meaning::of(&tree, &names, &clones, budget)?;
     let (nodes, requirements) = formulas.finish();
-    Ok(Model { features: tree.features, nodes, requirements })
+    let features = clones.expanded.map_or(tree.features, |(features, _)| features);
+    Ok(Model { features, nodes, requirements, variables })
 }
 
-/// A feature model. Its products are the sets of features that meet every requirement.
+/// A feature model. Its products are the sets of features, with the values of their variables, that
+/// meet every requirement.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Model {
     /// In document order, with an imported tree where it is attached. The root is first.
@@ -61,6 +73,8 @@ pub struct Model {
     pub nodes: Vec<Node>,
     /// The whole meaning of the model.
     pub requirements: Vec<Requirement>,
+    /// The values of typed features, the lengths of strings, and the counts of clones.
+    pub variables: Vec<Variable>,
 }
 
 impl Model {
@@ -68,7 +82,8 @@ impl Model {
     pub fn bytes(&self) -> usize {
         let features: usize = self.features.iter().map(Feature::bytes).sum();
         let nodes: usize = self.nodes.iter().map(Node::bytes).sum();
-        features + nodes + size_of_val(&self.requirements[..])
+        let variables: usize = self.variables.iter().map(Variable::bytes).sum();
+        features + nodes + variables + size_of_val(&self.requirements[..])
     }
 }
 
@@ -89,6 +104,64 @@ impl Feature {
     fn bytes(&self) -> usize {
         size_of::<Self>() + self.name.len() + attributes::bytes(&self.attributes)
     }
+}
+
+/// A value that a feature has while it is selected. Otherwise a number is 0.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variable {
+    /// Its feature's name, or `len(Name)` for the length of a string.
+    pub name: String,
+    /// The index of its feature.
+    pub feature: usize,
+    /// The values that it may have.
+    pub domain: Domain,
+    /// Whether UVL may allow values that the domain lacks.
+    pub is_assumed: bool,
+    /// Whether those values might allow products that differ in more than this variable.
+    pub may_restrict: bool,
+}
+
+impl Variable {
+    fn bytes(&self) -> usize {
+        let members = match &self.domain {
+            Domain::Strings { named, .. } => {
+                named.iter().map(|text| size_of::<String>() + text.len()).sum()
+            }
+            Domain::Clones { clones, .. } => size_of_val(&clones[..]),
+            Domain::Range { .. } | Domain::AnyString => 0,
+        };
+        size_of::<Self>() + self.name.len() + members
+    }
+}
+
+/// The values of a [`Variable`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Domain {
+    /// The whole numbers from `low` to `high`, which count units of the last of so many `decimals`.
+    #[expect(missing_docs)]
+    Range { low: i64, high: i64, decimals: u32 },
+    /// Options: the strings that constraints name, in order, and then so many others.
+    #[expect(missing_docs)]
+    Strings { named: Vec<String>, unnamed: usize },
+    /// A string that no constraint uses.
+    AnyString,
+    /// How many of these features are selected, which the requirements make `least` or more.
+    #[expect(missing_docs)]
+    Clones { clones: Vec<usize>, least: usize },
+}
+
+/// A whole number of up to 18 digits. An operand that is a formula counts as 1 or 0.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Number {
+    /// The variable with this index, which has a range.
+    Variable(usize),
+    /// A constant, plus weights times operands.
+    #[expect(missing_docs)]
+    Linear { terms: Vec<(i64, usize)>, constant: i64 },
+    /// One operand times another.
+    Product(usize, usize),
+    /// An operand divided by a positive number, and rounded down.
+    Floor(usize, NonZeroI64),
 }
 
 /// The value of an attribute.
@@ -128,6 +201,14 @@ pub enum Node {
         /// Weights and operands. The weights are positive, and their total fits an `i64`.
         terms: Vec<(i64, usize)>,
     },
+    /// A variable with [`Domain::Strings`] has the option at this position.
+    #[expect(missing_docs)]
+    Option { variable: usize, option: usize },
+    /// The node `number` is no more than the bound.
+    #[expect(missing_docs)]
+    AtMost { number: usize, bound: i64 },
+    /// No formula, but an operand of `AtMost` or of another number.
+    Number(Number),
 }
 
 impl Node {
@@ -135,8 +216,10 @@ impl Node {
     pub fn bytes(&self) -> usize {
         let operands = match self {
             Self::All(operands) | Self::Any(operands) => size_of_val(&operands[..]),
-            Self::SumAtMost { terms, .. } => size_of_val(&terms[..]),
-            Self::Feature(_) | Self::Not(_) | Self::Iff(..) => 0,
+            Self::SumAtMost { terms, .. } | Self::Number(Number::Linear { terms, .. }) => {
+                size_of_val(&terms[..])
+            }
+            _ => 0,
         };
         size_of::<Self>() + operands
     }
@@ -184,7 +267,7 @@ pub struct FileSpan {
 /// Why a model was not read.
 pub type Error = Failure<Mistake>;
 
-/// A mistake in a model, or a part of UVL that is not supported.
+/// A mistake in a model, or a limit that it exceeds.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{message}")]
 pub struct Mistake {

@@ -11,7 +11,21 @@ use super::{Attribute, Error, Feature, quoted};
 /// A feature's index, and its value for some attribute.
 pub(super) type FeatureValue<'t> = (usize, &'t Attribute);
 
-/// The names of the whole tree.
+/// A feature's index, with an attribute's value, or with none if the feature itself is meant.
+pub(super) type Holder<'t> = (usize, Option<&'t Attribute>);
+
+/// For each feature of a tree in preorder, the index after its subtree.
+pub(super) fn subtree_ends(features: &[Feature]) -> Vec<usize> {
+    let mut ends: Vec<_> = (1..=features.len()).collect();
+    for (index, feature) in features.iter().enumerate().rev() {
+        if let Some(parent) = feature.parent {
+            ends[parent] = ends[parent].max(ends[index]);
+        }
+    }
+    ends
+}
+
+/// The names of the whole tree, as it is written.
 pub(super) struct Names<'t> {
     features: &'t [Feature],
     indices: FxHashMap<&'t str, usize>,
@@ -39,13 +53,7 @@ impl<'t> Names<'t> {
                 holders.entry(&**key).or_default().push((index, value));
             }
         }
-        let mut subtree_ends: Vec<_> = (1..=features.len()).collect();
-        for (index, feature) in features.iter().enumerate().rev() {
-            if let Some(parent) = feature.parent {
-                subtree_ends[parent] = subtree_ends[parent].max(subtree_ends[index]);
-            }
-        }
-        Ok(Self { features, indices, holders, subtree_ends })
+        Ok(Self { features, indices, holders, subtree_ends: subtree_ends(features) })
     }
 
     fn holders(&self, key: &str, among: Range<usize>) -> &[FeatureValue<'t>] {
@@ -80,30 +88,73 @@ impl<'t> Scope<'t> {
         &self.names.features[feature].name
     }
 
+    pub(super) fn known_feature(self, span: &Range<usize>) -> Option<usize> {
+        self.find(&self.instance.file.name(span))
+    }
+
+    /// Like [`attribute`](Self::attribute), without the cost of wording a mistake.
+    pub(super) fn known_attribute(self, span: &Range<usize>) -> Option<FeatureValue<'t>> {
+        let name = self.instance.file.name(span);
+        let (owner, key) = name.rsplit_once('.')?;
+        let feature = self.find(owner)?;
+        self.names.holders(key, feature..feature + 1).first().copied()
+    }
+
+    /// Whether this is `Feature.attribute` for a typed feature, and an attribute of some other one.
+    /// UVL's own examples have that, so it cannot be a mistake.
+    pub(super) fn is_left_out(self, tree: &Tree, span: &Range<usize>) -> bool {
+        self.instance.file.name(span).rsplit_once('.').is_some_and(|(owner, key)| {
+            self.find(owner).is_some_and(|feature| tree.types.contains_key(&feature))
+                && self.names.holders.contains_key(key)
+                && self.known_attribute(span).is_none()
+        })
+    }
+
     /// The value of `Feature.attribute`.
     pub(super) fn attribute(self, span: &Range<usize>) -> Result<FeatureValue<'t>, Error> {
         let name = self.instance.file.name(span);
-        let Some((owner, key)) = name.rsplit_once('.').filter(|_| self.find(&name).is_none())
-        else {
-            let message =
-                format!("expected a number or `Feature.attribute`, found {}", quoted(&name));
-            return Err(self.error(span, message));
+        let Some((owner, key)) = name.rsplit_once('.') else {
+            return Err(self.unknown_feature(&name, span));
         };
         let feature = self.find(owner).ok_or_else(|| self.unknown_feature(owner, span))?;
         Ok(self.holders(key, feature..feature + 1, span)?[0])
     }
 
-    /// The values that `sum(attribute)` adds up.
-    pub(super) fn values(self, span: &Range<usize>) -> Result<&'t [FeatureValue<'t>], Error> {
-        self.holders(&self.instance.file.name(span), self.instance.features.clone(), span)
+    /// What `sum` or `avg` adds up for one or two arguments, and the root that it stays under.
+    pub(super) fn addends(
+        self,
+        tree: &Tree,
+        arguments: &[Range<usize>],
+    ) -> Result<(Option<usize>, Vec<Holder<'t>>), Error> {
+        // The name of an attribute wins over that of a feature.
+        let single_value = |span: &Range<usize>| match self.known_feature(span) {
+            _ if self.names.holders.contains_key(&*self.instance.file.name(span)) => None,
+            Some(feature) => tree.types.contains_key(&feature).then_some((feature, None)),
+            None => self.known_attribute(span).map(|(feature, value)| (feature, Some(value))),
+        };
+        if let Some(holders) = arguments.iter().map(single_value).collect() {
+            return Ok((None, holders));
+        }
+        let (root, values) = match arguments {
+            [first, second] => {
+                self.subtree_values(first, second).map(|own| (Some(own.0), own.1))?
+            }
+            _ => (None, self.values(&arguments[0])?),
+        };
+        Ok((root, values.iter().map(|&(feature, value)| (feature, Some(value))).collect()))
     }
 
-    /// The values that `sum(root, attribute)` adds up. Published models have both orders.
-    pub(super) fn subtree_values(
+    /// The values that `sum(attribute)` adds up: those of the whole model, even in an imported file.
+    fn values(self, span: &Range<usize>) -> Result<&'t [FeatureValue<'t>], Error> {
+        self.holders(&self.instance.file.name(span), 0..self.names.features.len(), span)
+    }
+
+    /// The root and the values of `sum(root, attribute)`. Published models have both orders.
+    fn subtree_values(
         self,
         first: &Range<usize>,
         second: &Range<usize>,
-    ) -> Result<&'t [FeatureValue<'t>], Error> {
+    ) -> Result<(usize, &'t [FeatureValue<'t>]), Error> {
         let is_attribute = |span| self.names.holders.contains_key(&*self.instance.file.name(span));
         let is_feature = |span| self.find(&self.instance.file.name(span)).is_some();
         let fit = |root, key| u8::from(is_feature(root)) + u8::from(is_attribute(key));
@@ -112,7 +163,8 @@ impl<'t> Scope<'t> {
         let root = self.feature(root)?;
         // A subtree may lack an attribute that the model has, but a misspelt one is an error.
         self.values(key)?;
-        Ok(self.names.holders(&self.instance.file.name(key), root..self.names.subtree_ends[root]))
+        let subtree = root..self.names.subtree_ends[root];
+        Ok((root, self.names.holders(&self.instance.file.name(key), subtree)))
     }
 
     pub(super) fn error(self, span: &Range<usize>, message: impl Into<String>) -> Error {

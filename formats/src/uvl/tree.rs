@@ -1,11 +1,12 @@
 //! Joins the files into one feature tree, copying an imported file wherever its root is named.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use cool_budget::Claim;
 use rustc_hash::FxHashSet;
 
-use super::document::{FeatureLine, GroupKind};
+use super::document::{Cardinality, FeatureLine, GroupKind, Type};
 use super::files::{File, Files};
 use super::{Error, Feature, FileSpan, quoted};
 
@@ -18,6 +19,9 @@ const BYTES_PER_ITEM: usize = 32;
 pub(super) struct Tree<'f> {
     /// In preorder, so that a subtree is a range.
     pub(super) features: Vec<Feature>,
+    /// By the index of the feature.
+    pub(super) types: BTreeMap<usize, Type>,
+    pub(super) cardinalities: BTreeMap<usize, Cardinality>,
     pub(super) groups: Vec<Group>,
     pub(super) instances: Vec<Instance<'f>>,
 }
@@ -84,7 +88,7 @@ impl<'f> Composer<'f, '_> {
                 let prefix = format!("{prefix}{alias}.");
                 self.charge(imported, &prefix, &place)?;
                 self.instantiate(imported, prefix, parent)?;
-                override_attributes(&mut self.tree.features[index], line);
+                add_attributes(&mut self.tree.features[index], line);
             } else {
                 let (name, attributes) = ([&prefix, &*name].concat(), line.attributes.clone());
                 let feature = Feature { name, parent, attributes, place };
@@ -92,6 +96,13 @@ impl<'f> Composer<'f, '_> {
                 self.tree.features.push(feature);
             }
             index_of_line.push(index);
+        }
+        // As with attributes, what an imported root has wins over the line that attaches it.
+        for (&line, &kind) in &document.types {
+            self.tree.types.entry(index_of_line[line]).or_insert(kind);
+        }
+        for (&line, &cardinality) in &document.cardinalities {
+            self.tree.cardinalities.entry(index_of_line[line]).or_insert(cardinality);
         }
         self.claim.grow(document.groups.len() * size_of::<Group>() + size_of::<Instance>())?;
         self.tree.groups.extend(document.groups.iter().zip(members).map(|(line, members)| {
@@ -150,9 +161,8 @@ impl<'f> Composer<'f, '_> {
     }
 }
 
-/// The line that attaches an imported root may give it attributes too.
-fn override_attributes(root: &mut Feature, line: &FeatureLine) {
-    let keys: FxHashSet<_> = line.attributes.iter().map(|(key, _)| key).collect();
-    root.attributes.retain(|(key, _)| !keys.contains(key));
-    root.attributes.extend_from_slice(&line.attributes);
+/// The line that attaches an imported root may give it the attributes that it lacks.
+fn add_attributes(root: &mut Feature, line: &FeatureLine) {
+    let keys: FxHashSet<_> = root.attributes.iter().map(|(key, _)| key.clone()).collect();
+    root.attributes.extend(line.attributes.iter().filter(|(key, _)| !keys.contains(key)).cloned());
 }

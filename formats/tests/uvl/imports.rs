@@ -7,19 +7,27 @@ use crate::{products, read_with};
 const TYRE: (&str, &str) = ("tyre", "features\n Tyre {w 1}\n  optional\n   Studs {w 2}");
 const WHEEL: (&str, &str) = (
     "parts/wheel",
-    "imports\n tyre as t\nfeatures\n Wheel {w 1}\n  mandatory\n   t.Tyre\nconstraints\n sum(w) <= 4",
+    "imports\n tyre as t\nfeatures\n Wheel {w 1}\n  mandatory\n   t.Tyre\nconstraints\n sum(Wheel, w) <= 3 | t.Studs",
 );
 
 #[test]
 fn copies_a_file_for_each_alias() {
     let text = "imports\n parts.wheel\n parts.wheel as rear\n tyre as unused\n\
-                features\n Bike\n  mandatory\n   parts.wheel.Wheel\n   rear.Wheel {w 2}\n\
-                constraints\n parts.wheel.t.Studs";
+                features\n Bike\n  mandatory\n   parts.wheel.Wheel\n   rear.Wheel {w 2, x 3}\n\
+                constraints\n parts.wheel.t.Studs & !rear.t.Studs";
     let model = read_with(text, &[WHEEL, TYRE]).unwrap();
     let product = "parts.wheel.Wheel parts.wheel.t.Tyre parts.wheel.t.Studs rear.Wheel rear.t.Tyre";
     assert_eq!(products(&model), [product]);
-    assert_eq!(model.features[4].attributes, [("w".into(), Attribute::Integer(2))]);
+    let attributes = [("w".into(), Attribute::Integer(1)), ("x".into(), Attribute::Integer(3))];
+    assert_eq!(model.features[4].attributes, attributes);
     assert_eq!((model.features[5].parent, model.features[5].place.file), (Some(4), 2));
+}
+
+#[test]
+fn a_sum_in_an_imported_file_covers_the_whole_model() {
+    let part = "features\n Box {kg 1}\n  optional\n   Lid {kg 1}\nconstraints\n sum(kg) <= 3";
+    let text = "imports\n box\nfeatures\n Cart {kg 2}\n  optional\n   box.Box";
+    assert_eq!(products(&read_with(text, &[("box", part)]).unwrap()), ["", "box.Box"]);
 }
 
 #[test]

@@ -43,6 +43,9 @@ fn allows(model: &Model, selection: u32) -> bool {
                 assert!(*bound >= 0 && terms.iter().all(|term| term.0 > 0));
                 terms.iter().filter(|term| holds[term.1]).map(|term| term.0).sum::<i64>() <= *bound
             }
+            Node::Option { .. } | Node::AtMost { .. } | Node::Number(_) => {
+                panic!("models with values are judged by their designs, in the command's tests")
+            }
         });
     }
     model.requirements.iter().all(|requirement| holds[requirement.node])

@@ -1,4 +1,4 @@
-//! Faulty models, and the parts of UVL that are refused.
+//! Faulty models, and those that are too large.
 
 use crate::{constrained, read};
 
@@ -27,8 +27,12 @@ fn points_at_mistakes_in_the_tree() {
         ("R {a 1", "never closed", "{"),
         ("R {a 1, a 2}", "given twice", "a"),
         ("R {a 9223372036854775808}", "64 bits", "9223372036854775808"),
-        ("Integer R", "`R` has the type Integer", "Integer R"),
-        ("R cardinality [1..2]", "feature cardinalities are not supported", "cardinality"),
+        ("R cardinality [2..1]", "feature's lower bound", "[2..1]"),
+        ("R cardinality 2", "expected a cardinality", "2"),
+        ("R cardinality [18446744073709551615..*]", "clones take over 64 MB", "R"),
+        ("R\n  or\n   A cardinality [1]\n   \"A[1]\"", "and of a clone", "\"A[1]\""),
+        ("String R\nconstraints\n R > 1", "`R` is a string", "R"),
+        ("R\nimports\n ..x", "`/` after `..`", "x"),
         ("R\nfeatures", "only once", "features"),
         ("R\nconstraint", "expected an indented line", "constraint"),
         ("R\ninclude\n Boolean.groups", "unknown language level `groups`", "Boolean.groups"),
@@ -46,15 +50,17 @@ fn points_at_mistakes_in_constraints() {
         ("A &", "before the line ends", ""),
         ("A B", "expected the end of the line", "B"),
         ("A = B", "write `==`", "="),
-        ("A + 1 > 0", "expected a number", "A"),
+        ("D + 1 > 0", "unknown feature `D`", "D"),
         ("sum(w)", "must be compared", "sum(w)"),
         ("0 < A.w < 1", "a number is needed", "<"),
         ("A.n > 0", "unknown attribute `n`", "A.n"),
         ("sum(R, v) > 0", "unknown attribute `v`", "v"),
         ("sum(label) > 0", "attribute of `A`", "sum(label)"),
-        ("A.label == 'a'", "string constraints are not supported", "'a'"),
-        ("avg(w) > 0", "`avg` is not supported", "avg"),
-        ("1 / A.w > 0", "not supported", "/"),
+        ("A.w == 'a'", "a string is needed", "A.w"),
+        ("A.lable == 'a'", "unknown attribute `lable`", "A.lable"),
+        ("'a' < 'b'", "only be compared by", "'a'"),
+        ("len(A) > 0", "a string is needed", "A"),
+        ("'a'", "must be compared", "'a'"),
         ("A.w / 0 > 0", "division by zero", "/"),
         ("9223372036854775807 + 1 > 0", "64 bits", "+"),
     ] {

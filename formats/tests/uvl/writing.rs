@@ -73,9 +73,7 @@ constraints\n front.Tyre => parts.wheel.hub.Hub\n sum(kg) < 9";
 fn features_added_under_an_imported_root_stay_there() {
     let bike = "imports\n hub\nfeatures\n hub.Hub\n  alternative\n   A {kg 5}\n   B";
     round_trip(bike, &[("hub", &format!("{HUB}\nconstraints\n sum(Hub, kg) < 7"))]);
-    let own_total = format!("{HUB}\nconstraints\n sum(kg) < 2");
-    let error = flatten(bike, &[("hub", &own_total)]).unwrap_err();
-    assert!(error.to_string().contains("one UVL file cannot say"), "{error}");
+    round_trip(bike, &[("hub", &format!("{HUB}\nconstraints\n sum(kg) < 2"))]);
 }
 
 #[test]

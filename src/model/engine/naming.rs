@@ -2,7 +2,7 @@
 
 use cool_lang::{Home, Provenance, Result, World, term_value};
 use cool_objects::Value;
-use cool_stdlib::{follow_name, live_quantities};
+use cool_stdlib::{follow_name, is_value_of_feature, live_quantities};
 use cool_tms::Prop;
 use std::collections::HashMap;
 
@@ -85,6 +85,10 @@ fn name_feature(world: &mut World, prop: Prop, names: &mut Names) {
 /// Names a quantity or a choice slot.
 fn name_home(world: &mut World, value: Value, home: &Home, names: &mut Names) -> Result<()> {
     world.check_interrupt()?;
+    // A feature and its value share a name. What is done with the name tells them apart.
+    if is_value_of_feature(world, home) {
+        return Ok(());
+    }
     let given = world.first_home_name(value, home);
     let is_tag = home.owner.is_nil() && world.heap.iter(home.path.get()).count() == 1;
     let stays = is_tag || given.as_ref().is_some_and(|own| follow_name(world, own) == Some(value));

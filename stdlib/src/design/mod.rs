@@ -23,6 +23,7 @@ mod weights;
 
 pub use anomalies::{Anomalies, Anomaly, Optional, anomalies, as_false_optional};
 pub(crate) use catalogues::{Row as CatalogueRow, make_catalogue};
+pub(crate) use choices::make_choice;
 pub(crate) use class_constraints::catch_up;
 pub use counting::{count_designs, pairwise_designs, random_designs};
 pub use defaults::suggested_design;
@@ -33,6 +34,7 @@ pub use presentation::{
     ListedQuantity, Texts, bound_terms, exact_comparison, live_quantities, named_quantities,
     shown_totals, texts,
 };
+pub(crate) use quantities::making::make_named;
 pub(crate) use quantities::{Arithmetic, compare, compute, counts_as_quantity, to_quantity};
 pub(crate) use slots::fill_choice_slot;
 

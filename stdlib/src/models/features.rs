@@ -1,6 +1,7 @@
 //! Feature models: a proposition for each feature, and a constraint for each requirement.
 
 use super::trees::{TreeFormat, note_tree};
+use super::variables::Variables;
 use super::{BYTES_PER_CONSTRAINT, BYTES_PER_PROPOSITION, feature};
 use crate::beliefs::model_words::MOST_FEATURES;
 use crate::beliefs::{Origin, Purpose, change};
@@ -92,6 +93,7 @@ fn uvl_formulas(world: &mut World, model: uvl::Model, sources: &[Span]) -> Resul
             PropositionInfo { parent, attributes, ..PropositionInfo::default() },
         ));
     }
+    let mut variables = Variables::make(world, &model, &props, sources)?;
     let (mut formulas, mut built) =
         (Formulas::default(), Vec::<Formula>::with_capacity(model.nodes.len()));
     for node in &model.nodes {
@@ -105,6 +107,17 @@ fn uvl_formulas(world: &mut World, model: uvl::Model, sources: &[Span]) -> Resul
             uvl::Node::All(operands) => formulas.all(&each(operands)),
             uvl::Node::Any(operands) => formulas.any(&each(operands)),
             uvl::Node::Iff(a, b) => formulas.iff(built[*a], built[*b]),
+            uvl::Node::Option { variable, option } => {
+                formulas.term(variables.option(world, *variable, *option)?.into())
+            }
+            uvl::Node::AtMost { number, bound } => {
+                formulas.at_most(variables.number(*number), *bound)
+            }
+            uvl::Node::Number(number) => {
+                variables.add_number(world, number, &built, &mut formulas)?;
+                // No formula has a number as its operand, so this only keeps its place.
+                formulas.all(&[])
+            }
             uvl::Node::SumAtMost { bound, terms } => formulas.sum_at_most(
                 *bound,
                 &terms

@@ -1,11 +1,15 @@
 //! Product models: from their readers' plain data to propositions and constraints.
 
+mod assumptions;
 mod dimacs;
 mod features;
 pub(crate) mod trees;
+mod variables;
 
+pub use assumptions::{Answer, Assumption, assumptions};
 pub(crate) use dimacs::read_dimacs;
 pub(crate) use features::{read_featureide, read_uvl};
+pub use variables::is_value_of_feature;
 
 use cool_lang::{Builtin, Result, Span, World};
 use cool_objects::{PropositionInfo, Value};
@@ -23,6 +27,11 @@ pub(crate) const BUILTINS: &[Builtin] = &[
     Builtin::new("(%load-dimacs source)", "", |world, args| {
         add_dimacs(world, source(world, args[0])?)
     }),
+    Builtin::new(
+        "(feature-value feature)",
+        "The quantity or choice of a typed UVL feature, or the count of a feature's clones.",
+        |world, args| variables::feature_value(world, args[0]),
+    ),
     Builtin::new("(%load-uvl source)", "", |world, args| {
         add_tree(world, source(world, args[0])?, TreeFormat::Uvl)
     }),

@@ -15,10 +15,6 @@ pub(super) struct Part<'f> {
     pub(super) file: &'f File<'f>,
     /// What the names of its features start with.
     pub(super) prefix: String,
-    /// The whole name of its root.
-    pub(super) root: String,
-    /// Whether the file that attaches it puts more features under its root.
-    pub(super) is_extended: bool,
 }
 
 /// The names of all the features and attributes.
@@ -133,13 +129,7 @@ impl Copier<'_> {
                 let (root, key) = if is_reversed { (second, first) } else { (first, second) };
                 (Some(self.whole_name(root)), key)
             }
-            _ if self.part.prefix.is_empty() => (None, &arguments[0].1),
-            _ if self.part.is_extended => {
-                let message = "this total leaves out the features that are added where its file is \
-                    attached, which one UVL file cannot say: name its root, as in `sum(Root, Price)`";
-                return Err(file.place(&arguments[0].1).error(message));
-            }
-            _ => (Some(self.part.root.clone()), &arguments[0].1),
+            _ => (None, &arguments[0].1),
         };
         self.writer.push("(")?;
         if let Some(root) = root {

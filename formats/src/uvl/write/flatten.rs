@@ -20,7 +20,7 @@ pub fn flatten(text: &str, import: &mut Import, budget: &Budget) -> Result<Writt
     let attributes = tree.features.iter().map(|own| (&*own.name, &own.attributes[..])).collect();
     let mut outline =
         Outline { files: &files, attributes, lines: Vec::new(), parts: Vec::new(), claim };
-    outline.add(&files[&0], String::new(), 0, false)?;
+    outline.add(&files[&0], String::new(), 0)?;
 
     let features = outline.lines.iter().filter_map(|(_, line)| match line {
         Line::Feature { name, attributes, .. } => Some((name.as_str(), *attributes)),
@@ -74,17 +74,11 @@ struct Outline<'f> {
 
 impl<'f> Outline<'f> {
     /// Adds a copy of a file. The reader has checked its imports, and capped their nesting.
-    fn add(
-        &mut self,
-        file: &'f File<'f>,
-        prefix: String,
-        root_depth: usize,
-        is_extended: bool,
-    ) -> Result<(), Error> {
-        let (document, first_line) = (&file.document, self.lines.len());
+    fn add(&mut self, file: &'f File<'f>, prefix: String, root_depth: usize) -> Result<(), Error> {
+        let document = &file.document;
         let mut depths = Vec::with_capacity(document.features.len());
         let mut groups_written = 0;
-        for (index, line) in document.features.iter().enumerate() {
+        for line in &document.features {
             let group = line.group.map(|group| &document.groups[group]);
             let depth = group.map_or(root_depth, |group| depths[group.parent] + 1);
             depths.push(depth);
@@ -95,15 +89,8 @@ impl<'f> Outline<'f> {
             let name = file.name(&line.name);
             let (kind, cardinality) = around_name(&file.text, &line.name);
             if let Some((alias, _)) = name.rsplit_once('.') {
-                let has_groups =
-                    document.groups.get(groups_written).is_some_and(|next| next.parent == index);
                 let (imported, root) = (&self.files[&file.aliases[alias]], self.lines.len());
-                self.add(
-                    imported,
-                    format!("{prefix}{alias}."),
-                    depth,
-                    has_groups || index == 0 && is_extended,
-                )?;
+                self.add(imported, format!("{prefix}{alias}."), depth)?;
                 self.lines[root].1.supply(kind, cardinality);
                 continue;
             }
@@ -112,11 +99,7 @@ impl<'f> Outline<'f> {
             let attributes = self.attributes.get(&*name).copied().unwrap_or(&line.attributes);
             self.lines.push((depth, Line::Feature { kind, name, cardinality, attributes }));
         }
-        let root = match self.lines.get(first_line) {
-            Some((_, Line::Feature { name, .. })) => name.clone(),
-            _ => String::new(),
-        };
-        self.parts.push(Part { file, prefix, root, is_extended });
+        self.parts.push(Part { file, prefix });
         Ok(())
     }
 }
