@@ -36,8 +36,9 @@ fn stays_within(megabytes: usize, times: usize, form: &str) {
 
 #[test]
 fn dropped_objects_are_reclaimed() {
-    let source = "(dotimes (i 1000000) (new Reading)) (princ 'done)";
-    assert_eq!(printed(&mut runtime(50), source), "done");
+    let (mut cool, source) = (runtime(50), "(dotimes (i 1000000) (new Reading)) (princ 'done)");
+    assert_eq!(printed(&mut cool, source), "done");
+    assert!(cool.eval("(count-designs)").unwrap_err().message().contains("reclaimed"));
     stays_within(10, 60_000, "(let ((r (new Reading))) (assume ~r/valid) (retract ~r/valid))");
     stays_within(24, 8_000, "(new Reading :data (make-array 1000))");
 }

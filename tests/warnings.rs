@@ -62,6 +62,7 @@ fn plain_logic_over_terms() {
         &[
             "(constrain (or p q))",
             "(constrain (and p q r))",
+            "(constrain (and p (implies p q)))",
             "(constrain (any-of r (all-of q (not p))))",
             "(possible (null ~box/lid))",
             "(assume (or p q))",

@@ -1,4 +1,4 @@
-"""The number of solutions of a DIMACS model, by d4, and then the seconds that reading and counting took.
+"""The number of solutions of a DIMACS model by d4, and the seconds to read and count it.
 
 With some features, it counts afresh with each in turn selected, and gives the mean time.
 """

@@ -201,6 +201,7 @@ pub struct Tms {
     next_constraint: u64,
     reasoning: Reasoning,
     effort: effort::Effort,
+    uncounted: rustc_hash::FxHashSet<Prop>,
 }
 
 impl Tms {

@@ -80,3 +80,29 @@ fn features_added_under_an_imported_root_stay_there() {
 fn a_model_without_features_reads_back() {
     round_trip("namespace Empty", &[]);
 }
+
+/// Imports change the order of the formulas. Without any, the copy's are the same, node for node.
+#[test]
+fn types_cardinalities_and_functions_survive() {
+    let part = "features\n Box\n  optional\n   Integer Depth\n   String Label\n\
+        constraints\n len(Label) == 3 | Label == 'a.b'\n Depth > 2";
+    let inline = "features\n R {kg 1}\n  optional\n   Real \"Net mass\" {kg 2}\n   Integer N\n   \
+        Bag cardinality [1..*] {kg 3}\n   Lid cardinality [2]\nconstraints\n avg(kg) < 3\n \
+        avg(R, kg) > 1\n sum(N, \"Net mass\") * sum(R.kg) / N >= 2\n floor(\"Net mass\") == N";
+    let attaching = "imports\n part\nfeatures\n R\n  optional\n   part.Box cardinality [0..2]";
+    for text in [inline, attaching] {
+        let others = [("part", part)];
+        let (model, written) = (read_with(text, &others).unwrap(), flatten(text, &others).unwrap());
+        let copy = read(&written.text).unwrap();
+        let domains = |model: &uvl::Model| -> Vec<_> {
+            model.variables.iter().map(|own| (own.feature, own.domain.clone())).collect()
+        };
+        assert!(model.variables.len() > 2);
+        assert_eq!(domains(&model), domains(&copy), "{}", written.text);
+        assert_eq!(model.features.len(), copy.features.len());
+        assert_eq!(model.requirements.len(), copy.requirements.len());
+        if text == inline {
+            assert_eq!(model.nodes, copy.nodes, "{}", written.text);
+        }
+    }
+}

@@ -53,12 +53,13 @@ impl Pass<'_> {
         };
         let span = self.span(form);
         for (position, &operand) in tested.iter().enumerate() {
-            if connective == Connective::And && self.is_guard(operand, form) {
-                continue;
-            }
             let own = self.yield_of(operand);
             if let Some(evidence) = own.if_believed() {
                 self.suspicions.add(finding, span, evidence.into_iter().collect());
+            }
+            // A guard is there for the times that it is `nil`, even if this run has none.
+            if connective == Connective::And && self.is_guard(operand, form) {
+                continue;
             }
             // A later operand of `or` runs only when an earlier one was `nil`, so the form is a choice.
             let is_choice = connective == Connective::Or && position > 0;

@@ -20,8 +20,9 @@ const MOST_MOVES: usize = 32;
 pub(super) fn decision(state: &State, component: &Key) -> Fact {
     let mut variable = component.first();
     let width = state.bounds.width(variable);
+    let may_move = width > NARROW && !state.problem.has_loose_helpers;
     // Each sum on it would double the carries. With many, it is better fixed, which parts them.
-    if width > NARROW && state.active_readers(variable).count() <= width.ilog2() as usize {
+    if may_move && state.active_readers(variable).count() <= width.ilog2() as usize {
         for _ in 0..MOST_MOVES {
             let Some(coarser) = coarser_neighbour(state, variable) else { break };
             cov_mark::hit!(coarser_number_halved_first);

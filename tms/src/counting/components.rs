@@ -125,6 +125,9 @@ impl Splitter {
         // Derived numbers and helpers come last, and are the likeliest to go.
         self.unvisited.extend(open);
         while let Some(variable) = self.unvisited.pop() {
+            if state.problem.has_loose_helpers && !state.kind(variable).is_helper() {
+                continue;
+            }
             let Some(id) = self.only_reader(state, variable) else { continue };
             let constraint = &state.problem.constraints[id as usize];
             let is_defined = self.sightings[id as usize].defined.contains(&variable);

@@ -97,6 +97,13 @@ impl Tms {
         Ok(designs?.unwrap_or_default())
     }
 
+    /// Names the listed propositions and anchors in which solutions do not count as differing. They only
+    /// have to have some value that fits. This replaces any earlier list, and no version keeps it.
+    #[doc(hidden)]
+    pub fn set_uncounted(&mut self, props: Vec<Prop>) {
+        self.uncounted = props.into_iter().collect();
+    }
+
     /// Does `work` if there is any solution, with the terms and the hypotheses as the counter's facts.
     fn with_census<T>(
         &self,
@@ -110,7 +117,8 @@ impl Tms {
         let mut assumed = [&self.hypotheses(), terms].concat();
         assumed.sort_unstable();
         let anchors = self.quantities().map(Quantity::anchor);
-        let listed: Vec<_> = self.propositions().chain(anchors).collect();
+        let mut listed: Vec<_> = self.propositions().chain(anchors).collect();
+        listed.retain(|prop| !self.uncounted.contains(prop));
         let kept = self.network.census.take().filter(|own| own.suits(&listed, &assumed));
         let mut census = match kept {
             Some(census) => census,
@@ -136,8 +144,8 @@ impl Census {
         let mentioned: Vec<_> = translation.mentioned().collect();
 
         // The order is chosen for what is left once the facts are propagated.
-        let mut first_look =
-            Counter::new(State::new(translation.sink.finish(listed.len()), budget));
+        let problem = translation.sink.finish(listed.len(), !tms.uncounted.is_empty());
+        let mut first_look = Counter::new(State::new(problem, budget));
         let split = first_look.start(&facts)?.unwrap_or_default();
         let places = order::places(&first_look.state, &split)?;
         let mut problem = first_look.state.problem;

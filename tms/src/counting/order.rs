@@ -33,7 +33,7 @@ pub(super) fn places(state: &State, split: &Split) -> Result<Vec<Prop>, Stop> {
     order.sort_by_key(|&vertex| match variables[vertex].kind {
         Kind::Proposition | Kind::Number => 0,
         Kind::Derived => 1,
-        Kind::Helper => 2,
+        Kind::Helper | Kind::HelperNumber => 2,
     });
     let mut places = vec![Prop::from_index(0); variables.len()];
     for (place, vertex) in order.into_iter().enumerate() {

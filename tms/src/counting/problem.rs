@@ -20,11 +20,17 @@ pub(super) enum Kind {
     /// A proposition that is no part of a design. It only has to have some value that fits, and a
     /// file may leave it more than one.
     Helper,
+    /// The same for a quantity.
+    HelperNumber,
 }
 
 impl Kind {
     pub(super) fn is_number(self) -> bool {
-        matches!(self, Self::Number | Self::Derived)
+        matches!(self, Self::Number | Self::Derived | Self::HelperNumber)
+    }
+
+    pub(super) fn is_helper(self) -> bool {
+        matches!(self, Self::Helper | Self::HelperNumber)
     }
 }
 
@@ -41,6 +47,9 @@ pub(super) struct Problem {
     pub(super) pairs: Vec<[Term; 2]>,
     pub(super) clauses: Vec<Box<[Term]>>,
     pub(super) constraints: Vec<Constraint>,
+    /// Whether sums may read helpers that have a choice. Then no helper can stand in for a part of a
+    /// design, nor be decided before one.
+    pub(super) has_loose_helpers: bool,
     /// Empty once it is [finished](Self::finish), as is `integers`.
     ranges: Vec<Range>,
     integers: Integers,
@@ -50,17 +59,29 @@ pub(super) struct Problem {
 impl Problem {
     pub(super) fn new(budget: &Budget) -> Self {
         let (variables, pairs, clauses, constraints, ranges, integers) = Default::default();
-        Self { variables, pairs, clauses, constraints, ranges, integers, bill: Bill::new(budget) }
+        let bill = Bill::new(budget);
+        Self {
+            variables,
+            pairs,
+            clauses,
+            constraints,
+            has_loose_helpers: false,
+            ranges,
+            integers,
+            bill,
+        }
     }
 
     /// Takes in the arithmetic. The first `listed` variables are the parts of a design.
-    pub(super) fn finish(mut self, listed: usize) -> Self {
+    pub(super) fn finish(mut self, listed: usize, has_loose_helpers: bool) -> Self {
+        self.has_loose_helpers = has_loose_helpers;
+        let unlisted = if has_loose_helpers { Kind::HelperNumber } else { Kind::Derived };
         let Integers { quantities, comparisons, constraints, .. } =
             std::mem::take(&mut self.integers);
         self.variables[listed..].iter_mut().for_each(|variable| variable.kind = Kind::Helper);
         for quantity in quantities {
             let index = quantity.anchor().index();
-            let kind = if index < listed { Kind::Number } else { Kind::Derived };
+            let kind = if index < listed { Kind::Number } else { unlisted };
             self.variables[index] = Variable { kind, range: quantity.range() };
         }
         self.turn_clauses_of_choices_into_ranges();

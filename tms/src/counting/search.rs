@@ -10,7 +10,6 @@ use super::binomial;
 use super::branching::decision;
 use super::components::{Split, Splitter};
 use super::key::Key;
-use super::problem::Kind;
 use super::state::State;
 use crate::fact::Fact;
 use crate::{Prop, Stop};
@@ -129,7 +128,7 @@ impl Counter {
 
     fn begin(&mut self, component: Key) -> Result<Frame, Stop> {
         let mut frame = Frame {
-            has_only_helpers: self.state.kind(component.first()) == Kind::Helper,
+            has_only_helpers: self.state.kind(component.first()).is_helper(),
             component,
             depth: self.state.depth(),
             alternative: None,
@@ -157,7 +156,7 @@ impl Counter {
 
     fn count_free(&self, free: &[Prop]) -> BigUint {
         let (mut product, mut doublings) = (BigUint::from(1u8), 0usize);
-        for &variable in free.iter().filter(|&&own| self.state.kind(own) != Kind::Helper) {
+        for &variable in free.iter().filter(|&&own| !self.state.kind(own).is_helper()) {
             match self.state.bounds.width(variable) {
                 1 => doublings += 1,
                 width => product *= width + 1,

@@ -1,5 +1,7 @@
 //! A random program over a few small quantities, beside a list of every point that they span.
 
+use std::collections::BTreeSet;
+
 use cool_tms::{
     Change, ConstraintId, Design, Error, Formulas, Inference, Note, Outcome, Reason, Reasoning,
     Step, Term, Tms, Truth, Tuning, Version, Wish,
@@ -106,7 +108,8 @@ impl Program {
             7..11 => self.check_truth_and_proof(),
             11 => self.check_repairs(),
             12 => self.check_design(),
-            13..17 => self.check_count(),
+            13..16 => self.check_count(),
+            16 => self.check_count_without_one_quantity_and_one_switch(),
             _ => self.check_minimum(),
         }
     }
@@ -331,6 +334,17 @@ impl Program {
             assert_eq!(drawn.is_empty(), designs.is_empty());
             assert!(drawn.iter().all(|design| designs.contains(&&self.point_of(design))));
         }
+    }
+
+    fn check_count_without_one_quantity_and_one_switch(&mut self) {
+        let (quantity, switch) = (self.variables.quantities[0], self.variables.switches[0]);
+        self.tms.set_uncounted(vec![quantity.anchor(), switch.prop()]);
+        let rest = |point: &Point| (point.values[1..].to_vec(), point.switches[1..].to_vec());
+        let designs: BTreeSet<_> = self.designs(&[]).into_iter().map(rest).collect();
+        assert_eq!(self.tms.count(&[], |_| {}), Ok(designs.len().into()));
+        let drawn = self.tms.random_designs(&[], 2, || self.random.u64(..), |_| {}).unwrap();
+        assert!(drawn.iter().all(|design| designs.contains(&rest(&self.point_of(design)))));
+        self.tms.set_uncounted(Vec::new());
     }
 
     /// The exported clauses have exactly one solution for each design.

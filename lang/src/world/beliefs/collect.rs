@@ -8,7 +8,7 @@
 use super::{Beliefs, ChoiceSlot, QuantityValue, naming};
 use crate::{World, term_value};
 use cool_objects::{Foreign, Heap, Marking, PropositionInfo, Tracer, Value};
-use cool_tms::{Note, Prop};
+use cool_tms::{Note, Prop, Tms};
 use rustc_hash::FxHashSet;
 
 /// Dropped propositions are freed when there are more than this, or they keep more bytes alive.
@@ -27,6 +27,8 @@ pub(super) struct Dropped {
     named: Amount,
     /// What all of them kept alive at the last collection.
     bytes: usize,
+    /// Whether any that was part of a design has been freed.
+    have_left_designs: bool,
 }
 
 /// Wraps the note of a constraint that may go as soon as anything in it is dropped. What it wraps
@@ -61,6 +63,11 @@ impl Beliefs {
         self.keeps_all_propositions = true;
     }
 
+    /// Whether dropped propositions have been freed, so that designs have fewer parts than they had.
+    pub fn has_freed_propositions(&self) -> bool {
+        self.dropped.have_left_designs
+    }
+
     pub(in crate::world) fn trace(&mut self, heap: &Heap, roots: &mut Tracer) {
         for daemon in self.named_daemons.values() {
             roots.reach(daemon.ports);
@@ -93,14 +100,14 @@ impl World {
     /// Marks the dropped propositions as live, unless it is time to free them.
     pub(in crate::world) fn keep_or_forget_dropped(&mut self, marking: &mut Marking) {
         let mut dropped = self.find_dropped(marking);
-        let Dropped { named, bytes } = self.beliefs.dropped;
+        let Dropped { named, bytes, have_left_designs } = self.beliefs.dropped;
         let are_many = dropped.len() > named.count + MOST_DROPPED.count
             || bytes > named.bytes + MOST_DROPPED.bytes;
         if !are_many {
             let all = self.keep(&dropped, marking);
             let named =
                 Amount { count: named.count.min(all.count), bytes: named.bytes.min(all.bytes) };
-            self.beliefs.dropped = Dropped { named, bytes: all.bytes };
+            self.beliefs.dropped = Dropped { named, bytes: all.bytes, have_left_designs };
             return;
         }
         let count = dropped.len();
@@ -112,9 +119,14 @@ impl World {
         let comparisons: Vec<_> = dropped.iter().copied().filter(is_about_kept).collect();
         self.keep(&comparisons, marking);
         dropped.retain(|prop| !marking.has_proposition(prop.index()));
-        self.beliefs.dropped =
-            Dropped { named: Amount { count: count - dropped.len(), bytes }, bytes };
+        let size_of_designs = |tms: &Tms| tms.propositions().count() + tms.quantities().count();
+        let before = size_of_designs(&self.beliefs.tms);
         self.beliefs.tms.forget(&dropped);
+        self.beliefs.dropped = Dropped {
+            named: Amount { count: count - dropped.len(), bytes },
+            bytes,
+            have_left_designs: have_left_designs || size_of_designs(&self.beliefs.tms) < before,
+        };
         self.beliefs.names = naming::NameIndex::default();
     }
 

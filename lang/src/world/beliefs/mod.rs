@@ -316,6 +316,11 @@ impl Beliefs {
         self.tms.with_formulas(formulas, wanted, expressions, ask)
     }
 
+    /// Names what designs do not count as differing in. This is no change.
+    pub fn set_uncounted(&mut self, props: Vec<Prop>) {
+        self.tms.set_uncounted(props);
+    }
+
     /// The cheapest repair that allows all these formulas. It changes nothing that can be seen.
     pub fn cheapest_repair(
         &mut self,
