@@ -119,6 +119,40 @@ fn counts_agree_with_enumeration_as_the_model_and_the_hypotheses_change() {
 }
 
 #[test]
+fn a_helper_that_mirrors_a_proposition_does_not_take_its_place() {
+    cov_mark::check!(definition_kept_for_helper);
+    for seed in 0..1500 {
+        let (mut random, mut tms, mut rules) = (Rng::with_seed(seed), Tms::default(), Vec::new());
+        let props: Vec<_> = (0..6).map(|_| tms.proposition()).collect();
+        for _ in 0..random.usize(1..3) {
+            let mut member =
+                |_| (random.i64(1..4), Term::new(props[random.usize(..6)], random.bool()));
+            let (weighted, excuse): (Vec<_>, _) =
+                ((0..2 + seed % 2).map(&mut member).collect(), member(0).1);
+            let (total, must_equal) = (random.i64(1..5), random.bool());
+            let is_taken = require(&mut tms, |formulas| {
+                let parts: Vec<_> =
+                    weighted.iter().map(|&(w, term)| (w, formulas.term(term))).collect();
+                let ends =
+                    [formulas.sum_at_most(total, &parts), !formulas.sum_at_most(total - 1, &parts)];
+                let equal = formulas.all(&ends);
+                let options = [if must_equal { equal } else { !equal }, formulas.term(excuse)];
+                formulas.any(&options)
+            });
+            rules.extend(is_taken.then_some((weighted, total, must_equal, excuse)));
+        }
+        let fits = |bits: &u32| {
+            let holds = |term: Term| (bits >> term.prop().index() & 1 == 1) == term.is_positive();
+            rules.iter().all(|(weighted, total, must_equal, excuse)| {
+                let sum: i64 = weighted.iter().filter(|own| holds(own.1)).map(|own| own.0).sum();
+                holds(*excuse) || (sum == *total) == *must_equal
+            })
+        };
+        assert_eq!(count(&tms), (0..1 << 6).filter(fits).count().into(), "seed {seed}");
+    }
+}
+
+#[test]
 fn helpers_that_have_a_choice_add_no_designs() {
     for seed in 0..100 {
         let (mut random, mut tms) = (Rng::with_seed(seed), Tms::default());
@@ -199,6 +233,29 @@ fn a_product_costs_its_narrower_factor() {
         formulas.at_most(area, 999_999_999)
     });
     assert_eq!(count(&tms), (1..=300u64).map(|width| 999_999_999 / width).sum::<u64>().into());
+}
+
+#[test]
+fn a_product_that_is_compared_with_a_range_costs_its_narrower_factor_too() {
+    const HIGH: i64 = 1_000_000_000;
+    for is_limit_first in [false, true] {
+        let mut tms = with_few_steps(2_000_000);
+        let mut wide = [(); 2].map(|()| tms.quantity(1, HIGH).unwrap());
+        wide.rotate_left(usize::from(is_limit_first));
+        let layers = tms.quantity(1, 10).unwrap();
+        require(&mut tms, |formulas| {
+            let [depth, limit, layers] =
+                [wide[0], wide[1], layers].map(|own| formulas.quantity(own));
+            let stack = formulas.product(depth, layers).unwrap();
+            let excess = formulas.linear(&[(1, stack), (-1, limit)], 0).unwrap();
+            formulas.at_most(excess, 0)
+        });
+        let with_layers = |layers: i64| {
+            let deepest = HIGH / layers;
+            deepest * (HIGH + 1) - layers * deepest * (deepest + 1) / 2
+        };
+        assert_eq!(count(&tms), ((1..=10).map(with_layers).sum::<i64>() as u64).into());
+    }
 }
 
 #[test]

@@ -8,7 +8,6 @@ use super::constraint::Constraint;
 use super::key::Key;
 use super::state::State;
 use crate::Prop;
-use crate::constraints::arithmetic::Shape;
 use crate::fact::{Fact, Side, View};
 
 /// A range that is no wider than this is simply gone through.
@@ -23,15 +22,30 @@ pub(super) fn decision(state: &State, component: &Key) -> Fact {
     let may_move = width > NARROW && !state.problem.has_loose_helpers;
     // Each sum on it would double the carries. With many, it is better fixed, which parts them.
     if may_move && state.active_readers(variable).count() <= width.ilog2() as usize {
-        for _ in 0..MOST_MOVES {
-            let Some(coarser) = coarser_neighbour(state, variable) else { break };
-            cov_mark::hit!(coarser_number_halved_first);
-            variable = coarser;
-        }
-        variable = operand_for(state, variable).unwrap_or(variable);
+        variable = coarsest_near(state, variable);
     }
     let side = Side::of(variable);
     side.at_least(roundest_between(state.bounds.least(side), state.bounds.most(side))).into()
+}
+
+/// A product's narrower factor is fixed before all else. It is then linear, and its result stands for
+/// the other factor among the members of sums.
+fn coarsest_near(state: &State, mut variable: Prop) -> Prop {
+    for _ in 0..MOST_MOVES {
+        let mut stand_in = variable;
+        for [narrower, wider, result] in products_with(state, variable) {
+            if state.bounds.width(narrower) > 0 {
+                return narrower;
+            }
+            (variable, stand_in) = (wider, result);
+        }
+        let coarser =
+            coarser_neighbour(state, stand_in).or_else(|| coarser_neighbour(state, variable));
+        let Some(coarser) = coarser else { break };
+        cov_mark::hit!(coarser_number_halved_first);
+        variable = coarser;
+    }
+    variable
 }
 
 /// A variable that can move some sum by a higher power of two than this one can.
@@ -49,14 +63,13 @@ fn coarser_neighbour(state: &State, variable: Prop) -> Option<Prop> {
     })
 }
 
-/// Halving a product would only multiply the cases, so its wider factor is halved instead.
-fn operand_for(state: &State, variable: Prop) -> Option<Prop> {
-    state.active_readers(variable).find_map(|constraint| {
-        let Constraint::Function(function) = constraint else { return None };
-        let Shape::Product(product) = &function.shape else { return None };
-        let factors = [product.left, product.right].map(Side::anchor).into_iter();
-        let wider = factors.max_by_key(|&factor| state.bounds.width(factor));
-        wider.filter(|_| product.result.anchor() == variable)
+/// The products that a variable is a factor or the result of, each as its narrower factor, its wider
+/// one and its result.
+fn products_with(state: &State, variable: Prop) -> impl Iterator<Item = [Prop; 3]> {
+    state.active_readers(variable).filter_map(Constraint::as_product).map(|product| {
+        let mut parts = [product.left, product.right, product.result].map(Side::anchor);
+        parts[..2].sort_by_key(|&factor| state.bounds.width(factor));
+        parts
     })
 }
 

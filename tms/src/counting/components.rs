@@ -1,5 +1,6 @@
 //! Splitting what is left of a component into smaller ones, which share no constraint.
 
+use super::constraint::Constraint;
 use super::key::{Key, KeyWriter};
 use super::state::State;
 use crate::{Prop, Term};
@@ -134,7 +135,13 @@ impl Splitter {
             if !(is_defined || constraint.selects(variable)) || state.is_in_open_clause(variable) {
                 continue;
             }
-            if is_defined {
+            let is_counted_member =
+                !state.kind(variable).is_helper() && !constraint.has_result(variable);
+            if is_defined && is_counted_member && has_open_helper(state, constraint) {
+                // The helper may be defined by this variable, and could not be counted in its place.
+                cov_mark::hit!(definition_kept_for_helper);
+                continue;
+            } else if is_defined {
                 cov_mark::hit!(definition_left_out);
                 constraint.for_each_variable(|other| self.unvisited.push(other));
                 state.drop_constraint(id);
@@ -236,4 +243,12 @@ impl Splitter {
         constraints.clear();
         self.key.finish()
     }
+}
+
+fn has_open_helper(state: &State, constraint: &Constraint) -> bool {
+    let mut has_one = false;
+    constraint.for_each_variable(|own| {
+        has_one |= state.kind(own).is_helper() && state.bounds.width(own) > 0;
+    });
+    has_one
 }

@@ -90,8 +90,35 @@ impl Constraint {
         select.result.anchor() == variable
     }
 
+    /// Whether it is the product, the maximum or the selection that gives this variable.
+    pub(super) fn has_result(&self, variable: Prop) -> bool {
+        let Self::Function(function) = self else { return false };
+        match &function.shape {
+            Shape::Product(product) => product.result.anchor() == variable,
+            Shape::Max(max) => max.result.anchor() == variable,
+            Shape::Select(select) => select.result.anchor() == variable,
+            Shape::Linear(_) => false,
+        }
+    }
+
+    pub(super) fn as_product(&self) -> Option<&Product> {
+        let Self::Function(Arithmetic { shape: Shape::Product(product), .. }) = self else {
+            return None;
+        };
+        Some(product)
+    }
+
     /// Writes all that is left of it, given which variables are open and how wide each is.
     pub(super) fn describe(&self, view: &impl View, key: &mut KeyWriter) {
+        // With one factor fixed a product is linear, and it no longer matters where it lies.
+        if let Some(&Product { result, left, right }) = self.as_product()
+            && let Some(fixed) = [left, right].into_iter().find(|&factor| view.is_fixed(factor))
+        {
+            let [result, left, right] =
+                [result, left, right].map(|own| i128::from(view.least(own)));
+            key.signed(view.least(fixed).into());
+            return key.signed(result - left * right);
+        }
         let mut write_ends = |side: Side| {
             key.signed(view.least(side).into());
             key.signed(view.most(side).into());

@@ -80,7 +80,7 @@ impl Counter {
         progress: &mut impl FnMut(usize),
     ) -> Result<BigUint, Stop> {
         let Some(split) = split else { return Ok(BigUint::ZERO) };
-        let mut product = self.count_free(&split.free);
+        let mut product = self.count_free(&split.free)?;
         for component in split.components.iter().rev() {
             product *= self.count_component(component, progress)?;
             self.state.work += product.iter_u64_digits().len();
@@ -149,20 +149,25 @@ impl Counter {
     fn begin_case(&mut self, frame: &mut Frame, fact: Fact) -> Result<(), Stop> {
         frame.uncounted.clear();
         if let Some(split) = self.enter(&frame.component, fact)? {
-            (frame.product, frame.uncounted) = (self.count_free(&split.free), split.components);
+            (frame.product, frame.uncounted) = (self.count_free(&split.free)?, split.components);
         }
         Ok(())
     }
 
-    fn count_free(&self, free: &[Prop]) -> BigUint {
+    fn count_free(&mut self, free: &[Prop]) -> Result<BigUint, Stop> {
         let (mut product, mut doublings) = (BigUint::from(1u8), 0usize);
-        for &variable in free.iter().filter(|&&own| !self.state.kind(own).is_helper()) {
+        for &variable in free {
             match self.state.bounds.width(variable) {
+                _ if self.state.kind(variable).is_helper() => {}
                 1 => doublings += 1,
-                width => product *= width + 1,
+                width => {
+                    product *= width + 1;
+                    self.state.work += product.iter_u64_digits().len();
+                    self.state.pay()?;
+                }
             }
         }
-        product << doublings
+        Ok(product << doublings)
     }
 
     fn remember(&mut self, component: Key, count: BigUint) -> Result<(), Stop> {
