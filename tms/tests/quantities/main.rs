@@ -29,6 +29,21 @@ fn seeded_programs_agree_with_brute_force() {
 }
 
 #[test]
+fn a_comparison_is_applied_once_however_many_come_and_go_after_it() {
+    let mut tms = cool_tms::Tms::default();
+    let size = tms.quantity(0, 100).unwrap();
+    let rising: Vec<_> = (1..=20).map(|least| tms.at_least(size, least)).collect();
+    cov_mark::check_count!(given_applied, 20);
+    for &term in &rising {
+        tms.assume(term).unwrap();
+    }
+    for (least, term) in rising.iter().enumerate().rev() {
+        tms.retract(term.prop()).unwrap();
+        assert_eq!(tms.bounds(size).unwrap(), (least as i64, 100));
+    }
+}
+
+#[test]
 #[ignore = "it takes many minutes; docs/architecture.md has the command"]
 fn campaign() {
     campaign::run_fresh_seeds(run);

@@ -32,6 +32,8 @@ impl Labels {
         for stack in &mut intervals.stacks {
             stack.entries.retain(|entry| needed.contains(&entry.stamp));
         }
+        // A bound that implied something given may just have gone.
+        intervals.quantities.iter_mut().for_each(|quantity| quantity.implied_at.clear());
         for constraint in &mut intervals.constraints {
             constraint
                 .conclusions

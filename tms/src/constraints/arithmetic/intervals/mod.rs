@@ -68,7 +68,17 @@ struct Stack {
 #[derive(Clone, Debug, Default)]
 struct QuantityState {
     given: Vec<Fact>,
+    /// For each of the first facts in `given`, the time at which the bounds were seen to imply it.
+    /// It needs no other look until a bound from then or before is lost. The times never fall.
+    implied_at: Vec<u64>,
     is_queued: bool,
+}
+
+impl QuantityState {
+    /// What is given, from the first fact that the bounds are not known to imply.
+    fn unchecked(&self) -> &[Fact] {
+        &self.given[self.implied_at.len()..]
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -257,11 +267,13 @@ impl Labels {
 
     fn examine_quantity(&mut self, store: &Store, id: QuantityId) {
         if store.numbers.has_quantity(id) {
-            for index in 0..self.intervals.quantities[id.index()].given.len() {
+            let state = &self.intervals.quantities[id.index()];
+            for index in state.implied_at.len()..state.given.len() {
                 self.apply_given(store, self.intervals.quantities[id.index()].given[index]);
             }
             let side = store.numbers.quantity(id).side();
             [side, !side].into_iter().for_each(|side| self.skip_excluded_values(store, side));
+            self.note_implied_given(store, id);
             if self.contradicted_given(store, id).is_some() {
                 self.violated.push(id.into());
             }
@@ -270,6 +282,7 @@ impl Labels {
     }
 
     fn apply_given(&mut self, store: &Store, fact: Fact) {
+        cov_mark::hit!(given_applied);
         let comparison = store.numbers.comparison(fact.subject());
         let mut apply = |bound: Bound| {
             let view = self.view(store);
@@ -300,16 +313,31 @@ impl Labels {
         }
     }
 
+    fn note_implied_given(&mut self, store: &Store, id: QuantityId) {
+        let unchecked = self.intervals.quantities[id.index()].unchecked().iter();
+        let count =
+            unchecked.take_while(|&&fact| self.by_bounds(store, fact) == Some(true)).count();
+        let implied_at = &mut self.intervals.quantities[id.index()].implied_at;
+        implied_at.extend(std::iter::repeat_n(self.intervals.clock, count));
+    }
+
     /// Something given of a quantity that its bounds contradict.
     pub(super) fn contradicted_given(&self, store: &Store, id: QuantityId) -> Option<Fact> {
+        let mut unchecked = self.intervals.quantities[id.index()].unchecked().iter().copied();
+        unchecked.find(|&fact| self.by_bounds(store, fact) == Some(false))
+    }
+
+    /// Whether a bound or a comparison holds, if the bounds alone settle that.
+    fn by_bounds(&self, store: &Store, fact: Fact) -> Option<bool> {
         let view = self.view(store);
-        self.intervals.quantities[id.index()].given.iter().copied().find(|&fact| match fact {
-            Fact::Bound(_) => view.implies(!fact),
+        match fact {
+            Fact::Bound(_) if view.implies(fact) => Some(true),
+            Fact::Bound(_) => view.implies(!fact).then_some(false),
             Fact::Term(term) => {
-                let status = store.numbers.comparison(term.prop()).and_then(|c| c.status(&view));
-                status == Some(!term.is_positive())
+                let status = store.numbers.comparison(term.prop())?.status(&view)?;
+                Some(status == term.is_positive())
             }
-        })
+        }
     }
 
     fn examine_constraint(&mut self, store: &Store, id: ArithmeticId) {

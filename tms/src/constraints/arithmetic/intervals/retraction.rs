@@ -1,6 +1,6 @@
 //! Taking back what rested on a lost term or bound. Nothing is derived again until all of it is gone.
 
-use super::{ArithmeticId, Cause, QuantityId};
+use super::{ArithmeticId, Cause, QuantityId, QuantityState};
 use crate::Term;
 use crate::fact::{Bound, Fact, Side, View};
 use crate::network::labels::{Event, Labels};
@@ -55,13 +55,19 @@ impl Labels {
     }
 
     fn drop_given(&mut self, store: &Store, id: QuantityId, fact: Fact) {
-        let given = &mut self.intervals.quantities[id.index()].given;
+        let QuantityState { given, implied_at, .. } = &mut self.intervals.quantities[id.index()];
         let Some(place) = given.iter().rposition(|&other| other == fact) else { return };
         given.remove(place);
+        if place < implied_at.len() {
+            implied_at.remove(place);
+        }
         self.intervals.queue_quantity(id);
         let side = store.numbers.quantity(id).side();
+        let gained_at = fact.as_term().map_or(0, |term| self.intervals.stamp_of(term));
         for side in [side, !side] {
-            let first = self.stack(store, side).entries.iter().find(|entry| match entry.cause {
+            let entries = &self.stack(store, side).entries;
+            let later = &entries[entries.partition_point(|entry| entry.stamp < gained_at)..];
+            let first = later.iter().find(|entry| match entry.cause {
                 Cause::Given(cause) => cause == fact,
                 Cause::Unequal(cause) => Fact::Term(cause) == fact,
                 _ => false,
@@ -90,6 +96,8 @@ impl Labels {
         }
 
         let id = store.numbers.id(side);
+        let implied_at = &mut self.intervals.quantities[id.index()].implied_at;
+        implied_at.truncate(implied_at.partition_point(|&time| time < since));
         for prop in store.numbers.comparisons_between(side, least, before) {
             let Some(term) = self.known(prop).filter(|&term| self.is_forced_by(term, id.into()))
             else {
