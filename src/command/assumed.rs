@@ -49,6 +49,6 @@ impl Assumed {
 }
 
 /// What an answer about a satisfiable model is about.
-pub(crate) fn answer_kind(has_count: bool) -> Answer {
+pub(crate) fn answer_kind(has_count: bool) -> Answer<'static> {
     if has_count { Answer::Count } else { Answer::Values }
 }

@@ -10,7 +10,8 @@ use cool::Model;
 use cool::internal::{CommandModel, json, parse_choices};
 use cool::model::{Choice, Configuration, Losses, Number, Outcome};
 use cool_budget::Budget;
-use cool_lang::{Error, Result, io_error, visible};
+use cool_lang::{Error, ErrorKind, Result, io_error, visible};
+use cool_stdlib::Answer;
 use serde_json::json;
 use std::collections::HashSet;
 use std::path::Path;
@@ -57,7 +58,7 @@ pub(crate) fn configure(
             let choice = &flag.choice(model)?;
             // The reasons must be read first, as they go with the choices that are withdrawn.
             let objection = if request.json { String::new() } else { objection(model, choice)? };
-            report.add_conflict(choice, model.choose(choice)?, &objection);
+            report.add_conflict(choice, choose(model, choice, terminal)?, &objection);
         }
         report.optimum = optimize(model, request)?;
         if request.complete {
@@ -152,6 +153,15 @@ impl Report {
         self.assumed.add_to(&mut report);
         json::pretty(&report, budget)
     }
+}
+
+/// Makes a choice. If it can never hold, this tells of any bounds of ours that may be the cause.
+fn choose(model: &mut Model, choice: &Choice, terminal: &Terminal) -> Result<Outcome> {
+    let outcome = model.choose(choice).map_err(Error::from);
+    if outcome.as_ref().is_err_and(|error| error.kind == ErrorKind::Contradiction) {
+        Assumed::announce(model, Answer::Refusal(choice.name()), terminal)?;
+    }
+    outcome
 }
 
 fn optimize(model: &mut Model, request: &Configure) -> Result<Option<Optimum>> {

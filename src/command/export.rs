@@ -1,9 +1,11 @@
 //! `cool export`: a model as clauses or as UVL, for other tools.
 
 use crate::arguments::{Export, ExportFormat, Settings};
-use crate::session::{load_model, with_model};
+use crate::assumed::Assumed;
+use crate::session::{load_satisfiable, with_model};
 use crate::terminal::Terminal;
 use cool::internal::CommandModel;
+use cool_stdlib::Answer;
 use std::process::ExitCode;
 
 /// The file itself lists every change.
@@ -11,9 +13,12 @@ const MOST_WARNINGS: usize = 10;
 
 pub(crate) fn export(request: &Export, settings: &Settings) -> ExitCode {
     with_model(settings, |model, terminal| {
-        load_model(model, &request.model, settings, terminal)?;
+        load_satisfiable(model, &request.model, settings, terminal)?;
         let text = match request.to {
-            ExportFormat::Dimacs => model.export_dimacs()?,
+            ExportFormat::Dimacs => {
+                Assumed::announce(model, Answer::Model, terminal)?;
+                model.export_dimacs()?
+            }
             ExportFormat::Uvl => {
                 let written = cool_stdlib::write_uvl(&mut model.machine().world)?;
                 warn_of(&written.changes, terminal);

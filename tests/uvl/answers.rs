@@ -1,7 +1,8 @@
 //! What the command says of small models.
 
-use crate::process::Folder;
+use crate::process::{Folder, Run};
 use serde_json::{Value, json};
+use std::io::{BufRead, BufReader};
 
 const KIT: &str = "features\n Kit\n  optional\n   String Label\n   Cup";
 
@@ -116,4 +117,51 @@ fn imports_reach_into_a_parent_folder() {
         "imports\n ../tag\n \"../tag\" as t\nfeatures\n R\n  mandatory\n   tag.Tag\n   t.Tag";
     std::fs::write(folder.path("shop/m.uvl"), text).unwrap();
     assert!(folder.cool(&["analyze", "shop/m.uvl"]).success().contains("R, tag.Tag, t.Tag"));
+}
+
+#[test]
+fn a_divisor_that_is_zero_in_some_clones_makes_its_comparison_false() {
+    let count = |clones: &str, member: &str, constraint: &str| {
+        let tree = format!("features\n R\n  optional\n   S cardinality {clones}\n    optional");
+        let folder = model(&format!("{tree}\n     {member}\nconstraints\n {constraint}"));
+        report(&folder, "analyze", &["--count"])["count"].clone()
+    };
+    assert_eq!(count("[1..2]", "D {w 5}", "10 / (D.w - 5) < 0"), "3");
+    assert_eq!(count("[1..2]", "D {w 5}", "!(10 / (floor(D.w) - 5) > 0)"), "7");
+    assert_eq!(count("[1..2]", "D {w 5}", "10 / D.w == 2"), "3");
+    assert_eq!(count("[1..2]", "D {w 5}", "1 / (1 / (D - 1)) != 7"), "3");
+    for (member, divisor) in [
+        ("Integer D", "D - 1"),
+        ("Integer D", "D"),
+        ("String D", "len(D) - 1"),
+        ("D {w 5}", "sum(w)"),
+    ] {
+        let expected = count("[0]", member, "R");
+        assert_eq!(count("[0]", member, &format!("!(1 / ({divisor}) > 0)")), expected);
+    }
+}
+
+const OPEN: &str = "features\n R\n  optional\n   Integer N\n   S cardinality [1..*]\n   Real X";
+
+#[test]
+fn a_choice_that_our_range_refuses_says_so() {
+    let folder = model(OPEN);
+    for (choice, name) in [("S>=10", "S"), ("N>=2000000", "N"), ("X=0.001", "X")] {
+        let errors = folder.cool(&["configure", "m.uvl", "--set", choice]).failure();
+        assert!(errors.contains(&format!("is taken to be:\n  {name}: ")), "{errors}");
+    }
+    assert!(!folder.cool(&["configure", "m.uvl", "--unset", "R"]).failure().contains("note:"));
+    let thirds = sized("Real", "Big => 3 * Size == 1");
+    assert!(thirds.cool(&["configure", "m.uvl", "--set", "Big"]).failure().contains("  Size: "));
+}
+
+#[test]
+fn clauses_and_the_server_tell_of_our_ranges() {
+    let folder = model(OPEN);
+    assert!(folder.cool(&["export", "m.uvl"]).errors.contains("S: at most 6 clones"));
+    assert_eq!(folder.cool(&["export", "m.uvl", "--to", "uvl"]).errors, "");
+    let mut server = folder.command(&["serve", "m.uvl", "--port", "0"]).spawn().unwrap();
+    BufReader::new(server.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+    server.kill().unwrap();
+    assert!(Run::from(server.wait_with_output().unwrap()).errors.contains("S: at most 6 clones"));
 }

@@ -199,19 +199,23 @@ impl Sum {
         !self.has_numbers(formulas) && weights.all(|weight| weight >= Fraction::ZERO)
     }
 
+    pub(super) fn is_zero(&self) -> bool {
+        self.terms.is_empty() && self.constant == Fraction::ZERO
+    }
+
     /// If it has only one value besides 0: that value, and any node that must hold for it.
     pub(super) fn only_nonzero_value(
         &self,
         formulas: &Formulas,
-    ) -> Result<Option<(Fraction, Option<usize>)>, ArithmeticError> {
-        Ok(match (&self.terms[..], self.constant.numer()) {
-            ([], 0) => return Err(ArithmeticError::ZeroDivisor),
+    ) -> Option<(Fraction, Option<usize>)> {
+        match (&self.terms[..], self.constant.numer()) {
+            ([], 0) => None,
             ([], _) => Some((self.constant, None)),
             (&[(weight, node)], 0) if *weight.numer() != 0 && !formulas.is_number(node) => {
                 Some((weight, Some(node)))
             }
             _ => None,
-        })
+        }
     }
 
     /// A unit, and the node for how many of them it is.

@@ -154,7 +154,7 @@ impl<'e, 'v> Evaluator<'e, 'v> {
             Operation::Reference => return Ok(Value::Reference),
             Operation::Text => return Ok(Value::Text),
             Operation::Number => arithmetic::decimal(&self.scope.instance.file.text[span.clone()])
-                .map(|constant| self.calculator.constant(constant).into()),
+                .map(|constant| Quotient::literal(self.calculator.constant(constant))),
             Operation::Total { is_average, has_two } => {
                 let first = self.stack.len() - if has_two { 2 } else { 1 };
                 let arguments: Vec<_> = self.stack.drain(first..).map(|(_, span)| span).collect();

@@ -51,6 +51,16 @@ pub(super) enum Type {
     String,
 }
 
+impl Type {
+    pub(super) fn keyword(self) -> &'static str {
+        match self {
+            Self::Integer => "Integer",
+            Self::Real => "Real",
+            Self::String => "String",
+        }
+    }
+}
+
 /// `[least..most]`, with no `most` for `*`.
 #[derive(Clone, Copy)]
 pub(super) struct Cardinality {
@@ -352,8 +362,8 @@ impl Parser<'_> {
         {
             return None;
         }
-        let types = [("Integer", Type::Integer), ("Real", Type::Real), ("String", Type::String)];
-        types.into_iter().find(|(word, _)| self.cursor.eat_word(word)).map(|(_, kind)| kind)
+        let types = [Type::Integer, Type::Real, Type::String];
+        types.into_iter().find(|kind| self.cursor.eat_word(kind.keyword()))
     }
 
     fn error_here(&self, message: impl Into<String>) -> Error {

@@ -77,17 +77,10 @@ impl<'e> Evaluator<'e, '_> {
         {
             let is_selected =
                 self.binding.case(holder.0, self.spread.cases(copies, self.formulas)?);
-            if is_selected && weight != Fraction::ZERO {
-                return Ok(self.calculator.constant(weight));
-            }
-            // Unlike the constant 0, this is no mistake as a divisor.
-            sum.push(Fraction::ONE, self.formulas.add(Node::Any(Vec::new()))?)?;
-            return Ok(sum);
+            return Ok(if is_selected { self.calculator.constant(weight) } else { sum });
         }
-        match self.resolve(holder.0, weight.is_none()) {
-            Some(feature) => self.push(&mut sum, weight, feature)?,
-            // A stand-in, so that dividing by it is no mistake.
-            None => sum = self.calculator.constant(Fraction::ONE),
+        if let Some(feature) = self.resolve(holder.0, weight.is_none()) {
+            self.push(&mut sum, weight, feature)?;
         }
         Ok(sum)
     }
@@ -160,9 +153,9 @@ impl<'e> Evaluator<'e, '_> {
             Text::Literal(text) => return Ok(self.calculator.constant(characters(text))),
             Text::Attribute(written, text) => sum.push(characters(text), self.copy(written)?)?,
             Text::Feature(written) => {
-                match self.resolve(written, true).and_then(|own| self.variables.length(own)) {
-                    Some(length) => sum.push(Fraction::ONE, length)?,
-                    None => return Ok(self.calculator.constant(Fraction::ONE)),
+                let own = self.resolve(written, true);
+                if let Some(length) = own.and_then(|own| self.variables.length(own)) {
+                    sum.push(Fraction::ONE, length)?;
                 }
             }
         }

@@ -15,11 +15,20 @@ pub(super) struct Quotient {
     pub(super) divisor: Option<Sum>,
     /// The nodes that must hold for nothing to have been divided by zero.
     pub(super) conditions: Vec<usize>,
+    /// Whether it is written without names. Only then is dividing by its 0 a mistake: a name may
+    /// stand for a constant in just the present case of the clones.
+    is_literal: bool,
+}
+
+impl Quotient {
+    pub(super) fn literal(numerator: Sum) -> Self {
+        Self { is_literal: true, ..numerator.into() }
+    }
 }
 
 impl From<Sum> for Quotient {
     fn from(numerator: Sum) -> Self {
-        Self { numerator, divisor: None, conditions: Vec::new() }
+        Self { numerator, divisor: None, conditions: Vec::new(), is_literal: false }
     }
 }
 
@@ -37,6 +46,7 @@ impl Quotients<'_> {
             numerator: self.calculator.add(first, second)?,
             divisor: self.both(left.divisor, right.divisor)?,
             conditions: joined(left.conditions, right.conditions),
+            is_literal: left.is_literal && right.is_literal,
         })
     }
 
@@ -58,6 +68,7 @@ impl Quotients<'_> {
             )?,
             divisor: self.both(left.divisor, right.divisor)?,
             conditions: joined(left.conditions, right.conditions),
+            is_literal: left.is_literal && right.is_literal,
         })
     }
 
@@ -71,21 +82,28 @@ impl Quotients<'_> {
         let mut count = self.calculator.constant(Fraction::ONE);
         features.iter().try_for_each(|&feature| count.push(Fraction::ONE, feature))?;
         count.push(-Fraction::ONE, self.formulas.add(Node::Any(features))?)?;
-        Ok(Quotient { numerator: total, divisor: Some(count), conditions: Vec::new() })
+        Ok(Quotient { divisor: Some(count), ..total.into() })
     }
 
     fn reciprocal(&mut self, own: Quotient) -> Result<Quotient> {
-        let Quotient { numerator: below, divisor, mut conditions } = own;
+        let Quotient { numerator: below, divisor, mut conditions, is_literal } = own;
+        if below.is_zero() {
+            if is_literal {
+                return Err(ArithmeticError::ZeroDivisor);
+            }
+            conditions.push(self.formulas.add(Node::Any(Vec::new()))?);
+            return Ok(Quotient { conditions, ..below.into() });
+        }
         let above = divisor.unwrap_or_else(|| self.calculator.constant(Fraction::ONE));
-        if let Some((value, condition)) = below.only_nonzero_value(self.formulas)? {
+        if let Some((value, condition)) = below.only_nonzero_value(self.formulas) {
             conditions.extend(condition);
             let numerator = self.calculator.scale(&above, value.recip())?;
-            return Ok(Quotient { numerator, divisor: None, conditions });
+            return Ok(Quotient { numerator, divisor: None, conditions, is_literal });
         }
         let positive = self.calculator.negate(&below)?.below_zero(true, self.formulas)?;
         if below.is_never_negative(self.formulas) {
             conditions.push(positive);
-            return Ok(Quotient { numerator: above, divisor: Some(below), conditions });
+            return Ok(Quotient { numerator: above, divisor: Some(below), conditions, is_literal });
         }
         let copy = self.calculator.scale(&below, Fraction::ONE)?;
         let negative = copy.below_zero(true, self.formulas)?;
@@ -94,7 +112,7 @@ impl Quotients<'_> {
         sign.push(2.into(), positive)?;
         let (numerator, divisor) =
             (self.times(above, Some(&sign))?, self.times(below, Some(&sign))?);
-        Ok(Quotient { numerator, divisor: Some(divisor), conditions })
+        Ok(Quotient { numerator, divisor: Some(divisor), conditions, is_literal })
     }
 
     fn times(&mut self, sum: Sum, factor: Option<&Sum>) -> Result<Sum> {

@@ -62,6 +62,7 @@ fn points_at_mistakes_in_constraints() {
         ("len(A) > 0", "a string is needed", "A"),
         ("'a'", "must be compared", "'a'"),
         ("A.w / 0 > 0", "division by zero", "/"),
+        ("A.w / (2 * 1 - 2) > 0", "division by zero", "/"),
         ("9223372036854775807 + 1 > 0", "64 bits", "+"),
     ] {
         assert_refused(&constrained(constraint), message, culprit);

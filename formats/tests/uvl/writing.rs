@@ -106,3 +106,12 @@ fn types_cardinalities_and_functions_survive() {
         }
     }
 }
+
+#[test]
+fn types_come_from_the_code_and_not_from_comments() {
+    let text = "features\n R\n  optional\n   /* an Integer later */ A\n   Integer/*x*/B\n   \
+        /* String */ Real C /* cardinality [3] */ cardinality /* ] */ [1..2]";
+    let expected =
+        "features\n\tR\n\t\toptional\n\t\t\tA\n\t\t\tInteger B\n\t\t\tReal C cardinality [1..2]\n";
+    assert_eq!(flatten(text, &[]).unwrap().text, expected);
+}

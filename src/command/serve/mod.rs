@@ -8,10 +8,12 @@ mod outline;
 mod protocol;
 
 use crate::arguments::Settings;
-use crate::session::{load_model, with_model};
+use crate::assumed::Assumed;
+use crate::session::{load_satisfiable, with_model};
 use configurator::Configurator;
 use cool::internal::CommandModel;
 use cool_lang::Error;
+use cool_stdlib::Answer;
 use signal_hook::consts::SIGINT;
 use std::io;
 use std::net::{Ipv4Addr, TcpListener};
@@ -35,7 +37,8 @@ pub(crate) fn serve(arguments: &Serve, settings: &Settings) -> ExitCode {
         let listener =
             TcpListener::bind((Ipv4Addr::LOCALHOST, arguments.port)).map_err(cannot_listen)?;
         let address = listener.local_addr().map_err(cannot_listen)?;
-        load_model(model, &arguments.model, settings, terminal)?;
+        load_satisfiable(model, &arguments.model, settings, terminal)?;
+        Assumed::announce(model, Answer::Model, terminal)?;
         let jobs = http::start(listener).map_err(cannot_listen)?;
         // Nothing is left to write out, so Ctrl-C ends the process whatever it is doing.
         let _ = signal_hook::flag::register_conditional_shutdown(SIGINT, 0, Arc::new(true.into()));

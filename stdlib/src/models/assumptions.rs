@@ -10,13 +10,17 @@ use std::cell::RefCell;
 
 /// What an answer is about.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Answer {
+pub enum Answer<'a> {
     /// That there is no design.
     Unsatisfiable,
+    /// That no design has some choice about the feature or the value of this name.
+    Refusal(&'a str),
     /// Which features and values the designs have.
     Values,
     /// That, and how many designs there are.
     Count,
+    /// The whole model, of which anything may be asked later.
+    Model,
 }
 
 /// A bound that UVL leaves open.
@@ -82,8 +86,14 @@ pub fn assumptions(world: &mut World, answer: Answer) -> Result<Vec<Assumption>>
     let entries = world.existing_extension::<Entries>().map(|all| all.0.borrow().clone());
     let mut found = Vec::new();
     for entry in entries.unwrap_or_default() {
-        if entry.may_restrict || (answer != Answer::Unsatisfiable && shows(world, &entry, answer)?)
-        {
+        let matters = match answer {
+            _ if entry.may_restrict => true,
+            Answer::Unsatisfiable => false,
+            Answer::Refusal(name) => entry.assumption.name == name,
+            Answer::Values | Answer::Count => shows(world, &entry, answer)?,
+            Answer::Model => true,
+        };
+        if matters {
             found.push(entry.assumption);
         }
     }

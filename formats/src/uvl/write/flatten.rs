@@ -1,13 +1,12 @@
 //! Writes a UVL model and its imports as one file.
 
-use std::ops::Range;
-
 use cool_budget::{Budget, Claim};
 use logos::Logos;
 use rustc_hash::FxHashMap;
 
 use super::constraints::{self, Known, Part};
 use super::{Declaration, Writer, Written};
+use crate::uvl::document::Cardinality;
 use crate::uvl::files::{self, File, Files};
 use crate::uvl::tokens::Kind;
 use crate::uvl::{Attribute, Error, Import, tree};
@@ -78,7 +77,7 @@ impl<'f> Outline<'f> {
         let document = &file.document;
         let mut depths = Vec::with_capacity(document.features.len());
         let mut groups_written = 0;
-        for line in &document.features {
+        for (index, line) in document.features.iter().enumerate() {
             let group = line.group.map(|group| &document.groups[group]);
             let depth = group.map_or(root_depth, |group| depths[group.parent] + 1);
             depths.push(depth);
@@ -87,7 +86,8 @@ impl<'f> Outline<'f> {
                 self.lines.push((depth - 1, Line::Group(squeezed(&file.text[group.span.clone()]))));
             }
             let name = file.name(&line.name);
-            let (kind, cardinality) = around_name(&file.text, &line.name);
+            let kind = document.types.get(&index).map_or("", |kind| kind.keyword());
+            let cardinality = document.cardinalities.get(&index).map(spelled).unwrap_or_default();
             if let Some((alias, _)) = name.rsplit_once('.') {
                 let (imported, root) = (&self.files[&file.aliases[alias]], self.lines.len());
                 self.add(imported, format!("{prefix}{alias}."), depth)?;
@@ -104,18 +104,12 @@ impl<'f> Outline<'f> {
     }
 }
 
-/// The type before a feature's name, and the cardinality after it.
-fn around_name<'t>(text: &'t str, name: &Range<usize>) -> (&'t str, String) {
-    let before = text[..name.start].rsplit(['\n', '\r']).next().unwrap_or_default();
-    let kind = before.split_whitespace().find(|word| ["Integer", "Real", "String"].contains(word));
-    let mut tokens = Kind::lexer(&text[name.end..]);
-    let has_cardinality = tokens.next().is_some() && tokens.slice() == "cardinality";
-    let start = tokens.span().end;
-    let cardinality = match has_cardinality && tokens.any(|kind| kind == Ok(Kind::CloseBracket)) {
-        true => squeezed(&text[name.end..][start..tokens.span().end]),
-        false => String::new(),
-    };
-    (kind.unwrap_or_default(), cardinality)
+fn spelled(&Cardinality { least, most }: &Cardinality) -> String {
+    match most {
+        None => format!("[{least}..*]"),
+        Some(most) if most == least => format!("[{least}]"),
+        Some(most) => format!("[{least}..{most}]"),
+    }
 }
 
 /// The tokens of a text, with nothing between them.
