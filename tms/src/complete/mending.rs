@@ -99,6 +99,10 @@ impl Prover {
             let Some(violated) = self.witness.violation(store, tuning.wide) else {
                 return Verdict::Solved;
             };
+            if remedies_left > 0 && self.witness.let_total_follow(store, &self.labels, violated) {
+                cov_mark::hit!(total_follows);
+                continue;
+            }
             let Some(fact) = self.remedy(tms, violated, |_| true).filter(|_| remedies_left > 0)
             else {
                 return Verdict::Undecided;

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::encode::{self, Gates};
 use super::{Clausal, Literal, literal_of, term_of};
-use crate::constraints::arithmetic::{Arithmetic, Linear, Max, Product, Select, Shape};
+use crate::constraints::arithmetic::{Arithmetic, Max, Product, Select, Shape};
 use crate::constraints::sum::normalize;
 use crate::effort::Tuning;
 use crate::fact::Side;
@@ -171,13 +171,9 @@ impl<S: Clausal> Writer<'_, S> {
         let unless: Vec<_> = guard.iter().map(|&guard| -literal_of(guard)).collect();
         match shape {
             Shape::Linear(linear) => {
-                let opposite = Linear {
-                    members: linear.members.iter().map(|&(weight, side)| (weight, !side)).collect(),
-                    bound: -linear.bound,
-                };
                 let is_opposite = |next: &Arithmetic| {
                     next.guard == *guard
-                        && matches!(&next.shape, Shape::Linear(own) if *own == opposite)
+                        && matches!(&next.shape, Shape::Linear(own) if own.is_opposite(linear))
                 };
                 let (constant, weighted) = self.sum(&linear.members);
                 if constraints.get(1).is_some_and(is_opposite) {

@@ -20,6 +20,7 @@ fn seeded_programs_agree_with_brute_force() {
     cov_mark::check!(jump_along_drift);
     cov_mark::check!(jump_to_divisor);
     cov_mark::check!(bounds_compacted);
+    cov_mark::check!(total_follows);
     cov_mark::check!(definition_left_out);
     cov_mark::check!(coarser_number_halved_first);
     cov_mark::check!(branching_solves);

@@ -94,3 +94,36 @@ fn a_product_beyond_32_bits_is_minimized_in_few_steps() {
     assert_eq!((optimum.value, optimum.stop), (200_001, None));
     assert_eq!(formulas.product(area, x), Err(Error::Overflow));
 }
+
+#[test]
+fn bounds_under_named_totals_take_few_steps() {
+    let (mut tms, budget, mut formulas) = (Tms::default(), Budget::default(), Formulas::default());
+    tms.set_budget(budget.clone());
+    let (mut own, mut masses, mut spans) = (Vec::new(), Vec::new(), Vec::new());
+    for beam in 0..200 {
+        let sizes = [(500, 6000), (50, 600), (20, 300), (0, 100_000)];
+        let quantities = sizes.map(|(low, high)| tms.quantity(low, high).unwrap());
+        let [span, depth, width, mass] = quantities.map(|size| formulas.quantity(size));
+        let weight = formulas.linear(&[(2, span), (15, depth), (11 + beam % 7, width)], 0).unwrap();
+        formulas.define(quantities[3], weight, 0);
+        for slenderness in [[(1, span), (-12, depth)], [(1, depth), (-4, width)]] {
+            let excess = formulas.linear(&slenderness, 0).unwrap();
+            let is_stiff = formulas.at_most(excess, 0);
+            formulas.require(is_stiff, 0);
+        }
+        own.extend(quantities);
+        masses.push((1, mass));
+        spans.push((1, span));
+    }
+    for (parts, low, high) in [(masses, 0, 200 * 6000), (spans, 200 * 1200, BILLION)] {
+        let sum = formulas.linear(&parts, 0).unwrap();
+        formulas.define(tms.derived_quantity(low, high).unwrap(), sum, 0);
+    }
+    tms.apply(Change::Add(tms.compile(&formulas))).unwrap();
+    let mut allowance = Allowance::default();
+    allowance.steps = Some(1_000_000);
+    budget.start(allowance);
+    tms.set_reasoning(Reasoning::Complete).unwrap();
+    let bounds: Vec<_> = own.iter().map(|&quantity| tms.bounds(quantity).unwrap()).collect();
+    assert_eq!(bounds[..4], [(500, 6000), (50, 600), (20, 300), (1970, 24_300)]);
+}

@@ -2,6 +2,7 @@
 
 use super::ArithmeticId;
 use crate::complete::Witness;
+use crate::constraints::{Key, Kind};
 use crate::fact::{Side, View};
 use crate::network::labels::Labels;
 use crate::network::store::Store;
@@ -68,8 +69,47 @@ impl Witness {
 
     /// Moves a quantity to the nearest value that the labels allow.
     pub(crate) fn clamp(&mut self, store: &Store, labels: &Labels, side: Side) {
+        self.move_towards(store, labels, side, self.view(store).least(side).into());
+    }
+
+    /// Moves a *total* of a violated equation as far towards its sum as the labels allow, and says
+    /// whether it moved. A total is read by nothing else, so it can go to and fro as the sum does.
+    pub(crate) fn let_total_follow(
+        &mut self,
+        store: &Store,
+        labels: &Labels,
+        violated: Key,
+    ) -> bool {
+        let Kind::Arithmetic(id) = violated.kind() else { return false };
+        let Some(linear) = store.numbers.get(id).as_plain_linear() else { return false };
+        let is_total = |side: Side| match (
+            store.numbers.side_readers(side),
+            store.numbers.side_readers(!side),
+        ) {
+            ([_], [other]) => store
+                .numbers
+                .get(*other)
+                .as_plain_linear()
+                .is_some_and(|own| own.is_opposite(linear)),
+            _ => false,
+        };
+        let total = linear.members.iter().find(|&&(weight, side)| weight == 1 && is_total(side));
+        let Some(&(_, side)) = total else { return false };
+        let before = self.view(store).least(side);
+        let wanted = i128::from(before) + linear.slack(&self.view(store));
+        self.move_towards(
+            store,
+            labels,
+            Side::of(side.anchor()),
+            wanted * i128::from(side.signed(1)),
+        );
+        self.view(store).least(side) != before
+    }
+
+    /// `side` is positive.
+    fn move_towards(&mut self, store: &Store, labels: &Labels, side: Side, wanted: i128) {
         let (known, id) = (labels.view(store), store.numbers.id(side));
-        let mut value = self.view(store).least(side).clamp(known.least(side), known.most(side));
+        let mut value = wanted.clamp(known.least(side).into(), known.most(side).into()) as i64;
         let is_excluded = |prop| labels.holds(Term::new(prop, false));
         while store.numbers.find(id, Relation::Equal, value).is_some_and(is_excluded) {
             value += 1;

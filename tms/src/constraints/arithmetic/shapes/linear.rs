@@ -24,6 +24,12 @@ impl Linear {
         Self { members, bound: bound.div_euclid(factor) }
     }
 
+    /// Whether the two together say that the sum equals the bound.
+    pub(crate) fn is_opposite(&self, other: &Self) -> bool {
+        let negated = other.members.iter().map(|&(weight, side)| (weight, !side));
+        self.bound == -other.bound && self.members.iter().copied().eq(negated)
+    }
+
     pub(super) fn terms(&self) -> impl Iterator<Item = Term> {
         self.members.iter().map(|member| member.1.0)
     }

@@ -60,6 +60,14 @@ impl Arithmetic {
         on_shape!(&mut self.shape, shape => shape.terms_mut().for_each(|term| *term = rename(*term)));
     }
 
+    /// The linear constraint that it is, unless it is something else or has a guard.
+    pub(crate) fn as_plain_linear(&self) -> Option<&Linear> {
+        match (&self.shape, self.guard) {
+            (Shape::Linear(linear), None) => Some(linear),
+            _ => None,
+        }
+    }
+
     pub(crate) fn length(&self) -> usize {
         on_shape!(&self.shape, shape => shape.terms().size_hint().0)
     }
