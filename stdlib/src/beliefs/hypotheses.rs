@@ -38,13 +38,17 @@ pub(super) struct Assumption {
 }
 
 impl Assumption {
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(world: &mut World, args: &[Value]) -> Result<Self> {
         let term = to_term(world, args[0])?;
         if args.len() == 1 {
             return Ok(Self { term, priority: 0, details: None });
         }
-        let [priority, cost, by] = world.keywords(&args[1..], [":priority", ":cost", ":by"])?;
+        Self::with_options(world, term, &args[1..])
+    }
+
+    fn with_options(world: &mut World, term: Term, options: &[Value]) -> Result<Self> {
+        let [priority, cost, by] = world.keywords(options, [":priority", ":cost", ":by"])?;
         let priority = priority.map_or(Ok(0), |priority| world.integer(priority))?;
         let mut details = Details::default();
         details.cost = cost.map_or(Ok(details.cost), |cost| read_cost(world, cost))?;

@@ -6,13 +6,18 @@ use cool_objects::Value;
 
 /// If a built-in's first argument belongs to objects that were made in a state that has been left,
 /// this ends the built-in: it has their constraints put back, and is then called again.
-#[inline]
+#[inline(always)]
 pub(crate) fn update_owners_first(
     world: &mut World,
     builtin: &str,
     args: &[Value],
 ) -> Option<Result<Value>> {
-    if !world.beliefs.has_left_a_moment() || !world.may_change_beliefs() {
+    if world.beliefs.has_left_a_moment() { update_owners(world, builtin, args) } else { None }
+}
+
+#[cold]
+fn update_owners(world: &mut World, builtin: &str, args: &[Value]) -> Option<Result<Value>> {
+    if !world.may_change_beliefs() {
         return None;
     }
     let owners = match out_of_date_owners(world, args[0]) {

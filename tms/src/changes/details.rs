@@ -61,9 +61,14 @@ pub(crate) struct DetailsTable {
 impl DetailsTable {
     #[inline]
     pub(super) fn note_made(&mut self, hypothesis: Hypothesis) {
-        if let Some(details) = self.current {
-            self.by_age.insert(hypothesis.made_at, details);
+        if self.current.is_some() {
+            self.give_current_to(hypothesis.made_at);
         }
+    }
+
+    #[cold]
+    fn give_current_to(&mut self, age: u64) {
+        self.by_age.extend(self.current.map(|details| (age, details)));
     }
 
     pub(super) fn of(&self, hypothesis: Hypothesis) -> Details {

@@ -11,15 +11,19 @@ use cool_objects::Value;
 use cool_tms::{Formula, Formulas, Term, Tms};
 
 /// A term, or a comparison as one, ready to use.
-#[inline]
+#[inline(always)]
 pub(crate) fn to_term(world: &mut World, value: Value) -> Result<Term> {
     let Some(term) = value.as_term().map(Term::from_bits) else {
         return comparison_to_term(world, value);
     };
-    if let Some(unready) = dependency(world, term) {
-        make_ready(world, vec![unready])?;
+    if world.beliefs.has_derived_terms() {
+        make_term_ready(world, term)?;
     }
     Ok(term)
+}
+
+fn make_term_ready(world: &mut World, term: Term) -> Result<()> {
+    dependency(world, term).map_or(Ok(()), |unready| make_ready(world, vec![unready]))
 }
 
 #[cold]
