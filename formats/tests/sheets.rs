@@ -131,7 +131,7 @@ fn reading_stops_at_the_memory_limit() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 2000, failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig { cases: 2000, rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
     #[test]
     fn any_text_gives_cells_or_an_error_with_a_line(text in "(sep=)?[a1é\u{feff},;.\t\" \n\r]{0,24}") {

@@ -29,13 +29,16 @@ pub(super) fn decision(state: &State, component: &Key) -> Fact {
 }
 
 /// A product's narrower factor is fixed before all else. It is then linear, and its result stands for
-/// the other factor among the members of sums.
-fn coarsest_near(state: &State, mut variable: Prop) -> Prop {
+/// the other factor among the members of sums. But a factor that is wider than the first variable may
+/// only be derived from it, and would then have many values that come to nothing.
+fn coarsest_near(state: &State, first: Prop) -> Prop {
+    let mut variable = first;
     for _ in 0..MOST_MOVES {
         let mut stand_in = variable;
         for [narrower, wider, result] in products_with(state, variable) {
             if state.bounds.width(narrower) > 0 {
-                return narrower;
+                let is_quicker = state.bounds.width(narrower) < state.bounds.width(first);
+                return if is_quicker { narrower } else { first };
             }
             (variable, stand_in) = (wider, result);
         }
