@@ -1,14 +1,19 @@
 //! Random constraints on two trees, counted against a list of all the trees' designs.
 
 use crate::process::Folder;
-use cool::Model;
+use cool::{Limits, Model};
 use fastrand::Rng;
 
 const CASES: u64 = 100;
 
 fn count(text: &str) -> String {
     match Model::open(Folder::with(&[("m.uvl", text)]).path("m.uvl")) {
-        Ok(mut model) => model.count().unwrap().to_string(),
+        Ok(mut model) => {
+            let mut limits = Limits::default();
+            limits.steps = Some(1_000_000);
+            model.set_limits(limits);
+            model.count().unwrap_or_else(|error| panic!("{text}\n{error}")).to_string()
+        }
         Err(error) if error.unsatisfiable().is_some() => "0".into(),
         Err(error) => panic!("{text}\n{error}"),
     }
