@@ -6,12 +6,15 @@
 
 use super::constraint::Constraint;
 use super::key::Key;
+use super::range::{Condition, Range};
 use super::state::State;
-use crate::Prop;
 use crate::fact::{Fact, Side, View};
+use crate::{Prop, Term};
 
 /// A range that is no wider than this is simply gone through.
 const NARROW: u64 = 8;
+/// So is one no wider than this, once it leads to more than sums. Few cases repeat there.
+const MODEST: u64 = 4096;
 /// Members may each be coarser than the last in some sum, round in a circle.
 const MOST_MOVES: usize = 32;
 
@@ -20,6 +23,9 @@ pub(super) fn decision(state: &State, component: &Key) -> Fact {
     let mut variable = component.first();
     let width = state.bounds.width(variable);
     let may_move = width > NARROW && !state.problem.has_loose_helpers;
+    if may_move && let Some(comparison) = open_comparison(state, variable) {
+        return comparison.into();
+    }
     // Each sum on it would double the carries. With many, it is better fixed, which parts them.
     if may_move && state.active_readers(variable).count() <= width.ilog2() as usize {
         variable = coarsest_near(state, variable);
@@ -28,12 +34,29 @@ pub(super) fn decision(state: &State, component: &Key) -> Fact {
     side.at_least(roundest_between(state.bounds.least(side), state.bounds.most(side))).into()
 }
 
+/// A term that says whether the variable alone is within some range. Clauses on such terms may leave
+/// it only a few values, which its bounds do not show.
+fn open_comparison(state: &State, variable: Prop) -> Option<Term> {
+    state.active_readers(variable).find_map(|constraint| match constraint {
+        Constraint::Range(Range { members, condition: Condition::Iff(term), .. })
+            if members.len() == 1 && state.bounds.width(term.prop()) > 0 =>
+        {
+            Some(*term)
+        }
+        _ => None,
+    })
+}
+
 /// A product's narrower factor is fixed before all else. It is then linear, and its result stands for
 /// the other factor among the members of sums. But a factor that is wider than the first variable may
 /// only be derived from it, and would then have many values that come to nothing.
 fn coarsest_near(state: &State, first: Prop) -> Prop {
     let mut variable = first;
     for _ in 0..MOST_MOVES {
+        let is_function = |own: &Constraint| matches!(own, Constraint::Function(_));
+        if state.bounds.width(first) <= MODEST && state.active_readers(variable).any(is_function) {
+            return first;
+        }
         let mut stand_in = variable;
         for [narrower, wider, result] in products_with(state, variable) {
             if state.bounds.width(narrower) > 0 {
