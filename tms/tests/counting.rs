@@ -287,3 +287,14 @@ fn a_count_that_is_stopped_gives_no_number_and_spoils_no_later_one() {
     let with_room: BigUint = (0..30).map(|taken| binomial(60, taken)).sum();
     assert_eq!(count(&tms), with_room * 2u8 + binomial(60, 30));
 }
+
+#[test]
+fn a_reclaimed_comparison_is_not_taken_for_the_next_one() {
+    let mut tms = Tms::default();
+    let width = tms.quantity(1, 10).unwrap();
+    for most in [3, 7] {
+        let is_narrow = tms.at_most(width, most);
+        assert_eq!(tms.count(&[is_narrow], |_| {}), Ok((most as u64).into()));
+        assert_eq!(tms.reclaim(|_| false), [is_narrow.prop()]);
+    }
+}

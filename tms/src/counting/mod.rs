@@ -155,6 +155,10 @@ impl Census {
         Ok(Self { counter: Counter::new(State::new(problem, budget)), variables, listed, assumed })
     }
 
+    pub(crate) fn knows_any(&self, props: &[Prop]) -> bool {
+        props.iter().any(|prop| self.variables.contains_key(prop))
+    }
+
     /// `assumed` is sorted.
     fn suits(&self, listed: &[Prop], assumed: &[Term]) -> bool {
         self.listed == listed

@@ -248,6 +248,8 @@ impl Tms {
             freed.iter().copied().filter(|&prop| self.anchored_by(prop).is_some()).collect();
         self.network.remove_numbers(&unused, &anchors);
         freed.extend(unused);
+        // These numbers will be given to other propositions, which the counter would take for these.
+        self.network.census.get_mut().take_if(|census| census.knows_any(&freed));
         let all = &mut self.propositions;
         for &prop in freed.iter().rev() {
             all.statuses[prop.index()] = Status::Reclaimed;
