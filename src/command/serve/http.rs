@@ -1,5 +1,6 @@
 //! The routes, and the guards that keep other sites and machines away from them.
 
+use super::files::FILES;
 use super::protocol::{self, Change, Refusal, Reply, Request};
 use axum::Router;
 use axum::body::Bytes;
@@ -19,18 +20,6 @@ const MOST_BODY_BYTES: usize = 16 << 20;
 const MOST_WAITING_JOBS: usize = 16;
 
 const JSON: &str = "application/json";
-const SCRIPT: &str = "text/javascript; charset=utf-8";
-const FILES: &[(&str, &str, &str)] = &[
-    ("/", "text/html; charset=utf-8", include_str!("page/index.html")),
-    ("/icon.svg", "image/svg+xml", include_str!("page/icon.svg")),
-    ("/style.css", "text/css; charset=utf-8", include_str!("page/style.css")),
-    ("/api.js", SCRIPT, include_str!("page/api.js")),
-    ("/dom.js", SCRIPT, include_str!("page/dom.js")),
-    ("/explain.js", SCRIPT, include_str!("page/explain.js")),
-    ("/main.js", SCRIPT, include_str!("page/main.js")),
-    ("/option.js", SCRIPT, include_str!("page/option.js")),
-    ("/tree.js", SCRIPT, include_str!("page/tree.js")),
-];
 
 const SAFETY_HEADERS: [(&str, &str); 5] = [
     (

@@ -3,6 +3,7 @@
 //! The model cannot leave the main thread, so the HTTP thread queues requests for it.
 
 mod configurator;
+mod files;
 mod http;
 mod outline;
 mod protocol;
