@@ -1,122 +1,129 @@
 // Derivations and conflicts, in words.
 
-import { button, byId, counted, element } from "./dom.js";
-import { STATUS_WORDS, statusOf } from "./option.js";
+import { choiceName } from "./api.js";
+import { button, byId, dialogById, element, isolated, isolatedText } from "./dom.js";
+import { boundsText, capitalized, comparisonText, counted, listed } from "./format.js";
 
-/** @import { Choice, Conflict, OptionChoice, Step } from "./api.js" */
+/** @import { Choice, Conflict, Reason, Step } from "./api.js" */
+/** @import { Design } from "./design.js" */
+/** @import { Item } from "./outline.js" */
 
 const MOST_STEPS = 200;
-const MOST_LISTED = 12;
+const MOST_REASONS = 6;
+const KINDS = ["because", "rule", "structure"];
 
-/** What the server takes to clear just this choice. @param {Choice} choice */
-export const choiceName = (choice) =>
-  "operator" in choice ? `${choice.name} ${choice.operator} ${choice.value}` : choice.name;
+/** @param {string} text */
+const strong = (text) => element("b", "", isolated(text));
 
-/** @param {Choice} choice */
-export const choiceText = (choice) =>
-  "operator" in choice || choice.selected ? choiceName(choice) : `no ${choice.name}`;
+/** @param {Reason[]} reasons */
+const mostTellingFirst = (reasons) => reasons.toSorted((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
 
-/** @param {string[]} items */
-function listed(items) {
-  const rest = items.length - MOST_LISTED;
-  const shown = rest > 0 ? [...items.slice(0, MOST_LISTED), `${rest} more`] : items;
-  return new Intl.ListFormat("en").format(shown);
+/** @param {Step} step @param {Design} design */
+function statement(step, design) {
+  const isComparison = "operator" in step;
+  if (step.chosen) {
+    const subject = strong(isComparison ? `${step.label}: ${comparisonText(step, step.unit)}` : step.label);
+    const isIn = isComparison || step.selected;
+    if (design.isFilled(step)) return [subject, isIn ? " was filled in for you" : " was left out for you"];
+    return [isIn ? "You chose " : "You rejected ", subject];
+  }
+  if (isComparison) return [strong(step.label), ` must be ${comparisonText(step, step.unit)}`];
+  return [strong(step.label), step.selected ? " is required" : " is ruled out"];
 }
 
-/** @param {Step} step */
-function statement(step) {
-  const { chosen } = step;
-  const selected = "operator" in step || step.selected;
-  const subject = element("b", "", choiceName(step));
-  const word = STATUS_WORDS[statusOf(selected, chosen)];
-  return chosen ? [selected ? "You chose " : "You rejected ", subject] : [subject, ` is ${word}`];
+/** @param {"p" | "li"} tag @param {Reason} reason */
+function reasonLine(tag, { text, kind, place }) {
+  const line = element(tag, kind, isolated(kind === "because" ? capitalized(text) : text));
+  if (place) line.append(" ", element("small", "", isolated(place.replace(/^.*[\\/]/s, ""))));
+  return line;
 }
 
-/** A constraint, with its place shortened to the file's name. @param {string} rule */
-function ruleLine(rule) {
-  const parts = /^(.*) at (?:.*[\\/])?(.+:\d+)$/s.exec(rule);
-  if (!parts) return element("p", "", rule);
-  return element("p", "", `${parts[1]} `, element("small", "", parts[2]));
-}
-
-/** @param {Step} step */
-function stepItem(step) {
-  const item = element("li", "", ...statement(step));
+/** @param {Step} step @param {Design} design */
+function stepItem(step, design) {
+  const item = element("li", "", ...statement(step, design));
   if (step.from.length > 0) {
     const numbers = step.from.toSorted((a, b) => a - b).map((index) => String(index + 1));
-    item.append(`, from step${numbers.length > 1 ? "s" : ""} ${listed(numbers)}`);
+    item.append(`, from step${numbers.length > 1 ? "s" : ""} `, ...listed(numbers));
   }
-  // A model declares its structure first, and the rules that tell the most after it.
-  const rules = step.constraints.toReversed().slice(0, MOST_STEPS);
-  const rest = step.constraints.length - rules.length;
-  if (rest > 0) rules.push(`and ${counted(rest, "more rule")}`);
-  if (rules.length > 1) item.append(", by these rules together:");
-  item.append(...rules.map(ruleLine));
+  const reasons = mostTellingFirst(step.reasons).slice(0, MOST_STEPS);
+  item.append(...reasons.map((reason) => reasonLine("p", reason)));
+  const rest = step.reasons.length - reasons.length;
+  if (rest > 0) item.append(element("p", "structure", `and ${counted(rest, "more rule")}`));
   return item;
 }
 
-/** @param {Step[]} steps */
-function stepList(steps) {
+/** The reasons that tell the most, and then every step for those who ask. @param {Step[]} steps @param {Design} design */
+function derivation(steps, design) {
+  if (steps.every((step) => step.chosen)) return [];
+  const reasons = [...new Map(steps.flatMap((step) => step.reasons).map((reason) => [reason.text, reason])).values()];
+  const kind = KINDS.find((kind) => reasons.some((reason) => reason.kind === kind));
+  const best = reasons.filter((reason) => reason.kind === kind).slice(-MOST_REASONS);
   const shown = steps.slice(-MOST_STEPS);
-  const list = element("ol", "steps", ...shown.map(stepItem));
+  const list = element("ol", "steps", ...shown.map((step) => stepItem(step, design)));
   list.start = steps.length - shown.length + 1;
-  list.tabIndex = 0;
   const heading = list.start > 1 ? `The last ${shown.length} steps` : "Step by step";
-  return [element("h3", "", heading), list];
+  return [
+    element("ul", "reasons", ...best.map((reason) => reasonLine("li", reason))),
+    element("details", "", element("summary", "", heading), list),
+  ];
 }
 
-/** @param {Step} goal @param {Step[]} steps */
-function verdict(goal, steps) {
-  const causes = steps.filter((step) => step.chosen).map(choiceText);
-  const cause = causes.length > 0 ? `because you chose ${listed(causes)}` : "whatever you choose";
-  return element("p", "", ...statement(goal), goal.chosen ? "." : ` ${cause}.`);
-}
+/** @param {Choice[]} choices @param {Design} design */
+const choiceList = (choices, design) => listed(choices.map((choice) => strong(design.outline.choiceText(choice))));
 
-/** @param {string} name @param {Step[]} steps */
-export function showWhy(name, steps) {
+/** @param {Item} item @param {Step[]} steps @param {Design} design */
+function verdict(item, steps, design) {
   const goal = steps.at(-1);
-  const parts = goal
-    ? [verdict(goal, steps), ...(goal.chosen ? [] : stepList(steps))]
-    : [element("p", "", element("b", "", name), " is open: nothing decides it yet.")];
-  byId("why-hint").hidden = true;
-  byId("why").replaceChildren(...parts);
-  byId("why").parentElement?.scrollIntoView({ block: "nearest" });
+  if (!goal) return [strong(item.full), " is open: nothing decides it yet."];
+  const bounds = design.bounds(item);
+  if (goal.chosen && !bounds) return [...statement(goal, design), "."];
+  const fact = bounds ? [strong(item.full), ` is ${boundsText(bounds, item.unit)}`] : statement(goal, design);
+  const causes = steps.filter((step) => step.chosen);
+  const own = causes.filter((step) => !design.isFilled(step));
+  if (causes.length === 0) return [...fact, " whatever you choose."];
+  if (own.length === 0) return [...fact, " because of what was filled in for you."];
+  const rest = own.length < causes.length ? ", and of what was filled in for you." : ".";
+  return [...fact, " because you chose ", ...choiceList(own, design), rest];
 }
 
-export function hideWhy() {
-  byId("why-hint").hidden = false;
-  byId("why").replaceChildren();
+/** @param {Item} item @param {Step[]} steps @param {Design} design */
+export function showWhy(item, steps, design) {
+  byId("why").replaceChildren(element("p", "lead", ...verdict(item, steps, design)), ...derivation(steps, design));
+  dialogById("explanation").showModal();
 }
 
 /**
- * @param {OptionChoice} wanted
+ * @param {string} wish What the visitor asked for.
  * @param {Conflict} conflict
+ * @param {Design} design
  * @param {(withdraw: string[]) => void} repair
  */
-export function showConflict({ name, selected }, { steps, repairs, refused }, repair) {
-  const dialog = /** @type {HTMLDialogElement} */ (byId("conflict"));
-  const verb = selected ? "choose" : "reject";
-  const offers = repairs.map((choices) => {
-    const text = listed(choices.map(choiceText));
-    const accept = button("primary", `Withdraw and ${verb}`, () => {
+export function showConflict(wish, { steps, repairs, refused }, design, repair) {
+  const dialog = dialogById("conflict");
+  const offers = repairs.map((choices, at) => {
+    const accept = button(at === 0 ? "primary" : "", "Withdraw and continue", () => {
       dialog.close();
       repair(choices.map(choiceName));
     });
-    accept.ariaLabel = `Withdraw ${text}, and ${verb} ${name}`;
-    return element("div", "repair", element("span", "", text), accept);
+    const words = element("p", "", ...choiceList(choices, design));
+    accept.ariaLabel = `Withdraw and continue: ${isolatedText(words.textContent ?? "")}`;
+    if (at === 0 && repairs.length > 1) words.prepend(element("span", "tag", "Recommended"));
+    return element("div", "repair", words, accept);
   });
-  const doing = `${selected ? "Choosing" : "Rejecting"} ${name}`;
-  let title = `${name} is ${selected ? "never possible" : "always required"}`;
-  let lead = "The model itself decides this, so withdrawing other choices would not help.";
+  let title = "That is not possible";
+  /** @type {(Node | string)[]} */
+  let lead = [strong(wish), " is ruled out whatever else you choose."];
   if (refused) {
-    title = `${doing} was refused`;
-    lead = `It conflicts with ${listed(refused.map(choiceText))}, which the model puts first.`;
+    title = "That was refused";
+    lead = [strong(wish), " conflicts with ", ...choiceList(refused, design), ", which comes first."];
   } else if (offers.length > 0) {
-    title = `${doing} conflicts with your choices`;
-    lead = `Nothing has changed yet. To ${verb} it, withdraw${offers.length > 1 ? " one of these" : ""}:`;
+    title = "That conflicts with your choices";
+    lead = [strong(wish), " does not fit with what you have chosen so far."];
   }
+  const [reasons = "", details = ""] = derivation(steps, design);
+  const request = offers.length > 1 ? "To go on, withdraw one of these" : "To go on, withdraw this";
+  const repairing = offers.length > 0 ? [element("h3", "", request), ...offers] : [];
   byId("conflict-title").textContent = title;
-  byId("conflict-body").replaceChildren(element("p", "lead", lead), ...offers, ...stepList(steps));
-  byId("cancel").onclick = () => dialog.close();
+  byId("conflict-body").replaceChildren(element("p", "lead", ...lead), reasons, ...repairing, details);
   if (!dialog.open) dialog.showModal();
 }

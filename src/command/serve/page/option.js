@@ -1,71 +1,80 @@
-// The control for one option.
+// The control for one option: a radio button or a checkbox, with what it would add.
 
-import { button, element } from "./dom.js";
+import { button, element, idOf, isolated, setText } from "./dom.js";
+import { changeText, toNumber } from "./format.js";
+import { isExclusive } from "./outline.js";
 
-/**
- * @typedef {"open" | "chosen" | "rejected" | "required" | "excluded"} Status
- * @typedef {object} Actions
- * @property {(name: string) => Status} status
- * @property {(name: string, selected: boolean | null) => void} toggle
- *   Makes the choice, or clears it if it is made already.
- * @property {(name: string) => void} explain
- */
+/** @import { Actions } from "./actions.js" */
+/** @import { Design, Status } from "./design.js" */
+/** @import { Item } from "./outline.js" */
+/** @typedef {{ element: HTMLElement, update: (design: Design) => void }} Control */
 
-export const STATUS_WORDS = {
-  open: "open",
-  chosen: "chosen",
-  rejected: "rejected",
-  required: "required",
-  excluded: "ruled out",
-};
+const MOST_CHANGES_SHOWN = 3;
 
-/** A click takes back the user's own choice, and asks to reverse one that follows. */
-const CLICK = { open: true, chosen: null, rejected: null, required: false, excluded: true };
+/** @type {Partial<Record<Status, string>>} */
+export const TAGS = { rejected: "Rejected", required: "Included", excluded: "Not available", filled: "Filled in for you" };
 
-/** @param {boolean | null} value @param {boolean} isOwn @returns {Status} */
-export function statusOf(value, isOwn) {
-  if (value === null) return "open";
-  if (isOwn) return value ? "chosen" : "rejected";
-  return value ? "required" : "excluded";
+/** @param {Item} item @param {Design} design */
+function tagOf(item, design) {
+  const suggestion = design.suggestions.get(item.name ?? "");
+  const isSuggested = suggestion && "selected" in suggestion && suggestion.selected;
+  return TAGS[design.status(item)] ?? (isSuggested ? "Suggested" : "");
 }
 
-export class OptionControl {
-  /** @param {string} name @param {string} label @param {Actions} actions */
-  constructor(name, label, actions) {
-    this.name = name;
-    this.actions = actions;
-    this.pick = button("pick", label, () => actions.toggle(name, CLICK[actions.status(name)]));
-    this.reject = button("aside reject", "✕", () => actions.toggle(name, false));
-    this.why = button("aside why", "?", () => actions.explain(name));
-    this.reject.ariaLabel = this.reject.title = `Reject ${name}`;
-    this.why.ariaLabel = this.why.title = `Why? ${name}`;
-    // Each has a key of its own, so an option costs one stop.
-    this.pick.tabIndex = this.reject.tabIndex = this.why.tabIndex = -1;
-    this.pick.setAttribute("aria-keyshortcuts", "Enter X Delete ?");
-    this.element = element("span", "option", this.pick, this.reject, this.why);
-    this.element.dataset.name = name;
-    this.element.addEventListener("keydown", (event) => this.press(event));
-    this.update();
-  }
+/** What picking it does to each total that it changes. @param {Item} item @param {Design} design */
+function changesOf(item, design) {
+  if (design.isIn(item) || design.status(item) === "excluded") return "";
+  const changes = (design.adds[item.row] ?? []).flatMap((amount, at) => {
+    const { title, unit } = design.outline.totals[at];
+    const isAmbiguous = design.outline.totals.some((other, place) => place !== at && other.unit === unit);
+    const text = changeText(amount, unit);
+    return toNumber(amount) === 0 ? [] : [unit && !isAmbiguous ? text : `${title} ${text}`];
+  });
+  return changes.slice(0, MOST_CHANGES_SHOWN).join(" · ");
+}
 
-  /** @param {KeyboardEvent} event */
-  press(event) {
+/** @param {Item} item @param {Actions} actions @param {string} [title] @returns {Control} */
+export function optionControl(item, actions, title = item.title, description = item.description) {
+  const label = isolated(title, "label");
+  const [tag, adds] = [element("span", "tag"), element("span", "adds")];
+  const about = element("span", "about", element("span", "meta", tag, " ", adds));
+  if (description) about.prepend(isolated(description, "description"));
+  const pick = button("pick", element("span", "words", label, about), () => actions.toggle(item));
+  pick.role = isExclusive(item) ? "radio" : "checkbox";
+  pick.setAttribute("aria-labelledby", idOf(label));
+  pick.setAttribute("aria-describedby", idOf(about));
+  pick.setAttribute("aria-keyshortcuts", "X Delete ?");
+  const reject = button("aside reject", "✕", () => actions.toggleRejection(item));
+  const why = button("aside why", "?", () => actions.explain(item));
+  reject.ariaLabel = reject.title = `Reject ${item.full}`;
+  why.ariaLabel = why.title = `Why? ${item.full}`;
+  // Each has a key of its own, so an option costs at most one stop.
+  reject.tabIndex = why.tabIndex = -1;
+
+  const tile = element("div", "option", pick, reject, why);
+  tile.dataset.name = item.name ?? "";
+  tile.addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
-    if (event.key.toLowerCase() === "x") this.actions.toggle(this.name, false);
-    else if (["Delete", "Backspace"].includes(event.key)) this.actions.toggle(this.name, null);
-    else if (event.key === "?") this.actions.explain(this.name);
+    if (event.key.toLowerCase() === "x") actions.toggleRejection(item);
+    else if (["Delete", "Backspace"].includes(event.key)) actions.clear(item.name ?? "");
+    else if (event.key === "?") actions.explain(item);
     else return;
     event.preventDefault();
-  }
+  });
 
-  update() {
-    const status = this.actions.status(this.name);
-    if (this.element.dataset.status === status) return;
-    if (this.element.contains(document.activeElement)) this.pick.focus();
-    this.element.dataset.status = status;
-    this.pick.ariaLabel = this.pick.title = `${this.name}: ${STATUS_WORDS[status]}`;
-    // One takes the other's place, so that nothing moves under the pointer.
-    this.reject.hidden = status !== "open";
-    this.why.hidden = status === "open";
+  /** @param {Design} design */
+  function update(design) {
+    const status = design.status(item);
+    tile.hidden = design.absent.has(item.row);
+    setText(tag, tagOf(item, design));
+    setText(adds, changesOf(item, design));
+    tile.classList.toggle("suggested", tag.textContent === "Suggested");
+    if (tile.dataset.status === status) return;
+    tile.dataset.status = status;
+    pick.ariaChecked = String(design.isIn(item));
+    reject.ariaPressed = String(status === "rejected");
+    why.hidden = status !== "required" && status !== "excluded";
+    reject.hidden = !why.hidden || status === "chosen";
   }
+  return { element: tile, update };
 }
