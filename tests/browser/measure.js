@@ -21,7 +21,7 @@ for (const model of process.argv.slice(2)) {
   await withPage(browser, resolve(model), async (page) => {
     const folded = page.locator('.fold[aria-expanded="false"]');
     await folded.evaluateAll((folds) => folds.slice(0, 20).forEach((fold) => fold.click()));
-    const open = page.locator('#tree [data-status="open"] .pick');
+    const open = page.locator('#tree [data-status="open"] .pick:visible');
     const times = [];
     while (times.length < CLICKS && (await open.count()) > 0) {
       times.push(await open.nth((37 * times.length) % (await open.count())).evaluate(timeClick));

@@ -17,7 +17,7 @@ const DATE_WORDS =
 const looksNumeric = (text) => /\p{Nd}/u.test(text) && !/\p{L}/u.test(text.replace(DATE_WORDS, ""));
 
 /** Quotes alone do not stop a spreadsheet from interpreting text, but an apostrophe does. @param {string} text */
-export function textCell(text) {
+function textCell(text) {
   const isMisread = FORMULA.test(text) || TRUTH_VALUE.test(text) || looksNumeric(text);
   return text === "" ? "" : `"${isMisread ? "'" : ""}${text.replaceAll('"', '""')}"`;
 }

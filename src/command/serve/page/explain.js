@@ -56,8 +56,10 @@ function stepItem(step, design) {
 function derivation(steps, design) {
   if (steps.every((step) => step.chosen)) return [];
   const reasons = [...new Map(steps.flatMap((step) => step.reasons).map((reason) => [reason.text, reason])).values()];
-  const kind = KINDS.find((kind) => reasons.some((reason) => reason.kind === kind));
-  const best = reasons.filter((reason) => reason.kind === kind).slice(-MOST_REASONS);
+  // A bare formula helps the model's author, but would only puzzle a visitor.
+  const kind = design.outline.visitors || reasons.some((reason) => reason.kind === "because") ? "because" : "rule";
+  // The last steps are nearest to what was asked.
+  const best = reasons.filter((reason) => reason.kind === kind).slice(-MOST_REASONS).reverse();
   const shown = steps.slice(-MOST_STEPS);
   const list = element("ol", "steps", ...shown.map((step) => stepItem(step, design)));
   list.start = steps.length - shown.length + 1;
@@ -82,8 +84,12 @@ function verdict(item, steps, design) {
   const own = causes.filter((step) => !design.isFilled(step));
   if (causes.length === 0) return [...fact, " whatever you choose."];
   if (own.length === 0) return [...fact, " because of what was filled in for you."];
-  const rest = own.length < causes.length ? ", and of what was filled in for you." : ".";
-  return [...fact, " because you chose ", ...choiceList(own, design), rest];
+  const rest = own.length < causes.length ? ", and because of what was filled in for you." : ".";
+  const picks = own.filter((step) => "operator" in step || step.selected);
+  const rejections = own.filter((step) => !picks.includes(step)).map((step) => strong(step.label));
+  const chose = picks.length > 0 ? [" chose ", ...choiceList(picks, design)] : [];
+  const rejected = rejections.length > 0 ? [picks.length > 0 ? ", and rejected " : " rejected ", ...listed(rejections)] : [];
+  return [...fact, " because you", ...chose, ...rejected, rest];
 }
 
 /** @param {Item} item @param {Step[]} steps @param {Design} design */

@@ -3,6 +3,7 @@
 /** @import { Amount, Bounds } from "./api.js" */
 
 const MOST_LISTED = 8;
+const CURRENCY = /^\p{Sc}$/u;
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 const PLAIN = new Intl.NumberFormat("en", { maximumFractionDigits: 6 });
 const CENTS = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 6 });
@@ -23,7 +24,7 @@ export const isFixed = ([low, high]) => low === high;
 
 /** @param {Amount} amount @param {string} [unit] */
 export function amountText(amount, unit = "") {
-  const isCurrency = /^\p{Sc}$/u.test(unit);
+  const isCurrency = CURRENCY.test(unit);
   const magnitude = String(amount).replace(/^-/, "");
   const size = toNumber(magnitude);
   let digits;
@@ -40,7 +41,9 @@ export function amountText(amount, unit = "") {
 /** @param {Bounds} bounds @param {string} [unit] */
 export function boundsText([low, high], unit = "") {
   if (low === high) return amountText(low, unit);
-  return `${amountText(low, /^\p{Sc}$/u.test(unit) ? unit : "")} – ${amountText(high, unit)}`;
+  // Beside a minus sign, a dash would read as another.
+  const between = toNumber(low) < 0 ? "to" : "–";
+  return `${amountText(low, CURRENCY.test(unit) ? unit : "")} ${between} ${amountText(high, unit)}`;
 }
 
 /** @param {Amount} amount @param {string} [unit] */

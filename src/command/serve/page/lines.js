@@ -33,6 +33,13 @@ function valueOf({ title, label }) {
   return isNumber ? [Number(title), Number(title)] : title;
 }
 
+/** A feature's own name, such as a brand's, may say little without that of its card. @param {Item} feature */
+function placeOf(feature) {
+  let card = feature;
+  while (card.parent?.parent) card = card.parent;
+  return card === feature ? feature.title : `${card.title} › ${feature.title}`;
+}
+
 /** @param {Item} item @param {Design} design @returns {Omit<Line, "item"> & { item?: string } | null} */
 function lineOf(item, design) {
   const [status, bounds, { unit }] = [design.status(item), design.bounds(item), item];
@@ -54,7 +61,7 @@ function lineOf(item, design) {
       if (!design.isIn(item) || isHeading || (!item.parent && item.children.length > 0)) return null;
       if (item.mandatory && item.children.length > 0) return UNDECIDED;
       if (!item.parent?.parent) return { value: "Yes", by: DECIDERS[status] };
-      return { item: item.parent.full, value: item.title, by: DECIDERS[status] };
+      return { item: placeOf(item.parent), value: item.title, by: DECIDERS[status] };
     }
     case "flag":
     case "part":

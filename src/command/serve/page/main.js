@@ -109,7 +109,7 @@ function connect(actions, tree) {
     redo: () => actions.go("redo"),
     clear: () => actions.command("clear"),
     "clear-filled": () => actions.command("clear", { only_filled: true }),
-    complete: () => actions.command("complete", chosenGoal()),
+    complete: () => actions.command("complete", { ...chosenGoal(), switch: true }),
     finish: () => {
       byId("finishing").scrollIntoView();
       byId("finishing").focus({ preventScroll: true });

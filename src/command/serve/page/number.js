@@ -22,7 +22,8 @@ function problemWith(input, item, range) {
   const { badInput, rangeOverflow, rangeUnderflow, stepMismatch } = input.validity;
   if (badInput) return "Enter a number.";
   // A value that only the other choices rule out is sent, since the conflict has repairs to offer.
-  const isDeclared = input.valueAsNumber >= toNumber(item.low ?? range[0]) && input.valueAsNumber <= toNumber(item.high ?? range[1]);
+  const [low, high] = [item.low ?? range[0], item.high ?? range[1]].map(toNumber);
+  const isDeclared = low <= input.valueAsNumber && input.valueAsNumber <= high;
   if ((rangeOverflow || rangeUnderflow) && !isDeclared) {
     return `Enter a number from ${amountText(range[0])} to ${amountText(range[1])}.`;
   }
@@ -67,6 +68,8 @@ export function numberControl(item, actions, title = item.title) {
   let range = [item.low ?? 0, item.high ?? 0];
   // A redraw must not take away what the visitor is typing, or has yet to correct.
   let isEditing = false;
+  /** @type {Design | undefined} */
+  let drawn;
   function commit() {
     const text = input.value === "" && !input.validity.badInput ? "" : problemWith(input, item, range);
     setText(problem, text);
@@ -105,7 +108,11 @@ export function numberControl(item, actions, title = item.title) {
     clear.hidden = design.comparisons(name).length === 0;
     why.hidden = status !== "required";
     slider.hidden = isFixed(range);
+    if (design !== drawn && !field.matches(":focus-within")) isEditing = false;
+    drawn = design;
     if (isEditing) return;
+    setText(problem, "");
+    input.ariaInvalid = "false";
     const [low] = design.bounds(item) ?? range;
     input.value = status === "open" ? "" : String(String(low).includes("/") ? toNumber(low) : low);
     slider.value = input.value || input.placeholder || slider.min;

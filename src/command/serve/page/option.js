@@ -12,25 +12,32 @@ import { isExclusive } from "./outline.js";
 const MOST_CHANGES_SHOWN = 3;
 
 /** @type {Partial<Record<Status, string>>} */
-export const TAGS = { rejected: "Rejected", required: "Included", excluded: "Not available", filled: "Filled in for you" };
+export const TAGS = { rejected: "Rejected", required: "Required", excluded: "Not available", filled: "Filled in for you" };
 
 /** @param {Item} item @param {Design} design */
 function tagOf(item, design) {
   const suggestion = design.suggestions.get(item.name ?? "");
   const isSuggested = suggestion && "selected" in suggestion && suggestion.selected;
+  if (design.status(item) === "required" && (item.mandatory || design.picked.has(item))) return "Included";
   return TAGS[design.status(item)] ?? (isSuggested ? "Suggested" : "");
 }
 
 /** What picking it does to each total that it changes. @param {Item} item @param {Design} design */
 function changesOf(item, design) {
-  if (design.isIn(item) || design.status(item) === "excluded") return "";
+  if (design.isIn(item) || design.status(item) === "excluded") return [];
   const changes = (design.adds[item.row] ?? []).flatMap((amount, at) => {
     const { title, unit } = design.outline.totals[at];
     const isAmbiguous = design.outline.totals.some((other, place) => place !== at && other.unit === unit);
     const text = changeText(amount, unit);
     return toNumber(amount) === 0 ? [] : [unit && !isAmbiguous ? text : `${title} ${text}`];
   });
-  return changes.slice(0, MOST_CHANGES_SHOWN).join(" · ");
+  return changes.slice(0, MOST_CHANGES_SHOWN);
+}
+
+/** Each has an element, so that no line breaks after a sign. @param {HTMLElement} target @param {string[]} changes */
+function drawChanges(target, changes) {
+  if (target.textContent === changes.join(" ")) return;
+  target.replaceChildren(...changes.flatMap((change) => [" ", element("span", "", change)]).slice(1));
 }
 
 /** @param {Item} item @param {Actions} actions @param {string} [title] @returns {Control} */
@@ -67,7 +74,7 @@ export function optionControl(item, actions, title = item.title, description = i
     const status = design.status(item);
     tile.hidden = design.absent.has(item.row);
     setText(tag, tagOf(item, design));
-    setText(adds, changesOf(item, design));
+    drawChanges(adds, changesOf(item, design));
     tile.classList.toggle("suggested", tag.textContent === "Suggested");
     if (tile.dataset.status === status) return;
     tile.dataset.status = status;

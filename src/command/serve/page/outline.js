@@ -67,7 +67,9 @@ export class Outline {
   choiceText(choice) {
     const { title, unit } = this.subject(choice.name);
     if ("operator" in choice) return `${title}: ${comparisonText(choice, unit)}`;
-    return choice.selected ? title : `Without ${title}`;
+    if (choice.selected) return title;
+    const item = this.byName.get(choice.name);
+    return item?.kind === "option" && item.parent ? `${item.parent.full}: not ${item.title}` : `Without ${title}`;
   }
 }
 

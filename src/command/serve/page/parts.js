@@ -32,6 +32,9 @@ function partControl(part, actions, contents) {
     const status = design.status(part);
     panel.hidden = !design.isIn(part);
     panel.dataset.status = status;
+    // The list may shrink only if it has more parts than its declared least.
+    const firstSpare = part.parent?.children[toNumber(part.parent.low ?? 0)];
+    remove.hidden = !firstSpare || !design.isIn(firstSpare);
     setText(tag, status === "filled" ? (TAGS.filled ?? "") : "");
   }
   return { element: panel, update };

@@ -16,10 +16,6 @@ export class Queue {
     this.timer = 0;
   }
 
-  get isBusy() {
-    return this.waiting > 0;
-  }
-
   /** @param {Task} task */
   add(task) {
     if (this.waiting++ === 0) this.begin();

@@ -54,7 +54,8 @@ export class Sidebar {
   setOutline(outline) {
     this.outline = outline;
     this.totals = buildTotals(outline.totals, this.actions);
-    document.title = byId("title").textContent = outline.title;
+    document.title = outline.model;
+    byId("title").textContent = outline.title;
     byId("notes").hidden = outline.notes.length === 0;
     byId("notes-list").replaceChildren(...outline.notes.map((note) => element("li", "", isolated(note))));
   }

@@ -2,7 +2,7 @@
 // so the cost of a click does not grow with the model.
 
 import { all, button, element, idOf, isolated, isShown } from "./dom.js";
-import { counted } from "./format.js";
+import { counted, listed } from "./format.js";
 import { derivedControl, numberControl } from "./number.js";
 import { optionControl } from "./option.js";
 import { groupKey, isExclusive } from "./outline.js";
@@ -14,6 +14,7 @@ import { partsControl } from "./parts.js";
 /** @import { Item } from "./outline.js" */
 
 const PAGE = 60;
+const LONGEST_NARROW_TITLE = 16;
 /** A model of up to so many rows is shown whole. */
 const SMALL_MODEL = 600;
 /** In a larger one, a section starts unfolded if it has few rows, or is one of a few cards. */
@@ -25,11 +26,12 @@ const DEEPEST_UNFOLDED = 12;
 const isSection = (item) =>
   ["object", "choice", "parts"].includes(item.kind) || (Boolean(item.mandatory) && item.children.length > 0);
 
-/** @param {Item} item Any of a group. */
-function groupHint(item) {
+/** @param {Item[]} items */
+function groupHint([item, ...others]) {
   if (item.kind === "option") return "Pick one";
   if (item.mandatory) return "Comes with";
   const { least, most } = item.group ?? { least: 0, most: null };
+  if (least === 0 && others.length === 0) return "Optional";
   if (least === most) return `Pick ${least === 1 ? "one" : least}`;
   if (most === null) return least === 0 ? "Pick any" : `Pick any, at least ${least === 1 ? "one" : least}`;
   return least === 0 ? `Pick up to ${most === 1 ? "one" : most}` : `Pick ${least} to ${most}`;
@@ -175,18 +177,23 @@ export class Tree {
   /** @param {Item[]} items @param {number} level */
   group(items, level) {
     const [first] = items;
-    const hint = element("p", "rule", groupHint(first));
+    const hint = element("p", "rule", groupHint(items));
     const grid = element("div", "tiles");
     grid.role = isExclusive(first) ? "radiogroup" : "group";
     grid.ariaLabel = first.parent?.full ?? "Options";
     grid.setAttribute("aria-describedby", idOf(hint));
-    grid.classList.toggle("wide", items.some(({ title, children }) => title.length + (children.length ? 4 : 0) > 17));
+    grid.classList.toggle("wide", items.some(({ title, children }) => title.length > LONGEST_NARROW_TITLE || children.length > 0));
     this.fill(grid, items, (item) => this.tile(item, level));
-    const group = element("div", "group", hint, grid);
+    const further = element("p", "hint further");
+    const group = element("div", "group", hint, grid, further);
     if (level === 2) group.prepend(element("h2", "name", first.mandatory ? "Included" : "Options"));
     /** @param {Design} design */
     function update(design) {
       group.hidden = items.every(({ row }) => design.absent.has(row));
+      // What is picked must not be lost from sight behind "Show more".
+      const later = items.slice(PAGE).filter((item) => design.isIn(item));
+      further.hidden = later.length === 0;
+      further.replaceChildren("Picked further down: ", ...listed(later.map(({ title }) => isolated(title))));
       // Tab reaches one radio button of a group, and the arrows the rest.
       const radios = all(grid, ':scope > .option > [role="radio"]');
       const stop = radios.find((radio) => radio.ariaChecked === "true") ?? radios[0];
