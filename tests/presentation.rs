@@ -65,10 +65,12 @@ fn quantities_and_totals_are_listed_in_their_own_units() {
         "spare|3|4||",
     ];
     assert_eq!(lines(&machine, named), expected);
-    let totals = cool_stdlib::shown_totals(&mut machine.world).unwrap();
-    let expected =
-        ["bike/grams|750|1200|Total|g", "bike/bags/0/litres + bike/bags/1/litres|0.5|4||l"];
-    assert_eq!(lines(&machine, totals), expected);
+    let line = |(total, texts): (_, cool_stdlib::Texts)| {
+        let [label, unit] = [texts.label, texts.unit].map(Option::unwrap_or_default);
+        format!("{}|{label}|{unit}", machine.world.quantity_name(total))
+    };
+    let totals: Vec<_> = cool_stdlib::shown_totals(&machine.world).into_iter().map(line).collect();
+    assert_eq!(totals, ["bike/grams|Total|g", "bike/bags/0/litres + bike/bags/1/litres||l"]);
 }
 
 #[test]

@@ -3,10 +3,11 @@
 use crate::arguments::{ChoiceFlag, Configure, Settings};
 use crate::assumed::{Assumed, answer_kind};
 use crate::listing::{listing, term_name};
-use crate::quantities::{bounds_by_name, json_number, quantity_listing};
+use crate::quantities::quantity_listing;
 use crate::session::{load_satisfiable, with_model};
 use crate::terminal::Terminal;
 use cool::Model;
+use cool::internal::json::{bounds_by_name, json_number};
 use cool::internal::{CommandModel, json, parse_choices};
 use cool::model::{Choice, Configuration, Losses, Number, Outcome};
 use cool_budget::Budget;

@@ -1,9 +1,8 @@
-//! Quantities, for a terminal and in JSON.
+//! Quantities, for a terminal.
 
 use cool::model::{Number, Quantity};
 use cool_budget::Budget;
 use cool_lang::{Result, visible};
-use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;
 
 /// The values line up after the names, unless a name is wider than this.
@@ -30,17 +29,4 @@ pub(crate) fn quantity_listing(quantities: &[Quantity], budget: &Budget) -> Resu
 pub(crate) fn bounds_in_words(low: &Number, high: &Number, unit: Option<&str>) -> String {
     let unit = unit.map_or(String::new(), |unit| format!(" {}", visible(unit)));
     if low == high { format!("{low}{unit}") } else { format!("{low} to {high}{unit}") }
-}
-
-/// An object that has `[low, high]` under each name.
-pub(crate) fn bounds_by_name(quantities: &[Quantity]) -> Value {
-    let entry = |quantity: &Quantity| {
-        (quantity.name.clone(), json!([json_number(&quantity.low), json_number(&quantity.high)]))
-    };
-    Value::Object(quantities.iter().map(entry).collect())
-}
-
-/// An integer, or else the nearest float.
-pub(crate) fn json_number(number: &Number) -> Value {
-    number.to_i64().map_or_else(|| number.to_f64().into(), Value::from)
 }

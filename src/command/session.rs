@@ -102,7 +102,7 @@ fn finish(machine: &mut Machine, terminal: &Terminal, result: Result<ExitCode>) 
         .unwrap_or_else(|error| fail(terminal, &machine.world.sources, &error))
 }
 
-fn resident_bytes() -> Option<usize> {
+pub(crate) fn resident_bytes() -> Option<usize> {
     memory_stats::memory_stats().map(|usage| usage.physical_mem)
 }
 

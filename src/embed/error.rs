@@ -89,6 +89,10 @@ impl Error {
         self.unsatisfiable.as_deref()
     }
 
+    pub(crate) fn of_kind(self, kind: ErrorKind) -> Self {
+        Self { kind, ..self }
+    }
+
     pub(crate) fn unplaced(mut error: cool_lang::Error) -> Self {
         error.span = None;
         error.trace.clear();
@@ -154,7 +158,8 @@ impl Failure {
 
     pub(crate) fn placed(self, sources: &Sources) -> Error {
         let error = Error::placed(self.error, sources);
-        Error { kind: self.kind.unwrap_or(error.kind), ..error }
+        let kind = self.kind.unwrap_or(error.kind);
+        error.of_kind(kind)
     }
 }
 

@@ -1,5 +1,6 @@
 //! JSON of any size, read and written within the budget.
 
+use crate::model::{Number, Quantity};
 use cool_budget::Budget;
 use cool_lang::{Result, visible_json};
 use serde::Serialize;
@@ -19,6 +20,19 @@ pub fn pretty(value: &Value, budget: &Budget) -> Result<String> {
 /// A list as a value.
 pub(crate) fn list(items: &[impl Serialize], budget: &Budget) -> Result<Value> {
     items.iter().map(|item| Ok(budget.check().map(|()| json!(item))?)).collect()
+}
+
+/// An object that has `[low, high]` under each name.
+pub fn bounds_by_name(quantities: &[Quantity]) -> Value {
+    let entry = |quantity: &Quantity| {
+        (quantity.name.clone(), json!([json_number(&quantity.low), json_number(&quantity.high)]))
+    };
+    Value::Object(quantities.iter().map(entry).collect())
+}
+
+/// An integer, or else the nearest float.
+pub fn json_number(number: &Number) -> Value {
+    number.to_i64().map_or_else(|| number.to_f64().into(), Value::from)
 }
 
 /// Parses a text. On a stop it fails, and the budget says why.

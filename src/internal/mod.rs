@@ -5,6 +5,7 @@
 
 pub mod json;
 
+pub use crate::model::configurator::{Audience, Configurator, Goal, Pick, Rejection, Selection};
 pub use cool_stdlib::Proofs;
 
 use crate::model::{Choice, Number, saved};
@@ -30,6 +31,9 @@ pub trait CommandModel {
     /// Ends the command's run. The model is then like one that the library opened: each call is a
     /// run, and output is kept. It reaches files through `files`.
     fn detach(&mut self, files: Box<dyn Host>);
+
+    /// Makes several calls as one, and takes back all that they change.
+    fn supposing<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T;
 
     /// The budget that its runs use.
     fn budget(&self) -> &Budget;
@@ -68,6 +72,10 @@ impl CommandModel for Model {
     fn detach(&mut self, files: Box<dyn Host>) {
         self.keep_output(files);
         self.end_run();
+    }
+
+    fn supposing<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        Model::supposing(self, work)
     }
 
     fn budget(&self) -> &Budget {

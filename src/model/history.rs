@@ -1,11 +1,12 @@
 //! Transactions, undo and redo. All three go back to a checkpoint, which cannot fail.
 
-use super::Model;
 use super::engine::Engine;
+use super::{Choice, Model};
 use crate::Error;
 use crate::embed::error::Failure;
 use cool_lang::Savepoint;
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
+use std::convert::Infallible;
 use std::rc::Rc;
 
 const MOST_UNDOS: usize = 200;
@@ -13,6 +14,7 @@ const MOST_UNDOS: usize = 200;
 struct Checkpoint {
     state: Savepoint,
     output: Rc<String>,
+    filled: Rc<HashSet<Choice>>,
 }
 
 /// In each list, the checkpoint nearest to the present is last.
@@ -107,9 +109,12 @@ impl Model {
         &mut self,
         work: impl FnOnce(&mut Engine) -> Result<T, Failure>,
     ) -> Result<T, Error> {
-        let before = self.checkpoint();
-        let answer = self.run(work);
-        self.go_to(&before);
+        self.supposing(|model| model.run(work))
+    }
+
+    /// Makes several calls as one, and takes back all that they change.
+    pub(crate) fn supposing<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let Err(answer) = self.transaction(|model| Err::<Infallible, _>(work(model)));
         answer
     }
 
@@ -121,11 +126,16 @@ impl Model {
     }
 
     fn checkpoint(&mut self) -> Checkpoint {
-        Checkpoint { state: self.engine.savepoint(), output: self.transcript.text() }
+        Checkpoint {
+            state: self.engine.savepoint(),
+            output: self.transcript.text(),
+            filled: self.filled.clone(),
+        }
     }
 
     fn go_to(&mut self, checkpoint: &Checkpoint) {
         self.engine.restore_savepoint(&checkpoint.state);
         self.transcript.replace(checkpoint.output.clone());
+        self.filled = checkpoint.filled.clone();
     }
 }

@@ -2,11 +2,12 @@
 //!
 //! Every type of data here can be serialized with serde. Its fields' names are its keys.
 
-// `Model` works in names and plain data. Only `engine` touches the machine.
+// `Model` works in names and plain data. Only `engine` and `configurator` touch the machine.
 mod anomalies;
 mod answers;
 mod changes;
 mod choice;
+pub(crate) mod configurator;
 pub(crate) mod engine;
 mod history;
 mod number;
@@ -31,6 +32,7 @@ use cool_lang::{Host, Machine};
 use engine::Engine;
 use history::History;
 use std::cell::RefCell;
+use std::collections::HashSet;
 use std::fmt;
 use std::rc::Rc;
 use transcript::Transcript;
@@ -46,6 +48,8 @@ pub struct Model {
     access: Option<Rc<RefCell<Access>>>,
     transcript: Transcript,
     history: History,
+    /// The choices that the configurator filled in. It may have some that are no longer held.
+    filled: Rc<HashSet<Choice>>,
     /// Whether a run is under way. Calls then share its limits, and add no undo step of their own.
     pub(crate) is_running: bool,
 }
@@ -75,6 +79,7 @@ impl Model {
             access: None,
             transcript: Transcript::default(),
             history: History::default(),
+            filled: Rc::default(),
             is_running: false,
         }
     }

@@ -180,7 +180,10 @@ fn configuration(engine: &mut Engine) -> cool_lang::Result<Configuration> {
     Ok(configuration)
 }
 
-fn inference(engine: &Engine, step: cool_tms::Inference) -> cool_lang::Result<Inference> {
+pub(super) fn inference(
+    engine: &Engine,
+    step: cool_tms::Inference,
+) -> cool_lang::Result<Inference> {
     let notes = match &step.reason {
         Reason::Hypothesis => &[],
         Reason::Premise(note) | Reason::Clause(note) => std::slice::from_ref(note),

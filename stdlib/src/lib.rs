@@ -18,17 +18,19 @@ mod sheets;
 mod why;
 
 pub use beliefs::{
-    Condensed, Proofs, belief_error, condense, constraint_label, describe, excluded_options,
-    has_own_selector, option_goals, proofs, truth, why_all,
+    Condensed, PlainReason, Proofs, ReasonKind, belief_error, condense, constraint_label, describe,
+    excluded_options, has_own_selector, in_plain_words, option_goals, plain_reason, proofs, truth,
+    why_all,
 };
 pub use design::{
-    Anomalies, Anomaly, ListedQuantity, Optional, Texts, anomalies, as_false_optional, best_design,
-    bound_terms, count_designs, exact_comparison, follow_name, follow_text, live_quantities,
-    named_quantities, pairwise_designs, random_designs, shown_totals, suggested_design, texts,
+    Anomalies, Anomaly, ListedQuantity, Optional, Texts, anomalies, as_false_optional, attribute,
+    best_design, bound_terms, bounds, count_designs, exact_comparison, follow_name, follow_text,
+    live_quantities, named_quantities, open_defaults, pairwise_designs, random_designs,
+    shown_totals, slot_texts, suggested_design, texts,
 };
 pub use load::{Format, check_file, load_file, load_text};
 pub use models::trees::write_uvl;
-pub use models::{Answer, Assumption, assumptions, is_value_of_feature};
+pub use models::{Answer, Assumption, assumptions, is_value_of_feature, membership};
 
 use cool_lang::Library;
 

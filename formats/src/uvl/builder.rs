@@ -5,7 +5,7 @@ use cool_budget::{Budget, Stop};
 use super::document::GroupKind;
 use super::formulas::Formulas;
 use super::tree::{Group, Tree};
-use super::{Feature, FileSpan, Model, Node, Why, groups};
+use super::{Feature, FileSpan, Membership, Model, Node, Why, groups};
 
 /// How a feature belongs to its parent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +19,7 @@ pub(crate) enum Relation {
 /// A feature tree, to which constraints can be added. A feature's index is that of its node.
 pub(crate) struct Builder {
     features: Vec<Feature>,
+    memberships: Vec<Membership>,
     formulas: Formulas,
 }
 
@@ -56,7 +57,8 @@ impl Builder {
         let mut formulas = Formulas::new(features.len(), budget)?;
         let tree = Tree { features, groups, ..Tree::default() };
         groups::require(&tree, &mut formulas)?;
-        Ok(Self { features: tree.features, formulas })
+        let memberships = groups::memberships(tree.features.len(), &tree.groups);
+        Ok(Self { features: tree.features, memberships, formulas })
     }
 
     pub(crate) fn add(&mut self, node: Node) -> Result<usize, Stop> {
@@ -76,7 +78,8 @@ impl Builder {
     }
 
     pub(crate) fn finish(self) -> Model {
-        let (nodes, requirements) = self.formulas.finish();
-        Model { features: self.features, nodes, requirements, variables: Vec::new() }
+        let Self { features, memberships, formulas } = self;
+        let (nodes, requirements) = formulas.finish();
+        Model { features, memberships, nodes, requirements, variables: Vec::new() }
     }
 }

@@ -8,7 +8,7 @@ use cool_budget::Stop;
 use super::document::GroupKind;
 use super::formulas::Formulas;
 use super::tree::{Group, Tree};
-use super::{Feature, Why};
+use super::{Feature, Membership, Why};
 
 pub(super) fn require(tree: &Tree, formulas: &mut Formulas) -> Result<(), Stop> {
     require_all(&tree.features, &tree.groups, formulas)
@@ -49,6 +49,28 @@ pub(super) fn require_all(
         }
     }
     Ok(())
+}
+
+/// The membership of each of so many features.
+pub(super) fn memberships(count: usize, groups: &[Group]) -> Vec<Membership> {
+    let mut memberships = vec![Membership::Mandatory; count];
+    let mut groups_seen = vec![0; count];
+    for group in groups {
+        let index = groups_seen[group.parent];
+        groups_seen[group.parent] += 1;
+        let membership = match group.kind {
+            GroupKind::Optional => Membership::Optional,
+            GroupKind::Mandatory => Membership::Mandatory,
+            GroupKind::Or => Membership::Grouped { index, least: 1, most: None },
+            GroupKind::Alternative => Membership::Grouped { index, least: 1, most: Some(1) },
+            GroupKind::Cardinality { least, most } => {
+                let most = (most < group.members.len()).then_some(most);
+                Membership::Grouped { index, least, most }
+            }
+        };
+        group.members.iter().for_each(|&(member, _)| memberships[member] = membership);
+    }
+    memberships
 }
 
 fn lower_bound(group: &Group, least: usize, formulas: &mut Formulas) -> Result<usize, Stop> {

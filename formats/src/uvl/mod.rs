@@ -59,8 +59,9 @@ pub fn read(text: &str, import: &mut Import, budget: &Budget) -> Result<Model, E
     let clones = clones::Clones::of(&tree, &mut tree_claim)?;
     let (formulas, variables) = meaning::of(&tree, &names, &clones, budget)?;
     let (nodes, requirements) = formulas.finish();
-    let features = clones.expanded.map_or(tree.features, |(features, _)| features);
-    Ok(Model { features, nodes, requirements, variables })
+    let (features, groups) = clones.expanded.unwrap_or((tree.features, tree.groups));
+    let memberships = groups::memberships(features.len(), &groups);
+    Ok(Model { features, memberships, nodes, requirements, variables })
 }
 
 /// A feature model. Its products are the sets of features, with the values of their variables, that
@@ -69,6 +70,8 @@ pub fn read(text: &str, import: &mut Import, budget: &Budget) -> Result<Model, E
 pub struct Model {
     /// In document order, with an imported tree where it is attached. The root is first.
     pub features: Vec<Feature>,
+    /// How each feature belongs to its parent.
+    pub memberships: Vec<Membership>,
     /// The formulas of the requirements. Node `i` is `Feature(i)` for each feature.
     pub nodes: Vec<Node>,
     /// The whole meaning of the model.
@@ -104,6 +107,24 @@ impl Feature {
     fn bytes(&self) -> usize {
         size_of::<Self>() + self.name.len() + attributes::bytes(&self.attributes)
     }
+}
+
+/// How a feature belongs to its parent. The root counts as mandatory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Membership {
+    /// It may be left out.
+    Optional,
+    /// It comes with its parent.
+    Mandatory,
+    /// It is in a group, of which so many are selected with the parent.
+    Grouped {
+        /// Tells the groups of one parent apart.
+        index: usize,
+        /// The fewest.
+        least: usize,
+        /// The most, unless all may be.
+        most: Option<usize>,
+    },
 }
 
 /// A value that a feature has while it is selected. Otherwise a number is 0.

@@ -1,146 +1,169 @@
-//! The routes, and the guards that keep other sites and machines away from them.
+//! The HTTP thread: it takes connections, serves the page's files, and passes on the rest.
 
 use super::files::FILES;
-use super::protocol::{self, Change, Refusal, Reply, Request};
-use axum::Router;
-use axum::body::Bytes;
-use axum::extract::rejection::BytesRejection;
-use axum::extract::{self, DefaultBodyLimit, State};
-use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
-use axum::middleware::{self, Next};
-use axum::response::{IntoResponse, Response};
-use axum::routing::{MethodRouter, get, post};
-use cool_lang::visible_json;
+use super::guards::{Bodies, JSON, SAFETY_HEADERS, admit_local};
+use super::protocol::{Refusal, encoded};
+use super::routes::Route;
+use super::{local, visitors};
+use http_body_util::Full;
+use hyper::body::{Bytes, Incoming};
+use hyper::header::{self, HeaderValue};
+use hyper::server::conn::http1;
+use hyper::service::service_fn;
+use hyper::{Method, Request, StatusCode};
+use hyper_util::rt::{TokioIo, TokioTimer};
+use std::convert::Infallible;
 use std::io;
-use std::net::TcpListener;
-use tokio::sync::{mpsc, oneshot};
+use std::sync::Arc;
+use std::time::Duration;
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::Semaphore;
 
-/// Room for a saved choice on each of 100,000 features.
-const MOST_BODY_BYTES: usize = 16 << 20;
-const MOST_WAITING_JOBS: usize = 16;
+const MOST_CONNECTIONS: usize = 2048;
+/// So many more connections are kept just long enough to be told that the server is busy.
+const MOST_TURNED_AWAY: usize = 256;
+const MOST_HEAD_BYTES: usize = 64 << 10;
+/// A connection that brings no request for this long is closed.
+const IDLE_TIME: Duration = Duration::from_secs(75);
+const TURNING_AWAY_TIME: Duration = Duration::from_secs(2);
+const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(20);
 
-const JSON: &str = "application/json";
+type Response = hyper::Response<Full<Bytes>>;
 
-const SAFETY_HEADERS: [(&str, &str); 5] = [
-    (
-        "content-security-policy",
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
-         connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
-         require-trusted-types-for 'script'",
-    ),
-    ("cross-origin-resource-policy", "same-origin"),
-    ("x-content-type-options", "nosniff"),
-    ("referrer-policy", "same-origin"),
-    ("cache-control", "no-store"),
-];
+pub(super) enum Mode {
+    Local(local::Front),
+    Visitors(visitors::Front),
+}
 
-type Job = (Request, oneshot::Sender<Reply>);
-type Queue = mpsc::Sender<Job>;
+struct Server {
+    mode: Mode,
+    port: u16,
+    bodies: Bodies,
+}
 
-/// Serves on a thread of its own, and gives the requests that need the model.
-pub(super) fn start(listener: TcpListener) -> io::Result<impl Iterator<Item = Job>> {
-    let (queue, mut jobs) = mpsc::channel(MOST_WAITING_JOBS);
-    let routes = routes(listener.local_addr()?.port()).with_state(queue);
+/// Serves on a thread of its own.
+pub(super) fn start(
+    listener: std::net::TcpListener,
+    mode: Mode,
+    most_body_bytes: usize,
+) -> io::Result<()> {
+    let port = listener.local_addr()?.port();
+    let server = Arc::new(Server { mode, port, bodies: Bodies::new(most_body_bytes) });
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     listener.set_nonblocking(true)?;
-    let listener = runtime.block_on(async { tokio::net::TcpListener::from_std(listener) })?;
-    std::thread::Builder::new()
-        .spawn(move || runtime.block_on(async { axum::serve(listener, routes).await }))?;
-    Ok(std::iter::from_fn(move || jobs.blocking_recv()))
+    let listener = runtime.block_on(async { TcpListener::from_std(listener) })?;
+    std::thread::Builder::new().spawn(move || runtime.block_on(accept(listener, server))).map(drop)
 }
 
-fn routes(port: u16) -> Router<Queue> {
-    let files = FILES.iter().fold(Router::new(), |router, &(path, kind, text)| {
-        router.route(path, get(move || async move { ([(header::CONTENT_TYPE, kind)], text) }))
-    });
-    files
-        .route("/api/outline", reading(|| Request::Outline))
-        .route("/api/state", reading(|| Request::State))
-        .route("/api/save", reading(|| Request::Save))
-        .route("/api/why", posting(protocol::why))
-        .route("/api/choose", posting(protocol::choose))
-        .route("/api/load", posting(protocol::load))
-        .route("/api/clear", posting(|_| Ok(Request::Change(Change::Clear))))
-        .route("/api/complete", posting(|_| Ok(Request::Change(Change::Complete))))
-        .route("/api/undo", posting(|_| Ok(Request::Undo)))
-        .route("/api/redo", posting(|_| Ok(Request::Redo)))
-        .fallback(async || Refusal::new(StatusCode::NOT_FOUND, "there is no such route"))
-        .method_not_allowed_fallback(async || {
-            Refusal::new(StatusCode::METHOD_NOT_ALLOWED, "this route takes another method")
-        })
-        .layer(DefaultBodyLimit::max(MOST_BODY_BYTES))
-        .layer(middleware::from_fn_with_state(port, guard))
-}
-
-fn reading(request: fn() -> Request) -> MethodRouter<Queue> {
-    get(move |State(queue): State<Queue>| ask(queue, request()))
-}
-
-fn posting(parse: fn(&str) -> Result<Request, Refusal>) -> MethodRouter<Queue> {
-    post(
-        move |State(queue): State<Queue>,
-              headers: HeaderMap,
-              body: Result<Bytes, BytesRejection>| async move {
-            let body = body.map_err(|error| Refusal::new(error.status(), error.body_text()))?;
-            // Another site cannot send this type without asking first, and is never allowed.
-            let kind = text(&headers, header::CONTENT_TYPE).split(';').next().unwrap_or_default();
-            if !kind.trim().eq_ignore_ascii_case(JSON) {
-                let message = format!("the Content-Type must be {JSON}");
-                return Err(Refusal::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, message));
-            }
-            let body = std::str::from_utf8(&body)
-                .map_err(|_| Refusal::new(StatusCode::BAD_REQUEST, "the body is not UTF-8"))?;
-            ask(queue, parse(body)?).await
-        },
-    )
-}
-
-async fn ask(queue: Queue, request: Request) -> Result<Response, Refusal> {
-    let gone = || Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "the server is stopping");
-    let (sender, reply) = oneshot::channel();
-    queue.send((request, sender)).await.map_err(|_| gone())?;
-    let json = reply.await.map_err(|_| gone())??;
-    Ok(([(header::CONTENT_TYPE, JSON)], visible_json(&json).into_owned()).into_response())
-}
-
-async fn guard(State(port): State<u16>, request: extract::Request, next: Next) -> Response {
-    let mut response = match admit(port, request.headers()) {
-        Ok(()) => next.run(request).await,
-        Err(refusal) => refusal.into_response(),
-    };
-    for (name, value) in SAFETY_HEADERS {
-        response.headers_mut().insert(name, HeaderValue::from_static(value));
+async fn accept(listener: TcpListener, server: Arc<Server>) {
+    let [served, turned_away] =
+        [MOST_CONNECTIONS, MOST_TURNED_AWAY].map(Semaphore::new).map(Arc::new);
+    loop {
+        let Ok((stream, _)) = listener.accept().await else {
+            // The process may have no file descriptor left, until a connection ends.
+            tokio::time::sleep(PAUSE_AFTER_FAILURE).await;
+            continue;
+        };
+        let _ = stream.set_nodelay(true);
+        if let Ok(place) = served.clone().try_acquire_owned() {
+            let server = server.clone();
+            tokio::spawn(async move {
+                converse(stream, true, |request| server.respond(request)).await;
+                drop(place);
+            });
+        } else if let Ok(place) = turned_away.clone().try_acquire_owned() {
+            tokio::spawn(async move {
+                let refusing = converse(stream, false, |_| async { Err(Refusal::busy()) });
+                let _ = tokio::time::timeout(TURNING_AWAY_TIME, refusing).await;
+                drop(place);
+            });
+        }
     }
+}
+
+async fn converse<F: Future<Output = Result<Response, Refusal>>>(
+    stream: TcpStream,
+    keeps_alive: bool,
+    respond: impl Fn(Request<Incoming>) -> F,
+) {
+    let service = service_fn(|request| {
+        let responding = respond(request);
+        async {
+            let mut response = responding.await.unwrap_or_else(refusal_response);
+            for (name, value) in SAFETY_HEADERS {
+                response.headers_mut().insert(name, HeaderValue::from_static(value));
+            }
+            Ok::<_, Infallible>(response)
+        }
+    });
+    let mut builder = http1::Builder::new();
+    builder.timer(TokioTimer::new()).header_read_timeout(IDLE_TIME);
+    builder.max_buf_size(MOST_HEAD_BYTES).keep_alive(keeps_alive);
+    // A broken connection concerns only its client.
+    let _ = builder.serve_connection(TokioIo::new(stream), service).await;
+}
+
+impl Server {
+    async fn respond(&self, request: Request<Incoming>) -> Result<Response, Refusal> {
+        let (head, body) = request.into_parts();
+        let path = match self.mode {
+            Mode::Local(_) => admit_local(self.port, &head.headers).map(|()| head.uri.path())?,
+            Mode::Visitors(_) => without_prefix(head.uri.path()),
+        };
+        let is_get = matches!(head.method, Method::GET | Method::HEAD);
+        if let Some(&(_, kind, text)) = FILES.iter().find(|file| file.0 == path) {
+            return Ok(if is_get {
+                response(kind, text.into())
+            } else {
+                wrong_method("GET, HEAD")
+            });
+        }
+        let route = path.strip_prefix("/api/").and_then(Route::named);
+        let route =
+            route.ok_or_else(|| Refusal::new(StatusCode::NOT_FOUND, "there is no such route"))?;
+        let body = match (head.method, route.takes_get()) {
+            (Method::POST, _) => self.bodies.read(&head.headers, body).await?,
+            (_, true) if is_get => Bytes::new(),
+            (_, true) => return Ok(wrong_method("GET, HEAD, POST")),
+            (_, false) => return Ok(wrong_method("POST")),
+        };
+        let json = match &self.mode {
+            Mode::Local(front) => front.answer(route, body).await?,
+            Mode::Visitors(front) => front.answer(route, body).await?,
+        };
+        Ok(response(JSON, json))
+    }
+}
+
+/// A proxy may pass on the prefix that it serves the page under, so only the end of a path counts.
+fn without_prefix(path: &str) -> &str {
+    let starts = path.rmatch_indices('/').map(|(start, _)| &path[start..]);
+    let mut ends = starts.take(2).collect::<Vec<_>>().into_iter().rev();
+    let is_known = |end: &&str| {
+        end.strip_prefix("/api/").and_then(Route::named).is_some()
+            || FILES.iter().any(|file| file.0 == *end)
+    };
+    ends.find(is_known).unwrap_or(path)
+}
+
+fn response(kind: &'static str, body: Bytes) -> Response {
+    let mut response = Response::new(Full::new(body));
+    response.headers_mut().insert(header::CONTENT_TYPE, HeaderValue::from_static(kind));
     response
 }
 
-fn admit(port: u16, headers: &HeaderMap) -> Result<(), Refusal> {
-    let host = text(headers, header::HOST).to_ascii_lowercase();
-    let (name, given_port) = host.rsplit_once(':').unwrap_or((&host, "80"));
-    // A foreign name that resolves to this machine would let its pages read the replies.
-    if !matches!(name, "127.0.0.1" | "localhost") || given_port != port.to_string() {
-        let message = format!("the Host must be 127.0.0.1:{port} or localhost:{port}");
-        return Err(Refusal::new(StatusCode::FORBIDDEN, message));
-    }
-    let own_origin = format!("http://{host}");
-    if headers.get_all(header::ORIGIN).iter().any(|origin| *origin != own_origin) {
-        return Err(Refusal::new(StatusCode::FORBIDDEN, "requests from other sites are refused"));
-    }
-    let length = text(headers, header::CONTENT_LENGTH).parse::<u64>();
-    if length.is_ok_and(|length| length > MOST_BODY_BYTES as u64) {
-        let message = format!("the body is larger than {} MiB", MOST_BODY_BYTES >> 20);
-        return Err(Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, message));
-    }
-    Ok(())
+fn wrong_method(allowed: &'static str) -> Response {
+    let message = format!("this route takes only {allowed}");
+    let mut response = refusal_response(Refusal::new(StatusCode::METHOD_NOT_ALLOWED, message));
+    response.headers_mut().insert(header::ALLOW, HeaderValue::from_static(allowed));
+    response
 }
 
-fn text(headers: &HeaderMap, name: HeaderName) -> &str {
-    headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
-}
-
-impl IntoResponse for Refusal {
-    fn into_response(self) -> Response {
-        let json = visible_json(&self.body.to_string()).into_owned();
-        (self.status, [(header::CONTENT_TYPE, JSON)], json).into_response()
+fn refusal_response(refusal: Refusal) -> Response {
+    let mut response = response(JSON, encoded(&refusal.body));
+    *response.status_mut() = refusal.status;
+    if refusal.body["busy"] == true {
+        response.headers_mut().insert(header::RETRY_AFTER, HeaderValue::from_static("1"));
     }
+    response
 }

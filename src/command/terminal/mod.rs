@@ -15,8 +15,9 @@ use input::Input;
 use model_files::ModelFiles;
 use output::Output;
 use std::cell::RefCell;
+use std::collections::HashMap;
 use std::io::{self, IsTerminal, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 pub(crate) use output::ProgramOutput;
@@ -81,6 +82,16 @@ impl Terminal {
             _ => self.files.read(path),
         };
         text.map_err(name_the_flag)
+    }
+
+    /// From now on, keeps the text of each file that is read as a part of the model.
+    pub(crate) fn keep_model_texts(&self) {
+        self.model_files.borrow_mut().texts = Some(HashMap::new());
+    }
+
+    /// The texts that have been kept, by their paths. No more are.
+    pub(crate) fn take_model_texts(&self) -> HashMap<PathBuf, String> {
+        self.model_files.borrow_mut().texts.take().unwrap_or_default()
     }
 
     /// Writes a command's result to a file, unless the model was read from that file.
@@ -194,7 +205,7 @@ impl Host for Terminal {
 
     fn read_file(&mut self, path: &Path) -> io::Result<String> {
         let text = self.read_text(path)?;
-        self.model_files.borrow_mut().add(path);
+        self.model_files.borrow_mut().add(path, &text);
         Ok(text)
     }
 }

@@ -1,16 +1,23 @@
 //! The files that the run has read as a model, which no result may overwrite.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 #[derive(Default)]
-pub(super) struct ModelFiles(BTreeSet<PathBuf>);
+pub(super) struct ModelFiles {
+    paths: BTreeSet<PathBuf>,
+    /// While this is present, it gains what each file held.
+    pub(super) texts: Option<HashMap<PathBuf, String>>,
+}
 
 impl ModelFiles {
-    pub(super) fn add(&mut self, path: &Path) {
+    pub(super) fn add(&mut self, path: &Path, text: &str) {
+        if let Some(texts) = &mut self.texts {
+            texts.insert(path.to_owned(), text.to_owned());
+        }
         // Standard input may have been redirected from a file.
         let path = if path.to_str() == Some("-") { Path::new("/dev/stdin") } else { path };
-        self.0.insert(path.to_owned());
+        self.paths.insert(path.to_owned());
     }
 
     /// The name under which this very file was read, whatever links lead to it.
@@ -19,6 +26,9 @@ impl ModelFiles {
         let identity =
             |path: &Path| path.is_file().then(|| same_file::Handle::from_path(path).ok()).flatten();
         let target = identity(target)?;
-        self.0.iter().map(PathBuf::as_path).find(|path| identity(path).as_ref() == Some(&target))
+        self.paths
+            .iter()
+            .map(PathBuf::as_path)
+            .find(|path| identity(path).as_ref() == Some(&target))
     }
 }

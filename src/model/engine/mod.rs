@@ -9,15 +9,16 @@ mod quantities;
 
 pub(super) use designs::Direction;
 pub(super) use directory::Directory;
+pub(super) use naming::quantity_name;
 
 use crate::embed::error::Failure;
 use crate::internal::stop_clock;
 use crate::{Error, Handle, Interrupter, Limits};
 use cool_budget::Budget;
 use cool_lang::{Extent, Host, Machine, Result, Savepoint, World, term_value};
-use cool_objects::Value;
+use cool_objects::{Symbol, Value};
 use cool_stdlib::{Format, belief_error, load_file};
-use cool_tms::{Cnf, Note, Prop, Term, Tms, Truth};
+use cool_tms::{Cnf, Formulas, Note, Prop, Term, Tms, Truth};
 use naming::give_unique_names;
 use std::path::Path;
 
@@ -103,7 +104,7 @@ impl Engine {
         failure.placed(&self.world().sources)
     }
 
-    fn world(&self) -> &World {
+    pub(super) fn world(&self) -> &World {
         &self.machine.world
     }
 
@@ -131,6 +132,11 @@ impl Engine {
 
     pub(super) fn retract_all(&mut self) -> Result<()> {
         self.call("retract-all", &[]).map(drop)
+    }
+
+    /// Runs no daemon until an earlier savepoint is restored.
+    pub(super) fn hold_daemons(&mut self) {
+        self.machine.world.heap.set_global(Symbol::HOLDING, Value::T);
     }
 
     /// Keeps a comparison that nothing else may mention from being reclaimed while daemons run.
@@ -187,6 +193,25 @@ impl Engine {
 
     pub(super) fn repairs(&self, term: Term, most: usize) -> Result<Vec<Vec<Term>>> {
         self.worded(self.tms().repairs(term, most))
+    }
+
+    /// Like [`repairs`](Self::repairs), but by the costs of the hypotheses, with the cheapest of all first.
+    pub(super) fn repairs_by_cost(&mut self, term: Term, most: usize) -> Result<Vec<Vec<Term>>> {
+        let mut repairs = self.repairs(term, most)?;
+        // A shorter list has every repair.
+        if repairs.len() == most {
+            let mut formulas = Formulas::default();
+            let wanted = formulas.term(term);
+            let cheapest = self.machine.world.beliefs.cheapest_repair(&formulas, &[wanted]);
+            let cheapest = self.worded(cheapest)?.map(|repair| repair.hypotheses);
+            repairs.extend(cheapest.filter(|own| !repairs.contains(own)));
+        }
+        let cost = |repair: &[Term]| -> f64 {
+            repair.iter().map(|&own| self.tms().details(own).cost).sum()
+        };
+        repairs.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+        repairs.truncate(most);
+        Ok(repairs)
     }
 
     pub(super) fn anomalies(&mut self) -> Result<cool_stdlib::Anomalies> {

@@ -129,7 +129,7 @@ pub(super) fn anchors(world: &World) -> Vec<Prop> {
 }
 
 /// A quantity's name. The result of arithmetic goes by the path to it, or else by its formula.
-pub(super) fn quantity_name(world: &World, value: Value) -> String {
+pub(in crate::model) fn quantity_name(world: &World, value: Value) -> String {
     let name = world.quantity_name(value);
     if world.as_quantity(value).is_none_or(|own| own.home.is_some()) {
         return name;

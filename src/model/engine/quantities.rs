@@ -18,9 +18,9 @@ impl Engine {
         let world = &mut self.machine.world;
         let listed = named_quantities(world)?;
         // `show` may give a quantity the unit that its slot lacks.
-        let totals = shown_totals(world)?.into_iter();
+        let totals = shown_totals(world).into_iter();
         let mut units: HashMap<_, _> =
-            totals.filter_map(|total| Some((total.quantity, total.texts.unit?))).collect();
+            totals.filter_map(|(total, texts)| Some((total, texts.unit?))).collect();
         let plain = |ListedQuantity { quantity, name, exact_bounds, texts, .. }| {
             let [low, high] = exact_bounds.map(Number);
             Quantity { name, low, high, unit: texts.unit.or(units.remove(&quantity)) }

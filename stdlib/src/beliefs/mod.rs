@@ -9,6 +9,7 @@ mod hypotheses;
 pub(crate) mod model_words;
 mod origin;
 mod owners;
+mod plain_words;
 pub(crate) mod presence;
 mod relations;
 mod selection;
@@ -28,6 +29,7 @@ pub use {
     changes::belief_error,
     condense::{Condensed, condense, excluded_options},
     explain::{Proofs, constraint_label, describe, option_goals, proofs, truth, why_all},
+    plain_words::{PlainReason, ReasonKind, in_plain_words, plain_reason},
     selection::has_own_selector,
 };
 

@@ -182,6 +182,14 @@ impl Origin {
         }
     }
 
+    /// The constraint as a formula over features, if it comes from a model file.
+    pub(crate) fn formula(self, world: &World) -> Option<String> {
+        match self.wording(world) {
+            Wording::Clause(text) | Wording::Source(text) => Some(text),
+            Wording::Noun(_) | Wording::Name(_) | Wording::Sentence(_) => None,
+        }
+    }
+
     fn wording(self, world: &World) -> Wording {
         let name = |term: Value| {
             term.as_term().map_or(String::new(), |bits| world.term_name(Term::from_bits(bits)))

@@ -5,7 +5,7 @@ use super::declarations::{Topic, declare, declared};
 use super::optimum::design_terms;
 use super::quantities::to_quantity;
 use crate::beliefs::formulas::{ask_about_all, implication, is_formula, own_variable, to_term};
-use crate::beliefs::update_owners_first;
+use crate::beliefs::{belief_error, update_owners_first};
 use cool_lang::{Builtin, Result, World, term_value};
 use cool_objects::{Symbol, Value};
 use cool_tms::{Design, Term, Tms, Wish};
@@ -41,6 +41,27 @@ pub(super) fn suggested_design_with(
     given: &[Term],
 ) -> Result<Option<Vec<Term>>> {
     design(world, given)?.map(|design| design_terms(world, &design)).transpose()
+}
+
+/// The defaults that can be kept, each along with those before it, and that do not hold already.
+pub fn open_defaults(world: &World) -> Result<Vec<Term>> {
+    let (mut kept, mut open) = (Vec::new(), Vec::new());
+    let worded = |error| belief_error(world, error);
+    for [term, presence] in declared(world, Topic::Defaults) {
+        let (term, presence) = (world.term(term)?, presence.as_term().map(Term::from_bits));
+        let wanted: Vec<_> = kept.iter().copied().chain([term]).chain(presence).collect();
+        if world.beliefs.is_believed(term).map_err(worded)?
+            || !world.beliefs.possible(&wanted).map_err(worded)?
+        {
+            continue;
+        }
+        open.push(term);
+        // The default of a part that may yet be left out must not stand in the way of later ones.
+        if presence.map_or(Ok(true), |own| world.beliefs.is_believed(own)).map_err(worded)? {
+            kept.push(term);
+        }
+    }
+    Ok(open)
 }
 
 fn suggested(world: &mut World, args: &[Value]) -> Result<Value> {

@@ -26,17 +26,19 @@ pub(crate) use catalogues::{Row as CatalogueRow, make_catalogue};
 pub(crate) use choices::make_choice;
 pub(crate) use class_constraints::catch_up;
 pub use counting::{count_designs, pairwise_designs, random_designs};
-pub use defaults::suggested_design;
+pub use defaults::{open_defaults, suggested_design};
 pub use optimum::best_design;
 pub use paths::{follow_name, follow_text};
 pub(crate) use presentation::check_texts;
 pub use presentation::{
     ListedQuantity, Texts, bound_terms, exact_comparison, live_quantities, named_quantities,
-    shown_totals, texts,
+    shown_totals, slot_texts, texts,
 };
+pub use quantities::bounds;
 pub(crate) use quantities::making::make_named;
 pub(crate) use quantities::{Arithmetic, compare, compute, counts_as_quantity, to_quantity};
 pub(crate) use slots::fill_choice_slot;
+pub use weights::attribute;
 
 use cool_lang::Builtin;
 

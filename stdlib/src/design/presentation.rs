@@ -4,6 +4,7 @@ use super::catalogues::catalogue_of;
 use super::declarations::{Topic, declare, declared};
 use super::quantities::{bounds, compare_with_number, to_quantity};
 use super::redefinition::is_obsolete;
+use super::weights::weighted_total;
 use crate::beliefs::formulas::{own_variable, to_term};
 use cool_lang::{Builtin, Exact, Home, Operator, Result, World};
 use cool_objects::Value;
@@ -11,13 +12,18 @@ use cool_tms::{Prop, Term};
 
 pub(super) const BUILTINS: &[Builtin] = &[Builtin::new(
     "(show quantity &key label unit)",
-    "Marks a total for the configurator to keep in view, and gives the quantity.",
+    "Marks a total for the configurator to keep in view, and gives the quantity. It takes a weighted list too.",
     |world, args| {
         let [label, unit] = world.keywords(&args[1..], [":label", ":unit"])?;
-        let total = to_quantity(world, args[0])?;
+        let total = match args[0].is_cons() {
+            true => weighted_total(world, args[0])?,
+            false => to_quantity(world, args[0])?,
+        };
         let [label, unit] = [label, unit].map(Option::unwrap_or_default);
         check_texts(world, &[label, unit])?;
-        declare(world, Topic::Totals, &[total, label, unit]).map(|()| total)
+        // With a variable of its own, even a total that has no name can be bounded by a choice.
+        let shared = own_variable(world, total)?;
+        declare(world, Topic::Totals, &[shared, label, unit]).map(|()| total)
     },
 )];
 
@@ -72,15 +78,13 @@ pub fn live_quantities(world: &World) -> Vec<Value> {
 }
 
 /// The totals that `show` has marked, oldest first.
-pub fn shown_totals(world: &mut World) -> Result<Vec<ListedQuantity>> {
-    let mut totals = Vec::new();
-    for [quantity, label, unit] in declared(world, Topic::Totals) {
-        let mut total = listed(world, quantity)?;
-        total.texts.label = text(world, label).or(total.texts.label);
-        total.texts.unit = text(world, unit).or(total.texts.unit);
-        totals.push(total);
-    }
-    Ok(totals)
+pub fn shown_totals(world: &World) -> Vec<(Value, Texts)> {
+    let with_texts = |[quantity, label, unit]: [Value; 3]| {
+        let own = texts(world, quantity);
+        let (label, unit) = (text(world, label).or(own.label), text(world, unit).or(own.unit));
+        (quantity, Texts { label, unit, ..own })
+    };
+    declared(world, Topic::Totals).into_iter().map(with_texts).collect()
 }
 
 fn listed(world: &mut World, quantity: Value) -> Result<ListedQuantity> {
@@ -142,7 +146,8 @@ fn proposition_texts(world: &World, prop: Prop) -> Option<Texts> {
     Some(Texts { label: attribute("label"), description: attribute("description"), unit: None })
 }
 
-fn slot_texts(world: &World, owner: Value, slot: Value) -> Texts {
+/// The texts that an object's class gives one of its slots.
+pub fn slot_texts(world: &World, owner: Value, slot: Value) -> Texts {
     let class = world.heap.as_instance(owner).map(|instance| &world.classes[instance.class()]);
     let slot = class.zip(slot.as_symbol()).and_then(|(class, name)| class.slot(name));
     let options = slot.map(|slot| slot.spec.options).unwrap_or_default();

@@ -1,7 +1,8 @@
 //! Weighted lists, and the attributes of a model's features.
 
 use super::choices::{choice, choice_with_option, option};
-use cool_lang::{Builtin, Error, Result, World, suggest, term_value};
+use super::quantities::arithmetic::{linear, to_quantity};
+use cool_lang::{Builtin, Error, Exact, Result, World, suggest, term_value};
 use cool_objects::Value;
 use cool_tms::Prop;
 use rustc_hash::FxHashMap;
@@ -71,6 +72,17 @@ impl Weighted {
     }
 }
 
+/// The sum of the weights of those terms in a weighted list that hold, as a quantity.
+pub(super) fn weighted_total(world: &mut World, list: Value) -> Result<Value> {
+    let mut multiples = Vec::new();
+    for entry in world.list(list)? {
+        let (weight, operand) = pair(world, entry, "(weight term)")?;
+        let factor = world.exact(weight).ok_or_else(|| world.expected("a number", weight))?;
+        multiples.push((factor, to_quantity(world, operand)?));
+    }
+    linear(world, multiples, Exact::default())
+}
+
 fn scaled(world: &World, value: Value, scale: i64) -> Option<i64> {
     let Some(x) = world.heap.as_float(value) else {
         return value.as_fixnum()?.checked_mul(scale).filter(|&n| n > i64::MIN);
@@ -98,7 +110,8 @@ fn attributes(world: &World, prop: Prop) -> impl Iterator<Item = (&str, Value)> 
         .filter_map(|(name, value)| Some((world.heap.name(name.as_symbol()?), value)))
 }
 
-pub(super) fn attribute(world: &World, prop: Prop, name: &str) -> Option<Value> {
+/// The value of an attribute that a feature model gives a feature.
+pub fn attribute(world: &World, prop: Prop, name: &str) -> Option<Value> {
     attributes(world, prop).find_map(|(own, value)| (own == name).then_some(value))
 }
 

@@ -2,7 +2,7 @@
 
 use super::trees::{TreeFormat, note_tree};
 use super::variables::Variables;
-use super::{BYTES_PER_CONSTRAINT, BYTES_PER_PROPOSITION, feature};
+use super::{BYTES_PER_CONSTRAINT, BYTES_PER_PROPOSITION, feature, memberships};
 use crate::beliefs::model_words::MOST_FEATURES;
 use crate::beliefs::{Origin, Purpose, change};
 use crate::files::{read, tidied};
@@ -93,6 +93,7 @@ fn uvl_formulas(world: &mut World, model: uvl::Model, sources: &[Span]) -> Resul
             PropositionInfo { parent, attributes, ..PropositionInfo::default() },
         ));
     }
+    memberships::record(world, &props, &model.memberships);
     let mut variables = Variables::make(world, &model, &props, sources)?;
     let (mut formulas, mut built) =
         (Formulas::default(), Vec::<Formula>::with_capacity(model.nodes.len()));

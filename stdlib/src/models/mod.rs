@@ -3,12 +3,14 @@
 mod assumptions;
 mod dimacs;
 mod features;
+mod memberships;
 pub(crate) mod trees;
 mod variables;
 
 pub use assumptions::{Answer, Assumption, assumptions};
 pub(crate) use dimacs::read_dimacs;
 pub(crate) use features::{read_featureide, read_uvl};
+pub use memberships::membership;
 pub use variables::is_value_of_feature;
 
 use cool_lang::{Builtin, Result, Span, World};

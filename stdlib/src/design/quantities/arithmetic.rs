@@ -146,7 +146,7 @@ pub(super) fn common_unit<'a>(numbers: impl IntoIterator<Item = &'a Exact>) -> R
 }
 
 /// A constant plus some multiples of quantities.
-pub(super) fn linear(
+pub(crate) fn linear(
     world: &mut World,
     multiples: Vec<(Exact, Value)>,
     mut constant: Exact,

@@ -9,4 +9,4 @@ pub(super) mod questions;
 pub(crate) use arithmetic::{Arithmetic, compute, counts_as_quantity, to_quantity};
 pub(crate) use comparisons::{compare, compare_with_number};
 pub(super) use making::{chosen, derived, make_named, ranged};
-pub(crate) use questions::bounds;
+pub use questions::bounds;

@@ -29,7 +29,7 @@ pub(crate) const BUILTINS: &[Builtin] = &[
 ];
 
 /// The lowest and highest values of what counts as a quantity.
-pub(crate) fn bounds(world: &mut World, value: Value) -> Result<[Exact; 2]> {
+pub fn bounds(world: &mut World, value: Value) -> Result<[Exact; 2]> {
     let value = to_quantity(world, value)?;
     let ends = <[i64; 2]>::from(with_variable(world, value, Tms::bounds)?);
     let own = world.quantity(value)?;

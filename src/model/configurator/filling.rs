@@ -1,0 +1,89 @@
+//! Completing a design, and keeping what was filled in apart from the visitor's own choices.
+
+use super::{Configurator, Selection};
+use crate::model::{Choice, Model};
+use crate::{Error, ErrorKind};
+use std::collections::HashSet;
+use std::rc::Rc;
+
+/// Which design to complete to.
+#[derive(Clone, Debug)]
+pub enum Goal {
+    /// The one that the defaults suggest.
+    Suggested,
+    /// One in which the total of this name is lowest.
+    Lowest(String),
+    /// One in which it is highest.
+    Highest(String),
+}
+
+impl Configurator {
+    /// Decides all that is open. What was filled in before does not stand in the way of a best design.
+    pub fn complete(model: &mut Model, goal: &Goal) -> Result<(), Error> {
+        if !matches!(goal, Goal::Suggested) {
+            lift_filled(model)?;
+        }
+        let own = own_choices(model)?;
+        match goal {
+            Goal::Suggested => model.complete()?,
+            Goal::Lowest(name) => _ = model.minimize(name)?,
+            Goal::Highest(name) => _ = model.maximize(name)?,
+        }
+        mark_all_but(model, &own)
+    }
+
+    /// Takes back every choice, or just those that were filled in.
+    pub fn clear(model: &mut Model, only_filled: bool) -> Result<(), Error> {
+        if !only_filled {
+            model.retract_all()?;
+        }
+        lift_filled(model).map(drop)
+    }
+}
+
+/// Takes back what was filled in, and gives it, oldest first.
+pub(super) fn lift_filled(model: &mut Model) -> Result<Vec<Choice>, Error> {
+    let Selection { choices, filled } = Selection::of(model)?;
+    let lifted: Vec<_> = filled.into_iter().map(|at| choices[at].clone()).collect();
+    lifted.iter().rev().try_for_each(|choice| model.retract_choice(choice))?;
+    model.filled = Rc::default();
+    Ok(lifted)
+}
+
+/// If anything was lifted, puts back as much of it as fits, and completes the design again.
+pub(super) fn refill(model: &mut Model, lifted: &[Choice]) -> Result<(), Error> {
+    if lifted.is_empty() {
+        return Ok(());
+    }
+    let own = own_choices(model)?;
+    for choice in lifted {
+        let put_back = model.change(|engine| {
+            let term = engine.term(choice)?;
+            Ok(engine.is_believed(term)? || engine.try_assume(term)?)
+        });
+        // A daemon may have taken away what the choice was about.
+        if let Some(error) = put_back.err().filter(|own| own.kind() != ErrorKind::UnknownName) {
+            return Err(error);
+        }
+    }
+    model.complete()?;
+    mark_all_but(model, &own)
+}
+
+/// Counts a choice as the visitor's own from now on.
+pub(super) fn adopt(model: &mut Model, choice: &Choice) {
+    if model.filled.contains(choice) {
+        Rc::make_mut(&mut model.filled).remove(choice);
+    }
+}
+
+fn own_choices(model: &mut Model) -> Result<HashSet<Choice>, Error> {
+    let held = model.choices()?.into_iter();
+    Ok(held.filter(|choice| !model.filled.contains(choice)).collect())
+}
+
+fn mark_all_but(model: &mut Model, own: &HashSet<Choice>) -> Result<(), Error> {
+    let held = model.choices()?.into_iter();
+    model.filled = Rc::new(held.filter(|choice| !own.contains(choice)).collect());
+    Ok(())
+}
