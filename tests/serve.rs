@@ -1,116 +1,9 @@
 //! The HTTP API of `cool serve`, and its guards.
 
+mod server;
+
 use serde_json::{Value, json};
-use std::io::{BufRead, BufReader, Read, Write};
-use std::net::TcpStream;
-use std::process::{Child, Command, Stdio};
-use std::time::Duration;
-use tempfile::TempDir;
-
-const BICYCLE: &str = r#"
-(def-class Bicycle ((frame :one-of '(steel carbon)) (rack :R) (child-seat :R) (engine :R)))
-(setq bike (new Bicycle) racks 0)
-(constrain (implies ~bike/rack ~bike/frame/steel) :because "carbon cracks")
-(constrain (implies ~bike/child-seat ~bike/rack) :because "the seat sits on the rack")
-(constrain (negate ~bike/engine) :because "it is a bicycle")
-(add-daemon ~bike/rack 'true (lambda () (setq racks (+ racks 1)) (format t "rack ~D~%" racks)))
-"#;
-
-struct Server {
-    child: Child,
-    port: u16,
-    folder: TempDir,
-}
-
-fn cool(folder: &TempDir, arguments: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_cool"));
-    command.args(arguments).current_dir(folder).stdout(Stdio::piped());
-    command
-}
-
-impl Server {
-    fn start(file: &str, text: &str, flags: &[&str]) -> Self {
-        let folder = TempDir::new().unwrap();
-        std::fs::write(folder.path().join(file), text).unwrap();
-        let mut command = cool(&folder, &["serve", file, "--port", "0"]);
-        let child = command.args(flags).stderr(Stdio::null()).spawn().unwrap();
-        let (mut server, mut url) = (Self { child, port: 0, folder }, String::new());
-        BufReader::new(server.child.stdout.take().unwrap()).read_line(&mut url).unwrap();
-        let port = url.strip_prefix("http://127.0.0.1:").and_then(|rest| rest.strip_suffix("/\n"));
-        server.port = port.expect("the address is printed").parse().unwrap();
-        server
-    }
-
-    fn bicycle() -> Self {
-        Self::start("bike.cool", BICYCLE, &[])
-    }
-
-    fn begin(&self, request: &str, headers: &str, body: &str) -> TcpStream {
-        let mut stream = TcpStream::connect(("127.0.0.1", self.port)).unwrap();
-        stream.set_read_timeout(Some(Duration::from_secs(120))).unwrap();
-        let headers = headers.replace("PORT", &self.port.to_string());
-        let text = format!("{request} HTTP/1.1\r\nConnection: close\r\n{headers}\r\n{body}");
-        stream.write_all(text.as_bytes()).unwrap();
-        stream
-    }
-
-    /// The status, the head and the body. `PORT` in a header stands for the server's.
-    fn exchange(&self, request: &str, headers: &str, body: &str) -> (u16, String, String) {
-        let mut reply = String::new();
-        self.begin(request, headers, body).read_to_string(&mut reply).unwrap();
-        let (head, body) = reply.split_once("\r\n\r\n").unwrap();
-        (head[9..12].parse().unwrap(), head.into(), body.into())
-    }
-
-    fn send(&self, request: &str, body: &str) -> (u16, Value) {
-        let (status, _, body) = self.exchange(request, &usual_headers(body), body);
-        (status, serde_json::from_str(&body).unwrap())
-    }
-
-    fn get(&self, route: &str) -> Value {
-        self.expect(200, &format!("GET /api/{route}"), "")
-    }
-
-    #[track_caller]
-    fn post(&self, status: u16, route: &str, body: Value) -> Value {
-        self.expect(status, &format!("POST /api/{route}"), &body.to_string())
-    }
-
-    #[track_caller]
-    fn expect(&self, status: u16, request: &str, body: &str) -> Value {
-        let (actual, reply) = self.send(request, body);
-        assert_eq!(actual, status, "{request}: {reply}");
-        reply
-    }
-
-    fn value(&self, name: &str) -> Value {
-        let outline = self.get("outline");
-        let row = outline["rows"].as_array().unwrap().iter().position(|row| row["name"] == name);
-        self.get("state")["values"][row.unwrap()].clone()
-    }
-}
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        let _ = self.child.kill();
-        let _ = self.child.wait();
-    }
-}
-
-fn usual_headers(body: &str) -> String {
-    let length = body.len();
-    format!(
-        "Host: 127.0.0.1:PORT\r\nContent-Type: application/json\r\nContent-Length: {length}\r\n"
-    )
-}
-
-fn chosen(name: &str) -> Value {
-    json!({ "name": name, "selected": true })
-}
-
-fn saved(choices: Vec<Value>) -> Value {
-    json!({ "format": "cool-choices", "version": 1, "choices": choices })
-}
+use server::{BICYCLE, ENDLESS, Server, chosen, cool, saved, with_daemon};
 
 #[test]
 fn options_are_grouped_by_object_or_feature_tree() {
@@ -216,13 +109,6 @@ fn choices_for_14000_features_load() {
     assert_eq!(state["warnings"].as_array().unwrap().len(), 14_000);
 }
 
-fn with_daemon(body: &str, flags: &[&str]) -> Server {
-    let daemon = format!("(add-daemon ~bike/frame/carbon 'false (lambda () {body}))");
-    Server::start("bike.cool", &format!("{BICYCLE}{daemon}"), flags)
-}
-
-const ENDLESS: &str = "(princ 'turning) (dotimes (turn 1000000000000) turn)";
-
 #[test]
 fn a_limit_or_an_error_stops_one_request_and_leaves_the_state_whole() {
     for (body, flags, status, message) in [
@@ -249,18 +135,6 @@ fn options_that_a_daemon_makes_come_and_go() {
     server.post(200, "undo", json!({}));
     assert_eq!(server.post(200, "undo", json!({}))["edition"], first["edition"]);
     server.post(404, "choose", chosen("paint"));
-}
-
-#[cfg(unix)]
-#[test]
-fn ctrl_c_stops_a_busy_server() {
-    let mut server = with_daemon(ENDLESS, &["--timeout", "60"]);
-    let body = chosen("bike/child-seat").to_string();
-    let _pending = server.begin("POST /api/choose", &usual_headers(&body), &body);
-    assert_eq!(server.exchange("GET /", &usual_headers(""), "").0, 200);
-    let kill = format!("kill -INT {}", server.child.id());
-    Command::new("sh").args(["-c", &kill]).status().unwrap();
-    assert_eq!(server.child.wait().unwrap().code(), Some(0));
 }
 
 #[test]
@@ -325,7 +199,7 @@ fn comparisons_are_choices_and_can_be_withdrawn_one_at_a_time() {
     let labels: Vec<_> = rows.iter().map(|row| row["label"].as_str().unwrap()).collect();
     assert_eq!(
         labels.join(" "),
-        "cart colour red green blue wheel small large fat volts 12 24 48 bags 0 1"
+        "cart colour red green blue wheel small large fat volts 12 24 48 bags 0 1 tilt litres litres litres grams"
     );
     assert_eq!(server.get("state")["quantities"]["cart/litres"], json!([30, 50]));
 

@@ -89,7 +89,7 @@ impl Answerer {
                 return Ok(self.configurator.remove(model, name, withdraw)?);
             }
             Change::Load(selection) => return Ok(selection.load(model)?),
-            Change::Complete(goal) => Configurator::complete(model, goal)?,
+            Change::Complete { goal, afresh } => Configurator::complete(model, goal, *afresh)?,
             Change::Clear { only_filled } => Configurator::clear(model, *only_filled)?,
         }
         Ok(Vec::new())

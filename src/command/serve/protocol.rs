@@ -25,7 +25,7 @@ pub(super) enum Request {
 pub(super) enum Change {
     Choose(Pick),
     Remove { name: String, withdraw: Vec<String> },
-    Complete(Goal),
+    Complete { goal: Goal, afresh: bool },
     Clear { only_filled: bool },
     Load(Selection),
 }
@@ -137,7 +137,11 @@ pub(super) fn parse(route: Route, body: &[u8]) -> Result<(Request, Carried), Ref
         Route::Remove => {
             Request::Change(Change::Remove { name: name(&body)?, withdraw: withdraw(&body)? })
         }
-        Route::Complete => Request::Change(Change::Complete(goal(&body)?)),
+        Route::Complete => {
+            let goal = goal(&body)?;
+            let afresh = flag(&body, "switch")? || !matches!(goal, Goal::Suggested);
+            Request::Change(Change::Complete { goal, afresh })
+        }
         Route::Clear => Request::Change(Change::Clear { only_filled: flag(&body, "only_filled")? }),
     };
     Ok((request, carried(&body)?))

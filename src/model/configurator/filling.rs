@@ -18,9 +18,9 @@ pub enum Goal {
 }
 
 impl Configurator {
-    /// Decides all that is open. What was filled in before does not stand in the way of a best design.
-    pub fn complete(model: &mut Model, goal: &Goal) -> Result<(), Error> {
-        if !matches!(goal, Goal::Suggested) {
+    /// Decides all that is open. `afresh` first takes back what was filled in before.
+    pub fn complete(model: &mut Model, goal: &Goal, afresh: bool) -> Result<(), Error> {
+        if afresh {
             lift_filled(model)?;
         }
         let own = own_choices(model)?;
