@@ -1,4 +1,4 @@
-"""Many visitors on `cool serve --visitors`, each clicking once a second. See docs/serve.md."""
+"""Many visitors on `cool serve --visitors`, each clicking once a second. See docs/visitors.md."""
 
 import argparse
 import asyncio
@@ -140,7 +140,9 @@ def main() -> None:
             server.terminate()
     percentiles = [1000 * own for own in statistics.quantiles(tally.click_seconds, n=100)]
     clicks, conflicts = len(tally.click_seconds), tally.statuses[CONFLICT]
-    print(f"{clicks} clicks: {conflicts} conflicts, {clicks - tally.statuses[200] - conflicts} failed")
+    print(
+        f"{clicks} clicks: {conflicts} conflicts, {clicks - tally.statuses[200] - conflicts} failed"
+    )
     print(f"median {percentiles[49]:.1f} ms, 99th percentile {percentiles[98]:.0f} ms")
     print(f"{tally.counts} counts arrived in time; peak memory {megabytes} MB")
 
