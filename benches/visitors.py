@@ -59,7 +59,7 @@ def carried(state: Json) -> Json:
 
 
 def next_click(generator: random.Random, names: list[str], state: Json) -> tuple[str, Json]:
-    """Mostly an open option. One click in ten is on one that is ruled out, and one clears a choice."""
+    """Mostly an open option. One click in ten is ruled out, and one clears a choice."""
     luck = generator.random()
     if luck < 0.01:
         return "complete", {}
@@ -69,7 +69,7 @@ def next_click(generator: random.Random, names: list[str], state: Json) -> tuple
         name = generator.choice(state["choices"])["name"]
         return "choose", {"name": name, "selected": None, "switch": True}
     wanted = False if luck < 0.22 else None
-    values = state.get("firm", state["values"])
+    values = state.get("firm") or state["values"]
     rows = (generator.randrange(len(names)) for _ in range(1000))
     row = next((row for row in rows if names[row] and values[row] is wanted), len(names) - 1)
     return "choose", {"name": names[row], "selected": True, "switch": True}
