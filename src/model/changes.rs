@@ -102,18 +102,18 @@ impl Model {
     }
 }
 
-/// Chooses the terms of a design that do not follow already, and says whether there were any. A
-/// daemon may then have made choices of its own, so the design must be worked out afresh.
+/// Chooses the terms of a design that do not follow already. Says whether a daemon may then have
+/// made choices of its own, so that the design must be worked out afresh.
 fn adopt(engine: &mut Engine, mut design: Vec<Term>) -> cool_lang::Result<bool> {
     let _kept: Vec<_> = design.iter().filter_map(|&term| engine.keep(term)).collect();
     // Selections go first: they decide most of the rest, which then needs no choice. Values go last,
     // when those of absent parts are known.
     design.sort_by_key(|&term| (engine.is_comparison(term), !term.is_positive()));
-    let mut has_chosen = false;
+    let (has_daemons, mut has_chosen) = (engine.has_daemons(), false);
     for term in design {
         if !engine.is_believed(term)? {
             has_chosen |= engine.try_assume(term)?;
         }
     }
-    Ok(has_chosen)
+    Ok(has_chosen && has_daemons)
 }

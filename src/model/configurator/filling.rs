@@ -1,8 +1,9 @@
 //! Completing a design, and keeping what was filled in apart from the visitor's own choices.
 
-use super::{Configurator, Selection};
+use super::Configurator;
+use crate::Error;
 use crate::model::{Choice, Model};
-use crate::{Error, ErrorKind};
+use cool_lang::term_value;
 use std::collections::HashSet;
 use std::rc::Rc;
 
@@ -43,9 +44,22 @@ impl Configurator {
 
 /// Takes back what was filled in, and gives it, oldest first.
 pub(super) fn lift_filled(model: &mut Model) -> Result<Vec<Choice>, Error> {
-    let Selection { choices, filled } = Selection::of(model)?;
-    let lifted: Vec<_> = filled.into_iter().map(|at| choices[at].clone()).collect();
-    lifted.iter().rev().try_for_each(|choice| model.retract_choice(choice))?;
+    if model.filled.is_empty() {
+        return Ok(Vec::new());
+    }
+    let filled = model.filled.clone();
+    let lifted = model.change(|engine| {
+        let mut lifted = Vec::new();
+        for term in engine.hypotheses().into_iter().rev() {
+            let choice = engine.choice(term);
+            if filled.contains(&choice) {
+                engine.retract(term_value(term))?;
+                lifted.push(choice);
+            }
+        }
+        lifted.reverse();
+        Ok(lifted)
+    })?;
     model.filled = Rc::default();
     Ok(lifted)
 }
@@ -56,16 +70,17 @@ pub(super) fn refill(model: &mut Model, lifted: &[Choice]) -> Result<(), Error> 
         return Ok(());
     }
     let own = own_choices(model)?;
-    for choice in lifted {
-        let put_back = model.change(|engine| {
-            let term = engine.term(choice)?;
-            Ok(engine.is_believed(term)? || engine.try_assume(term)?)
-        });
-        // A daemon may have taken away what the choice was about.
-        if let Some(error) = put_back.err().filter(|own| own.kind() != ErrorKind::UnknownName) {
-            return Err(error);
+    model.change(|engine| {
+        for choice in lifted {
+            match engine.term(choice) {
+                Ok(term) if engine.is_held(term) => {}
+                Ok(term) => _ = engine.try_assume(term)?,
+                // A daemon may have taken away what the choice was about.
+                Err(failure) => _ = failure.into_wrong_name()?,
+            }
         }
-    }
+        Ok(())
+    })?;
     model.complete()?;
     mark_all_but(model, &own)
 }

@@ -63,6 +63,9 @@ impl Configurator {
         let is_replayed = model.change(|engine| {
             let needs_directory = choices.iter().any(|own| self.outline.term_of(own).is_none());
             let directory = if needs_directory { engine.directory()? } else { Default::default() };
+            let listed: Vec<_> =
+                choices.iter().filter_map(|own| self.outline.term_of(own)).collect();
+            engine.expect_terms(&listed)?;
             for choice in choices {
                 let term = match self.outline.term_of(choice) {
                     Some(term) => Some(term),

@@ -162,6 +162,10 @@ impl Engine {
         self.world().beliefs.last_refusal().to_vec()
     }
 
+    pub(super) fn has_daemons(&self) -> bool {
+        self.tms().daemon_count() > 0
+    }
+
     pub(super) fn is_held(&self, term: Term) -> bool {
         self.tms().hypothesis_on(term.prop()) == Some(term)
     }
@@ -176,6 +180,11 @@ impl Engine {
 
     pub(super) fn is_believed(&self, term: Term) -> Result<bool> {
         self.worded(self.tms().is_believed(term))
+    }
+
+    /// Looks for one design with all these terms, which then shows at once that each can be assumed.
+    pub(super) fn expect_terms(&self, terms: &[Term]) -> Result<()> {
+        self.worded(self.tms().possible(terms)).map(drop)
     }
 
     /// Finds every feature's truth in one go, and shows how far it has come.

@@ -67,13 +67,14 @@ impl Prover {
         if self.survey.has_route() {
             return;
         }
+        // The newest hypothesis is the likeliest to rule a solution out.
+        let held = tms.hypotheses.held();
+        let fits = |solution: &Solution| held.iter().rev().all(|own| solution.holds(own.term));
+        let Some(first) = self.pool.solutions.iter().position(fits) else { return };
         self.keep_for_checking(tms);
         let Solution(witness) = self.copy_witness(tms);
         let mut differences = vec![0; witness.len()];
-        for solution in &self.pool.solutions {
-            if !tms.hypotheses.held().iter().all(|held| solution.holds(held.term)) {
-                continue;
-            }
+        for solution in self.pool.solutions.range(first..).filter(|solution| fits(solution)) {
             for ((difference, own), theirs) in differences.iter_mut().zip(&witness).zip(&solution.0)
             {
                 *difference |= own ^ theirs;
