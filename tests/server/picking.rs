@@ -99,6 +99,28 @@ fn what_is_filled_in_is_not_the_visitors_own_and_gives_way() {
 }
 
 #[test]
+fn what_was_filled_in_does_not_bring_back_a_cleared_pick() {
+    let server = shop_after(&["bike/lamp", "bike/child-seat"]);
+    server.post(200, "complete", json!({}));
+    let clear = json!({ "name": "bike/lamp", "selected": null, "switch": true });
+    let state = server.post(200, "choose", clear);
+    assert_eq!(state["values"][server.row("bike/lamp")], false);
+    assert_eq!(state["totals"][0], json!([570, 570]));
+}
+
+#[test]
+fn a_design_stays_complete_when_all_that_was_filled_in_is_removed() {
+    let model = "(def-class Bag ((size :one-of '(small large))))
+        (def-class Bike ((bags :parts Bag 0 1))) (setq bike (new Bike))";
+    let server = Server::start("bike.cool", model, &[]);
+    server.post(200, "choose", switch("bike/bags/0"));
+    server.post(200, "complete", json!({}));
+    let state = server.post(200, "remove", json!({ "name": "bike/bags/0" }));
+    assert_eq!(state["quantities"]["bike/bags"], json!([0, 0]));
+    assert_eq!(server.post(200, "load", server.get("save"))["choices"], state["choices"]);
+}
+
+#[test]
 fn completing_can_take_the_lowest_or_highest_of_a_total() {
     let server = shop_after(&["bike/lamp"]);
     for (goal, price) in [("minimize", 535), ("maximize", 1135), ("minimize", 535)] {

@@ -75,7 +75,9 @@ impl Configurator {
         }
         if !self.outline.totals.is_empty() {
             model.choose(choice)?;
-            refill(model, lifted)?;
+            if !lifted.is_empty() {
+                refill(model, lifted)?;
+            }
         }
         self.totals(model).map(Some)
     }

@@ -64,25 +64,43 @@ pub(super) fn lift_filled(model: &mut Model) -> Result<Vec<Choice>, Error> {
     Ok(lifted)
 }
 
-/// If anything was lifted, puts back as much of it as fits, and completes the design again.
+/// Puts back as much as fits of what was lifted, and completes the design again.
 pub(super) fn refill(model: &mut Model, lifted: &[Choice]) -> Result<(), Error> {
-    if lifted.is_empty() {
-        return Ok(());
-    }
     let own = own_choices(model)?;
+    put_back(model, lifted)?;
+    model.complete()?;
+    mark_all_but(model, &own)
+}
+
+/// The lifted choices, without those that would only bring back a pick that has been cleared.
+pub(super) fn without_causes_of(
+    model: &mut Model,
+    cleared: &Choice,
+    lifted: Vec<Choice>,
+) -> Result<Vec<Choice>, Error> {
+    model.supposing(|model| {
+        model.engine.hold_daemons();
+        let is_avoidable = !lifted.is_empty() && !put_back(model, &[!cleared.clone()])?.is_empty();
+        if is_avoidable { put_back(model, &lifted) } else { Ok(lifted) }
+    })
+}
+
+/// Makes each choice that fits with those before it, and gives those.
+fn put_back(model: &mut Model, choices: &[Choice]) -> Result<Vec<Choice>, Error> {
     model.change(|engine| {
-        for choice in lifted {
+        let mut made = Vec::new();
+        for choice in choices {
             match engine.term(choice) {
-                Ok(term) if engine.is_held(term) => {}
-                Ok(term) => _ = engine.try_assume(term)?,
+                Ok(term) if engine.is_held(term) || engine.try_assume(term)? => {
+                    made.push(choice.clone());
+                }
+                Ok(_) => {}
                 // A daemon may have taken away what the choice was about.
                 Err(failure) => _ = failure.into_wrong_name()?,
             }
         }
-        Ok(())
-    })?;
-    model.complete()?;
-    mark_all_but(model, &own)
+        Ok(made)
+    })
 }
 
 /// Counts a choice as the visitor's own from now on.

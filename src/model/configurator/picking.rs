@@ -1,6 +1,6 @@
 //! Making and clearing one choice, and removing one of a list of parts.
 
-use super::filling::{adopt, lift_filled, refill};
+use super::filling::{adopt, lift_filled, refill, without_causes_of};
 use super::rows::Kind;
 use super::{Configurator, Rejection};
 use crate::model::{Choice, Model};
@@ -28,7 +28,8 @@ impl Configurator {
     pub fn pick(&mut self, model: &mut Model, pick: &Pick) -> Result<Vec<String>, Rejection> {
         self.refresh(model)?;
         let name = self.outline.present_name(model.engine.world(), &pick.name);
-        let lifted = if pick.switches { lift_filled(model)? } else { Vec::new() };
+        let mut lifted = if pick.switches { lift_filled(model)? } else { Vec::new() };
+        let was_filled = !lifted.is_empty();
         self.withdraw(model, &pick.withdraw)?;
         let mut warnings = Vec::new();
         if let Some(selected) = pick.selected {
@@ -40,9 +41,16 @@ impl Configurator {
             }
             warnings = self.choose(model, &name, &choice)?;
         } else {
+            let picked = Choice::select(&name);
+            let was_picked = model.choices()?.contains(&picked);
             model.retract(&name)?;
+            if was_picked {
+                lifted = without_causes_of(model, &picked, lifted)?;
+            }
         }
-        refill(model, &lifted)?;
+        if was_filled {
+            refill(model, &lifted)?;
+        }
         Ok(warnings)
     }
 
@@ -57,8 +65,9 @@ impl Configurator {
         self.refresh(model)?;
         let (list, parts, gone) = self.present_parts(model, name)?;
         let moved = |choice: &Choice| self.moved_up(choice, &parts[gone..]);
-        let lifted: Vec<_> = lift_filled(model)?.iter().filter_map(moved).collect();
+        let lifted = lift_filled(model)?;
         let was_filled = !lifted.is_empty();
+        let lifted: Vec<_> = lifted.iter().filter_map(moved).collect();
         let mut held = model.choices()?;
         held.retain(|choice| self.outline.is_within(choice, list));
         held.iter().try_for_each(|choice| model.retract_choice(choice))?;
@@ -85,7 +94,9 @@ impl Configurator {
         if was_filled || !model.allows(&!last.clone())? {
             warnings.extend(self.choose(model, last.name(), &!last.clone())?);
         }
-        refill(model, &lifted)?;
+        if was_filled {
+            refill(model, &lifted)?;
+        }
         Ok(warnings)
     }
 
