@@ -372,3 +372,14 @@ fn numbers_keep_every_digit_as_text_and_in_json() {
         assert!(text.parse::<Number>().is_err(), "{text}");
     }
 }
+
+#[test]
+fn wrong_names_leave_nothing_behind() {
+    use cool::internal::CommandModel;
+    let (mut model, long) = (bicycle(""), "x".repeat(100_000));
+    for number in 0..400 {
+        assert!(model.feature(&format!("bike/{number}{long}")).is_err());
+    }
+    let bytes = model.world().heap.bytes();
+    assert!(bytes < 20 << 20, "{bytes} bytes are left of 40 MB of names");
+}

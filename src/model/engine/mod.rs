@@ -85,6 +85,10 @@ impl Engine {
     }
 
     pub(super) fn start_metering(&mut self) {
+        // A run may make no call, and so never come to a collection of its own.
+        if self.machine.world.heap.wants_collection() {
+            self.machine.collect();
+        }
         self.machine.world.start_metering();
     }
 

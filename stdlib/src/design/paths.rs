@@ -105,9 +105,11 @@ pub fn follow_text<'t>(
     start: Value,
     steps: impl Iterator<Item = &'t str>,
 ) -> Option<Value> {
-    let step = |text: &str| match text.parse().ok().and_then(Value::fixnum) {
-        Some(index) => index,
-        None => world.heap.intern(text).into(),
+    // A symbol is never freed, so a wrong name must make none. A string can still spell an option.
+    let step = |text: &str| {
+        let index = text.parse().ok().and_then(Value::fixnum);
+        let known = index.or_else(|| world.heap.symbols().find(text).map(Value::from));
+        known.unwrap_or_else(|| world.heap.string(text))
     };
     let steps: Vec<_> = steps.map(step).collect();
     let (mut here, mut rest) = (start, world.heap.list(&steps));
