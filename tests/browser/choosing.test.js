@@ -105,9 +105,19 @@ test("parts are added and removed", () =>
     await click(page, named(page, "part", "bike/carrier/0").locator(".remove"));
     assert.equal(await shown.count(), 1);
     assert.equal(await status(page, "bike/carrier/0/capacity/b50"), "chosen");
-    await click(page, shown.locator(".remove"));
+    await shown.locator(".remove").focus();
+    // The second click of a double click finds the part gone.
+    await shown.locator(".remove").evaluate((remove) => [remove.click(), remove.click()]);
+    await rested(page);
     assert.equal(await shown.count(), 0);
+    assert.ok(await page.locator("#notice").isHidden());
     assert.equal(await page.locator(":focus").getAttribute("aria-label"), "Add to Carrier bags");
+  }));
+
+test("what one more part would add shows beside Add", () =>
+  withPage(browser, "tests/inputs/shop.cool", async (page) => {
+    await rested(page);
+    assert.equal(await text(page, ".adding .adds"), "+€10 Extras +1");
   }));
 
 test("numbers are checked, and totals take limits", () =>

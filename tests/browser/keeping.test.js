@@ -35,6 +35,9 @@ for (const [mode, flags] of Object.entries(MODES)) {
       saved.choices.push({ name: "bike/bell", selected: true });
       await load(page, JSON.stringify(saved));
       assert.match(await text(page, "#notice"), /bike\/bell. no longer exists/);
+      const impossible = { name: "bike/litres", operator: ">=", value: 99999 };
+      await load(page, JSON.stringify({ ...saved, version: 2, choices: [saved.choices[0], impossible] }));
+      assert.match(await text(page, "#notice"), /“Luggage space: at least 99,999 l” no longer holds/);
       await load(page, "nonsense");
       assert.match(await text(page, "#notice"), /not a file of saved choices/);
 

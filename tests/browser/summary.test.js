@@ -38,6 +38,19 @@ test("the CSV says who decided each line, and keeps numbers as numbers", () =>
     ]);
   }));
 
+test("a complete design leaves nothing undecided, and a typed feature is listed once", () =>
+  withPage(browser, "tests/browser/server.uvl", async (page) => {
+    const lines = () => page.locator("#design-lines tr").allInnerTexts();
+    assert.equal(await page.locator("#tree").getByText("Cores", { exact: true }).count(), 1);
+    await use(page, "Summary");
+    assert.deepEqual(await lines(), ["Cores\t2 – 8\t", "Extras\tNot decided yet\t"]);
+    await use(page, "Close");
+    await pick(page, "Disks");
+    await use(page, "Complete the rest");
+    await use(page, "Summary");
+    assert.deepEqual(await lines(), ["Cores\t2\tFilled in", "Extras\tYes\tRequired", "Disks\t1\tFilled in"]);
+  }));
+
 test("text that a spreadsheet would interpret stays text", () => {
   const misread = ["=1+1", "+A1", "-A1", "@SUM(A1)", "007", "1e5", "3/4", "1-2", "MARCH1", "12:30 pm", "50%", "TRUE"];
   const plain = ["Oak", "16 GB", "i5-7400", "May"];

@@ -78,7 +78,9 @@ export class Actions {
 
   /** @param {Item} part */
   remove(part) {
-    this.run((signal) => this.attempt(`Removing ${part.full}`, "remove", { name: part.name }, [], signal));
+    this.run(async (signal) => {
+      if (this.design.isIn(part)) await this.attempt(`Removing ${part.full}`, "remove", { name: part.name }, [], signal);
+    });
   }
 
   /** @param {Item} item */

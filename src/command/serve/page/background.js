@@ -8,6 +8,18 @@ import { designsText } from "./format.js";
 /** @import { Design } from "./design.js" */
 /** @import { Session } from "./session.js" */
 
+/**
+ * The style sheet fades out figures that are slow to be replaced. Restyling every option costs a
+ * large model more than the rest of a click, so that is spared where options have no figures.
+ * @param {"effects" | "count" | "done"} stage
+ * @param {Design} design
+ */
+function showStage(stage, design) {
+  document.body.dataset.background = stage;
+  byId("tree").classList.toggle("stale-effects", stage === "effects" && design.outline.totals.length > 0);
+  byId("count").classList.toggle("stale", stage !== "done");
+}
+
 export class Background {
   /** @param {() => void} onEffects */
   constructor(onEffects) {
@@ -25,9 +37,8 @@ export class Background {
   async resume({ design, held }) {
     this.controller = new AbortController();
     const { signal } = this.controller;
-    const ask = (/** @type {string} */ route) => {
-      // The style sheet fades out figures that are slow to be replaced.
-      document.body.dataset.background = route;
+    const ask = (/** @type {"effects" | "count"} */ route) => {
+      showStage(route, design);
       return post(route, held, signal, false).catch(() => null);
     };
     if (this.answered.effects !== design) {
@@ -43,6 +54,6 @@ export class Background {
       this.answered.count = design;
       byId("count").textContent = reply?.count ? designsText(reply.count) : "";
     }
-    document.body.dataset.background = "done";
+    showStage("done", design);
   }
 }

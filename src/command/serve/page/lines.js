@@ -1,6 +1,7 @@
 // The design as a flat list, for the summary and its CSV.
 
-import { capitalized, comparisonText, isFixed } from "./format.js";
+import { capitalized, comparisonText, isFixed, toNumber } from "./format.js";
+import { isValue } from "./outline.js";
 
 /** @import { Bounds } from "./api.js" */
 /** @import { Design, Status } from "./design.js" */
@@ -12,6 +13,7 @@ import { capitalized, comparisonText, isFixed } from "./format.js";
  * @property {string | Bounds} value Text, or a quantity.
  * @property {string} [unit]
  * @property {string} by Who decided it.
+ * @typedef {Omit<Line, "item"> & { item?: string }} OwnLine Its item is the row's full title, unless it says otherwise.
  */
 
 /** @type {Record<Status, string>} */
@@ -40,7 +42,20 @@ function placeOf(feature) {
   return card === feature ? feature.title : `${card.title} › ${feature.title}`;
 }
 
-/** @param {Item} item @param {Design} design @returns {Omit<Line, "item"> & { item?: string } | null} */
+/** @param {Item} feature @param {Design} design @returns {OwnLine | null} */
+function featureLine(feature, design) {
+  const [status, { parent, children }] = [design.status(feature), feature];
+  if (status === "rejected") return { value: "No", by: DECIDERS.rejected };
+  if (!design.isIn(feature) || (!parent && children.length > 0)) return null;
+  // A typed feature shows as the line of its value, and one that only heads others as the item of their lines.
+  const isHeading = status !== "chosen" && children.some((child) => design.isIn(child));
+  if (isHeading || children.some(isValue)) return null;
+  if (feature.mandatory && children.some((child) => design.status(child) === "open")) return UNDECIDED;
+  if (!parent?.parent) return { value: "Yes", by: DECIDERS[status] };
+  return { item: placeOf(parent), value: feature.title, by: DECIDERS[status] };
+}
+
+/** @param {Item} item @param {Design} design @returns {OwnLine | null} */
 function lineOf(item, design) {
   const [status, bounds, { unit }] = [design.status(item), design.bounds(item), item];
   switch (item.kind) {
@@ -54,15 +69,8 @@ function lineOf(item, design) {
       return bounds ? { value: bounds, unit, by: DECIDERS[design.numberStatus(item)] } : null;
     case "parts":
       return bounds ? { value: bounds, by: isFixed(bounds) ? countDecider(item, design) : "" } : null;
-    case "feature": {
-      // A feature that only heads others shows as the item of their lines.
-      const isHeading = status !== "chosen" && item.children.some((child) => design.isIn(child));
-      if (status === "rejected") return { value: "No", by: DECIDERS.rejected };
-      if (!design.isIn(item) || isHeading || (!item.parent && item.children.length > 0)) return null;
-      if (item.mandatory && item.children.length > 0) return UNDECIDED;
-      if (!item.parent?.parent) return { value: "Yes", by: DECIDERS[status] };
-      return { item: placeOf(item.parent), value: item.title, by: DECIDERS[status] };
-    }
+    case "feature":
+      return featureLine(item, design);
     case "flag":
     case "part":
       if (item.parent?.kind === "parts") return null;
@@ -74,7 +82,8 @@ function lineOf(item, design) {
 
 /** @param {Item} list @param {Design} design */
 function countDecider(list, design) {
-  const last = list.children.findLast((part) => design.isIn(part));
+  // The parts that the list must have are nobody's decision.
+  const last = list.children.slice(toNumber(list.low ?? 0)).findLast((part) => design.isIn(part));
   const next = list.children.find((part) => !design.isIn(part));
   const isOwn = (last && design.picked.has(last)) || (next && design.status(next) === "rejected");
   return DECIDERS[isOwn ? "chosen" : design.numberStatus(list)];
@@ -85,7 +94,7 @@ export function designLines(design) {
   const lines = [];
   const pending = design.outline.roots.toReversed();
   for (let item = pending.pop(); item; item = pending.pop()) {
-    if (design.absent.has(item.row)) continue;
+    if (design.absent.has(item.row) || (item.parent && isValue(item) && !design.isIn(item.parent))) continue;
     const line = lineOf(item, design);
     if (line) lines.push({ item: item.full, ...line });
     if (item.kind === "part" && !design.isIn(item)) continue;

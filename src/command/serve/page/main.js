@@ -39,7 +39,7 @@ function redraw() {
     sidebar.update(design);
     enable(byId("undo"), session.canGo("undo"));
     enable(byId("redo"), session.canGo("redo"));
-    notify(design.state.warnings);
+    notify(design.state.warnings.map((warning) => design.outline.withLabels(warning)));
   });
 }
 

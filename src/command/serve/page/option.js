@@ -34,8 +34,14 @@ function changesOf(item, design) {
   return changes.slice(0, MOST_CHANGES_SHOWN);
 }
 
-/** Each has an element, so that no line breaks after a sign. @param {HTMLElement} target @param {string[]} changes */
-function drawChanges(target, changes) {
+/**
+ * Shows what an option adds. Each change has an element, so that no line breaks after a sign.
+ * @param {HTMLElement} target
+ * @param {Item | undefined} item
+ * @param {Design} design
+ */
+export function drawChanges(target, item, design) {
+  const changes = item ? changesOf(item, design) : [];
   if (target.textContent === changes.join(" ")) return;
   target.replaceChildren(...changes.flatMap((change) => [" ", element("span", "", change)]).slice(1));
 }
@@ -74,7 +80,7 @@ export function optionControl(item, actions, title = item.title, description = i
     const status = design.status(item);
     tile.hidden = design.absent.has(item.row);
     setText(tag, tagOf(item, design));
-    drawChanges(adds, changesOf(item, design));
+    drawChanges(adds, item, design);
     tile.classList.toggle("suggested", tag.textContent === "Suggested");
     if (tile.dataset.status === status) return;
     tile.dataset.status = status;

@@ -18,6 +18,9 @@ import { comparisonText } from "./format.js";
  * @typedef {Omit<Details, "title" | "full"> & Links} Item
  */
 
+/** A choice as the server's sentences spell it. */
+const SPELLED_CHOICE = /^(not )?(.*?)(?: (=|\/=|<=?|>=?) (\S+))?$/s;
+
 export class Outline {
   /** @param {OutlineReply} reply */
   constructor({ title, model, visitors, edition, rows, details, totals, notes }) {
@@ -71,6 +74,16 @@ export class Outline {
     const item = this.byName.get(choice.name);
     return item?.kind === "option" && item.parent ? `${item.parent.full}: not ${item.title}` : `Without ${title}`;
   }
+
+  /** A sentence of the server's, with labels for the choices that it quotes. @param {string} sentence */
+  withLabels(sentence) {
+    return sentence.replace(/`([^`]*)`/g, (quoted, text) => {
+      const [, not, name, operator, value] = SPELLED_CHOICE.exec(text) ?? [];
+      if (this.byName.has(text)) return `“${this.subject(text).title}”`;
+      if (!this.byName.has(name) && !this.totals.some((total) => total.name === name)) return quoted;
+      return `“${this.choiceText(operator ? { name, operator, value } : { name, selected: !not })}”`;
+    });
+  }
 }
 
 /** @param {Item[]} siblings */
@@ -82,6 +95,9 @@ function sortByRank(siblings) {
 
 /** Whether picking it drops its siblings. @param {Item} item */
 export const isExclusive = (item) => item.kind === "option" || (item.group?.most === 1 && !item.mandatory);
+
+/** Whether it is the number or the text of a typed feature. @param {Item} item */
+export const isValue = (item) => item.parent?.kind === "feature" && ["number", "choice"].includes(item.kind);
 
 /** The same for all the siblings that are picked among together. @param {Item} item */
 export const groupKey = (item) => `${item.parent?.row}/${item.mandatory ? "mandatory" : item.group?.index}`;

@@ -1,8 +1,8 @@
 // A list of parts. Only those that are there are shown, or even built.
 
-import { button, element, isolated, setText } from "./dom.js";
+import { button, element, idOf, isolated, setText } from "./dom.js";
 import { amountText, toNumber } from "./format.js";
-import { TAGS } from "./option.js";
+import { drawChanges, TAGS } from "./option.js";
 
 /** @import { Actions } from "./actions.js" */
 /** @import { Design } from "./design.js" */
@@ -47,10 +47,11 @@ function partControl(part, actions, contents) {
  * @returns {Control}
  */
 export function partsControl(list, actions, buildContents) {
-  const count = element("span", "hint");
+  const [adds, count] = [element("span", "adds"), element("span", "hint")];
   const add = button("add", "Add", () => actions.addTo(list));
   add.ariaLabel = `Add to ${list.full}`;
-  const footer = element("div", "adding", add, count);
+  add.setAttribute("aria-describedby", `${idOf(adds)} ${idOf(count)}`);
+  const footer = element("div", "adding", add, count, adds);
   const container = element("div", "parts", footer);
   container.dataset.name = list.quantity ?? "";
   /** @type {Control[]} */
@@ -65,6 +66,7 @@ export function partsControl(list, actions, buildContents) {
     }
     built.forEach((control) => control.update(design));
     add.hidden = present.length === list.children.length;
+    drawChanges(adds, list.children[present.length], design);
     setText(count, countText(list, design, present.length));
   }
   return { element: container, update };

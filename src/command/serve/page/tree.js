@@ -5,7 +5,7 @@ import { all, button, element, idOf, isolated, isShown } from "./dom.js";
 import { counted, listed } from "./format.js";
 import { derivedControl, numberControl } from "./number.js";
 import { optionControl } from "./option.js";
-import { groupKey, isExclusive } from "./outline.js";
+import { groupKey, isExclusive, isValue } from "./outline.js";
 import { partsControl } from "./parts.js";
 
 /** @import { Actions } from "./actions.js" */
@@ -25,6 +25,12 @@ const DEEPEST_UNFOLDED = 12;
 /** Whether it only heads other rows, with nothing of its own to pick. @param {Item} item */
 const isSection = (item) =>
   ["object", "choice", "parts"].includes(item.kind) || (Boolean(item.mandatory) && item.children.length > 0);
+
+/** A typed feature that is always there would only repeat the name of its value. @param {Item} item */
+function orItsValue(item) {
+  const [first, ...others] = item.children;
+  return isSection(item) && !item.description && first && others.length === 0 && isValue(first) ? first : item;
+}
 
 /** @param {Item[]} items */
 function groupHint([item, ...others]) {
@@ -118,7 +124,8 @@ export class Tree {
     /** The siblings that are picked among together stay together. @type {Map<string | Item, Item[]>} */
     const blocks = new Map();
     const totals = new Set(this.design.outline.totals.map(({ name }) => name));
-    for (const item of items.filter(({ kind, quantity }) => kind !== "derived" || !totals.has(quantity ?? ""))) {
+    const listedItems = items.filter(({ kind, quantity }) => kind !== "derived" || !totals.has(quantity ?? ""));
+    for (const item of listedItems.map(orItsValue)) {
       const key = item.name === null || isSection(item) ? item : groupKey(item);
       const block = blocks.get(key) ?? [];
       blocks.set(key, block);
@@ -193,11 +200,14 @@ export class Tree {
       // What is picked must not be lost from sight behind "Show more".
       const later = items.slice(PAGE).filter((item) => design.isIn(item));
       further.hidden = later.length === 0;
-      further.replaceChildren("Picked further down: ", ...listed(later.map(({ title }) => isolated(title))));
+      if (!further.hidden) further.replaceChildren("Picked further down: ", ...listed(later.map(({ title }) => isolated(title))));
       // Tab reaches one radio button of a group, and the arrows the rest.
       const radios = all(grid, ':scope > .option > [role="radio"]');
       const stop = radios.find((radio) => radio.ariaChecked === "true") ?? radios[0];
-      radios.forEach((radio) => (radio.tabIndex = radio === stop ? 0 : -1));
+      for (const radio of radios) {
+        const tabIndex = radio === stop ? 0 : -1;
+        if (radio.tabIndex !== tabIndex) radio.tabIndex = tabIndex;
+      }
     }
     return this.add({ element: group, update });
   }
