@@ -11,6 +11,7 @@ mod check;
 mod codegen;
 mod error;
 mod expand;
+mod footprint;
 mod host;
 mod io;
 mod library;

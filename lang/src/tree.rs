@@ -139,6 +139,17 @@ impl Primitive {
 pub(crate) struct Tree {
     pub(crate) nodes: Vec<(Node, Span)>,
     pub(crate) variables: Vec<Variable>,
+    /// For the linter: the classes that it makes or matches as facts.
+    pub(crate) fact_classes: Vec<Symbol>,
+    pub(crate) fact_reads: Vec<FactRead>,
+}
+
+/// A form in a rule's conditions that may read facts which the rule does not match.
+#[derive(Clone, Copy)]
+pub(crate) struct FactRead {
+    pub(crate) span: Span,
+    /// The slot that it reads of some object, or none if it lists facts.
+    pub(crate) slot: Option<Symbol>,
 }
 
 impl Tree {

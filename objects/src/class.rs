@@ -185,6 +185,11 @@ impl Classes {
         self[class].precedence.contains(&ancestor)
     }
 
+    /// Whether any class has a method of this name.
+    pub fn has_any_method(&self, selector: Symbol) -> bool {
+        self.classes.iter().any(|class| class.methods.contains_key(&selector))
+    }
+
     /// Adds or replaces a method.
     pub fn define_method(&mut self, class: ClassId, selector: Symbol, method: Value) {
         self.classes[class.index()].methods.insert(selector, method);

@@ -142,7 +142,7 @@ impl Command {
     ) -> Result<()> {
         let world = &mut machine.world;
         match self {
-            Self::Define(draft) => draft.define(world),
+            Self::Define(draft) => draft.define(world)?,
             Self::Act(body) => perform(machine, session, &body, &[], &[])?,
             Self::Remove(tags) => remove_tagged(machine, session, tags)?,
             Self::Run(limit) => run(machine, session, limit)?,

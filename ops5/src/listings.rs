@@ -7,8 +7,8 @@ use cool_formats::ops5::invert_case;
 use cool_lang::{Machine, Result, World};
 use cool_objects::{Symbol, Value};
 use cool_rules::{
-    BaseId, Condition, Constraint, Element, ElementId, Match, Operand, Pattern, Predicate, Root,
-    Rule, partial_matches,
+    Condition, Constraint, Definition, Element, ElementId, Match, Operand, Pattern, Predicate,
+    Root, Rule, matches_of,
 };
 use rustc_hash::FxHashSet;
 
@@ -110,21 +110,10 @@ pub(crate) fn matching_elements(
         _ => true,
     });
     let variables = bound.iter().max().map_or(0, |last| last + 1);
-    // The matcher can only search for rules, so the pattern is defined as a temporary rule.
-    let World { heap, rules, .. } = &mut machine.world;
-    let name = heap.fresh_symbol("query");
-    rules.define(
-        heap,
-        name,
-        BaseId::default(),
-        vec![Condition::Pattern(pattern)],
-        variables,
-        Value::NIL,
-    );
-    let query = rules.rule(name).cloned();
-    let matches = query.map(|query| partial_matches(machine, &query, 1, usize::MAX)).transpose();
-    machine.world.rules.excise(name);
-    let mut ids: Vec<_> = matches?.iter().flatten().map(|found| found.elements[0]).collect();
+    let query =
+        Definition::new(Symbol::NIL, vec![Condition::Pattern(pattern)], variables, Value::NIL);
+    let matches = matches_of(machine, query, usize::MAX)?;
+    let mut ids: Vec<_> = matches.iter().map(|found| found.elements[0]).collect();
     ids.sort_unstable();
     Ok(ids)
 }
@@ -144,7 +133,7 @@ pub(crate) fn print_matches(machine: &mut Machine, rule: &Rule) -> Result<()> {
             ));
         }
         if number > 1 {
-            let mut matches = partial_matches(machine, rule, number, MOST_MATCHES + 1)?;
+            let mut matches = matches_of(machine, rule.first_conditions(number), MOST_MATCHES + 1)?;
             let more = if matches.drain(matches.len().min(MOST_MATCHES)..).len() > 0 {
                 " and more"
             } else {

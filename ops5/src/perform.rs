@@ -170,7 +170,9 @@ impl<'a> Frame<'a> {
             Action::Halt => halt(&mut self.machine.world),
             Action::Build(head, templates) => {
                 let (forms, world) = (self.forms(templates)?, &mut self.machine.world);
-                Compiler::new(world, session, body.source).production(head, &forms)?.define(world);
+                Compiler::new(world, session, body.source)
+                    .production(head, &forms)?
+                    .define(world)?;
             }
             Action::Write(terms) => {
                 let (values, world) = (self.values(terms)?, &mut self.machine.world);

@@ -5,7 +5,7 @@ use crate::compiler::Compiler;
 use cool_formats::ops5::Form;
 use cool_lang::{Result, Span, World};
 use cool_objects::{Foreign, Symbol, Value};
-use cool_rules::{BaseId, Condition};
+use cool_rules::{Condition, Definition};
 
 /// Planning a rule's searches takes time cubic in the number of conditions.
 const MOST_CONDITIONS: usize = 256;
@@ -43,17 +43,11 @@ pub(crate) struct Draft {
 }
 
 impl Draft {
-    pub(crate) fn define(self, world: &mut World) {
+    pub(crate) fn define(self, world: &mut World) -> Result<()> {
         let variables = self.production.variables;
         let action = world.heap.foreign(self.production);
-        world.rules.define(
-            &world.heap,
-            self.name,
-            BaseId::default(),
-            self.conditions,
-            variables,
-            action,
-        );
+        let definition = Definition::new(self.name, self.conditions, variables, action);
+        Ok(world.rules.define(&world.heap, definition)?)
     }
 }
 

@@ -4,6 +4,7 @@
 //! bound assumes the newest candidate for each element not yet picked. No match of the node
 //! can rank above it, because every strategy is monotonic in the time tags.
 
+use crate::branches::MOST_BRANCHES;
 use crate::plan::{Plan, Source};
 use crate::search::{TOP, is_element};
 use crate::{ElementId, Engine, Rule};
@@ -147,11 +148,12 @@ impl Engine {
     pub(crate) fn rank(&mut self, rule: &Rule, plan: Option<&Plan>, node: SearchNode) -> bool {
         let (words, count) = (&mut self.words, rule.positives.len());
         words.clear();
-        words.resize(2 * count + 4, 0);
-        // The bound's words, most significant first: the strategy's own measure; the elements,
-        // newest first; a zero; the specificity; the rule's order; the elements by pattern,
-        // inverted so that the older wins.
-        let (strategic, rest) = words.split_at_mut(1);
+        words.resize(2 * count + 5, 0);
+        // The bound's words, most significant first: the salience; the strategy's own measure; the
+        // elements, newest first; a zero; the specificity; the order of the rule and its branch; the
+        // elements by pattern, inverted so that the older wins.
+        let (strategic, rest) = words.split_at_mut(2);
+        strategic[0] = (rule.salience as u64) ^ (1 << 63);
         let (ids, rest) = rest.split_at_mut(count);
         let (fixed, ties) = rest.split_at_mut(3);
         let position = |depth: usize| match plan.map(|plan| &plan.steps[depth].source) {
@@ -174,7 +176,7 @@ impl Engine {
             };
             *id = newest;
         }
-        strategic[0] = match self
+        strategic[1] = match self
             .state
             .agendas
             .get(rule.base.0)
@@ -186,7 +188,11 @@ impl Engine {
         };
         ids.sort_unstable_by(|a, b| b.cmp(a));
         // The zero ends the tags, so that a match with more of them wins.
-        fixed.copy_from_slice(&[0, rule.specificity, !(rule.order as u64)]);
+        fixed.copy_from_slice(&[
+            0,
+            rule.specificity,
+            !((rule.order * MOST_BRANCHES + rule.branch) as u64),
+        ]);
         node.pack(words);
         true
     }

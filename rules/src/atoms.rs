@@ -3,36 +3,59 @@
 //! Constant tests go to the alpha network. What is left of a pattern only equates fields with
 //! variables; any other comparison goes through a variable of its own.
 
+use crate::branches::branches;
 use crate::memory::Memory;
 use crate::network::{AlphaId, AlphaNetwork};
-use crate::{Call, Condition, Constraint, Field, Operand, Pattern, Predicate, Var};
-use cool_objects::Heap;
+use crate::{
+    Call, Condition, Constraint, Expression, Field, Operand, Pattern, Predicate, Reads, Summary,
+    Var,
+};
+use cool_objects::{Heap, Value};
+use std::rc::Rc;
 
 pub(crate) enum Atom {
     Facts(Facts),
     /// The second variable is a member of the first.
     Member(Var, Var),
-    Compare(Var, Predicate, Var),
-    Test(Call),
-    Believed(Call),
+    Compare(Var, Predicate, Operand),
+    Test(Rc<Call>),
+    Believed(Rc<Call>),
+    Bind(Var, Rc<Call>),
     Absent(Vec<Atom>),
+    Aggregate(Gathering),
 }
 
 #[derive(Clone)]
 pub(crate) struct Facts {
     pub(crate) alpha: AlphaId,
     pub(crate) fields: Vec<(Field, Var)>,
-    /// Its position among the rule's positive patterns.
+    /// Its position among the patterns of its list.
     pub(crate) position: usize,
 }
 
-/// A pattern inside `absent`.
+/// An [`Aggregate`](crate::Aggregate), with atoms for each of its branches.
+pub(crate) struct Gathering {
+    pub(crate) var: Var,
+    pub(crate) summary: Summary,
+    pub(crate) operand: Option<Var>,
+    pub(crate) fold: Value,
+    pub(crate) branches: Vec<Vec<Atom>>,
+}
+
+/// A pattern inside `absent` or an aggregate.
 pub(crate) struct Negated {
     pub(crate) alpha: AlphaId,
     /// The fields that it shares with the rule's positive conditions.
     pub(crate) shared: Vec<(Field, Var)>,
-    /// Whether a new element can end a match. Inside two negations it is the other way round.
-    pub(crate) blocks: bool,
+    pub(crate) effect: Effect,
+}
+
+/// What a new element of an inner pattern can do to a match. Its removal can do the opposite.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effect {
+    Ends,
+    Enables,
+    Either,
 }
 
 impl Atom {
@@ -40,33 +63,67 @@ impl Atom {
     pub(crate) fn binds(&self, visit: &mut impl FnMut(Var)) {
         match self {
             Self::Facts(facts) => facts.fields.iter().for_each(|&(_, var)| visit(var)),
-            Self::Member(_, item) => visit(*item),
+            Self::Member(_, var) | Self::Bind(var, _) | Self::Aggregate(Gathering { var, .. }) => {
+                visit(*var);
+            }
             _ => {}
         }
     }
 
-    /// Lists the variables that it mentions.
-    pub(crate) fn mentions(&self, visit: &mut impl FnMut(Var)) {
+    /// The atoms directly inside it.
+    pub(crate) fn inner(&self) -> impl Iterator<Item = &Atom> {
+        let lists = match self {
+            Self::Absent(atoms) => std::slice::from_ref(atoms),
+            Self::Aggregate(gathering) => &gathering.branches,
+            _ => &[],
+        };
+        lists.iter().flatten()
+    }
+
+    /// Visits it, and all that is inside it.
+    pub(crate) fn walk(&self, visit: &mut impl FnMut(&Atom)) {
+        visit(self);
+        self.inner().for_each(|atom| atom.walk(visit));
+    }
+
+    /// Whether it, or anything inside it, is such.
+    pub(crate) fn has(&self, is_such: impl Fn(&Atom) -> bool) -> bool {
+        let mut is_found = false;
+        self.walk(&mut |atom| is_found |= is_such(atom));
+        is_found
+    }
+
+    pub(crate) fn call(&self) -> Option<&Call> {
         match self {
-            Self::Facts(_) => self.binds(visit),
-            Self::Member(a, b) | Self::Compare(a, _, b) => [*a, *b].into_iter().for_each(visit),
-            Self::Test(call) | Self::Believed(call) => {
-                call.arguments.iter().copied().for_each(visit)
-            }
-            Self::Absent(atoms) => atoms.iter().for_each(|atom| atom.mentions(visit)),
+            Self::Test(call) | Self::Believed(call) | Self::Bind(_, call) => Some(call),
+            _ => None,
         }
     }
 
+    /// Lists the variables that it mentions, apart from one that it computes.
+    pub(crate) fn mentions(&self, visit: &mut impl FnMut(Var)) {
+        self.walk(&mut |atom| match *atom {
+            Self::Facts(_) => atom.binds(visit),
+            Self::Member(list, item) => [list, item].into_iter().for_each(&mut *visit),
+            Self::Compare(var, _, operand) => {
+                [var].into_iter().chain(operand.variable()).for_each(&mut *visit);
+            }
+            _ => {
+                atom.call().iter().flat_map(|call| &call.arguments).for_each(|&var| visit(var));
+                if !std::ptr::eq(atom, self) {
+                    atom.binds(visit);
+                }
+            }
+        });
+    }
+
     pub(crate) fn consults_beliefs(&self) -> bool {
-        match self {
-            Self::Absent(atoms) => atoms.iter().any(Self::consults_beliefs),
-            other => matches!(other, Self::Believed(_)),
-        }
+        self.has(|atom| matches!(atom, Self::Believed(_)))
     }
 
     /// Whether it can stop holding while the matched elements stay in working memory.
     pub(crate) fn is_nonmonotonic(&self) -> bool {
-        matches!(self, Self::Absent(_) | Self::Believed(_))
+        matches!(self, Self::Absent(_) | Self::Believed(_) | Self::Aggregate(_))
     }
 }
 
@@ -85,19 +142,39 @@ pub(crate) struct Flattener<'a> {
 }
 
 impl Flattener<'_> {
-    pub(crate) fn atoms(&mut self, conditions: &[Condition]) -> Vec<Atom> {
+    pub(crate) fn atoms(&mut self, branch: &[&Condition]) -> Vec<Atom> {
         let (mut atoms, mut positives) = (Vec::new(), 0..);
-        for condition in conditions {
+        for condition in branch {
             match condition {
                 Condition::Pattern(pattern) => {
-                    self.pattern(pattern, positives.next().unwrap_or_default(), &mut atoms)
+                    self.pattern(pattern, positives.next().unwrap_or_default(), &mut atoms);
                 }
-                Condition::Absent(inner) => atoms.push(Atom::Absent(self.atoms(inner))),
+                Condition::Absent(inner) => {
+                    atoms.extend(self.each(inner).into_iter().map(Atom::Absent))
+                }
                 Condition::Test(call) => atoms.push(Atom::Test(call.clone())),
                 Condition::Believed(call) => atoms.push(Atom::Believed(call.clone())),
+                Condition::Bind(var, call) => atoms.push(Atom::Bind(*var, call.clone())),
+                Condition::Aggregate(own) => atoms.push(Atom::Aggregate(Gathering {
+                    var: own.var,
+                    summary: own.summary,
+                    operand: own.operand,
+                    fold: own.fold,
+                    branches: self.each(&own.conditions),
+                })),
+                Condition::All(_) | Condition::Any(_) => unreachable!("a branch has no groups"),
             }
         }
         atoms
+    }
+
+    fn each(&mut self, conditions: &[Condition]) -> Vec<Vec<Atom>> {
+        branches(conditions).iter().map(|branch| self.atoms(branch)).collect()
+    }
+
+    fn new_variable(&mut self) -> Var {
+        self.variables += 1;
+        self.variables - 1
     }
 
     fn pattern(&mut self, pattern: &Pattern, position: usize, atoms: &mut Vec<Atom>) {
@@ -107,16 +184,24 @@ impl Flattener<'_> {
                 Constraint::Is(Predicate::Equal, Operand::Variable(var)) => {
                     fields.push((*field, var))
                 }
-                Constraint::Is(predicate, Operand::Variable(var)) => {
-                    let own = self.variables;
-                    self.variables += 1;
+                Constraint::Is(predicate, operand @ Operand::Variable(_)) => {
+                    let own = self.new_variable();
                     fields.push((*field, own));
-                    atoms.push(match predicate {
-                        Predicate::Contains => Atom::Member(own, var),
-                        _ => Atom::Compare(own, predicate, var),
-                    });
+                    atoms.push(Atom::Compare(own, predicate, operand));
                 }
-                _ => tests.push((*field, constraint.clone())),
+                Constraint::Member(ref on_member) => {
+                    if let [(Predicate::Equal, constant @ Operand::Constant(_))] = on_member[..] {
+                        tests.push((*field, Constraint::Is(Predicate::Contains, constant)));
+                        continue;
+                    }
+                    let list = self.new_variable();
+                    fields.push((*field, list));
+                    atoms.extend(self.member(list, on_member));
+                }
+                Constraint::Anything => {}
+                Constraint::Is(..) | Constraint::OneOf(_) => {
+                    tests.push((*field, constraint.clone()))
+                }
             }
         }
         // Sorting lets all patterns that join on the same fields share one index.
@@ -124,46 +209,48 @@ impl Flattener<'_> {
         let alpha = self.network.alpha_for(self.heap, self.memory, pattern.root, tests);
         atoms.push(Atom::Facts(Facts { alpha, fields, position }));
     }
+
+    /// The atoms for a member of a list that passes some tests.
+    fn member(&mut self, list: Var, tests: &[(Predicate, Operand)]) -> Vec<Atom> {
+        let bound_by =
+            |test: &(Predicate, Operand)| test.1.variable().filter(|_| test.0 == Predicate::Equal);
+        let named = tests.iter().find_map(bound_by);
+        let item = named.unwrap_or_else(|| self.new_variable());
+        let mut atoms = vec![Atom::Member(list, item)];
+        for test in tests {
+            match bound_by(test) {
+                Some(var) if var == item => {}
+                Some(var) => atoms.push(Atom::Bind(var, Rc::new(copy_of(item)))),
+                None => atoms.push(Atom::Compare(item, test.0, test.1)),
+            }
+        }
+        if named.is_some() { atoms } else { vec![Atom::Absent(vec![Atom::Absent(atoms)])] }
+    }
 }
 
-/// Every pattern inside an `absent` among the atoms. `is_outer` marks the rule's own variables.
+/// Its shortcut always has a value, so it needs no function.
+fn copy_of(var: Var) -> Call {
+    let shortcut = Some(Expression::Operand(Operand::Variable(var)));
+    Call { function: Value::NIL, arguments: vec![var], shortcut, reads: Reads::default() }
+}
+
+/// Adds every inner pattern of an atom that has this effect. `is_outer` marks the rule's own variables.
 pub(crate) fn find_negated(
-    atoms: &[Atom],
+    atom: &Atom,
+    effect: Effect,
     is_outer: &[bool],
-    depth: usize,
     found: &mut Vec<Negated>,
 ) {
-    for atom in atoms {
-        match atom {
-            Atom::Absent(inner) => find_negated(inner, is_outer, depth + 1, found),
-            Atom::Facts(Facts { alpha, fields, .. }) if depth > 0 => {
-                let shared = fields.iter().copied().filter(|&(_, var)| is_outer[var]).collect();
-                found.push(Negated { alpha: *alpha, shared, blocks: depth % 2 == 1 });
-            }
-            _ => {}
+    let effect = match (atom, effect) {
+        (Atom::Aggregate(_), _) | (_, Effect::Either) => Effect::Either,
+        (_, Effect::Enables) => Effect::Ends,
+        (_, Effect::Ends) => Effect::Enables,
+    };
+    for inner in atom.inner() {
+        if let Atom::Facts(Facts { alpha, fields, .. }) = inner {
+            let shared = fields.iter().copied().filter(|&(_, var)| is_outer[var]).collect();
+            found.push(Negated { alpha: *alpha, shared, effect });
         }
+        find_negated(inner, effect, is_outer, found);
     }
-}
-
-/// How specific the conditions are, which breaks ties between matches of the same elements. Each
-/// class named and each test counts one. A variable's first use is not a test.
-pub(crate) fn specificity(conditions: &[Condition], is_seen: &mut [bool]) -> u64 {
-    let mut count = 0;
-    for condition in conditions {
-        count += match condition {
-            Condition::Absent(inner) => specificity(inner, is_seen),
-            Condition::Test(_) | Condition::Believed(_) => 1,
-            Condition::Pattern(Pattern { root, fields }) => {
-                let is_test = |(_, constraint): &&(Field, Constraint)| match *constraint {
-                    Constraint::Is(_, Operand::Variable(var)) => {
-                        std::mem::replace(&mut is_seen[var], true)
-                    }
-                    _ => true,
-                };
-                u64::from(*root != crate::Root::AnyTuple)
-                    + fields.iter().filter(is_test).count() as u64
-            }
-        };
-    }
-    count
 }

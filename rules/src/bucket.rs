@@ -47,6 +47,27 @@ impl Bucket {
         matches!(self, Self::Small(items) if items.is_empty())
     }
 
+    /// Whether it has more than a few items.
+    #[inline]
+    pub(crate) fn exceeds(&self, few: usize) -> bool {
+        match self {
+            Self::Small(items) => items.len() > few,
+            Self::Large(_) => true,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn last(&self) -> Option<u64> {
+        match self {
+            Self::Small(items) => items.last().copied(),
+            Self::Large(runs) => runs.last()?.last().copied(),
+        }
+    }
+
+    pub(crate) fn contains(&self, item: u64) -> bool {
+        self.below(item + 1) == Some(item)
+    }
+
     #[inline]
     pub(crate) fn insert(&mut self, item: u64) {
         match self {
@@ -74,6 +95,12 @@ impl Bucket {
             runs[at].shrink_to_fit();
             runs.insert(at + 1, upper);
         }
+    }
+
+    /// Adds an item, or takes it out.
+    #[inline]
+    pub(crate) fn set(&mut self, item: u64, is_present: bool) {
+        if is_present { self.insert(item) } else { self.remove(item) }
     }
 
     #[inline]
@@ -122,11 +149,8 @@ impl Bucket {
 
     #[inline]
     pub(crate) fn below(&self, limit: u64) -> Option<u64> {
-        let newest = match self {
-            Self::Small(items) => items.last(),
-            Self::Large(runs) => runs.last()?.last(),
-        };
-        if *newest? < limit { newest.copied() } else { self.find_below(limit, |_| true) }
+        let newest = self.last()?;
+        if newest < limit { Some(newest) } else { self.find_below(limit, |_| true) }
     }
 
     /// An item chosen uniformly at random. `random` gives a number below its argument.

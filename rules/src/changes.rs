@@ -4,9 +4,11 @@
 //! longer hold. [`PendingChecks::resolve`] then checks those again.
 
 use crate::agenda::SearchNode;
+use crate::atoms::Effect;
+use crate::memo::Reason;
 use crate::memory::{Memory, Values};
 use crate::network::{Role, Successor};
-use crate::records::{Link, Subject};
+use crate::records::Subject;
 use crate::search::TOP;
 use crate::support::PendingChecks;
 use crate::values::{hash_of, key, same};
@@ -71,7 +73,10 @@ pub fn modify<C: Context>(
     writes: &[(usize, Value)],
 ) -> Result<(), C::Error> {
     change(context, |Parts { engine, heap, .. }, pending| {
-        writes.iter().for_each(|&(slot, value)| heap.set_slot(object, slot, value));
+        for &(slot, value) in writes {
+            engine.note_write(heap, object, slot, value);
+            heap.set_slot(object, slot, value);
+        }
         engine.lasting.note(heap.touched.drain(..));
         engine.replace(heap, object, pending, |values| copy_slots(heap, object, values))
     })
@@ -134,6 +139,7 @@ fn catch_up<C: Context>(context: &mut C) -> Result<(), C::Error> {
     for index in 0..engine.deferred.len() {
         let Parts { engine, heap, .. } = context.parts();
         let (write, mut pending) = (engine.deferred[index], PendingChecks::default());
+        engine.note_write(heap, write.object, write.slot, write.value);
         let store = |values: &mut Values| {
             values.get_mut(write.slot).into_iter().for_each(|slot| *slot = write.value)
         };
@@ -195,6 +201,7 @@ impl Engine {
         elements.iter().for_each(|element| self.index(heap, element, false));
         self.memory.redescribe(classes);
         self.network.forget_kinds();
+        self.memo.is_stale = true;
         elements.iter().for_each(|element| self.index(heap, element, true));
     }
 
@@ -217,6 +224,7 @@ impl Engine {
         pending: &mut PendingChecks,
     ) -> Result<ElementId, RuleError> {
         self.makes_and_erases += 1;
+        self.recent.note_making(element.kind);
         heap.charge(64 + 8 * element.values.len());
         self.insert(heap, &mut element, pending)
     }
@@ -235,6 +243,19 @@ impl Engine {
             trace.push(Trace { is_added: true, element: element.clone() });
         }
         self.put(heap, std::mem::take(element));
+        if self.memo.is_watching()
+            && let Some(element) = self.memory.get(id)
+        {
+            for &alpha in &self.network.last_changed {
+                self.network.alphas[alpha].announce(
+                    alpha,
+                    heap,
+                    &self.memory,
+                    element,
+                    &mut self.memo,
+                );
+            }
+        }
         self.activate(heap, id, None, pending);
         Ok(id)
     }
@@ -244,8 +265,12 @@ impl Engine {
         if let Some(trace) = &mut self.trace {
             trace.push(Trace { is_added: false, element: element.clone() });
         }
-        if !self.records.by_id.is_empty() {
-            let ended: SmallVec<[u64; 8]> = self.records.ids(Link::Uses(id)).collect();
+        if self.memo.is_watching() {
+            self.memo.announce(&self.memory, Reason::removal(id.0), None);
+        }
+        if !self.records.is_empty() {
+            let ended: SmallVec<[u64; 8]> =
+                self.records.using(id).map(|record| record.id).collect();
             ended.into_iter().for_each(|record| self.end_record(record, pending));
         }
         self.activate(heap, id, Some(&element), pending);
@@ -274,11 +299,14 @@ impl Engine {
         heap: &Heap,
         object: Value,
         pending: &mut PendingChecks,
-        edit: impl FnOnce(&mut Values),
+        edit: impl Fn(&mut Values),
     ) -> Result<(), RuleError> {
         let Some(id) = self.memory.of_object(object).map(|element| element.id) else {
             return Ok(());
         };
+        if self.has_ignoring_rules {
+            self.carry_records_over(heap, id, &edit, pending);
+        }
         let mut element = self.remove(heap, id, pending);
         edit(&mut element.values);
         self.insert(heap, &mut element, pending).map(drop)
@@ -340,28 +368,34 @@ impl Engine {
         };
         let fields = self.memory.fields(element);
         let shared = negated.shared.iter().map(|&(field, _)| fields.get(field));
-        let can_only_enable = negated.blocks != removed.is_none();
-        if can_only_enable {
+        let (may_enable, may_end) = match (negated.effect, removed) {
+            (Effect::Either, _) => (true, true),
+            (Effect::Ends, Some(_)) | (Effect::Enables, None) => (true, false),
+            (Effect::Ends, None) | (Effect::Enables, Some(_)) => (false, true),
+        };
+        if may_end {
+            pending.unrecorded_firing |=
+                self.state.unrecorded.as_ref().is_some_and(|fired| fired.rule.id == rule.id);
+            if !self.records.is_empty() {
+                pending.records.extend(self.records.guarded(
+                    rule.id,
+                    number,
+                    hash_of(heap, shared.clone()),
+                ));
+            }
+        }
+        if may_enable {
             let hints: SmallVec<[u64; 8]> =
                 shared.map(|value| key(heap, value).to_bits()).collect();
-            return self.schedule(
+            // The lowest ceiling that will do, so that a search which waits already is not scheduled again.
+            let newest =
+                rule.positives.iter().filter_map(|&own| self.network.alphas[own].all.last());
+            let (entry, ceiling) = (rule.positives.len() + number, newest.max().unwrap_or(0) + 1);
+            self.schedule(
                 rule,
                 None,
-                SearchNode {
-                    entry: rule.positives.len() + number,
-                    hints: &hints,
-                    ..self.root_node(rule)
-                },
+                SearchNode { entry, ceiling, hints: &hints, ..self.root_node(rule) },
             );
-        }
-        pending.unrecorded_firing |=
-            self.state.unrecorded.as_ref().is_some_and(|fired| fired.rule.id == rule.id);
-        if !self.records.by_id.is_empty() {
-            pending.records.extend(self.records.ids(Link::Negated(
-                rule.id,
-                number,
-                hash_of(heap, shared),
-            )));
         }
     }
 
@@ -391,11 +425,8 @@ impl Engine {
                 Subject::Fired(fired) => fired.rule.id.0,
                 Subject::Suspended(node) => SearchNode::unpack(node).rule,
             };
-            let orphans = self
-                .records
-                .by_id
-                .values()
-                .filter(|record| self.rules[rule_of(&record.subject)].is_none());
+            let orphans =
+                self.records.iter().filter(|record| self.rules[rule_of(&record.subject)].is_none());
             pending.records.extend(orphans.map(|record| record.id));
             pending.records.sort_unstable();
         }

@@ -2,10 +2,10 @@
 
 use crate::agenda::SearchNode;
 use crate::plan::{Plan, Source};
-use crate::records::{Record, Subject};
-use crate::search::{Consulted, Search, TOP, Trail};
+use crate::records::Subject;
+use crate::search::{Consulted, Search, TOP};
 use crate::support::guards_hold;
-use crate::{Context, ElementId, Engine, Match, Parts, Rule, settle};
+use crate::{Context, Engine, Match, Parts, Rule, settle};
 use cool_objects::{Heap, Value};
 use std::rc::Rc;
 
@@ -22,7 +22,10 @@ pub fn next_firing<C: Context>(context: &mut C) -> Result<Option<Rc<Match>>, C::
         engine.state_mut().turn = turn + 1;
         let base = engine.by_priority[turn];
         if let Some(best) = best_match(context, base)? {
-            context.parts().engine.state_mut().firing = Some(best.clone());
+            let engine = context.parts().engine;
+            engine.recent.note_firing(best.rule.id);
+            let state = engine.state_mut();
+            (state.firing, state.firing_record) = (Some(best.clone()), None);
             return Ok(Some(best));
         }
     }
@@ -30,84 +33,10 @@ pub fn next_firing<C: Context>(context: &mut C) -> Result<Option<Rc<Match>>, C::
     Ok(None)
 }
 
-/// Every match that has not fired: each base's in the order of its strategy, by priority.
-pub fn agenda<C: Context>(context: &mut C) -> Result<Vec<Rc<Match>>, C::Error> {
-    settle(context)?;
-    let Parts { engine, heap, .. } = context.parts();
-    let (before, mut matches) = (engine.mark(heap), Vec::new());
-    let drained = engine.by_priority.clone().into_iter().try_for_each(|base| {
-        while let Some(best) = best_match(context, base)? {
-            context.parts().heap.charge(size_of::<Match>() + 8 * best.values.len());
-            matches.push(best);
-        }
-        Ok(())
-    });
-    let Parts { engine, heap, .. } = context.parts();
-    engine.restore(heap, &before);
-    drained.map(|()| matches)
-}
-
-/// Whether a rule has a match that has not fired.
-pub fn is_waiting<C: Context>(context: &mut C, rule: &Rule) -> Result<bool, C::Error> {
-    settle(context)?;
-    let Parts { engine, heap, .. } = context.parts();
-    let before = engine.mark(heap);
-    engine.agenda_mut(rule.base.0).retain(|node| node.rule == rule.id.0);
-    let best = best_match(context, rule.base.0);
-    let Parts { engine, heap, .. } = context.parts();
-    engine.restore(heap, &before);
-    best.map(|best| best.is_some())
-}
-
-/// Up to `most` matches of a rule's first `count` conditions, fired or not.
-pub fn partial_matches<C: Context>(
+pub(crate) fn best_match<C: Context>(
     context: &mut C,
-    rule: &Rule,
-    count: usize,
-    most: usize,
-) -> Result<Vec<Match>, C::Error> {
-    settle(context)?;
-    let Parts { engine, heap, .. } = context.parts();
-    let prefix = Rc::new(engine.compile(
-        heap,
-        rule.name,
-        rule.conditions[..count].to_vec(),
-        rule.variables,
-        rule.action,
-    ));
-    let plan = engine.plan(&prefix, prefix.unseeded_entry());
-    Search::run(context, prefix.variables, TOP, |search| {
-        let (mut is_found, mut matches) = (search.start(plan, &[], TOP)?, Vec::new());
-        while is_found && matches.len() < most {
-            let mut found = Match::blank(&prefix);
-            found.fill(plan, search.trail);
-            matches.push(found);
-            is_found = search.find(plan, 0, 0)?;
-        }
-        Ok(matches)
-    })
-}
-
-impl Match {
-    /// A buffer for matches of a rule.
-    pub fn blank(rule: &Rc<Rule>) -> Self {
-        Self { rule: rule.clone(), elements: Vec::new(), values: Vec::new() }
-    }
-
-    /// Copies in the match that a search has found.
-    #[inline]
-    pub(crate) fn fill(&mut self, plan: &Plan, trail: &Trail) {
-        self.elements.resize(self.rule.positives.len(), ElementId(0));
-        for (step, &pick) in plan.steps.iter().zip(&trail.picks) {
-            if let Source::Facts(join) = &step.source {
-                self.elements[join.position] = ElementId(pick);
-            }
-        }
-        trail.values[..self.rule.variables].clone_into(&mut self.values);
-    }
-}
-
-fn best_match<C: Context>(context: &mut C, base: usize) -> Result<Option<Rc<Match>>, C::Error> {
+    base: usize,
+) -> Result<Option<Rc<Match>>, C::Error> {
     let Parts { engine, heap, .. } = context.parts();
     engine.record_last_firing(heap);
     engine.follow_strategy(base);
@@ -118,9 +47,11 @@ fn best_match<C: Context>(context: &mut C, base: usize) -> Result<Option<Rc<Matc
         let Some(rule) = engine.rules[node.rule].clone().filter(|_| engine.is_live(node)) else {
             continue;
         };
-        match Search::run(context, rule.variables, node.ceiling, |search| {
-            explore(search, &rule, node)
-        }) {
+        let outcome = Search::run(context, &rule, node.ceiling, |search| {
+            let plan = search.context.parts().engine.plan(&rule, node.entry);
+            search.following(plan, |search, plan| explore(search, &rule, plan, node))
+        });
+        match outcome {
             Ok(None) => {}
             Ok(best) => return Ok(best),
             Err(ExploreError::Test(error)) => return Err(error),
@@ -144,9 +75,9 @@ enum ExploreError<E> {
 fn explore<C: Context>(
     search: &mut Search<C>,
     rule: &Rc<Rule>,
+    plan: &Plan,
     node: SearchNode,
 ) -> Result<Option<Rc<Match>>, ExploreError<C::Error>> {
-    let plan = search.context.parts().engine.plan(rule, node.entry);
     for (&(_, var), &hint) in rule.hints(node.entry).iter().zip(node.hints) {
         search.trail.values[var] = Value::from_bits(hint);
     }
@@ -157,41 +88,31 @@ fn explore<C: Context>(
     {
         consulted = guards_hold(search.context, found).map_err(ExploreError::Fatal)?.1;
     }
-    let (Parts { engine, heap, .. }, Trail { picks, keys, suspended, .. }) =
-        (search.context.parts(), &mut *search.trail);
-    while let Some((picks, consulted)) = suspended.pop() {
+    while let Some((picks, consulted)) = search.trail.suspended.pop() {
+        let Parts { engine, heap, .. } = search.context.parts();
         engine.suspend(heap, SearchNode { picks: &picks, below: TOP, ..node }, consulted);
     }
-    let Some(found) = found else { return Ok(None) };
-    for depth in node.picks.len()..picks.len() {
-        let next = match &plan.steps[depth].source {
-            Source::Facts(join) => engine.network.alphas[join.alpha]
-                .bucket(join.index, keys[depth])
-                .and_then(|bucket| bucket.below(picks[depth])),
-            Source::Members { .. } => {
-                Value::from_bits(keys[depth]).is_cons().then_some(picks[depth] - 1)
-            }
-        };
-        if let Some(next) = next {
-            engine.schedule(
-                rule,
-                Some(plan),
-                SearchNode { picks: &picks[..depth], below: next + 1, ..node },
-            );
+    let stray_error = search.stray_error.take().map(ExploreError::Test);
+    let Some(found) = found else { return stray_error.map_or(Ok(None), Err) };
+    for depth in node.picks.len()..plan.steps.len() {
+        if let Some(next) = search.next_candidate(&plan.steps[depth], depth) {
+            let rest = SearchNode { picks: &search.trail.picks[..depth], below: next + 1, ..node };
+            search.context.parts().engine.schedule(rule, Some(plan), rest);
         }
     }
     if let Some(error) = deferred_error {
         return Err(ExploreError::Test(error));
     }
-    engine.rank(rule, Some(plan), SearchNode { picks, below: TOP, ..node });
-    if !engine.state.agendas[rule.base.0].would_be_first(&engine.words) {
+    let Parts { engine, heap, .. } = search.context.parts();
+    engine.rank(rule, Some(plan), SearchNode { picks: &search.trail.picks, below: TOP, ..node });
+    if stray_error.is_some() || !engine.state.agendas[rule.base.0].would_be_first(&engine.words) {
         engine.schedule_ranked(rule.base.0);
         engine.spare_match = Some(found);
-        return Ok(None);
+        return stray_error.map_or(Ok(None), Err);
     }
-    if rule.consults_beliefs {
+    if rule.consults_beliefs || rule.ignores_other_slots {
         engine.record_firing(heap, found.clone(), consulted);
-    } else if rule.is_nonmonotonic {
+    } else if rule.is_recorded {
         engine.state_mut().unrecorded = Some(found.clone());
     }
     Ok(Some(found))
@@ -210,9 +131,11 @@ fn first_new_match<C: Context>(
         let spare = engine.spare_match.take().filter(|spare| Rc::strong_count(spare) == 1);
         let mut found = spare.unwrap_or_else(|| Rc::new(Match::blank(rule)));
         let filled = Rc::make_mut(&mut found);
-        filled.rule = rule.clone();
+        if !Rc::ptr_eq(&filled.rule, rule) {
+            filled.rule = rule.clone();
+        }
         filled.fill(plan, search.trail);
-        if !rule.is_nonmonotonic || engine.records.of_match(heap, &found).is_none() {
+        if !rule.finds_again || engine.records.of_match(heap, &found).is_none() {
             return Ok(Some(found));
         }
         engine.spare_match = Some(found);
@@ -228,23 +151,13 @@ impl Engine {
         (state.firing, state.turn) = (None, if restarts { 0 } else { state.turn });
     }
 
-    /// Roughly how much memory the engine takes.
-    pub fn bytes(&self) -> usize {
-        let nodes: usize = self.state.agendas.iter().map(|agenda| agenda.size()).sum();
-        160 * nodes
-            + 448 * self.records.by_id.len()
-            + 160 * self.memory.size()
-            + 1024 * self.rules.len()
-    }
-
     /// Suspends a partial match until one of the beliefs changes.
     pub(crate) fn suspend(&mut self, heap: &Heap, node: SearchNode, consulted: Consulted) {
         let mut words = Vec::new();
         node.pack(&mut words);
         let subject = Subject::Suspended(words.into());
         if !self.records.has_suspended(heap, &subject, &consulted) {
-            let id = self.records.new_id();
-            self.put_record(Record::new(heap, id, subject, consulted, Vec::new()));
+            self.add_record(heap, subject, consulted);
         }
     }
 

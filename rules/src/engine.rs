@@ -1,18 +1,19 @@
 //! The engine, and the definitions in it. Definitions are not versioned.
 
 use crate::agenda::{Agenda, Strategy};
-use crate::atoms::{Atom, Flattener, Negated, find_negated, mark_bound, specificity};
+use crate::branches::MOST_BRANCHES;
 use crate::bucket::Buckets;
+use crate::memo::Memo;
 use crate::memory::Memory;
-use crate::network::{AlphaId, AlphaNetwork, Role, Successor};
-use crate::plan::{EntryPoint, Plan, Planner};
+use crate::network::{AlphaNetwork, Role, Successor};
+use crate::recent::Recent;
 use crate::records::Records;
 use crate::search::Trail;
 use crate::versions::{LastingWrites, Log};
-use crate::{Condition, Element, ElementId, Field, Root, Trace, Var};
+use crate::{Definition, Element, ElementId, Field, Match, Root, Rule, RuleId, Trace};
 use cool_objects::{Classes, Heap, SlotWrite, Symbol, Value};
 use rustc_hash::FxHashMap;
-use std::cell::OnceCell;
+use std::ops::Range;
 use std::rc::Rc;
 
 /// The state that the matcher works on, borrowed from the language.
@@ -42,6 +43,9 @@ pub trait Context {
     /// Called for each step of a search, so that a long one can be stopped.
     fn tick(&mut self) -> Result<(), Self::Error>;
 
+    /// How many bytes the program may use.
+    fn memory_limit(&self) -> usize;
+
     /// Whether an error must stop the search at once.
     fn is_fatal(error: &Self::Error) -> bool;
 }
@@ -60,11 +64,12 @@ pub enum RuleError {
         "the rule `{0}` defeats its own support: its firing ends the match that its derived fact rests on"
     )]
     SelfDefeating(String),
+    /// The conditions would be too many with each `or` spelled out.
+    #[error(
+        "the conditions are too many with each `or` spelled out: the limit is {MOST_BRANCHES} branches"
+    )]
+    TooManyBranches,
 }
-
-/// One definition of a rule.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub struct RuleId(pub(crate) usize);
 
 /// A rule base.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
@@ -75,45 +80,6 @@ pub(crate) struct Base {
     name: Option<Symbol>,
     pub(crate) strategy: Option<Strategy>,
     priority: i64,
-}
-
-/// A rule, as defined and as compiled.
-pub struct Rule {
-    /// Its name.
-    pub name: Symbol,
-    /// Its conditions.
-    pub conditions: Vec<Condition>,
-    /// Whatever the front end needs in order to fire it.
-    pub action: Value,
-    pub(crate) id: RuleId,
-    pub(crate) base: BaseId,
-    /// Its position among the rules, which a redefinition keeps.
-    pub(crate) order: usize,
-    pub(crate) specificity: u64,
-    pub(crate) variables: usize,
-    pub(crate) atoms: Vec<Atom>,
-    pub(crate) positives: Vec<AlphaId>,
-    pub(crate) negated: Vec<Negated>,
-    /// The variables that take members of lists. They tell apart matches of the same elements.
-    pub(crate) members: Vec<Var>,
-    pub(crate) is_nonmonotonic: bool,
-    pub(crate) consults_beliefs: bool,
-    /// One plan for each entry point, made when it is first needed. The entry points are, in
-    /// order: each positive pattern as the seed, each negated pattern's hints, and nothing given.
-    pub(crate) plans: Vec<OnceCell<Plan>>,
-    /// The nonmonotonic conditions alone, for checking a match again.
-    pub(crate) guards: OnceCell<Plan>,
-}
-
-/// A rule with an element for each positive pattern.
-#[derive(Clone)]
-pub struct Match {
-    /// The rule.
-    pub rule: Rc<Rule>,
-    /// The matched elements, in the order of the patterns.
-    pub elements: Vec<ElementId>,
-    /// The value of each variable.
-    pub values: Vec<Value>,
 }
 
 /// The small part of the state, which a version keeps whole.
@@ -127,6 +93,8 @@ pub(crate) struct State {
     /// Whose turn it is, among the bases in order of priority.
     pub(crate) turn: usize,
     pub(crate) firing: Option<Rc<Match>>,
+    /// The record that supports what the firing match has derived so far.
+    pub(crate) firing_record: Option<u64>,
     /// The match that fired last, if it needs a record and has none yet. Most such firings end
     /// their own match, and then never get one.
     pub(crate) unrecorded: Option<Rc<Match>>,
@@ -141,17 +109,22 @@ pub struct Engine {
     pub watch_level: usize,
     /// While this is set, every change to working memory is added to it.
     pub trace: Option<Vec<Trace>>,
+    /// For tests: whether to use the ordered indexes and the memo at once, however little there is to gain.
+    pub is_eager: bool,
     pub(crate) memory: Memory,
     pub(crate) network: AlphaNetwork,
     /// By id; a rule that has been replaced leaves a gap.
     pub(crate) rules: Vec<Option<Rc<Rule>>>,
-    by_name: FxHashMap<Symbol, RuleId>,
+    /// The ids of each rule's branches.
+    by_name: FxHashMap<Symbol, Range<usize>>,
+    /// The rules with ids below this call functions that have been redefined since.
+    pub(crate) first_trusted_rule: usize,
+    /// Whether any rule has ever ignored other slots.
+    pub(crate) has_ignoring_rules: bool,
     pub(crate) bases: Vec<Base>,
     pub(crate) by_priority: Vec<usize>,
     pub(crate) state: State,
     pub(crate) records: Records,
-    /// For each derived fact, the record of a match that supports it without a cycle.
-    pub(crate) well_founded: FxHashMap<Value, u64>,
     /// The derived elements, by the hash of their values.
     pub(crate) derived: Buckets,
     /// Slot writes that the matcher has not seen yet, but that a version includes.
@@ -159,6 +132,12 @@ pub struct Engine {
     pub(crate) lasting: LastingWrites,
     pub(crate) makes_and_erases: u64,
     pub(crate) log: Log,
+    pub(crate) memo: Memo,
+    pub(crate) recent: Recent,
+    /// How many searches are under way, one inside another.
+    pub(crate) open_searches: usize,
+    /// The values that those have computed.
+    pub(crate) held: Vec<Value>,
     /// This and the next two are buffers, kept to avoid allocating.
     pub(crate) words: Vec<u64>,
     pub(crate) spare_trail: Option<Box<Trail>>,
@@ -213,14 +192,25 @@ impl Engine {
         self.state.firing.as_ref()
     }
 
-    /// The rule of this name.
+    /// The first branch of the rule of this name.
     pub fn rule(&self, name: Symbol) -> Option<&Rc<Rule>> {
-        self.rules[self.by_name.get(&name)?.0].as_ref()
+        self.branches(name).next()
     }
 
-    /// Every rule.
+    pub(crate) fn branches(&self, name: Symbol) -> impl Iterator<Item = &Rc<Rule>> {
+        self.rules[self.by_name.get(&name).cloned().unwrap_or_default()].iter().flatten()
+    }
+
+    /// The first branch of every rule.
     pub fn rules(&self) -> impl Iterator<Item = &Rc<Rule>> {
-        self.rules.iter().flatten()
+        self.rules.iter().flatten().filter(|rule| rule.branch == 0)
+    }
+
+    /// Notes that a function which some conditions call has been redefined. What those are said to
+    /// [read](crate::Reads) may be wrong now, so nothing more is remembered for the present rules.
+    pub fn distrust_calls(&mut self) {
+        self.first_trusted_rule = self.rules.len();
+        self.memo.is_stale = true;
     }
 
     /// Every named base.
@@ -248,91 +238,33 @@ impl Engine {
     }
 
     /// Adds a rule, in place of any of that name. It will see the facts that are there.
-    /// The conditions use the variables below `variables`.
-    pub fn define(
-        &mut self,
-        heap: &Heap,
-        name: Symbol,
-        base: BaseId,
-        conditions: Vec<Condition>,
-        variables: usize,
-        action: Value,
-    ) {
+    pub fn define(&mut self, heap: &Heap, definition: Definition) -> Result<(), RuleError> {
+        let name = definition.name;
+        self.has_ignoring_rules |= definition.ignores_other_slots;
+        let branches = self.compile(heap, definition)?;
         self.add_default_base();
         let order = self.rule(name).map_or(self.rules.len(), |old| old.order);
         self.excise(name);
-        let id = RuleId(self.rules.len());
-        let rule =
-            Rule { id, base, order, ..self.compile(heap, name, conditions, variables, action) };
-        let positives = rule
-            .positives
-            .iter()
-            .enumerate()
-            .map(|(position, &alpha)| (alpha, Role::Positive(position)));
-        let negated = rule
-            .negated
-            .iter()
-            .enumerate()
-            .map(|(number, negated)| (negated.alpha, Role::Negated(number)));
-        for (alpha, role) in positives.chain(negated) {
-            self.network.alphas[alpha].successors.push(Successor { rule: id, role });
+        self.by_name.insert(name, self.rules.len()..self.rules.len() + branches.len());
+        for mut rule in branches {
+            (rule.id, rule.order) = (RuleId(self.rules.len()), order);
+            let positives = rule.positives.iter().copied().zip((0..).map(Role::Positive));
+            let negated = rule.negated.iter().map(|own| own.alpha).zip((0..).map(Role::Negated));
+            for (alpha, role) in positives.chain(negated) {
+                self.network.alphas[alpha].successors.push(Successor { rule: rule.id, role });
+            }
+            self.rules.push(Some(Rc::new(rule)));
         }
-        self.by_name.insert(name, id);
-        self.rules.push(Some(Rc::new(rule)));
-    }
-
-    /// Compiles a rule without defining it, so that it never comes on the agenda.
-    pub(crate) fn compile(
-        &mut self,
-        heap: &Heap,
-        name: Symbol,
-        conditions: Vec<Condition>,
-        variables: usize,
-        action: Value,
-    ) -> Rule {
-        let mut flattener =
-            Flattener { heap, memory: &self.memory, network: &mut self.network, variables };
-        let atoms = flattener.atoms(&conditions);
-        let (mut is_outer, mut negated) = (vec![false; flattener.variables], Vec::new());
-        mark_bound(&atoms, &mut is_outer);
-        find_negated(&atoms, &is_outer, 0, &mut negated);
-        let positives: Vec<_> = atoms
-            .iter()
-            .filter_map(|atom| if let Atom::Facts(facts) = atom { Some(facts.alpha) } else { None })
-            .collect();
-        Rule {
-            name,
-            action,
-            id: RuleId(usize::MAX),
-            base: BaseId::default(),
-            order: 0,
-            specificity: specificity(&conditions, &mut vec![false; variables]),
-            variables: is_outer.len(),
-            members: atoms
-                .iter()
-                .filter_map(
-                    |atom| if let Atom::Member(_, item) = atom { Some(*item) } else { None },
-                )
-                .collect(),
-            is_nonmonotonic: atoms.iter().any(Atom::is_nonmonotonic),
-            consults_beliefs: atoms.iter().any(Atom::consults_beliefs),
-            plans: (0..=positives.len() + negated.len()).map(|_| OnceCell::new()).collect(),
-            guards: OnceCell::new(),
-            conditions,
-            atoms,
-            positives,
-            negated,
-        }
+        Ok(())
     }
 
     /// Removes a rule, and says whether there was one. What it derived goes at the next `settle`.
     pub fn excise(&mut self, name: Symbol) -> bool {
-        let Some(rule) = self.by_name.remove(&name).and_then(|id| self.rules[id.0].take()) else {
-            return false;
-        };
-        for &alpha in rule.positives.iter().chain(rule.negated.iter().map(|negated| &negated.alpha))
-        {
-            self.network.alphas[alpha].successors.retain(|successor| successor.rule != rule.id);
+        let Some(ids) = self.by_name.remove(&name) else { return false };
+        for rule in self.rules[ids].iter_mut().filter_map(Option::take) {
+            for &alpha in rule.positives.iter().chain(rule.negated.iter().map(|own| &own.alpha)) {
+                self.network.alphas[alpha].successors.retain(|successor| successor.rule != rule.id);
+            }
         }
         // The list grows by a gap, so that each version finds `rules_seen` out of date when it
         // next settles, and drops the records of this rule.
@@ -340,37 +272,14 @@ impl Engine {
         true
     }
 
-    #[inline]
-    pub(crate) fn plan<'r>(&mut self, rule: &'r Rule, entry: usize) -> &'r Plan {
-        rule.plans[entry].get_or_init(|| {
-            let hinted = rule.hints(entry).iter().map(|&(_, var)| var).collect();
-            let entry =
-                EntryPoint { seed: (entry < rule.positives.len()).then_some(entry), hinted };
-            self.planner().plan(&rule.atoms, vec![false; rule.variables], &entry)
-        })
-    }
-
-    pub(crate) fn planner(&mut self) -> Planner<'_> {
-        Planner { network: &mut self.network }
-    }
-}
-
-impl Rule {
-    /// Lists the values that it holds.
-    pub fn trace(&self, reach: &mut impl FnMut(Value)) {
-        reach(self.action);
-        self.conditions.iter().for_each(|condition| condition.trace(reach));
-    }
-
-    /// The entry point at which nothing is given.
-    pub(crate) fn unseeded_entry(&self) -> usize {
-        self.plans.len() - 1
-    }
-
-    /// The fields and variables that an entry point has hints for.
-    pub(crate) fn hints(&self, entry: usize) -> &[(Field, Var)] {
-        let negated =
-            entry.checked_sub(self.positives.len()).and_then(|number| self.negated.get(number));
-        negated.map_or(&[], |negated| &negated.shared)
+    /// Roughly how much memory the engine takes.
+    pub fn bytes(&self) -> usize {
+        let nodes: usize = self.state.agendas.iter().map(|agenda| agenda.size()).sum();
+        160 * nodes
+            + 320 * self.records.size()
+            + 160 * self.memory.size()
+            + 1024 * self.rules.len()
+            + self.memo.bytes
+            + 48 * self.held.len()
     }
 }

@@ -18,8 +18,13 @@ impl ElementId {
         self.0 >> CELL_BITS
     }
 
+    /// The id of an element in the same cell.
+    pub(crate) fn with_tag(self, tag: u64) -> Self {
+        Self(tag << CELL_BITS | self.cell() as u64)
+    }
+
     #[inline(always)]
-    fn cell(self) -> usize {
+    pub(crate) fn cell(self) -> usize {
         (self.0 % (1 << CELL_BITS)) as usize
     }
 }
@@ -60,7 +65,12 @@ pub(crate) struct Fields<'a> {
     object: Value,
 }
 
-impl Fields<'_> {
+impl<'a> Fields<'a> {
+    /// The same fields of another state of the fact.
+    pub(crate) fn with_values(self, values: &'a [Value]) -> Self {
+        Self { values, ..self }
+    }
+
     #[inline(always)]
     pub(crate) fn get(self, field: Field) -> Value {
         let column =

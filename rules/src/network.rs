@@ -5,7 +5,9 @@
 //! goes through the same code as making it.
 
 use crate::bucket::{Bucket, Buckets};
+use crate::memo::{Memo, Reason};
 use crate::memory::{Fields, Memory};
+use crate::ranges::{Ordered, Span, place};
 use crate::values::{index_key, same};
 use crate::{Constraint, Element, ElementId, Field, Operand, Predicate, Root, RuleId};
 use cool_objects::{Heap, Value};
@@ -25,7 +27,7 @@ pub(crate) struct Successor {
 pub(crate) enum Role {
     /// The rule's positive pattern at this position.
     Positive(usize),
-    /// The rule's pattern with this number among those inside `absent`.
+    /// The rule's pattern with this number among those inside other conditions.
     Negated(usize),
 }
 
@@ -36,15 +38,39 @@ struct Index {
     buckets: Buckets,
     /// It holds the elements whose ids are below this, and no others.
     filled_to: u64,
+    /// Whether the memo has ever waited for an arrival in it.
+    is_watched: bool,
+}
+
+/// The same, with the elements under each key in the order of one more field.
+struct OrderedIndex {
+    fields: Vec<Field>,
+    by: Field,
+    entries: Ordered,
+    filled_to: u64,
+    is_watched: bool,
+}
+
+/// One of an alpha memory's indexes.
+#[derive(Clone, Copy)]
+pub(crate) enum IndexId {
+    None,
+    Hashed(usize),
+    Ordered(usize),
 }
 
 /// The elements that pass some constant tests.
+#[derive(Default)]
 pub(crate) struct AlphaMemory {
     tests: Vec<(Field, Constraint)>,
     pub(crate) all: Bucket,
     /// A number above the id of every element that it has ever held.
     ceiling: u64,
     indexes: Vec<Index>,
+    ordered: Vec<OrderedIndex>,
+    is_watched: bool,
+    /// How many elements have come and gone.
+    pub(crate) changes: u64,
     pub(crate) successors: Vec<Successor>,
 }
 
@@ -63,7 +89,7 @@ impl AlphaMemory {
                 Constraint::Is(predicate, Operand::Constant(constant)) => {
                     predicate.holds(heap, value, *constant)
                 }
-                Constraint::Is(..) => true,
+                Constraint::Is(..) | Constraint::Member(_) | Constraint::Anything => true,
                 Constraint::OneOf(values) => values.iter().any(|&other| same(heap, value, other)),
             }
         })
@@ -71,14 +97,64 @@ impl AlphaMemory {
 
     #[inline]
     fn set(&mut self, heap: &Heap, id: ElementId, fields: Fields, is_present: bool) {
-        if is_present {
-            self.all.insert(id.0)
-        } else {
-            self.all.remove(id.0)
-        }
+        self.all.set(id.0, is_present);
+        self.changes += 1;
         self.ceiling = self.ceiling.max(id.0 + 1);
         for index in self.indexes.iter_mut().filter(|index| id.0 < index.filled_to) {
             index.buckets.set(hash_at(heap, fields, &index.fields), id.0, is_present);
+        }
+        for index in self.ordered.iter_mut().filter(|index| id.0 < index.filled_to) {
+            index.set(heap, id.0, fields, is_present);
+        }
+    }
+
+    /// An ordered index, with all the elements in it.
+    pub(crate) fn ordered(&mut self, heap: &Heap, memory: &Memory, index: usize) -> &Ordered {
+        let index = &mut self.ordered[index];
+        if index.filled_to < self.ceiling {
+            for element in self.all.from(index.filled_to).filter_map(|id| memory.get(ElementId(id)))
+            {
+                index.set(heap, element.id.0, memory.fields(element), true);
+            }
+            index.filled_to = self.ceiling;
+        }
+        &index.entries
+    }
+
+    /// From now on, arrivals in an index are [announced](Self::announce).
+    #[inline]
+    pub(crate) fn watch(&mut self, index: IndexId) {
+        self.is_watched = true;
+        match index {
+            IndexId::None => {}
+            IndexId::Hashed(index) => self.indexes[index].is_watched = true,
+            IndexId::Ordered(index) => self.ordered[index].is_watched = true,
+        }
+    }
+
+    /// Tells the memo under which keys an element has arrived.
+    pub(crate) fn announce(
+        &self,
+        own: AlphaId,
+        heap: &Heap,
+        memory: &Memory,
+        element: &Element,
+        memo: &mut Memo,
+    ) {
+        if !self.is_watched {
+            return;
+        }
+        let fields = memory.fields(element);
+        let arrival = |index, keyed: &[Field]| {
+            Reason::arrival(own, index, hash_at(heap, fields, keyed), Span::ALL)
+        };
+        memo.announce(memory, arrival(IndexId::None, &[]), None);
+        for (number, index) in self.indexes.iter().enumerate().filter(|own| own.1.is_watched) {
+            memo.announce(memory, arrival(IndexId::Hashed(number), &index.fields), None);
+        }
+        for (number, index) in self.ordered.iter().enumerate().filter(|own| own.1.is_watched) {
+            let place = place(heap, fields.get(index.by));
+            memo.announce(memory, arrival(IndexId::Ordered(number), &index.fields), Some(place));
         }
     }
 
@@ -105,6 +181,13 @@ impl AlphaMemory {
             }
         }
         index.filled_to = ceiling;
+    }
+}
+
+impl OrderedIndex {
+    fn set(&mut self, heap: &Heap, id: u64, fields: Fields, is_present: bool) {
+        let (key, place) = (hash_at(heap, fields, &self.fields), place(heap, fields.get(self.by)));
+        self.entries.set(key, place, id, is_present);
     }
 }
 
@@ -166,13 +249,7 @@ impl AlphaNetwork {
         if let Some(&existing) = siblings.iter().find(|&&alpha| self.alphas[alpha].tests == tests) {
             return existing;
         }
-        let mut alpha = AlphaMemory {
-            tests,
-            all: Bucket::default(),
-            ceiling: 0,
-            indexes: Vec::new(),
-            successors: Vec::new(),
-        };
+        let mut alpha = AlphaMemory { tests, ..AlphaMemory::default() };
         for element in memory
             .elements()
             .filter(|element| memory.kinds[element.kind as usize].roots.contains(&root))
@@ -190,9 +267,31 @@ impl AlphaNetwork {
     pub(crate) fn index_for(&mut self, alpha: AlphaId, fields: Vec<Field>) -> usize {
         let indexes = &mut self.alphas[alpha].indexes;
         indexes.iter().position(|index| index.fields == fields).unwrap_or_else(|| {
-            indexes.push(Index { fields, buckets: Buckets::default(), filled_to: 0 });
+            indexes.push(Index {
+                fields,
+                buckets: Buckets::default(),
+                filled_to: 0,
+                is_watched: false,
+            });
             indexes.len() - 1
         })
+    }
+
+    /// An alpha memory's index on these fields, in the order of another.
+    pub(crate) fn ordered_index_for(
+        &mut self,
+        alpha: AlphaId,
+        fields: Vec<Field>,
+        by: Field,
+    ) -> usize {
+        let indexes = &mut self.alphas[alpha].ordered;
+        indexes.iter().position(|index| index.fields == fields && index.by == by).unwrap_or_else(
+            || {
+                let entries = Ordered::default();
+                indexes.push(OrderedIndex { fields, by, entries, filled_to: 0, is_watched: false });
+                indexes.len() - 1
+            },
+        )
     }
 
     /// Adds an element to the alpha memories that accept it, or removes it from them, and lists

@@ -1,18 +1,20 @@
 //! What is remembered about single matches.
 //!
 //! A match of a rule that has only positive patterns is found once, and needs no record. With
-//! `absent` or `believed` it can be found again, so its firing is recorded until it stops
+//! `absent`, `believed` or an aggregate it can be found again, so its firing is recorded until it stops
 //! holding. A match that derives a fact is recorded as that fact's support.
 
 use crate::agenda::{Packed, SearchNode};
-use crate::bucket::Buckets;
+use crate::bucket::{Bucket, Buckets};
 use crate::search::{Consulted, is_element};
 use crate::values::{hash_of, mix, same};
 use crate::{ElementId, Match, RuleId};
 use cool_objects::{Heap, Value};
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::rc::Rc;
+
+/// A record's id is a serial number, and then so many bits for its cell.
+const CELL_BITS: u32 = 28;
 
 #[derive(Clone)]
 pub(crate) enum Subject {
@@ -26,35 +28,17 @@ pub(crate) struct Record {
     pub(crate) id: u64,
     pub(crate) subject: Subject,
     pub(crate) consulted: Consulted,
-    pub(crate) derived: Vec<Value>,
-    /// The keys that it is indexed under.
-    links: SmallVec<[u64; 4]>,
+    pub(crate) derived: SmallVec<[Value; 2]>,
+    /// The hashes that it is found by: its identity, and what each inner pattern shares with it.
+    keys: SmallVec<[u64; 2]>,
 }
 
-/// The ways to find a record. Each is hashed to a key in one table.
-#[derive(Clone, Copy)]
-pub(crate) enum Link {
-    Identity(u64),
-    /// An element whose loss ends it.
-    Uses(ElementId),
-    /// A rule, one of its negated patterns, and the hash of the values that an element must have
-    /// there to affect the match.
-    Negated(RuleId, usize, u64),
-    Supports(Value),
+fn identity_key(hash: u64) -> u64 {
+    mix(1, hash)
 }
 
-impl Link {
-    #[inline]
-    fn key(self) -> u64 {
-        match self {
-            Self::Identity(hash) => mix(4, hash),
-            Self::Uses(element) => mix(1, element.0),
-            Self::Supports(fact) => mix(2, fact.to_bits()),
-            Self::Negated(rule, number, hash) => {
-                mix(mix(3, (rule.0 as u64) << 20 | number as u64), hash)
-            }
-        }
-    }
+fn guard_key(rule: RuleId, pattern: usize, shared: u64) -> u64 {
+    mix(mix(2, (rule.0 as u64) << 20 | pattern as u64), shared)
 }
 
 impl Subject {
@@ -68,106 +52,198 @@ impl Subject {
 
 impl Match {
     fn identity(&self, heap: &Heap) -> u64 {
-        let members = hash_of(heap, self.rule.members.iter().map(|&var| self.values[var]));
-        self.elements
-            .iter()
-            .fold(mix(members, self.rule.id.0 as u64), |hash, element| mix(hash, element.0))
+        let values = hash_of(heap, self.rule.identifying.iter().map(|&var| self.values[var]));
+        let start = mix(values, self.rule.id.0 as u64);
+        self.elements.iter().fold(start, |hash, element| mix(hash, element.0))
     }
 
     fn is_same_as(&self, heap: &Heap, other: &Self) -> bool {
+        let agrees = |&var: &usize| same(heap, self.values[var], other.values[var]);
         self.rule.id == other.rule.id
             && self.elements == other.elements
-            && self.rule.members.iter().all(|&var| same(heap, self.values[var], other.values[var]))
+            && self.rule.identifying.iter().all(agrees)
     }
 }
 
 impl Record {
+    #[inline]
     pub(crate) fn new(
         heap: &Heap,
         id: u64,
         subject: Subject,
-        consulted: Consulted,
-        derived: Vec<Value>,
+        mut consulted: Consulted,
+        derived: SmallVec<[Value; 2]>,
     ) -> Self {
-        let mut links = SmallVec::<[u64; 4]>::new();
-        let mut link = |link: Link| links.push(link.key());
-        link(Link::Identity(subject.identity(heap)));
-        // A record that supports a fact must end as soon as any of its elements is removed. Any
-        // other is harmless once stale, so it is indexed under its newest element alone.
+        let mut keys = SmallVec::new();
         match &subject {
-            Subject::Suspended(node) => {
-                SearchNode::unpack(node)
-                    .picks
-                    .iter()
-                    .copied()
-                    .filter(|&pick| is_element(pick))
-                    .max()
-                    .into_iter()
-                    .for_each(|id| link(Link::Uses(ElementId(id))));
-            }
+            Subject::Fired(fired) if !fired.rule.is_recorded => {}
+            Subject::Suspended(_) => keys.push(identity_key(subject.identity(heap))),
             Subject::Fired(fired) => {
-                let newest = fired.elements.iter().max();
-                fired
-                    .elements
-                    .iter()
-                    .filter(|&id| !derived.is_empty() || Some(id) == newest)
-                    .for_each(|&id| link(Link::Uses(id)));
+                keys.push(identity_key(fired.identity(heap)));
                 for (number, negated) in fired.rule.negated.iter().enumerate() {
-                    link(Link::Negated(
-                        fired.rule.id,
-                        number,
-                        hash_of(heap, negated.shared.iter().map(|&(_, var)| fired.values[var])),
-                    ));
+                    let shared =
+                        hash_of(heap, negated.shared.iter().map(|&(_, var)| fired.values[var]));
+                    keys.push(guard_key(fired.rule.id, number, shared));
                 }
             }
         }
-        derived.iter().for_each(|&fact| link(Link::Supports(fact)));
-        links.sort_unstable();
-        links.dedup();
-        let mut consulted = consulted;
-        consulted.sort_unstable_by_key(|&(term, is_true)| (term.to_bits(), is_true));
-        consulted.dedup();
-        Self { id, subject, consulted, derived, links }
+        if consulted.len() > 1 {
+            consulted.sort_unstable_by_key(|&(term, is_true)| (term.to_bits(), is_true));
+            consulted.dedup();
+        }
+        Self { id, subject, consulted, derived, keys }
     }
 
     pub(crate) fn fired(&self) -> Option<&Rc<Match>> {
         if let Subject::Fired(fired) = &self.subject { Some(fired) } else { None }
     }
+
+    /// Lists the elements that it is found by, once each.
+    ///
+    /// A record that supports a fact must end as soon as any of its elements is removed, and one that
+    /// ignores other slots must follow each. Any other is harmless once stale, so its newest will do.
+    #[inline]
+    fn each_element(&self, mut visit: impl FnMut(ElementId)) {
+        match &self.subject {
+            Subject::Suspended(node) => {
+                let picks = SearchNode::unpack(node).picks.iter().copied();
+                picks
+                    .filter(|&pick| is_element(pick))
+                    .max()
+                    .map(ElementId)
+                    .into_iter()
+                    .for_each(visit);
+            }
+            Subject::Fired(fired) if self.derived.is_empty() && !fired.rule.ignores_other_slots => {
+                fired.elements.iter().max().copied().into_iter().for_each(visit);
+            }
+            Subject::Fired(fired) => {
+                for (position, &id) in fired.elements.iter().enumerate() {
+                    if !fired.elements[..position].contains(&id) {
+                        visit(id);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// What supports one derived fact.
+#[derive(Clone, Default)]
+struct Supports {
+    all: Bucket,
+    /// The one that supports it without a cycle, or 0.
+    well_founded: u64,
 }
 
 #[derive(Default)]
 pub(crate) struct Records {
-    pub(crate) by_id: FxHashMap<u64, Box<Record>>,
-    links: Buckets,
+    cells: Vec<Option<Record>>,
+    /// Changes are undone in reverse order, so a record that is put back finds its old cell last here.
+    free: Vec<usize>,
+    by_key: Buckets,
+    /// By the cell of an element. A fact keeps its cell when it is modified.
+    by_element: Vec<Bucket>,
+    /// By the index of a derived fact's instance.
+    by_fact: Vec<Supports>,
     /// The records that rely on a term being true, or not true.
     pub(crate) watching: Buckets<(Value, bool)>,
     /// A restore does not lower this, so that no id is used twice.
-    last_id: u64,
+    serial: u64,
+}
+
+fn cell_of(id: u64) -> usize {
+    (id % (1 << CELL_BITS)) as usize
+}
+
+/// An entry of a table that grows as it is needed.
+#[inline]
+fn entry<T: Clone + Default>(table: &mut Vec<T>, index: usize) -> &mut T {
+    if index >= table.len() {
+        table.resize(index + 1, T::default());
+    }
+    &mut table[index]
 }
 
 impl Records {
+    /// The id for the next record, which must be put before any other is put or taken.
     pub(crate) fn new_id(&mut self) -> u64 {
-        self.last_id += 1;
-        self.last_id
+        self.serial += 1;
+        self.serial << CELL_BITS | self.free.last().copied().unwrap_or(self.cells.len()) as u64
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.cells.len() - self.free.len()
     }
 
     #[inline]
-    pub(crate) fn ids(&self, link: Link) -> impl Iterator<Item = u64> {
-        self.links.items(link.key())
+    pub(crate) fn is_empty(&self) -> bool {
+        self.size() == 0
     }
 
-    pub(crate) fn linked(&self, link: Link) -> impl Iterator<Item = &Record> {
-        self.ids(link).map(|id| &*self.by_id[&id])
+    #[inline]
+    pub(crate) fn get(&self, id: u64) -> Option<&Record> {
+        self.cells.get(cell_of(id))?.as_ref().filter(|record| record.id == id)
     }
 
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Record> {
+        self.cells.iter().flatten()
+    }
+
+    /// The records that are found by this element, oldest first.
+    #[inline]
+    pub(crate) fn using(&self, element: ElementId) -> impl Iterator<Item = &Record> {
+        let ids = self.by_element.get(element.cell()).into_iter().flat_map(Bucket::iter);
+        let has_it = move |record: &&Record| {
+            record.fired().is_none_or(|own| own.elements.contains(&element))
+        };
+        ids.filter_map(|id| self.get(id)).filter(has_it)
+    }
+
+    /// The records of a rule that an element of one of its inner patterns may affect, given the hash of
+    /// what the element has in the shared fields.
+    #[inline]
+    pub(crate) fn guarded(
+        &self,
+        rule: RuleId,
+        pattern: usize,
+        shared: u64,
+    ) -> impl Iterator<Item = u64> {
+        self.by_key.items(guard_key(rule, pattern, shared))
+    }
+
+    /// The records that derive a fact, oldest first.
+    pub(crate) fn supporting(&self, fact: Value) -> impl Iterator<Item = u64> {
+        self.supports(fact).into_iter().flat_map(|own| own.all.iter())
+    }
+
+    /// The record that a derived fact rests on.
+    pub(crate) fn support_of(&self, fact: Value) -> Option<u64> {
+        self.supports(fact).map(|own| own.well_founded).filter(|&id| id != 0)
+    }
+
+    /// Gives the one that it rested on.
+    pub(crate) fn set_support(&mut self, fact: Value, record: Option<u64>) -> Option<u64> {
+        let own = &mut entry(&mut self.by_fact, fact.instance_index()?).well_founded;
+        Some(std::mem::replace(own, record.unwrap_or(0))).filter(|&id| id != 0)
+    }
+
+    fn supports(&self, fact: Value) -> Option<&Supports> {
+        self.by_fact.get(fact.instance_index()?)
+    }
+
+    fn with_identity(&self, hash: u64) -> impl Iterator<Item = &Record> {
+        self.by_key.items(identity_key(hash)).filter_map(|id| self.get(id))
+    }
+
+    #[inline]
     pub(crate) fn of_match(&self, heap: &Heap, sought: &Match) -> Option<&Record> {
-        let is_same =
-            |record: &&Record| record.fired().is_some_and(|fired| fired.is_same_as(heap, sought));
-        if self.by_id.is_empty() {
-            None
-        } else {
-            self.linked(Link::Identity(sought.identity(heap))).find(is_same)
+        if self.by_key.0.is_empty() {
+            return None;
         }
+        let is_same =
+            |record: &&Record| record.fired().is_some_and(|own| own.is_same_as(heap, sought));
+        self.with_identity(sought.identity(heap)).find(is_same)
     }
 
     pub(crate) fn has_suspended(
@@ -176,28 +252,37 @@ impl Records {
         subject: &Subject,
         consulted: &Consulted,
     ) -> bool {
-        self.linked(Link::Identity(subject.identity(heap))).any(|record| {
+        self.with_identity(subject.identity(heap)).any(|record| {
             matches!((&record.subject, subject), (Subject::Suspended(a), Subject::Suspended(b)) if a == b)
                 && consulted.iter().all(|belief| record.consulted.contains(belief))
         })
     }
 
-    pub(crate) fn put(&mut self, record: Box<Record>) {
+    #[inline]
+    pub(crate) fn put(&mut self, record: Record) {
         self.index(&record, true);
-        self.by_id.insert(record.id, record);
+        match self.free.pop() {
+            Some(cell) => self.cells[cell] = Some(record),
+            None => self.cells.push(Some(record)),
+        }
     }
 
-    pub(crate) fn take(&mut self, id: u64) -> Option<Box<Record>> {
-        let record = self.by_id.remove(&id)?;
+    #[inline]
+    pub(crate) fn take(&mut self, id: u64) -> Option<Record> {
+        let record = self.cells.get_mut(cell_of(id))?.take_if(|record| record.id == id)?;
+        self.free.push(cell_of(id));
         self.index(&record, false);
         Some(record)
     }
 
+    #[inline]
     fn index(&mut self, record: &Record, is_present: bool) {
-        record.links.iter().for_each(|&key| self.links.set(key, record.id, is_present));
-        record
-            .consulted
-            .iter()
-            .for_each(|&belief| self.watching.set(belief, record.id, is_present));
+        let id = record.id;
+        record.keys.iter().for_each(|&key| self.by_key.set(key, id, is_present));
+        record.each_element(|own| entry(&mut self.by_element, own.cell()).set(id, is_present));
+        for index in record.derived.iter().filter_map(|fact| fact.instance_index()) {
+            entry(&mut self.by_fact, index).all.set(id, is_present);
+        }
+        record.consulted.iter().for_each(|&belief| self.watching.set(belief, id, is_present));
     }
 }

@@ -5,7 +5,7 @@
 //! that did not. Those that find none are erased.
 
 use crate::agenda::SearchNode;
-use crate::records::{Link, Record, Subject};
+use crate::records::{Record, Subject};
 use crate::search::{Consulted, Search, TOP};
 use crate::{Context, Engine, Match, Parts, RuleError};
 use cool_objects::{Heap, Value};
@@ -72,7 +72,7 @@ impl PendingChecks {
 
     fn check<C: Context>(&mut self, context: &mut C, id: u64) -> Result<(), C::Error> {
         let engine = context.parts().engine;
-        let fired = match engine.records.by_id.get(&id).map(|record| record.subject.clone()) {
+        let fired = match engine.records.get(id).map(|record| record.subject.clone()) {
             Some(Subject::Fired(fired)) => fired,
             Some(Subject::Suspended(node)) => {
                 engine.take_record(id);
@@ -101,14 +101,14 @@ impl PendingChecks {
     }
 }
 
-/// Whether a match's `absent` and `believed` conditions hold, and the beliefs that this rests on.
+/// Whether a match's conditions that can stop holding still hold, and the beliefs that this rests on.
 pub(crate) fn guards_hold<C: Context>(
     context: &mut C,
     checked: &Match,
 ) -> Result<(bool, Consulted), C::Error> {
     let (rule, engine) = (&checked.rule, context.parts().engine);
-    let guards = rule.guards.get_or_init(|| engine.planner().guards(&rule.atoms, rule.variables));
-    Search::run(context, rule.variables, TOP, |search| {
+    let guards = rule.guards.get_or_init(|| engine.planner().guards(rule));
+    Search::run(context, rule, TOP, |search| {
         search.trail.values[..checked.values.len()].copy_from_slice(&checked.values);
         let holds = search.passes(&guards.filters)?;
         search
@@ -133,7 +133,7 @@ fn check_unrecorded<C: Context>(context: &mut C) -> Result<(), C::Error> {
 impl Engine {
     /// The match that a derived fact rests on.
     pub fn supporting_match(&self, fact: Value) -> Option<&Match> {
-        self.records.by_id.get(self.well_founded.get(&fact)?)?.fired().map(|fired| &**fired)
+        self.records.get(self.records.support_of(fact)?)?.fired().map(|fired| &**fired)
     }
 
     fn is_intact(&self, checked: &Match) -> bool {
@@ -153,17 +153,21 @@ impl Engine {
     }
 
     pub(crate) fn record_firing(&mut self, heap: &Heap, fired: Rc<Match>, consulted: Consulted) {
+        self.add_record(heap, Subject::Fired(fired), consulted);
+    }
+
+    pub(crate) fn add_record(&mut self, heap: &Heap, subject: Subject, consulted: Consulted) {
         let id = self.records.new_id();
-        self.put_record(Record::new(heap, id, Subject::Fired(fired), consulted, Vec::new()));
+        self.put_record(Record::new(heap, id, subject, consulted, Default::default()));
     }
 
     pub(crate) fn end_record(&mut self, id: u64, pending: &mut PendingChecks) {
         let Some(record) = self.take_record(id).filter(|record| !record.derived.is_empty()) else {
             return;
         };
-        pending
-            .lost_support
-            .extend(record.derived.iter().filter(|fact| self.well_founded.get(fact) == Some(&id)));
+        pending.lost_support.extend(
+            record.derived.iter().filter(|&&fact| self.records.support_of(fact) == Some(id)),
+        );
         let is_firing = |fired: &&Rc<Match>| {
             self.state.firing.as_ref().is_some_and(|firing| Rc::ptr_eq(firing, fired))
         };
@@ -179,14 +183,20 @@ impl Engine {
         fact: Value,
     ) -> Result<u64, RuleError> {
         self.record_last_firing(heap);
-        let existing = self.records.of_match(heap, &firing).map(|record| record.id);
-        if !self.is_intact(&firing) || (firing.rule.is_nonmonotonic && existing.is_none()) {
+        let existing = match firing.rule.is_recorded {
+            true => self.records.of_match(heap, &firing).map(|record| record.id),
+            false => self.state.firing_record,
+        };
+        if !self.is_intact(&firing) || (firing.rule.is_recorded && existing.is_none()) {
             return Err(RuleError::SelfDefeating(heap.name(firing.rule.name).into()));
         }
         let id = existing.unwrap_or_else(|| self.records.new_id());
         let (consulted, mut derived) =
             self.take_record(id).map(|old| (old.consulted, old.derived)).unwrap_or_default();
-        derived.push(fact);
+        if !derived.contains(&fact) {
+            derived.push(fact);
+        }
+        self.state_mut().firing_record = Some(id);
         self.put_record(Record::new(heap, id, Subject::Fired(firing), consulted, derived));
         Ok(id)
     }
@@ -197,7 +207,7 @@ impl Engine {
             .memory
             .of_object(fact)
             .into_iter()
-            .flat_map(|element| self.records.linked(Link::Uses(element.id)));
+            .flat_map(|element| self.records.using(element.id));
         records.flat_map(|record| record.derived.iter().map(move |&derived| (record, derived)))
     }
 
@@ -205,12 +215,13 @@ impl Engine {
     /// the facts that are left with none.
     fn find_unsupported(&mut self, mut affected: Vec<Value>) -> Vec<Value> {
         let mut unsupported = FxHashSet::default();
-        affected.retain(|&fact| self.well_founded.contains_key(&fact) && unsupported.insert(fact));
+        affected
+            .retain(|&fact| self.records.support_of(fact).is_some() && unsupported.insert(fact));
         let mut next = 0;
         while let Some(&fact) = affected.get(next) {
             let dependents = self
                 .consequences(fact)
-                .filter(|(record, derived)| self.well_founded.get(derived) == Some(&record.id));
+                .filter(|(record, derived)| self.records.support_of(*derived) == Some(record.id));
             affected.extend(
                 dependents
                     .map(|(_, derived)| derived)
@@ -218,9 +229,8 @@ impl Engine {
             );
             next += 1;
         }
-        let supports = |&fact: &Value| {
-            self.records.linked(Link::Supports(fact)).map(move |record| (record.id, fact))
-        };
+        let supports =
+            |&fact: &Value| self.records.supporting(fact).map(move |record| (record, fact));
         let mut candidates: std::collections::VecDeque<_> =
             affected.iter().flat_map(supports).collect();
         while let Some((id, fact)) = candidates.pop_front() {
@@ -230,8 +240,10 @@ impl Engine {
                     .is_some_and(|element| !unsupported.contains(&element.object))
             };
             if unsupported.contains(&fact)
-                && self.records.by_id[&id]
-                    .fired()
+                && self
+                    .records
+                    .get(id)
+                    .and_then(Record::fired)
                     .is_some_and(|fired| fired.elements.iter().all(is_supported))
             {
                 unsupported.remove(&fact);

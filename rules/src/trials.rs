@@ -2,26 +2,13 @@
 
 use crate::plan::{Join, Plan, PlanStep, Source};
 use crate::search::{Search, TOP};
-use crate::{Condition, Context, ElementId, Engine, Match, Parts, Rule, settle};
-use cool_objects::{Heap, Symbol, Value};
-use std::rc::Rc;
+use crate::{Context, ElementId, Engine, Match, Parts, Rule, settle};
+use cool_objects::{Heap, Value};
 
 /// How often a random pick is made again because an earlier pattern has taken that fact.
 const MOST_REPICKS: usize = 8;
 
 impl Engine {
-    /// Compiles a reaction's conditions. The caller keeps it, and [traces](Rule::trace) it.
-    pub fn reaction(
-        &mut self,
-        heap: &Heap,
-        name: Symbol,
-        conditions: Vec<Condition>,
-        variables: usize,
-        action: Value,
-    ) -> Rc<Rule> {
-        Rc::new(self.compile(heap, name, conditions, variables, action))
-    }
-
     /// Whether each pattern has some fact that passes its constant tests.
     pub fn has_candidates(&self, rule: &Rule) -> bool {
         rule.positives.iter().all(|&alpha| !self.network.alphas[alpha].all.is_empty())
@@ -38,9 +25,7 @@ pub fn sample<C: Context>(
     let attempt = attempt(context, found, |engine, heap, step, values, picks| match &step.source {
         Source::Facts(join) => {
             let key = join.prepare(engine, heap, values, TOP);
-            let bucket = engine.network.alphas[join.alpha]
-                .bucket(join.index, key)
-                .filter(|bucket| !bucket.is_empty())?;
+            let bucket = join.bucket(engine, key).filter(|bucket| !bucket.is_empty())?;
             (0..MOST_REPICKS).map(|_| bucket.pick(random)).find(|pick| !picks.contains(pick))
         }
         Source::Members { list, .. } => {
@@ -71,15 +56,18 @@ fn attempt<C: Context>(
     context.tick()?;
     let rule = found.rule.clone();
     let plan: &Plan = context.parts().engine.plan(&rule, rule.unseeded_entry());
-    Search::run(context, rule.variables, TOP, |search| {
+    Search::run(context, &rule, TOP, |search| {
+        let failed = |search: &mut Search<C>, steps_tried| {
+            search.stray_error.take().map_or(Ok(Attempt::Failed { steps_tried }), Err)
+        };
         if !search.passes(&plan.filters)? {
-            return Ok(Attempt::Failed { steps_tried: 0 });
+            return failed(search, 0);
         }
         for (index, step) in plan.steps.iter().enumerate() {
             let Parts { engine, heap, .. } = search.context.parts();
             let picked = pick(engine, heap, step, &search.trail.values, &search.trail.picks);
             if picked.is_none() || !search.take(step, picked.unwrap_or_default())? {
-                return Ok(Attempt::Failed { steps_tried: index + 1 });
+                return failed(search, index + 1);
             }
         }
         found.fill(plan, search.trail);
@@ -144,10 +132,7 @@ fn candidates(engine: &mut Engine, heap: &Heap, step: &PlanStep, values: &[Value
         }
         Source::Facts(join) => {
             let key = join.prepare(engine, heap, values, TOP);
-            let ids = engine.network.alphas[join.alpha]
-                .bucket(join.index, key)
-                .into_iter()
-                .flat_map(|bucket| bucket.iter());
+            let ids = join.bucket(engine, key).into_iter().flat_map(|bucket| bucket.iter());
             let mut elements: Vec<_> =
                 ids.filter_map(|id| engine.memory.get(ElementId(id))).collect();
             elements.sort_unstable_by_key(|element| std::cmp::Reverse(element.made));
@@ -159,5 +144,5 @@ fn candidates(engine: &mut Engine, heap: &Heap, step: &PlanStep, values: &[Value
 /// The fact's element, if it still passes the pattern's constant tests.
 fn present_pick(engine: &Engine, join: &Join, fact: Value) -> Option<u64> {
     let id = engine.memory.of_object(fact)?.id.0;
-    engine.network.alphas[join.alpha].all.below(id + 1).filter(|&member| member == id)
+    engine.network.alphas[join.alpha].all.contains(id).then_some(id)
 }

@@ -1,6 +1,6 @@
 //! How the matcher compares and hashes values: as `equal` does, but numbers by value.
 
-use crate::{Operand, Predicate, Shortcut};
+use crate::Predicate;
 use cool_objects::{Equality, Heap, Value};
 use num_traits::ToPrimitive;
 use std::cmp::Ordering;
@@ -14,7 +14,7 @@ pub(crate) fn key(heap: &Heap, value: Value) -> Value {
 
 /// Whether it is a fixnum, a symbol or an object. Two such values are equal only if identical.
 #[inline(always)]
-fn is_atomic(value: Value) -> bool {
+pub(crate) fn is_atomic(value: Value) -> bool {
     value.as_fixnum().is_some() || value.as_symbol().is_some() || value.is_instance()
 }
 
@@ -95,7 +95,7 @@ fn same_compound(heap: &Heap, a: Value, b: Value) -> bool {
     heap.equal(whole(a), whole(b))
 }
 
-fn as_number(heap: &Heap, value: Value) -> Option<f64> {
+pub(crate) fn as_number(heap: &Heap, value: Value) -> Option<f64> {
     value
         .as_fixnum()
         .map(|n| n as f64)
@@ -128,24 +128,7 @@ impl Predicate {
                 as_number(heap, field).is_some() == as_number(heap, operand).is_some()
             }
             Self::Contains => heap.iter(field).any(|member| same(heap, member, operand)),
+            Self::In => heap.iter(operand).any(|member| same(heap, member, field)),
         }
-    }
-}
-
-impl Shortcut {
-    #[inline]
-    pub(crate) fn answer(self, values: &[Value]) -> Option<bool> {
-        let [a, b] = self.operands.map(|operand| match operand {
-            Operand::Constant(value) => value,
-            Operand::Variable(var) => values[var],
-        });
-        let order = match a.doubled_fixnums(b) {
-            Some((a, b)) => a.cmp(&b),
-            None if self.is_identity && is_atomic(a) && is_atomic(b) => {
-                a.to_bits().cmp(&b.to_bits())
-            }
-            None => return None,
-        };
-        Some(self.holds_when[(order as i8 + 1) as usize])
     }
 }

@@ -141,26 +141,24 @@ impl Engine {
 
     pub(crate) fn put_record(&mut self, record: Record) {
         self.log.record(|| Undo::TakeRecord(record.id));
-        self.records.put(Box::new(record));
+        self.records.put(record);
     }
 
-    pub(crate) fn take_record(&mut self, id: u64) -> Option<Box<Record>> {
+    pub(crate) fn take_record(&mut self, id: u64) -> Option<Record> {
         let record = self.records.take(id)?;
-        self.log.record(|| Undo::PutRecord(record.clone()));
+        self.log.record(|| Undo::PutRecord(Box::new(record.clone())));
         Some(record)
     }
 
     /// Sets the record that a derived fact rests on, and returns the one that it rested on.
     pub(crate) fn set_support(&mut self, fact: Value, record: Option<u64>) -> Option<u64> {
-        let old = match record {
-            Some(record) => self.well_founded.insert(fact, record),
-            None => self.well_founded.remove(&fact),
-        };
+        let old = self.records.set_support(fact, record);
         self.log.record(|| Undo::SetSupport(fact, old));
         old
     }
 
     fn apply(&mut self, heap: &Heap, undo: Undo) -> Undo {
+        self.memo.is_stale |= matches!(undo, Undo::Put(_) | Undo::Take(_)) && self.memo.bytes > 0;
         match undo {
             Undo::Put(element) => {
                 let id = element.id;
@@ -170,11 +168,11 @@ impl Engine {
             Undo::Take(id) => Undo::Put(self.take(heap, id)),
             Undo::PutRecord(record) => {
                 let id = record.id;
-                self.records.put(record);
+                self.records.put(*record);
                 Undo::TakeRecord(id)
             }
             Undo::TakeRecord(id) => {
-                self.records.take(id).map_or(Undo::TakeRecord(id), Undo::PutRecord)
+                self.records.take(id).map(Box::new).map_or(Undo::TakeRecord(id), Undo::PutRecord)
             }
             Undo::SetSupport(fact, record) => {
                 Undo::SetSupport(fact, self.set_support(fact, record))
@@ -198,7 +196,9 @@ impl Engine {
             .for_each(|element| trace_element(element, reach));
         self.network.trace(reach);
         self.rules().for_each(|rule| rule.trace(reach));
-        self.records.by_id.values().for_each(|record| trace_record(record, reach));
+        self.records.iter().for_each(|record| trace_record(record, reach));
+        self.memo.trace(reach);
+        self.held.iter().copied().for_each(&mut *reach);
         trace_state(&self.state, reach);
         trace_writes(&self.deferred, reach);
         self.lasting.facts.iter().copied().for_each(&mut *reach);

@@ -5,6 +5,7 @@
 
 use super::binding::Signature;
 use super::{Expander, MANY, SpecialForm, Syntax};
+use crate::footprint::Footprint;
 use crate::mention::Role;
 use crate::tree::{Expr, Node};
 use crate::{Error, Form, Result};
@@ -72,7 +73,20 @@ fn defparameter(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
 
 fn defun(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
     let name = this.take_name(operands)?;
-    let args = vec![this.constant(name), this.defined_function(operands)?];
+    let (quoted, start) = (this.constant(name), this.start());
+    let function = this.defined_function(operands)?;
+    // Only a form at top level is sure to define the function before anything else runs.
+    if let Node::Lambda(lambda) = this.tree.node(function)
+        && this.depth == 1
+        && this.world().heap.symbols().is_permanent(name)
+    {
+        let required = &lambda.arguments[..lambda.parameters.required];
+        let footprint = Footprint::of(this.world(), &this.tree, start.node, start.var, required);
+        let functions = &mut this.world_mut().functions;
+        functions.footprints.insert(name, footprint);
+        functions.being_defined = Some(name);
+    }
+    let args = vec![quoted, function];
     Ok(this.call_library("%defun", args))
 }
 

@@ -91,10 +91,7 @@ impl Expander<'_> {
         self.in_rule(|this| {
             let mut gathered = Gathered::default();
             let shape = this.rule_shape(conditions, &mut gathered)?;
-            let matched = conditions
-                .iter()
-                .filter_map(|&form| this.condition_pattern(form).transpose())
-                .collect::<Result<Vec<_>>>()?;
+            let matched = this.positive_patterns(conditions)?;
             let start = this.start();
             let (mut bindings, mut products) = (Vec::new(), Vec::new());
             for &form in results {
@@ -116,6 +113,7 @@ impl Expander<'_> {
                 this.call_library("list", products)
             };
             let body = this.node(Node::Let(bindings, products));
+            this.check_bindings(&shape, start, &gathered)?;
             let function = this.close(
                 start,
                 name.into(),
@@ -172,12 +170,12 @@ impl Expander<'_> {
                     .flat_map(|left| &left.slots)
                     .filter(same_slot)
                     .nth(mention)
-                    .filter(|old| !self.is(old[1], "?"));
+                    .and_then(|old| self.matched_value(old[1]));
                 args.push(match old {
-                    Some(old) if old[1].value.is_cons() || self.rule_variable(old[1]).is_some() => {
-                        self.expr(old[1])?
+                    Some(old) if old.value.is_cons() || self.rule_variable(old).is_some() => {
+                        self.expr(old)?
                     }
-                    Some(old) => self.constant(old[1].value),
+                    Some(old) => self.constant(old.value),
                     None => self.constant(slot.value),
                 });
             }
@@ -223,31 +221,26 @@ impl Expander<'_> {
                 (None, _) => return refuse("it has an action", form),
             }
         }
-        let is_computed = |value: &Syntax| {
-            self.world()
-                .heap
-                .iter(value.value)
-                .next()
-                .is_some_and(|head| head != Symbol::QUOTE.into())
-        };
-        if let Some(value) = right
-            .iter()
-            .flat_map(|(_, pattern)| &pattern.slots)
-            .map(|slot| slot[1])
-            .find(is_computed)
-        {
+        let mut values = right.iter().flat_map(|(_, pattern)| &pattern.slots).map(|slot| slot[1]);
+        if let Some(value) = values.find(|&value| self.is_compound(value)) {
             return refuse("this value is computed", value);
         }
         let (mut new_conditions, mut new_results) = (Vec::new(), Vec::new());
         for &form in conditions {
             let Some(left) = self.condition_pattern(form)? else {
-                // The reverse reaction keeps the other conditions, but not `absent` ones: they need
+                // The reverse reaction keeps the tests, but not what is said of other facts: that need
                 // not hold once the reaction has happened.
-                new_conditions.extend(
-                    Some(form).filter(|&form| !self.is(self.dotted_parts(form).0[0], "absent")),
-                );
+                let head = self.dotted_parts(form).0[0];
+                if self.is(head, "test") || self.is(head, "believed") {
+                    new_conditions.push(form);
+                } else if !["absent", "exists", "forall"].iter().any(|kind| self.is(head, kind)) {
+                    return refuse("this kind of condition has no reverse", form);
+                }
                 continue;
             };
+            if let Some(slot) = left.slots.iter().find(|slot| self.is_compound(slot[1])) {
+                return refuse("bind a ?variable here, and compare it in a `test`", slot[1]);
+            }
             let object = left.object.map(|object| object.value);
             let rewritten = right.iter().position(|(_, after)| {
                 object.is_some() && after.object.map(|own| own.value) == object

@@ -38,8 +38,8 @@ impl Scope {
 /// Where a subexpression's nodes and variables begin.
 #[derive(Clone, Copy)]
 pub(super) struct TreePosition {
-    node: usize,
-    var: Var,
+    pub(super) node: usize,
+    pub(super) var: Var,
 }
 
 impl Expander<'_> {

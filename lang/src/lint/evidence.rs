@@ -28,6 +28,8 @@ pub(super) enum Evidence {
     /// The name is no slot for this method, and nothing else sets it.
     OnlySetBy(Method, Symbol),
     IsClass(Symbol),
+    /// Some facts have a slot of this name.
+    SlotOfFact(Symbol),
     /// Nothing reads or writes a slot of this name.
     UnusedSlot(Symbol),
     /// Neither a selector nor the program reads this option.
@@ -60,6 +62,8 @@ pub(super) struct Knowledge {
     pub(super) functions: FxHashMap<Symbol, Contents>,
     /// The names that are used as slots, though they look like a class's.
     pub(super) used_slots: FxHashSet<Symbol>,
+    /// The classes that are made or matched as facts.
+    pub(super) fact_classes: FxHashSet<Symbol>,
     pub(super) read_options: FxHashSet<AssumeOption>,
     pub(super) sets_selector: bool,
     /// Whether it has code that is not read here, which might set or define anything.
@@ -116,6 +120,10 @@ impl Knowledge {
                 is_settled && self.is_only_set_by(world, method, name)
             }
             Evidence::IsClass(name) => self.classes.has(world, name),
+            Evidence::SlotOfFact(name) => self
+                .fact_classes
+                .iter()
+                .any(|&class| self.classes.is_slot_in_reach(world, class, name)),
             Evidence::UnusedSlot(name) => {
                 extent == Extent::Whole && !self.used_slots.contains(&name)
             }

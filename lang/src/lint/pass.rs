@@ -5,7 +5,7 @@
 //! bound to. Nothing recurses.
 
 use super::classes::Method;
-use super::evidence::{Knowledge, is_programs_own};
+use super::evidence::{Evidence, Knowledge, is_programs_own};
 use super::logic::Watch;
 use super::usage::{Demand, Usage};
 use super::vocabulary::{Role, Vocabulary};
@@ -13,7 +13,7 @@ use super::warning::{Connective, Finding};
 use super::yields::Yield;
 use super::{Suspicions, TopLevel};
 use crate::bytecode::FunctionId;
-use crate::tree::{Binding, Callee, Expr, Node, Primitive, Tree, Var};
+use crate::tree::{Binding, Callee, Expr, FactRead, Node, Primitive, Tree, Var};
 use crate::{Span, World};
 use cool_objects::{Symbol, Value};
 
@@ -76,11 +76,12 @@ fn refill<T: Clone>(table: &mut Vec<T>, length: usize, value: T) {
 impl Pass<'_> {
     /// Reads the tree, and gives the operands to watch.
     pub(super) fn run(mut self, top_level: TopLevel) -> Vec<Watch> {
-        let Tree { nodes, variables } = self.tree;
+        let Tree { nodes, variables, .. } = self.tree;
         let Some((Node::Lambda(whole), _)) = nodes.last() else { return Vec::new() };
         refill(&mut self.scratch.contexts, nodes.len(), None);
         refill(&mut self.scratch.demands, variables.len(), None);
         self.find_definitions();
+        self.check_fact_reads();
         let usage = if top_level == TopLevel::File { Usage::DISCARDED } else { Usage::SHOWN };
         self.give(whole.body, usage);
         for index in (0..nodes.len() - 1).rev() {
@@ -110,6 +111,19 @@ impl Pass<'_> {
                 }
                 _ => {}
             }
+        }
+    }
+
+    fn check_fact_reads(&mut self) {
+        let classes = self
+            .tree
+            .fact_classes
+            .iter()
+            .filter(|&&own| self.world.heap.symbols().is_permanent(own));
+        self.knowledge.fact_classes.extend(classes);
+        for &FactRead { span, slot } in &self.tree.fact_reads {
+            let evidence = slot.map(Evidence::SlotOfFact).into_iter().collect();
+            self.suspicions.add(Finding::UnmatchedFact(slot), span, evidence);
         }
     }
 

@@ -15,6 +15,8 @@ pub enum Slip {
     TruthAsTest,
     /// A method assigns a name that is no slot, and that nothing else sets.
     StrayAssignment,
+    /// A rule's test reads facts that the rule does not match.
+    UnmatchedFact,
     /// A class is named among the slots of `def-class`.
     ClassAsSlot,
     /// A hypothesis has a priority or a cost that nothing reads.
@@ -58,6 +60,8 @@ pub(super) enum Finding {
         class: Symbol,
         name: Symbol,
     },
+    /// The slot that is read, or none if facts are listed.
+    UnmatchedFact(Option<Symbol>),
     ClassAsSlot {
         class: Symbol,
         slot: Symbol,
@@ -72,6 +76,7 @@ impl Finding {
             Self::DiscardedFormula(_) => Slip::DiscardedFormula,
             Self::TruthAsTest => Slip::TruthAsTest,
             Self::StrayAssignment { .. } => Slip::StrayAssignment,
+            Self::UnmatchedFact(_) => Slip::UnmatchedFact,
             Self::ClassAsSlot { .. } => Slip::ClassAsSlot,
             Self::UnreadOption(_) => Slip::UnreadOption,
         }
@@ -99,6 +104,7 @@ impl Finding {
                     }),
                 )
             }
+            Self::UnmatchedFact(slot) => unmatched_fact(slot.map(text)),
             Self::ClassAsSlot { class, slot } => {
                 let (class, slot) = (text(class), text(slot));
                 (
@@ -167,4 +173,18 @@ fn discarded_formula(builder: Option<&str>) -> (String, String) {
         None => ("formula", "to make it hold, put it inside `constrain` or `assume`".into()),
     };
     (format!("{subject} only builds a {built}, which is thrown away"), help)
+}
+
+fn unmatched_fact(slot: Option<&str>) -> (String, String) {
+    let (what, help) = match slot {
+        Some(slot) => (
+            format!("reads `{slot}` of a fact that the rule does not match"),
+            format!("match that fact too, as in (Class ?fact :{slot} ?{slot})"),
+        ),
+        None => (
+            "lists facts that the rule does not match".into(),
+            "use `exists`, `forall`, `absent` or `aggregate`".into(),
+        ),
+    };
+    (format!("this {what}, so a change there will not be noticed"), help)
 }

@@ -45,6 +45,11 @@ impl Context for Machine {
         if self.world.meter.fuel < 0 { self.refuel() } else { Ok(()) }
     }
 
+    #[inline]
+    fn memory_limit(&self) -> usize {
+        self.world.limits.memory
+    }
+
     fn is_fatal(error: &Error) -> bool {
         error.kind.is_fatal()
     }

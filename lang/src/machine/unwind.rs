@@ -29,7 +29,7 @@ struct ExitPoint {
     depth: usize,
 }
 
-type Hook = Box<dyn Fn(&mut World, bool)>;
+type Hook = Box<dyn Fn(&mut World, Option<&mut Error>)>;
 
 enum Action {
     Unbind {
@@ -189,8 +189,8 @@ impl Machine {
     }
 
     /// Pushes a wind that calls `hook` when any error or exit passes, fatal errors included. The
-    /// hook's second argument says whether it is an error.
-    pub fn enter_unwind_hook(&mut self, hook: impl Fn(&mut World, bool) + 'static) {
+    /// hook's second argument is the error, if it is one.
+    pub fn enter_unwind_hook(&mut self, hook: impl Fn(&mut World, Option<&mut Error>) + 'static) {
         self.winds.push(Action::Hook(Box::new(hook)));
     }
 
@@ -308,7 +308,10 @@ impl Machine {
                     continue;
                 }
                 (Action::Hook(hook), cause) => {
-                    hook(&mut self.world, matches!(cause, Cause::Error(_)));
+                    hook(
+                        &mut self.world,
+                        if let Cause::Error(error) = cause { Some(error) } else { None },
+                    );
                     continue;
                 }
                 (Action::Selection, _) => {

@@ -2,6 +2,7 @@
 
 use crate::builtin::{Body, HostedBody};
 use crate::bytecode::{Code, Entry, FunctionId};
+use crate::footprint::Footprint;
 use crate::tree::Primitive;
 use crate::{Builtin, Error, Span, World, suggest};
 use cool_objects::{Heap, Symbol, Tracer, Value};
@@ -44,6 +45,12 @@ pub(crate) struct Functions {
     pub(crate) macros: FxHashMap<Symbol, Value>,
     /// For each of the program's own functions and macros: its lambda list and its doc string.
     pub(crate) headers: FxHashMap<Symbol, (Span, Option<Span>)>,
+    /// What each of the program's own functions reads.
+    pub(crate) footprints: FxHashMap<Symbol, Footprint>,
+    /// The function whose footprint was noted last, until its definition has run.
+    pub(crate) being_defined: Option<Symbol>,
+    /// The functions that some rule's conditions are known to call.
+    pub(crate) called_by_rules: FxHashSet<Symbol>,
     /// The names that the program has defined as a function or a macro.
     pub(crate) redefined: FxHashSet<Symbol>,
     /// The names of the top-level `defun` forms of the files loaded, even if not yet reached.
@@ -141,6 +148,12 @@ impl World {
 
     /// Binds a name to a function, for programs.
     pub fn define_function(&mut self, name: Symbol, function: Value) {
+        if self.functions.being_defined.take() != Some(name) {
+            self.functions.footprints.remove(&name);
+        }
+        if self.functions.called_by_rules.remove(&name) {
+            self.rules.distrust_calls();
+        }
         self.functions.set(FunctionId::user(name), self.with_entry(function));
     }
 

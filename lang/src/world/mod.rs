@@ -19,7 +19,7 @@ pub use beliefs::{
 pub(crate) use dispatch::{Dispatch, NOT_A_SLOT, READS_SLOT, Redirection, Target, WRITES_SLOT};
 pub(crate) use functions::{Functions, LibraryForm};
 pub use print::Style;
-pub(crate) use shapes::ShapeKind;
+pub(crate) use shapes::{CallShape, ShapeKind, SlotShape};
 pub use shapes::{ConditionShape, RuleShape};
 pub use versions::{Savepoint, Snapshot};
 

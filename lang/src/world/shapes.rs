@@ -1,19 +1,22 @@
-//! A rule's conditions as they were written. Classes and slots are looked up when the rule is
-//! defined, which may be after it is compiled.
+//! A rule's conditions as they were written. Classes, slots and functions are looked up when the rule
+//! is defined, which may be after it is compiled.
 
+use crate::footprint::Footprint;
 use crate::{Error, Result, Span, World};
-use cool_objects::{Foreign, SlotKind, Symbol, Value};
+use cool_objects::{ClassId, Foreign, SlotKind, Symbol, Value};
 use cool_rules::{
-    Call, Condition, Constraint, Field, Operand, Pattern, Predicate, Root, Shortcut, Var,
+    Aggregate, Call, Condition, Constraint, Expression, Field, Operand, Pattern, Predicate, Reads,
+    Root, Summary, Var,
 };
+use std::rc::Rc;
 
-/// The conditions of one rule or reaction.
+/// The conditions of one rule, reaction or query.
 pub struct RuleShape {
     /// The whole definition.
     pub span: Span,
     /// In order.
     pub conditions: Vec<ConditionShape>,
-    /// The variables below this are those of the positive patterns, which the action takes.
+    /// The variables below this are those that the action takes.
     pub outer_variables: usize,
     /// How many variables there are.
     pub variables: usize,
@@ -26,12 +29,65 @@ pub struct ConditionShape {
     pub(crate) kind: ShapeKind,
 }
 
-/// A call's function is given by its position among the definition's functions.
 pub(crate) enum ShapeKind {
-    Pattern { class: Symbol, object: Option<Var>, slots: Vec<(Value, Span, Operand)> },
+    Pattern { class: Symbol, object: Option<Var>, slots: Vec<SlotShape> },
+    All(Vec<ConditionShape>),
+    Any(Vec<ConditionShape>),
     Absent(Vec<ConditionShape>),
-    Test(usize, Vec<Var>, Option<Shortcut>),
-    Believed(usize, Vec<Var>),
+    Test(CallShape),
+    Believed(CallShape),
+    Bind(Var, CallShape),
+    Aggregate { var: Var, summary: Summary, operand: Option<Var>, conditions: Vec<ConditionShape> },
+}
+
+pub(crate) struct SlotShape {
+    pub(crate) name: Value,
+    pub(crate) span: Span,
+    pub(crate) tests: Vec<(Predicate, Operand)>,
+}
+
+pub(crate) struct CallShape {
+    /// Its position among the definition's functions.
+    pub(crate) function: usize,
+    pub(crate) arguments: Vec<Var>,
+    pub(crate) shortcut: Option<Expression>,
+    pub(crate) footprint: Footprint,
+}
+
+impl ShapeKind {
+    pub(crate) fn inner(&self) -> &[ConditionShape] {
+        match self {
+            Self::All(inner) | Self::Any(inner) | Self::Absent(inner) => inner,
+            Self::Aggregate { conditions, .. } => conditions,
+            _ => &[],
+        }
+    }
+
+    pub(crate) fn slots(&self) -> &[SlotShape] {
+        if let Self::Pattern { slots, .. } = self { slots } else { &[] }
+    }
+}
+
+impl ConditionShape {
+    /// Whether it is a pattern, perhaps with computed operands.
+    pub fn is_pattern(&self) -> bool {
+        let is_pattern =
+            |own: &Self| matches!(own.kind, ShapeKind::Pattern { .. }) && own.span == self.span;
+        is_pattern(self)
+            || matches!(&self.kind, ShapeKind::All(inner) if inner.iter().any(is_pattern))
+    }
+}
+
+impl RuleShape {
+    /// The conditions and all that are inside them, in no order.
+    fn all(&self) -> impl Iterator<Item = &ShapeKind> {
+        let mut pending: Vec<_> = self.conditions.iter().collect();
+        std::iter::from_fn(move || {
+            let kind = &pending.pop()?.kind;
+            pending.extend(kind.inner());
+            Some(kind)
+        })
+    }
 }
 
 impl Foreign for RuleShape {
@@ -40,91 +96,126 @@ impl Foreign for RuleShape {
     }
 
     fn trace(&self, reach: &mut dyn FnMut(Value)) {
-        let mut pending: Vec<_> = self.conditions.iter().collect();
-        while let Some(condition) = pending.pop() {
-            match &condition.kind {
-                ShapeKind::Absent(inner) => pending.extend(inner),
-                ShapeKind::Pattern { slots, .. } => {
-                    slots
-                        .iter()
-                        .filter_map(|slot| {
-                            if let Operand::Constant(value) = slot.2 { Some(value) } else { None }
-                        })
-                        .for_each(&mut *reach);
-                }
-                ShapeKind::Test(..) | ShapeKind::Believed(..) => {}
-            }
-        }
+        let tests = self.all().flat_map(ShapeKind::slots).flat_map(|slot| &slot.tests);
+        tests.filter_map(|test| test.1.constant()).for_each(reach);
     }
 }
 
 impl World {
     /// The conditions for the matcher.
-    pub fn conditions(
-        &mut self,
-        shapes: &[ConditionShape],
-        functions: &[Value],
-    ) -> Result<Vec<Condition>> {
-        let call = |function: usize, arguments: &[Var]| Call {
-            function: functions[function],
-            arguments: arguments.to_vec(),
-            shortcut: None,
-        };
-        let resolve = |shape: &ConditionShape| {
-            Ok(match &shape.kind {
-                ShapeKind::Absent(inner) => Condition::Absent(self.conditions(inner, functions)?),
-                ShapeKind::Test(function, arguments, shortcut) => {
-                    Condition::Test(Call { shortcut: *shortcut, ..call(*function, arguments) })
+    pub fn conditions(&mut self, shape: &RuleShape, functions: &[Value]) -> Result<Vec<Condition>> {
+        Resolver { world: self, shape, functions }.conditions(&shape.conditions)
+    }
+}
+
+struct Resolver<'a> {
+    world: &'a mut World,
+    shape: &'a RuleShape,
+    functions: &'a [Value],
+}
+
+impl Resolver<'_> {
+    fn conditions(&mut self, shapes: &[ConditionShape]) -> Result<Vec<Condition>> {
+        shapes.iter().map(|shape| self.condition(shape)).collect()
+    }
+
+    fn condition(&mut self, shape: &ConditionShape) -> Result<Condition> {
+        Ok(match &shape.kind {
+            ShapeKind::All(inner) => Condition::All(self.conditions(inner)?),
+            ShapeKind::Any(inner) => Condition::Any(self.conditions(inner)?),
+            ShapeKind::Absent(inner) => Condition::Absent(self.conditions(inner)?),
+            ShapeKind::Test(call) => Condition::Test(self.call(call)),
+            ShapeKind::Believed(call) => Condition::Believed(self.call(call)),
+            ShapeKind::Bind(var, call) => Condition::Bind(*var, self.call(call)),
+            &ShapeKind::Aggregate { var, summary, operand, ref conditions } => {
+                let fold = self.world.library_function(match summary {
+                    Summary::Min => "%least",
+                    Summary::Max => "%greatest",
+                    Summary::Count | Summary::Sum | Summary::Collect => "%total",
+                });
+                let conditions = self.conditions(conditions)?;
+                Condition::Aggregate(Aggregate { var, summary, operand, fold, conditions })
+            }
+            ShapeKind::Pattern { class, object, slots } => Condition::Pattern(
+                self.pattern(*class, *object, slots).map_err(|error| error.at(shape.span))?,
+            ),
+        })
+    }
+
+    fn call(&mut self, shape: &CallShape) -> Rc<Call> {
+        let Footprint { is_open, globals, sends, calls } = self.world.follow(&shape.footprint);
+        self.world.functions.called_by_rules.extend(calls.iter().map(|call| call.0.name()));
+        let mut reads = Reads { is_open, globals, slots: Vec::new() };
+        for (receiver, name) in sends {
+            let var = receiver.map(|position| shape.arguments[position]);
+            match var.filter(|&var| self.is_slot_of_fact(var, name)) {
+                Some(var) => {
+                    reads.slots.push((var, self.world.rules.field(&self.world.classes, name)))
                 }
-                ShapeKind::Believed(function, arguments) => {
-                    Condition::Believed(call(*function, arguments))
-                }
-                ShapeKind::Pattern { class, object, slots } => Condition::Pattern(
-                    self.pattern(*class, *object, slots).map_err(|error| error.at(shape.span))?,
-                ),
-            })
+                None => reads.is_open = true,
+            }
+        }
+        let (function, arguments) = (self.functions[shape.function], shape.arguments.clone());
+        Rc::new(Call { function, arguments, shortcut: shape.shortcut.clone(), reads })
+    }
+
+    /// Whether a variable names a matched fact, to which a message only reads a slot.
+    fn is_slot_of_fact(&self, var: Var, name: Symbol) -> bool {
+        let classes = self.shape.all().filter_map(|kind| match *kind {
+            ShapeKind::Pattern { class, object, .. } if object == Some(var) => Some(class),
+            _ => None,
+        });
+        let classes: Vec<_> = classes.map(|class| self.world.classes.find(class)).collect();
+        let has_slot = |class: ClassId| {
+            self.world.classes[class].slot(name).is_some_and(|slot| slot.spec.kind.is_assigned())
         };
-        shapes.iter().map(resolve).collect()
+        !classes.is_empty()
+            && classes.iter().all(|class| class.is_some_and(has_slot))
+            && !self.world.classes.has_any_method(name)
     }
 
     fn pattern(
         &mut self,
         class: Symbol,
         object: Option<Var>,
-        slots: &[(Value, Span, Operand)],
+        slots: &[SlotShape],
     ) -> Result<Pattern> {
-        let class = self.class(class.into())?;
-        let mut fields =
-            Vec::from_iter(object.map(|var| {
-                (Field::OBJECT, Constraint::Is(Predicate::Equal, Operand::Variable(var)))
-            }));
-        for &(name, span, operand) in slots {
-            let spec = self.slot(class, name).map_err(|error| error.at(span))?.spec;
-            let predicate = match spec.kind {
-                SlotKind::Plain => Predicate::Equal,
-                SlotKind::Many => Predicate::Contains,
-                SlotKind::Choice => {
-                    let slot = self.heap.name(spec.name);
-                    let help = format!("write (believed (is ~?object/{slot} value))");
-                    return Err(Error::new(format!(
-                        "a pattern cannot match the choice slot `{slot}`"
-                    ))
-                    .help(help)
-                    .at(span));
+        let world = &mut *self.world;
+        let class = world.class(class.into())?;
+        let names_fact =
+            |var| (Field::OBJECT, Constraint::Is(Predicate::Equal, Operand::Variable(var)));
+        let mut fields = Vec::from_iter(object.map(names_fact));
+        for SlotShape { name, span, tests } in slots {
+            let slot = world.slot(class, *name);
+            // A slot that may hold anything has always been let through, even if there is none.
+            if tests.is_empty() && !slot.as_ref().is_ok_and(|own| own.spec.kind.is_assigned()) {
+                continue;
+            }
+            let spec = slot.map_err(|error| error.at(*span))?.spec;
+            let field = world.rules.field(&world.classes, spec.name);
+            match spec.kind {
+                _ if tests.is_empty() => fields.push((field, Constraint::Anything)),
+                SlotKind::Plain => {
+                    fields.extend(tests.iter().map(|own| (field, Constraint::Is(own.0, own.1))))
                 }
-                _ => {
-                    let slot = self.heap.name(spec.name);
-                    let help = format!("write (believed term), with a term about ~?object/{slot}");
-                    let message =
-                        format!("a pattern cannot match `{slot}`, which is believed, not assigned");
-                    return Err(Error::new(message).help(help).at(span));
-                }
-            };
-            fields.push((
-                self.rules.field(&self.classes, spec.name),
-                Constraint::Is(predicate, operand),
-            ));
+                SlotKind::Many => fields.push((field, Constraint::Member(tests.clone()))),
+                kind => return Err(not_matched(world.heap.name(spec.name), kind).at(*span)),
+            }
         }
         Ok(Pattern { root: Root::Class(class), fields })
     }
+}
+
+fn not_matched(slot: &str, kind: SlotKind) -> Error {
+    let (message, help) = match kind {
+        SlotKind::Choice => (
+            format!("a pattern cannot match the choice slot `{slot}`"),
+            format!("write (believed (is ~?object/{slot} value))"),
+        ),
+        _ => (
+            format!("a pattern cannot match `{slot}`, which is believed, not assigned"),
+            format!("write (believed term), with a term about ~?object/{slot}"),
+        ),
+    };
+    Error::new(message).help(help)
 }

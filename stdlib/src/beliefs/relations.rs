@@ -35,8 +35,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
     }),
     Builtin::control("(%guard-beliefs)", "", |machine, _| {
         let before = machine.world.beliefs.mark();
-        machine.enter_unwind_hook(move |world, is_error| {
-            if is_error {
+        machine.enter_unwind_hook(move |world, error| {
+            if error.is_some() {
                 world.beliefs.revert_to(&before);
             }
         });

@@ -48,6 +48,9 @@ fn help(machine: &mut Machine, name: &str) -> Result<String> {
         return Ok(format!("{usage}\n  {description}"));
     }
     let world = &machine.world;
+    if let Some(description) = crate::rules::description(world, symbol) {
+        return Ok(description);
+    }
     match (world.classes.find(symbol), world.heap.global(symbol)) {
         (Some(class), _) => Ok(super::browse::describe(world, class)),
         (None, Value::UNBOUND) => Err(Error::new(format!("nothing is called `{name}`"))

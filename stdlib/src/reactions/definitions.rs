@@ -3,7 +3,7 @@
 use crate::rules::shape;
 use cool_lang::{Builtin, Error, Result, World, suggest};
 use cool_objects::{Foreign, SlotKind, Symbol, Value};
-use cool_rules::Rule;
+use cool_rules::{Definition, Rule};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -43,9 +43,11 @@ fn def_reaction(world: &mut World, args: &[Value]) -> Result<Value> {
             return Err(world.expected("a reaction", direction));
         };
         let shape = shape(world, shape_value)?;
-        let conditions = world.conditions(&shape.conditions, functions)?;
-        let rule = world.rules.reaction(&world.heap, name, conditions, shape.variables, action);
-        directions.push(Direction { rule, outer_variables: shape.outer_variables });
+        let (conditions, outer_variables) =
+            (world.conditions(&shape, functions)?, shape.outer_variables);
+        let definition = Definition::new(name, conditions, shape.variables, action);
+        let branches = world.rules.compile(&world.heap, definition)?.into_iter().map(Rc::new);
+        directions.extend(branches.map(|rule| Direction { rule, outer_variables }));
     }
     let reactions = world.extension::<Reactions>();
     let mut all = reactions.0.borrow_mut();

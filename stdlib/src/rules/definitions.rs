@@ -2,7 +2,7 @@
 
 use cool_lang::{Builtin, Error, Result, RuleShape, World, suggest};
 use cool_objects::{Foreign, Symbol, Value};
-use cool_rules::{BaseId, Strategy};
+use cool_rules::{BaseId, Definition, Strategy};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -24,7 +24,11 @@ pub(super) const BUILTINS: &[Builtin] = &[
             Ok(world.rules.excise(world.symbol(args[0])?).into())
         },
     ),
-    Builtin::new("(%def-rule name base shape action &rest functions)", "", def_rule),
+    Builtin::new(
+        "(%def-rule name shape action base salience ignores description &rest functions)",
+        "",
+        def_rule,
+    ),
     Builtin::new("(%def-strategy name &key prefer condition)", "", def_strategy),
     Builtin::new("(%def-rule-base name &key strategy priority)", "", |world, args| {
         world.check_not_matching()?;
@@ -40,12 +44,13 @@ pub(super) const BUILTINS: &[Builtin] = &[
 ];
 
 /// The action of a rule written in COOL.
-pub(super) struct Definition {
+pub(super) struct Action {
     pub(super) function: Value,
     pub(super) shape: Rc<RuleShape>,
+    description: Option<String>,
 }
 
-impl Foreign for Definition {
+impl Foreign for Action {
     fn kind(&self) -> &'static str {
         "rule"
     }
@@ -112,11 +117,35 @@ pub(crate) fn shape(world: &World, value: Value) -> Result<Rc<RuleShape>> {
 
 fn def_rule(world: &mut World, args: &[Value]) -> Result<Value> {
     world.check_not_matching()?;
-    let (name, base, shape) =
-        (world.symbol(args[0])?, base(world, world.symbol(args[1])?)?, shape(world, args[2])?);
-    let (conditions, variables) =
-        (world.conditions(&shape.conditions, &args[4..])?, shape.variables);
-    let action = world.heap.foreign(Definition { function: args[3], shape });
-    world.rules.define(&world.heap, name, base, conditions, variables, action);
-    Ok(args[0])
+    let &[
+        name,
+        shape_value,
+        function,
+        base_name,
+        salience,
+        ignores,
+        description,
+        ref functions @ ..,
+    ] = args
+    else {
+        unreachable!("the machine has counted the arguments")
+    };
+    let (base, shape) = (base(world, world.symbol(base_name)?)?, shape(world, shape_value)?);
+    let whole = |_| world.expected("an integer for `:salience`", salience);
+    let salience = if salience.is_nil() { 0 } else { world.integer(salience).map_err(whole)? };
+    let (conditions, variables) = (world.conditions(&shape, functions)?, shape.variables);
+    let description = (!description.is_nil()).then(|| world.plain(description));
+    let action = world.heap.foreign(Action { function, shape, description });
+    let plain = Definition::new(world.symbol(name)?, conditions, variables, action);
+    let definition = Definition { base, salience, ignores_other_slots: !ignores.is_nil(), ..plain };
+    world.rules.define(&world.heap, definition)?;
+    Ok(name)
+}
+
+/// What `help` says of the rule of this name.
+pub(crate) fn description(world: &World, name: Symbol) -> Option<String> {
+    let rule = world.rules.rule(name)?;
+    let own = world.heap.as_foreign::<Action>(rule.action).and_then(|own| own.description.clone());
+    let heading = format!("{} is a rule of salience {}", world.heap.name(name), rule.salience);
+    Some(own.map_or(heading.clone(), |text| format!("{heading}\n  {text}")))
 }

@@ -1,35 +1,30 @@
-//! Why a fact is there, and why a rule does not fire.
+//! Why a fact is there.
 
-use super::definitions::Definition;
+use super::definitions::Action;
 use crate::beliefs::{MOST_STEPS, Origin, PlainStep, indentation};
-use crate::data::print_report;
-use cool_lang::rules::{catch_up, element_text, front_end, rule_named};
-use cool_lang::{Builtin, Machine, Result, World};
+use cool_lang::rules::{catch_up, element_text, front_end};
+use cool_lang::{Machine, Result, World};
 use cool_objects::Value;
-use cool_rules::{Condition, Match, Rule, partial_matches};
+use cool_rules::{Condition, Match, Rule};
 use rustc_hash::FxHashSet;
 use std::fmt::Write;
-
-const MOST_EXAMPLES: usize = 5;
-
-pub(super) const BUILTINS: &[Builtin] = &[Builtin::control(
-    "(why-not rule)",
-    "Prints the first condition of a rule that fails, and for which facts.",
-    |machine, args| {
-        machine.world.check_not_matching()?;
-        let text = why_not(machine, &*rule_named(&machine.world, args[0])?)?;
-        print_report(&mut machine.world, &text).map(|()| Value::NIL)
-    },
-)];
 
 pub(super) fn match_text(world: &World, found: &Match) -> String {
     let elements = found.elements.iter().filter_map(|&id| world.rules.element(id));
     elements.map(|element| element_text(world, element)).collect::<Vec<_>>().join(" ")
 }
 
+/// Whether a rule's condition is a pattern.
+pub(super) fn is_pattern(world: &World, rule: &Rule, position: usize) -> bool {
+    match world.heap.as_foreign::<Action>(rule.action) {
+        Some(action) => action.shape.conditions[position].is_pattern(),
+        None => matches!(rule.conditions[position], Condition::Pattern(_)),
+    }
+}
+
 /// The source of a rule's condition.
-fn condition_text(world: &World, rule: &Rule, position: usize) -> String {
-    let definition = world.heap.as_foreign::<Definition>(rule.action);
+pub(super) fn condition_text(world: &World, rule: &Rule, position: usize) -> String {
+    let definition = world.heap.as_foreign::<Action>(rule.action);
     let origin = Origin {
         span: definition
             .map(|definition| definition.shape.conditions[position].span)
@@ -37,51 +32,6 @@ fn condition_text(world: &World, rule: &Rule, position: usize) -> String {
         ..Origin::default()
     };
     format!("{}{}", origin.quote(world), origin.place(world))
-}
-
-fn why_not(machine: &mut Machine, rule: &Rule) -> Result<String> {
-    catch_up(machine)?;
-    let mut before = Vec::new();
-    for count in 1..=rule.conditions.len() {
-        let matches = partial_matches(machine, rule, count, MOST_EXAMPLES + 1)?;
-        if matches.is_empty() {
-            let world = &machine.world;
-            let (name, condition) =
-                (world.heap.name(rule.name), condition_text(world, rule, count - 1));
-            let verb = if matches!(rule.conditions[count - 1], Condition::Pattern(_)) {
-                "matches no fact"
-            } else {
-                "fails"
-            };
-            return Ok(format!(
-                "{name} does not fire: condition {count}, {condition}, {verb}{}",
-                examples(world, &before)
-            ));
-        }
-        before = matches;
-    }
-    let is_waiting = cool_rules::is_waiting(machine, rule)?;
-    let state =
-        if is_waiting { "is on the agenda, and has not fired yet" } else { "has already fired" };
-    Ok(format!(
-        "{} {state}{}",
-        machine.world.heap.name(rule.name),
-        examples(&machine.world, if is_waiting { &[] } else { &before })
-    ))
-}
-
-/// ` for:` and a line for each match that has facts.
-fn examples(world: &World, matches: &[Match]) -> String {
-    let lines = matches.iter().filter(|found| !found.elements.is_empty()).enumerate();
-    let lines: String = lines
-        .map(|(index, found)| {
-            format!(
-                "  {}\n",
-                if index < MOST_EXAMPLES { match_text(world, found) } else { "and more".into() }
-            )
-        })
-        .collect();
-    if lines.is_empty() { "\n".into() } else { format!(" for:\n{lines}") }
 }
 
 /// A fact, with the rule and the facts behind it if it is derived.
@@ -117,15 +67,14 @@ pub(crate) fn why_fact(machine: &mut Machine, fact: Value) -> Result<String> {
 }
 
 fn rule_and_place(world: &World, rule: &Rule) -> String {
-    let span = world.heap.as_foreign::<Definition>(rule.action).map(|own| own.shape.span);
+    let span = world.heap.as_foreign::<Action>(rule.action).map(|own| own.shape.span);
     format!("{}{}", world.heap.name(rule.name), Origin { span, ..Origin::default() }.place(world))
 }
 
 /// The conditions of a rule that match no fact.
 fn further_conditions(world: &World, rule: &Rule) -> Vec<String> {
-    let conditions = rule.conditions.iter().enumerate();
-    let further = conditions.filter(|(_, condition)| !matches!(condition, Condition::Pattern(_)));
-    further.map(|(at, _)| format!("while {}", condition_text(world, rule, at))).collect()
+    let further = (0..rule.conditions.len()).filter(|&at| !is_pattern(world, rule, at));
+    further.map(|at| format!("while {}", condition_text(world, rule, at))).collect()
 }
 
 /// The steps that derive a fact, each after those that it needs. An object that is no fact has none.

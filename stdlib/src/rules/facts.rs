@@ -4,7 +4,7 @@ use crate::objects::bad_pair;
 use cool_lang::rules::{catch_up, changing};
 use cool_lang::{Builtin, Machine, Result};
 use cool_objects::{Symbol, Value};
-use cool_rules::{Root, RuleError};
+use cool_rules::{Definition, Root, RuleError};
 use smallvec::SmallVec;
 
 pub(super) const BUILTINS: &[Builtin] = &[
@@ -51,6 +51,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
             Ok(world.heap.list(&facts))
         },
     ),
+    Builtin::control("(%query shape variables &rest functions)", "", query),
     Builtin::control("(%notice-beliefs value)", "", |machine, args| {
         catch_up(machine)?;
         crate::beliefs::then_run_daemons(&mut machine.world, args[0])
@@ -67,4 +68,19 @@ fn modify(machine: &mut Machine, args: &[Value]) -> Result<Value> {
         }
     }
     changing(machine, |machine| cool_rules::modify(machine, args[0], &writes)).map(|()| args[0])
+}
+
+/// For each match, a list of the values of the variables that have these numbers.
+fn query(machine: &mut Machine, args: &[Value]) -> Result<Value> {
+    let (shape, functions) = (super::shape(&machine.world, args[0])?, &args[2..]);
+    machine.keeping(args, catch_up)?;
+    let world = &mut machine.world;
+    let variables = world.list(args[1])?.into_iter().map(|number| world.count(number));
+    let variables = variables.collect::<Result<Vec<_>>>()?;
+    let conditions = world.conditions(&shape, functions)?;
+    cool_rules::query(
+        machine,
+        Definition::new(Symbol::NIL, conditions, shape.variables, Value::NIL),
+        &variables,
+    )
 }

@@ -1,7 +1,8 @@
 //! The recognise-act cycle, and tracing it. The loop itself is in `rules.cool`.
 
-use super::definitions::Definition;
+use super::definitions::Action;
 use super::explain::match_text;
+use super::repetition;
 use cool_lang::rules::{catch_up, front_end, halt};
 use cool_lang::{Builtin, Error, Machine, Result, World};
 use cool_objects::{Symbol, Value};
@@ -41,7 +42,11 @@ pub(super) const BUILTINS: &[Builtin] = &[
         if !machine.world.heap.global(Symbol::RUNNING).is_nil() {
             return Err(Error::new("`run` cannot be called while a rule fires"));
         }
-        machine.enter_unwind_hook(|world, _| world.rules.end_run(true));
+        machine.world.rules.begin_run();
+        machine.enter_unwind_hook(|world, error| {
+            error.into_iter().for_each(|error| repetition::add_to(error, world));
+            world.rules.end_run(true);
+        });
         Ok(Value::NIL)
     }),
     Builtin::control("(%leave-run was-halted count)", "", |machine, args| {
@@ -51,6 +56,10 @@ pub(super) const BUILTINS: &[Builtin] = &[
         Ok(args[1])
     }),
     Builtin::control("(%fire number)", "", fire),
+    Builtin::new("(%eager-matcher is-eager)", "", |world, args| {
+        world.rules.is_eager = !args[0].is_nil();
+        Ok(args[0])
+    }),
 ];
 
 fn watch(machine: &mut Machine, args: &[Value]) -> Result<Value> {
@@ -73,7 +82,7 @@ fn fire(machine: &mut Machine, args: &[Value]) -> Result<Value> {
     let Some(firing) = cool_rules::next_firing(machine)? else { return Ok(Value::NIL) };
     let world = &mut machine.world;
     let action = firing.rule.action;
-    let Some(definition) = world.heap.as_foreign::<Definition>(action) else {
+    let Some(definition) = world.heap.as_foreign::<Action>(action) else {
         let front_end =
             front_end(world).ok_or_else(|| world.expected("a rule's action", action))?;
         return front_end.fire(machine, &firing).map(|()| Value::T);

@@ -1,0 +1,126 @@
+//! What a piece of code reads, beside its arguments.
+//!
+//! The matcher may remember that a test failed only if it knows all that the test depends on. Each
+//! test and each function has a footprint, and [`World::follow`] joins them through their calls.
+
+use crate::World;
+use crate::bytecode::FunctionId;
+use crate::tree::{Binding, Callee, Expr, Node, Primitive, Tree, Var};
+use cool_objects::Symbol;
+use smallvec::SmallVec;
+
+/// A test is followed through this many calls of the program's functions.
+const MOST_CALLS: usize = 256;
+
+/// The library's functions whose values depend on their arguments alone.
+const PURE: &str = "%as-test %block * + - / /= 1+ 1- < <= = > >= abs append ash assoc atan atom \
+    caar cadar caddr cadr car cdar cddr cdr ceiling char char-code char-equal char< char= char> \
+    characterp class-of cons consp cos denominator eq eql equal equalp evenp exp expt fifth first \
+    float floatp floor fourth gcd getf integerp intersection isqrt keywordp last lcm length list \
+    list* listp log logand logior logxor max member min minusp mod not nth nthcdr null numberp \
+    numerator oddp plusp position realp rem rest reverse round search second set-difference \
+    signum sin sqrt string string-downcase string-equal string-upcase string/= string< string<= \
+    string= string> string>= stringp subseq subsetp symbol-name symbolp third truncate typep union \
+    zerop";
+
+/// A parameter, by its position, or else `None` for any other value.
+type Argument = Option<usize>;
+
+#[derive(Clone, Default)]
+pub(crate) struct Footprint {
+    /// Whether it may read more than is listed.
+    pub(crate) is_open: bool,
+    pub(crate) globals: Vec<Symbol>,
+    /// The messages of no arguments that it sends, each after its receiver. Most read a slot.
+    pub(crate) sends: Vec<(Argument, Symbol)>,
+    pub(crate) calls: Vec<(FunctionId, SmallVec<[Argument; 2]>)>,
+}
+
+impl Footprint {
+    /// The footprint of the last nodes of a tree. Variables from `first_own` on are declared in them.
+    pub(crate) fn of(
+        world: &World,
+        tree: &Tree,
+        first_node: usize,
+        first_own: Var,
+        parameters: &[Var],
+    ) -> Self {
+        let position = |var: Var| {
+            parameters
+                .iter()
+                .position(|&own| own == var)
+                .filter(|_| !tree.variables[var.0].assigned)
+        };
+        let argument = |&expr: &Expr| match *tree.node(expr) {
+            Node::Local(var) => position(var),
+            _ => None,
+        };
+        // A `gensym` is freed, and its number used again.
+        let lasts = |name: Symbol| world.heap.symbols().is_permanent(name);
+        let mut own = Self::default();
+        for (node, _) in &tree.nodes[first_node..] {
+            match *node {
+                Node::Local(var) | Node::SetLocal(var, _) => {
+                    own.is_open |= var < first_own && !parameters.contains(&var);
+                }
+                Node::Global(name) if lasts(name) => own.globals.push(name),
+                Node::Call(Callee::Send(selector), ref args)
+                    if args.len() == 1 && lasts(selector) =>
+                {
+                    own.sends.push((argument(&args[0]), selector));
+                }
+                Node::Call(Callee::Named(function) | Callee::Library(function), ref args)
+                    if lasts(function.name()) =>
+                {
+                    own.calls.push((function, args.iter().map(argument).collect()));
+                }
+                Node::Let(ref bindings, _) => {
+                    own.is_open |= bindings.iter().any(|own| matches!(own.0, Binding::Dynamic(_)));
+                }
+                Node::Primitive(Primitive::Element | Primitive::SetElement, _)
+                | Node::Global(_)
+                | Node::SetGlobal(..)
+                | Node::Field(..)
+                | Node::SetField(..)
+                | Node::Function(_)
+                | Node::Call(..)
+                | Node::Amb(_) => own.is_open = true,
+                _ => {}
+            }
+        }
+        own
+    }
+}
+
+impl World {
+    /// A footprint with those of the functions that it calls, as they are defined now. Its `calls` are
+    /// all that are reached.
+    pub(crate) fn follow(&self, start: &Footprint) -> Footprint {
+        let (mut whole, mut next) = (start.clone(), 0);
+        while let Some((function, arguments)) = whole.calls.get(next).cloned() {
+            next += 1;
+            let name = function.name();
+            if function == FunctionId::library(name) || !self.functions.redefined.contains(&name) {
+                let text = self.heap.name(name);
+                whole.is_open |= !PURE.split_whitespace().any(|pure| pure == text);
+                continue;
+            }
+            let Some(own) = self.functions.footprints.get(&name).filter(|_| next <= MOST_CALLS)
+            else {
+                whole.is_open = true;
+                continue;
+            };
+            let passed = |parameter: &Argument| *arguments.get((*parameter)?)?;
+            whole.is_open |= own.is_open;
+            whole.globals.extend(&own.globals);
+            whole.sends.extend(own.sends.iter().map(|(receiver, name)| (passed(receiver), *name)));
+            for (callee, given) in &own.calls {
+                let call = (*callee, given.iter().map(passed).collect());
+                if !whole.calls.contains(&call) {
+                    whole.calls.push(call);
+                }
+            }
+        }
+        whole
+    }
+}

@@ -1,0 +1,189 @@
+//! Taking candidates from the [memo](crate::memo)'s lists, and burying those that fail.
+
+use super::Search;
+use super::candidates::{Mode, Race};
+use crate::memo::{self, List, Reason};
+use crate::memory::Memory;
+use crate::plan::{Join, Plan};
+use crate::ranges::Span;
+use crate::{Context, Engine, Parts};
+use cool_objects::{Heap, Symbol};
+
+/// A bucket of at most this many elements gets no list.
+const FEW_TO_LIST: usize = 4;
+/// So many of a list's candidates are tried before an ordered index is. Those that fail are buried,
+/// so a list that a postponed bound always cuts short still becomes empty in the end.
+const FIRST_TURN: usize = 2;
+/// What making a list costs, in candidates looked at.
+const WORK_PER_LIST: u64 = 4;
+
+/// An open step that has a list.
+#[derive(Clone, Copy)]
+pub(super) struct Listed {
+    pub(super) list: usize,
+    /// Where the reasons about its present candidate begin, if it has one.
+    reasons_from: Option<usize>,
+    /// Present if a postponed filter bounds the candidates.
+    race: Option<Race>,
+    pub(super) is_gathered: bool,
+}
+
+impl Engine {
+    /// Drops the memo if it is out of date or full. No search may be under way.
+    pub(super) fn tidy_memo(&mut self, memory_limit: usize) {
+        if self.memo.is_stale || !self.memo.has_room(&self.memory, memory_limit) {
+            self.memo.clear();
+        }
+    }
+}
+
+impl<C: Context> Search<'_, C> {
+    #[inline(never)]
+    pub(super) fn twin_of<'p>(&mut self, plan: &'p Plan) -> Option<&'p Plan> {
+        if !self.can_remember(&plan.globals) {
+            return None;
+        }
+        let memo = &mut self.context.parts().engine.memo;
+        Some(plan.twin.get_or_init(|| Box::new(plan.make_twin(memo))))
+    }
+
+    /// Whether the same context gives the same result, if these global variables are in it.
+    pub(super) fn can_remember(&mut self, globals: &[Symbol]) -> bool {
+        let Parts { engine, heap, .. } = self.context.parts();
+        let can_change = |heap: &Heap, name: Symbol| {
+            let value = heap.global(name);
+            value.is_function() || heap.as_vector(value).is_some()
+        };
+        self.may_remember
+            && !engine.memo.is_stale
+            && !globals.iter().any(|&own| can_change(heap, own))
+    }
+
+    /// Finds or makes the list for a step, if it should have one, and adds the elements that are new.
+    pub(super) fn open_list(
+        &mut self,
+        plan: &Plan,
+        depth: usize,
+        join: &Join,
+        key: u64,
+    ) -> Option<Listed> {
+        let (remembering, limit) = (plan.remembering.as_ref()?, self.context.memory_limit());
+        let (Parts { engine, heap, .. }, values) =
+            (self.context.parts(), &mut self.trail.values[..]);
+        let few = if engine.is_eager { 1 } else { FEW_TO_LIST };
+        join.bucket(engine, key).filter(|bucket| bucket.exceeds(few))?;
+        let (owner, variables) =
+            (remembering.first_owner + depth as u64, &remembering.contexts[depth]);
+        let context = memo::Context { owner, variables, globals: &plan.globals, values };
+        let list = match engine.memo.find(heap, &engine.memory, &context) {
+            Some(list) => list,
+            None if engine.memo.has_room(&engine.memory, limit) => {
+                engine.memo.add(heap, &context, engine.memo.lists.len());
+                engine.memo.lists.push(List::default());
+                self.work += WORK_PER_LIST;
+                engine.memo.lists.len() - 1
+            }
+            None => return None,
+        };
+        let range = join.range.as_ref();
+        let is_narrowed =
+            range.is_some_and(|own| own.bounds.iter().any(|bound| bound.is_postponed));
+        let narrow = range.filter(|_| is_narrowed).and_then(|own| own.span(heap, values, true));
+        self.update_list(join, key, list);
+        let race = narrow.map(|span| Race::new(span, FIRST_TURN));
+        Some(Listed { list, reasons_from: None, race, is_gathered: false })
+    }
+
+    fn update_list(&mut self, join: &Join, key: u64, list: usize) {
+        let (Parts { engine, heap, .. }, values) =
+            (self.context.parts(), &mut self.trail.values[..]);
+        let now = Memory::ceiling(engine.state.clock);
+        let seen_to = std::mem::replace(&mut engine.memo.lists[list].seen_to, now);
+        if join.bucket(engine, key).and_then(|own| own.below(now)).is_none_or(|own| own < seen_to) {
+            return;
+        }
+        let span = lasting_span(join, heap, values).filter(|_| seen_to == 0);
+        let mut new: Vec<_> = match span {
+            Some(span) => join.ordered(engine, heap).within(key, span).collect(),
+            None => {
+                join.bucket(engine, key).into_iter().flat_map(|own| own.from(seen_to)).collect()
+            }
+        };
+        new.sort_unstable();
+        self.work += new.len() as u64 / 4;
+        if !join.compares.is_empty() {
+            self.work += new.len() as u64;
+            new.retain(|&id| join.fits(&engine.memory, heap, id, values));
+        }
+        engine.memo.bytes += size_of_val(&new[..]);
+        new.into_iter().for_each(|id| engine.memo.lists[list].alive.insert(id));
+    }
+
+    /// The candidate that the level had has led to no match, unless its reasons are unknown.
+    #[inline(never)]
+    pub(super) fn advance_in_list(&mut self, join: &Join, level: usize) -> bool {
+        let Mode::Listed(mut listed) = self.trail.levels[level].mode else { return false };
+        if let Some(from) = listed.reasons_from {
+            self.bury(listed.list, self.trail.picks[level], from);
+        }
+        let is_found = self.next_in_list(join, level, &mut listed);
+        listed.reasons_from = Some(self.trail.reasons.len());
+        self.trail.levels[level].mode = Mode::Listed(listed);
+        if !is_found {
+            let Parts { engine, heap, .. } = self.context.parts();
+            if engine.memo.lists[listed.list].alive.is_empty() {
+                let span = lasting_span(join, heap, &self.trail.values);
+                let arrival = join.arrival(engine, self.trail.levels[level].key, span);
+                self.trail.reasons.extend([Reason::revival(listed.list), arrival]);
+            } else {
+                self.trail.reasons.push(Reason::UNKNOWN);
+            }
+        }
+        is_found
+    }
+
+    #[inline(always)]
+    fn bury(&mut self, list: usize, id: u64, reasons_from: usize) {
+        let (limit, reasons) = (self.context.memory_limit(), &self.trail.reasons[reasons_from..]);
+        let engine = self.context.parts().engine;
+        if !reasons.iter().any(Reason::is_unknown)
+            && (reasons.is_empty() || engine.memo.has_room(&engine.memory, limit))
+        {
+            engine.memo.bury(list, id, reasons);
+            self.work += reasons.len() as u64;
+        }
+        self.trail.reasons.truncate(reasons_from);
+    }
+
+    #[inline(always)]
+    fn next_in_list(&mut self, join: &Join, level: usize, listed: &mut Listed) -> bool {
+        loop {
+            match &mut listed.race {
+                Some(race @ Race { turn: 0, .. }) => {
+                    listed.race = self.gather(join, level, *race);
+                    listed.is_gathered = listed.race.is_none();
+                }
+                Some(race) => race.turn -= 1,
+                None => {}
+            }
+            let Parts { engine, heap, .. } = self.context.parts();
+            let alive = &engine.memo.lists[listed.list].alive;
+            let candidate = match listed.is_gathered {
+                true => std::iter::from_fn(|| self.trail.gathered[level].pop())
+                    .find(|&id| alive.contains(id)),
+                false => alive.below(self.trail.picks[level]),
+            };
+            let Some(id) = candidate else { return false };
+            (self.trail.picks[level], self.work) = (id, self.work + 1);
+            if join.fits(&engine.memory, heap, id, &mut self.trail.values) {
+                return true;
+            }
+            engine.memo.bury(listed.list, id, &[]);
+        }
+    }
+}
+
+/// The span that a list's candidates lie in, whatever the seed.
+fn lasting_span(join: &Join, heap: &Heap, values: &[cool_objects::Value]) -> Option<Span> {
+    join.range.as_ref()?.span(heap, values, false)
+}
