@@ -4,7 +4,35 @@ import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from measure import PROGRAMS, Row, Setup, compare, compare_sizes, cool, peer
+from measure import PROGRAMS, Command, Row, Setup, compare, compare_sizes, cool, peer
+
+# The programs in programs/rules, each with the larger of its two sizes.
+WORKLOADS = {
+    "overlap": 2000,
+    "tick-join": 16_000,
+    "tick-absent": 60_000,
+    "minimum-rising": 3000,
+    "sort": 3000,
+    "closure-derived": 320,
+    "closure-dense": 200,
+    # Ordinary programs of the same kinds.
+    "control-first": 1200,
+    "minimum-falling": 3000,
+    "shortest-paths": 16_000,
+    "total": 2400,
+    "window": 12_000,
+    # These leave the matcher little to index, or little worth remembering.
+    "churn": 8000,
+    "forall-falling": 60_000,
+    "forall-rising": 60_000,
+    "minimum-opaque": 2000,
+    "minimum-opaque-rising": 2000,
+    "minimum-shuffled": 3000,
+    "moving-blocker": 1000,
+    "skyline": 2400,
+    "tick-opaque": 1200,
+    "tick-rejects": 2000,
+}
 
 
 @dataclass(frozen=True)
@@ -97,11 +125,26 @@ def beside_clips(
     return compare(work, ours, "CLIPS 6.4", theirs, setup.runs, True)
 
 
+def workload(name: str, size: int) -> tuple[Command, Command]:
+    """Our command and CLIPS's. Each prints its firings, and then its seconds without loading."""
+    timed = f"""(let ((start (get-internal-real-time)))
+                  (main {size})
+                  (format t "~A~%"
+                          (/ (- (get-internal-real-time) start) internal-time-units-per-second)))"""
+    folder = PROGRAMS / "rules"
+    ours = cool(folder / f"{name}.cool", "-e", timed)
+    return ours, peer("workload.py", folder / f"{name}.clp", str(size))
+
+
 def rows(setup: Setup) -> Iterator[Row]:
     start = "(last (seat 128)) (counter (next 1)) (phase (name start))"
     yield beside_clips(setup, "seating of 128", "seating", [guests(128)], start)
     yield beside_clips(setup, "transitive closure, 400 nodes", "closure", [edges(400)])
     start = "(phase (name propose))"
     yield beside_clips(setup, "line labelling, 1,000 cubes", "labelling", cubes(1000), start)
+    for name, largest in WORKLOADS.items():
+        for size in (largest // 4, largest):
+            ours, theirs = workload(name, size)
+            yield compare(f"`{name}`, {size:,}", ours, "CLIPS 6.4", theirs, setup.runs, True)
     yield compare_sizes(setup, "a firing in a chain", "chain", 50_000, 500, "rules")
     yield compare_sizes(setup, "a fact of an unrelated three", "product", 10_000, 1000, "each")
