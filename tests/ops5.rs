@@ -133,6 +133,30 @@ fn check_reports_every_faulty_form_with_its_place() {
 }
 
 #[test]
+fn an_attribute_without_a_value_matches_nil_with_a_warning() {
+    let program = "(literalize thing name place)
+(p lost (thing ^name <n> ^place) --> (write lost <n> (crlf)))
+(p gone (thing ^place ^name <n>) --> (write gone <n> (crlf)))
+(p teach (lesson) --> (build built (thing ^name <n> ^place) --> (write built <n> (crlf))))
+(make lesson) (make lesson) (make thing ^name key) (make thing ^name cup ^place shelf) (run 4)";
+    let folder = Folder::with(&[("a.ops", program)]);
+    let places = |errors: &str| -> Vec<String> {
+        let warnings = errors.split("warning: this attribute has no value").skip(1);
+        warnings
+            .map(|rest| {
+                rest.split_whitespace().find(|word| word.starts_with("a.ops")).unwrap().into()
+            })
+            .collect()
+    };
+    let run = folder.cool(&["run", "a.ops"]);
+    assert_eq!(places(&run.errors), ["a.ops:2:27", "a.ops:3:17", "a.ops:4:54"]);
+    assert_eq!(run.success(), "LOST KEY\nGONE KEY\nBUILT KEY\n");
+    let check = folder.cool(&["check", "a.ops"]);
+    assert_eq!(places(&check.errors), ["a.ops:2:27", "a.ops:3:17"]);
+    check.success();
+}
+
+#[test]
 fn faults_while_running_have_a_place() {
     for (program, message) in [
         ("(p r (a <x>) --> (make (compute <x> + 1))) (make a b) (run)", "needs numbers"),

@@ -3,7 +3,7 @@
 use crate::atoms::value_of;
 use crate::session::Session;
 use cool_formats::ops5::Form;
-use cool_lang::{Error, Result, Span, World, suggest};
+use cool_lang::{Error, Machine, Result, Span, World, suggest};
 use cool_objects::{Symbol, Value};
 use cool_rules::Var;
 use rustc_hash::FxHashMap;
@@ -14,6 +14,8 @@ pub(crate) struct Compiler<'a> {
     pub(crate) session: &'a Session,
     pub(crate) source: Span,
     pub(crate) scope: Scope,
+    /// Where conditions have an attribute with no value.
+    pub(crate) missing_values: Vec<Span>,
 }
 
 #[derive(Default)]
@@ -40,7 +42,21 @@ impl Scope {
 
 impl<'a> Compiler<'a> {
     pub(crate) fn new(world: &'a mut World, session: &'a Session, source: Span) -> Self {
-        Self { world, session, source, scope: Scope::default() }
+        Self { world, session, source, scope: Scope::default(), missing_values: Vec::new() }
+    }
+
+    /// Compiles one form with a new compiler, and gives its warnings.
+    pub(crate) fn run<T>(
+        machine: &mut Machine,
+        session: &Session,
+        source: Span,
+        compile: impl FnOnce(&mut Compiler) -> Result<T>,
+    ) -> Result<T> {
+        let mut compiler = Compiler::new(&mut machine.world, session, source);
+        let compiled = compile(&mut compiler);
+        let missing_values = compiler.missing_values;
+        machine.warn_of_missing_values(&missing_values);
+        compiled
     }
 
     pub(crate) fn span(&self, form: &Form) -> Span {

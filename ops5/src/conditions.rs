@@ -4,6 +4,7 @@ use crate::compiler::Compiler;
 use crate::declarations::MOST_FIELDS;
 use cool_formats::ops5::Form;
 use cool_lang::Result;
+use cool_objects::Value;
 use cool_rules::{Condition, Constraint, Field, Operand, Pattern, Predicate, Root};
 
 fn predicate(form: &Form) -> Option<Predicate> {
@@ -76,6 +77,12 @@ impl Compiler<'_> {
                     );
                 }
                 field = self.field(attribute)?;
+                if rest.first().is_none_or(|next| next.is("^")) {
+                    self.missing_values.push(self.span(attribute));
+                    let nil = Constraint::Is(Predicate::Equal, Operand::Constant(Value::NIL));
+                    fields.push((Field(field as u32), nil));
+                    continue;
+                }
                 form = self.after(attribute, &mut rest, "a value")?;
             }
             if field >= MOST_FIELDS {

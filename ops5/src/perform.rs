@@ -169,10 +169,11 @@ impl<'a> Frame<'a> {
             Action::Call(name, terms) => _ = self.call(*name, terms)?,
             Action::Halt => halt(&mut self.machine.world),
             Action::Build(head, templates) => {
-                let (forms, world) = (self.forms(templates)?, &mut self.machine.world);
-                Compiler::new(world, session, body.source)
-                    .production(head, &forms)?
-                    .define(world)?;
+                let forms = self.forms(templates)?;
+                let draft = Compiler::run(self.machine, session, body.source, |compiler| {
+                    compiler.production(head, &forms)
+                })?;
+                draft.define(&mut self.machine.world)?;
             }
             Action::Write(terms) => {
                 let (values, world) = (self.values(terms)?, &mut self.machine.world);

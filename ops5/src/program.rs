@@ -100,8 +100,7 @@ fn obey(
     machine.tick()?;
     machine.check_limits()?;
     number_attributes_before(&machine.world, session, form)?.into_iter().try_for_each(Err)?;
-    Compiler::new(&mut machine.world, session, source)
-        .command(form)?
+    Compiler::run(machine, session, source, |compiler| compiler.command(form))?
         .obey(machine, session, load_file)
 }
 
@@ -135,7 +134,8 @@ pub fn check(
             machine.check_limits().map_err(|error| error.at(site))?;
             let clashes = number_attributes_before(&machine.world, &session, form)?;
             clashes.into_iter().try_for_each(|clash| mistakes.add(clash))?;
-            let command = Compiler::new(&mut machine.world, &session, source).command(form);
+            let command =
+                Compiler::run(machine, &session, source, |compiler| compiler.command(form));
             if let Some(Command::Load(name, site)) = mistakes.unless_failed(command)? {
                 match check_load_depth(&machine.world) {
                     Ok(()) => check_file(machine, &name, site, mistakes)?,

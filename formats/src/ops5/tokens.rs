@@ -19,9 +19,12 @@ enum Lexeme {
     Open,
     #[token(")")]
     Close,
-    #[regex(r"[\^{}]")]
-    Operator,
-    #[regex(r#"[^\s\x00-\x1f\u{feff};()\^{}|"\\]+"#)]
+    #[regex(r"[{}]")]
+    Brace,
+    /// Old terminals drew `^` as an arrow, and the papers print it so.
+    #[regex(r"[\^↑]")]
+    Caret,
+    #[regex(r#"[^\s\x00-\x1f\u{feff};()\^↑{}|"\\]+"#)]
     Plain,
     #[regex(r"\|[^|]*\|")]
     Barred,
@@ -77,7 +80,8 @@ fn next_token(
             }
             Ok(Lexeme::Open) => Token::Open,
             Ok(Lexeme::Close) => Token::Close,
-            Ok(Lexeme::Operator) => Token::Atom(Kind::Word(slice.into())),
+            Ok(Lexeme::Brace) => Token::Atom(Kind::Word(slice.into())),
+            Ok(Lexeme::Caret) => Token::Atom(Kind::Word("^".into())),
             Ok(Lexeme::String) => Token::Atom(Kind::Quoted(string(slice))),
             Ok(Lexeme::Plain | Lexeme::Barred | Lexeme::Escaped) => {
                 return atom(text, start, poll).map(Some);

@@ -107,6 +107,11 @@ impl Linter {
         }
     }
 
+    /// Notes an attribute with no value, which the compiler of OPS5 has found.
+    pub(crate) fn add_missing_value(&mut self, attribute: Span) {
+        self.suspicions.add(Finding::MissingValue, attribute, Vec::new());
+    }
+
     /// Notes what a watched operand gave.
     pub(crate) fn observe(&mut self, watch: usize, is_formula: bool) {
         self.knowledge.observe(watch, is_formula);

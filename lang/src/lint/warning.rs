@@ -21,6 +21,8 @@ pub enum Slip {
     ClassAsSlot,
     /// A hypothesis has a priority or a cost that nothing reads.
     UnreadOption,
+    /// An attribute in an OPS5 condition has no value.
+    MissingValue,
 }
 
 /// A slip in a program.
@@ -67,6 +69,7 @@ pub(super) enum Finding {
         slot: Symbol,
     },
     UnreadOption(AssumeOption),
+    MissingValue,
 }
 
 impl Finding {
@@ -79,6 +82,7 @@ impl Finding {
             Self::UnmatchedFact(_) => Slip::UnmatchedFact,
             Self::ClassAsSlot { .. } => Slip::ClassAsSlot,
             Self::UnreadOption(_) => Slip::UnreadOption,
+            Self::MissingValue => Slip::MissingValue,
         }
     }
 
@@ -124,6 +128,10 @@ impl Finding {
                     format!("set one, as in (setq *belief-set-class* '{selector})"),
                 )
             }
+            Self::MissingValue => (
+                "this attribute has no value, so it matches only `nil`".into(),
+                "write `nil` after it, or leave it out to match anything".into(),
+            ),
         };
         Warning { slip: self.slip(), diagnostic: Error::new(message).help(help).at(span) }
     }

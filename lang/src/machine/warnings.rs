@@ -3,7 +3,7 @@
 use super::Machine;
 use crate::expand::Goal;
 use crate::lint::TopLevel;
-use crate::{Extent, Form, Result, Warning};
+use crate::{Extent, Form, Result, Span, Warning};
 use cool_objects::Value;
 
 impl Machine {
@@ -12,12 +12,25 @@ impl Machine {
         let mut tree = self.expand_for(form, Goal::Evaluate)?;
         if self.world.sources.is_users(form.span) {
             self.linter.read(&mut self.world, &mut tree, top_level);
-            if !self.linter.is_checking {
-                let warnings = self.linter.take_certain(&self.world);
-                self.note_warnings(&warnings);
-            }
+            self.note_certain_warnings();
         }
         self.generate(&tree)
+    }
+
+    /// Warns of the attributes at these places, which have no value in an OPS5 condition.
+    pub fn warn_of_missing_values(&mut self, attributes: &[Span]) {
+        for &attribute in attributes {
+            self.linter.add_missing_value(attribute);
+            self.note_certain_warnings();
+        }
+    }
+
+    /// A run gives these at once. A check keeps them, to list all in the order of the text.
+    fn note_certain_warnings(&mut self) {
+        if !self.linter.is_checking {
+            let warnings = self.linter.take_certain(&self.world);
+            self.note_warnings(&warnings);
+        }
     }
 
     /// The warnings that have not been given yet, in the order of the text.
