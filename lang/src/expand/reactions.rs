@@ -13,7 +13,7 @@ const RESULT: &str =
 
 pub(super) const FORMS: &[SpecialForm] = &[
     SpecialForm::new(
-        "(def-reaction name [:reversible t] condition... --> result...)",
+        "(def-reaction name [:reversible t] [:strategy s] condition... --> result...)",
         "Defines a reaction, which `react` keeps only if the order of its facts does not fall.",
         (1, MANY),
         def_reaction,
@@ -53,15 +53,24 @@ fn def_order(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
 
 fn def_reaction(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
     let name = this.symbol(operands[0], "a reaction's name")?;
-    let (is_reversible, rest) = match operands[1..] {
-        [option, flag, ref rest @ ..] if this.is(option, ":reversible") => {
-            (!flag.value.is_nil(), rest)
+    let (mut reversible, mut strategy, mut rest) = (None, None, &operands[1..]);
+    while let [option, value, ref others @ ..] = *rest {
+        let is_repeated = if this.is(option, ":reversible") {
+            reversible.replace(!value.value.is_nil()).is_some()
+        } else if this.is(option, ":strategy") {
+            strategy.replace(this.reaction_strategy(value)?).is_some()
+        } else {
+            break;
+        };
+        if is_repeated {
+            return Err(Error::new("this option is given twice").at(option.span));
         }
-        _ => (false, &operands[1..]),
-    };
+        rest = others;
+    }
     let (conditions, results) = this.split_at_arrow(rest)?;
-    let mut args = vec![this.constant(name), this.direction(name, conditions, results)?];
-    if is_reversible {
+    let mut args = vec![this.constant(name), this.constant(strategy.unwrap_or(Value::NIL))];
+    args.push(this.direction(name, conditions, results)?);
+    if reversible == Some(true) {
         let (conditions, results) = this.reversed(conditions, results)?;
         args.push(this.direction(name, &conditions, &results)?);
     }
@@ -69,6 +78,19 @@ fn def_reaction(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
 }
 
 impl Expander<'_> {
+    /// The name may be quoted, as it is for `react`.
+    fn reaction_strategy(&self, form: Syntax) -> Result<Value> {
+        let name = match self.dotted_parts(form).0[..] {
+            [head, name] if head.value == Symbol::QUOTE.into() => name,
+            _ => form,
+        };
+        if self.is(name, "random") || self.is(name, "depth-first") {
+            Ok(name.value)
+        } else {
+            Err(self.expected("`random` or `depth-first`", form))
+        }
+    }
+
     /// A new list of `parts`. Errors in it are reported at the place of `like`.
     fn list_syntax(&mut self, parts: &[Syntax], like: Syntax) -> Syntax {
         let value =

@@ -1,5 +1,6 @@
 //! Reactions, and the built-ins that their results compile to.
 
+use super::settings::Strategy;
 use crate::rules::shape;
 use cool_lang::{Builtin, Error, Result, World, suggest};
 use cool_objects::{Foreign, SlotKind, Symbol, Value};
@@ -8,7 +9,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 pub(super) const BUILTINS: &[Builtin] = &[
-    Builtin::new("(%def-reaction name &rest directions)", "", def_reaction),
+    Builtin::new("(%def-reaction name strategy &rest directions)", "", def_reaction),
     Builtin::new("(%rewrite-fact fact &rest slots-values-and-matched-members)", "", rewrite),
     Builtin::new("(%product-slots class pairs)", "", product_slots),
 ];
@@ -19,6 +20,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
 pub(super) struct Direction {
     pub(super) rule: Rc<Rule>,
     pub(super) outer_variables: usize,
+    /// The reaction's own, which comes before that of the run.
+    pub(super) strategy: Option<Strategy>,
 }
 
 /// The directions of all reactions, in the order defined.
@@ -38,7 +41,8 @@ impl Foreign for Reactions {
 fn def_reaction(world: &mut World, args: &[Value]) -> Result<Value> {
     world.check_not_matching()?;
     let (name, mut directions) = (world.symbol(args[0])?, Vec::new());
-    for &direction in &args[1..] {
+    let strategy = Strategy::read(world, Some(args[1]).filter(|name| !name.is_nil()))?;
+    for &direction in &args[2..] {
         let [shape_value, action, ref functions @ ..] = world.list(direction)?[..] else {
             return Err(world.expected("a reaction", direction));
         };
@@ -47,7 +51,7 @@ fn def_reaction(world: &mut World, args: &[Value]) -> Result<Value> {
             (world.conditions(&shape, functions)?, shape.outer_variables);
         let definition = Definition::new(name, conditions, shape.variables, action);
         let branches = world.rules.compile(&world.heap, definition)?.into_iter().map(Rc::new);
-        directions.extend(branches.map(|rule| Direction { rule, outer_variables }));
+        directions.extend(branches.map(|rule| Direction { rule, outer_variables, strategy }));
     }
     let reactions = world.extension::<Reactions>();
     let mut all = reactions.0.borrow_mut();

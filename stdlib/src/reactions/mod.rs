@@ -5,6 +5,7 @@ mod orders;
 mod plot;
 mod react;
 mod settings;
+mod sweep;
 mod trial;
 
 use cool_lang::Builtin;

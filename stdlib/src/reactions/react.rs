@@ -3,7 +3,8 @@
 use super::definitions::Reactions;
 use super::orders::Scorer;
 use super::plot::Plot;
-use super::settings::Settings;
+use super::settings::{Settings, Strategy};
+use super::sweep::Sweep;
 use super::trial::{Trials, Verdict};
 use cool_lang::rules::catch_up;
 use cool_lang::{Builtin, Error, Machine, Result, World};
@@ -61,8 +62,8 @@ struct Run<'m> {
     counts: Counts,
     /// Tests since the last reaction.
     idle: usize,
-    /// Whether a reaction or a rise in frustration has happened since this was last cleared.
-    has_moved: bool,
+    /// How many reactions and rises in frustration there have been.
+    moves: usize,
     plot: Option<Plot>,
 }
 
@@ -85,7 +86,7 @@ fn react(machine: &mut Machine, args: &[Value]) -> Result<Value> {
             matches,
             counts: Counts::default(),
             idle: 0,
-            has_moved: false,
+            moves: 0,
             plot,
         };
         let stop = run.until_stopped();
@@ -102,8 +103,8 @@ impl Run<'_> {
         self.add_to_plot()?;
         let stop = match self.is_done()? {
             true => Stop::Done,
-            false if self.settings.is_depth_first => self.depth_first()?,
-            false => self.at_random()?,
+            false if self.settings.strategies.contains(&Strategy::Random) => self.at_random()?,
+            false => self.depth_first()?,
         };
         self.add_to_plot()?;
         if let (Some(plot), Some(file)) = (&self.plot, &self.settings.plot) {
@@ -114,29 +115,47 @@ impl Run<'_> {
         catch_up(self.machine).map(|()| stop)
     }
 
+    /// Picks a reaction at random for each test. One that goes depth-first takes its next
+    /// combination of facts, and any other takes facts at random.
     fn at_random(&mut self) -> Result<Stop> {
         let mut random = self.machine.world.random.fork();
+        let sweep_for = |&strategy| (strategy == Strategy::DepthFirst).then(Sweep::default);
+        let mut sweeps: Vec<_> = self.settings.strategies.iter().map(sweep_for).collect();
+        let mut has_ended_pass = false;
         loop {
-            let rules = &self.machine.world.rules;
-            if self.idle == 0
-                && !self
-                    .settings
-                    .directions
-                    .iter()
-                    .any(|direction| rules.has_candidates(&direction.rule))
-            {
+            let may_be_stable = std::mem::take(&mut has_ended_pass) || self.idle == 0;
+            if may_be_stable && self.is_stable(&sweeps) {
                 return Ok(Stop::Stable);
+            }
+            // Without `:max-idle`, no pass is cut short, however long it is.
+            if self.idle >= self.settings.default_idle
+                && sweeps.iter().flatten().all(|sweep| sweep.is_exhausted(self.moves))
+            {
+                return Ok(Stop::Idle);
             }
             if let Some(stop) = self.budget_spent() {
                 return Ok(stop);
             }
             let index = random.usize(..self.matches.len());
-            let is_match =
-                sample(self.machine, &mut self.matches[index], &mut |count| random.usize(..count))?;
-            if self.test(index, is_match)? {
-                return Ok(Stop::Done);
+            let found = &mut self.matches[index];
+            let outcome = match &mut sweeps[index] {
+                Some(sweep) => sweep.step(self.machine, found, self.moves)?,
+                None => Some(sample(self.machine, found, &mut |count| random.usize(..count))?),
+            };
+            match outcome {
+                Some(is_match) if self.test(index, is_match)? => return Ok(Stop::Done),
+                Some(_) => {}
+                None => has_ended_pass = true,
             }
         }
+    }
+
+    /// Whether each direction lacks facts for a pattern, or has tried all that it has.
+    fn is_stable(&self, sweeps: &[Option<Sweep>]) -> bool {
+        self.settings.directions.iter().zip(sweeps).all(|(direction, sweep)| {
+            !self.machine.world.rules.has_candidates(&direction.rule)
+                || sweep.as_ref().is_some_and(|sweep| sweep.is_exhausted(self.moves))
+        })
     }
 
     /// A pass depends only on the state, so a state that comes again is a limit cycle. Brent's
@@ -144,7 +163,7 @@ impl Run<'_> {
     fn depth_first(&mut self) -> Result<Stop> {
         let mut saved = None;
         for passes in 1_usize.. {
-            self.has_moved = false;
+            let moves_before = self.moves;
             for index in 0..self.matches.len() {
                 let mut pass = Pass::default();
                 while let Some(is_match) = pass.step(self.machine, &mut self.matches[index])? {
@@ -156,7 +175,7 @@ impl Run<'_> {
                     }
                 }
             }
-            if !self.has_moved {
+            if self.moves == moves_before {
                 return Ok(Stop::Stable);
             }
             let state = (!self.trials.is_frustrated())
@@ -189,7 +208,9 @@ impl Run<'_> {
             )?,
             false => Verdict::Refused,
         };
-        self.has_moved |= verdict != Verdict::Refused;
+        if verdict != Verdict::Refused {
+            self.moves += 1;
+        }
         if verdict == Verdict::Kept {
             (self.counts.reactions, self.idle) = (self.counts.reactions + 1, 0);
             catch_up(self.machine)?;

@@ -8,11 +8,28 @@ use std::rc::Rc;
 const DEFAULT_MOST_TESTS: usize = 10_000_000;
 const LEAST_DEFAULT_IDLE: usize = 100_000;
 
+/// How a reaction picks its facts.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Strategy {
+    Random,
+    DepthFirst,
+}
+
+impl Strategy {
+    pub(super) fn read(world: &World, name: Option<Value>) -> Result<Option<Self>> {
+        let is_depth_first = is_second(world, name, ["random", "depth-first"])?;
+        Ok(name.map(|_| if is_depth_first { Self::DepthFirst } else { Self::Random }))
+    }
+}
+
 pub(super) struct Settings {
     pub(super) directions: Vec<Direction>,
-    pub(super) is_depth_first: bool,
+    /// The strategy of each direction.
+    pub(super) strategies: Vec<Strategy>,
     pub(super) needs_gain: bool,
     pub(super) most_idle: usize,
+    /// It stands in for a `:max-idle` that was not given, where facts are picked at random.
+    pub(super) default_idle: usize,
     pub(super) most_tests: usize,
     pub(super) frustration: Option<f64>,
     pub(super) until: Option<Value>,
@@ -36,12 +53,13 @@ impl Settings {
         let given = world.keywords(args, names)?.map(|value| value.filter(|value| !value.is_nil()));
         let [rules, strategy, accept, most_idle, most_tests, frustration, until, on_reaction, plot] =
             given;
-        let is_depth_first = is_second(world, strategy, ["random", "depth-first"])?;
-        // A pass that changes nothing ends a depth-first run, however long it is.
-        let default_idle = if is_depth_first {
-            usize::MAX
-        } else {
-            LEAST_DEFAULT_IDLE.max(20 * world.rules.size())
+        let strategy = Strategy::read(world, strategy)?.unwrap_or(Strategy::Random);
+        let directions = chosen(world, rules)?;
+        let strategies =
+            directions.iter().map(|direction| direction.strategy.unwrap_or(strategy)).collect();
+        let default_idle = match most_idle {
+            Some(_) => usize::MAX,
+            None => LEAST_DEFAULT_IDLE.max(20 * world.rules.size()),
         };
         let factor = |value: Value| {
             let number = world.heap.as_float(value).or(value.as_fixnum().map(|n| n as f64));
@@ -50,13 +68,14 @@ impl Settings {
                 .ok_or_else(|| world.expected("a factor above 1", value))
         };
         Ok(Self {
-            is_depth_first,
+            strategies,
+            default_idle,
             needs_gain: is_second(world, accept, ["not-worse", "better"])?,
-            most_idle: most_idle.map_or(Ok(default_idle), |count| world.count(count))?,
+            most_idle: most_idle.map_or(Ok(usize::MAX), |count| world.count(count))?,
             most_tests: most_tests.map_or(Ok(DEFAULT_MOST_TESTS), |count| world.count(count))?,
             frustration: frustration.map(factor).transpose()?,
             plot: plot.map(|file| world.string(file)).transpose()?,
-            directions: chosen(world, rules)?,
+            directions,
             until,
             on_reaction,
         })
