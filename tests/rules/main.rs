@@ -1,229 +1,100 @@
 //! The lazy matcher against a naive one: the same firings in the same order, and the same facts.
+//!
+//! `PROPTEST_CASES` and `RULES_SEED` give a longer run, or another one.
 
+mod generate;
+mod matching;
 mod naive;
+mod program;
+mod repair;
+mod specificity;
+mod spell;
+mod steps;
 #[path = "../support/mod.rs"]
 mod support;
 
-use naive::{Action, CLASSES, Condition, DERIVED, Operand, Rule, System};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
-use support::{BOTH_COLLECTORS, run};
+use proptest::test_runner::{RngSeed, TestError, TestRunner};
+use steps::{Step, program_and_output};
+use support::{BOTH_COLLECTORS, Collect, run};
 
-const SETUP: &str = "
-(def-class A (x y)) (def-class Other (w)) (def-class (B (A Other)) ()) (def-class C (y x)) (def-class D (x y))
-(def-strategy second-oldest :prefer oldest :condition 2)
-(setq beliefs (vector (proposition) (proposition) (proposition)))
-(defun show (label facts)
-  (format t \"~A~{ ~{~A~}~}~%\" label (mapcar (lambda (fact) (list (class-of fact) ($x fact) ($y fact))) facts)))
-(defun unless-derived (function fact &rest arguments)
-  (unless (eq (class-of fact) 'D) (apply function fact arguments)))
-";
-
-fn bound_by(conditions: &[Condition]) -> Vec<usize> {
-    let operands = conditions.iter().flat_map(|condition| {
-        if let Condition::Pattern(_, operands) = condition { &operands[..] } else { &[] }
-    });
-    operands
-        .filter_map(|operand| if let Operand::Variable(var) = operand { Some(*var) } else { None })
-        .collect()
-}
-
-fn ground(operand: &mut Operand, bound: &[usize]) {
-    if !matches!(*operand, Operand::Variable(var) if bound.contains(&var))
-        && !matches!(operand, Operand::Constant(_))
-    {
-        *operand = bound.first().map_or(Operand::Constant(1), |&var| Operand::Variable(var));
-    }
-}
-
-/// Makes the conditions well-formed. With `avoids_derived`, no `absent` looks at derived facts.
-fn repair(conditions: &mut [Condition], outer: &[usize], is_negated: bool, avoids_derived: bool) {
-    let bound = [outer, &bound_by(conditions)].concat();
-    for condition in conditions {
-        match condition {
-            Condition::Pattern(class, _) if is_negated && avoids_derived => *class %= DERIVED,
-            Condition::Pattern(..) => {}
-            Condition::Absent(inner) => repair(inner, &bound, true, avoids_derived),
-            Condition::AtMost(a, b) => {
-                [a, b].into_iter().for_each(|operand| ground(operand, &bound))
-            }
-            Condition::Believed(which) => ground(which, &bound),
+/// Cuts each report of `why-not`, which the program puts in brackets, down to its verdict.
+fn with_verdicts_only(output: &str) -> String {
+    const VERDICTS: [&str; 3] = ["is on the agenda", "has already fired", "does not fire"];
+    let shorten = |piece: &str| match piece.split_once(']') {
+        Some((report, rest)) => {
+            let verdict = VERDICTS.into_iter().find(|verdict| report.contains(verdict));
+            format!("[{}]{rest}", verdict.unwrap_or(report))
         }
-    }
-}
-
-fn rule() -> impl Strategy<Value = Rule> {
-    let operand = || prop_oneof![2 => Just(Operand::Any), 1 => (0..3usize).prop_map(Operand::Constant), 4 => (0..3usize).prop_map(Operand::Variable)];
-    let leaf = prop_oneof![
-        8 => (0..4usize, [operand(), operand()]).prop_map(|(class, operands)| Condition::Pattern(class, operands)),
-        1 => (operand(), operand()).prop_map(|(a, b)| Condition::AtMost(a, b)),
-        1 => operand().prop_map(Condition::Believed),
-    ];
-    let negated = leaf.clone().prop_recursive(1, 2, 2, |inner| {
-        prop::collection::vec(inner, 1..3).prop_map(Condition::Absent)
-    });
-    let condition = prop_oneof![3 => leaf, 1 => prop::collection::vec(negated, 1..3).prop_map(Condition::Absent)];
-    let action = prop_oneof![
-        2 => Just(Action::Nothing),
-        4 => [operand(), operand()].prop_map(Action::Derive),
-        1 => (0..DERIVED, [operand(), operand()]).prop_map(|(class, slots)| Action::Make(class, slots)),
-        1 => Just(Action::EraseFirst),
-        1 => operand().prop_map(Action::ModifyFirst),
-    ];
-    (prop::collection::vec(condition, 1..4), action).prop_map(|(mut conditions, mut action)| {
-        repair(&mut conditions, &[], false, matches!(action, Action::Derive(_)));
-        let bound = bound_by(&conditions);
-        match &mut action {
-            Action::Derive(slots) | Action::Make(_, slots) => {
-                slots.iter_mut().for_each(|slot| ground(slot, &bound))
-            }
-            Action::ModifyFirst(x) => ground(x, &bound),
-            _ => {}
-        }
-        Rule { conditions, action }
-    })
-}
-
-fn spell(operand: &Operand) -> String {
-    match operand {
-        Operand::Any => "?".into(),
-        Operand::Constant(value) => value.to_string(),
-        Operand::Variable(var) => format!("?v{var}"),
-    }
-}
-
-/// `facts` gathers a variable for each positive pattern.
-fn spell_conditions(conditions: &[Condition], mut facts: Option<&mut Vec<String>>) -> String {
-    let spell_one = |condition: &Condition| match condition {
-        Condition::Pattern(class, [x, y]) => {
-            let fact = facts.as_mut().map(|facts| {
-                facts.push(format!("?f{}", facts.len()));
-                facts[facts.len() - 1].clone()
-            });
-            format!(
-                "({} {} :x {} :y {})",
-                CLASSES[*class],
-                fact.unwrap_or_default(),
-                spell(x),
-                spell(y)
-            )
-        }
-        Condition::Absent(inner) => format!("(absent {})", spell_conditions(inner, None)),
-        Condition::AtMost(a, b) => format!("(test (<= {} {}))", spell(a), spell(b)),
-        Condition::Believed(which) => format!("(believed (aref beliefs {}))", spell(which)),
+        None => piece.to_string(),
     };
-    conditions.iter().map(spell_one).collect()
+    output.split('[').map(shorten).collect()
 }
 
-fn spell_rule(number: usize, Rule { conditions, action }: &Rule) -> String {
-    let mut facts = Vec::new();
-    let conditions = spell_conditions(conditions, Some(&mut facts));
-    let action = match action {
-        Action::Derive([x, y]) => format!("(derive D :x {} :y {})", spell(x), spell(y)),
-        Action::Make(class, [x, y]) => {
-            format!("(make {} :x {} :y {})", CLASSES[*class], spell(x), spell(y))
+/// The matcher's indexes and memories only start on large jobs, unless it is told to be eager.
+fn compare(steps: &[Step], collectors: &[Collect]) -> Result<(), TestCaseError> {
+    let (program, expected) = program_and_output(steps);
+    for eagerness in ["", "(%eager-matcher t)\n"] {
+        for &collect in collectors {
+            let program = format!("{eagerness}{program}");
+            let outcome = run("test.cool", &format!("{}{program}", spell::PRELUDE), &[], collect);
+            let output = with_verdicts_only(&outcome.output);
+            prop_assert!(outcome.error.is_none(), "{program}\n{:?}", outcome.error);
+            let is_same = |(ours, naive): &(&str, &str)| ours == naive;
+            let agreed = output.lines().zip(expected.lines()).take_while(is_same).count();
+            prop_assert!(
+                output == expected,
+                "{program}\nline {} of the output is {:?}, but should be {:?}",
+                agreed + 1,
+                output.lines().nth(agreed),
+                expected.lines().nth(agreed)
+            );
         }
-        Action::EraseFirst if !facts.is_empty() => "(unless-derived #'erase ?f0)".into(),
-        Action::ModifyFirst(x) if !facts.is_empty() => {
-            format!("(unless-derived #'modify ?f0 :x {})", spell(x))
-        }
-        _ => String::new(),
+    }
+    Ok(())
+}
+
+fn number_in_environment<T: std::str::FromStr>(name: &str) -> Option<T> {
+    std::env::var(name).ok()?.parse().ok()
+}
+
+fn check(programs: impl Strategy<Value = Vec<Step>>, cases: u32, collectors: &[Collect]) {
+    let config = ProptestConfig {
+        cases: number_in_environment("PROPTEST_CASES").unwrap_or(cases),
+        rng_seed: RngSeed::Fixed(number_in_environment("RULES_SEED").unwrap_or(6)),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..Default::default()
     };
-    format!(
-        "(def-rule r{number} {conditions} --> (show 'r{number} (list {})) {action})",
-        facts.join(" ")
-    )
+    match TestRunner::new(config).run(&programs, |steps| compare(&steps, collectors)) {
+        Ok(()) => {}
+        Err(TestError::Fail(_, steps)) => panic!("{}", shortest_failure(steps, collectors)),
+        Err(TestError::Abort(reason)) => panic!("{reason}"),
+    }
 }
 
-fn run_and_show(system: &mut System, most: usize) -> String {
-    system.run(most);
-    system.output +=
-        &format!("{}{}\n", system.agenda().len(), system.spell(0..system.state.facts.len()));
-    format!("(progn (run {most}) (show (length (agenda)) (facts)))")
-}
-
-/// Takes a step in the naive system, and returns the same step in COOL.
-fn step(
-    system: &mut System,
-    saved: &mut Vec<naive::State>,
-    rules: &mut Vec<Rule>,
-    (kind, a, b): (usize, usize, usize),
-) -> String {
-    let made: Vec<_> = (0..system.state.facts.len())
-        .filter(|&at| system.state.facts[at].class != DERIVED)
-        .collect();
-    match (kind, made.get(a % made.len().max(1)).copied()) {
-        (0 | 1, Some(fact)) => {
-            system.modify(fact, b % 3);
-            format!(
-                "({} (nth {fact} (facts)) {} {})",
-                ["modify", "$x!"][kind],
-                [":x", ""][kind],
-                b % 3
-            )
-        }
-        (2 | 3, Some(fact)) => {
-            system.erase(fact);
-            format!("(erase (nth {fact} (facts)))")
-        }
-        (4 | 5, _) => {
-            system.state.beliefs[a % 3] ^= true;
-            system.settle();
-            format!(
-                "({} (aref beliefs {}))",
-                if system.state.beliefs[a % 3] { "assume" } else { "retract" },
-                a % 3
-            )
-        }
-        (6, _) => {
-            saved.push(system.state.clone());
-            format!("(setq s{} (snapshot))", saved.len() - 1)
-        }
-        (7, _) if !saved.is_empty() => {
-            system.state = saved[a % saved.len()].clone();
-            format!("(restore s{})", a % saved.len())
-        }
-        (8, _) => {
-            system.strategy = a % 3;
-            format!("(strategy '{})", ["lex", "mea", "second-oldest"][a % 3])
-        }
-        (9, _) => {
-            let (before, mut body) = (system.state.clone(), String::new());
-            for x in [a % 3, b % 3] {
-                system.make(0, [x, 1]);
-                body = run_and_show(system, 3);
-                system.state = before.clone();
+/// Any steps make a program, so a failure shrinks by leaving out one step at a time.
+fn shortest_failure(mut steps: Vec<Step>, collectors: &[Collect]) -> TestCaseError {
+    loop {
+        let length = steps.len();
+        for position in (0..length).rev() {
+            let step = steps.remove(position);
+            if compare(&steps, collectors).is_ok() {
+                steps.insert(position, step);
             }
-            format!("(setof (progn (make A :x (amb {} {}) :y 1) {body}))", a % 3, b % 3)
         }
-        (10 | 11, _) if !rules.is_empty() => {
-            system.rules.extend(rules.pop());
-            spell_rule(system.rules.len() - 1, &system.rules[system.rules.len() - 1])
-        }
-        (10..=15, _) => run_and_show(system, b),
-        _ => {
-            system.make(a % DERIVED, [b % 3, b / 3]);
-            format!("(make {} :x {} :y {})", CLASSES[a % DERIVED], b % 3, b / 3)
+        if steps.len() == length {
+            return compare(&steps, collectors).unwrap_err();
         }
     }
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(6), failure_persistence: None, ..Default::default() })]
+#[test]
+fn rules_of_every_shape_fire_as_a_naive_matcher_has_them() {
+    check(generate::small_program(), 400, &BOTH_COLLECTORS);
+}
 
-    #[test]
-    fn firings_and_facts_equal_a_naive_matchers(
-        mut rules in prop::collection::vec(rule(), 1..7),
-        steps in prop::collection::vec((0..21usize, 0..9usize, 0..9usize), 0..50),
-    ) {
-        let (mut system, mut saved, mut program) = (System::default(), Vec::new(), String::from(SETUP));
-        for each in [(10, 0, 0); 3].into_iter().chain(steps).chain([(12, 0, 20)]) {
-            program += &step(&mut system, &mut saved, &mut rules, each);
-            program.push('\n');
-        }
-        for collect in BOTH_COLLECTORS {
-            let outcome = run("test.cool", &program, &[], collect);
-            prop_assert_eq!((outcome.error, &outcome.output), (None, &system.output), "{}", program);
-        }
-    }
+#[test]
+fn long_joins_beside_a_clock_fire_as_a_naive_matcher_has_them() {
+    check(generate::clocked_program(), 150, &[Collect::Normally]);
 }

@@ -1,64 +1,33 @@
 //! A production system that works everything out afresh after every change.
 
+use crate::matching::{Bindings, Fact, Match, Matcher, Value};
+use crate::program::{Action, CLASSES, DERIVED, Operand, Pattern, Rule, branches, patterns};
+use crate::specificity::specificity;
+use std::cell::Cell;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-/// `B` is a subclass of `A`. Only `D` is derived.
-pub(crate) const CLASSES: [&str; 4] = ["A", "B", "C", "D"];
-pub(crate) const DERIVED: usize = 3;
-const VARIABLES: usize = 3;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Operand {
-    Any,
-    Constant(usize),
-    Variable(usize),
+/// What makes a match the same as an earlier one.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Identity {
+    rule: usize,
+    branch: usize,
+    /// When each fact was made.
+    facts: Vec<usize>,
+    /// When each fact was last written in a way that its pattern cares about.
+    writes: Vec<usize>,
+    aggregates: Vec<Value>,
 }
-
-#[derive(Clone, Debug)]
-pub(crate) enum Condition {
-    Pattern(usize, [Operand; 2]),
-    Absent(Vec<Condition>),
-    AtMost(Operand, Operand),
-    Believed(Operand),
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Action {
-    Nothing,
-    Derive([Operand; 2]),
-    Make(usize, [Operand; 2]),
-    EraseFirst,
-    ModifyFirst(Operand),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Rule {
-    pub(crate) conditions: Vec<Condition>,
-    pub(crate) action: Action,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Fact {
-    pub(crate) class: usize,
-    pub(crate) slots: [usize; 2],
-    made: usize,
-    tag: usize,
-}
-
-type Bindings = [Option<usize>; VARIABLES];
-/// A rule's number and its facts' tags.
-type Match = (usize, Vec<usize>);
 
 #[derive(Clone, Default)]
 pub(crate) struct State {
     /// In the order made.
     pub(crate) facts: Vec<Fact>,
     pub(crate) beliefs: [bool; 3],
-    clock: usize,
-    fired: BTreeSet<Match>,
+    time: usize,
+    fired: BTreeSet<Identity>,
     /// Each with when its derived fact was made.
-    supports: Vec<(Match, usize)>,
+    supports: Vec<(Identity, usize)>,
 }
 
 #[derive(Default)]
@@ -68,128 +37,85 @@ pub(crate) struct System {
     /// 0 is LEX, 1 is MEA, and 2 prefers the oldest fact of the second pattern.
     pub(crate) strategy: usize,
     pub(crate) output: String,
-}
-
-fn value(operand: Operand, bindings: Bindings) -> usize {
-    match operand {
-        Operand::Any => 0,
-        Operand::Constant(value) => value,
-        Operand::Variable(var) => bindings[var].unwrap(),
-    }
-}
-
-fn specificity(
-    conditions: &[Condition],
-    mut is_seen: [bool; VARIABLES],
-    outer: [bool; VARIABLES],
-) -> (usize, [bool; VARIABLES]) {
-    let mut own = outer;
-    for var in crate::bound_by(conditions) {
-        own[var] = true;
-    }
-    let mut count = 0;
-    for condition in conditions {
-        count += match condition {
-            Condition::Pattern(_, operands) => {
-                let is_test = |operand: &&Operand| match **operand {
-                    Operand::Variable(var) => std::mem::replace(&mut is_seen[var], true),
-                    other => matches!(other, Operand::Constant(_)),
-                };
-                1 + operands.iter().filter(is_test).count()
-            }
-            Condition::Absent(inner) => {
-                let (count, seen_inside) = specificity(inner, is_seen, own);
-                is_seen = std::array::from_fn(|var| own[var] && seen_inside[var]);
-                count
-            }
-            _ => 1,
-        };
-    }
-    (count, is_seen)
+    pub(crate) work: Cell<usize>,
 }
 
 impl System {
-    fn solve(&self, conditions: &[Condition], bindings: Bindings) -> Vec<(Vec<usize>, Bindings)> {
-        let mut partial = vec![(Vec::new(), bindings)];
-        for condition in conditions {
-            let Condition::Pattern(class, operands) = condition else { continue };
-            let extend = |(tags, bindings): &(Vec<usize>, Bindings), fact: &Fact| {
-                let mut bindings = *bindings;
-                let fits = operands.iter().zip(fact.slots).all(|(operand, slot)| match *operand {
-                    Operand::Any => true,
-                    Operand::Constant(value) => value == slot,
-                    Operand::Variable(var) => *bindings[var].get_or_insert(slot) == slot,
-                });
-                (fits && (fact.class == *class || (fact.class, *class) == (1, 0)))
-                    .then(|| ([&tags[..], &[fact.tag]].concat(), bindings))
-            };
-            partial = partial
-                .iter()
-                .flat_map(|so_far| self.state.facts.iter().filter_map(|fact| extend(so_far, fact)))
-                .collect();
-        }
-        partial.retain(|&(_, bindings)| {
-            conditions.iter().all(|condition| match condition {
-                Condition::Pattern(..) => true,
-                Condition::Absent(inner) => self.solve(inner, bindings).is_empty(),
-                Condition::AtMost(a, b) => value(*a, bindings) <= value(*b, bindings),
-                Condition::Believed(which) => self.state.beliefs[value(*which, bindings)],
-            })
-        });
-        partial
+    fn query(&self, rule: &Rule) -> Vec<Match> {
+        let State { facts, beliefs, .. } = &self.state;
+        Matcher { facts, beliefs: *beliefs, work: &self.work }
+            .matches(&rule.conditions, &Bindings::default())
     }
 
-    fn matches(&self) -> Vec<(Match, Bindings)> {
-        let of_rule = |(number, rule): (usize, &Rule)| {
-            self.solve(&rule.conditions, Bindings::default())
-                .into_iter()
-                .map(move |(tags, bindings)| ((number, tags), bindings))
+    fn matches(&self, number: usize) -> Vec<(Identity, Match)> {
+        let rule = &self.rules[number];
+        let branches = branches(&rule.conditions);
+        let last_write = |(pattern, fact): (&Pattern, &Fact)| {
+            if !rule.ignores_other_slots {
+                return fact.tag;
+            }
+            let named = (0..2).filter(|&slot| !pattern.slots[slot].is_empty());
+            named.map(|slot| fact.changed[slot]).max().unwrap_or(fact.made)
         };
-        self.rules.iter().enumerate().flat_map(of_rule).collect()
+        let identify = |found: Match| {
+            let matched = patterns(&branches[found.branch]).into_iter().zip(&found.facts);
+            let identity = Identity {
+                rule: number,
+                branch: found.branch,
+                facts: found.facts.iter().map(|fact| fact.made).collect(),
+                writes: matched.map(last_write).collect(),
+                aggregates: found.aggregates.clone(),
+            };
+            (identity, found)
+        };
+        self.query(rule).into_iter().map(identify).collect()
     }
 
     /// Forgets the firings that no longer hold, and erases what is no longer well-founded.
     pub(crate) fn settle(&mut self) {
         loop {
-            let holding: BTreeSet<_> = self.matches().into_iter().map(|(found, _)| found).collect();
+            let rules: BTreeSet<_> = self.state.fired.iter().map(|fired| fired.rule).collect();
+            let matches = rules.into_iter().flat_map(|rule| self.matches(rule));
+            let holding: BTreeSet<_> = matches.map(|(identity, _)| identity).collect();
             let State { facts, fired, supports, .. } = &mut self.state;
-            fired.retain(|found| holding.contains(found));
-            supports.retain(|(found, _)| holding.contains(found));
+            fired.retain(|identity| holding.contains(identity));
+            supports.retain(|(identity, _)| holding.contains(identity));
             let mut founded: BTreeSet<_> =
-                facts.iter().filter(|fact| fact.class != DERIVED).map(|fact| fact.tag).collect();
-            let is_supported = |fact: &Fact, founded: &BTreeSet<usize>| {
-                supports.iter().any(|((_, tags), made)| {
-                    *made == fact.made && tags.iter().all(|tag| founded.contains(tag))
-                })
-            };
-            while let Some(fact) = facts
-                .iter()
-                .find(|fact| !founded.contains(&fact.tag) && is_supported(fact, &founded))
-            {
-                founded.insert(fact.tag);
+                facts.iter().filter(|fact| fact.class != DERIVED).map(|fact| fact.made).collect();
+            while let Some((_, derived)) = supports.iter().find(|(identity, derived)| {
+                !founded.contains(derived) && identity.facts.iter().all(|it| founded.contains(it))
+            }) {
+                founded.insert(*derived);
             }
             if founded.len() == facts.len() {
                 return;
             }
-            facts.retain(|fact| founded.contains(&fact.tag));
+            facts.retain(|fact| founded.contains(&fact.made));
         }
     }
 
-    fn add(&mut self, class: usize, slots: [usize; 2]) -> usize {
-        self.state.clock += 1;
-        self.state.facts.push(Fact { class, slots, made: self.state.clock, tag: self.state.clock });
-        self.state.clock
+    fn add(&mut self, class: usize, slots: [i64; 2]) -> usize {
+        self.state.time += 1;
+        let now = self.state.time;
+        self.state.facts.push(Fact { class, slots, made: now, tag: now, changed: [now; 2] });
+        now
     }
 
-    pub(crate) fn make(&mut self, class: usize, slots: [usize; 2]) {
+    pub(crate) fn make(&mut self, class: usize, slots: [i64; 2]) {
         self.add(class, slots);
         self.settle();
     }
 
-    pub(crate) fn modify(&mut self, position: usize, x: usize) {
-        self.state.clock += 1;
+    /// Writes some slots, as one change.
+    pub(crate) fn modify(&mut self, position: usize, writes: &[(usize, i64)]) {
+        self.state.time += 1;
         let fact = &mut self.state.facts[position];
-        (fact.slots[0], fact.tag) = (x, self.state.clock);
+        fact.tag = self.state.time;
+        for &(slot, value) in writes {
+            if fact.slots[slot] != value {
+                (fact.slots[slot], fact.changed[slot]) = (value, fact.tag);
+            }
+        }
         self.settle();
     }
 
@@ -198,61 +124,102 @@ impl System {
         self.settle();
     }
 
-    pub(crate) fn agenda(&self) -> Vec<(Match, Bindings)> {
-        let mut waiting = self.matches();
-        waiting.retain(|(found, _)| !self.state.fired.contains(found));
-        waiting.sort_by_cached_key(|((rule, tags), _)| {
-            let first = [0, tags.first().copied().unwrap_or(0), tags.get(1).map_or(0, |tag| !tag)]
-                [self.strategy];
+    fn agenda(&self) -> Vec<(Identity, Match)> {
+        let mut waiting: Vec<_> = (0..self.rules.len()).flat_map(|it| self.matches(it)).collect();
+        waiting.retain(|(identity, _)| !self.state.fired.contains(identity));
+        let of_rule =
+            |rule: &Rule| branches(&rule.conditions).iter().map(|it| specificity(it)).collect();
+        let specificities: Vec<Vec<_>> = self.rules.iter().map(of_rule).collect();
+        waiting.sort_by_cached_key(|&(Identity { rule, branch, .. }, ref found)| {
+            let tags: Vec<_> = found.facts.iter().map(|fact| fact.tag).collect();
+            let preferred = match self.strategy {
+                0 => None,
+                1 => tags.first().copied(),
+                _ => tags.get(1).map(|tag| usize::MAX - tag),
+            };
             let mut newest_first = tags.clone();
             newest_first.sort_by(|a, b| b.cmp(a));
-            let specificity =
-                specificity(&self.rules[*rule].conditions, Default::default(), Default::default())
-                    .0;
-            (Reverse((first, newest_first, specificity)), *rule, tags.clone())
+            let salience = self.rules[rule].salience;
+            let merit = (salience, preferred, newest_first, specificities[rule][branch]);
+            (Reverse(merit), rule, branch, tags)
         });
         waiting
     }
 
     pub(crate) fn run(&mut self, most: usize) {
         for _ in 0..most {
-            let Some((found, bindings)) = self.agenda().into_iter().next() else { return };
-            let position =
-                |tag: &usize| self.state.facts.iter().position(|fact| fact.tag == *tag).unwrap();
-            let positions: Vec<_> = found.1.iter().map(position).collect();
-            self.output += &format!("r{}{}\n", found.0, self.spell(positions.iter().copied()));
-            self.state.fired.insert(found.clone());
-            let first = positions
-                .first()
-                .copied()
-                .filter(|&first| self.state.facts[first].class != DERIVED);
-            match (self.rules[found.0].action, first) {
-                (Action::Make(class, slots), _) => {
-                    self.make(class, slots.map(|slot| value(slot, bindings)))
-                }
-                (Action::EraseFirst, Some(first)) => self.erase(first),
-                (Action::ModifyFirst(x), Some(first)) => self.modify(first, value(x, bindings)),
-                (Action::Derive(slots), _) => {
-                    let slots = slots.map(|slot| value(slot, bindings));
-                    let equal = self
-                        .state
-                        .facts
-                        .iter()
-                        .find(|fact| (fact.class, fact.slots) == (DERIVED, slots));
-                    let made =
-                        equal.map(|fact| fact.made).unwrap_or_else(|| self.add(DERIVED, slots));
-                    self.state.supports.push((found, made));
-                    self.settle();
-                }
-                _ => {}
-            }
+            let Some((identity, found)) = self.agenda().into_iter().next() else { return };
+            let shown = self.match_text(&self.rules[identity.rule], &found.bindings);
+            self.output += &format!("r{}{shown}\n", identity.rule);
+            self.state.fired.insert(identity.clone());
+            self.act(identity, &found.bindings);
         }
     }
 
-    pub(crate) fn spell(&self, positions: impl Iterator<Item = usize>) -> String {
-        let facts = positions.map(|position| self.state.facts[position]);
-        facts
-            .map(|Fact { class, slots: [x, y], .. }| format!(" {}{x}{y}", CLASSES[class]))
-            .collect()
+    fn act(&mut self, identity: Identity, bindings: &Bindings) {
+        let Rule { action, range, ref objects, .. } = self.rules[identity.rule];
+        let value = |operand: Operand| bindings.number(operand) % range;
+        let first = objects.first().and_then(|&object| self.position(bindings.get(object)?));
+        match (action, first.filter(|&first| self.state.facts[first].class != DERIVED)) {
+            (Action::Make(class, slots), _) => self.make(class, slots.map(value)),
+            (Action::EraseFirst, Some(first)) => self.erase(first),
+            (Action::ModifyFirst(slot, new), Some(first)) => {
+                self.modify(first, &[(slot, value(new))])
+            }
+            (Action::Derive(slots), _) => {
+                let slots = slots.map(value);
+                let is_equal = |fact: &&Fact| (fact.class, fact.slots) == (DERIVED, slots);
+                let equal = self.state.facts.iter().find(is_equal).map(|fact| fact.made);
+                let made = equal.unwrap_or_else(|| self.add(DERIVED, slots));
+                self.state.supports.push((identity, made));
+                self.settle();
+            }
+            _ => {}
+        }
     }
+
+    fn position(&self, value: &Value) -> Option<usize> {
+        self.state.facts.iter().position(|fact| Value::Fact(fact.made) == *value)
+    }
+
+    fn match_text(&self, rule: &Rule, bindings: &Bindings) -> String {
+        let text = |&variable| match bindings.get(variable).unwrap() {
+            Value::Number(number) => format!(" {number}"),
+            Value::List(numbers) => {
+                format!(" <{}>", String::from_iter(numbers.iter().map(|each| format!("{each};"))))
+            }
+            fact @ Value::Fact(_) => fact_text(&self.state.facts[self.position(fact).unwrap()]),
+        };
+        rule.objects.iter().chain(&rule.values).map(text).collect()
+    }
+
+    pub(crate) fn show_facts(&mut self) {
+        let facts: String = self.state.facts.iter().map(fact_text).collect();
+        self.output += &format!("facts{facts}\n");
+    }
+
+    pub(crate) fn show_agenda_length(&mut self) {
+        self.output += &format!("agenda {}\n", self.agenda().len());
+    }
+
+    pub(crate) fn show_query(&mut self, rule: &Rule) {
+        for found in self.query(rule) {
+            self.output += &format!("query{}\n", self.match_text(rule, &found.bindings));
+        }
+    }
+
+    pub(crate) fn show_why_not(&mut self, rule: usize) {
+        let matches = self.matches(rule);
+        self.output += if matches.is_empty() {
+            "[does not fire]\n"
+        } else if matches.iter().all(|(identity, _)| self.state.fired.contains(identity)) {
+            "[has already fired]\n"
+        } else {
+            "[is on the agenda]\n"
+        };
+    }
+}
+
+fn fact_text(Fact { class, slots: [x, y], .. }: &Fact) -> String {
+    format!(" {}:{x},{y}", CLASSES[*class])
 }

@@ -1,0 +1,150 @@
+//! Takes a program's steps in the naive system, and writes the same steps in COOL.
+
+use crate::naive::{State, System};
+use crate::program::{CLOCK, DERIVED, Rule, SLOTS};
+use crate::spell;
+
+/// A program ends early once the naive matcher has tried this many facts.
+const MOST_WORK: usize = 1_000_000;
+
+/// A number that picks a fact, a snapshot or a rule counts round those that there are.
+#[derive(Clone, Debug)]
+pub(crate) enum Step {
+    Define(Rule),
+    Make(usize, [i64; 2]),
+    /// Sets one slot of a fact, by its writer.
+    Write(usize, usize, i64),
+    Modify(usize, [i64; 2]),
+    Erase(usize),
+    /// Sets the clock, or makes it if there is none.
+    Tick(i64),
+    ToggleBelief(usize),
+    Run(usize),
+    Snapshot,
+    Restore(usize),
+    Strategy(usize),
+    /// Under `amb`, makes a fact with each of two values and runs.
+    TryBoth([i64; 2]),
+    Agenda,
+    WhyNot(usize),
+    Query(Rule),
+}
+
+#[derive(Default)]
+struct Session {
+    system: System,
+    snapshots: Vec<State>,
+}
+
+/// The program in COOL, and what it should print.
+pub(crate) fn program_and_output(steps: &[Step]) -> (String, String) {
+    let (mut session, mut program) = (Session::default(), String::new());
+    for step in steps.iter().chain(&[Step::Run(20), Step::Agenda]) {
+        if session.system.work.get() > MOST_WORK {
+            break;
+        }
+        if let Some(form) = session.take(step) {
+            program += &format!("{form}\n");
+        }
+    }
+    (program, session.system.output)
+}
+
+impl Session {
+    /// The position of a fact that is not derived.
+    fn pick_fact(&self, choice: usize) -> Option<usize> {
+        let facts = &self.system.state.facts;
+        let made: Vec<_> = (0..facts.len()).filter(|&at| facts[at].class != DERIVED).collect();
+        Some(made[choice.checked_rem(made.len())?])
+    }
+
+    /// Returns nothing if the step has nothing to work on.
+    fn take(&mut self, step: &Step) -> Option<String> {
+        Some(match *step {
+            Step::Define(ref rule) => {
+                self.system.rules.push(rule.clone());
+                spell::definition(self.system.rules.len() - 1, rule)
+            }
+            Step::Make(class, slots @ [x, y]) => {
+                self.system.make(class, slots);
+                spell::make(class, x, y)
+            }
+            Step::Write(choice, slot, new) => {
+                let at = self.pick_fact(choice)?;
+                self.system.modify(at, &[(slot, new)]);
+                format!("(${}! (nth {at} (facts)) {})", SLOTS[slot], self.held(at)[slot])
+            }
+            Step::Modify(choice, [x, y]) => {
+                let at = self.pick_fact(choice)?;
+                self.system.modify(at, &[(0, x), (1, y)]);
+                let [x, y] = self.held(at);
+                format!("(modify (nth {at} (facts)) :x {x} :y {y})")
+            }
+            Step::Erase(choice) => {
+                let at = self.pick_fact(choice)?;
+                self.system.erase(at);
+                format!("(erase (nth {at} (facts)))")
+            }
+            Step::Tick(now) => {
+                let clock = self.system.state.facts.iter().position(|fact| fact.class == CLOCK);
+                let Some(at) = clock else { return self.take(&Step::Make(CLOCK, [now, 0])) };
+                self.system.modify(at, &[(0, now)]);
+                format!("(modify (first (facts 'Clock)) :x {now})")
+            }
+            Step::ToggleBelief(which) => {
+                let is_believed = !self.system.state.beliefs[which];
+                self.system.state.beliefs[which] = is_believed;
+                self.system.settle();
+                format!(
+                    "({} (aref beliefs {which}))",
+                    if is_believed { "assume" } else { "retract" }
+                )
+            }
+            Step::Run(most) => {
+                self.system.run(most);
+                self.system.show_facts();
+                format!("(progn (run {most}) (show 'facts (facts)))")
+            }
+            Step::Snapshot => {
+                self.snapshots.push(self.system.state.clone());
+                format!("(setq s{} (snapshot))", self.snapshots.len() - 1)
+            }
+            Step::Restore(choice) => {
+                let which = choice.checked_rem(self.snapshots.len())?;
+                self.system.state = self.snapshots[which].clone();
+                format!("(restore s{which})")
+            }
+            Step::Strategy(which) => {
+                self.system.strategy = which;
+                format!("(strategy '{})", ["lex", "mea", "second-oldest"][which])
+            }
+            Step::TryBoth(values @ [first, second]) => {
+                let (before, mut run) = (self.system.state.clone(), String::new());
+                for x in values {
+                    self.system.make(0, [x, 1]);
+                    run = self.take(&Step::Run(3))?;
+                    self.system.state = before.clone();
+                }
+                format!("(setof (progn (make A :x (amb {first} {second}) :y 1) {run}))")
+            }
+            Step::Agenda => {
+                self.system.show_agenda_length();
+                "(show 'agenda (list (length (agenda))))".into()
+            }
+            Step::WhyNot(choice) => {
+                let rule = choice.checked_rem(self.system.rules.len())?;
+                self.system.show_why_not(rule);
+                format!(r#"(progn (princ "[") (why-not 'r{rule}) (format t "]~%"))"#)
+            }
+            Step::Query(ref rule) => {
+                self.system.show_query(rule);
+                spell::query(rule)
+            }
+        })
+    }
+
+    fn held(&self, position: usize) -> [String; 2] {
+        let fact = self.system.state.facts[position];
+        [fact.slots[0].to_string(), spell::y_for(fact.class, fact.slots[1])]
+    }
+}
