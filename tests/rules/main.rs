@@ -37,7 +37,9 @@ fn compare(steps: &[Step], collectors: &[Collect]) -> Result<(), TestCaseError> 
     for eagerness in ["", "(%eager-matcher t)\n"] {
         for &collect in collectors {
             let program = format!("{eagerness}{program}");
-            let outcome = run("test.cool", &format!("{}{program}", spell::PRELUDE), &[], collect);
+            let source = format!("{}{program}", spell::PRELUDE);
+            let outcome = std::panic::catch_unwind(|| run("test.cool", &source, &[], collect))
+                .map_err(|_| TestCaseError::fail(format!("{program}\nthis panics")))?;
             let output = with_verdicts_only(&outcome.output);
             prop_assert!(outcome.error.is_none(), "{program}\n{:?}", outcome.error);
             let is_same = |(ours, naive): &(&str, &str)| ours == naive;

@@ -14,6 +14,8 @@ struct Scope {
     numbers: Vec<Variable>,
     /// Those of them that a `bind` or an `aggregate` introduced.
     computed: Vec<Variable>,
+    /// The variables that only some branches bind. An aggregate may not mention them.
+    uncertain: Vec<Variable>,
     is_nested: bool,
 }
 
@@ -70,6 +72,30 @@ fn is_bound_in_every_branch(conditions: &[Condition], variable: Variable) -> boo
         .all(|branch| patterns(branch).iter().any(|pattern| pattern.binds().contains(&variable)))
 }
 
+/// Puts `?` wherever a pattern binds one of the variables.
+fn blank_out(conditions: &mut [Condition], variables: &[Variable]) {
+    for condition in conditions {
+        match condition {
+            Condition::Pattern(pattern) => {
+                for demand in pattern.slots.iter_mut().flatten() {
+                    if matches!(demand, Demand::Is(Operand::Variable(own)) if variables.contains(own))
+                    {
+                        *demand = Demand::Anything;
+                    }
+                }
+            }
+            Condition::Absent(inner)
+            | Condition::Exists(inner)
+            | Condition::Forall(inner)
+            | Condition::Aggregate(.., inner) => blank_out(inner, variables),
+            Condition::Or(alternatives) => {
+                alternatives.iter_mut().for_each(|each| blank_out(each, variables))
+            }
+            Condition::Test(_) | Condition::Believed(_) | Condition::Bind(..) => {}
+        }
+    }
+}
+
 impl Scope {
     /// Makes an operand one that has a value here.
     fn ground(&self, operand: &mut Operand) {
@@ -113,6 +139,10 @@ impl Repair {
             !outer.numbers.contains(variable) && is_bound_in_every_branch(conditions, *variable)
         };
         scope.numbers.extend((0..PLAIN_VARIABLES).filter(is_new));
+        for branch in branches(conditions) {
+            scope.uncertain.extend(patterns(&branch).iter().flat_map(|pattern| pattern.binds()));
+        }
+        scope.uncertain.retain(|it| *it < PLAIN_VARIABLES && !scope.numbers.contains(it));
         // Each computed value may use those repaired before it, so there is no circle. In half of
         // the lists those are the ones written after it.
         let is_backwards = conditions.len().is_multiple_of(2);
@@ -155,10 +185,15 @@ impl Repair {
                 self.target(variable, scope);
             }
             Condition::Aggregate(variable, fold, form, inner) => {
+                blank_out(inner, &scope.uncertain);
                 self.list(inner, &scope.nested()).ground(form);
-                match fold {
-                    Fold::Collect => *variable = self.fresh(),
-                    _ => self.target(variable, scope),
+                // An aggregate may not be in terms of its own variable.
+                let whole = Condition::Aggregate(*variable, *fold, *form, inner.clone());
+                if *fold == Fold::Collect || whole.mentions().contains(variable) {
+                    *variable = self.fresh();
+                }
+                if *fold != Fold::Collect {
+                    self.target(variable, scope);
                 }
             }
         }

@@ -71,14 +71,15 @@ impl Session {
             }
             Step::Write(choice, slot, new) => {
                 let at = self.pick_fact(choice)?;
+                let value = if slot == 0 { new.to_string() } else { self.y_for(at, new) };
                 self.system.modify(at, &[(slot, new)]);
-                format!("(${}! (nth {at} (facts)) {})", SLOTS[slot], self.held(at)[slot])
+                format!("(${}! (nth {at} (facts)) {value})", SLOTS[slot])
             }
             Step::Modify(choice, [x, y]) => {
                 let at = self.pick_fact(choice)?;
+                let form = format!("(modify (nth {at} (facts)) :x {x} :y {})", self.y_for(at, y));
                 self.system.modify(at, &[(0, x), (1, y)]);
-                let [x, y] = self.held(at);
-                format!("(modify (nth {at} (facts)) :x {x} :y {y})")
+                form
             }
             Step::Erase(choice) => {
                 let at = self.pick_fact(choice)?;
@@ -143,8 +144,7 @@ impl Session {
         })
     }
 
-    fn held(&self, position: usize) -> [String; 2] {
-        let fact = self.system.state.facts[position];
-        [fact.slots[0].to_string(), spell::y_for(fact.class, fact.slots[1])]
+    fn y_for(&self, position: usize, y: i64) -> String {
+        spell::y_for(self.system.state.facts[position].class, y)
     }
 }
