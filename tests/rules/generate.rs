@@ -46,7 +46,9 @@ fn pattern(range: i64) -> BoxedStrategy<Condition> {
         2 => (variable(0..NOW), check).prop_map(|(variable, check)| vec![variable, check]),
         1 => vec(demand, 2..4),
     ];
-    (0..=DERIVED, [slot.clone(), slot])
+    // Derived facts are few, so a rule that needs one seldom matches.
+    let class = prop_oneof![7 => 0..DERIVED, 1 => Just(DERIVED)];
+    (class, [slot.clone(), slot])
         .prop_map(|(class, slots)| Condition::Pattern(Pattern { class, object: None, slots }))
         .boxed()
 }
@@ -146,7 +148,8 @@ fn interruption(range: i64, rule: BoxedStrategy<Rule>) -> impl Strategy<Value = 
         2 => Just(Step::Agenda),
         2 => (0..8usize).prop_map(Step::WhyNot),
         1 => rule.clone().prop_map(Step::Query),
-        1 => rule.prop_map(Step::Define),
+        2 => rule.prop_map(Step::Define),
+        1 => (0..8usize).prop_map(Step::Remove),
     ]
 }
 
@@ -160,8 +163,8 @@ pub(crate) fn small_program() -> impl Strategy<Value = Vec<Step>> {
         2 => (0..9usize).prop_map(Step::Run),
         2 => interruption(RANGE, rule.clone()),
     ];
-    (vec(rule.prop_map(Step::Define), 1..5), vec(step, 0..50))
-        .prop_map(|(rules, steps)| [rules, steps].concat())
+    (vec(rule.prop_map(Step::Define), 2..6), vec(make(RANGE), 0..8), vec(step, 0..60))
+        .prop_map(|(rules, facts, steps)| [rules, facts, steps].concat())
 }
 
 /// Longer joins over more facts, and a clock that is written again and again between small changes.
@@ -182,6 +185,6 @@ pub(crate) fn clocked_program() -> impl Strategy<Value = Vec<Step>> {
         6 => vec(change(RANGE), 1),
         1 => vec(interruption(RANGE, rule.clone()), 1),
     ];
-    (vec(rule.prop_map(Step::Define), 1..4), vec(make(RANGE), 30..60), vec(step, 0..60))
+    (vec(rule.prop_map(Step::Define), 2..6), vec(make(RANGE), 30..60), vec(step, 0..60))
         .prop_map(|(rules, facts, steps)| [rules, facts, steps.concat()].concat())
 }

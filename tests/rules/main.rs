@@ -41,7 +41,9 @@ fn compare(steps: &[Step], collectors: &[Collect]) -> Result<(), TestCaseError> 
             let outcome = std::panic::catch_unwind(|| run("test.cool", &source, &[], collect))
                 .map_err(|_| TestCaseError::fail(format!("{program}\nthis panics")))?;
             let output = with_verdicts_only(&outcome.output);
-            prop_assert!(outcome.error.is_none(), "{program}\n{:?}", outcome.error);
+            if let Some(error) = outcome.error {
+                return Err(TestCaseError::fail(format!("{program}\n{error}")));
+            }
             let is_same = |(ours, naive): &(&str, &str)| ours == naive;
             let agreed = output.lines().zip(expected.lines()).take_while(is_same).count();
             prop_assert!(

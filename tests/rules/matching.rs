@@ -5,6 +5,9 @@ use crate::program::{
 };
 use std::cell::Cell;
 
+/// Once it has tried this many facts the matcher gives up, and its answers mean nothing.
+pub(crate) const MOST_WORK: usize = 500_000;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Fact {
     pub(crate) class: usize,
@@ -42,7 +45,7 @@ pub(crate) struct Matcher<'a> {
     /// In the order made.
     pub(crate) facts: &'a [Fact],
     pub(crate) beliefs: [bool; 3],
-    /// Counts the facts tried, so that a test can end a program that grows costly.
+    /// Counts the facts tried.
     pub(crate) work: &'a Cell<usize>,
 }
 
@@ -90,6 +93,9 @@ impl Matcher<'_> {
 
     /// Comparisons wait for `passes`, because their variables may be bound later.
     fn extend(&self, so_far: &Match, pattern: &Pattern) -> Vec<Match> {
+        if self.work.get() > MOST_WORK {
+            return Vec::new();
+        }
         let is_member =
             |fact: &&Fact| fact.class == pattern.class || (fact.class, pattern.class) == (1, 0);
         let with_fact = |fact: &Fact| {

@@ -34,6 +34,7 @@ pub(crate) struct State {
 pub(crate) struct System {
     pub(crate) state: State,
     pub(crate) rules: Vec<Rule>,
+    pub(crate) removed: BTreeSet<usize>,
     /// 0 is LEX, 1 is MEA, and 2 prefers the oldest fact of the second pattern.
     pub(crate) strategy: usize,
     pub(crate) output: String,
@@ -48,6 +49,9 @@ impl System {
     }
 
     fn matches(&self, number: usize) -> Vec<(Identity, Match)> {
+        if self.removed.contains(&number) {
+            return Vec::new();
+        }
         let rule = &self.rules[number];
         let branches = branches(&rule.conditions);
         let last_write = |(pattern, fact): (&Pattern, &Fact)| {

@@ -1,16 +1,15 @@
 //! Takes a program's steps in the naive system, and writes the same steps in COOL.
 
+use crate::matching::MOST_WORK;
 use crate::naive::{State, System};
 use crate::program::{CLOCK, DERIVED, Rule, SLOTS};
 use crate::spell;
-
-/// A program ends early once the naive matcher has tried this many facts.
-const MOST_WORK: usize = 1_000_000;
 
 /// A number that picks a fact, a snapshot or a rule counts round those that there are.
 #[derive(Clone, Debug)]
 pub(crate) enum Step {
     Define(Rule),
+    Remove(usize),
     Make(usize, [i64; 2]),
     /// Sets one slot of a fact, by its writer.
     Write(usize, usize, i64),
@@ -36,14 +35,17 @@ struct Session {
     snapshots: Vec<State>,
 }
 
-/// The program in COOL, and what it should print.
+/// The program in COOL, and what it should print. It ends before a step that is too costly to check.
 pub(crate) fn program_and_output(steps: &[Step]) -> (String, String) {
     let (mut session, mut program) = (Session::default(), String::new());
     for step in steps.iter().chain(&[Step::Run(20), Step::Agenda]) {
+        let printed = session.system.output.len();
+        let form = session.take(step);
         if session.system.work.get() > MOST_WORK {
+            session.system.output.truncate(printed);
             break;
         }
-        if let Some(form) = session.take(step) {
+        if let Some(form) = form {
             program += &format!("{form}\n");
         }
     }
@@ -58,12 +60,23 @@ impl Session {
         Some(made[choice.checked_rem(made.len())?])
     }
 
+    fn pick_rule(&self, choice: usize) -> Option<usize> {
+        let rule = choice.checked_rem(self.system.rules.len())?;
+        (!self.system.removed.contains(&rule)).then_some(rule)
+    }
+
     /// Returns nothing if the step has nothing to work on.
     fn take(&mut self, step: &Step) -> Option<String> {
         Some(match *step {
             Step::Define(ref rule) => {
                 self.system.rules.push(rule.clone());
                 spell::definition(self.system.rules.len() - 1, rule)
+            }
+            Step::Remove(choice) => {
+                let rule = self.pick_rule(choice)?;
+                self.system.removed.insert(rule);
+                self.system.settle();
+                format!("(remove-rule 'r{rule})")
             }
             Step::Make(class, slots @ [x, y]) => {
                 self.system.make(class, slots);
@@ -113,6 +126,8 @@ impl Session {
             Step::Restore(choice) => {
                 let which = choice.checked_rem(self.snapshots.len())?;
                 self.system.state = self.snapshots[which].clone();
+                // A rule that has been removed since then supports nothing.
+                self.system.settle();
                 format!("(restore s{which})")
             }
             Step::Strategy(which) => {
@@ -133,7 +148,7 @@ impl Session {
                 "(show 'agenda (list (length (agenda))))".into()
             }
             Step::WhyNot(choice) => {
-                let rule = choice.checked_rem(self.system.rules.len())?;
+                let rule = self.pick_rule(choice)?;
                 self.system.show_why_not(rule);
                 format!(r#"(progn (princ "[") (why-not 'r{rule}) (format t "]~%"))"#)
             }
