@@ -14,6 +14,8 @@ use std::rc::Rc;
 
 /// How many of the best nodes are kept outside the tree.
 const FRONT: usize = 64;
+/// The width of the length of each of a packed node's lists.
+const COUNT_BITS: u32 = 21;
 
 /// How matches are ranked. Every strategy ends with LEX.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
@@ -40,6 +42,8 @@ pub(crate) struct SearchNode<'a> {
     pub(crate) picks: &'a [u64],
     /// Keys for the entry point's hinted variables.
     pub(crate) hints: &'a [u64],
+    /// The picks of the whole matches that have been taken out of it, one after another.
+    pub(crate) excluded: &'a [u64],
 }
 
 /// A node packed into words, after its bound if it is on the agenda.
@@ -47,10 +51,18 @@ pub(crate) type Packed = Rc<[u64]>;
 
 impl<'a> SearchNode<'a> {
     #[inline]
+    pub(crate) fn excludes(self, picks: &[u64]) -> bool {
+        !self.excluded.is_empty() && self.excluded.chunks(picks.len()).any(|own| own == picks)
+    }
+
+    #[inline]
     pub(crate) fn pack(self, words: &mut Vec<u64>) {
-        let counts = (self.picks.len() as u64) << 32 | self.hints.len() as u64;
+        let counts = [self.picks, self.hints, self.excluded]
+            .iter()
+            .fold(0, |counts, own| counts << COUNT_BITS | own.len() as u64);
         words.extend(self.picks.iter().copied());
         words.extend(self.hints.iter().copied());
+        words.extend(self.excluded.iter().copied());
         words.extend([
             self.ceiling,
             self.below,
@@ -64,8 +76,10 @@ impl<'a> SearchNode<'a> {
         let Some((words, &[ceiling, below, plan, counts])) = words.split_last_chunk() else {
             unreachable!("every node ends with these four words")
         };
-        let (words, hints) = words.split_at(words.len() - counts as u32 as usize);
-        let picks = &words[words.len() - (counts >> 32) as usize..];
+        let count = |place: u32| (counts >> (place * COUNT_BITS)) as usize % (1 << COUNT_BITS);
+        let (words, excluded) = words.split_at(words.len() - count(0));
+        let (words, hints) = words.split_at(words.len() - count(1));
+        let picks = &words[words.len() - count(2)..];
         Self {
             rule: (plan >> 32) as usize,
             entry: plan as u32 as usize,
@@ -73,6 +87,7 @@ impl<'a> SearchNode<'a> {
             below,
             picks,
             hints,
+            excluded,
         }
     }
 }
@@ -142,13 +157,27 @@ impl Agenda {
     }
 }
 
+impl Rule {
+    /// How many words the bound of one of its nodes has.
+    pub(crate) fn bound_length(&self) -> usize {
+        2 * self.positives.len() + 5
+    }
+}
+
 impl Engine {
+    /// The strategy that a base's nodes are ranked by.
+    #[inline]
+    pub(crate) fn ranking_of(&self, base: usize) -> Strategy {
+        self.state.agendas.get(base).map_or(Strategy::Lex, |agenda| agenda.strategy)
+    }
+
     /// Writes the node's bound and then the node to `self.words`, and says whether every pattern
     /// has a candidate. `plan` may be left out when at most the seed is picked.
     pub(crate) fn rank(&mut self, rule: &Rule, plan: Option<&Plan>, node: SearchNode) -> bool {
+        let strategy = self.ranking_of(rule.base.0);
         let (words, count) = (&mut self.words, rule.positives.len());
         words.clear();
-        words.resize(2 * count + 5, 0);
+        words.resize(rule.bound_length(), 0);
         // The bound's words, most significant first: the salience; the strategy's own measure; the
         // elements, newest first; a zero; the specificity; the order of the rule and its branch; the
         // elements by pattern, inverted so that the older wins.
@@ -176,12 +205,7 @@ impl Engine {
             };
             *id = newest;
         }
-        strategic[1] = match self
-            .state
-            .agendas
-            .get(rule.base.0)
-            .map_or(Strategy::Lex, |agenda| agenda.strategy)
-        {
+        strategic[1] = match strategy {
             Strategy::Lex => 0,
             Strategy::Latest(position) => ids.get(position).copied().unwrap_or(0),
             Strategy::Oldest(position) => ties.get(position).copied().unwrap_or(0),

@@ -21,6 +21,30 @@ impl Default for Bucket {
     }
 }
 
+/// Where a scan of a bucket stopped, so that it can go on without a search. A stale one is harmless.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Cursor {
+    run: u32,
+    position: u32,
+}
+
+impl Cursor {
+    /// The greatest of some items below `limit` that `accepts`.
+    #[inline(always)]
+    fn scan(
+        &mut self,
+        items: &[u64],
+        limit: u64,
+        accepts: &mut impl FnMut(u64) -> bool,
+    ) -> Option<u64> {
+        let guess = self.position as usize;
+        let end = if items.get(guess) == Some(&limit) { guess } else { count_below(items, limit) };
+        let position = items[..end].iter().rposition(|&item| accepts(item))?;
+        self.position = position as u32;
+        Some(items[position])
+    }
+}
+
 /// How many of the items are below `limit`. That is most often all of them.
 #[inline]
 fn count_below(items: &[u64], limit: u64) -> usize {
@@ -129,28 +153,41 @@ impl Bucket {
         }
     }
 
-    /// The greatest item below `limit` that `accepts`.
-    #[inline]
+    /// The greatest item below `limit` that `accepts`. The cursor is left on it.
+    #[inline(always)]
     pub(crate) fn find_below(
         &self,
         limit: u64,
+        cursor: &mut Cursor,
         mut accepts: impl FnMut(u64) -> bool,
     ) -> Option<u64> {
-        let mut search = |items: &[u64]| {
-            items[..count_below(items, limit)].iter().rev().copied().find(|&item| accepts(item))
-        };
-        match self {
-            Self::Small(items) => search(items),
+        let (mut items, mut earlier): (&[u64], &[Vec<u64>]) = match self {
+            Self::Small(items) => (items, &[]),
             Self::Large(runs) => {
-                runs[..=run_of(runs, limit)].iter().rev().find_map(|run| search(run))
+                let guess = cursor.run as usize;
+                let guessed = runs.get(guess).and_then(|run| run.get(cursor.position as usize));
+                let run = if guessed == Some(&limit) { guess } else { run_of(runs, limit) };
+                (&runs[run], &runs[..run])
             }
+        };
+        loop {
+            cursor.run = earlier.len() as u32;
+            if let Some(item) = cursor.scan(items, limit, &mut accepts) {
+                return Some(item);
+            }
+            let (run, rest) = earlier.split_last()?;
+            (items, earlier) = (run, rest);
         }
     }
 
     #[inline]
     pub(crate) fn below(&self, limit: u64) -> Option<u64> {
         let newest = self.last()?;
-        if newest < limit { Some(newest) } else { self.find_below(limit, |_| true) }
+        if newest < limit { Some(newest) } else { self.search_below(limit) }
+    }
+
+    fn search_below(&self, limit: u64) -> Option<u64> {
+        self.find_below(limit, &mut Cursor::default(), |_| true)
     }
 
     /// An item chosen uniformly at random. `random` gives a number below its argument.
@@ -217,7 +254,7 @@ impl<K: Hash + Eq> Buckets<K> {
 
 #[cfg(test)]
 mod tests {
-    use super::Bucket;
+    use super::{Bucket, Cursor};
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
     use std::collections::BTreeSet;
@@ -228,6 +265,7 @@ mod tests {
         #[test]
         fn equals_a_tree_set(runs in prop::collection::vec((any::<bool>(), 0..900u64, 1..300u64), 0..30)) {
             let (mut bucket, mut model) = (Bucket::default(), BTreeSet::new());
+            let mut cursor = Cursor::default();
             for (inserts, first, count) in runs {
                 for item in first..first + count {
                     if !inserts {
@@ -240,6 +278,9 @@ mod tests {
                 }
                 prop_assert!(bucket.iter().eq(model.iter().copied()));
                 prop_assert_eq!(bucket.is_empty(), model.is_empty());
+                let next = |&last: &u64| bucket.find_below(last, &mut cursor, |item| item % 3 > 0);
+                let scanned = std::iter::successors(Some(u64::MAX), next).skip(1);
+                prop_assert!(scanned.eq(model.iter().rev().copied().filter(|item| item % 3 > 0)));
             }
         }
     }

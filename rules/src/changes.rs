@@ -387,15 +387,11 @@ impl Engine {
         if may_enable {
             let hints: SmallVec<[u64; 8]> =
                 shared.map(|value| key(heap, value).to_bits()).collect();
-            // The lowest ceiling that will do, so that a search which waits already is not scheduled again.
-            let newest =
-                rule.positives.iter().filter_map(|&own| self.network.alphas[own].all.last());
-            let (entry, ceiling) = (rule.positives.len() + number, newest.max().unwrap_or(0) + 1);
-            self.schedule(
-                rule,
-                None,
-                SearchNode { entry, ceiling, hints: &hints, ..self.root_node(rule) },
-            );
+            // With no ceiling, what is left of two such searches can become one node. A match that is
+            // then found twice has a record the second time.
+            let entry = rule.positives.len() + number;
+            let node = SearchNode { entry, ceiling: TOP, hints: &hints, ..self.root_node(rule) };
+            self.schedule(rule, None, node);
         }
     }
 
@@ -410,6 +406,7 @@ impl Engine {
             below: TOP,
             picks: &[],
             hints: &[],
+            excluded: &[],
         }
     }
 

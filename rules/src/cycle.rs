@@ -1,6 +1,7 @@
 //! Finding the next match to fire.
 
 use crate::agenda::SearchNode;
+use crate::branch_and_bound;
 use crate::plan::{Plan, Source};
 use crate::records::Subject;
 use crate::search::{Consulted, Search, TOP};
@@ -49,6 +50,8 @@ pub(crate) fn best_match<C: Context>(
         };
         let outcome = Search::run(context, &rule, node.ceiling, |search| {
             let plan = search.context.parts().engine.plan(&rule, node.entry);
+            // A long search is cut in two, so that the greater part is remembered the first time.
+            search.pause_after = plan.payoff.patience_left().unwrap_or(u64::MAX);
             search.following(plan, |search, plan| explore(search, &rule, plan, node))
         });
         match outcome {
@@ -81,7 +84,13 @@ fn explore<C: Context>(
     for (&(_, var), &hint) in rule.hints(node.entry).iter().zip(node.hints) {
         search.trail.values[var] = Value::from_bits(hint);
     }
-    let found = first_new_match(search, rule, plan, node).map_err(ExploreError::Fatal)?;
+    let is_found = search.start(plan, node.picks, node.below).map_err(ExploreError::Fatal)?;
+    let found = next_new_match(search, rule, plan, node, is_found).map_err(ExploreError::Fatal)?;
+    if found.is_some() && branch_and_bound::is_worthwhile(search, rule, plan, node) {
+        search.context.parts().engine.spare_match = found;
+        branch_and_bound::schedule_best(search, rule, plan, node).map_err(ExploreError::Fatal)?;
+        return search.stray_error.take().map(ExploreError::Test).map_or(Ok(None), Err);
+    }
     let (deferred_error, mut consulted) = (search.take_deferred_error(), Consulted::new());
     if let Some(found) =
         found.as_ref().filter(|_| rule.consults_beliefs && deferred_error.is_none())
@@ -93,13 +102,13 @@ fn explore<C: Context>(
         engine.suspend(heap, SearchNode { picks: &picks, below: TOP, ..node }, consulted);
     }
     let stray_error = search.stray_error.take().map(ExploreError::Test);
-    let Some(found) = found else { return stray_error.map_or(Ok(None), Err) };
-    for depth in node.picks.len()..plan.steps.len() {
+    for depth in node.picks.len()..search.trail.picks.len() {
         if let Some(next) = search.next_candidate(&plan.steps[depth], depth) {
             let rest = SearchNode { picks: &search.trail.picks[..depth], below: next + 1, ..node };
             search.context.parts().engine.schedule(rule, Some(plan), rest);
         }
     }
+    let Some(found) = found else { return stray_error.map_or(Ok(None), Err) };
     if let Some(error) = deferred_error {
         return Err(ExploreError::Test(error));
     }
@@ -108,7 +117,11 @@ fn explore<C: Context>(
     if stray_error.is_some() || !engine.state.agendas[rule.base.0].would_be_first(&engine.words) {
         engine.schedule_ranked(rule.base.0);
         engine.spare_match = Some(found);
+        rule.surplus.note_scheduled();
         return stray_error.map_or(Ok(None), Err);
+    }
+    if node.picks.len() == plan.steps.len() {
+        rule.surplus.note_taken();
     }
     if rule.consults_beliefs || rule.ignores_other_slots {
         engine.record_firing(heap, found.clone(), consulted);
@@ -118,14 +131,15 @@ fn explore<C: Context>(
     Ok(Some(found))
 }
 
+/// The first match that has yet to fire, from the one that the search is at, if `is_found`.
 #[inline]
-fn first_new_match<C: Context>(
+pub(crate) fn next_new_match<C: Context>(
     search: &mut Search<C>,
     rule: &Rc<Rule>,
     plan: &Plan,
     node: SearchNode,
+    mut is_found: bool,
 ) -> Result<Option<Rc<Match>>, C::Error> {
-    let mut is_found = search.start(plan, node.picks, node.below)?;
     while is_found {
         let Parts { engine, heap, .. } = search.context.parts();
         let spare = engine.spare_match.take().filter(|spare| Rc::strong_count(spare) == 1);
@@ -135,7 +149,8 @@ fn first_new_match<C: Context>(
             filled.rule = rule.clone();
         }
         filled.fill(plan, search.trail);
-        if !rule.finds_again || engine.records.of_match(heap, &found).is_none() {
+        let has_fired = rule.finds_again && engine.records.of_match(heap, &found).is_some();
+        if !has_fired && !node.excludes(&search.trail.picks) {
             return Ok(Some(found));
         }
         engine.spare_match = Some(found);

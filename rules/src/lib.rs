@@ -19,6 +19,7 @@
 
 mod agenda;
 mod atoms;
+mod branch_and_bound;
 mod branches;
 mod bucket;
 mod carrying;

@@ -214,12 +214,12 @@ impl Records {
 
     /// The records that derive a fact, oldest first.
     pub(crate) fn supporting(&self, fact: Value) -> impl Iterator<Item = u64> {
-        self.supports(fact).into_iter().flat_map(|own| own.all.iter())
+        self.supports_of(fact).into_iter().flat_map(|own| own.all.iter())
     }
 
     /// The record that a derived fact rests on.
     pub(crate) fn support_of(&self, fact: Value) -> Option<u64> {
-        self.supports(fact).map(|own| own.well_founded).filter(|&id| id != 0)
+        self.supports_of(fact).map(|own| own.well_founded).filter(|&id| id != 0)
     }
 
     /// Gives the one that it rested on.
@@ -228,7 +228,27 @@ impl Records {
         Some(std::mem::replace(own, record.unwrap_or(0))).filter(|&id| id != 0)
     }
 
-    fn supports(&self, fact: Value) -> Option<&Supports> {
+    /// Whether a record derives a fact.
+    pub(crate) fn supports(&self, fact: Value, id: u64) -> bool {
+        self.supports_of(fact).is_some_and(|own| own.all.contains(id))
+    }
+
+    /// Adds a fact to those that a record derives already.
+    pub(crate) fn push_derived(&mut self, id: u64, fact: Value) {
+        if let Some((record, index)) = self.cells[cell_of(id)].as_mut().zip(fact.instance_index()) {
+            record.derived.push(fact);
+            entry(&mut self.by_fact, index).all.insert(id);
+        }
+    }
+
+    /// Undoes that, and gives the fact.
+    pub(crate) fn pop_derived(&mut self, id: u64) -> Option<Value> {
+        let fact = self.cells[cell_of(id)].as_mut()?.derived.pop()?;
+        self.by_fact[fact.instance_index()?].all.remove(id);
+        Some(fact)
+    }
+
+    fn supports_of(&self, fact: Value) -> Option<&Supports> {
         self.by_fact.get(fact.instance_index()?)
     }
 

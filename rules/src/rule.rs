@@ -1,6 +1,7 @@
 //! A rule, as defined and as compiled, and its matches.
 
 use crate::atoms::{Atom, Effect, Flattener, Negated, find_negated, mark_bound};
+use crate::branch_and_bound::Surplus;
 use crate::branches::{branches, check_size, specificity};
 use crate::network::AlphaId;
 use crate::plan::{Plan, Source};
@@ -77,6 +78,7 @@ pub struct Rule {
     pub(crate) plans: Vec<OnceCell<Plan>>,
     /// The conditions that can stop holding, for checking a match again.
     pub(crate) guards: OnceCell<Plan>,
+    pub(crate) surplus: Surplus,
 }
 
 impl std::ops::Deref for Rule {
@@ -177,6 +179,7 @@ impl Engine {
             consults_beliefs: atoms.iter().any(Atom::consults_beliefs),
             plans: (0..=positives.len() + negated.len()).map(|_| OnceCell::new()).collect(),
             guards: OnceCell::new(),
+            surplus: Surplus::default(),
             identifying,
             atoms,
             positives,

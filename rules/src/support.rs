@@ -190,14 +190,20 @@ impl Engine {
         if !self.is_intact(&firing) || (firing.rule.is_recorded && existing.is_none()) {
             return Err(RuleError::SelfDefeating(heap.name(firing.rule.name).into()));
         }
-        let id = existing.unwrap_or_else(|| self.records.new_id());
-        let (consulted, mut derived) =
-            self.take_record(id).map(|old| (old.consulted, old.derived)).unwrap_or_default();
-        if !derived.contains(&fact) {
-            derived.push(fact);
+        let has_derived =
+            |id: &u64| self.records.get(*id).is_some_and(|own| !own.derived.is_empty());
+        if let Some(id) = existing.filter(has_derived) {
+            if !self.records.supports(fact, id) {
+                self.push_derived(id, fact);
+            }
+            return Ok(id);
         }
+        // With its first derived fact, a record comes to be found by all its elements.
+        let consulted = existing.and_then(|id| self.take_record(id)).map(|old| old.consulted);
+        let id = existing.unwrap_or_else(|| self.records.new_id());
         self.state_mut().firing_record = Some(id);
-        self.put_record(Record::new(heap, id, Subject::Fired(firing), consulted, derived));
+        let (subject, derived) = (Subject::Fired(firing), smallvec::smallvec![fact]);
+        self.put_record(Record::new(heap, id, subject, consulted.unwrap_or_default(), derived));
         Ok(id)
     }
 

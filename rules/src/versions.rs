@@ -19,6 +19,8 @@ enum Undo {
     Take(ElementId),
     PutRecord(Box<Record>),
     TakeRecord(u64),
+    PushDerived(u64, Value),
+    PopDerived(u64),
     SetSupport(Value, Option<u64>),
     /// Cuts the deferred writes to this length, and then adds these.
     Defer(usize, Vec<SlotWrite>),
@@ -150,6 +152,11 @@ impl Engine {
         Some(record)
     }
 
+    pub(crate) fn push_derived(&mut self, record: u64, fact: Value) {
+        self.log.record(|| Undo::PopDerived(record));
+        self.records.push_derived(record, fact);
+    }
+
     /// Sets the record that a derived fact rests on, and returns the one that it rested on.
     pub(crate) fn set_support(&mut self, fact: Value, record: Option<u64>) -> Option<u64> {
         let old = self.records.set_support(fact, record);
@@ -173,6 +180,13 @@ impl Engine {
             }
             Undo::TakeRecord(id) => {
                 self.records.take(id).map(Box::new).map_or(Undo::TakeRecord(id), Undo::PutRecord)
+            }
+            Undo::PushDerived(id, fact) => {
+                self.records.push_derived(id, fact);
+                Undo::PopDerived(id)
+            }
+            Undo::PopDerived(id) => {
+                Undo::PushDerived(id, self.records.pop_derived(id).unwrap_or_default())
             }
             Undo::SetSupport(fact, record) => {
                 Undo::SetSupport(fact, self.set_support(fact, record))
@@ -208,7 +222,11 @@ impl Engine {
                 Undo::PutRecord(record) => trace_record(record, reach),
                 Undo::Defer(_, writes) => trace_writes(writes, reach),
                 Undo::State(state) => trace_state(state, reach),
-                Undo::Take(_) | Undo::TakeRecord(_) | Undo::SetSupport(..) => {}
+                Undo::PushDerived(_, fact) => reach(*fact),
+                Undo::Take(_)
+                | Undo::TakeRecord(_)
+                | Undo::PopDerived(_)
+                | Undo::SetSupport(..) => {}
             }
         }
     }

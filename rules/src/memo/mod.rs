@@ -3,17 +3,20 @@
 //! A plan that keeps wasting work is swapped for its [twin](twin), which has the same steps. For
 //! each step and each *context*, the values that the rest of the search depends on, the twin keeps a
 //! list of the candidates that are still alive. A candidate that leads to no match is taken off, and
-//! watches the [reasons](Reason) why. When one of those goes, it is put back.
+//! watches the [reasons](Reason) why. When one of those goes, it is put back. A candidate that stays
+//! alive may have its [rows](rows) kept.
 //!
 //! The lists are what Rete would store, but only for the joins that a search has really made. They
 //! are a cache: no answer depends on them, no version records them, and a restore drops them.
 
 mod groups;
 mod payoff;
+mod rows;
 mod twin;
 
 pub(crate) use groups::Group;
 pub(crate) use payoff::Payoff;
+pub(crate) use rows::Rows;
 pub(crate) use twin::Remembering;
 
 use crate::bucket::Bucket;
@@ -35,7 +38,7 @@ const BYTES_PER_WATCHER: usize = 96;
 /// Something that has to happen before a failure could turn into a match.
 #[derive(Clone, Copy)]
 pub(crate) struct Reason {
-    /// The hash of the event. Two events with one hash only wake more than they need to.
+    /// The hash of the event, made odd. Two events with one hash only wake more than they need to.
     event: u64,
     /// Where an element that arrives in an ordered index must lie.
     span: Span,
@@ -44,6 +47,8 @@ pub(crate) struct Reason {
 impl Reason {
     /// The failure may not last, for a reason that cannot be watched.
     pub(crate) const UNKNOWN: Self = Self { event: 0, span: Span::ALL };
+    /// It is no failure: every step has been matched, and a row has been noted.
+    pub(crate) const ROW: Self = Self { event: 2, span: Span::ALL };
 
     pub(crate) fn removal(id: u64) -> Self {
         Self::of(mix(1, id))
@@ -69,7 +74,11 @@ impl Reason {
     }
 
     pub(crate) fn is_unknown(&self) -> bool {
-        self.event == 0
+        self.event == Self::UNKNOWN.event
+    }
+
+    pub(crate) fn is_row(&self) -> bool {
+        self.event == Self::ROW.event
     }
 }
 
@@ -80,6 +89,7 @@ pub(crate) struct List {
     pub(crate) alive: Bucket,
     /// The elements from this id up have not been considered yet.
     pub(crate) seen_to: u64,
+    pub(crate) rows: FxHashMap<u64, Rows>,
 }
 
 #[derive(Clone, Copy)]
@@ -181,7 +191,12 @@ impl Memo {
     pub(crate) fn bury(&mut self, list: usize, id: u64, reasons: &[Reason]) {
         self.lists[list].alive.remove(id);
         self.bytes = self.bytes.saturating_sub(size_of::<u64>());
-        for &Reason { event, span } in reasons {
+        self.drop_rows(list, id);
+        self.watch_all(list, id, reasons);
+    }
+
+    fn watch_all(&mut self, list: usize, id: u64, reasons: &[Reason]) {
+        for &Reason { event, span } in reasons.iter().filter(|reason| !reason.is_row()) {
             self.watch(event, Watcher::Candidate { list, id, span });
         }
     }
@@ -203,11 +218,10 @@ impl Memo {
                     true
                 }
                 Watcher::Candidate { list, id, .. } => {
+                    self.drop_rows(list, id);
                     let alive = &mut self.lists[list].alive;
                     if memory.get(ElementId(id)).is_some() && !alive.contains(id) {
-                        // Only an empty list is anyone's reason.
-                        events
-                            .extend(alive.is_empty().then(|| (Reason::revival(list).event, None)));
+                        events.push((Reason::revival(list).event, None));
                         alive.insert(id);
                         self.bytes += size_of::<u64>();
                     }
@@ -227,6 +241,8 @@ impl Memo {
 
     pub(crate) fn trace(&self, reach: &mut impl FnMut(Value)) {
         self.held.iter().copied().for_each(&mut *reach);
+        let rows = self.lists.iter().flat_map(|list| list.rows.values());
+        rows.flat_map(|rows| &rows.values).copied().for_each(&mut *reach);
         self.groups.iter().for_each(|group| group.trace(reach));
     }
 }

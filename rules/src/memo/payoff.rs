@@ -47,6 +47,17 @@ impl Payoff {
         matches!(self.0.get(), Phase::Remembering { .. })
     }
 
+    /// The cost of a search after which it would start remembering, unless it has.
+    #[inline]
+    pub(crate) fn patience_left(&self) -> Option<u64> {
+        match self.0.get() {
+            Phase::Forgetting { waste, patience, .. } => {
+                Some((patience - waste).saturating_add(FREE_WORK))
+            }
+            Phase::Remembering { .. } => None,
+        }
+    }
+
     /// Notes how many candidates one search has looked at.
     #[inline]
     pub(crate) fn note(&self, cost: u64) {

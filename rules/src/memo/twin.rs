@@ -17,6 +17,8 @@ pub(crate) struct Remembering {
     pub(crate) contexts: Vec<Vec<Var>>,
     /// The filters that run after the last step.
     pub(crate) postponed: Vec<Filter>,
+    /// For each step whose rows would save work, the variables from there on that those filters read.
+    pub(crate) row_variables: Vec<Vec<Var>>,
 }
 
 impl Plan {
@@ -39,12 +41,13 @@ impl Plan {
             contexts[level] = needed.iter().copied().collect();
         }
         postponed.reverse();
+        let row_variables = row_variables(&steps, &postponed);
         let first_owner = memo.new_owners(steps.len());
         Self {
             filters: self.filters.clone(),
             steps,
             globals: self.globals.clone(),
-            remembering: Some(Remembering { first_owner, contexts, postponed }),
+            remembering: Some(Remembering { first_owner, contexts, postponed, row_variables }),
             ..Self::default()
         }
     }
@@ -103,6 +106,25 @@ fn postpone(
         // A test that is postponed for the sake of its other parts may still bound the list.
         needed.extend(limits.iter().filter(|_| !bound.is_postponed));
     }
+}
+
+fn row_variables(steps: &[PlanStep], postponed: &[Filter]) -> Vec<Vec<Var>> {
+    let mut read = FxHashSet::default();
+    postponed.iter().for_each(|filter| filter.reads(&mut |var| _ = read.insert(var)));
+    let (mut variables, mut by_step) = (Vec::new(), Vec::new());
+    for step in steps.iter().rev() {
+        match &step.source {
+            Source::Facts(join) => variables.extend(join.binds.iter().map(|own| own.1)),
+            Source::Members { item, .. } => variables.push(*item),
+        }
+        variables.extend(step.filters.iter().filter_map(Filter::output));
+        variables.retain(|var| read.contains(var));
+        by_step.push(variables.clone());
+    }
+    by_step.reverse();
+    // A last step with no filters has nothing to skip.
+    by_step.pop_if(|_| steps.last().is_some_and(|step| step.filters.is_empty()));
+    by_step
 }
 
 fn reads_any(filter: &Filter, variables: &FxHashSet<Var>) -> bool {

@@ -2,7 +2,7 @@
 //! members.
 
 use super::{Search, TOP};
-use crate::bucket::Bucket;
+use crate::bucket::{Bucket, Cursor};
 use crate::memo::Reason;
 use crate::memory::Memory;
 use crate::network::IndexId;
@@ -12,6 +12,8 @@ use crate::values::{index_key, same};
 use crate::{Context, ElementId, Engine, Parts};
 use cool_objects::{Heap, Value};
 
+/// A bucket of at most this many elements gets no list.
+const FEW_TO_LIST: usize = 4;
 /// A bucket of at most this many elements is scanned, even if there are bounds.
 const FEW_TO_SCAN: usize = 24;
 /// How many elements are taken from an ordered index at first, before scanning is tried instead.
@@ -23,6 +25,7 @@ pub(super) struct Level {
     pub(super) mode: Mode,
     /// The hash that it looks up, or the rest of its list of members.
     pub(super) key: u64,
+    pub(super) cursor: Cursor,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -63,7 +66,7 @@ impl<C: Context> Search<'_, C> {
     #[inline]
     pub(super) fn open(&mut self, plan: &Plan, depth: usize, below: u64) {
         let (Parts { engine, heap, .. }, values) = (self.context.parts(), &self.trail.values);
-        let (level, pick) = match &plan.steps[depth].source {
+        let (mode, key, pick) = match &plan.steps[depth].source {
             Source::Facts(join) => {
                 let ceiling = if self.negations > 0 {
                     TOP
@@ -78,32 +81,30 @@ impl<C: Context> Search<'_, C> {
                 } else {
                     self.mode_for(plan, depth, join, key, below)
                 };
-                (Level { mode, key }, below)
+                (mode, key, below)
             }
             Source::Members { list, .. } => {
                 let skip = |rest, _| heap.as_cons(rest).unwrap_or_default().1;
-                (
-                    Level {
-                        mode: Mode::Scan,
-                        key: (below..TOP).fold(values[*list], skip).to_bits(),
-                    },
-                    below,
-                )
+                (Mode::Scan, (below..TOP).fold(values[*list], skip).to_bits(), below)
             }
         };
-        self.trail.levels.push(level);
+        self.trail.levels.push(Level { mode, key, cursor: Cursor::default() });
         self.trail.picks.push(pick);
     }
 
     #[inline(never)]
     fn mode_for(&mut self, plan: &Plan, depth: usize, join: &Join, key: u64, below: u64) -> Mode {
-        if let Some(listed) = self.open_list(plan, depth, join, key) {
+        let engine = self.context.parts().engine;
+        let bucket = join.bucket(engine, key);
+        let exceeds = |few| bucket.is_some_and(|own| own.exceeds(few));
+        let is_large = engine.is_eager || exceeds(FEW_TO_SCAN);
+        let is_cut_short = bucket.and_then(Bucket::last).is_some_and(|own| own >= below);
+        if exceeds(if engine.is_eager { 1 } else { FEW_TO_LIST })
+            && let Some(listed) = self.open_list(plan, depth, join, key, below)
+        {
             return Mode::Listed(listed);
         }
         let Parts { engine, heap, .. } = self.context.parts();
-        let bucket = join.bucket(engine, key);
-        let is_large = engine.is_eager || bucket.is_some_and(|own| own.exceeds(FEW_TO_SCAN));
-        let is_cut_short = bucket.and_then(|own| own.below(TOP)).is_some_and(|own| own >= below);
         let range = join.range.as_ref().filter(|_| is_large);
         let span = range.and_then(|range| range.span(heap, &self.trail.values, false));
         if self.is_learning {
@@ -119,16 +120,25 @@ impl<C: Context> Search<'_, C> {
 
     /// Takes the next candidate that fits at a level, and says whether there was one.
     #[inline(always)]
-    pub(super) fn advance(&mut self, step: &PlanStep, level: usize) -> bool {
+    pub(super) fn advance(
+        &mut self,
+        plan: &Plan,
+        step: &PlanStep,
+        level: usize,
+    ) -> Result<bool, C::Error> {
         let Parts { engine, heap, .. } = self.context.parts();
         let (values, own) = (&mut self.trail.values[..], &mut self.trail.levels[level]);
         let pick = &mut self.trail.picks[level];
-        match (&step.source, &own.mode) {
+        Ok(match (&step.source, &own.mode) {
             (Source::Facts(join), Mode::Scan) => {
-                let next = join.next(engine, heap, own.key, *pick, values, &mut self.work);
+                let Some(bucket) = join.bucket(engine, own.key) else { return Ok(false) };
+                let next = bucket.find_below(*pick, &mut own.cursor, |id| {
+                    self.work += 1;
+                    join.fits(&engine.memory, heap, id, values)
+                });
                 next.map(|id| *pick = id).is_some()
             }
-            (Source::Facts(join), Mode::Listed(_)) => self.advance_in_list(join, level),
+            (Source::Facts(join), Mode::Listed(_)) => self.advance_in_list(plan, join, level)?,
             (Source::Facts(join), _) => self.advance_in_range(join, level),
             (&Source::Members { list, item }, _) => {
                 while let Some((member, rest)) = heap.as_cons(Value::from_bits(own.key)) {
@@ -137,27 +147,27 @@ impl<C: Context> Search<'_, C> {
                     self.work += 1;
                     if !earlier.any(|other| same(heap, other, member)) {
                         values[item] = member;
-                        return true;
+                        return Ok(true);
                     }
                 }
                 false
             }
-        }
+        })
     }
 
     #[inline(never)]
     fn advance_in_range(&mut self, join: &Join, level: usize) -> bool {
         loop {
-            let Level { mode, key } = self.trail.levels[level];
-            if let Mode::Racing(race @ Race { turn: 0, .. }) = mode {
+            if let Mode::Racing(race @ Race { turn: 0, .. }) = self.trail.levels[level].mode {
                 let race = self.gather(join, level, race);
                 self.trail.levels[level].mode = race.map_or(Mode::Gathered, Mode::Racing);
             }
             let Parts { engine, heap, .. } = self.context.parts();
             let (values, pick) = (&mut self.trail.values[..], self.trail.picks[level]);
-            let candidate = match &mut self.trail.levels[level].mode {
+            let &mut Level { ref mut mode, key, ref mut cursor } = &mut self.trail.levels[level];
+            let candidate = match mode {
                 Mode::Racing(race) => join.bucket(engine, key).and_then(|bucket| {
-                    bucket.find_below(pick, |id| {
+                    bucket.find_below(pick, cursor, |id| {
                         (race.turn, self.work) = (race.turn - 1, self.work + 1);
                         race.turn == 0 || join.fits(&engine.memory, heap, id, values)
                     })
@@ -203,7 +213,7 @@ impl<C: Context> Search<'_, C> {
     #[inline]
     pub(crate) fn next_candidate(&mut self, step: &PlanStep, level: usize) -> Option<u64> {
         let (engine, pick) = (self.context.parts().engine, self.trail.picks[level]);
-        let Level { mode, key } = &self.trail.levels[level];
+        let Level { mode, key, .. } = &self.trail.levels[level];
         match (&step.source, mode) {
             (Source::Members { .. }, _) => Value::from_bits(*key).is_cons().then_some(pick - 1),
             (_, Mode::Listed(listed)) if !listed.is_gathered => {
@@ -253,23 +263,6 @@ impl Join {
         };
         engine.network.alphas[self.alpha].watch(index);
         Reason::arrival(self.alpha, index, key, span.unwrap_or(Span::ALL))
-    }
-
-    /// Binds the newest element below `below` that fits, and counts those that it looks at.
-    #[inline]
-    pub(super) fn next(
-        &self,
-        engine: &Engine,
-        heap: &Heap,
-        key: u64,
-        below: u64,
-        values: &mut [Value],
-        work: &mut u64,
-    ) -> Option<u64> {
-        self.bucket(engine, key)?.find_below(below, |id| {
-            *work += 1;
-            self.fits(&engine.memory, heap, id, values)
-        })
     }
 
     /// Binds the element's fields, and says whether it is in memory and agrees with what is known.

@@ -3,7 +3,7 @@
 //! While a search learns, each filter leaves the reasons for its verdict, whichever that is.
 
 use super::{Search, TOP, Trail, is_element};
-use crate::bucket::Bucket;
+use crate::bucket::Cursor;
 use crate::memo::Reason;
 use crate::plan::{Filter, Join, Plan, Target};
 use crate::values::{is_packed, same};
@@ -52,7 +52,7 @@ impl<C: Context> Search<'_, C> {
     }
 
     #[inline(always)]
-    fn verdict(&mut self, filter: &Filter) -> Result<bool, C::Error> {
+    pub(super) fn verdict(&mut self, filter: &Filter) -> Result<bool, C::Error> {
         match filter {
             &Filter::Compare(a, predicate, b) => {
                 let values = &self.trail.values;
@@ -127,10 +127,15 @@ impl<C: Context> Search<'_, C> {
         let (Parts { engine, heap, .. }, values) =
             (self.context.parts(), &mut self.trail.values[..]);
         let key = join.prepare(engine, heap, values, TOP);
-        let blocker = match is_key_enough && is_packed(key) {
-            true => join.bucket(engine, key).and_then(Bucket::last),
-            false => join.next(engine, heap, key, TOP, values, &mut self.work),
-        };
+        let blocker = join.bucket(engine, key).and_then(|bucket| {
+            if is_key_enough && is_packed(key) {
+                return bucket.last();
+            }
+            bucket.find_below(TOP, &mut Cursor::default(), |id| {
+                self.work += 1;
+                join.fits(&engine.memory, heap, id, values)
+            })
+        });
         match blocker {
             Some(id) => self.note(Reason::removal(id)),
             None if self.is_learning && self.negations > 0 => {

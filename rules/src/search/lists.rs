@@ -9,8 +9,6 @@ use crate::ranges::Span;
 use crate::{Context, Engine, Parts};
 use cool_objects::{Heap, Symbol};
 
-/// A bucket of at most this many elements gets no list.
-const FEW_TO_LIST: usize = 4;
 /// So many of a list's candidates are tried before an ordered index is. Those that fail are buried,
 /// so a list that a postponed bound always cuts short still becomes empty in the end.
 const FIRST_TURN: usize = 2;
@@ -26,6 +24,8 @@ pub(super) struct Listed {
     /// Present if a postponed filter bounds the candidates.
     race: Option<Race>,
     pub(super) is_gathered: bool,
+    /// Whether it may leave out some candidates that are alive.
+    is_partial: bool,
 }
 
 impl Engine {
@@ -66,12 +66,11 @@ impl<C: Context> Search<'_, C> {
         depth: usize,
         join: &Join,
         key: u64,
+        below: u64,
     ) -> Option<Listed> {
         let (remembering, limit) = (plan.remembering.as_ref()?, self.context.memory_limit());
         let (Parts { engine, heap, .. }, values) =
             (self.context.parts(), &mut self.trail.values[..]);
-        let few = if engine.is_eager { 1 } else { FEW_TO_LIST };
-        join.bucket(engine, key).filter(|bucket| bucket.exceeds(few))?;
         let (owner, variables) =
             (remembering.first_owner + depth as u64, &remembering.contexts[depth]);
         let context = memo::Context { owner, variables, globals: &plan.globals, values };
@@ -91,7 +90,9 @@ impl<C: Context> Search<'_, C> {
         let narrow = range.filter(|_| is_narrowed).and_then(|own| own.span(heap, values, true));
         self.update_list(join, key, list);
         let race = narrow.map(|span| Race::new(span, FIRST_TURN));
-        Some(Listed { list, reasons_from: None, race, is_gathered: false })
+        let newest = self.context.parts().engine.memo.lists[list].alive.last();
+        let is_partial = race.is_some() || newest.is_some_and(|own| own >= below);
+        Some(Listed { list, reasons_from: None, race, is_gathered: false, is_partial })
     }
 
     fn update_list(&mut self, join: &Join, key: u64, list: usize) {
@@ -102,57 +103,81 @@ impl<C: Context> Search<'_, C> {
         if join.bucket(engine, key).and_then(|own| own.below(now)).is_none_or(|own| own < seen_to) {
             return;
         }
-        let span = lasting_span(join, heap, values).filter(|_| seen_to == 0);
-        let mut new: Vec<_> = match span {
-            Some(span) => join.ordered(engine, heap).within(key, span).collect(),
-            None => {
-                join.bucket(engine, key).into_iter().flat_map(|own| own.from(seen_to)).collect()
+        let mut new = std::mem::take(&mut self.trail.arrivals);
+        match lasting_span(join, heap, values).filter(|_| seen_to == 0) {
+            Some(span) => {
+                new.extend(join.ordered(engine, heap).within(key, span));
+                new.sort_unstable();
             }
-        };
-        new.sort_unstable();
+            None => {
+                join.bucket(engine, key).into_iter().for_each(|own| new.extend(own.from(seen_to)));
+            }
+        }
         self.work += new.len() as u64 / 4;
         if !join.compares.is_empty() {
             self.work += new.len() as u64;
             new.retain(|&id| join.fits(&engine.memory, heap, id, values));
         }
         engine.memo.bytes += size_of_val(&new[..]);
-        new.into_iter().for_each(|id| engine.memo.lists[list].alive.insert(id));
+        new.drain(..).for_each(|id| engine.memo.lists[list].alive.insert(id));
+        self.trail.arrivals = new;
     }
 
-    /// The candidate that the level had has led to no match, unless its reasons are unknown.
+    /// Learns from the candidate that the level had, and takes the next that is worth a search.
     #[inline(never)]
-    pub(super) fn advance_in_list(&mut self, join: &Join, level: usize) -> bool {
-        let Mode::Listed(mut listed) = self.trail.levels[level].mode else { return false };
+    pub(super) fn advance_in_list(
+        &mut self,
+        plan: &Plan,
+        join: &Join,
+        level: usize,
+    ) -> Result<bool, C::Error> {
+        let Mode::Listed(mut listed) = self.trail.levels[level].mode else { return Ok(false) };
         if let Some(from) = listed.reasons_from {
-            self.bury(listed.list, self.trail.picks[level], from);
+            self.learn(listed.list, level, from);
         }
-        let is_found = self.next_in_list(join, level, &mut listed);
+        let mut is_found = self.next_in_list(join, level, &mut listed);
+        if let Some(remembering) = plan.remembering.as_ref().filter(|_| self.can_use_rows()) {
+            while is_found && !self.is_worth_searching(remembering, listed.list, level)? {
+                listed.is_partial = true;
+                is_found = self.next_in_list(join, level, &mut listed);
+            }
+        }
         listed.reasons_from = Some(self.trail.reasons.len());
         self.trail.levels[level].mode = Mode::Listed(listed);
         if !is_found {
             let Parts { engine, heap, .. } = self.context.parts();
-            if engine.memo.lists[listed.list].alive.is_empty() {
+            if listed.is_partial && !engine.memo.lists[listed.list].alive.is_empty() {
+                self.trail.reasons.push(Reason::UNKNOWN);
+            } else {
                 let span = lasting_span(join, heap, &self.trail.values);
                 let arrival = join.arrival(engine, self.trail.levels[level].key, span);
                 self.trail.reasons.extend([Reason::revival(listed.list), arrival]);
-            } else {
-                self.trail.reasons.push(Reason::UNKNOWN);
             }
         }
-        is_found
+        Ok(is_found)
     }
 
+    /// Buries a candidate that has been searched, if it led to no match for reasons that can be watched.
+    /// The reasons of one that stays alive are left for the levels above.
     #[inline(always)]
-    fn bury(&mut self, list: usize, id: u64, reasons_from: usize) {
+    fn learn(&mut self, list: usize, level: usize, reasons_from: usize) {
         let (limit, reasons) = (self.context.memory_limit(), &self.trail.reasons[reasons_from..]);
-        let engine = self.context.parts().engine;
-        if !reasons.iter().any(Reason::is_unknown)
-            && (reasons.is_empty() || engine.memo.has_room(&engine.memory, limit))
-        {
+        let (engine, id) = (self.context.parts().engine, self.trail.picks[level]);
+        let is_known = !reasons.iter().any(Reason::is_unknown)
+            && (reasons.is_empty() || engine.memo.has_room(&engine.memory, limit));
+        let rows = self.noting.take_if(|noting| noting.level == level).map(|own| own.rows);
+        if is_known && !reasons.iter().any(Reason::is_row) {
             engine.memo.bury(list, id, reasons);
             self.work += reasons.len() as u64;
+            return self.trail.reasons.truncate(reasons_from);
+        }
+        match rows {
+            Some(rows) if is_known => engine.memo.keep_rows(list, id, rows, reasons),
+            None if is_known && self.noting.is_some() => return,
+            _ => {}
         }
         self.trail.reasons.truncate(reasons_from);
+        self.trail.reasons.push(Reason::UNKNOWN);
     }
 
     #[inline(always)]
@@ -171,7 +196,10 @@ impl<C: Context> Search<'_, C> {
             let candidate = match listed.is_gathered {
                 true => std::iter::from_fn(|| self.trail.gathered[level].pop())
                     .find(|&id| alive.contains(id)),
-                false => alive.below(self.trail.picks[level]),
+                false => {
+                    let cursor = &mut self.trail.levels[level].cursor;
+                    alive.find_below(self.trail.picks[level], cursor, |_| true)
+                }
             };
             let Some(id) = candidate else { return false };
             (self.trail.picks[level], self.work) = (id, self.work + 1);

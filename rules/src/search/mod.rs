@@ -6,6 +6,9 @@ mod aggregates;
 mod candidates;
 mod filters;
 mod lists;
+mod rows;
+
+pub(crate) use rows::Floor;
 
 use crate::memo::Reason;
 use crate::plan::{Plan, PlanStep, Source};
@@ -32,6 +35,8 @@ pub(crate) struct Trail {
     levels: Vec<Level>,
     /// By level, the candidates that an ordered index has given, in ascending order.
     gathered: Vec<Vec<u64>>,
+    /// The elements that are being added to a list.
+    arrivals: Vec<u64>,
     /// While a search learns: why the candidates that are open have come to what they have.
     reasons: Vec<Reason>,
     /// The beliefs that the last filters looked at.
@@ -56,8 +61,13 @@ pub(crate) struct Search<'c, C: Context> {
     may_remember: bool,
     /// Whether some step that is open has a list, and so wants the reasons for failures.
     is_learning: bool,
+    consults_beliefs: bool,
+    noting: Option<rows::Noting>,
+    pub(crate) floor: Option<Floor>,
     /// How many candidates it has looked at.
     work: u64,
+    /// After this much work it finds nothing more, and leaves its levels open for the caller to schedule.
+    pub(crate) pause_after: u64,
     /// Where its variables are among the values that the engine holds for searches.
     held_from: usize,
 }
@@ -94,7 +104,11 @@ impl<C: Context> Search<'_, C> {
             negations: 0,
             may_remember,
             is_learning: false,
+            consults_beliefs: rule.consults_beliefs,
+            noting: None,
+            floor: None,
             work: 0,
+            pause_after: u64::MAX,
             held_from,
         });
         let engine = context.parts().engine;
@@ -182,7 +196,7 @@ impl<C: Context> Search<'_, C> {
     ) -> Result<bool, C::Error> {
         loop {
             let levels = self.trail.picks.len();
-            if levels <= floor {
+            if levels <= floor || (self.work > self.pause_after && self.negations == 0) {
                 return Ok(false);
             }
             if self.deferred_error.as_ref().is_some_and(|&(level, _)| level >= levels) {
@@ -190,7 +204,7 @@ impl<C: Context> Search<'_, C> {
             }
             self.context.tick()?;
             let (step, next) = (&plan.steps[levels - base - 1], levels - base);
-            if !self.advance(step, levels - 1) {
+            if !self.advance(plan, step, levels - 1)? {
                 self.close_to(levels - 1);
             } else if self.passes(&step.filters)? {
                 if next < plan.steps.len() {
@@ -207,11 +221,11 @@ impl<C: Context> Search<'_, C> {
     fn finish(&mut self, plan: &Plan) -> Result<bool, C::Error> {
         match &plan.remembering {
             Some(remembering) if self.negations == 0 => {
+                // Its candidates are alive, whatever the postponed filters say.
+                self.note_row(remembering);
                 let is_learning = std::mem::replace(&mut self.is_learning, false);
                 let holds = self.passes(&remembering.postponed);
                 self.is_learning = is_learning;
-                // Its candidates are alive, whatever the postponed filters say.
-                self.trail.reasons.push(Reason::UNKNOWN);
                 holds
             }
             _ => Ok(true),
