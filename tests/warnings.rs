@@ -274,3 +274,28 @@ fn the_projects_own_programs_pass_a_check_without_warnings() {
         }
     }
 }
+
+#[test]
+fn a_test_that_reads_a_fact_which_its_rule_does_not_match() {
+    let with_rule = |conditions: &str| {
+        format!(
+            "(def-class Customer (level)) (def-class Order (customer))
+             (defun is-regular (customer) (> ($level customer) 1))
+             (def-rule discount {conditions} --> nil)
+             (make Order :customer (make Customer :level 0))"
+        )
+    };
+    for conditions in [
+        "(Order :customer ?c) (test (> ($level ?c) 1))",
+        "(Order :customer ?c) (test (is-regular ?c))",
+        "(Order :customer ?c) (bind ?level ($level ?c))",
+        "(Order ?o) (test (> ($level ($customer ?o)) 1))",
+        "(Order) (test (null (facts 'Customer)))",
+    ] {
+        assert_warns_once("check", "does not match", &with_rule(conditions));
+    }
+    assert_none_warns(&[
+        &with_rule("(Order :customer ?c) (Customer ?c) (test (is-regular ?c))"),
+        &with_rule("(Order :customer ?c) (test (> ($count box) 1))"),
+    ]);
+}

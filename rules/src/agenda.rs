@@ -39,6 +39,8 @@ pub(crate) struct SearchNode<'a> {
     pub(crate) ceiling: u64,
     /// The step after the picks takes only candidates below this.
     pub(crate) below: u64,
+    /// The [round](crate::rounds) that it is left from, or 0.
+    pub(crate) round: u64,
     pub(crate) picks: &'a [u64],
     /// Keys for the entry point's hinted variables.
     pub(crate) hints: &'a [u64],
@@ -66,6 +68,7 @@ impl<'a> SearchNode<'a> {
         words.extend([
             self.ceiling,
             self.below,
+            self.round,
             (self.rule as u64) << 32 | self.entry as u64,
             counts,
         ]);
@@ -73,8 +76,8 @@ impl<'a> SearchNode<'a> {
 
     #[inline]
     pub(crate) fn unpack(words: &'a [u64]) -> Self {
-        let Some((words, &[ceiling, below, plan, counts])) = words.split_last_chunk() else {
-            unreachable!("every node ends with these four words")
+        let Some((words, &[ceiling, below, round, plan, counts])) = words.split_last_chunk() else {
+            unreachable!("every node ends with these five words")
         };
         let count = |place: u32| (counts >> (place * COUNT_BITS)) as usize % (1 << COUNT_BITS);
         let (words, excluded) = words.split_at(words.len() - count(0));
@@ -85,6 +88,7 @@ impl<'a> SearchNode<'a> {
             entry: plan as u32 as usize,
             ceiling,
             below,
+            round,
             picks,
             hints,
             excluded,
@@ -250,7 +254,7 @@ impl Engine {
         &mut agendas[base]
     }
 
-    /// Whether the node's rule and all its picked elements still exist.
+    /// Whether the node's rule and all its picked elements still exist, and its round is not over.
     #[inline]
     pub(crate) fn is_live(&self, node: SearchNode) -> bool {
         self.rules[node.rule].is_some()
@@ -258,6 +262,7 @@ impl Engine {
                 .picks
                 .iter()
                 .all(|&pick| !is_element(pick) || self.memory.get(ElementId(pick)).is_some())
+            && !self.rounds.is_over(node)
     }
 
     /// Ranks a base's nodes afresh if its strategy has changed.

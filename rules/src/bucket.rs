@@ -139,7 +139,10 @@ impl Bucket {
     fn remove_from_run(&mut self, item: u64) {
         let Self::Large(runs) = self else { return };
         let at = run_of(runs, item);
-        let Ok(position) = runs[at].binary_search(&item) else { return };
+        let position = count_below(&runs[at], item + 1).saturating_sub(1);
+        if runs[at][position] != item {
+            return;
+        }
         runs[at].remove(position);
         let can_merge = |&left: &usize| {
             let sizes = runs.get(left..left + 2).map(|pair| (pair[0].len(), pair[1].len()));

@@ -387,8 +387,8 @@ impl Engine {
         if may_enable {
             let hints: SmallVec<[u64; 8]> =
                 shared.map(|value| key(heap, value).to_bits()).collect();
-            // With no ceiling, what is left of two such searches can become one node. A match that is
-            // then found twice has a record the second time.
+            // With no ceiling, it can start a round. A match that a new element's own search finds too
+            // has a record by the second time.
             let entry = rule.positives.len() + number;
             let node = SearchNode { entry, ceiling: TOP, hints: &hints, ..self.root_node(rule) };
             self.schedule(rule, None, node);
@@ -404,6 +404,7 @@ impl Engine {
             entry: rule.unseeded_entry(),
             ceiling,
             below: TOP,
+            round: 0,
             picks: &[],
             hints: &[],
             excluded: &[],

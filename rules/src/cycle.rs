@@ -79,17 +79,22 @@ fn explore<C: Context>(
     search: &mut Search<C>,
     rule: &Rc<Rule>,
     plan: &Plan,
-    node: SearchNode,
+    mut node: SearchNode,
 ) -> Result<Option<Rc<Match>>, ExploreError<C::Error>> {
     for (&(_, var), &hint) in rule.hints(node.entry).iter().zip(node.hints) {
         search.trail.values[var] = Value::from_bits(hint);
     }
     let is_found = search.start(plan, node.picks, node.below).map_err(ExploreError::Fatal)?;
     let found = next_new_match(search, rule, plan, node, is_found).map_err(ExploreError::Fatal)?;
+    let Parts { engine, .. } = search.context.parts();
+    if search.trail.picks.len() > node.picks.len() && node.starts_round() {
+        node.round = engine.rounds.start(node, engine.state.agendas[rule.base.0].size());
+    }
     if found.is_some() && branch_and_bound::is_worthwhile(search, rule, plan, node) {
-        search.context.parts().engine.spare_match = found;
-        branch_and_bound::schedule_best(search, rule, plan, node).map_err(ExploreError::Fatal)?;
-        return search.stray_error.take().map(ExploreError::Test).map_or(Ok(None), Err);
+        return match branch_and_bound::schedule_best(search, rule, plan, node) {
+            Ok(()) => search.stray_error.take().map(ExploreError::Test).map_or(Ok(None), Err),
+            Err(error) => Err(ExploreError::Fatal(error)),
+        };
     }
     let (deferred_error, mut consulted) = (search.take_deferred_error(), Consulted::new());
     if let Some(found) =
@@ -99,7 +104,7 @@ fn explore<C: Context>(
     }
     while let Some((picks, consulted)) = search.trail.suspended.pop() {
         let Parts { engine, heap, .. } = search.context.parts();
-        engine.suspend(heap, SearchNode { picks: &picks, below: TOP, ..node }, consulted);
+        engine.suspend(heap, SearchNode { picks: &picks, below: TOP, round: 0, ..node }, consulted);
     }
     let stray_error = search.stray_error.take().map(ExploreError::Test);
     for depth in node.picks.len()..search.trail.picks.len() {

@@ -8,6 +8,7 @@ use crate::memory::Memory;
 use crate::network::{AlphaNetwork, Role, Successor};
 use crate::recent::Recent;
 use crate::records::Records;
+use crate::rounds::Rounds;
 use crate::search::Trail;
 use crate::versions::{LastingWrites, Log};
 use crate::{Definition, Element, ElementId, Field, Match, Root, Rule, RuleId, Trace};
@@ -133,6 +134,7 @@ pub struct Engine {
     pub(crate) makes_and_erases: u64,
     pub(crate) log: Log,
     pub(crate) memo: Memo,
+    pub(crate) rounds: Rounds,
     pub(crate) recent: Recent,
     /// How many searches are under way, one inside another.
     pub(crate) open_searches: usize,

@@ -37,6 +37,7 @@ mod questions;
 mod ranges;
 mod recent;
 mod records;
+mod rounds;
 mod rule;
 mod search;
 mod support;

@@ -191,10 +191,16 @@ impl Planner<'_> {
     }
 }
 
+/// Whether each variable that a filter mentions is bound, or is bound inside it and nowhere around it.
 fn is_ready(atom: &Atom, is_bound: &[bool], is_in_scope: &[bool]) -> bool {
-    let has_locals = matches!(atom, Atom::Absent(_) | Atom::Aggregate(_));
+    let mut locals = Vec::new();
+    for inner in atom.inner() {
+        inner.walk(&mut |own| own.binds(&mut |var| locals.push(var)));
+    }
     let mut is_ready = !matches!(atom, Atom::Facts(_));
-    atom.mentions(&mut |var| is_ready &= is_bound[var] || (has_locals && !is_in_scope[var]));
+    atom.mentions(&mut |var| {
+        is_ready &= is_bound[var] || (locals.contains(&var) && !is_in_scope[var]);
+    });
     is_ready
 }
 

@@ -85,6 +85,7 @@ impl Engine {
             let mut history = mem::take(&mut self.log).history.unwrap_or_default();
             history.restore(&version.0, |undo| self.apply(heap, undo));
             self.log.history = Some(history);
+            self.rounds.forget();
             self.lasting.needs_refresh = !self.lasting.facts.is_empty();
         }
     }

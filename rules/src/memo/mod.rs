@@ -89,6 +89,8 @@ pub(crate) struct List {
     pub(crate) alive: Bucket,
     /// The elements from this id up have not been considered yet.
     pub(crate) seen_to: u64,
+    /// Nor have those below this id. Most searches stop early, so they are taken as they are reached.
+    pub(crate) seen_from: u64,
     pub(crate) rows: FxHashMap<u64, Rows>,
 }
 

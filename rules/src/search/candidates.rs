@@ -216,8 +216,9 @@ impl<C: Context> Search<'_, C> {
         let Level { mode, key, .. } = &self.trail.levels[level];
         match (&step.source, mode) {
             (Source::Members { .. }, _) => Value::from_bits(*key).is_cons().then_some(pick - 1),
-            (_, Mode::Listed(listed)) if !listed.is_gathered => {
-                engine.memo.lists[listed.list].alive.below(pick)
+            (Source::Facts(join), Mode::Listed(listed)) if !listed.is_gathered => {
+                let list = &engine.memo.lists[listed.list];
+                list.alive.below(pick).or_else(|| join.bucket(engine, *key)?.below(list.seen_from))
             }
             (_, Mode::Gathered | Mode::Listed(_)) => self.trail.gathered[level].last().copied(),
             (Source::Facts(join), _) => join.bucket(engine, *key)?.below(pick),

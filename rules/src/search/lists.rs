@@ -2,12 +2,14 @@
 
 use super::Search;
 use super::candidates::{Mode, Race};
+use crate::bucket::Cursor;
 use crate::memo::{self, List, Reason};
 use crate::memory::Memory;
 use crate::plan::{Join, Plan};
 use crate::ranges::Span;
 use crate::{Context, Engine, Parts};
-use cool_objects::{Heap, Symbol};
+use cool_objects::{Heap, Symbol, Value};
+use std::ops::Range;
 
 /// So many of a list's candidates are tried before an ordered index is. Those that fail are buried,
 /// so a list that a postponed bound always cuts short still becomes empty in the end.
@@ -26,6 +28,8 @@ pub(super) struct Listed {
     pub(super) is_gathered: bool,
     /// Whether it may leave out some candidates that are alive.
     is_partial: bool,
+    /// Where it is among the elements that the list has not considered.
+    unseen: Cursor,
 }
 
 impl Engine {
@@ -74,11 +78,12 @@ impl<C: Context> Search<'_, C> {
         let (owner, variables) =
             (remembering.first_owner + depth as u64, &remembering.contexts[depth]);
         let context = memo::Context { owner, variables, globals: &plan.globals, values };
+        let now = Memory::ceiling(engine.state.clock);
         let list = match engine.memo.find(heap, &engine.memory, &context) {
             Some(list) => list,
             None if engine.memo.has_room(&engine.memory, limit) => {
                 engine.memo.add(heap, &context, engine.memo.lists.len());
-                engine.memo.lists.push(List::default());
+                engine.memo.lists.push(List { seen_to: now, seen_from: now, ..List::default() });
                 self.work += WORK_PER_LIST;
                 engine.memo.lists.len() - 1
             }
@@ -88,29 +93,32 @@ impl<C: Context> Search<'_, C> {
         let is_narrowed =
             range.is_some_and(|own| own.bounds.iter().any(|bound| bound.is_postponed));
         let narrow = range.filter(|_| is_narrowed).and_then(|own| own.span(heap, values, true));
-        self.update_list(join, key, list);
+        // What the search will jump over must be on the list, to stay alive.
+        self.extend_list(join, key, list, if narrow.is_some() { 0 } else { below.min(now) }..now);
         let race = narrow.map(|span| Race::new(span, FIRST_TURN));
         let newest = self.context.parts().engine.memo.lists[list].alive.last();
         let is_partial = race.is_some() || newest.is_some_and(|own| own >= below);
-        Some(Listed { list, reasons_from: None, race, is_gathered: false, is_partial })
+        let unseen = Cursor::default();
+        Some(Listed { list, reasons_from: None, race, is_gathered: false, is_partial, unseen })
     }
 
-    fn update_list(&mut self, join: &Join, key: u64, list: usize) {
+    /// Makes a list consider at least the elements with these ids.
+    fn extend_list(&mut self, join: &Join, key: u64, list: usize, ids: Range<u64>) {
         let (Parts { engine, heap, .. }, values) =
             (self.context.parts(), &mut self.trail.values[..]);
-        let now = Memory::ceiling(engine.state.clock);
-        let seen_to = std::mem::replace(&mut engine.memo.lists[list].seen_to, now);
-        if join.bucket(engine, key).and_then(|own| own.below(now)).is_none_or(|own| own < seen_to) {
-            return;
-        }
-        let mut new = std::mem::take(&mut self.trail.arrivals);
-        match lasting_span(join, heap, values).filter(|_| seen_to == 0) {
-            Some(span) => {
-                new.extend(join.ordered(engine, heap).within(key, span));
-                new.sort_unstable();
+        let List { seen_from, seen_to, .. } = engine.memo.lists[list];
+        let (new, mut first) = (&mut self.trail.arrivals, ids.start.min(seen_from));
+        let is_new = seen_from == seen_to;
+        if let Some(span) = is_new.then(|| lasting_span(join, heap, values)).flatten() {
+            new.extend(join.ordered(engine, heap).within(key, span));
+            new.sort_unstable();
+            first = 0;
+        } else if let Some(bucket) = join.bucket(engine, key) {
+            if first < seen_from {
+                new.extend(bucket.from(first).take_while(|&id| id < seen_from));
             }
-            None => {
-                join.bucket(engine, key).into_iter().for_each(|own| new.extend(own.from(seen_to)));
+            if bucket.last().is_some_and(|newest| newest >= seen_to) {
+                new.extend(bucket.from(seen_to));
             }
         }
         self.work += new.len() as u64 / 4;
@@ -119,8 +127,9 @@ impl<C: Context> Search<'_, C> {
             new.retain(|&id| join.fits(&engine.memory, heap, id, values));
         }
         engine.memo.bytes += size_of_val(&new[..]);
-        new.drain(..).for_each(|id| engine.memo.lists[list].alive.insert(id));
-        self.trail.arrivals = new;
+        let own = &mut engine.memo.lists[list];
+        (own.seen_from, own.seen_to) = (first, ids.end);
+        new.drain(..).for_each(|id| own.alive.insert(id));
     }
 
     /// Learns from the candidate that the level had, and takes the next that is worth a search.
@@ -201,7 +210,7 @@ impl<C: Context> Search<'_, C> {
                     alive.find_below(self.trail.picks[level], cursor, |_| true)
                 }
             };
-            let Some(id) = candidate else { return false };
+            let Some(id) = candidate else { return self.next_unseen(join, level, listed) };
             (self.trail.picks[level], self.work) = (id, self.work + 1);
             if join.fits(&engine.memory, heap, id, &mut self.trail.values) {
                 return true;
@@ -209,9 +218,32 @@ impl<C: Context> Search<'_, C> {
             engine.memo.bury(listed.list, id, &[]);
         }
     }
+
+    /// Takes the newest element that fits, of those that the list has not considered, and lists it.
+    #[inline(always)]
+    fn next_unseen(&mut self, join: &Join, level: usize, listed: &mut Listed) -> bool {
+        let (Parts { engine, heap, .. }, values) = (self.context.parts(), &mut self.trail.values);
+        let seen_from = engine.memo.lists[listed.list].seen_from;
+        if seen_from == 0 {
+            return false;
+        }
+        let found = join.bucket(engine, self.trail.levels[level].key).and_then(|bucket| {
+            bucket.find_below(seen_from, &mut listed.unseen, |id| {
+                self.work += 1;
+                join.fits(&engine.memory, heap, id, values)
+            })
+        });
+        engine.memo.lists[listed.list].seen_from = found.unwrap_or(0);
+        if let Some(id) = found {
+            engine.memo.lists[listed.list].alive.insert(id);
+            engine.memo.bytes += size_of::<u64>();
+            self.trail.picks[level] = id;
+        }
+        found.is_some()
+    }
 }
 
 /// The span that a list's candidates lie in, whatever the seed.
-fn lasting_span(join: &Join, heap: &Heap, values: &[cool_objects::Value]) -> Option<Span> {
+fn lasting_span(join: &Join, heap: &Heap, values: &[Value]) -> Option<Span> {
     join.range.as_ref()?.span(heap, values, false)
 }
