@@ -39,9 +39,13 @@ impl Cursor {
     ) -> Option<u64> {
         let guess = self.position as usize;
         let end = if items.get(guess) == Some(&limit) { guess } else { count_below(items, limit) };
-        let position = items[..end].iter().rposition(|&item| accepts(item))?;
-        self.position = position as u32;
-        Some(items[position])
+        for (position, &item) in items[..end].iter().enumerate().rev() {
+            if accepts(item) {
+                self.position = position as u32;
+                return Some(item);
+            }
+        }
+        None
     }
 }
 
@@ -77,6 +81,14 @@ impl Bucket {
         match self {
             Self::Small(items) => items.len() > few,
             Self::Large(_) => true,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn first(&self) -> Option<u64> {
+        match self {
+            Self::Small(items) => items.first().copied(),
+            Self::Large(runs) => runs.first()?.first().copied(),
         }
     }
 

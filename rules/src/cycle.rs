@@ -48,8 +48,15 @@ pub(crate) fn best_match<C: Context>(
         let Some(rule) = engine.rules[node.rule].clone().filter(|_| engine.is_live(node)) else {
             continue;
         };
+        let plan = engine.plan(&rule, node.entry);
+        // If a phase or a clock has moved on since, the joins before its step would all be in vain.
+        let has_candidate = |&alpha: &usize| {
+            engine.network.alphas[alpha].all.first().is_some_and(|oldest| oldest < node.ceiling)
+        };
+        if !plan.unkeyed.iter().all(has_candidate) {
+            continue;
+        }
         let outcome = Search::run(context, &rule, node.ceiling, |search| {
-            let plan = search.context.parts().engine.plan(&rule, node.entry);
             // A long search is cut in two, so that the greater part is remembered the first time.
             search.pause_after = plan.payoff.patience_left().unwrap_or(u64::MAX);
             search.following(plan, |search, plan| explore(search, &rule, plan, node))

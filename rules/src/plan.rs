@@ -17,6 +17,8 @@ pub(crate) struct Plan {
     pub(crate) is_seeded: bool,
     /// Whether a match, once found, can stop being one other than by losing an element.
     pub(crate) has_guards: bool,
+    /// The alpha memories of the later steps that have no key, such as that of a phase or a clock.
+    pub(crate) unkeyed: Vec<AlphaId>,
     /// The variables that it needs from outside.
     pub(crate) inputs: Vec<Var>,
     /// The global variables that its calls read.
@@ -47,7 +49,9 @@ pub(crate) struct Join {
     /// The variables whose values are looked up in the index.
     pub(crate) key: Vec<Var>,
     pub(crate) binds: Vec<(Field, Var)>,
+    /// Those that the key covers come last, from `keyed_from` on.
     pub(crate) equals: Vec<(Field, Var)>,
+    pub(crate) keyed_from: usize,
     pub(crate) compares: Vec<(Var, Predicate, Operand)>,
     /// Bounds on one field, which the comparisons and the step's filters imply.
     pub(crate) range: Option<Box<Range>>,

@@ -65,8 +65,13 @@ impl Planner<'_> {
             steps.push(PlanStep { source, filters: self.take_ready(&mut progress) });
         }
         let reads_state = |atom: &Atom| atom.call().is_some_and(|call| call.reads.is_open);
+        let unkeyed = steps.iter().skip(1).filter_map(|step| match &step.source {
+            Source::Facts(join) if join.key.is_empty() => Some(join.alpha),
+            _ => None,
+        });
         Plan {
             filters,
+            unkeyed: unkeyed.collect(),
             steps,
             is_seeded: entry.seed.is_some(),
             has_guards: atoms.iter().any(|atom| atom.is_nonmonotonic() || reads_state(atom)),
@@ -174,15 +179,25 @@ impl Planner<'_> {
             let index = self.network.ordered_index_for(facts.alpha, fields.clone(), field);
             Box::new(Range { index, bounds })
         });
-        let index = (!fields.is_empty()).then(|| self.network.index_for(facts.alpha, fields));
+        let index =
+            (!fields.is_empty()).then(|| self.network.index_for(facts.alpha, fields.clone()));
         let mut was_bound = |var: Var| std::mem::replace(&mut progress.is_bound[var], true);
-        let (equals, binds) = facts.fields.iter().partition(|own| was_bound(own.1));
+        let (mut equals, binds): (Vec<_>, Vec<_>) =
+            facts.fields.iter().partition(|own| was_bound(own.1));
+        // A hint stands in for a value only in the key, so that covers nothing.
+        let is_keyed = |&(field, var): &(Field, Var)| {
+            fields.iter().zip(&key).any(|own| own == (&field, &var))
+                && binds.iter().all(|own: &(Field, Var)| own.1 != var)
+        };
+        equals.sort_by_key(is_keyed);
+        let keyed_from = equals.partition_point(|own| !is_keyed(own));
         Join {
             alpha: facts.alpha,
             index,
             key,
             binds,
             equals,
+            keyed_from,
             compares: Vec::new(),
             range,
             position: facts.position,
@@ -260,9 +275,7 @@ fn absence_of(mut plan: Plan) -> Filter {
         step.filters.is_empty() && matches!(&step.source, Source::Facts(own) if own.range.is_none())
     };
     match plan.steps.pop_if(|step| is_lone && is_plain(step)).map(|step| step.source) {
-        Some(Source::Facts(join))
-            if join.compares.is_empty() && join.equals.len() == join.key.len() =>
-        {
+        Some(Source::Facts(join)) if join.compares.is_empty() && join.keyed_from == 0 => {
             Filter::NoneWithKey(Box::new(join))
         }
         Some(Source::Facts(join)) => Filter::NoneFits(Box::new(join)),

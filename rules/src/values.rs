@@ -115,8 +115,18 @@ fn order(heap: &Heap, a: Value, b: Value) -> Option<Ordering> {
 }
 
 impl Predicate {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn holds(self, heap: &Heap, field: Value, operand: Value) -> bool {
+        match (self, field.doubled_fixnums(operand)) {
+            (Self::NotEqual, Some((a, b))) => a != b,
+            (Self::Less, Some((a, b))) => a < b,
+            (Self::Greater, Some((a, b))) => a > b,
+            (Self::Equal, _) if field == operand => true,
+            _ => self.holds_of_any(heap, field, operand),
+        }
+    }
+
+    fn holds_of_any(self, heap: &Heap, field: Value, operand: Value) -> bool {
         match self {
             Self::Equal => same(heap, field, operand),
             Self::NotEqual => !same(heap, field, operand),

@@ -8,8 +8,8 @@ use crate::memory::Memory;
 use crate::network::IndexId;
 use crate::plan::{Join, Plan, PlanStep, Source};
 use crate::ranges::Span;
-use crate::values::{index_key, same};
-use crate::{Context, ElementId, Engine, Parts};
+use crate::values::{index_key, is_packed, same};
+use crate::{Context, ElementId, Engine, Field, Parts, Var};
 use cool_objects::{Heap, Value};
 
 /// A bucket of at most this many elements gets no list.
@@ -134,7 +134,7 @@ impl<C: Context> Search<'_, C> {
                 let Some(bucket) = join.bucket(engine, own.key) else { return Ok(false) };
                 let next = bucket.find_below(*pick, &mut own.cursor, |id| {
                     self.work += 1;
-                    join.fits(&engine.memory, heap, id, values)
+                    join.fits_under(own.key, &engine.memory, heap, id, values)
                 });
                 next.map(|id| *pick = id).is_some()
             }
@@ -269,18 +269,47 @@ impl Join {
     /// Binds the element's fields, and says whether it is in memory and agrees with what is known.
     #[inline(always)]
     pub(crate) fn fits(&self, memory: &Memory, heap: &Heap, id: u64, values: &mut [Value]) -> bool {
+        self.fits_in(&self.equals, memory, heap, id, values)
+    }
+
+    /// The same for an element that was found under a key. One that is packed needs no checking.
+    #[inline(always)]
+    pub(super) fn fits_under(
+        &self,
+        key: u64,
+        memory: &Memory,
+        heap: &Heap,
+        id: u64,
+        values: &mut [Value],
+    ) -> bool {
+        let equals = if is_packed(key) { &self.equals[..self.keyed_from] } else { &self.equals };
+        self.fits_in(equals, memory, heap, id, values)
+    }
+
+    #[inline(always)]
+    fn fits_in(
+        &self,
+        equals: &[(Field, Var)],
+        memory: &Memory,
+        heap: &Heap,
+        id: u64,
+        values: &mut [Value],
+    ) -> bool {
         let Some(element) = memory.get(ElementId(id)) else { return false };
         let fields = memory.fields(element);
         for &(field, var) in &self.binds {
             values[var] = fields.get(field);
         }
-        for &(field, var) in &self.equals {
+        for &(field, var) in equals {
             if !same(heap, fields.get(field), values[var]) {
                 return false;
             }
         }
-        self.compares.is_empty()
-            || (self.compares.iter())
-                .all(|&(a, predicate, b)| predicate.holds(heap, values[a], b.value(values)))
+        for &(a, predicate, b) in &self.compares {
+            if !predicate.holds(heap, values[a], b.value(values)) {
+                return false;
+            }
+        }
+        true
     }
 }

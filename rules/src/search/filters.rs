@@ -133,7 +133,7 @@ impl<C: Context> Search<'_, C> {
             }
             bucket.find_below(TOP, &mut Cursor::default(), |id| {
                 self.work += 1;
-                join.fits(&engine.memory, heap, id, values)
+                join.fits_under(key, &engine.memory, heap, id, values)
             })
         });
         match blocker {

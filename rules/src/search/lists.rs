@@ -124,7 +124,7 @@ impl<C: Context> Search<'_, C> {
         self.work += new.len() as u64 / 4;
         if !join.compares.is_empty() {
             self.work += new.len() as u64;
-            new.retain(|&id| join.fits(&engine.memory, heap, id, values));
+            new.retain(|&id| join.fits_under(key, &engine.memory, heap, id, values));
         }
         engine.memo.bytes += size_of_val(&new[..]);
         let own = &mut engine.memo.lists[list];
@@ -227,10 +227,11 @@ impl<C: Context> Search<'_, C> {
         if seen_from == 0 {
             return false;
         }
-        let found = join.bucket(engine, self.trail.levels[level].key).and_then(|bucket| {
+        let key = self.trail.levels[level].key;
+        let found = join.bucket(engine, key).and_then(|bucket| {
             bucket.find_below(seen_from, &mut listed.unseen, |id| {
                 self.work += 1;
-                join.fits(&engine.memory, heap, id, values)
+                join.fits_under(key, &engine.memory, heap, id, values)
             })
         });
         engine.memo.lists[listed.list].seen_from = found.unwrap_or(0);
