@@ -2,7 +2,7 @@
 
 use crate::matching::{Bindings, Fact, Match, Matcher, Value};
 use crate::program::{Action, CLASSES, DERIVED, Operand, Pattern, Rule, branches, patterns};
-use crate::specificity::specificity;
+use crate::specificity::specificities;
 use std::cell::Cell;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -131,9 +131,8 @@ impl System {
     fn agenda(&self) -> Vec<(Identity, Match)> {
         let mut waiting: Vec<_> = (0..self.rules.len()).flat_map(|it| self.matches(it)).collect();
         waiting.retain(|(identity, _)| !self.state.fired.contains(identity));
-        let of_rule =
-            |rule: &Rule| branches(&rule.conditions).iter().map(|it| specificity(it)).collect();
-        let specificities: Vec<Vec<_>> = self.rules.iter().map(of_rule).collect();
+        let specificities: Vec<_> =
+            self.rules.iter().map(|rule| specificities(&rule.conditions)).collect();
         waiting.sort_by_cached_key(|&(Identity { rule, branch, .. }, ref found)| {
             let tags: Vec<_> = found.facts.iter().map(|fact| fact.tag).collect();
             let preferred = match self.strategy {
