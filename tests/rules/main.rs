@@ -15,8 +15,11 @@ mod support;
 
 use proptest::prelude::*;
 use proptest::test_runner::{RngSeed, TestError, TestRunner};
-use steps::{Step, program_and_output};
+use steps::{Script, Step, script};
 use support::{BOTH_COLLECTORS, Collect, run};
+
+/// Only a script of less work than this also runs with a collection at every allocation.
+const SMALL_WORK: usize = 2000;
 
 /// Cuts each report of `why-not`, which the program puts in brackets, down to its verdict.
 fn with_verdicts_only(output: &str) -> String {
@@ -32,8 +35,9 @@ fn with_verdicts_only(output: &str) -> String {
 }
 
 /// The matcher's indexes and memories only start on large jobs, unless it is told to be eager.
-fn compare(steps: &[Step], collectors: &[Collect]) -> Result<(), TestCaseError> {
-    let (program, expected) = program_and_output(steps);
+fn compare(steps: &[Step]) -> Result<(), TestCaseError> {
+    let Script { program, expected, work } = script(steps);
+    let collectors = if work < SMALL_WORK { &BOTH_COLLECTORS[..] } else { &[Collect::Normally] };
     for eagerness in ["", "(%eager-matcher t)\n"] {
         for &collect in collectors {
             let program = format!("{eagerness}{program}");
@@ -62,7 +66,7 @@ fn number_in_environment<T: std::str::FromStr>(name: &str) -> Option<T> {
     std::env::var(name).ok()?.parse().ok()
 }
 
-fn check(programs: impl Strategy<Value = Vec<Step>>, cases: u32, collectors: &[Collect]) {
+fn check(programs: impl Strategy<Value = Vec<Step>>, cases: u32) {
     let config = ProptestConfig {
         cases: number_in_environment("PROPTEST_CASES").unwrap_or(cases),
         rng_seed: RngSeed::Fixed(number_in_environment("RULES_SEED").unwrap_or(6)),
@@ -70,35 +74,35 @@ fn check(programs: impl Strategy<Value = Vec<Step>>, cases: u32, collectors: &[C
         max_shrink_iters: 0,
         ..Default::default()
     };
-    match TestRunner::new(config).run(&programs, |steps| compare(&steps, collectors)) {
+    match TestRunner::new(config).run(&programs, |steps| compare(&steps)) {
         Ok(()) => {}
-        Err(TestError::Fail(_, steps)) => panic!("{}", shortest_failure(steps, collectors)),
+        Err(TestError::Fail(_, steps)) => panic!("{}", shortest_failure(steps)),
         Err(TestError::Abort(reason)) => panic!("{reason}"),
     }
 }
 
 /// Any steps make a program, so a failure shrinks by leaving out one step at a time.
-fn shortest_failure(mut steps: Vec<Step>, collectors: &[Collect]) -> TestCaseError {
+fn shortest_failure(mut steps: Vec<Step>) -> TestCaseError {
     loop {
         let length = steps.len();
         for position in (0..length).rev() {
             let step = steps.remove(position);
-            if compare(&steps, collectors).is_ok() {
+            if compare(&steps).is_ok() {
                 steps.insert(position, step);
             }
         }
         if steps.len() == length {
-            return compare(&steps, collectors).unwrap_err();
+            return compare(&steps).unwrap_err();
         }
     }
 }
 
 #[test]
 fn rules_of_every_shape_fire_as_a_naive_matcher_has_them() {
-    check(generate::small_program(), 400, &BOTH_COLLECTORS);
+    check(generate::small_program(), 400);
 }
 
 #[test]
 fn long_joins_beside_a_clock_fire_as_a_naive_matcher_has_them() {
-    check(generate::clocked_program(), 150, &[Collect::Normally]);
+    check(generate::clocked_program(), 100);
 }

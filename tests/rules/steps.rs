@@ -35,8 +35,16 @@ struct Session {
     snapshots: Vec<State>,
 }
 
-/// The program in COOL, and what it should print. It ends before a step that is too costly to check.
-pub(crate) fn program_and_output(steps: &[Step]) -> (String, String) {
+pub(crate) struct Script {
+    pub(crate) program: String,
+    /// What the program should print.
+    pub(crate) expected: String,
+    /// How many facts the naive matcher tried.
+    pub(crate) work: usize,
+}
+
+/// The script ends before a step that is too costly to check.
+pub(crate) fn script(steps: &[Step]) -> Script {
     let (mut session, mut program) = (Session::default(), String::new());
     for step in steps.iter().chain(&[Step::Run(20), Step::Agenda]) {
         let printed = session.system.output.len();
@@ -49,7 +57,7 @@ pub(crate) fn program_and_output(steps: &[Step]) -> (String, String) {
             program += &format!("{form}\n");
         }
     }
-    (program, session.system.output)
+    Script { program, expected: session.system.output, work: session.system.work.get() }
 }
 
 impl Session {
