@@ -115,6 +115,7 @@ fn rule(
                 ignores_other_slots,
                 conditions,
                 action,
+                advances_clock: false,
                 range,
                 objects,
                 values,
@@ -153,6 +154,24 @@ fn interruption(range: i64, rule: BoxedStrategy<Rule>) -> impl Strategy<Value = 
     ]
 }
 
+/// Makes a rule count its firings in the clock. If it makes a fact, that blocks the same match.
+fn with_counting(mut rule: Rule) -> Rule {
+    rule.advances_clock = true;
+    match rule.action {
+        // The firing would end the match that it derives from.
+        Action::Derive(slots) => {
+            return with_counting(Rule { action: Action::Make(2, slots), ..rule });
+        }
+        Action::Make(class, slots) => {
+            let slots = slots.map(|operand| vec![Demand::Is(operand)]);
+            let mark = Condition::Pattern(Pattern { class, object: None, slots });
+            rule.conditions.push(Condition::Absent(vec![mark]));
+        }
+        _ => {}
+    }
+    rule
+}
+
 /// Rules of every shape over a few facts, whose values often coincide.
 pub(crate) fn small_program() -> impl Strategy<Value = Vec<Step>> {
     const RANGE: i64 = 3;
@@ -179,12 +198,17 @@ pub(crate) fn clocked_program() -> impl Strategy<Value = Vec<Step>> {
             [patterns, if has_clock { clock } else { Vec::new() }, filters].concat()
         })
         .prop_shuffle();
-    let rule = rule(RANGE, conditions).boxed();
+    let rule = (rule(RANGE, conditions), weighted(0.3))
+        .prop_map(|(rule, counts)| if counts { with_counting(rule) } else { rule })
+        .boxed();
     let step = prop_oneof![
         6 => (0..RANGE, 0..12usize).prop_map(|(now, most)| vec![Step::Tick(now), Step::Run(most)]),
         6 => vec(change(RANGE), 1),
         1 => vec(interruption(RANGE, rule.clone()), 1),
     ];
-    (vec(rule.prop_map(Step::Define), 2..6), vec(make(RANGE), 30..60), vec(step, 0..60))
-        .prop_map(|(rules, facts, steps)| [rules, facts, steps.concat()].concat())
+    let strategy = vec((0..3usize).prop_map(Step::Strategy), 1);
+    (strategy, vec(rule.prop_map(Step::Define), 1..5), vec(make(RANGE), 30..60), vec(step, 0..60))
+        .prop_map(|(strategy, rules, facts, steps)| {
+            [strategy, rules, facts, steps.concat()].concat()
+        })
 }

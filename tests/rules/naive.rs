@@ -1,7 +1,7 @@
 //! A production system that works everything out afresh after every change.
 
 use crate::matching::{Bindings, Fact, Match, Matcher, Value};
-use crate::program::{Action, CLASSES, DERIVED, Operand, Pattern, Rule, branches, patterns};
+use crate::program::{Action, CLASSES, CLOCK, DERIVED, Operand, Pattern, Rule, branches, patterns};
 use crate::specificity::specificities;
 use std::cell::Cell;
 use std::cmp::Reverse;
@@ -155,7 +155,11 @@ impl System {
             let shown = self.match_text(&self.rules[identity.rule], &found.bindings);
             self.output += &format!("r{}{shown}\n", identity.rule);
             self.state.fired.insert(identity.clone());
+            let Rule { advances_clock, range, .. } = self.rules[identity.rule];
             self.act(identity, &found.bindings);
+            if let Some(at) = self.clock().filter(|_| advances_clock) {
+                self.modify(at, &[(0, (self.state.facts[at].slots[0] + 1) % range)]);
+            }
         }
     }
 
@@ -179,6 +183,11 @@ impl System {
             }
             _ => {}
         }
+    }
+
+    /// Its position among the facts.
+    pub(crate) fn clock(&self) -> Option<usize> {
+        self.state.facts.iter().position(|fact| fact.class == CLOCK)
     }
 
     fn position(&self, value: &Value) -> Option<usize> {

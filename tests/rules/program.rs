@@ -91,6 +91,8 @@ pub(crate) struct Rule {
     pub(crate) ignores_other_slots: bool,
     pub(crate) conditions: Vec<Condition>,
     pub(crate) action: Action,
+    /// After its action it adds 1 to the clock, which then serves as a counter.
+    pub(crate) advances_clock: bool,
     pub(crate) range: i64,
     /// The variables that name a fact in every branch. A firing prints them.
     pub(crate) objects: Vec<Variable>,

@@ -21,6 +21,8 @@ pub(crate) const PRELUDE: &str = r#"
 (defun show (label values) (format t "~A~{ ~A~}~%" label (mapcar #'text values)))
 (defun set-x (fact x) (modify fact :x x))
 (defun set-y (fact y) (modify fact :y (y-for (class-of fact) y)))
+(defun advance-clock (range)
+  (dolist (clock (facts 'Clock)) (set-x clock (wrap (+ ($x clock) 1) range))))
 (defun unless-derived (function fact &rest arguments)
   (unless (eq (class-of fact) 'D) (apply function fact arguments)))
 "#;
@@ -144,7 +146,7 @@ fn shown(rule: &Rule) -> String {
 
 pub(crate) fn definition(number: usize, rule: &Rule) -> String {
     let value = |operand: Operand| format!("(wrap {operand} {})", rule.range);
-    let action = match (rule.action, rule.objects.first()) {
+    let mut action = match (rule.action, rule.objects.first()) {
         (Action::Derive([x, y]), _) => format!("(derive D :x {} :y {})", value(x), value(y)),
         (Action::Make(class, [x, y]), _) => make(class, value(x), value(y)),
         (Action::EraseFirst, Some(first)) => format!("(unless-derived #'erase ?v{first})"),
@@ -153,6 +155,9 @@ pub(crate) fn definition(number: usize, rule: &Rule) -> String {
         }
         _ => String::new(),
     };
+    if rule.advances_clock {
+        action += &format!(" (advance-clock {})", rule.range);
+    }
     let mut head = format!("r{number}");
     if rule.salience != 0 {
         head += &format!(" :salience {}", rule.salience);

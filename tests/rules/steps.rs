@@ -108,8 +108,9 @@ impl Session {
                 format!("(erase (nth {at} (facts)))")
             }
             Step::Tick(now) => {
-                let clock = self.system.state.facts.iter().position(|fact| fact.class == CLOCK);
-                let Some(at) = clock else { return self.take(&Step::Make(CLOCK, [now, 0])) };
+                let Some(at) = self.system.clock() else {
+                    return self.take(&Step::Make(CLOCK, [now, 0]));
+                };
                 self.system.modify(at, &[(0, now)]);
                 format!("(modify (first (facts 'Clock)) :x {now})")
             }
