@@ -5,7 +5,7 @@
 //! can rank above it, because every strategy is monotonic in the time tags.
 
 use crate::branches::MOST_BRANCHES;
-use crate::plan::{Plan, Source};
+use crate::plan::Plan;
 use crate::search::{TOP, is_element};
 use crate::{ElementId, Engine, Rule};
 use im::GenericOrdSet;
@@ -57,21 +57,21 @@ impl<'a> SearchNode<'a> {
         !self.excluded.is_empty() && self.excluded.chunks(picks.len()).any(|own| own == picks)
     }
 
-    #[inline]
-    pub(crate) fn pack(self, words: &mut Vec<u64>) {
-        let counts = [self.picks, self.hints, self.excluded]
-            .iter()
-            .fold(0, |counts, own| counts << COUNT_BITS | own.len() as u64);
-        words.extend(self.picks.iter().copied());
-        words.extend(self.hints.iter().copied());
-        words.extend(self.excluded.iter().copied());
-        words.extend([
-            self.ceiling,
-            self.below,
-            self.round,
-            (self.rule as u64) << 32 | self.entry as u64,
-            counts,
-        ]);
+    /// Writes it to `words`, in place of all but the first `start`.
+    #[inline(always)]
+    pub(crate) fn pack(self, words: &mut Vec<u64>, start: usize) {
+        let listed = self.picks.len() + self.hints.len() + self.excluded.len();
+        words.resize(start + listed + 5, 0);
+        let (mut next, mut counts) = (start, 0);
+        for list in [self.picks, self.hints, self.excluded] {
+            for &word in list {
+                words[next] = word;
+                next += 1;
+            }
+            counts = counts << COUNT_BITS | list.len() as u64;
+        }
+        let plan = (self.rule as u64) << 32 | self.entry as u64;
+        words[next..].copy_from_slice(&[self.ceiling, self.below, self.round, plan, counts]);
     }
 
     #[inline]
@@ -145,20 +145,31 @@ impl Agenda {
     }
 
     #[inline]
-    fn insert(&mut self, words: &[u64]) {
-        if self.front.last().is_none_or(|best| **best < *words) {
-            self.front.push(words.into());
+    fn insert(&mut self, words: Packed) {
+        if self.front.last().is_none_or(|best| *best < words) {
+            self.front.push(words);
         } else {
-            match self.front.binary_search_by(|other| (**other).cmp(words)) {
+            match self.front.binary_search_by(|other| other.cmp(&words)) {
                 Ok(_) => {}
-                Err(0) => drop(self.rest.insert(words.into())),
-                Err(position) => self.front.insert(position, words.into()),
+                Err(0) => drop(self.rest.insert(words)),
+                Err(position) => self.front.insert(position, words),
             }
         }
         if self.front.len() > FRONT {
             self.rest.extend(self.front.drain(..FRONT / 4));
         }
     }
+}
+
+/// Puts an id in its place among some that are in descending order. The last word is free.
+#[inline(always)]
+fn insert_descending(ids: &mut [u64], id: u64) {
+    let mut place = ids.len() - 1;
+    while place > 0 && ids[place - 1] < id {
+        ids[place] = ids[place - 1];
+        place -= 1;
+    }
+    ids[place] = id;
 }
 
 impl Rule {
@@ -178,50 +189,37 @@ impl Engine {
     /// Writes the node's bound and then the node to `self.words`, and says whether every pattern
     /// has a candidate. `plan` may be left out when at most the seed is picked.
     pub(crate) fn rank(&mut self, rule: &Rule, plan: Option<&Plan>, node: SearchNode) -> bool {
-        let strategy = self.ranking_of(rule.base.0);
-        let (words, count) = (&mut self.words, rule.positives.len());
-        words.clear();
-        words.resize(rule.bound_length(), 0);
+        let (strategy, count) = (self.ranking_of(rule.base.0), rule.positives.len());
+        node.pack(&mut self.words, rule.bound_length());
         // The bound's words, most significant first: the salience; the strategy's own measure; the
         // elements, newest first; a zero; the specificity; the order of the rule and its branch; the
         // elements by pattern, inverted so that the older wins.
-        let (strategic, rest) = words.split_at_mut(2);
-        strategic[0] = (rule.salience as u64) ^ (1 << 63);
+        let (strategic, rest) = self.words.split_at_mut(2);
         let (ids, rest) = rest.split_at_mut(count);
         let (fixed, ties) = rest.split_at_mut(3);
-        let position = |depth: usize| match plan.map(|plan| &plan.steps[depth].source) {
-            Some(Source::Facts(join)) => Some(join.position),
-            Some(Source::Members { .. }) => None,
-            None => Some(node.entry),
-        };
-        for (depth, &pick) in node.picks.iter().enumerate() {
-            position(depth).into_iter().for_each(|position| ids[position] = pick);
-        }
-        ties.iter_mut().zip(&*ids).for_each(|(tie, id)| *tie = !id);
-        if node.below != TOP
-            && let Some(next) = position(node.picks.len())
-        {
-            ids[next] = node.below - 1;
-        }
-        for (id, &alpha) in ids.iter_mut().zip(&rule.positives).filter(|(id, _)| **id == 0) {
-            let Some(newest) = self.network.alphas[alpha].all.below(node.ceiling) else {
-                return false;
-            };
-            *id = newest;
-        }
-        strategic[1] = match strategy {
-            Strategy::Lex => 0,
-            Strategy::Latest(position) => ids.get(position).copied().unwrap_or(0),
-            Strategy::Oldest(position) => ties.get(position).copied().unwrap_or(0),
-        };
-        ids.sort_unstable_by(|a, b| b.cmp(a));
+        strategic.copy_from_slice(&[(rule.salience as u64) ^ (1 << 63), 0]);
         // The zero ends the tags, so that a match with more of them wins.
-        fixed.copy_from_slice(&[
-            0,
-            rule.specificity,
-            !((rule.order * MOST_BRANCHES + rule.branch) as u64),
-        ]);
-        node.pack(words);
+        let order = (rule.order * MOST_BRANCHES + rule.branch) as u64;
+        fixed.copy_from_slice(&[0, rule.specificity, !order]);
+        let depths = plan.map(|plan| &plan.depths[..]);
+        for (position, &alpha) in rule.positives.iter().enumerate() {
+            let depth = depths.map_or(usize::from(position != node.entry), |own| own[position]);
+            let (id, tie) = match node.picks.get(depth) {
+                Some(&pick) => (pick, !pick),
+                None if depth == node.picks.len() && node.below != TOP => (node.below - 1, TOP),
+                None => match self.network.alphas[alpha].all.below(node.ceiling) {
+                    Some(newest) => (newest, TOP),
+                    None => return false,
+                },
+            };
+            match strategy {
+                Strategy::Latest(own) if own == position => strategic[1] = id,
+                Strategy::Oldest(own) if own == position => strategic[1] = tie,
+                _ => {}
+            }
+            ties[position] = tie;
+            insert_descending(&mut ids[..=position], id);
+        }
         true
     }
 
@@ -234,9 +232,9 @@ impl Engine {
 
     /// Schedules the node that was ranked last.
     pub(crate) fn schedule_ranked(&mut self, base: usize) {
-        self.agenda_mut(base);
-        let agenda = &mut self.state.agendas[base];
-        agenda.insert(&self.words);
+        let words = self.copy_of_words();
+        let agenda = self.agenda_mut(base);
+        agenda.insert(words);
         // A node whose element has gone is dropped only when it comes first, which may be never.
         if agenda.size() > 4 * agenda.swept_size + 1024 {
             let mut agenda = std::mem::take(agenda);
@@ -245,7 +243,19 @@ impl Engine {
         }
     }
 
+    /// `self.words`, in the memory of a node that has been explored if that will do.
     #[inline]
+    fn copy_of_words(&mut self) -> Packed {
+        if let Some(mut spare) = self.spare_node.take_if(|own| own.len() == self.words.len())
+            && let Some(words) = Rc::get_mut(&mut spare)
+        {
+            words.copy_from_slice(&self.words);
+            return spare;
+        }
+        self.words[..].into()
+    }
+
+    #[inline(always)]
     pub(crate) fn agenda_mut(&mut self, base: usize) -> &mut Agenda {
         let agendas = &mut self.state_mut().agendas;
         if base >= agendas.len() {

@@ -62,8 +62,12 @@ pub(crate) fn best_match<C: Context>(
             search.following(plan, |search, plan| explore(search, &rule, plan, node))
         });
         match outcome {
-            Ok(None) => {}
-            Ok(best) => return Ok(best),
+            Ok(best) => {
+                context.parts().engine.spare_node = Some(words);
+                if best.is_some() {
+                    return Ok(best);
+                }
+            }
             Err(ExploreError::Test(error)) => return Err(error),
             Err(ExploreError::Fatal(error)) => {
                 context.parts().engine.reschedule(node);
@@ -181,7 +185,7 @@ impl Engine {
     /// Suspends a partial match until one of the beliefs changes.
     pub(crate) fn suspend(&mut self, heap: &Heap, node: SearchNode, consulted: Consulted) {
         let mut words = Vec::new();
-        node.pack(&mut words);
+        node.pack(&mut words, 0);
         let subject = Subject::Suspended(words.into());
         if !self.records.has_suspended(heap, &subject, &consulted) {
             self.add_record(heap, subject, consulted);

@@ -1,6 +1,6 @@
 //! The engine, and the definitions in it. Definitions are not versioned.
 
-use crate::agenda::{Agenda, Strategy};
+use crate::agenda::{Agenda, Packed, Strategy};
 use crate::branches::MOST_BRANCHES;
 use crate::bucket::Buckets;
 use crate::memo::Memo;
@@ -140,8 +140,9 @@ pub struct Engine {
     pub(crate) open_searches: usize,
     /// The values that those have computed.
     pub(crate) held: Vec<Value>,
-    /// This and the next two are buffers, kept to avoid allocating.
+    /// This and the rest are buffers, kept to avoid allocating.
     pub(crate) words: Vec<u64>,
+    pub(crate) spare_node: Option<Packed>,
     pub(crate) spare_trail: Option<Box<Trail>>,
     pub(crate) spare_match: Option<Rc<Match>>,
 }

@@ -13,6 +13,8 @@ pub(crate) struct Plan {
     /// The filters that can run before the first step.
     pub(crate) filters: Vec<Filter>,
     pub(crate) steps: Vec<PlanStep>,
+    /// The step that takes each pattern, by the pattern's position.
+    pub(crate) depths: Vec<usize>,
     /// Whether the first step's element is given.
     pub(crate) is_seeded: bool,
     /// Whether a match, once found, can stop being one other than by losing an element.

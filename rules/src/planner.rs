@@ -69,8 +69,16 @@ impl Planner<'_> {
             Source::Facts(join) if join.key.is_empty() => Some(join.alpha),
             _ => None,
         });
+        let mut depths: Vec<_> = (0..steps.len())
+            .filter_map(|depth| match &steps[depth].source {
+                Source::Facts(join) => Some((join.position, depth)),
+                Source::Members { .. } => None,
+            })
+            .collect();
+        depths.sort_unstable();
         Plan {
             filters,
+            depths: depths.into_iter().map(|(_, depth)| depth).collect(),
             unkeyed: unkeyed.collect(),
             steps,
             is_seeded: entry.seed.is_some(),

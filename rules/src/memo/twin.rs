@@ -46,6 +46,7 @@ impl Plan {
         Self {
             filters: self.filters.clone(),
             steps,
+            depths: self.depths.clone(),
             globals: self.globals.clone(),
             remembering: Some(Remembering { first_owner, contexts, postponed, row_variables }),
             ..Self::default()

@@ -20,7 +20,6 @@ const FEW_TO_SCAN: usize = 24;
 const FIRST_GATHERING: usize = 8;
 
 /// One open step.
-#[derive(Clone, Copy, Default)]
 pub(super) struct Level {
     pub(super) mode: Mode,
     /// The hash that it looks up, or the rest of its list of members.
@@ -28,10 +27,10 @@ pub(super) struct Level {
     pub(super) cursor: Cursor,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
+#[repr(u8)]
 pub(super) enum Mode {
     /// It scans its bucket or its members.
-    #[default]
     Scan,
     /// It scans, and now and then sees whether the span has fewer elements than it has looked at. The
     /// index cannot give them newest first, so either way may be the quicker.
@@ -66,29 +65,28 @@ impl<C: Context> Search<'_, C> {
     #[inline]
     pub(super) fn open(&mut self, plan: &Plan, depth: usize, below: u64) {
         let (Parts { engine, heap, .. }, values) = (self.context.parts(), &self.trail.values);
-        let (mode, key, pick) = match &plan.steps[depth].source {
-            Source::Facts(join) => {
-                let ceiling = if self.negations > 0 {
-                    TOP
-                } else {
-                    self.ceiling - u64::from(join.precedes_seed)
-                };
-                let (is_plain, below) =
-                    (!self.is_learning && join.range.is_none(), below.min(ceiling));
-                let key = join.prepare(engine, heap, values, if is_plain { ceiling } else { TOP });
-                let mode = if is_plain {
-                    Mode::Scan
-                } else {
-                    self.mode_for(plan, depth, join, key, below)
-                };
-                (mode, key, below)
-            }
+        let join = match &plan.steps[depth].source {
+            Source::Facts(join) => join,
             Source::Members { list, .. } => {
                 let skip = |rest, _| heap.as_cons(rest).unwrap_or_default().1;
-                (Mode::Scan, (below..TOP).fold(values[*list], skip).to_bits(), below)
+                let rest = (below..TOP).fold(values[*list], skip);
+                return self.push_level(rest.to_bits(), below);
             }
         };
-        self.trail.levels.push(Level { mode, key, cursor: Cursor::default() });
+        let ceiling =
+            if self.negations > 0 { TOP } else { self.ceiling - u64::from(join.precedes_seed) };
+        let (is_plain, below) = (!self.is_learning && join.range.is_none(), below.min(ceiling));
+        let key = join.prepare(engine, heap, values, if is_plain { ceiling } else { TOP });
+        let level = self.trail.levels.len();
+        self.push_level(key, below);
+        if !is_plain {
+            self.trail.levels[level].mode = self.mode_for(plan, depth, join, key, below);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn push_level(&mut self, key: u64, pick: u64) {
+        self.trail.levels.push(Level { mode: Mode::Scan, key, cursor: Cursor::default() });
         self.trail.picks.push(pick);
     }
 
@@ -213,7 +211,7 @@ impl<C: Context> Search<'_, C> {
     #[inline]
     pub(crate) fn next_candidate(&mut self, step: &PlanStep, level: usize) -> Option<u64> {
         let (engine, pick) = (self.context.parts().engine, self.trail.picks[level]);
-        let Level { mode, key, .. } = &self.trail.levels[level];
+        let Level { mode, key, cursor } = &self.trail.levels[level];
         match (&step.source, mode) {
             (Source::Members { .. }, _) => Value::from_bits(*key).is_cons().then_some(pick - 1),
             (Source::Facts(join), Mode::Listed(listed)) if !listed.is_gathered => {
@@ -221,7 +219,9 @@ impl<C: Context> Search<'_, C> {
                 list.alive.below(pick).or_else(|| join.bucket(engine, *key)?.below(list.seen_from))
             }
             (_, Mode::Gathered | Mode::Listed(_)) => self.trail.gathered[level].last().copied(),
-            (Source::Facts(join), _) => join.bucket(engine, *key)?.below(pick),
+            (Source::Facts(join), _) => {
+                join.bucket(engine, *key)?.find_below(pick, &mut cursor.clone(), |_| true)
+            }
         }
     }
 }

@@ -175,8 +175,7 @@ impl<C: Context> Search<'_, C> {
                 .map(|member| values[item] = member)
                 .is_some(),
         };
-        self.trail.picks.push(pick);
-        self.trail.levels.push(Level::default());
+        self.push_level(0, pick);
         Ok(fits && self.passes(&step.filters)?)
     }
 
