@@ -57,21 +57,16 @@ impl<'a> SearchNode<'a> {
         !self.excluded.is_empty() && self.excluded.chunks(picks.len()).any(|own| own == picks)
     }
 
-    /// Writes it to `words`, in place of all but the first `start`.
+    /// Adds it to some words. The lists are so short that a word at a time is quickest.
     #[inline(always)]
-    pub(crate) fn pack(self, words: &mut Vec<u64>, start: usize) {
-        let listed = self.picks.len() + self.hints.len() + self.excluded.len();
-        words.resize(start + listed + 5, 0);
-        let (mut next, mut counts) = (start, 0);
-        for list in [self.picks, self.hints, self.excluded] {
-            for &word in list {
-                words[next] = word;
-                next += 1;
-            }
-            counts = counts << COUNT_BITS | list.len() as u64;
-        }
+    pub(crate) fn pack(self, words: &mut Vec<u64>) {
+        self.picks.iter().for_each(|&word| words.push(word));
+        self.hints.iter().for_each(|&word| words.push(word));
+        self.excluded.iter().for_each(|&word| words.push(word));
+        let counts = (self.picks.len() << COUNT_BITS | self.hints.len()) as u64;
+        let counts = counts << COUNT_BITS | self.excluded.len() as u64;
         let plan = (self.rule as u64) << 32 | self.entry as u64;
-        words[next..].copy_from_slice(&[self.ceiling, self.below, self.round, plan, counts]);
+        words.extend_from_slice(&[self.ceiling, self.below, self.round, plan, counts]);
     }
 
     #[inline]
@@ -161,15 +156,14 @@ impl Agenda {
     }
 }
 
-/// Puts an id in its place among some that are in descending order. The last word is free.
+/// Moves the last id to its place among the others, which are in descending order.
 #[inline(always)]
-fn insert_descending(ids: &mut [u64], id: u64) {
+fn sort_in_last(ids: &mut [u64]) {
     let mut place = ids.len() - 1;
-    while place > 0 && ids[place - 1] < id {
-        ids[place] = ids[place - 1];
+    while place > 0 && ids[place - 1] < ids[place] {
+        ids.swap(place - 1, place);
         place -= 1;
     }
-    ids[place] = id;
 }
 
 impl Rule {
@@ -189,37 +183,41 @@ impl Engine {
     /// Writes the node's bound and then the node to `self.words`, and says whether every pattern
     /// has a candidate. `plan` may be left out when at most the seed is picked.
     pub(crate) fn rank(&mut self, rule: &Rule, plan: Option<&Plan>, node: SearchNode) -> bool {
-        let (strategy, count) = (self.ranking_of(rule.base.0), rule.positives.len());
-        node.pack(&mut self.words, rule.bound_length());
+        let strategy = self.ranking_of(rule.base.0);
+        let depth_of = |position: usize| match plan {
+            Some(plan) => plan.depths[position],
+            None => usize::from(position != node.entry),
+        };
+        let tie_of = |position| node.picks.get(depth_of(position)).map_or(TOP, |pick| !pick);
         // The bound's words, most significant first: the salience; the strategy's own measure; the
         // elements, newest first; a zero; the specificity; the order of the rule and its branch; the
         // elements by pattern, inverted so that the older wins.
-        let (strategic, rest) = self.words.split_at_mut(2);
-        let (ids, rest) = rest.split_at_mut(count);
-        let (fixed, ties) = rest.split_at_mut(3);
-        strategic.copy_from_slice(&[(rule.salience as u64) ^ (1 << 63), 0]);
-        // The zero ends the tags, so that a match with more of them wins.
-        let order = (rule.order * MOST_BRANCHES + rule.branch) as u64;
-        fixed.copy_from_slice(&[0, rule.specificity, !order]);
-        let depths = plan.map(|plan| &plan.depths[..]);
+        let words = &mut self.words;
+        words.clear();
+        words.extend_from_slice(&[(rule.salience as u64) ^ (1 << 63), 0]);
         for (position, &alpha) in rule.positives.iter().enumerate() {
-            let depth = depths.map_or(usize::from(position != node.entry), |own| own[position]);
-            let (id, tie) = match node.picks.get(depth) {
-                Some(&pick) => (pick, !pick),
-                None if depth == node.picks.len() && node.below != TOP => (node.below - 1, TOP),
+            let depth = depth_of(position);
+            let id = match node.picks.get(depth) {
+                Some(&pick) => pick,
+                None if depth == node.picks.len() && node.below != TOP => node.below - 1,
                 None => match self.network.alphas[alpha].all.below(node.ceiling) {
-                    Some(newest) => (newest, TOP),
+                    Some(newest) => newest,
                     None => return false,
                 },
             };
             match strategy {
-                Strategy::Latest(own) if own == position => strategic[1] = id,
-                Strategy::Oldest(own) if own == position => strategic[1] = tie,
+                Strategy::Latest(own) if own == position => words[1] = id,
+                Strategy::Oldest(own) if own == position => words[1] = tie_of(position),
                 _ => {}
             }
-            ties[position] = tie;
-            insert_descending(&mut ids[..=position], id);
+            words.push(id);
+            sort_in_last(&mut words[2..]);
         }
+        // The zero ends the tags, so that a match with more of them wins.
+        let order = (rule.order * MOST_BRANCHES + rule.branch) as u64;
+        words.extend_from_slice(&[0, rule.specificity, !order]);
+        (0..rule.positives.len()).for_each(|position| words.push(tie_of(position)));
+        node.pack(words);
         true
     }
 

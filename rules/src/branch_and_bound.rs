@@ -115,8 +115,7 @@ pub(crate) fn schedule_best<C: Context>(
     engine.schedule(rule, Some(plan), SearchNode { picks: &best, below: TOP, ..node });
     // The last word is an inverted id, so this is the greatest bound below the best match's.
     bound[rule.bound_length() - 1] -= 1;
-    SearchNode { excluded: &[node.excluded, &best].concat(), ..node }
-        .pack(&mut bound, rule.bound_length());
+    SearchNode { excluded: &[node.excluded, &best].concat(), ..node }.pack(&mut bound);
     engine.words = bound;
     engine.schedule_ranked(rule.base.0);
     Ok(())

@@ -185,7 +185,7 @@ impl Engine {
     /// Suspends a partial match until one of the beliefs changes.
     pub(crate) fn suspend(&mut self, heap: &Heap, node: SearchNode, consulted: Consulted) {
         let mut words = Vec::new();
-        node.pack(&mut words, 0);
+        node.pack(&mut words);
         let subject = Subject::Suspended(words.into());
         if !self.records.has_suspended(heap, &subject, &consulted) {
             self.add_record(heap, subject, consulted);

@@ -52,16 +52,29 @@ impl Subject {
 
 impl Match {
     fn identity(&self, heap: &Heap) -> u64 {
-        let values = hash_of(heap, self.rule.identifying.iter().map(|&var| self.values[var]));
+        let has_values = !self.rule.identifying.is_empty() || !self.rule.collected.is_empty();
+        let values = if has_values { hash_of(heap, self.identifying_values(heap)) } else { 0 };
         let start = mix(values, self.rule.id.0 as u64);
         self.elements.iter().fold(start, |hash, element| mix(hash, element.0))
     }
 
     fn is_same_as(&self, heap: &Heap, other: &Self) -> bool {
-        let agrees = |&var: &usize| same(heap, self.values[var], other.values[var]);
+        let mut others = other.identifying_values(heap);
+        let agrees = |own| others.next().is_some_and(|other| same(heap, own, other));
         self.rule.id == other.rule.id
             && self.elements == other.elements
-            && self.rule.identifying.iter().all(agrees)
+            && self.identifying_values(heap).all(agrees)
+    }
+
+    /// A collected list counts as its length and its members. A variable that is both 1 and 1.0 has
+    /// the one that the search met first, and that must not make a list another.
+    fn identifying_values(&self, heap: &Heap) -> impl Iterator<Item = Value> {
+        let spread = |&var: &usize| {
+            let members = || heap.iter(self.values[var]);
+            std::iter::once(Value::count(members().count())).chain(members())
+        };
+        let whole = self.rule.identifying.iter().map(|&var| self.values[var]);
+        whole.chain(self.rule.collected.iter().flat_map(spread))
     }
 }
 

@@ -7,7 +7,9 @@ use crate::network::AlphaId;
 use crate::plan::{Plan, Source};
 use crate::planner::{EntryPoint, Planner};
 use crate::search::Trail;
-use crate::{BaseId, Condition, Constraint, ElementId, Engine, Field, Operand, RuleError, Var};
+use crate::{
+    BaseId, Condition, Constraint, ElementId, Engine, Field, Operand, RuleError, Summary, Var,
+};
 use cool_objects::{Heap, Symbol, Value};
 use smallvec::SmallVec;
 use std::cell::OnceCell;
@@ -65,6 +67,8 @@ pub struct Rule {
     pub(crate) negated: Vec<Negated>,
     /// The members of lists and the aggregates. They tell apart matches of the same elements.
     pub(crate) identifying: Vec<Var>,
+    /// The aggregates that collect lists, which do so too.
+    pub(crate) collected: Vec<Var>,
     /// If it ignores other slots, the fields that each positive pattern reads.
     pub(crate) read_fields: Vec<Vec<Field>>,
     /// Whether a search may find a match that has fired already.
@@ -149,11 +153,14 @@ impl Engine {
         let atoms = flattener.atoms(conditions);
         let (mut is_outer, mut negated) = (vec![false; flattener.variables], Vec::new());
         mark_bound(&atoms, &mut is_outer);
-        let (mut positives, mut identifying) = (Vec::new(), Vec::new());
+        let (mut positives, mut identifying, mut collected) = (Vec::new(), Vec::new(), Vec::new());
         for atom in &atoms {
             find_negated(atom, Effect::Enables, &is_outer, &mut negated);
             match atom {
                 Atom::Facts(facts) => positives.push(facts.alpha),
+                Atom::Aggregate(own) if matches!(own.summary, Summary::Collect) => {
+                    collected.push(own.var)
+                }
                 Atom::Member(..) | Atom::Aggregate(_) => {
                     atom.binds(&mut |var| identifying.push(var))
                 }
@@ -181,6 +188,7 @@ impl Engine {
             guards: OnceCell::new(),
             surplus: Surplus::default(),
             identifying,
+            collected,
             atoms,
             positives,
             negated,

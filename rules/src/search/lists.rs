@@ -34,6 +34,7 @@ pub(super) struct Listed {
 
 impl Engine {
     /// Drops the memo if it is out of date or full. No search may be under way.
+    #[inline]
     pub(super) fn tidy_memo(&mut self, memory_limit: usize) {
         if self.memo.is_stale || !self.memo.has_room(&self.memory, memory_limit) {
             self.memo.clear();
