@@ -125,6 +125,11 @@ impl Bucket {
         let Self::Large(runs) = self else { return };
         let at = run_of(runs, item);
         let position = count_below(&runs[at], item);
+        if position == RUN && at + 1 == runs.len() {
+            // Most items come in ascending order, and then the runs stay full.
+            runs.push(Vec::with_capacity(RUN));
+            return runs[at + 1].push(item);
+        }
         runs[at].insert(position, item);
         if runs[at].len() > RUN {
             let upper = runs[at].split_off(RUN / 2);

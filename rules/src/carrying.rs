@@ -18,6 +18,7 @@ impl Engine {
         edit: &impl Fn(&mut Values),
         pending: &mut PendingChecks,
     ) {
+        self.records.file();
         let Some(element) = self.memory.get(old) else { return };
         let mut values = element.values.clone();
         edit(&mut values);

@@ -269,6 +269,7 @@ impl Engine {
             self.memo.announce(&self.memory, Reason::removal(id.0), None);
         }
         if !self.records.is_empty() {
+            self.records.file();
             let ended: SmallVec<[u64; 8]> =
                 self.records.using(id).map(|record| record.id).collect();
             ended.into_iter().for_each(|record| self.end_record(record, pending));

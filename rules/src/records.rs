@@ -111,6 +111,13 @@ impl Record {
         if let Subject::Fired(fired) = &self.subject { Some(fired) } else { None }
     }
 
+    fn file(&self, by_element: &mut Vec<Bucket>, by_fact: &mut Vec<Supports>, is_present: bool) {
+        self.each_element(|own| entry(by_element, own.cell()).set(self.id, is_present));
+        for index in self.derived.iter().filter_map(|fact| fact.instance_index()) {
+            entry(by_fact, index).all.set(self.id, is_present);
+        }
+    }
+
     /// Lists the elements that it is found by, once each.
     ///
     /// A record that supports a fact must end as soon as any of its elements is removed, and one that
@@ -159,6 +166,8 @@ pub(crate) struct Records {
     by_element: Vec<Bucket>,
     /// By the index of a derived fact's instance.
     by_fact: Vec<Supports>,
+    /// The newest records, which are in neither of those two yet. While no fact goes, none need be.
+    unfiled: Vec<u64>,
     /// The records that rely on a term being true, or not true.
     pub(crate) watching: Buckets<(Value, bool)>,
     /// A restore does not lower this, so that no id is used twice.
@@ -203,9 +212,10 @@ impl Records {
         self.cells.iter().flatten()
     }
 
-    /// The records that are found by this element, oldest first.
+    /// The records that are found by this element, oldest first. They must be [filed](Self::file).
     #[inline]
     pub(crate) fn using(&self, element: ElementId) -> impl Iterator<Item = &Record> {
+        debug_assert!(self.unfiled.is_empty());
         let ids = self.by_element.get(element.cell()).into_iter().flat_map(Bucket::iter);
         let has_it = move |record: &&Record| {
             record.fired().is_none_or(|own| own.elements.contains(&element))
@@ -225,8 +235,9 @@ impl Records {
         self.by_key.items(guard_key(rule, pattern, shared))
     }
 
-    /// The records that derive a fact, oldest first.
+    /// The records that derive a fact, oldest first. They must be [filed](Self::file).
     pub(crate) fn supporting(&self, fact: Value) -> impl Iterator<Item = u64> {
+        debug_assert!(self.unfiled.is_empty());
         self.supports_of(fact).into_iter().flat_map(|own| own.all.iter())
     }
 
@@ -242,12 +253,14 @@ impl Records {
     }
 
     /// Whether a record derives a fact.
-    pub(crate) fn supports(&self, fact: Value, id: u64) -> bool {
+    pub(crate) fn supports(&mut self, fact: Value, id: u64) -> bool {
+        self.file();
         self.supports_of(fact).is_some_and(|own| own.all.contains(id))
     }
 
     /// Adds a fact to those that a record derives already.
     pub(crate) fn push_derived(&mut self, id: u64, fact: Value) {
+        self.file();
         if let Some((record, index)) = self.cells[cell_of(id)].as_mut().zip(fact.instance_index()) {
             record.derived.push(fact);
             entry(&mut self.by_fact, index).all.insert(id);
@@ -256,6 +269,7 @@ impl Records {
 
     /// Undoes that, and gives the fact.
     pub(crate) fn pop_derived(&mut self, id: u64) -> Option<Value> {
+        self.file();
         let fact = self.cells[cell_of(id)].as_mut()?.derived.pop()?;
         self.by_fact[fact.instance_index()?].all.remove(id);
         Some(fact)
@@ -294,6 +308,7 @@ impl Records {
     #[inline]
     pub(crate) fn put(&mut self, record: Record) {
         self.index(&record, true);
+        self.unfiled.push(record.id);
         match self.free.pop() {
             Some(cell) => self.cells[cell] = Some(record),
             None => self.cells.push(Some(record)),
@@ -302,20 +317,26 @@ impl Records {
 
     #[inline]
     pub(crate) fn take(&mut self, id: u64) -> Option<Record> {
+        self.file();
         let record = self.cells.get_mut(cell_of(id))?.take_if(|record| record.id == id)?;
         self.free.push(cell_of(id));
         self.index(&record, false);
+        record.file(&mut self.by_element, &mut self.by_fact, false);
         Some(record)
+    }
+
+    /// Lets every record be found by its elements and its derived facts.
+    #[inline]
+    pub(crate) fn file(&mut self) {
+        for record in self.unfiled.drain(..).filter_map(|id| self.cells[cell_of(id)].as_ref()) {
+            record.file(&mut self.by_element, &mut self.by_fact, true);
+        }
     }
 
     #[inline]
     fn index(&mut self, record: &Record, is_present: bool) {
         let id = record.id;
         record.keys.iter().for_each(|&key| self.by_key.set(key, id, is_present));
-        record.each_element(|own| entry(&mut self.by_element, own.cell()).set(id, is_present));
-        for index in record.derived.iter().filter_map(|fact| fact.instance_index()) {
-            entry(&mut self.by_fact, index).all.set(id, is_present);
-        }
         record.consulted.iter().for_each(|&belief| self.watching.set(belief, id, is_present));
     }
 }

@@ -220,6 +220,7 @@ impl Engine {
     /// Looks for new well-founded support for these facts and all that depend on them. Returns
     /// the facts that are left with none.
     fn find_unsupported(&mut self, mut affected: Vec<Value>) -> Vec<Value> {
+        self.records.file();
         let mut unsupported = FxHashSet::default();
         affected
             .retain(|&fact| self.records.support_of(fact).is_some() && unsupported.insert(fact));

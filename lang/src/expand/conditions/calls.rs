@@ -19,6 +19,8 @@ pub(super) enum Purpose<'f> {
     Test,
     Term,
     Value,
+    /// A value that must be a number. Multiplying it by 1 signals any error at the form's own place.
+    Number,
     /// It stands for a list of these, each of which is the constant or else the form's value.
     List(&'f [(Syntax, Option<Value>)]),
 }
@@ -48,6 +50,13 @@ impl Expander<'_> {
             .unzip();
         let is_small = self.tree.nodes.len() - start.node <= MOST_SHORTCUT_NODES;
         let shortcut = is_small.then(|| self.shortcut(body, gathered)).flatten();
+        let one = Expression::Operand(Operand::Constant(Value::small(1)));
+        let shortcut = match purpose {
+            Purpose::Number => {
+                shortcut.map(|own| Expression::Arithmetic(Arithmetic::Multiply, [own, one].into()))
+            }
+            _ => shortcut,
+        };
         let footprint = Footprint::of(self.world(), &self.tree, start.node, start.var, &parameters);
         let (name, body) = self.nested(form.span, |this| {
             Ok(match purpose {
@@ -56,6 +65,10 @@ impl Expander<'_> {
                     ("test", this.call_library("%as-test", vec![body]))
                 }
                 Purpose::Test => ("test", body),
+                Purpose::Number => {
+                    let one = this.constant(Value::small(1));
+                    ("aggregate", this.call_library("*", vec![body, one]))
+                }
                 Purpose::Value | Purpose::List(_) => ("bind", body),
             })
         })?;

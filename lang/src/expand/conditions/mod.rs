@@ -281,14 +281,14 @@ impl Expander<'_> {
             (_, [value, inner @ ..]) if !inner.is_empty() => (Some(*value), inner),
             _ => return Err(self.expected(AGGREGATE, form)),
         };
+        let purpose =
+            if matches!(summary, Summary::Collect) { Purpose::Value } else { Purpose::Number };
         let mut operand = None;
         let conditions =
             self.inner_conditions(inner, depth, gathered, |this, conditions, gathered| {
                 let Some(value) = value else { return Ok(()) };
-                let (call, own) = (
-                    this.call_shape(value, Purpose::Value, gathered)?,
-                    this.hidden_variable(gathered),
-                );
+                let (call, own) =
+                    (this.call_shape(value, purpose, gathered)?, this.hidden_variable(gathered));
                 conditions
                     .push(ConditionShape { span: value.span, kind: ShapeKind::Bind(own, call) });
                 operand = Some(own);
