@@ -3,15 +3,13 @@
 //! A range only narrows the candidates. The comparison that it came from is still made on each.
 
 use crate::atoms::{Atom, Facts};
-use crate::values::as_number;
+use crate::values::{EXACT, as_number};
 use crate::{Expression, Field, Operand, Predicate, Var};
 use cool_objects::{Heap, Value};
 use std::collections::BTreeSet;
 
 /// The place of every value that is no number.
 const UNORDERED: u64 = u64::MAX;
-/// Below this, a float stands for just one integer.
-const EXACT: f64 = (1_u64 << 53) as f64;
 
 /// The bounds on one field of a join's elements.
 #[derive(Clone)]

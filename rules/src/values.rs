@@ -2,8 +2,11 @@
 
 use crate::Predicate;
 use cool_objects::{Equality, Heap, Value};
-use num_traits::ToPrimitive;
+use num_traits::{FromPrimitive, ToPrimitive};
 use std::cmp::Ordering;
+
+/// Below this, a float stands for just one integer.
+pub(crate) const EXACT: f64 = (1_u64 << 53) as f64;
 
 /// A stand-in for a value in hashing. Equal values have the same key, and the key of a key is
 /// itself. A key is never a boxed value, so the collector need not see it.
@@ -108,10 +111,18 @@ fn order(heap: &Heap, a: Value, b: Value) -> Option<Ordering> {
     if let Some((a, b)) = a.doubled_fixnums(b) {
         return Some(a.cmp(&b));
     }
-    match heap.as_big_integer(a).zip(heap.as_big_integer(b)) {
-        Some((a, b)) => Some(a.cmp(b)),
-        None => as_number(heap, a)?.partial_cmp(&as_number(heap, b)?),
-    }
+    let (x, y) = (as_number(heap, a)?, as_number(heap, b)?);
+    if x == y && x.abs() >= EXACT { Some(order_of_large(heap, a, b)) } else { x.partial_cmp(&y) }
+}
+
+/// The order of two numbers that round to the same large float.
+#[cold]
+fn order_of_large(heap: &Heap, a: Value, b: Value) -> Ordering {
+    let whole = |value: Value| {
+        let integer = heap.as_big_integer(value).cloned().or(value.as_fixnum().map(Into::into));
+        integer.or_else(|| FromPrimitive::from_f64(heap.as_float(value)?))
+    };
+    whole(a).zip(whole(b)).map_or(Ordering::Equal, |(a, b)| a.cmp(&b))
 }
 
 impl Predicate {
