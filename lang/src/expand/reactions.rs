@@ -189,15 +189,23 @@ impl Expander<'_> {
                     .filter(|left| left.object.is_some_and(|own| own.value == object.value));
                 let mention = pattern.slots[..position].iter().filter(same_slot).count();
                 let old = on_left
-                    .flat_map(|left| &left.slots)
-                    .filter(same_slot)
+                    .flat_map(|left| {
+                        left.slots.iter().filter(same_slot).map(move |own| (left, own[1]))
+                    })
                     .nth(mention)
-                    .and_then(|old| self.matched_value(old[1]));
-                args.push(match old {
+                    .filter(|&(_, old)| !self.is(old, "?"));
+                let named = old
+                    .filter(|(left, _)| !left.is_in_branch)
+                    .and_then(|(_, old)| self.matched_value(old));
+                args.push(match named {
                     Some(old) if old.value.is_cons() || self.rule_variable(old).is_some() => {
                         self.expr(old)?
                     }
                     Some(old) => self.constant(old.value),
+                    None if old.is_some() => {
+                        let unnamed = self.intern(":%unnamed-member");
+                        self.constant(unnamed)
+                    }
                     None => self.constant(slot.value),
                 });
             }

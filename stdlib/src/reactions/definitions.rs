@@ -86,7 +86,10 @@ fn rewrite(world: &mut World, args: &[Value]) -> Result<Value> {
         let old = world.slot_contents(args[0], slot.index);
         let new = match slot.spec.kind {
             kind if !kind.is_assigned() => return Err(world.slot_is_not_written(&slot)),
-            SlotKind::Many if !is_list(change[1]) => with_member(world, old, change[2], change[1])?,
+            SlotKind::Many if !is_list(change[1]) => {
+                check_member_is_named(world, change[0], change[2])?;
+                with_member(world, old, change[2], change[1])?
+            }
             _ => change[1],
         };
         if !world.heap.eql(old, new) {
@@ -94,6 +97,18 @@ fn rewrite(world: &mut World, args: &[Value]) -> Result<Value> {
         }
     }
     Ok(args[0])
+}
+
+/// A comparison alone, or a pattern in one branch of an `or`, does not say which member it matched.
+fn check_member_is_named(world: &World, slot: Value, matched: Value) -> Result<()> {
+    if matched.as_symbol().is_none_or(|name| world.heap.name(name) != ":%unnamed-member") {
+        return Ok(());
+    }
+    let slot = world.brief(slot);
+    let help =
+        format!("match it with a variable outside any `or`, as in {slot} (and ?member (> 3))");
+    Err(Error::new(format!("the conditions do not name the member of {slot} to replace"))
+        .help(help))
 }
 
 fn is_list(value: Value) -> bool {

@@ -101,16 +101,20 @@ impl Expander<'_> {
         self.pattern_syntax(form, &FIRST_KINDS, CONDITION)
     }
 
-    /// The patterns that a match has facts for, in any branch.
+    /// The patterns that a match has facts for: those outside any `or`, and then the others.
     pub(super) fn positive_patterns(&self, forms: &[Syntax]) -> Result<Vec<PatternSyntax>> {
-        let (mut patterns, mut pending): (_, Vec<_>) =
-            (Vec::new(), forms.iter().rev().copied().collect());
-        while let Some(form) = pending.pop() {
-            match self.condition_pattern(form)? {
-                Some(pattern) => patterns.push(pattern),
-                None => pending.extend(self.grouped_conditions(form).into_iter().rev()),
+        let mut patterns = Vec::new();
+        let mut pending: Vec<_> = forms.iter().rev().map(|&form| (form, false)).collect();
+        while let Some((form, is_in_branch)) = pending.pop() {
+            if let Some(pattern) = self.condition_pattern(form)? {
+                patterns.push(PatternSyntax { is_in_branch, ..pattern });
+                continue;
             }
+            let is_or = self.dotted_parts(form).0.first().is_some_and(|&head| self.is(head, "or"));
+            let inner = self.grouped_conditions(form).into_iter().rev();
+            pending.extend(inner.map(|own| (own, is_in_branch || is_or)));
         }
+        patterns.sort_by_key(|pattern| pattern.is_in_branch);
         Ok(patterns)
     }
 

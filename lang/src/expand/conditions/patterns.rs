@@ -25,6 +25,8 @@ pub(in crate::expand) struct PatternSyntax {
     pub(in crate::expand) class: Syntax,
     pub(in crate::expand) object: Option<Syntax>,
     pub(in crate::expand) slots: Vec<[Syntax; 2]>,
+    /// Whether it is known to stand inside an `or`.
+    pub(in crate::expand) is_in_branch: bool,
 }
 
 /// A pattern whose shape is being made.
@@ -58,7 +60,7 @@ impl Expander<'_> {
         };
         let slots =
             rest[usize::from(object.is_some())..].chunks(2).map(slot).collect::<Result<_>>()?;
-        Ok(Some(PatternSyntax { class, object, slots }))
+        Ok(Some(PatternSyntax { class, object, slots, is_in_branch: false }))
     }
 
     /// Whether these could follow a class's name.
