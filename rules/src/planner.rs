@@ -34,6 +34,42 @@ struct Progress<'a> {
     is_in_scope: Vec<bool>,
 }
 
+impl Progress<'_> {
+    /// The position of the filter to run next: as a rule, the first that is ready.
+    ///
+    /// A search cannot go on without a value that a pattern needs, so an error in it is signalled at
+    /// once. Such a `bind` lets what may guard it go first: the other filters, and the patterns
+    /// before it that share a variable with its form.
+    fn next_filter(&self) -> Option<usize> {
+        let mut first_bind = None;
+        for (at, atom) in self.waiting.iter().enumerate() {
+            match atom {
+                _ if !is_ready(atom, &self.is_bound, &self.is_in_scope) => {}
+                Atom::Bind(var, call) if !self.is_bound[*var] && !self.feeds_only_calls(*var) => {
+                    let may_guard = |other: &&Atom| {
+                        matches!(other, Atom::Facts(facts)
+                            if facts.fields.iter().any(|own| call.arguments.contains(&own.1)))
+                    };
+                    if !self.waiting[..at].iter().any(may_guard) {
+                        first_bind.get_or_insert(at);
+                    }
+                }
+                _ => return Some(at),
+            }
+        }
+        first_bind
+    }
+
+    fn feeds_only_calls(&self, var: Var) -> bool {
+        let is_read_by = |other: &Atom| {
+            let mut is_read = false;
+            other.mentions(&mut |own| is_read |= own == var);
+            is_read
+        };
+        self.all.iter().all(|other| other.call().is_some() || !is_read_by(other))
+    }
+}
+
 impl Planner<'_> {
     /// A plan for the atoms, given the variables bound already. A filter that needs a variable
     /// which nothing binds is left out.
@@ -104,18 +140,14 @@ impl Planner<'_> {
         Plan { filters: self.take_ready(&mut progress), ..Plan::default() }
     }
 
-    /// The filters whose variables are bound, as they are written. One may bind what another needs.
+    /// The filters whose variables are bound. One may bind what another needs.
     fn take_ready(&mut self, progress: &mut Progress) -> Vec<Filter> {
-        let (mut filters, mut next) = (Vec::new(), 0);
-        while let Some(&atom) = progress.waiting.get(next) {
-            if !is_ready(atom, &progress.is_bound, &progress.is_in_scope) {
-                next += 1;
-                continue;
-            }
-            progress.waiting.remove(next);
+        let mut filters = Vec::new();
+        while let Some(next) = progress.next_filter() {
+            let atom = progress.waiting.remove(next);
             let filter = self.filter(atom, progress);
             if let Some(var) = filter.output() {
-                (progress.is_bound[var], next) = (true, 0);
+                progress.is_bound[var] = true;
             }
             filters.push(filter);
         }
@@ -124,15 +156,10 @@ impl Planner<'_> {
 
     fn filter(&mut self, atom: &Atom, progress: &Progress) -> Filter {
         let is_bound = &progress.is_bound;
-        let target = |var: Var| {
-            let is_read_by = |other: &Atom| {
-                let mut is_read = false;
-                other.mentions(&mut |own| is_read |= own == var);
-                is_read
-            };
-            let feeds_only_calls =
-                progress.all.iter().all(|other| other.call().is_some() || !is_read_by(other));
-            Target { var, is_bound: is_bound[var], feeds_only_calls }
+        let target = |var: Var| Target {
+            var,
+            is_bound: is_bound[var],
+            feeds_only_calls: progress.feeds_only_calls(var),
         };
         match atom {
             &Atom::Member(list, item) => {
