@@ -12,16 +12,18 @@ use smallvec::SmallVec;
 /// A test is followed through this many calls of the program's functions.
 const MOST_CALLS: usize = 256;
 
-/// The library's functions whose values depend on their arguments alone.
-const PURE: &str = "%as-test %block * + - / /= 1+ 1- < <= = > >= abs append ash assoc atan atom \
-    caar cadar caddr cadr car cdar cddr cdr ceiling char char-code char-equal char< char= char> \
-    characterp class-of cons consp cos denominator eq eql equal equalp evenp exp expt fifth first \
-    float floatp floor fourth gcd getf integerp intersection isqrt keywordp last lcm length list \
-    list* listp log logand logior logxor max member min minusp mod not nth nthcdr null numberp \
-    numerator oddp plusp position realp rem rest reverse round search second set-difference \
-    signum sin sqrt string string-downcase string-equal string-upcase string/= string< string<= \
-    string= string> string>= stringp subseq subsetp symbol-name symbolp third truncate typep union \
+/// The library's functions whose values depend on their arguments alone. None looks inside a vector, as
+/// `length` can, since a vector may change while a variable keeps it.
+const PURE: &str = "%as-test %block * + - / /= 1+ 1- < <= = > >= abs append ash atan atom caar \
+    cadar caddr cadr car cdar cddr cdr ceiling char char-code char-equal char< char= char> \
+    characterp class-of cons consp cos denominator eq eql equal evenp exp expt fifth first float \
+    floatp floor fourth gcd getf integerp isqrt keywordp last lcm list list* listp log logand \
+    logior logxor max min minusp mod not nth nthcdr null numberp numerator oddp plusp realp rem \
+    rest round second signum sin sqrt string string-downcase string-equal string-upcase string/= \
+    string< string<= string= string> string>= stringp symbol-name symbolp third truncate typep \
     zerop";
+/// The same holds of these with two arguments. A `:test` or a `:key` could name any function.
+const PURE_WITHOUT_OPTIONS: &str = "assoc intersection member set-difference subsetp union";
 
 /// A parameter, by its position, or else `None` for any other value.
 type Argument = Option<usize>;
@@ -102,7 +104,10 @@ impl World {
             let name = function.name();
             if function == FunctionId::library(name) || !self.functions.redefined.contains(&name) {
                 let text = self.heap.name(name);
-                whole.is_open |= !PURE.split_whitespace().any(|pure| pure == text);
+                let is_among = |names: &str| names.split_whitespace().any(|own| own == text);
+                let has_options = arguments.len() > 2;
+                whole.is_open |=
+                    !is_among(PURE) && (has_options || !is_among(PURE_WITHOUT_OPTIONS));
                 continue;
             }
             let Some(own) = self.functions.footprints.get(&name).filter(|_| next <= MOST_CALLS)

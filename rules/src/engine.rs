@@ -209,7 +209,7 @@ impl Engine {
         self.rules.iter().flatten().filter(|rule| rule.branch == 0)
     }
 
-    /// Notes that a function which some conditions call has been redefined. What those are said to
+    /// Notes that a function or a method which some conditions call is new. What those are said to
     /// [read](crate::Reads) may be wrong now, so nothing more is remembered for the present rules.
     pub fn distrust_calls(&mut self) {
         self.first_trusted_rule = self.rules.len();

@@ -35,6 +35,7 @@ pub(crate) const BUILTINS: &[Builtin] = &[
     Builtin::new("(%def-method class selector method)", "", |world, args| {
         let (class, selector) = (world.class(args[0])?, world.symbol(args[1])?);
         world.change_classes(|classes, _| classes.define_method(class, selector, args[2]));
+        world.note_method(selector);
         crate::debug::traced_again(world, selector, Some(class))
     }),
     Builtin::new("(%init self &rest pairs)", "", |world, args| {

@@ -51,6 +51,8 @@ pub(crate) struct Functions {
     pub(crate) being_defined: Option<Symbol>,
     /// The functions that some rule's conditions are known to call.
     pub(crate) called_by_rules: FxHashSet<Symbol>,
+    /// The messages that some rule's conditions send, and that are taken only to read a slot.
+    pub(crate) sent_by_rules: FxHashSet<Symbol>,
     /// The names that the program has defined as a function or a macro.
     pub(crate) redefined: FxHashSet<Symbol>,
     /// The names of the top-level `defun` forms of the files loaded, even if not yet reached.
@@ -144,6 +146,13 @@ impl World {
         let of_builtin =
             || function.as_builtin().map_or(0, |index| self.functions.builtins[index].fewest);
         self.code(function).map_or_else(of_builtin, |code| code.parameters.required)
+    }
+
+    /// Notes a new method, which may answer a message that a rule takes to read a slot.
+    pub fn note_method(&mut self, selector: Symbol) {
+        if self.functions.sent_by_rules.remove(&selector) {
+            self.rules.distrust_calls();
+        }
     }
 
     /// Binds a name to a function, for programs.

@@ -69,6 +69,22 @@ impl ShapeKind {
 }
 
 impl ConditionShape {
+    /// The variables that name matched facts in each of its branches.
+    fn facts(&self) -> Vec<Var> {
+        match &self.kind {
+            ShapeKind::Pattern { object, .. } => Vec::from_iter(*object),
+            ShapeKind::All(inner) => inner.iter().flat_map(Self::facts).collect(),
+            ShapeKind::Any(branches) => {
+                let common = branches.iter().map(Self::facts).reduce(|mut common, own| {
+                    common.retain(|var| own.contains(var));
+                    common
+                });
+                common.unwrap_or_default()
+            }
+            _ => Vec::new(),
+        }
+    }
+
     /// Whether it is a pattern, perhaps with computed operands.
     pub fn is_pattern(&self) -> bool {
         let is_pattern =
@@ -104,7 +120,7 @@ impl Foreign for RuleShape {
 impl World {
     /// The conditions for the matcher.
     pub fn conditions(&mut self, shape: &RuleShape, functions: &[Value]) -> Result<Vec<Condition>> {
-        Resolver { world: self, shape, functions }.conditions(&shape.conditions)
+        Resolver { world: self, shape, functions, facts: Vec::new() }.conditions(&shape.conditions)
     }
 }
 
@@ -112,17 +128,26 @@ struct Resolver<'a> {
     world: &'a mut World,
     shape: &'a RuleShape,
     functions: &'a [Value],
+    /// The variables that are sure to name matched facts in the present condition.
+    facts: Vec<Var>,
 }
 
 impl Resolver<'_> {
     fn conditions(&mut self, shapes: &[ConditionShape]) -> Result<Vec<Condition>> {
-        shapes.iter().map(|shape| self.condition(shape)).collect()
+        let outer_facts = self.facts.len();
+        self.facts.extend(shapes.iter().flat_map(ConditionShape::facts));
+        let conditions = shapes.iter().map(|shape| self.condition(shape)).collect();
+        self.facts.truncate(outer_facts);
+        conditions
     }
 
     fn condition(&mut self, shape: &ConditionShape) -> Result<Condition> {
         Ok(match &shape.kind {
             ShapeKind::All(inner) => Condition::All(self.conditions(inner)?),
-            ShapeKind::Any(inner) => Condition::Any(self.conditions(inner)?),
+            ShapeKind::Any(inner) => {
+                let branches = inner.iter().map(|branch| self.condition(branch));
+                Condition::Any(branches.collect::<Result<_>>()?)
+            }
             ShapeKind::Absent(inner) => Condition::Absent(self.conditions(inner)?),
             ShapeKind::Test(call) => Condition::Test(self.call(call)),
             ShapeKind::Believed(call) => Condition::Believed(self.call(call)),
@@ -144,9 +169,8 @@ impl Resolver<'_> {
 
     fn call(&mut self, shape: &CallShape) -> Rc<Call> {
         let Footprint { is_open, globals, sends, calls } = self.world.follow(&shape.footprint);
-        self.world.functions.called_by_rules.extend(calls.iter().map(|call| call.0.name()));
         let mut reads = Reads { is_open, globals, slots: Vec::new() };
-        for (receiver, name) in sends {
+        for &(receiver, name) in &sends {
             let var = receiver.map(|position| shape.arguments[position]);
             match var.filter(|&var| self.is_slot_of_fact(var, name)) {
                 Some(var) => {
@@ -154,6 +178,11 @@ impl Resolver<'_> {
                 }
                 None => reads.is_open = true,
             }
+        }
+        // Nothing is remembered of an open call, so a new definition need not be watched for.
+        if !reads.is_open {
+            self.world.functions.called_by_rules.extend(calls.iter().map(|call| call.0.name()));
+            self.world.functions.sent_by_rules.extend(sends.iter().map(|send| send.1));
         }
         let (function, arguments) = (self.functions[shape.function], shape.arguments.clone());
         Rc::new(Call { function, arguments, shortcut: shape.shortcut.clone(), reads })
@@ -169,7 +198,7 @@ impl Resolver<'_> {
         let has_slot = |class: ClassId| {
             self.world.classes[class].slot(name).is_some_and(|slot| slot.spec.kind.is_assigned())
         };
-        !classes.is_empty()
+        self.facts.contains(&var)
             && classes.iter().all(|class| class.is_some_and(has_slot))
             && !self.world.classes.has_any_method(name)
     }

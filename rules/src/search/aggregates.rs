@@ -37,7 +37,7 @@ impl<C: Context> Search<'_, C> {
     }
 
     fn remembered_summary(&mut self, plan: &AggregatePlan) -> Result<Option<Value>, C::Error> {
-        let alphas = plan.alphas.as_ref().filter(|_| self.can_remember(&plan.globals));
+        let alphas = plan.alphas.as_ref().filter(|_| self.can_remember());
         let Some((alphas, group)) = alphas.and_then(|alphas| Some((alphas, self.group_for(plan)?)))
         else {
             let work_before = self.work;

@@ -8,7 +8,7 @@ use crate::memory::Memory;
 use crate::plan::{Join, Plan};
 use crate::ranges::Span;
 use crate::{Context, Engine, Parts};
-use cool_objects::{Heap, Symbol, Value};
+use cool_objects::{Heap, Value};
 use std::ops::Range;
 
 /// So many of a list's candidates are tried before an ordered index is. Those that fail are buried,
@@ -45,23 +45,16 @@ impl Engine {
 impl<C: Context> Search<'_, C> {
     #[inline(never)]
     pub(super) fn twin_of<'p>(&mut self, plan: &'p Plan) -> Option<&'p Plan> {
-        if !self.can_remember(&plan.globals) {
+        if !self.can_remember() {
             return None;
         }
         let memo = &mut self.context.parts().engine.memo;
         Some(plan.twin.get_or_init(|| Box::new(plan.make_twin(memo))))
     }
 
-    /// Whether the same context gives the same result, if these global variables are in it.
-    pub(super) fn can_remember(&mut self, globals: &[Symbol]) -> bool {
-        let Parts { engine, heap, .. } = self.context.parts();
-        let can_change = |heap: &Heap, name: Symbol| {
-            let value = heap.global(name);
-            value.is_function() || heap.as_vector(value).is_some()
-        };
-        self.may_remember
-            && !engine.memo.is_stale
-            && !globals.iter().any(|&own| can_change(heap, own))
+    /// Whether the same context gives the same result.
+    pub(super) fn can_remember(&mut self) -> bool {
+        self.may_remember && !self.context.parts().engine.memo.is_stale
     }
 
     /// Finds or makes the list for a step, if it should have one, and adds the elements that are new.
