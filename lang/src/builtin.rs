@@ -114,6 +114,8 @@ pub(crate) enum Request {
         selector: Symbol,
     },
     Choose(Alternatives),
+    /// The arguments are the built-in's values.
+    Values,
     Fail,
     /// The built-in has moved the machine elsewhere itself.
     Moved,

@@ -328,6 +328,15 @@ impl Op {
     }
 }
 
+/// What the code after a call does with its [values](crate::machine).
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Continuation {
+    TakesOne,
+    Receives,
+    /// It returns the result as it is, so the caller's continuation decides.
+    Passes,
+}
+
 /// The shape of a lambda list. The registers are filled in this order.
 #[derive(Clone, Default, Debug)]
 pub(crate) struct Parameters {
@@ -397,6 +406,8 @@ impl Code {
 pub(crate) struct Program {
     pub(crate) ops: Vec<Op>,
     pub(crate) spans: Vec<Span>,
+    /// By the address that a call returns to.
+    pub(crate) continuations: Vec<Continuation>,
     /// The length and the start of each gap.
     gaps: BTreeSet<(Address, Address)>,
     in_use: usize,
@@ -411,14 +422,32 @@ impl Program {
 
     pub(crate) fn new() -> Self {
         let ops = vec![Op::Halt, Op::Underflow, Op::Return { from: FIRST_ARGUMENT }];
-        Self { spans: vec![Span::default(); ops.len()], ops, gaps: BTreeSet::new(), in_use: 0 }
+        let continuations =
+            vec![Continuation::TakesOne, Continuation::TakesOne, Continuation::Passes];
+        Self {
+            spans: vec![Span::default(); ops.len()],
+            ops,
+            continuations,
+            gaps: BTreeSet::new(),
+            in_use: 0,
+        }
     }
 
     /// Stores a function's instructions, whose jumps count from its start. Returns its address.
-    pub(crate) fn add(&mut self, ops: &[Op], spans: &[Span]) -> Address {
+    /// `continuations` are those that do not just take one value.
+    pub(crate) fn add(
+        &mut self,
+        ops: &[Op],
+        spans: &[Span],
+        continuations: &[(usize, Continuation)],
+    ) -> Address {
         let address = self.make_room(ops.len() as Address);
         let place = address as usize..address as usize + ops.len();
         self.spans[place.clone()].copy_from_slice(spans);
+        self.continuations[place.clone()].fill(Continuation::TakesOne);
+        for &(offset, continuation) in continuations {
+            self.continuations[place.start + offset] = continuation;
+        }
         let stored = &mut self.ops[place];
         stored.copy_from_slice(ops);
         stored.iter_mut().filter_map(Op::target_mut).for_each(|target| *target += address);
@@ -438,6 +467,7 @@ impl Program {
         let start = self.ops.len();
         self.ops.resize(start + length as usize, Op::Halt);
         self.spans.resize(start + length as usize, Span::default());
+        self.continuations.resize(start + length as usize, Continuation::TakesOne);
         start as Address
     }
 

@@ -3,11 +3,12 @@
 //! Nodes lie in one vector, children first. The nodes of any subexpression are therefore a
 //! contiguous run, and nothing is dropped recursively.
 
-use crate::bytecode::{FunctionId, Parameters};
+use crate::bytecode::{Continuation, FunctionId, Parameters};
 use crate::{Operator, Span};
 use cool_objects::{Symbol, Value};
+use rustc_hash::FxHashMap;
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(crate) struct Expr(pub(crate) usize);
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -139,6 +140,8 @@ impl Primitive {
 pub(crate) struct Tree {
     pub(crate) nodes: Vec<(Node, Span)>,
     pub(crate) variables: Vec<Variable>,
+    /// The expressions whose values are all wanted. The result of one may be a bundle.
+    pub(crate) continuations: FxHashMap<Expr, Continuation>,
     /// For the linter: the classes that it makes or matches as facts.
     pub(crate) fact_classes: Vec<Symbol>,
     pub(crate) fact_reads: Vec<FactRead>,

@@ -44,6 +44,8 @@ impl Value {
     /// What a built-in returns when it has left a request for the machine, which will supply the
     /// real value. Programs never see it.
     pub const PENDING: Self = Self::tagged(Tag::Marker, 1);
+    /// The head of a list that stands for multiple values. Programs never see it.
+    pub const MULTIPLE: Self = Self::tagged(Tag::Marker, 2);
 
     #[inline(always)]
     pub(crate) const fn tagged(tag: Tag, index: u32) -> Self {

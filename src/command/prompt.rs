@@ -53,13 +53,13 @@ pub(crate) fn prompt(files: &[PathBuf], settings: &Settings) -> ExitCode {
                 }
                 Input::Cancelled => text.clear(),
                 Input::End if is_unfinished(machine, &text) => {
-                    return evaluate(machine, text, language).map(|()| ExitCode::FAILURE);
+                    return evaluate(machine, terminal, text, language).map(|()| ExitCode::FAILURE);
                 }
                 Input::End => {}
             }
             terminal.remember(&text);
             depth = 0;
-            let evaluated = evaluate(machine, std::mem::take(&mut text), language);
+            let evaluated = evaluate(machine, terminal, std::mem::take(&mut text), language);
             report_and_continue(machine, terminal, evaluated)?;
             if matches!(input, Input::End) {
                 machine.warn(Extent::Whole);
@@ -119,7 +119,12 @@ fn is_unfinished(machine: &mut Machine, text: &str) -> bool {
 }
 
 /// Evaluates each form of an entry, and prints its value.
-fn evaluate(machine: &mut Machine, entry: String, language: Format) -> Result<()> {
+fn evaluate(
+    machine: &mut Machine,
+    terminal: &Terminal,
+    entry: String,
+    language: Format,
+) -> Result<()> {
     if language != Format::Cool {
         return load_text(machine, "prompt", entry, language).map(drop);
     }
@@ -128,21 +133,23 @@ fn evaluate(machine: &mut Machine, entry: String, language: Format) -> Result<()
         Reading::new(&entry, origin, machine.world.limits.nesting).within(machine.world.budget());
     while let Some(form) = reading.next_form(&mut machine.world.heap)? {
         machine.world.start_metering();
-        show_value(machine, &form)?;
+        show_value(machine, &form, terminal.is_interactive())?;
     }
     Ok(())
 }
 
-fn show_value(machine: &mut Machine, form: &Form) -> Result<()> {
-    let value = machine.evaluate_at_prompt(form)?;
-    let (world, mut text) = (&mut machine.world, String::new());
-    let mut result = value;
+fn show_value(machine: &mut Machine, form: &Form, shows_all: bool) -> Result<()> {
+    let values = machine.evaluate_at_prompt(form, shows_all)?;
+    let (world, mut result) = (&mut machine.world, values.first().copied().unwrap_or_default());
     for name in ["*", "**", "***"] {
         let name = world.heap.intern(name);
         let older = Some(world.heap.global(name)).filter(|&older| older != Value::UNBOUND);
         world.heap.lastingly(|heap| heap.set_global(name, result));
         result = older.unwrap_or_default();
     }
-    world.print(&mut text, value, Style::Readable)?;
-    world.io.write_line(&text)
+    values.into_iter().try_for_each(|value| {
+        let mut text = String::new();
+        world.print(&mut text, value, Style::Readable)?;
+        world.io.write_line(&text)
+    })
 }

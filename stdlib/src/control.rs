@@ -28,8 +28,11 @@ pub(crate) const BUILTINS: &[Builtin] = &[
     ),
     Builtin::control(
         "(macroexpand-1 form)",
-        "The form's expansion if it calls a macro, else the form.",
-        |machine, args| Ok(machine.macro_expansion(args[0])?.unwrap_or(args[0])),
+        "The form's expansion if it calls a macro, else the form. The second value says which.",
+        |machine, args| {
+            let expansion = machine.macro_expansion(args[0])?;
+            machine.world.then_values(&[expansion.unwrap_or(args[0]), expansion.is_some().into()])
+        },
     ),
     Builtin::new(
         "(error control &rest arguments)",

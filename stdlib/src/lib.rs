@@ -10,6 +10,7 @@ mod design;
 mod files;
 mod load;
 mod models;
+mod multiple_values;
 mod objects;
 mod reactions;
 mod rules;
@@ -41,6 +42,7 @@ pub fn library() -> Library {
         files::BUILTINS,
         load::BUILTINS,
         models::BUILTINS,
+        multiple_values::BUILTINS,
         objects::BUILTINS,
         cool_ops5::BUILTINS,
         search::BUILTINS,
@@ -49,6 +51,7 @@ pub fn library() -> Library {
     ];
     let sources = [
         ("control.cool", include_str!("../cool/control.cool")),
+        ("multiple-values.cool", include_str!("../cool/multiple-values.cool")),
         ("objects.cool", include_str!("../cool/objects.cool")),
         ("beliefs.cool", include_str!("../cool/beliefs.cool")),
         ("gates.cool", include_str!("../cool/gates.cool")),

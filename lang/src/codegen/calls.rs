@@ -2,7 +2,7 @@
 
 use super::{Destination, Generator};
 use crate::Result;
-use crate::bytecode::{FunctionId, Home, Op, Reg};
+use crate::bytecode::{Continuation, FunctionId, Home, Op, Reg};
 use crate::tree::{Callee, Expr, Lambda, Var};
 
 impl Generator<'_> {
@@ -11,6 +11,7 @@ impl Generator<'_> {
         callee: Callee,
         args: &[Expr],
         destination: Destination,
+        continuation: Option<Continuation>,
     ) -> Result<()> {
         // A call leaves its result in the first register of the new frame. If the destination is
         // the topmost register, the frame can start there, which saves a move.
@@ -34,6 +35,7 @@ impl Generator<'_> {
             Callee::Computed(_) => Op::Call { tail, frame, count },
             Callee::Send(selector) => Op::Send { tail, frame, count, selector },
         });
+        self.continuations.of_calls.extend(continuation.map(|own| (self.ops.len(), own)));
         self.deliver(frame, destination);
         Ok(())
     }

@@ -6,6 +6,7 @@
 mod branches;
 mod calls;
 mod primitives;
+mod values;
 
 use crate::bytecode::{
     Address, Code, Entry, FIRST_ARGUMENT, Home, Local, Op, Packed, Program, Reg,
@@ -41,6 +42,7 @@ struct Generator<'a> {
     registers: usize,
     homes: FxHashMap<Var, Home>,
     blocks: FxHashMap<Var, (Destination, Label)>,
+    continuations: values::Continuations,
     depth: usize,
     /// The named variables in scope, and those whose scope has ended.
     open_locals: Vec<Local>,
@@ -85,6 +87,7 @@ impl<'a> Generator<'a> {
             registers: next,
             homes,
             blocks,
+            continuations: Default::default(),
             depth,
             open_locals,
             locals,
@@ -107,7 +110,7 @@ impl<'a> Generator<'a> {
                 .help("quote long constant lists".to_owned())
                 .at(self.span));
         }
-        let address = self.program.add(&self.ops, &self.spans);
+        let address = self.program.add(&self.ops, &self.spans, &self.continuations.of_calls);
         self.close_scopes(0);
         self.locals.sort_by_key(|local| local.scope.start);
         self.locals
@@ -309,6 +312,8 @@ impl<'a> Generator<'a> {
 
     fn expr(&mut self, expr: Expr, destination: Destination) -> Result<()> {
         self.within(expr, |this, node| {
+            let continuation = this.continuation(expr, destination);
+            this.hand_on(node, continuation, destination);
             match *node {
                 Node::Constant(value) => this.constant(value, destination),
                 Node::Local(var) => match destination {
@@ -349,7 +354,9 @@ impl<'a> Generator<'a> {
                     None => this.constant(Value::NIL, destination),
                 },
                 Node::Let(ref bindings, body) => this.bind(bindings, body, destination)?,
-                Node::Call(callee, ref args) => this.call(callee, args, destination)?,
+                Node::Call(callee, ref args) => {
+                    this.call(callee, args, destination, continuation)?
+                }
                 Node::Primitive(primitive, ref args) => {
                     this.primitive(expr, primitive, args, destination)?
                 }

@@ -3,7 +3,7 @@
 
 use super::scope::Namespace;
 use super::{Expander, MANY, SpecialForm, Syntax};
-use crate::bytecode::FunctionId;
+use crate::bytecode::{Continuation, FunctionId};
 use crate::mention::Role;
 use crate::tree::{Callee, Expr, Node, Primitive};
 use crate::{Error, Result};
@@ -16,6 +16,15 @@ pub(super) const FORMS: &[SpecialForm] = &[
         (1, 1),
         function,
     ),
+    // The form's values, as one value or a bundle.
+    SpecialForm::new("(%receive form)", "", (1, 1), |this, operands| {
+        this.world_mut().has_receivers = true;
+        this.continued(operands[0], Continuation::Receives)
+    }),
+    // The same, where the function goes on to return that as it is.
+    SpecialForm::new("(%passing form)", "", (1, 1), |this, operands| {
+        this.continued(operands[0], Continuation::Passes)
+    }),
     SpecialForm::new("(%library name)", "", (1, 1), |this, operands| {
         let name = this.symbol(operands[0], "a function name")?;
         Ok(this.node(Node::Function(FunctionId::library(name))))
@@ -71,6 +80,12 @@ fn function(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
 }
 
 impl Expander<'_> {
+    fn continued(&mut self, form: Syntax, continuation: Continuation) -> Result<Expr> {
+        let expr = self.expr(form)?;
+        self.tree.continuations.insert(expr, continuation);
+        Ok(expr)
+    }
+
     pub(super) fn function_id(&self, name: Symbol) -> FunctionId {
         let is_private = self.in_library || self.world().functions.is_private(name);
         if is_private { FunctionId::library(name) } else { FunctionId::user(name) }

@@ -18,7 +18,7 @@ mod slots;
 
 pub(crate) use calls::{PRIMITIVES, primitive_name};
 
-use crate::bytecode::FunctionId;
+use crate::bytecode::{Continuation, FunctionId};
 use crate::limits::with_stack;
 use crate::mention::{Mention, Role};
 use crate::reader::{PairSpans, too_deep};
@@ -153,6 +153,7 @@ pub(crate) fn expand(evaluator: &mut dyn Evaluator, form: &Form, goal: Goal) -> 
             let start = expander.start();
             let body = expander.expr(syntax)?;
             // The last call must not be a tail call, so that the form stays in every call trace.
+            expander.tree.continuations.insert(body, Continuation::Passes);
             let body = expander.keep_first(body, Vec::new());
             expander.close(start, Value::NIL, Vec::new(), body)
         }

@@ -102,6 +102,10 @@ fn setf(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
         let &[target, value] = pair else {
             return Err(Error::new("this place is given no value").at(pair[0].span));
         };
+        if let Some(expansion) = this.assignment_of_values(target, value)? {
+            steps.push(this.expr(expansion)?);
+            continue;
+        }
         let mut bindings = Vec::new();
         let place = this.place(target, &mut bindings)?;
         let value = this.expr(value)?;
@@ -162,6 +166,16 @@ fn rotatef(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
 }
 
 impl Expander<'_> {
+    /// The expansion of `(setf (values place...) form)`, if the target is such.
+    fn assignment_of_values(&mut self, target: Syntax, form: Syntax) -> Result<Option<Syntax>> {
+        let head = self.world().heap.as_cons(target.value).and_then(|pair| pair.0.as_symbol());
+        if !head.is_some_and(|name| self.name(name) == "values" && self.is_library_name(name)) {
+            return Ok(None);
+        }
+        let name = self.intern("%setf-values");
+        self.expand_macro(name, &[target, form])
+    }
+
     /// The name under which `(defun (setf name) ...)` defines its function.
     pub(super) fn writer_name(&mut self, reader: Symbol) -> Symbol {
         self.intern(&format!("(setf {})", self.name(reader)))

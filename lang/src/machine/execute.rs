@@ -3,8 +3,8 @@
 use super::frames::{WINDOW, follow, link};
 use super::{Cpu, Machine};
 use crate::Error;
-use crate::builtin::{Body, ControlBody, Reply};
-use crate::bytecode::{FIRST_ARGUMENT, LINK, Op, Reg};
+use crate::builtin::{Body, ControlBody, Reply, Request};
+use crate::bytecode::{Continuation, FIRST_ARGUMENT, LINK, Op, Reg};
 use crate::world::{NOT_A_SLOT, READS_SLOT, WRITES_SLOT};
 use cool_objects::Value;
 
@@ -131,6 +131,13 @@ impl Machine {
                     match body(world, common!(registers.get(first..first + count))) {
                         Ok(returned) => match Reply::of(returned) {
                             Reply::Value(value) => r!($callee) = value,
+                            Reply::Requested
+                                if matches!(world.request, Request::Values)
+                                    && program.continuations[address] == Continuation::TakesOne =>
+                            {
+                                r!($callee) =
+                                    world.request_args.first().copied().unwrap_or_default()
+                            }
                             Reply::Requested => break Pause::Requested,
                         },
                         Err(error) => break Pause::Failed(error),

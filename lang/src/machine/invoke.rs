@@ -79,11 +79,15 @@ impl Machine {
         let mut args = self.spare_args.pop().unwrap_or_default();
         match self.take_request(&mut args, &mut site)? {
             Remaining::Call(callee) => self.invoke(callee, args, site),
-            _ => {
-                self.spare_args.push(args);
-                Ok(())
-            }
+            remaining => self.finish(remaining, args, site),
         }
+    }
+
+    fn finish(&mut self, remaining: Remaining, args: Vec<Value>, site: CallSite) -> Result<()> {
+        self.spare_args.push(args);
+        let Remaining::Result(value) = remaining else { return Ok(()) };
+        self.put(site.frame, value);
+        self.check_if_due()
     }
 
     fn take_request(&mut self, args: &mut Vec<Value>, site: &mut CallSite) -> Result<Remaining> {
@@ -95,6 +99,7 @@ impl Machine {
             }
             Request::Send { selector } => return Ok(Remaining::Call(Callee::Message(selector))),
             Request::Choose(alternatives) => self.choose_value(site.frame, alternatives)?,
+            Request::Values => return Ok(Remaining::Result(self.result_for(args))),
             Request::Fail => self.fail()?,
             Request::Moved => {}
         }
@@ -118,10 +123,7 @@ impl Machine {
                 callee = next;
                 continue;
             }
-            self.spare_args.push(args);
-            let Remaining::Result(value) = remaining else { return Ok(()) };
-            self.put(site.frame, value);
-            return self.check_if_due();
+            return self.finish(remaining, args, site);
         }
     }
 

@@ -15,6 +15,7 @@ mod prompting;
 mod stepper;
 mod trace;
 mod unwind;
+mod values;
 mod warnings;
 
 pub use unwind::Catches;
@@ -62,6 +63,8 @@ pub struct Machine {
     winds: Winds,
     suspended: Vec<Suspended>,
     stepper: stepper::Stepper,
+    /// Whether the outermost run is that of a prompt which wants every value.
+    shows_all_values: bool,
     /// Values that Rust code holds across something that may collect garbage.
     kept: Vec<Value>,
     spare_args: Vec<Vec<Value>>,
@@ -81,6 +84,7 @@ impl Machine {
             winds: Winds::default(),
             suspended: Vec::new(),
             stepper: Default::default(),
+            shows_all_values: false,
             kept: Vec::new(),
             spare_args: Vec::new(),
             mentions: None,

@@ -6,8 +6,21 @@ use crate::{Error, Form, Result};
 use cool_objects::Value;
 
 impl Machine {
-    /// Evaluates a form and keeps its choices, in place of those of any earlier form.
-    pub fn evaluate_at_prompt(&mut self, form: &Form) -> Result<Value> {
+    /// Evaluates a form and keeps its choices, in place of those of any earlier form. It gives all the
+    /// form's values, or else exactly one.
+    pub fn evaluate_at_prompt(&mut self, form: &Form, wants_all: bool) -> Result<Vec<Value>> {
+        self.world.has_receivers |= wants_all;
+        self.shows_all_values = wants_all;
+        let result = self.evaluate_keeping_choices(form);
+        self.shows_all_values = false;
+        let received = result?;
+        Ok(match self.world.as_bundle(received) {
+            Some(values) => self.world.heap.iter(values).collect(),
+            None => vec![received],
+        })
+    }
+
+    fn evaluate_keeping_choices(&mut self, form: &Form) -> Result<Value> {
         let heap = &self.world.heap;
         let is_fail = |(head, rest): (Value, Value)| {
             rest.is_nil() && head.as_symbol().is_some_and(|name| heap.name(name) == "fail")
@@ -15,7 +28,10 @@ impl Machine {
         if heap.as_cons(form.value).is_some_and(is_fail) {
             return self.next_result().map_err(|error| error.at(form.span));
         }
+        // A macro's expander is an outermost run too, and must give just one value.
+        let shows_all_values = std::mem::take(&mut self.shows_all_values);
         let function = self.compile_top_level(form, TopLevel::Prompt)?;
+        self.shows_all_values = shows_all_values;
         let earlier = self.choices.count();
         self.world.heap.set_has_new_propositions(false);
         let result = self.call_leaving_choices(function, &[]).map_err(|error| error.at(form.span));

@@ -336,8 +336,8 @@ impl Machine {
                     if tag == *sought =>
                 {
                     self.take_over(exit);
-                    self.put(FIRST_ARGUMENT, *value);
                     self.cpu.address = Program::RETURN;
+                    self.put(FIRST_ARGUMENT, self.result_for_received(*value));
                     Ok(())
                 }
                 (&Action::Handle { catches, handler, exit }, Cause::Error(error))

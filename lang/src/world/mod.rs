@@ -51,6 +51,8 @@ pub struct World {
     pub random: fastrand::Rng,
     /// Whether a rule's condition is running.
     pub(crate) matching: bool,
+    /// Whether any form that receives multiple values has been compiled.
+    pub(crate) has_receivers: bool,
     pub(crate) functions: Functions,
     pub(crate) dispatch: Dispatch,
     /// The names of the dynamically scoped variables.
@@ -88,6 +90,7 @@ impl World {
             limits: Limits::default(),
             random: fastrand::Rng::with_seed(0),
             matching: false,
+            has_receivers: false,
             functions: Functions::default(),
             dispatch: Dispatch::default(),
             dynamic: dynamic.into_iter().collect(),

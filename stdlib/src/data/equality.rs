@@ -21,8 +21,6 @@ pub(super) const BUILTINS: &[Builtin] = &[
         |world, args| equal(world, args[0], args[1]).map(Value::from)),
     Builtin::new("(equalp a b)", "Like `equal`, but ignores case and the types of numbers, and looks inside arrays and tables.", equalp),
     Builtin::new("(identity value)", "The value itself.", |_, args| Ok(args[0])),
-    Builtin::new("(values &rest values)", "The first value, as there are no multiple values.",
-        |_, args| Ok(args.first().copied().unwrap_or_default())),
 ];
 
 fn eql(world: &mut World, args: &[Value]) -> Result<Value> {

@@ -11,14 +11,14 @@ use num_traits::Signed;
 
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[
-    Builtin::new("(floor number &optional divisor)", "The quotient, rounded down to an integer.",
+    Builtin::new("(floor number &optional divisor)", "The quotient, rounded down to an integer, and the remainder.",
         |world, args| rounded(world, args, Rounding::Down, Arithmetic::Floor)),
-    Builtin::new("(ceiling number &optional divisor)", "The quotient, rounded up to an integer.",
+    Builtin::new("(ceiling number &optional divisor)", "The quotient, rounded up to an integer, and the remainder.",
         |world, args| rounded(world, args, Rounding::Up, Arithmetic::Ceiling)),
-    Builtin::new("(truncate number &optional divisor)", "The quotient, rounded towards zero.",
-        |world, args| quotient(world, args, Rounding::TowardsZero)),
-    Builtin::new("(round number &optional divisor)", "The integer nearest to the quotient; a half goes to the even one.",
-        |world, args| quotient(world, args, Rounding::Nearest)),
+    Builtin::new("(truncate number &optional divisor)", "The quotient, rounded towards zero, and the remainder.",
+        |world, args| divide(world, args, Rounding::TowardsZero)),
+    Builtin::new("(round number &optional divisor)", "The integer nearest to the quotient, and the remainder. A half goes to the even one.",
+        |world, args| divide(world, args, Rounding::Nearest)),
     Builtin::new("(ffloor number &optional divisor)", "Like `floor`, but gives a float.",
         |world, args| float_quotient(world, args, Rounding::Down)),
     Builtin::new("(fceiling number &optional divisor)", "Like `ceiling`, but gives a float.",
@@ -100,7 +100,36 @@ fn quotient(world: &mut World, args: &[Value], rounding: Rounding) -> Result<Val
     }
 }
 
-/// Like [`quotient`], but it also takes a quantity.
+#[inline]
+fn divide(world: &mut World, args: &[Value], rounding: Rounding) -> Result<Value> {
+    let whole = quotient(world, args, rounding)?;
+    with_remainder(world, whole, args, rounding)
+}
+
+/// Gives a quotient, and as a second value what it leaves of the number.
+#[inline]
+fn with_remainder(
+    world: &mut World,
+    whole: Value,
+    args: &[Value],
+    rounding: Rounding,
+) -> Result<Value> {
+    if !world.may_receive_values() {
+        return Ok(whole);
+    }
+    let rest = match operands(world, args)? {
+        // The product can overflow though the quotient did not, unless the two steps are fused.
+        Operands::Float(a, b) => {
+            let times = rounding.round(a / b);
+            let rest = a - times * b;
+            float_value(world, if rest.is_finite() { rest } else { times.mul_add(-b, a) })?
+        }
+        _ => remainder(world, args, rounding)?,
+    };
+    world.then_values(&[whole, rest])
+}
+
+/// Like [`divide`], but it also takes a quantity.
 #[inline]
 fn rounded(
     world: &mut World,
@@ -109,14 +138,15 @@ fn rounded(
     arithmetic: Arithmetic,
 ) -> Result<Value> {
     if args.iter().all(|&arg| Number::try_of(world, arg).is_some()) {
-        return quotient(world, args, rounding);
+        return divide(world, args, rounding);
     }
     compute(world, arithmetic, &[args[0], args.get(1).copied().unwrap_or(Value::small(1))])
 }
 
 fn float_quotient(world: &mut World, args: &[Value], rounding: Rounding) -> Result<Value> {
     let whole = quotient(world, args, rounding)?;
-    float_value(world, to_float(world, whole)?)
+    let whole = float_value(world, to_float(world, whole)?)?;
+    with_remainder(world, whole, args, rounding)
 }
 
 #[inline]

@@ -8,10 +8,10 @@ use cool_objects::{Equality, Heap, Table, Value};
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(make-hash-table &key test size)", "A new hash table that compares keys by `eql`, or by `equal` if that is the test.", make),
-    Builtin::new("(gethash key table &optional default)", "The value under a key, or the default.",
+    Builtin::new("(gethash key table &optional default)", "The value under a key, or the default. The second value says whether the key was there.",
         |world, args| {
             let found = table(world, args[1])?.get(&world.heap, args[0]);
-            Ok(found.or(args.get(2).copied()).unwrap_or_default())
+            world.then_values(&[found.or(args.get(2).copied()).unwrap_or_default(), found.is_some().into()])
         }),
     Builtin::new("(%set-gethash value key table &optional default)", "", |world, args| {
         table(world, args[2])?;
