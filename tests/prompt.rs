@@ -162,3 +162,109 @@ fn one_ctrl_c_ends_a_wait_in_the_program() {
         enter(&mut session, "(* 6 8)\r", &["48\r\n"]);
     }
 }
+
+#[test]
+fn help_and_leaving_need_no_parentheses() {
+    for word in ["quit", "exit", "(quit)", "( exit ) 3", "(exit 0)", "quit ; for today"] {
+        assert_eq!(piped(&format!("1\n{word}\n2\n")).success(), "1\n", "{word}");
+    }
+    assert_eq!(piped("(exit 3)\n").status, Some(3));
+    assert!(piped("(exit 256)\n").errors.contains("from 0 to 255"));
+    assert_eq!(piped("help").success(), piped("(help)").success());
+    assert_eq!(piped("help car").success(), piped("(help car)").success());
+    assert!(piped("browse Object").success().starts_with("class Object"));
+
+    let folder = Folder::with(&[]);
+    let mut session = terminal(&folder);
+    enter(&mut session, "help\r", &["(describe x)", "-> "]);
+    enter(&mut session, "quit\r", &[]);
+    session.exp_eof().unwrap();
+}
+
+#[test]
+fn a_programs_own_names_come_before_the_prompts() {
+    let run = piped("(setq help 1 quit 2 describe 3)\nhelp quit describe\n(quit)\n4\n");
+    assert_eq!(run.success(), "3\n1\n2\n3\n");
+    assert_eq!(piped("(defun exit () 'stayed)\n(exit)\n4\n").success(), "exit\nstayed\n4\n");
+}
+
+#[test]
+fn the_prompt_of_ops5_helps_and_leaves() {
+    let folder = Folder::with(&[("a.ops", "(p hello (start) --> (halt))")]);
+    let session = |input: &str| folder.cool_with_input(&["repl", "a.ops"], input);
+    for word in ["help", "(HELP)"] {
+        assert!(session(word).success().contains("literalize"));
+    }
+    for word in ["quit", "exit", "(quit)", "(EXIT)", "(watch 0) (exit)"] {
+        let run = session(&format!("(strategy)\n{word}\nhelp\n"));
+        assert_eq!((run.errors.as_str(), run.output.trim()), ("", "LEX"), "{word}");
+    }
+}
+
+#[test]
+fn paths_complete_and_nothing_is_named_or_derived_for_it() {
+    let model = "
+        (def-class Wheel ((flat :R) (flavour :one-of '(\"a b\" plain)) colour))
+        (def-class Cart ((front (new Wheel)) (spares :parts Wheel 0 2)))
+        (setq cart (new Cart) carton 1 loose (proposition))
+        (setq before (format nil \"~S\" (propositions)))";
+    let folder = Folder::with(&[("a.cool", model)]);
+    let mut session = terminal_of_kind(&folder, "xterm", &["repl", "a.cool"]);
+    let mut completes = |keys: &str, steps: &str| {
+        enter(&mut session, &format!("(rest '{keys})\r"), &[&format!("({steps})\r\n"), "-> "]);
+    };
+    completes("~car\tfr\tflat\t", "cart front flat");
+    completes("~cart/front/flav\t/p\t", "cart front flavour plain");
+    completes("~cart/front/flavour/a\t", "cart front flavour |a b|");
+    completes("~cart/sp\t/1/flav\t", "cart spares 1 flavour");
+    completes("~cart/spares/flav\t", "cart spares flavour");
+    completes("~cart/front/col\t", "cart front col");
+    completes("~nothing/fr\t", "nothing fr");
+    completes("~loo\t", "loose");
+    let is_same = "(list (equal before (format nil \"~S\" (propositions))))\r";
+    enter(&mut session, is_same, &["(t)\r\n"]);
+}
+
+#[test]
+fn file_names_complete_inside_strings() {
+    let folder = Folder::with(&[("my models/van.cool", "(princ (* 6 7))"), ("say \"a\"", "")]);
+    let mut session = terminal(&folder);
+    enter(&mut session, "(load \"my\t\t\")\r", &["42", "-> "]);
+    enter(&mut session, "(list 'a #\\\" (length \"sa\t\"))\r", &[" 7)\r\n", "-> "]);
+    enter(&mut session, "(list \"my\" 'class-prec\t)\r", &["(\"my\" class-precedence)\r\n"]);
+    enter(&mut session, "(list \"one\r", &[EDITOR_IS_READY]);
+    enter(&mut session, "\" 'class-prec\t)\r", &["\" class-precedence)\r\n"]);
+}
+
+#[test]
+fn the_stepper_evaluates_forms_in_its_frame() {
+    let folder = Folder::with(&[]);
+    let mut session = terminal(&folder);
+    enter(&mut session, "(defun area (side i) (* side side))\r", &["area\r\n", "-> "]);
+    enter(&mut session, "(step (ignore-errors (area 30 47)))\r", &["step> "]);
+    enter(&mut session, "into\r", &["with 30, 47", "step> "]);
+    enter(&mut session, "into\r", &["(* side side)", "step> "]);
+    enter(&mut session, "(+ side\r", &[EDITOR_IS_READY]);
+    enter(&mut session, "i)\r", &["77\r\n", "step> "]);
+    enter(&mut session, "print i\r", &["47\r\n", "step> "]);
+    enter(&mut session, "(floor i side)\r", &["1\r\n17\r\n", "step> "]);
+    enter(&mut session, "(car side)\r", &["expected a list, but got 30", "step> "]);
+    enter(&mut session, "(setq side 1)\r", &["cannot assign the local variable", "step> "]);
+    enter(&mut session, "sied\r", &["neither a command nor a variable", "step> "]);
+    enter(&mut session, "continue\r", &["900\r\n", "-> "]);
+}
+
+#[test]
+fn a_long_value_is_cut_short_only_at_a_terminal() {
+    const NUMBERS: &str = "(setof (an-integer-between 1 3000))";
+    let folder = Folder::with(&[]);
+    let mut session = terminal(&folder);
+    enter(&mut session, &format!("{NUMBERS}\r"), &["(1 2 3"]);
+    assert!(!session.exp_string("(pprint *) prints it all").unwrap().contains("2999"));
+    enter(&mut session, "(pprint *)\r", &["2999 3000)", "-> "]);
+    enter(&mut session, "(format nil \"~99%\")\r", &["cut short", "-> "]);
+    // Its text would have 2^200 parts.
+    enter(&mut session, "(let (x) (dotimes (n 200 x) (push x x)))\r", &["cut short", "-> "]);
+    enter(&mut session, "(let ((v (vector 1))) (setf (aref v 0) v))\r", &["#(#(...))\r\n"]);
+    assert!(piped(NUMBERS).success().ends_with("2999 3000)\n"));
+}

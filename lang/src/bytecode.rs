@@ -384,6 +384,9 @@ pub(crate) struct Code {
     /// A symbol, a list of a selector and a class, or `nil` for a top-level form.
     pub(crate) name: Value,
     pub(crate) locals: Vec<Local>,
+    /// Its calls of functions that were not defined when it was compiled. Each is the instructions
+    /// of the arguments and then the call, counted from the entry.
+    pub(crate) early_calls: Vec<std::ops::Range<Address>>,
 }
 
 impl Code {
@@ -396,6 +399,7 @@ impl Code {
             parameters: Parameters::default(),
             name: Value::NIL,
             locals: Vec::new(),
+            early_calls: Vec::new(),
         }
     }
 }

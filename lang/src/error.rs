@@ -32,6 +32,11 @@ impl ErrorKind {
     pub fn is_fatal(self) -> bool {
         matches!(self, Self::Exhausted | Self::Interrupted | Self::OutputClosed)
     }
+
+    /// Whether taking a macro's operands for a function's arguments could cause it.
+    pub(crate) fn may_come_of_unknown_operator(self) -> bool {
+        matches!(self, Self::Program | Self::Limit)
+    }
 }
 
 /// One of the [`Limits`](crate::Limits).

@@ -9,6 +9,7 @@ mod builtin;
 mod bytecode;
 mod check;
 mod codegen;
+mod dialects;
 mod error;
 mod expand;
 mod footprint;
@@ -30,6 +31,7 @@ mod world;
 
 pub use builtin::{Alternatives, Builtin};
 pub use check::Mistakes;
+pub use dialects::{LackingName, NameKind};
 pub use error::{Call, Condition, Error, ErrorKind, Limit, Result, Unsatisfiable};
 pub use expand::special_forms;
 pub use host::{Host, io_error};

@@ -17,7 +17,7 @@ const OFFSET_BITS: u32 = 31;
 const SOURCE_BYTES: usize = 192;
 
 /// A stretch of some source text.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Debug)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct Span {
     pub(crate) start: u32,
     pub(crate) end: u32,

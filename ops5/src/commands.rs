@@ -17,7 +17,8 @@ use cool_objects::Symbol;
 use cool_rules::{ElementId, Pattern, Rule, Strategy};
 use std::rc::Rc;
 
-const COMMANDS: &str = "p literalize literal vector-attribute external make remove write call openfile \
+/// The names of the forms that can stand at top level, between spaces.
+pub const COMMANDS: &str = "p literalize literal vector-attribute external make remove write call openfile \
     closefile default run back wm ppwm cs pm matches strategy watch pbreak excise exit load";
 
 pub(crate) enum Command {

@@ -24,5 +24,6 @@ mod production;
 mod program;
 mod session;
 
+pub use commands::COMMANDS;
 pub use perform::BUILTINS;
-pub use program::{LoadFile, check, load};
+pub use program::{LoadFile, check, has_exited, load};

@@ -66,6 +66,11 @@ pub fn load(machine: &mut Machine, source: Span, load_file: LoadFile) -> Result<
     result.and(saved)
 }
 
+/// Whether `(exit)` has been obeyed, after which no more OPS5 is.
+pub fn has_exited(world: &World) -> bool {
+    world.existing_extension::<Session>().is_some_and(|session| session.has_exited.get())
+}
+
 fn obey_all(
     machine: &mut Machine,
     session: &Session,

@@ -24,10 +24,10 @@ pub use beliefs::{
     why_all,
 };
 pub use design::{
-    Anomalies, Anomaly, ListedQuantity, Optional, Texts, anomalies, as_false_optional, attribute,
-    best_design, bound_terms, bounds, count_designs, exact_comparison, follow_name, follow_text,
-    live_quantities, named_quantities, open_defaults, pairwise_designs, random_designs,
-    shown_totals, slot_texts, suggested_design, texts,
+    Anomalies, Anomaly, ListedQuantity, Optional, PathStep, Texts, anomalies, as_false_optional,
+    attribute, best_design, bound_terms, bounds, count_designs, exact_comparison, follow_name,
+    follow_text, live_quantities, named_quantities, next_steps, open_defaults, pairwise_designs,
+    random_designs, shown_totals, slot_texts, suggested_design, texts,
 };
 pub use load::{Format, check_file, load_file, load_text};
 pub use models::trees::write_uvl;

@@ -79,6 +79,6 @@ macro_rules! topics {
 }
 
 topics!(
-    reader, files, expander, running, objects, beliefs, design, rules, reactions, limits, uvl,
-    featureide, dimacs, ops5, warnings
+    reader, files, expander, running, unknown, objects, beliefs, design, rules, reactions, limits,
+    uvl, featureide, dimacs, ops5, warnings
 );

@@ -2,7 +2,7 @@
 
 use super::{Destination, Generator};
 use crate::Result;
-use crate::bytecode::{Continuation, FunctionId, Home, Op, Reg};
+use crate::bytecode::{Address, Continuation, FunctionId, Home, Op, Reg};
 use crate::tree::{Callee, Expr, Lambda, Var};
 
 impl Generator<'_> {
@@ -23,6 +23,7 @@ impl Generator<'_> {
             self.expr(function, Destination::Register(frame))?;
         }
         self.allot_link();
+        let start = self.ops.len() as Address;
         for &arg in args {
             self.fresh(arg)?;
         }
@@ -36,6 +37,12 @@ impl Generator<'_> {
             Callee::Send(selector) => Op::Send { tail, frame, count, selector },
         });
         self.continuations.of_calls.extend(continuation.map(|own| (self.ops.len(), own)));
+        if let Callee::Named(function) = callee
+            && function == FunctionId::user(function.name())
+            && !self.world.has_function(function.name())
+        {
+            self.early_calls.push(start..self.ops.len() as Address);
+        }
         self.deliver(frame, destination);
         Ok(())
     }

@@ -47,6 +47,7 @@ struct Generator<'a> {
     /// The named variables in scope, and those whose scope has ended.
     open_locals: Vec<Local>,
     locals: Vec<Local>,
+    early_calls: Vec<std::ops::Range<Address>>,
 }
 
 /// Compiles the function that is a tree's last node, and returns it as a closure.
@@ -91,6 +92,7 @@ impl<'a> Generator<'a> {
             depth,
             open_locals,
             locals,
+            early_calls: Vec::new(),
         };
         lambda.captures.iter().for_each(|&var| this.open_scope(var));
         for &argument in &lambda.arguments {
@@ -130,6 +132,7 @@ impl<'a> Generator<'a> {
             parameters,
             name: lambda.name,
             locals: self.locals,
+            early_calls: self.early_calls,
         };
         self.world.functions.set_code(index as usize, code);
         Ok(index)

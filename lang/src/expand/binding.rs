@@ -13,7 +13,8 @@ pub(super) const FORMS: &[SpecialForm] = &[
         "Binds variables, all at once.",
         (1, MANY),
         |this, operands| {
-            let specs = this.binding_specs(operands[0], 2)?;
+            let specs =
+                this.binding_specs(operands[0], 2).map_err(|error| named_let(operands, error))?;
             this.let_form(&specs, false, |this| this.body(&operands[1..]))
         },
     ),
@@ -92,6 +93,17 @@ struct LambdaList {
     patterns: Vec<(Syntax, Var)>,
 }
 
+/// Adds advice to an error in the bindings of a `let`, if that looks like Scheme's named one.
+fn named_let(operands: &[Syntax], error: Error) -> Error {
+    let is_named = operands[0].value.as_symbol().is_some()
+        && operands.get(1).is_some_and(|bindings| bindings.value.is_cons())
+        && operands.len() > 2;
+    if !is_named || error.help.is_some() {
+        return error;
+    }
+    error.help("COOL does not have Scheme's named `let`: write `labels`, `do` or `loop`".to_owned())
+}
+
 fn local_functions(this: &mut Expander, operands: &[Syntax], recursive: bool) -> Result<Expr> {
     const SHAPE: &str = "a function, (name lambda-list form...)";
     let mut definitions = Vec::new();
@@ -106,6 +118,10 @@ fn local_functions(this: &mut Expander, operands: &[Syntax], recursive: bool) ->
     this.scoped(|this| {
         if recursive {
             declare(this);
+        } else {
+            for &(name, var, _) in &definitions {
+                this.declare(Namespace::ComingFunction, name, var);
+            }
         }
         let (mut bindings, mut steps) = (Vec::new(), Vec::new());
         for (name, var, parts) in &definitions {
@@ -170,6 +186,8 @@ impl Expander<'_> {
                     unnamed
                         .drain(..)
                         .try_for_each(|(name, var)| this.name_var(name, var, &mut bindings))?;
+                } else if let Some(name) = spec[0].value.as_symbol() {
+                    this.declare(Namespace::ComingVariable, name, unnamed[index].1);
                 }
             }
             let body = body(this)?;

@@ -80,7 +80,7 @@ fn function(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
 }
 
 impl Expander<'_> {
-    fn continued(&mut self, form: Syntax, continuation: Continuation) -> Result<Expr> {
+    pub(super) fn continued(&mut self, form: Syntax, continuation: Continuation) -> Result<Expr> {
         let expr = self.expr(form)?;
         self.tree.continuations.insert(expr, continuation);
         Ok(expr)
@@ -159,6 +159,9 @@ impl Expander<'_> {
         }
         if is_library_name && let Some(expr) = self.inline(name, operands)? {
             return Ok(expr);
+        }
+        if self.is_unknown_operator(name) {
+            return self.unknown_call(name, head, operands);
         }
         self.mention(Role::Function, name, head.span, false);
         if is_library_name && self.evaluator.mentions().is_some() {
@@ -248,6 +251,7 @@ impl Expander<'_> {
             ("assume" | "try-assume" | "assert" | "retract", 1..=MANY) => {
                 return self.on_bare_slot(name, operands);
             }
+            ("browse" | "describe", 1) => return Ok(self.on_bare_name(name, operands[0])),
             _ => return Ok(None),
         }))
     }

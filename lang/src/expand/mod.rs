@@ -8,6 +8,7 @@ mod control;
 mod definitions;
 mod design;
 mod formulas;
+mod inspecting;
 mod loops;
 mod objects;
 mod places;
@@ -15,6 +16,7 @@ mod reactions;
 mod rules;
 mod scope;
 mod slots;
+mod unknown;
 
 pub(crate) use calls::{PRIMITIVES, primitive_name};
 
@@ -66,7 +68,7 @@ pub(crate) fn all_special_forms() -> impl Iterator<Item = &'static SpecialForm> 
     [backquote::FORMS, binding::FORMS, calls::FORMS, control::FORMS, definitions::FORMS]
         .into_iter()
         .chain([loops::FORMS, objects::FORMS, places::FORMS, reactions::FORMS, rules::FORMS])
-        .chain([design::FORMS])
+        .chain([design::FORMS, inspecting::FORMS])
         .flatten()
 }
 
@@ -235,7 +237,7 @@ impl Expander<'_> {
         if let Some(mentions) = self.evaluator.mentions()
             && !self.in_library
         {
-            mentions.push(Mention { role, name, span, defines });
+            mentions.push(Mention { role, name, span, defines, call: None });
         }
     }
 

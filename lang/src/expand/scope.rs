@@ -13,6 +13,9 @@ pub(super) enum Namespace {
     Variable,
     Function,
     Block,
+    /// The names that a `let` or a `flet` is about to bind. They serve only to give advice.
+    ComingVariable,
+    ComingFunction,
 }
 
 #[derive(Default)]
@@ -104,9 +107,11 @@ impl Expander<'_> {
             self.constant(name)
         } else if let Some(receiver) = self.receiver_for(name) {
             self.mention(Role::Field, name, self.span, false);
+            self.note_variable_clue(name);
             self.node(Node::Field(receiver, name))
         } else {
             self.mention(Role::Variable, name, self.span, false);
+            self.note_variable_clue(name);
             self.node(Node::Global(name))
         }
     }

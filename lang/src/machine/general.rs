@@ -78,7 +78,7 @@ impl Machine {
                 self.put(to, function);
             }
 
-            Op::Global { name, .. } => return Err(self.world.unbound_variable(name, Value::NIL)),
+            Op::Global { name, .. } => return Err(self.unbound_here(name, Value::NIL)),
             Op::Field { to, object, name } => {
                 let value = self.field(self.get(object), name)?;
                 self.put(to, value);
@@ -136,7 +136,7 @@ impl Machine {
     }
 
     pub(crate) fn defined_function(&mut self, function: FunctionId) -> Result<Value> {
-        self.function(function)?.ok_or_else(|| self.world.undefined_function(function.name()))
+        self.function(function)?.ok_or_else(|| self.world.undefined_function(function.name(), None))
     }
 
     /// The arguments also stay in the frame, which keeps them alive.
@@ -174,7 +174,7 @@ impl Machine {
             }
         }
         let global = Some(self.world.heap.global(name)).filter(|&value| value != Value::UNBOUND);
-        global.ok_or_else(|| self.world.unbound_variable(name, object))
+        global.ok_or_else(|| self.unbound_here(name, object))
     }
 
     fn set_field(&mut self, object: Value, name: Symbol, value: Value) -> Result<()> {
@@ -198,7 +198,7 @@ impl Machine {
         let builtin = self.world.functions.get(function).value.as_builtin();
         match builtin.map(|index| self.world.functions.builtins[index].body) {
             Some(Body::Plain(body)) => body(&mut self.world, args),
-            _ => Err(self.world.undefined_function(function.name())),
+            _ => Err(self.world.undefined_function(function.name(), None)),
         }
     }
 

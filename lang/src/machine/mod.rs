@@ -8,12 +8,14 @@ mod compile;
 mod execute;
 mod frames;
 mod general;
+mod in_frame;
 mod invoke;
 mod limits;
 mod matching;
 mod prompting;
 mod stepper;
 mod trace;
+mod unknown;
 mod unwind;
 mod values;
 mod warnings;
@@ -155,6 +157,8 @@ impl Machine {
         for form in &forms {
             let name = self.head_and_operand(form, "defun").and_then(Value::as_symbol);
             self.world.functions.announced.extend(name);
+            let name = self.head_and_operand(form, "defmacro").and_then(Value::as_symbol);
+            self.world.functions.announced_macros.extend(name);
         }
         (forms, errors)
     }
@@ -195,7 +199,7 @@ impl Machine {
     fn run(&mut self, mut last_result: Result<()>) -> Result<Value> {
         loop {
             if let Err(error) = last_result {
-                let error = self.with_trace(error);
+                let error = self.locate_error(error);
                 self.raise(error)?;
             }
             if self.cpu.address == Program::HALT {

@@ -2,7 +2,7 @@
 
 use super::{Machine, Suspended};
 use crate::lint::TopLevel;
-use crate::{Error, Form, Result};
+use crate::{Error, ErrorKind, Form, Reading, Result};
 use cool_objects::Value;
 
 impl Machine {
@@ -18,6 +18,14 @@ impl Machine {
             Some(values) => self.world.heap.iter(values).collect(),
             None => vec![received],
         })
+    }
+
+    /// Whether the text ends inside a form.
+    pub fn is_unfinished(&mut self, text: &str) -> bool {
+        let mut reading = Reading::new(text, Default::default(), self.world.limits.nesting)
+            .within(self.world.budget());
+        let mut forms = std::iter::from_fn(|| reading.next_form(&mut self.world.heap).transpose());
+        forms.find_map(Result::err).is_some_and(|error| error.kind == ErrorKind::Unfinished)
     }
 
     fn evaluate_keeping_choices(&mut self, form: &Form) -> Result<Value> {

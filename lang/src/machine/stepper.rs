@@ -2,9 +2,8 @@
 //! interpreter loop has no trace of it.
 
 use super::Machine;
-use crate::bytecode::{Address, FIRST_ARGUMENT, Home, Op, Reg};
+use crate::bytecode::{Address, FIRST_ARGUMENT, Op, Reg};
 use crate::{Error, ErrorKind, Result, Span};
-use cool_objects::Value;
 
 const COMMANDS: &str = "\
 into (i, or Enter)  go to the next form, entering calls
@@ -14,6 +13,7 @@ continue (c)        run to the end
 variables (v)       show the variables in scope
 where (w)           show the calls under way
 quit (q)            abandon the evaluation
+print FORM (p)      evaluate a form here; one that is not a command needs no `print`
 ";
 
 #[derive(Default)]
@@ -129,7 +129,8 @@ impl Machine {
         let outside = self.cpu.depth.saturating_sub(1);
         self.stepper.deepest = loop {
             self.world.io.write("step> ")?;
-            let text = match self.world.io.read_line()?.as_deref().map(str::trim) {
+            let line = self.world.io.read_line()?;
+            let text = match line.as_deref().map(str::trim) {
                 Some("" | "i" | "into" | "s" | "step") => break None,
                 // A tail call stays at this depth, but is still a call to pass over.
                 Some("o" | "over" | "n" | "next") => {
@@ -140,7 +141,7 @@ impl Machine {
                     self.set_stepping(false);
                     break None;
                 }
-                Some("q" | "quit") => {
+                Some("q" | "quit" | "exit" | "(quit)" | "(exit)") => {
                     return Err(Error::of_kind(ErrorKind::Interrupted, "stepping was abandoned"));
                 }
                 Some("v" | "variables" | "vars") => self.variables_text(),
@@ -150,7 +151,15 @@ impl Machine {
                     self.cpu.address -= 1;
                     self.world.sources.trace_text(&trace)
                 }
-                Some(_) => COMMANDS.into(),
+                Some("h" | "help" | "(help)" | "?") => COMMANDS.into(),
+                Some(line) => {
+                    let printed = ["print ", "p "].iter().find_map(|word| line.strip_prefix(word));
+                    if printed.is_some() || !self.is_unknown_word(line) {
+                        self.evaluate_in_frame(printed.unwrap_or(line))?;
+                        continue;
+                    }
+                    format!("`{line}` is neither a command nor a variable here\n{COMMANDS}")
+                }
             };
             self.world.io.write_line(text.trim_end())?;
         };
@@ -158,24 +167,10 @@ impl Machine {
     }
 
     fn variables_text(&self) -> String {
-        let (world, function) = (&self.world, self.stack[self.cpu.frame]);
-        let locals = world.code(function).into_iter().flat_map(|code| &code.locals);
-        let mut lines = Vec::<(_, Value)>::new();
-        for local in locals.filter(|local| local.scope.contains(&self.cpu.address)) {
-            let stored = match local.home {
-                Home::Register(register) => self.stack[self.cpu.frame + usize::from(register)],
-                Home::Captured(index) => world
-                    .heap
-                    .as_closure(function)
-                    .map_or(Value::NIL, |closure| closure.captured[usize::from(index)]),
-            };
-            lines.retain(|&(shadowed, _)| shadowed != local.name);
-            lines.push((local.name, world.heap.cell_value(stored).unwrap_or(stored)));
-        }
-        let text: String = lines
-            .into_iter()
-            .map(|(name, value)| format!("  {} = {}\n", world.heap.name(name), world.brief(value)))
-            .collect();
+        let world = &self.world;
+        let line =
+            |(name, value)| format!("  {} = {}\n", world.heap.name(name), world.brief(value));
+        let text: String = self.local_variables().into_iter().map(line).collect();
         if text.is_empty() { "  no local variables".into() } else { text }
     }
 }

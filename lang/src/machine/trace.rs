@@ -11,19 +11,23 @@ const MOST_FRAMES: usize = 200;
 const MOST_LINES: usize = 24;
 
 impl Machine {
+    /// The processor as it is in each frame of one run, innermost first.
+    pub(super) fn frames_from(&self, cpu: Cpu) -> impl Iterator<Item = Cpu> {
+        let is_running = |cpu: &Cpu| cpu.address > Program::UNDERFLOW;
+        std::iter::successors(Some(cpu).filter(is_running), move |cpu| {
+            let callee = self.returning_for(cpu.frame);
+            let (address, distance) = self.link_of(callee);
+            let depth = cpu.depth.saturating_sub(1);
+            Some(Cpu { address, frame: callee - distance, depth }).filter(is_running)
+        })
+    }
+
     /// The function and place of each frame that runs the user's code, innermost first.
     fn user_frames(&self) -> impl Iterator<Item = (Value, Span)> {
         let runs =
             std::iter::once(self.cpu).chain(self.suspended.iter().rev().map(|outer| outer.cpu));
-        let frames = runs.take(self.suspended.len()).flat_map(move |cpu| {
-            let is_running = |cpu: &Cpu| cpu.address > Program::UNDERFLOW;
-            std::iter::successors(Some(cpu).filter(is_running), move |cpu| {
-                let callee = self.returning_for(cpu.frame);
-                let (address, distance) = self.link_of(callee);
-                Some(Cpu { address, frame: callee - distance, depth: 0 }).filter(is_running)
-            })
-        });
-        frames
+        runs.take(self.suspended.len())
+            .flat_map(|cpu| self.frames_from(cpu))
             .map(|cpu| (self.stack[cpu.frame], self.program.spans[cpu.address as usize - 1]))
             .filter(|&(_, span)| self.world.sources.is_users(span))
     }

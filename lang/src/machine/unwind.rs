@@ -157,6 +157,14 @@ impl Machine {
         self.winds.iter().take_while(move |wind| wind.height > outer_height)
     }
 
+    /// The call depth of the present run's innermost handler that takes any error.
+    pub(super) fn handler_depth(&self) -> Option<usize> {
+        self.own_winds().find_map(|wind| match wind.action {
+            Action::Handle { catches: Catches::Errors, exit, .. } => Some(exit.depth),
+            _ => None,
+        })
+    }
+
     pub(super) fn bind(&mut self, name: Symbol, value: Value) {
         let outer = self.world.heap.rebind(name, value);
         self.winds.push(Action::Unbind { name, outer });

@@ -13,6 +13,7 @@ lalrpop_util::lalrpop_mod!(
 pub use builder::needs_bars;
 pub use digits::parse_digits;
 
+use crate::dialects::sharp_advice;
 use crate::{Error, ErrorKind, Limit, Result, Span};
 use builder::Builder;
 use cool_budget::{Budget, Claim};
@@ -173,7 +174,10 @@ impl<'a> Iterator for OneForm<'a> {
                     LexError::OpenString | LexError::OpenComment | LexError::OpenBar
                 );
                 let kind = if is_open { ErrorKind::Unfinished } else { ErrorKind::Program };
-                return Some(Err(Error::of_kind(kind, error.to_string()).at(span)));
+                let help = sharp_advice(&self.lexer.source()[range.start..])
+                    .filter(|_| error == LexError::Sharp)
+                    .map(String::from);
+                return Some(Err(Error::of_kind(kind, error.to_string()).help(help).at(span)));
             }
         };
         match token {

@@ -1,5 +1,6 @@
 //! Checking the arguments of built-ins.
 
+use crate::dialects::spelling_advice;
 use crate::{Error, Result, World, suggest};
 use cool_objects::{ClassId, Symbol, Value};
 use cool_tms::Term;
@@ -15,7 +16,8 @@ impl World {
     /// The error for a value of the wrong type: "expected `what`, but got ...".
     #[cold]
     pub fn expected(&self, what: &str, got: Value) -> Error {
-        Error::new(format!("expected {what}, but got {}", self.brief(got)))
+        let help = got.as_symbol().and_then(|name| spelling_advice(self.heap.name(name)));
+        Error::new(format!("expected {what}, but got {}", self.brief(got))).help(help)
     }
 
     /// An integer that is a fixnum.
@@ -73,7 +75,13 @@ impl World {
     #[inline]
     pub fn term(&self, value: Value) -> Result<Term> {
         value.as_term().map(Term::from_bits).ok_or_else(|| {
-            let help = "a path such as ~object/slot names the proposition of an :R slot".to_owned();
+            const PATH: &str = "a path such as ~object/slot names the proposition of an :R slot";
+            let help = match value {
+                Value::NIL => format!(
+                    "(not p) gives nil, so for the opposite of a term write (false-term p); {PATH}"
+                ),
+                _ => PATH.to_owned(),
+            };
             self.expected("a proposition or a term", value).help(help)
         })
     }

@@ -4,7 +4,7 @@ use crate::builtin::{Body, HostedBody};
 use crate::bytecode::{Code, Entry, FunctionId};
 use crate::footprint::Footprint;
 use crate::tree::Primitive;
-use crate::{Builtin, Error, Span, World, suggest};
+use crate::{Builtin, Span, World};
 use cool_objects::{Heap, Symbol, Tracer, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::OnceCell;
@@ -57,6 +57,8 @@ pub(crate) struct Functions {
     pub(crate) redefined: FxHashSet<Symbol>,
     /// The names of the top-level `defun` forms of the files loaded, even if not yet reached.
     pub(crate) announced: FxHashSet<Symbol>,
+    /// The same for `defmacro`.
+    pub(crate) announced_macros: FxHashSet<Symbol>,
     /// See [`Library::first_names`](crate::Library::first_names).
     pub(crate) first_names: &'static str,
     first_name_set: OnceCell<FxHashSet<&'static str>>,
@@ -222,40 +224,5 @@ impl World {
                 .filter(|code| !code.name.is_nil())
                 .map(|code| self.plain(code.name)),
         }
-    }
-
-    pub(crate) fn undefined_function(&self, name: Symbol) -> Error {
-        let text = self.heap.name(name);
-        if self.functions.is_operator(name) {
-            let help = format!("wrap it in a function: (lambda (x) ({text} x))");
-            return Error::new(format!("`{text}` is a macro or a special form, not a function"))
-                .help(help);
-        }
-        let help = match self.heap.global(name).is_function() {
-            true => Some(format!(
-                "the variable `{text}` holds a function: call it with (funcall {text} ...)"
-            )),
-            false => suggest(text, self.operator_names()),
-        };
-        Error::new(format!("undefined function `{text}`")).help(help)
-    }
-
-    /// The error for a variable with no value. `receiver` is `self`, or else `nil`.
-    pub fn unbound_variable(&self, name: Symbol, receiver: Value) -> Error {
-        let text = self.heap.name(name);
-        let class = self.heap.as_instance(receiver).map(|instance| &self.classes[instance.class()]);
-        let slots =
-            class.iter().flat_map(|class| &class.slots).map(|slot| self.heap.name(slot.spec.name));
-        let help = suggest(text, slots.chain(self.variable_names())).or_else(|| {
-            self.has_function(name).then(|| format!("for the function, write #'{text}"))
-        });
-        let message = match class {
-            Some(class) => format!(
-                "`{text}` is neither a slot of {} nor a variable with a value",
-                self.heap.name(class.name)
-            ),
-            None => format!("undefined variable `{text}`"),
-        };
-        Error::new(message).help(help)
     }
 }

@@ -7,7 +7,9 @@ mod dispatch;
 mod functions;
 mod meter;
 mod print;
+mod screenful;
 mod shapes;
+mod unknown;
 mod versions;
 
 pub use arguments::term_value;
@@ -21,6 +23,7 @@ pub(crate) use functions::{Functions, LibraryForm};
 pub use print::Style;
 pub(crate) use shapes::{CallShape, ShapeKind, SlotShape};
 pub use shapes::{ConditionShape, RuleShape};
+pub(crate) use unknown::{Clue, Clues, Definitions};
 pub use versions::{Savepoint, Snapshot};
 
 use crate::builtin::Request;
@@ -55,6 +58,7 @@ pub struct World {
     pub(crate) has_receivers: bool,
     pub(crate) functions: Functions,
     pub(crate) dispatch: Dispatch,
+    pub(crate) clues: Clues,
     /// The names of the dynamically scoped variables.
     pub(crate) dynamic: FxHashSet<Symbol>,
     pub(crate) meter: Meter,
@@ -93,6 +97,7 @@ impl World {
             has_receivers: false,
             functions: Functions::default(),
             dispatch: Dispatch::default(),
+            clues: Clues::default(),
             dynamic: dynamic.into_iter().collect(),
             meter: Meter::new(budget),
             request: Request::Moved,

@@ -82,7 +82,7 @@ impl World {
 
     /// The length limit bounds the work, so this does not poll the budget. It can therefore be used
     /// for an error's message after the run has been stopped.
-    fn cut_short(&self, value: Value, style: Style, most: usize) -> String {
+    pub(super) fn cut_short(&self, value: Value, style: Style, most: usize) -> String {
         let mut text = String::new();
         let mut printer = Printer::new(self, &mut text, value, style);
         while printer.out.len() <= most

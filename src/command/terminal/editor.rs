@@ -1,12 +1,11 @@
-//! Line editing, history and completion.
+//! Line editing and history.
 
+use super::completion::{Completion, completing_from};
 use cool_budget::Budget;
-use cool_lang::{World, visible};
-use rustyline::completion::Completer;
+use cool_lang::World;
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
-use rustyline::{CompletionType, Config, Context, Helper};
-use std::collections::BTreeSet;
+use rustyline::{CompletionType, Config};
 use std::io;
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
@@ -17,14 +16,11 @@ const PLAIN_TERMINALS: [&str; 3] = ["dumb", "cons25", "emacs"];
 
 /// There must be only one: it keeps the keys that were typed ahead.
 pub(super) struct Editor {
-    lines: rustyline::Editor<Names, FileHistory>,
+    lines: rustyline::Editor<Completion, FileHistory>,
     /// The file of the prompt's history, once the prompt has been used.
     history: Option<PathBuf>,
     budget: Budget,
 }
-
-/// Everything that can be named at present.
-struct Names(BTreeSet<String>);
 
 impl Editor {
     pub(super) fn new(budget: &Budget) -> Option<Self> {
@@ -41,7 +37,12 @@ impl Editor {
     }
 
     /// What is typed at the prompt, where the world's names complete.
-    pub(super) fn read_entry(&mut self, prompt: &str, world: &World) -> io::Result<Option<String>> {
+    pub(super) fn read_entry(
+        &mut self,
+        prompt: &str,
+        earlier: &str,
+        world: &World,
+    ) -> io::Result<Option<String>> {
         if self.history.is_none() {
             self.history = std::env::var_os("COOL_HISTORY")
                 .map(PathBuf::from)
@@ -49,8 +50,8 @@ impl Editor {
             // History is a convenience: the prompt works without a file for it.
             self.history.iter().for_each(|file| _ = self.lines.load_history(file));
         }
-        self.lines.set_helper(Some(Names::of(world)));
-        self.read(prompt)
+        self.lines.set_helper(Some(Completion::after(earlier)));
+        completing_from(world, || self.read(prompt))
     }
 
     /// What is typed for the program.
@@ -119,53 +120,4 @@ fn interruptibly<T>(flag: &AtomicBool, edit: impl FnOnce() -> T) -> T {
 #[cfg(not(unix))]
 fn interruptibly<T>(_flag: &AtomicBool, edit: impl FnOnce() -> T) -> T {
     edit()
-}
-
-impl Names {
-    fn of(world: &World) -> Self {
-        let mut names: BTreeSet<_> =
-            world.operator_names().chain(world.variable_names()).map(String::from).collect();
-        for class in world.classes.all().map(|class| &world.classes[class]) {
-            names.insert(world.heap.name(class.name).into());
-            for &member in
-                class.methods.keys().chain(class.slots.iter().map(|slot| &slot.spec.name))
-            {
-                names.insert(world.heap.name(member).into());
-            }
-        }
-        // The editor lists and inserts a name as it is.
-        names.retain(|name| visible(name) == **name);
-        Self(names)
-    }
-}
-
-impl Completer for Names {
-    type Candidate = String;
-
-    fn complete(
-        &self,
-        line: &str,
-        cursor: usize,
-        _: &Context,
-    ) -> rustyline::Result<(usize, Vec<String>)> {
-        let prefix = line[..cursor]
-            .rsplit(|c: char| c.is_whitespace() || "()'`,#~/$:\"".contains(c))
-            .next()
-            .unwrap_or_default();
-        let matches = self
-            .0
-            .range(prefix.to_owned()..)
-            .take_while(|name| !prefix.is_empty() && name.starts_with(prefix));
-        Ok((cursor - prefix.len(), matches.cloned().collect()))
-    }
-}
-
-impl Helper for Names {}
-
-impl rustyline::highlight::Highlighter for Names {}
-
-impl rustyline::validate::Validator for Names {}
-
-impl rustyline::hint::Hinter for Names {
-    type Hint = String;
 }

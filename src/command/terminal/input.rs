@@ -40,11 +40,16 @@ impl Input {
     }
 
     /// A line for the prompt, which is yet to be shown.
-    pub(super) fn read_entry(&mut self, prompt: &str, world: &World) -> io::Result<Option<String>> {
+    pub(super) fn read_entry(
+        &mut self,
+        prompt: &str,
+        earlier: &str,
+        world: &World,
+    ) -> io::Result<Option<String>> {
         if self.editor.is_none() {
             Polled::new(io::stdout(), &self.budget).write_all(prompt.as_bytes())?;
         }
-        self.read_line(|editor| editor.read_entry(prompt, world))
+        self.read_line(|editor| editor.read_entry(prompt, earlier, world))
     }
 
     /// A line for the program, which has printed `question` on the last line.

@@ -1,5 +1,6 @@
 //! The process's standard streams and files, as the machine's host.
 
+mod completion;
 mod editor;
 mod input;
 mod model_files;
@@ -59,9 +60,15 @@ impl Terminal {
         self.input.borrow().is_interactive()
     }
 
-    /// A line typed after `prompt`, with history, and completion of the world's names.
-    pub(crate) fn read_entry(&self, prompt: &str, world: &World) -> io::Result<Option<String>> {
-        self.input.borrow_mut().read_entry(prompt, world)
+    /// A line typed after `prompt`, with history and completion. It follows the `earlier` lines of
+    /// its entry.
+    pub(crate) fn read_entry(
+        &self,
+        prompt: &str,
+        earlier: &str,
+        world: &World,
+    ) -> io::Result<Option<String>> {
+        self.input.borrow_mut().read_entry(prompt, earlier, world)
     }
 
     /// Adds an entry to the prompt's history.

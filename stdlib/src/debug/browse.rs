@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 pub(super) const BUILTINS: &[Builtin] = &[Builtin::new(
     "(browse &optional class)",
-    "Prints a class's precedence, its subclasses, and where each slot and method comes from.",
+    "Prints a class's precedence, its subclasses, and where each slot and method comes from. The name needs no quote.",
     |world, args| {
         let subject = args.first().copied().unwrap_or(Symbol::OBJECT.into());
         let text = describe(world, world.class_of(subject).or_else(|_| world.class(subject))?);

@@ -13,10 +13,15 @@ pub(super) const BUILTINS: &[Builtin] = &[Builtin::new(
     "(inspect value)",
     "Prints an object's slots, or a proposition, with truth values, relations and daemons.",
     |world, args| {
-        let text = Inspector::new(world).lines(args[0])?.join("\n");
+        let text = lines(world, args[0])?.join("\n");
         print_line(world, &text).map(|()| Value::NIL)
     },
 )];
+
+/// What `inspect` prints. The first line names the value.
+pub(super) fn lines(world: &World, value: Value) -> Result<Vec<String>> {
+    Inspector::new(world).lines(value)
+}
 
 struct Inspector<'w> {
     world: &'w World,

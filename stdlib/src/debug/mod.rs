@@ -1,6 +1,7 @@
-//! Looking at a running program: help, the tracer, the stepper, the inspector and the browser.
+//! Looking at a running program: help, descriptions, the tracer, the stepper, the inspector and the browser.
 
 mod browse;
+mod describe;
 mod help;
 mod inspect;
 mod trace;
@@ -21,5 +22,11 @@ const STEPPER: &[Builtin] = &[
     }),
 ];
 
-pub(crate) const BUILTINS: &[&[Builtin]] =
-    &[browse::BUILTINS, help::BUILTINS, inspect::BUILTINS, trace::BUILTINS, STEPPER];
+pub(crate) const BUILTINS: &[&[Builtin]] = &[
+    browse::BUILTINS,
+    describe::BUILTINS,
+    help::BUILTINS,
+    inspect::BUILTINS,
+    trace::BUILTINS,
+    STEPPER,
+];

@@ -1,9 +1,12 @@
 //! The prompt.
 
+mod commands;
+
 use crate::arguments::Settings;
 use crate::run::load_files;
 use crate::session::with_machine;
 use crate::terminal::Terminal;
+use commands::Next;
 use cool::internal::stop_clock;
 use cool_lang::{ErrorKind, Extent, Form, Machine, Reading, Result, Style};
 use cool_objects::Value;
@@ -30,7 +33,7 @@ pub(crate) fn prompt(files: &[PathBuf], settings: &Settings) -> ExitCode {
             machine.world.io.write_line(concat!(
                 "COOL ",
                 env!("CARGO_PKG_VERSION"),
-                ". Type (help) for help, and Ctrl-D to leave."
+                ". Type help for help, and quit or Ctrl-D to leave."
             ))?;
         }
         let loaded = load_files(machine, files, settings);
@@ -38,42 +41,53 @@ pub(crate) fn prompt(files: &[PathBuf], settings: &Settings) -> ExitCode {
         report_and_continue(machine, terminal, loaded.map(drop))?;
         let (mut text, mut depth) = (String::new(), 0);
         loop {
+            if language == Format::Ops5 && cool_ops5::has_exited(&machine.world) {
+                return Ok(leave(machine, ExitCode::SUCCESS));
+            }
             stop_clock(&mut machine.world);
-            let input =
-                read(machine, terminal, if text.is_empty() { PROMPT } else { CONTINUATION })?;
+            let input = read(machine, terminal, &text)?;
             machine.world.start_metering();
             match &input {
                 Input::Line(line) => {
                     text += line;
                     depth +=
                         line.matches('(').count() as isize - line.matches(')').count() as isize;
-                    if (text.len() > SHORT_FORM && depth > 0) || is_unfinished(machine, &text) {
+                    if (text.len() > SHORT_FORM && depth > 0) || machine.is_unfinished(&text) {
                         continue;
                     }
                 }
                 Input::Cancelled => text.clear(),
-                Input::End if is_unfinished(machine, &text) => {
-                    return evaluate(machine, terminal, text, language).map(|()| ExitCode::FAILURE);
+                Input::End if machine.is_unfinished(&text) => {
+                    return evaluate(machine, terminal, text, language).map(|_| ExitCode::FAILURE);
                 }
                 Input::End => {}
             }
             terminal.remember(&text);
             depth = 0;
             let evaluated = evaluate(machine, terminal, std::mem::take(&mut text), language);
-            report_and_continue(machine, terminal, evaluated)?;
-            if matches!(input, Input::End) {
-                machine.warn(Extent::Whole);
-                return Ok(ExitCode::SUCCESS);
+            let next = *evaluated.as_ref().unwrap_or(&Next::Read);
+            report_and_continue(machine, terminal, evaluated.map(drop))?;
+            match (next, input) {
+                (Next::Leave(status), _) => return Ok(leave(machine, status.into())),
+                (Next::Read, Input::End) => return Ok(leave(machine, ExitCode::SUCCESS)),
+                (Next::Read, _) => {}
             }
         }
     })
 }
 
-fn read(machine: &mut Machine, terminal: &Terminal, prompt: &str) -> Result<Input> {
+fn leave(machine: &mut Machine, status: ExitCode) -> ExitCode {
+    machine.warn(Extent::Whole);
+    status
+}
+
+/// The next line of an entry, of which the `earlier` lines have been read.
+fn read(machine: &mut Machine, terminal: &Terminal, earlier: &str) -> Result<Input> {
     if !terminal.is_interactive() {
         return Ok(machine.world.io.read_line()?.map_or(Input::End, Input::Line));
     }
-    Ok(match terminal.read_entry(prompt, &machine.world) {
+    let prompt = if earlier.is_empty() { PROMPT } else { CONTINUATION };
+    Ok(match terminal.read_entry(prompt, earlier, &machine.world) {
         Ok(Some(line)) => Input::Line(line),
         Ok(None) => Input::End,
         Err(error) => {
@@ -111,35 +125,37 @@ fn report_and_continue(
     Ok(())
 }
 
-fn is_unfinished(machine: &mut Machine, text: &str) -> bool {
-    let mut reading = Reading::new(text, Default::default(), machine.world.limits.nesting)
-        .within(machine.world.budget());
-    let mut forms = std::iter::from_fn(|| reading.next_form(&mut machine.world.heap).transpose());
-    forms.find_map(Result::err).is_some_and(|error| error.kind == ErrorKind::Unfinished)
-}
-
 /// Evaluates each form of an entry, and prints its value.
 fn evaluate(
     machine: &mut Machine,
     terminal: &Terminal,
     entry: String,
     language: Format,
-) -> Result<()> {
+) -> Result<Next> {
     if language != Format::Cool {
-        return load_text(machine, "prompt", entry, language).map(drop);
+        return match commands::obey_in_ops5(&mut machine.world, &entry)? {
+            Some(next) => Ok(next),
+            None => load_text(machine, "prompt", entry, language).map(|_| Next::Read),
+        };
     }
     let origin = machine.world.sources.add("prompt", entry.clone())?;
     let mut reading =
         Reading::new(&entry, origin, machine.world.limits.nesting).within(machine.world.budget());
     while let Some(form) = reading.next_form(&mut machine.world.heap)? {
         machine.world.start_metering();
+        let form = commands::with_parentheses(&mut machine.world, form, &mut reading, origin)?;
+        if let Some(status) = commands::exit_status(&machine.world, &form)? {
+            return Ok(Next::Leave(status));
+        }
         show_value(machine, &form, terminal.is_interactive())?;
     }
-    Ok(())
+    Ok(Next::Read)
 }
 
-fn show_value(machine: &mut Machine, form: &Form, shows_all: bool) -> Result<()> {
-    let values = machine.evaluate_at_prompt(form, shows_all)?;
+/// A person at a terminal sees all of a form's values, each cut short if it is long. A program that
+/// reads the output gets the first value, whole.
+fn show_value(machine: &mut Machine, form: &Form, is_watched: bool) -> Result<()> {
+    let values = machine.evaluate_at_prompt(form, is_watched)?;
     let (world, mut result) = (&mut machine.world, values.first().copied().unwrap_or_default());
     for name in ["*", "**", "***"] {
         let name = world.heap.intern(name);
@@ -147,9 +163,11 @@ fn show_value(machine: &mut Machine, form: &Form, shows_all: bool) -> Result<()>
         world.heap.lastingly(|heap| heap.set_global(name, result));
         result = older.unwrap_or_default();
     }
-    values.into_iter().try_for_each(|value| {
-        let mut text = String::new();
-        world.print(&mut text, value, Style::Readable)?;
-        world.io.write_line(&text)
-    })
+    if is_watched {
+        let source = world.sources.quote(form.span);
+        return world.show_values(&values, "*", &source);
+    }
+    let mut text = String::new();
+    world.print(&mut text, values[0], Style::Readable)?;
+    world.io.write_line(&text)
 }
