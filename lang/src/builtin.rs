@@ -145,6 +145,7 @@ impl World {
         functions.macros.remove(&name);
         functions.headers.remove(&name);
         functions.redefined.insert(name);
+        self.structures.shortcuts.remove(&name);
         self.define_function(name, function);
         Ok(())
     }

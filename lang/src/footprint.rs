@@ -69,7 +69,7 @@ impl Footprint {
                 Node::Call(Callee::Send(selector), ref args)
                     if args.len() == 1 && lasts(selector) =>
                 {
-                    own.sends.push((argument(&args[0]), selector));
+                    own.sends.push((argument(&args[0]), world.structures.plain_selector(selector)));
                 }
                 Node::Call(Callee::Named(function) | Callee::Library(function), ref args)
                     if lasts(function.name()) =>

@@ -62,6 +62,11 @@ pub struct Class {
     pub is_plain: bool,
     /// Whether it has quantities, parts, constraints, or slots with `:when` or `:default`.
     pub is_modelled: bool,
+    /// Whether `defstruct` defined it.
+    pub is_structure: bool,
+    /// For a structure: the function that prints it, or `nil` for the usual way. Without either,
+    /// it prints as the structure that it includes does.
+    printer: Option<Value>,
     /// Where an instance keeps its ledger, once any instance has needed one.
     pub ledger: Option<usize>,
     /// Rises whenever its instances may need new slots or constraints.
@@ -89,6 +94,8 @@ impl Class {
             template: Vec::new(),
             is_plain: true,
             is_modelled: false,
+            is_structure: false,
+            printer: None,
             ledger: None,
             revision: 0,
             constraints: Vec::new(),
@@ -130,6 +137,7 @@ pub struct Classes {
     by_name: Vec<Option<ClassId>>,
     graph: ClassGraph,
     has_dropped_slots: bool,
+    has_printers: bool,
 }
 
 impl Default for Classes {
@@ -139,6 +147,7 @@ impl Default for Classes {
             by_name: vec![],
             graph: ClassGraph::new(),
             has_dropped_slots: false,
+            has_printers: false,
         };
         let root = classes.add(Symbol::OBJECT);
         classes.classes[root.index()].precedence.push(root);
@@ -193,6 +202,35 @@ impl Classes {
     /// Adds or replaces a method.
     pub fn define_method(&mut self, class: ClassId, selector: Symbol, method: Value) {
         self.classes[class.index()].methods.insert(selector, method);
+    }
+
+    /// Makes a class a structure, until it is defined again.
+    pub fn mark_structure(&mut self, heap: &mut Heap, id: ClassId, printer: Option<Value>) {
+        let class = &mut self.classes[id.index()];
+        (class.is_structure, class.printer) = (true, printer);
+        self.has_printers |= printer.is_some();
+        self.tell_heap(heap, id);
+    }
+
+    /// The heap compares the keys of tables without the classes at hand.
+    fn tell_heap(&self, heap: &mut Heap, id: ClassId) {
+        if self[id].is_structure {
+            heap.structure_slots.insert(id, self[id].slots.iter().map(|slot| slot.index).collect());
+        } else {
+            heap.structure_slots.remove(&id);
+        }
+    }
+
+    /// Whether any structure has ever been given a function that prints it.
+    #[inline]
+    pub fn has_printers(&self) -> bool {
+        self.has_printers
+    }
+
+    /// The function that prints a structure of this class, if it has one.
+    pub fn printer(&self, class: ClassId) -> Option<Value> {
+        let nearest = self[class].precedence.iter().find_map(|&own| self[own].printer);
+        nearest.filter(|printer| self[class].is_structure && !printer.is_nil())
     }
 
     /// Lets the next definition of this name make a class of its own, with none of these methods.
@@ -288,7 +326,7 @@ impl Classes {
         let changed = if existing.is_some() { self.descendants(class) } else { Vec::new() };
         let before = changed.iter().map(|&class| (class, self[class].clone())).collect();
         let own = &mut self.classes[class.index()];
-        own.declared = declared;
+        (own.declared, own.is_structure, own.printer) = (declared, false, None);
         if std::mem::take(&mut own.yields_name) {
             own.methods.clear();
         }
@@ -374,6 +412,7 @@ impl Classes {
         (class.precedence, class.slots, class.template) = (precedence, slots, template);
         (class.named, class.writers) = (named, writers);
         self.revise(id);
+        self.tell_heap(heap, id);
         if drops_slots {
             // The formulas of any class may lead to such a slot.
             self.has_dropped_slots = true;
@@ -389,7 +428,7 @@ impl Classes {
     /// Lists the methods, the constraints and what slots declare, as roots. Names must be permanent.
     pub fn trace(&self, tracer: &mut Tracer) {
         for class in &self.classes {
-            class.methods.values().for_each(|&method| tracer.reach(method));
+            class.methods.values().chain(&class.printer).for_each(|&code| tracer.reach(code));
             for spec in &class.declared {
                 let (Initial::Constant(value) | Initial::Computed(value)) = spec.initial;
                 let SlotOptions { condition, default, label, description, unit } = spec.options;

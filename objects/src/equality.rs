@@ -92,6 +92,9 @@ impl Heap {
     /// Equal for values that are the same under `equality`.
     #[inline]
     pub fn hash(&self, value: Value, equality: Equality) -> u64 {
+        if equality == Equality::Equalp {
+            return self.equalp_hash(value);
+        }
         let mut hasher = FxHasher::default();
         if equality == Equality::Equal && value.is_cons() {
             self.hash_tree(value, &mut hasher);

@@ -10,6 +10,7 @@ use crate::value::Tag;
 use crate::write::{Epoch, Journal};
 use crate::{ClassId, Equality, Symbol, Symbols, Table, Value};
 use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
 use std::any::Any;
 use std::rc::Rc;
 
@@ -158,6 +159,8 @@ pub struct Heap {
     pub(crate) boxed: Arena<Boxed>,
     /// For each piece of compiled code, the values that it needs.
     pub(crate) codes: Arena<Box<[Value]>>,
+    /// For each class that is a structure, the indices of its slots. `equalp` compares those.
+    pub(crate) structure_slots: FxHashMap<ClassId, Box<[usize]>>,
     pub(crate) cons_ages: Ages,
     pub(crate) closure_ages: Ages,
     /// By the proposition's index.

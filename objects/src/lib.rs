@@ -9,6 +9,7 @@ mod collect;
 mod copy;
 mod digest;
 mod equality;
+mod equalp;
 mod heap;
 mod precedence;
 mod slot;

@@ -30,7 +30,7 @@ known_symbols! {
     TRUE "true" FALSE "false" UNKNOWN "unknown"
     BELIEF_SET_CLASS "*belief-set-class*" LASTING "%lasting" HOLDING "%holding-daemons"
     RELATION "%relation" RUNNING "%running" TRACE_DEPTH "%trace-depth"
-    PRESENCE "%presence" DERIVING "%deriving"
+    PRESENCE "%presence" DERIVING "%deriving" PROPERTY_LISTS "%property-lists"
 }
 
 impl Symbol {

@@ -14,6 +14,8 @@ pub enum Equality {
     Eql,
     /// By [`Heap::equal`].
     Equal,
+    /// By [`Heap::equalp`], except that tables inside a key are compared by identity.
+    Equalp,
 }
 
 #[derive(Clone, Copy)]
@@ -66,6 +68,7 @@ impl Table {
         let same = |entry: &Entry| match self.equality {
             Equality::Eql => heap.eql(entry.key, key),
             Equality::Equal => entry.hash == hash && heap.equal(entry.key, key),
+            Equality::Equalp => entry.hash == hash && heap.equalp_keys(entry.key, key),
         };
         (hash, self.entries.find(hash, same))
     }
@@ -85,7 +88,16 @@ impl Heap {
         value: Value,
         rank: Option<u64>,
     ) -> Option<Entry> {
-        let (hash, old) = self.as_table(table)?.find(self, key);
+        let contents = self.as_table(table)?;
+        let (hash, mut old) = contents.find(self, key);
+        // An `equalp` key may have been changed since it went in. Undoing must still take it out.
+        let undoes_insertion = rank.is_some() && value == Value::UNBOUND;
+        if undoes_insertion
+            && contents.equality == Equality::Equalp
+            && old.is_none_or(|old| old.key != key)
+        {
+            old = contents.entries.iter().find(|entry| entry.key == key);
+        }
         let old = old.copied();
         let Some(Boxed::Table(table)) = self.unbox_mut(table) else { return None };
         let Some(old) = old else {
@@ -98,7 +110,7 @@ impl Heap {
             }
             return Some(Entry { value: Value::UNBOUND, ..entry });
         };
-        let mut found = table.entries.find_entry(hash, |entry| entry.key == old.key).ok()?;
+        let mut found = table.entries.find_entry(old.hash, |entry| entry.key == old.key).ok()?;
         if value == Value::UNBOUND {
             found.remove();
         } else {

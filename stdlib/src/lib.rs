@@ -16,6 +16,7 @@ mod reactions;
 mod rules;
 mod search;
 mod sheets;
+mod structures;
 mod why;
 
 pub use beliefs::{
@@ -47,12 +48,14 @@ pub fn library() -> Library {
         cool_ops5::BUILTINS,
         search::BUILTINS,
         sheets::BUILTINS,
+        structures::BUILTINS,
         why::BUILTINS,
     ];
     let sources = [
         ("control.cool", include_str!("../cool/control.cool")),
         ("multiple-values.cool", include_str!("../cool/multiple-values.cool")),
         ("objects.cool", include_str!("../cool/objects.cool")),
+        ("structures.cool", include_str!("../cool/structures.cool")),
         ("beliefs.cool", include_str!("../cool/beliefs.cool")),
         ("gates.cool", include_str!("../cool/gates.cool")),
         ("debug.cool", include_str!("../cool/debug.cool")),

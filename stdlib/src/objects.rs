@@ -84,7 +84,7 @@ fn make_instance(world: &mut World, args: &[Value]) -> Result<Value> {
 }
 
 /// An instance with its constant defaults and its propositions.
-fn allocate(world: &mut World, class: ClassId) -> Result<Value> {
+pub(crate) fn allocate(world: &mut World, class: ClassId) -> Result<Value> {
     let object = world.heap.instance(class, &world.classes[class].template);
     for position in 0..world.classes[class].slots.len() {
         let slot = world.classes[class].slots[position];
@@ -124,7 +124,12 @@ fn set_slots(world: &mut World, object: Value, pairs: &[Value]) -> Result<()> {
 }
 
 #[inline]
-fn set_slots_of(world: &mut World, class: ClassId, object: Value, pairs: &[Value]) -> Result<()> {
+pub(crate) fn set_slots_of(
+    world: &mut World,
+    class: ClassId,
+    object: Value,
+    pairs: &[Value],
+) -> Result<()> {
     for pair in pairs.chunks(2) {
         match (pair[0].as_symbol().and_then(|name| world.plain_slot(class, name)), pair) {
             (Some(index), &[_, value]) => world.heap.set_slot(object, index, value),

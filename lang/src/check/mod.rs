@@ -1,7 +1,7 @@
 //! Finding mistakes without running the program.
 //!
-//! Every form is compiled, which notes each name that it defines or uses. Only `defun` forms
-//! are evaluated, because macros may call their functions.
+//! Every form is compiled, which notes each name that it defines or uses. Only `defun` and
+//! `defstruct` forms are evaluated, because macros may call their functions.
 
 mod names;
 
@@ -70,10 +70,7 @@ impl Machine {
             let mut loads = Vec::new();
             for form in forms {
                 this.check_limits().map_err(|error| error.at(form.span))?;
-                mistakes.unless_failed(match this.head_and_operand(&form, "defun") {
-                    Some(_) => this.evaluate(&form),
-                    None => this.compile_top_level(&form, TopLevel::File),
-                })?;
+                mistakes.unless_failed(this.check_form(&form))?;
                 let file = this
                     .head_and_operand(&form, "load")
                     .and_then(|file| this.world.heap.as_string(file));
@@ -81,6 +78,24 @@ impl Machine {
             }
             Ok(loads)
         })
+    }
+
+    fn check_form(&mut self, form: &Form) -> Result<()> {
+        if self.head_and_operand(form, "defun").is_some() {
+            return self.evaluate(form).map(drop);
+        }
+        let code = self.compile_top_level(form, TopLevel::File)?;
+        let name = self.world.heap.intern("defstruct");
+        if self.head_and_operand(form, "defstruct").is_none()
+            || self.world.functions.redefined.contains(&name)
+        {
+            return Ok(());
+        }
+        // It may include a structure whose definition has not been evaluated, which is no mistake.
+        match self.call(code, &[]) {
+            Err(error) if error.kind.is_fatal() => Err(error),
+            _ => Ok(()),
+        }
     }
 
     /// The first operand of a form with this head.

@@ -160,6 +160,9 @@ impl Expander<'_> {
         if is_library_name && let Some(expr) = self.inline(name, operands)? {
             return Ok(expr);
         }
+        if let Some(expr) = self.structure_read(name, operands)? {
+            return Ok(expr);
+        }
         if self.is_unknown_operator(name) {
             return self.unknown_call(name, head, operands);
         }

@@ -8,7 +8,7 @@ use super::{Expander, MANY, SpecialForm, Syntax};
 use crate::footprint::Footprint;
 use crate::mention::Role;
 use crate::tree::{Expr, Node};
-use crate::{Error, Form, Result};
+use crate::{Error, Form, Result, Span};
 use cool_objects::{Symbol, Value};
 
 pub(super) const FORMS: &[SpecialForm] = &[
@@ -113,32 +113,37 @@ impl Expander<'_> {
         }
     }
 
-    /// Records that the program has defined this name, so that it no longer means the library's.
+    /// Claims the name in `name lambda-list form...`, and keeps the rest for `help`.
     fn take_name(&mut self, operands: &[Syntax]) -> Result<Symbol> {
-        let form = operands[0];
-        let name = self.function_name(form)?;
-        let text = self.name(name);
-        if FIXED.contains(&text) {
-            return Err(Error::new(format!(
-                "`{text}` is part of the language and cannot be redefined"
-            ))
-            .at(form.span));
-        }
-        if text.len() > 1 && text.starts_with('$') {
-            let help = "define a method with `def-method`".to_owned();
-            return Err(Error::new("a name that starts with `$` sends a message")
-                .help(help)
-                .at(form.span));
-        }
-        self.mention(Role::Function, name, form.span, true);
+        let name = self.function_name(operands[0])?;
+        self.claim_name(name, operands[0].span)?;
         let doc = operands
             .get(2)
             .filter(|doc| operands.len() > 3 && self.world().heap.as_string(doc.value).is_some());
         let functions = &mut self.world_mut().functions;
         functions.headers.insert(name, (operands[1].span, doc.map(|doc| doc.span)));
-        functions.macros.remove(&name);
-        functions.redefined.insert(name);
         Ok(name)
+    }
+
+    /// Records that the program has defined this name, so that it no longer means what it did.
+    pub(super) fn claim_name(&mut self, name: Symbol, span: Span) -> Result<()> {
+        let text = self.name(name);
+        if FIXED.contains(&text) {
+            let message = format!("`{text}` is part of the language and cannot be redefined");
+            return Err(Error::new(message).at(span));
+        }
+        if text.len() > 1 && text.starts_with('$') {
+            let help = "define a method with `def-method`".to_owned();
+            return Err(Error::new("a name that starts with `$` sends a message")
+                .help(help)
+                .at(span));
+        }
+        self.mention(Role::Function, name, span, true);
+        let world = self.world_mut();
+        world.structures.shortcuts.remove(&name);
+        world.functions.macros.remove(&name);
+        world.functions.redefined.insert(name);
+        Ok(())
     }
 
     /// The function of `name lambda-list form...`.

@@ -16,6 +16,7 @@ mod reactions;
 mod rules;
 mod scope;
 mod slots;
+mod structures;
 mod unknown;
 
 pub(crate) use calls::{PRIMITIVES, primitive_name};
@@ -68,7 +69,7 @@ pub(crate) fn all_special_forms() -> impl Iterator<Item = &'static SpecialForm> 
     [backquote::FORMS, binding::FORMS, calls::FORMS, control::FORMS, definitions::FORMS]
         .into_iter()
         .chain([loops::FORMS, objects::FORMS, places::FORMS, reactions::FORMS, rules::FORMS])
-        .chain([design::FORMS, inspecting::FORMS])
+        .chain([design::FORMS, inspecting::FORMS, structures::FORMS])
         .flatten()
 }
 

@@ -74,6 +74,12 @@ pub(super) const FORMS: &[SpecialForm] = &[
         (1, MANY),
         rotatef,
     ),
+    SpecialForm::new(
+        "(remf place key)",
+        "Takes a key out of the property list in a place, and says whether it was there.",
+        (2, 2),
+        remf,
+    ),
 ];
 
 type Bindings = Vec<(Binding, Expr)>;
@@ -81,7 +87,17 @@ type Bindings = Vec<(Binding, Expr)>;
 enum SetfPlace {
     Variable(Syntax),
     Message(Symbol, Vec<Var>),
-    Call { reader: Symbol, writer: Writer, args: Vec<Var> },
+    Call {
+        reader: Symbol,
+        writer: Writer,
+        args: Vec<Var>,
+    },
+    /// `getf`. Lists are immutable, so a write gives the place of the list a new one.
+    Property {
+        list: Box<SetfPlace>,
+        key: Var,
+        default: Option<Var>,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -165,6 +181,25 @@ fn rotatef(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
     Ok(sequence(this, bindings, steps))
 }
 
+fn remf(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
+    let mut bindings = Vec::new();
+    let place = this.place(operands[0], &mut bindings)?;
+    let key = this.expr(operands[1])?;
+    let key = this.temporary(key, &mut bindings);
+    let old = this.read(&place)?;
+    let old = this.temporary(old, &mut bindings);
+    let args = this.locals(&[old, key]);
+    let new = this.call_library("%without-property", args);
+    let new = this.temporary(new, &mut bindings);
+    let both = [this.local(old), this.local(new)];
+    let unchanged = (this.primitive(Primitive::Eql, both), this.constant(Value::NIL));
+    let new = this.local(new);
+    let steps = vec![this.write(&place, new)?, this.constant(Value::T)];
+    let changed = this.node(Node::Sequence(steps));
+    let body = this.node(Node::Cond(vec![unchanged], changed));
+    Ok(this.node(Node::Let(bindings, body)))
+}
+
 impl Expander<'_> {
     /// The expansion of `(setf (values place...) form)`, if the target is such.
     fn assignment_of_values(&mut self, target: Syntax, form: Syntax) -> Result<Option<Syntax>> {
@@ -194,19 +229,56 @@ impl Expander<'_> {
             operands = &operands[1..];
         } else if let Some(expansion) = self.expand_macro(reader, operands)? {
             return self.nested(form.span, |this| this.place(expansion, bindings));
+        } else if self.is_property_place(reader) {
+            return self.nested(form.span, |this| this.property_place(form, operands, bindings));
+        } else if operands.len() == 1 && selector.is_none() {
+            selector = self.structure_place(reader).map_err(|error| error.at(form.span))?;
         }
         let args = self.exprs(operands)?;
         let args: Vec<_> = args.into_iter().map(|arg| self.temporary(arg, bindings)).collect();
         match selector {
             Some(_) if args.is_empty() => Err(self.expected("a place, ($slot object)", form)),
             Some(selector) => {
-                self.mention(Role::Selector, selector, parts[0].span, false);
+                let name = self.world().structures.plain_selector(selector);
+                self.mention(Role::Selector, name, parts[0].span, false);
                 Ok(SetfPlace::Message(selector, args))
             }
             None => {
                 Ok(SetfPlace::Call { reader, writer: self.writer(reader, args.len(), form)?, args })
             }
         }
+    }
+
+    fn is_property_place(&mut self, reader: Symbol) -> bool {
+        if self.name(reader) != "getf" {
+            return false;
+        }
+        let writer = self.writer_name(reader);
+        self.is_library_name(reader) && self.is_library_name(writer)
+    }
+
+    fn property_place(
+        &mut self,
+        form: Syntax,
+        operands: &[Syntax],
+        bindings: &mut Bindings,
+    ) -> Result<SetfPlace> {
+        if !(2..=3).contains(&operands.len()) {
+            return Err(self.expected("a place, (getf place key [default])", form));
+        }
+        let list = Box::new(self.place(operands[0], bindings)?);
+        let args = self.exprs(&operands[1..])?;
+        let args: Vec<_> = args.into_iter().map(|arg| self.temporary(arg, bindings)).collect();
+        Ok(SetfPlace::Property { list, key: args[0], default: args.get(1).copied() })
+    }
+
+    fn write_property(&mut self, list: &SetfPlace, key: Var, value: Expr) -> Result<Expr> {
+        let mut bindings = Vec::new();
+        let value = self.temporary(value, &mut bindings);
+        let args = [vec![self.read(list)?], self.locals(&[key, value])].concat();
+        let new = self.call_library("%with-property", args);
+        let steps = vec![self.write(list, new)?, self.local(value)];
+        Ok(sequence(self, bindings, steps))
     }
 
     fn writer(&mut self, reader: Symbol, arity: usize, form: Syntax) -> Result<Writer> {
@@ -246,6 +318,12 @@ impl Expander<'_> {
     fn read(&mut self, place: &SetfPlace) -> Result<Expr> {
         let node = match place {
             SetfPlace::Variable(form) => return self.expr(*form),
+            SetfPlace::Property { list, key, default } => {
+                let mut args =
+                    vec![self.nested(self.span, |this| this.read(list))?, self.local(*key)];
+                args.extend(default.map(|default| self.local(default)));
+                return Ok(self.call_library("getf", args));
+            }
             SetfPlace::Message(selector, args) => {
                 Node::Call(Callee::Send(*selector), self.locals(args))
             }
@@ -262,6 +340,9 @@ impl Expander<'_> {
     fn write(&mut self, place: &SetfPlace, value: Expr) -> Result<Expr> {
         let node = match place {
             SetfPlace::Variable(form) => return self.assign(*form, value),
+            SetfPlace::Property { list, key, .. } => {
+                return self.nested(self.span, |this| this.write_property(list, *key, value));
+            }
             SetfPlace::Message(selector, args) => {
                 let writer = self.intern(&format!("{}!", self.name(*selector)));
                 Node::Call(Callee::Send(writer), [self.locals(args), vec![value]].concat())
@@ -281,7 +362,7 @@ impl Expander<'_> {
 /// With `car` and its like, the readers that other Lisps let a program assign.
 const PARTS_OF_SEQUENCES: &[&str] = &[
     "first", "second", "third", "fourth", "fifth", "rest", "last", "nth", "nthcdr", "elt", "char",
-    "schar", "subseq", "getf", "assoc",
+    "schar", "subseq", "assoc",
 ];
 
 /// Whether a name is like `cadr`.

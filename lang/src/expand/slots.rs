@@ -37,6 +37,17 @@ struct Declaration {
 pub(super) fn slot(this: &mut Expander, class: Symbol, form: Syntax) -> Result<Expr> {
     let parts = if form.value.is_cons() { this.parts(form, SHAPE)? } else { vec![form] };
     let name = this.symbol(parts[0], "a slot name")?;
+    named_slot(this, class, name, form, &parts)
+}
+
+/// The same, for a slot whose form has been taken apart. The first part is where its name is.
+pub(super) fn named_slot(
+    this: &mut Expander,
+    class: Symbol,
+    name: Symbol,
+    form: Syntax,
+    parts: &[Syntax],
+) -> Result<Expr> {
     this.mention(Role::Slot, name, parts[0].span, true);
     let declaration = match plain_declaration(this, &parts[1..])? {
         Some(declaration) => declaration,

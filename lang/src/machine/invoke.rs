@@ -249,7 +249,9 @@ impl Machine {
                 site.tail &= world.functions.redefined.contains(&selector);
                 Remaining::Call(Callee::Function(selector.into()))
             }
-            (Target::Missing(selector), rest) if receiver.is_instance() => {
+            (Target::Missing(selector), rest)
+                if receiver.is_instance() && !world.structures.accesses.contains_key(&selector) =>
+            {
                 *args = vec![receiver, selector.into(), world.heap.list(rest)];
                 Remaining::Call(Callee::Message(Symbol::NOT_FOUND))
             }

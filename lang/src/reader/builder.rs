@@ -101,6 +101,11 @@ impl Builder<'_> {
             "newline" | "linefeed" => "\n",
             "tab" => "\t",
             "return" => "\r",
+            "page" => "\x0c",
+            "backspace" => "\x08",
+            "rubout" => "\x7f",
+            "escape" => "\x1b",
+            "null" | "nul" => "\0",
             _ => {
                 let error = Error::new(format!("no character is called `{name}`"));
                 return Err(error.at(self.origin.part(range)));

@@ -30,6 +30,7 @@ impl World {
         let heap = &self.heap;
         self.classes.trace(roots);
         self.functions.trace(heap, roots);
+        self.structures.trace(roots);
         self.rules.trace_roots(roots);
         self.extensions.values().for_each(|&extension| roots.reach(extension));
         self.beliefs.trace(heap, roots);

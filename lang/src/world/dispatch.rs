@@ -160,6 +160,13 @@ impl World {
     }
 
     fn search(&self, class: ClassId, mut selector: Symbol) -> Result<Target> {
+        if let Some(&access) = self.structures.accesses.get(&selector) {
+            return Ok(match self.accessed_slot(class, access) {
+                Some(slot) if access.is_write => Target::Write(slot),
+                Some(slot) => Target::Read(slot),
+                None => Target::Missing(selector),
+            });
+        }
         let receiver = &self.classes[class];
         let mut remaining = &receiver.precedence[..];
         if let Some(redirection) = self.dispatch.redirections.get(&selector) {
@@ -188,6 +195,9 @@ impl World {
 
     /// The error for a message that nothing answers.
     pub fn not_understood(&self, receiver: Value, selector: Symbol) -> Error {
+        if let Some(&access) = self.structures.accesses.get(&selector) {
+            return self.refused_access(receiver, access);
+        }
         let text = self.heap.name(selector);
         let Some(instance) = self.heap.as_instance(receiver) else {
             return Error::new(format!(

@@ -9,6 +9,7 @@ mod meter;
 mod print;
 mod screenful;
 mod shapes;
+mod structures;
 mod unknown;
 mod versions;
 
@@ -23,12 +24,13 @@ pub(crate) use functions::{Functions, LibraryForm};
 pub use print::Style;
 pub(crate) use shapes::{CallShape, ShapeKind, SlotShape};
 pub use shapes::{ConditionShape, RuleShape};
+pub(crate) use structures::{Element, Layout, Representation, Shortcut, StructureSlot};
 pub(crate) use unknown::{Clue, Clues, Definitions};
 pub use versions::{Savepoint, Snapshot};
 
 use crate::builtin::Request;
 use crate::{Host, Io, Limits, Sources};
-use cool_objects::{Classes, Foreign, Heap, Symbol, Value};
+use cool_objects::{Classes, Equality, Foreign, Heap, Symbol, Value};
 use meter::Meter;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::any::TypeId;
@@ -58,6 +60,7 @@ pub struct World {
     pub(crate) has_receivers: bool,
     pub(crate) functions: Functions,
     pub(crate) dispatch: Dispatch,
+    pub(crate) structures: structures::Structures,
     pub(crate) clues: Clues,
     /// The names of the dynamically scoped variables.
     pub(crate) dynamic: FxHashSet<Symbol>,
@@ -83,6 +86,8 @@ impl World {
         ];
         dynamic.iter().for_each(|&name| heap.set_global(name, Value::NIL));
         heap.set_global(Symbol::TRACE_DEPTH, Value::small(0));
+        let property_lists = heap.table(Equality::Eql);
+        heap.set_global(Symbol::PROPERTY_LISTS, property_lists);
         let budget = host.budget();
         Self {
             heap,
@@ -97,6 +102,7 @@ impl World {
             has_receivers: false,
             functions: Functions::default(),
             dispatch: Dispatch::default(),
+            structures: Default::default(),
             clues: Clues::default(),
             dynamic: dynamic.into_iter().collect(),
             meter: Meter::new(budget),

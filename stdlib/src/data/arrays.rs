@@ -43,6 +43,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(array-total-size array)", "How many elements an array has.",
         |world, args| Ok(Value::count(dimensions(world, args[0])?.iter().product()))),
     Builtin::new("(array-in-bounds-p array &rest indices)", "Whether the indices name an element of the array.", in_bounds),
+    Builtin::new("(array-row-major-index array &rest indices)", "The index for `row-major-aref` of the element at these indices.",
+        |world, args| flat_index(world, array(world, args[0])?, &args[1..]).map(Value::count)),
     Builtin::new("(vector-push-extend item vector &optional extension)", "Adds an item at the end of a vector, and gives its index.", push),
     Builtin::new("(vector-push item vector)", "Another name for `vector-push-extend`.", push),
     Builtin::new("(vector-pop vector)", "Takes the last element off a vector.", pop),
@@ -73,6 +75,9 @@ fn make_array(world: &mut World, args: &[Value]) -> Result<Value> {
     let names =
         [":initial-element", ":initial-contents", ":fill-pointer", ":adjustable", ":element-type"];
     let [item, contents, fill_pointer, ..] = world.keywords(&args[1..], names)?;
+    if item.is_some() && contents.is_some() {
+        return Err(Error::new("an array cannot have both :initial-element and :initial-contents"));
+    }
     let sizes = if args[0].is_cons() { world.list(args[0])? } else { vec![args[0]] };
     let sizes = sizes.iter().map(|&size| world.count(size)).collect::<Result<Vec<_>>>()?;
     if sizes.len() > MOST_AXES {

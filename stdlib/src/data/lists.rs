@@ -75,7 +75,6 @@ pub(super) const BUILTINS: &[Builtin] = &[
             let pair = world.heap.cons(args[0], args[1]);
             Ok(world.heap.cons(pair, args[2]))
         }),
-    Builtin::new("(getf plist key &optional default)", "The value that follows a key in a property list.", getf),
     // These two let a function written in COOL walk several lists side by side.
     Builtin::new("(%heads lists)", "", |world, args| parts(world, args[0], |(head, _)| head)),
     Builtin::new("(%tails lists)", "", |world, args| parts(world, args[0], |(_, tail)| tail)),
@@ -158,25 +157,6 @@ fn all_but_last(world: &mut World, args: &[Value]) -> Result<usize> {
 fn butlast(world: &mut World, args: &[Value]) -> Result<Value> {
     let count = all_but_last(world, args)?;
     new_list(world, &world.heap.iter(args[0]).take(count).collect::<Vec<_>>(), Value::NIL)
-}
-
-fn getf(world: &mut World, args: &[Value]) -> Result<Value> {
-    let (mut rest, mut walked) = (args[0], 0);
-    let mut found = args.get(2).copied().unwrap_or_default();
-    while !rest.is_nil() {
-        world.check_interrupt()?;
-        let (key, after_key) = split(world, rest)?;
-        let Some((value, after_value)) = world.heap.as_cons(after_key) else {
-            return Err(world.expected("a list of keys and values in turn", args[0]));
-        };
-        if world.heap.eql(key, args[1]) {
-            found = value;
-            break;
-        }
-        (rest, walked) = (after_value, walked + 2);
-    }
-    walk(world, walked);
-    Ok(found)
 }
 
 /// One part of each list, or `nil` if any list is empty.

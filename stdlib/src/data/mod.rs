@@ -17,6 +17,7 @@ mod lists;
 mod math;
 mod number;
 mod output;
+mod properties;
 mod rounding;
 mod searching;
 mod sequence;
@@ -46,6 +47,7 @@ pub(crate) const BUILTINS: &[&[Builtin]] = &[
     lists::BUILTINS,
     math::BUILTINS,
     output::BUILTINS,
+    properties::BUILTINS,
     rounding::BUILTINS,
     searching::BUILTINS,
     sequences::BUILTINS,
@@ -59,5 +61,7 @@ pub(crate) const BUILTINS: &[&[Builtin]] = &[
 pub(crate) const SOURCES: &[(&str, &str)] = &[
     ("lists.cool", include_str!("../../cool/lists.cool")),
     ("sequences.cool", include_str!("../../cool/sequences.cool")),
+    ("numbers.cool", include_str!("../../cool/numbers.cool")),
+    ("types.cool", include_str!("../../cool/types.cool")),
     ("values.cool", include_str!("../../cool/values.cool")),
 ];

@@ -15,7 +15,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(count item sequence &key test test-not key start end from-end)", "How many times the item occurs.", count),
     Builtin::new("(remove item sequence &key test test-not key start end count from-end)", "A new sequence without the item.", remove),
     Builtin::new("(delete item sequence &key test test-not key start end count from-end)", "Another name for `remove`.", remove),
-    Builtin::new("(search part sequence &key test key start1 end1 start2 end2 from-end)", "The index at which one sequence occurs in another, or nil.", search),
+    Builtin::new("(search part sequence &key test test-not key start1 end1 start2 end2 from-end)", "The index at which one sequence occurs in another, or nil.", search),
 ];
 
 /// The comparison that `:test` names, if a hash table could make it too.
@@ -24,7 +24,16 @@ pub(super) fn equality_named(world: &World, test: Value) -> Option<Equality> {
         world.is_library_function(test, name)
             || test.as_symbol().is_some_and(|symbol| world.heap.name(symbol) == name)
     };
-    if is("eql") || is("eq") { Some(Equality::Eql) } else { is("equal").then_some(Equality::Equal) }
+    match () {
+        () if is("eql") || is("eq") => Some(Equality::Eql),
+        () if is("equal") => Some(Equality::Equal),
+        () => is("equalp").then_some(Equality::Equalp),
+    }
+}
+
+/// The same, but not `equalp`, which compares the tables inside a key only by identity.
+pub(super) fn exact_equality(world: &World, test: Value) -> Option<Equality> {
+    equality_named(world, test).filter(|&equality| equality != Equality::Equalp)
 }
 
 /// The comparison, if the options ask for nothing but `eql` or `equal`.
@@ -33,7 +42,7 @@ fn plain_test(world: &World, options: &[Value]) -> Option<Equality> {
     match *options {
         [] => Some(Equality::Eql),
         [keyword, test] if world.heap.name(keyword.as_symbol()?) == ":test" => {
-            equality_named(world, test).filter(|_| test.is_function())
+            exact_equality(world, test).filter(|_| test.is_function())
         }
         _ => None,
     }
@@ -45,10 +54,7 @@ fn same(world: &World, equality: Equality, a: Value, b: Value) -> Result<bool> {
     if a.is_boxed() {
         world.check_interrupt()?;
     }
-    match equality {
-        Equality::Eql => Ok(world.heap.eql(a, b)),
-        Equality::Equal => equal(world, a, b),
-    }
+    if equality == Equality::Eql { Ok(world.heap.eql(a, b)) } else { equal(world, a, b) }
 }
 
 /// The first tail of a list whose head is wanted.

@@ -27,11 +27,20 @@ impl Kind {
 
     /// The kind that a type such as `list` or `(vector t)` names.
     pub(super) fn named(world: &World, specifier: Value) -> Result<Self> {
-        let head = world.heap.iter(specifier).next().unwrap_or(specifier);
-        match head.as_symbol().map(|name| world.heap.name(name)) {
+        let text = |part: Value| part.as_symbol().map(|name| world.heap.name(name));
+        let mut parts = world.heap.iter(specifier);
+        let head = parts.next().unwrap_or(specifier);
+        let holds_characters = matches!(
+            parts.next().and_then(text),
+            Some("character" | "base-char" | "standard-char")
+        );
+        match text(head) {
             Some("list" | "cons") => Ok(Self::List),
+            Some("vector" | "array" | "simple-array") if holds_characters => Ok(Self::String),
             Some("vector" | "simple-vector" | "array" | "simple-array") => Ok(Self::Vector),
-            Some("string" | "simple-string" | "base-string") => Ok(Self::String),
+            Some("string" | "simple-string" | "base-string" | "simple-base-string") => {
+                Ok(Self::String)
+            }
             _ => Err(world.expected("the type list, vector or string", specifier)),
         }
     }
@@ -49,6 +58,15 @@ impl Kind {
             }
         }
     }
+}
+
+/// Ends a built-in with a sequence that it has made, unless the type asked for has another size.
+pub(super) fn sized(world: &mut World, sequence: Value, specifier: Value) -> Result<Value> {
+    let is_list = Kind::of(world, sequence)? == Kind::List;
+    if specifier.is_cons() && !is_list {
+        return world.delegate("%checked-sequence", &[sequence, specifier]);
+    }
+    Ok(sequence)
 }
 
 /// Counts a walk over `count` elements as steps of the run.

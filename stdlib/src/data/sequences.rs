@@ -2,7 +2,7 @@
 
 use super::sequence::{
     Kind, afford, bounds, byte_bounds, element, elements, immutable, index, length, new_list,
-    new_string, overwrite,
+    new_string, overwrite, sized,
 };
 use cool_lang::{Builtin, Result, World};
 use cool_objects::Value;
@@ -25,7 +25,10 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(reverse sequence)", "A new sequence of the elements in the opposite order.", reverse),
     Builtin::new("(nreverse sequence)", "Another name for `reverse`.", reverse),
     Builtin::new("(concatenate type &rest sequences)", "A list, vector or string of all the sequences' elements.",
-        |world, args| concatenate(world, Kind::named(world, args[0])?, &args[1..])),
+        |world, args| {
+            let joined = concatenate(world, Kind::named(world, args[0])?, &args[1..])?;
+            sized(world, joined, args[0])
+        }),
     Builtin::new("(make-sequence type size &key initial-element)", "A list, vector or string of one element repeated.", make_sequence),
     Builtin::new("(fill vector item &key start end)", "Stores the item in every element of a vector.", fill),
     Builtin::new("(replace vector source &key start1 end1 start2 end2)", "Copies a sequence's elements into a vector.", replace),
@@ -130,14 +133,15 @@ fn make_sequence(world: &mut World, args: &[Value]) -> Result<Value> {
     let (kind, size) = (Kind::named(world, args[0])?, world.count(args[1])?);
     let [item] = world.keywords(&args[2..], [":initial-element"])?;
     afford(world, size, 16)?;
-    match kind {
+    let sequence = match kind {
         Kind::List => new_list(world, &vec![item.unwrap_or_default(); size], Value::NIL),
         Kind::Vector => kind.build(world, vec![item.unwrap_or(Value::small(0)); size]),
         Kind::String => {
             let item = item.unwrap_or_else(|| world.heap.string(" "));
             kind.build(world, vec![item; size])
         }
-    }
+    }?;
+    sized(world, sequence, args[0])
 }
 
 fn fill(world: &mut World, args: &[Value]) -> Result<Value> {

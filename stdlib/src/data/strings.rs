@@ -2,7 +2,7 @@
 
 use super::number::{check_bits, integer_value};
 use super::sequence::{
-    Kind, afford, byte_bounds, element, given, new_list, new_string, to_character, walk,
+    Kind, afford, byte_bounds, element, given, indexed, new_list, new_string, to_character, walk,
 };
 use super::sequences::convert;
 use cool_lang::{Builtin, Result, Style, World, parse_digits};
@@ -41,7 +41,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(string name)", "A string itself, or the name of a symbol.", |world, args| string(world, args[0])),
     Builtin::new("(char string index)", "The character at an index, as a string of length one.", character_at),
     Builtin::new("(schar string index)", "Another name for `char`.", character_at),
-    Builtin::new("(make-string size &key initial-element)", "A string of one character repeated; a space by default.", make_string),
+    Builtin::new("(make-string size &key initial-element element-type)", "A string of one character repeated; a space by default.", make_string),
     Builtin::new("(string= a b &key start1 end1 start2 end2)", "Whether two strings or symbols have the same characters.",
         |world, args| Ok(compare(world, args, |c| c)?.0.is_eq().into())),
     Builtin::new("(string-equal a b &key start1 end1 start2 end2)", "Like `string=`, but ignores case.",
@@ -59,7 +59,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(string-right-trim characters string)", "The string without any of these characters at its end.",
         |world, args| trim(world, args, |text, unwanted| text.trim_end_matches(unwanted))),
     Builtin::new("(split-string string &optional separator)", "The list of a string's words, or of its parts between separators.", split),
-    Builtin::new("(parse-integer string &key start end radix junk-allowed)", "The integer that a string spells.", parse_integer),
+    Builtin::new("(parse-integer string &key start end radix junk-allowed)", "The integer that a string spells, and the index at which reading stopped.", parse_integer),
     Builtin::new("(princ-to-string value)", "The text that `princ` would print.",
         |world, args| to_string(world, args[0], Style::Plain)),
     Builtin::new("(prin1-to-string value)", "The text that `prin1` would print.",
@@ -79,7 +79,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
 /// The text of a string, or the name of a symbol.
 pub(super) fn text_of(world: &World, value: Value) -> Result<&str> {
     if let Some(name) = value.as_symbol().map(|symbol| world.heap.name(symbol)) {
-        return Ok(name.strip_prefix(':').unwrap_or(name));
+        return Ok(name.strip_prefix(':').or(name.strip_prefix("#:")).unwrap_or(name));
     }
     let text = world.heap.as_string(value).map(|text| &**text);
     text.ok_or_else(|| world.expected("a string or a symbol", value))
@@ -136,7 +136,12 @@ fn character_at(world: &mut World, args: &[Value]) -> Result<Value> {
 
 fn make_string(world: &mut World, args: &[Value]) -> Result<Value> {
     let size = world.count(args[0])?;
-    let [item, _] = world.keywords(&args[1..], [":initial-element", ":element-type"])?;
+    let [item, kind] = world.keywords(&args[1..], [":initial-element", ":element-type"])?;
+    if let Some(kind) = kind
+        && !matches!(text_of(world, kind), Ok("character" | "base-char" | "standard-char"))
+    {
+        return Err(world.expected("the type character", kind));
+    }
     let c = item.map_or(Ok(' '), |item| to_character(world, item))?;
     afford(world, size, 2 * c.len_utf8())?;
     Ok(world.heap.string(&c.to_string().repeat(size)))
@@ -228,18 +233,22 @@ fn parse_integer(world: &mut World, args: &[Value]) -> Result<Value> {
     let [start, end, base, junk_allowed] =
         world.keywords(&args[1..], [":start", ":end", ":radix", ":junk-allowed"])?;
     let (base, text) = (radix(world, base)?, world.string(args[0])?);
-    let signed = text[byte_bounds(world, args[0], start, end)?].trim();
+    let range = byte_bounds(world, args[0], start, end)?;
+    let signed = text[range.clone()].trim_start();
     let unsigned = signed.strip_prefix(['+', '-']).unwrap_or(signed);
     let junk = unsigned.trim_start_matches(|c: char| c.is_digit(base));
     let digits = &unsigned[..unsigned.len() - junk.len()];
     walk(world, digits.len());
     check_bits(digits.trim_start_matches('0').len() as u64 * u64::from(base.ilog2()))?;
     let allows_junk = given(junk_allowed).is_some();
-    match parse_digits(digits, base).filter(|_| allows_junk || junk.is_empty()) {
-        Some(n) => integer_value(world, if signed.starts_with('-') { -n } else { n }),
-        None if allows_junk => Ok(Value::NIL),
-        None => Err(world.expected("a string that spells an integer", args[0])),
-    }
+    let unread = if allows_junk { junk } else { junk.trim_start() };
+    let integer = match parse_digits(digits, base).filter(|_| allows_junk || unread.is_empty()) {
+        Some(n) => integer_value(world, if signed.starts_with('-') { -n } else { n })?,
+        None if allows_junk => Value::NIL,
+        None => return Err(world.expected("a string that spells an integer", args[0])),
+    };
+    let index = indexed(world, args[0])?.position(range.end - unread.len());
+    world.then_values(&[integer, Value::count(index)])
 }
 
 fn to_string(world: &mut World, value: Value, style: Style) -> Result<Value> {

@@ -1,13 +1,13 @@
 //! Hash tables.
 
-use super::searching::equality_named;
-use super::sequence::{new_list, storing, walk};
+use super::searching::{equality_named, exact_equality};
+use super::sequence::{given, new_list, storing, walk};
 use cool_lang::{Builtin, Result, World};
 use cool_objects::{Equality, Heap, Table, Value};
 
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[
-    Builtin::new("(make-hash-table &key test size)", "A new hash table that compares keys by `eql`, or by `equal` if that is the test.", make),
+    Builtin::new("(make-hash-table &key test size)", "A new hash table that compares keys by `eql`, or by the test `equal` or `equalp`.", make),
     Builtin::new("(gethash key table &optional default)", "The value under a key, or the default. The second value says whether the key was there.",
         |world, args| {
             let found = table(world, args[1])?.get(&world.heap, args[0]);
@@ -25,9 +25,13 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(clrhash table)", "Removes every key.", clear),
     Builtin::new("(hash-table-count table)", "How many keys a table has.",
         |world, args| Ok(Value::count(table(world, args[0])?.count()))),
-    Builtin::new("(hash-table-test table)", "The symbol `eql` or `equal`.", |world, args| {
-        let is_eql = table(world, args[0])?.equality() == Equality::Eql;
-        Ok(world.heap.intern(if is_eql { "eql" } else { "equal" }).into())
+    Builtin::new("(hash-table-test table)", "The symbol `eql`, `equal` or `equalp`.", |world, args| {
+        let name = match table(world, args[0])?.equality() {
+            Equality::Eql => "eql",
+            Equality::Equal => "equal",
+            Equality::Equalp => "equalp",
+        };
+        Ok(world.heap.intern(name).into())
     }),
     Builtin::new("(hash-table-keys table)", "The list of keys, in the order that they were added.",
         |world, args| listing(world, args[0], |_, key, _| key)),
@@ -40,7 +44,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         |world, args| Ok(Value::count((world.heap.hash(args[0], Equality::Equal) >> 2) as usize))),
     // An empty table that compares keys as `test` does, or `nil` if no table can.
     Builtin::new("(%table-for test)", "", |world, args| {
-        let equality = if args[0].is_nil() { Some(Equality::Eql) } else { equality_named(world, args[0]) };
+        let equality = if args[0].is_nil() { Some(Equality::Eql) } else { exact_equality(world, args[0]) };
         Ok(equality.map_or(Value::NIL, |equality| world.heap.table(equality)))
     }),
 ];
@@ -57,9 +61,12 @@ fn pairs(world: &mut World, value: Value) -> Result<Vec<(Value, Value)>> {
 }
 
 fn make(world: &mut World, args: &[Value]) -> Result<Value> {
-    let [test, _] = world.keywords(args, [":test", ":size"])?;
+    let [test, size] = world.keywords(args, [":test", ":size"])?;
+    // A table grows as it needs to, so the size is only a hint, as the standard allows.
+    given(size).map(|size| world.count(size)).transpose()?;
     let equality = test.map_or(Ok(Equality::Eql), |test| {
-        equality_named(world, test).ok_or_else(|| world.expected("the test eq, eql or equal", test))
+        equality_named(world, test)
+            .ok_or_else(|| world.expected("the test eq, eql, equal or equalp", test))
     })?;
     Ok(world.heap.table(equality))
 }

@@ -1,7 +1,7 @@
 //! Asking for a value's type, and converting between types.
 
 use super::number::{Number, float_value, to_float};
-use super::sequence::{Kind, as_character, to_character};
+use super::sequence::{Kind, as_character, sized, to_character};
 use super::sequences::convert;
 use cool_lang::{Builtin, Condition, ErrorKind, Result, World};
 use cool_objects::Value;
@@ -30,6 +30,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     predicate!("floatp", "float", "a float"),
     predicate!("stringp", "string", "a string"),
     predicate!("characterp", "character", "a string of one character"),
+    predicate!("standard-char-p", "standard-char", "a printing ASCII character, a space or a newline"),
     predicate!("vectorp", "vector", "an array of one axis, or a string"),
     predicate!("simple-vector-p", "simple-vector", "an array of one axis"),
     predicate!("arrayp", "array", "an array or a string"),
@@ -38,7 +39,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     predicate!("streamp", "stream", "a string stream"),
     Builtin::new("(type-of value)", "The name of a value's type, or of an object's class.", type_of),
     Builtin::new("(typep value type)", "Whether a value is of a type or class; types combine with `or`, `and`, `not`, `member` and `satisfies`.", typep),
-    Builtin::new("(coerce value type)", "The value as a list, vector, string, character or float.", coerce),
+    Builtin::new("(coerce value type)", "The value as a list, vector, string, character, float or function.", coerce),
 ];
 
 /// `None` if there is no built-in type of this name.
@@ -58,17 +59,29 @@ fn is_of_type(world: &World, value: Value, name: &str) -> Option<bool> {
         "symbol" => value.as_symbol().is_some(),
         "keyword" => value.as_symbol().is_some_and(|name| heap.symbols().is_keyword(name)),
         "number" | "real" => Number::try_of(world, value).is_some(),
-        "integer" | "rational" => value.as_fixnum().is_some() || is_big(),
+        "integer" | "rational" | "signed-byte" => value.as_fixnum().is_some() || is_big(),
+        "unsigned-byte" => {
+            Number::try_of(world, value).is_some_and(|n| n.sign().is_ge())
+                && heap.as_float(value).is_none()
+        }
+        "ratio" | "complex" => false,
         "fixnum" => value.as_fixnum().is_some(),
         "bignum" => is_big(),
         "bit" => matches!(value.as_fixnum(), Some(0 | 1)),
-        "float" | "single-float" | "double-float" => heap.as_float(value).is_some(),
-        "string" | "simple-string" => is_string(),
+        "float" | "short-float" | "single-float" | "double-float" | "long-float" => {
+            heap.as_float(value).is_some()
+        }
+        "string" | "simple-string" | "base-string" | "simple-base-string" => is_string(),
         "character" => as_character(world, value).is_some(),
+        "base-char" => as_character(world, value).is_some_and(|c| c.is_ascii()),
+        "standard-char" => {
+            as_character(world, value).is_some_and(|c| matches!(c, ' '..='~' | '\n'))
+        }
         "simple-vector" => heap.as_vector(value).is_some(),
         "vector" => heap.as_vector(value).is_some() || is_string(),
         "array" | "simple-array" => heap.as_array(value).is_some() || is_string(),
         "sequence" => Kind::of(world, value).is_ok(),
+        "structure-object" => world.structure_class(value).is_some(),
         "hash-table" => heap.as_table(value).is_some(),
         "function" => value.is_function(),
         "term" => value.as_term().is_some(),
@@ -111,24 +124,30 @@ fn typep(world: &mut World, args: &[Value]) -> Result<Value> {
     if args[1].is_cons() {
         return world.delegate("%compound-typep", args);
     }
-    let unknown = || world.expected("the name of a type or a class", args[1]);
-    let name = args[1].as_symbol().ok_or_else(unknown)?;
+    let Some(name) = args[1].as_symbol() else { return world.delegate("%defined-typep", args) };
     let is_built_in = is_of_type(world, args[0], world.heap.name(name));
     let is_instance = world.classes.find(name).map(|class| {
         let instance = world.heap.as_instance(args[0]);
         instance.is_some_and(|instance| world.classes.inherits(instance.class(), class))
     });
     // A class may share its name with a built-in type.
-    Ok(is_built_in.max(is_instance).ok_or_else(unknown)?.into())
+    match is_built_in.max(is_instance) {
+        Some(is_of_type) => Ok(is_of_type.into()),
+        None => world.delegate("%defined-typep", args),
+    }
 }
 
 fn coerce(world: &mut World, args: &[Value]) -> Result<Value> {
     if let Ok(kind) = Kind::named(world, args[1]) {
-        return convert(world, args[0], kind);
+        let converted = convert(world, args[0], kind)?;
+        return sized(world, converted, args[1]);
     }
     match args[1].as_symbol().map_or("", |name| world.heap.name(name)) {
-        "float" | "single-float" | "double-float" => float_value(world, to_float(world, args[0])?),
+        "float" | "short-float" | "single-float" | "double-float" | "long-float" => {
+            float_value(world, to_float(world, args[0])?)
+        }
         "character" => to_character(world, args[0]).map(|_| args[0]),
+        "function" if !args[0].is_function() => world.delegate("%as-function", &args[..1]),
         name if is_of_type(world, args[0], name) == Some(true) => Ok(args[0]),
         _ => Err(world.expected(&format!("a value of type {}", world.brief(args[1])), args[0])),
     }
