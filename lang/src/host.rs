@@ -3,9 +3,37 @@
 use crate::Error;
 use cool_budget::{Budget, Stop};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::time::{Duration, Instant, SystemTime};
+
+/// A file or a folder that exists.
+#[derive(Clone, Debug)]
+pub struct FileStatus {
+    /// A name that leads to it from anywhere.
+    pub path: PathBuf,
+    /// Its size.
+    pub bytes: u64,
+}
+
+/// What a program asks to have done to a file. A change that fails leaves the file as it was.
+#[derive(Clone, Copy, Debug)]
+pub enum FileChange<'a> {
+    /// Nothing yet, but it fails if the file could not be written.
+    Check,
+    /// Gives the file this text.
+    Replace(&'a str),
+    /// Adds this text at its end.
+    Append(&'a str),
+    /// Copies it to this path.
+    CopyTo(&'a Path),
+    /// Moves it to this path.
+    MoveTo(&'a Path),
+    /// Deletes it.
+    Delete,
+    /// Makes a folder, and any that are missing on the way to it.
+    MakeFolder,
+}
 
 /// Input, output and the clock, supplied by whoever runs the machine.
 pub trait Host {
@@ -17,6 +45,11 @@ pub trait Host {
 
     /// Prints the program's output.
     fn write(&mut self, text: &str) -> io::Result<()>;
+
+    /// Prints what the program sends to `*error-output*`. By default it is a [note](Self::note).
+    fn write_errors(&mut self, text: &str) {
+        self.note(text);
+    }
 
     /// Delivers any output that is held back.
     fn flush(&mut self) -> io::Result<()> {
@@ -37,7 +70,28 @@ pub trait Host {
     /// A file's text, decoded, with `\n` for every line end.
     fn read_file(&mut self, path: &Path) -> io::Result<String>;
 
-    /// Replaces a file's contents. By default it refuses.
+    /// The same, for a file that is in the named encoding unless it shows itself to be Unicode.
+    /// By default it refuses.
+    fn read_encoded(&mut self, _path: &Path, _encoding: &str) -> io::Result<String> {
+        Err(io::Error::new(io::ErrorKind::Unsupported, "its encoding cannot be chosen here"))
+    }
+
+    /// What is at a path, if anything. By default it finds out by reading the file.
+    fn file_status(&mut self, path: &Path) -> io::Result<Option<FileStatus>> {
+        match self.read_file(path) {
+            Ok(text) => Ok(Some(FileStatus { path: path.to_owned(), bytes: text.len() as u64 })),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Changes a file for a stream, or for a function such as `delete-file`. By default it refuses,
+    /// even in a host that has [`write_file`](Self::write_file).
+    fn change_file(&mut self, _path: &Path, _change: FileChange) -> io::Result<()> {
+        Err(io::Error::new(io::ErrorKind::PermissionDenied, "files may not be changed here"))
+    }
+
+    /// Replaces a file with a plot, or with the output of an OPS5 program. By default it refuses.
     fn write_file(&mut self, _path: &Path, _text: &str) -> io::Result<()> {
         Err(io::ErrorKind::PermissionDenied.into())
     }
@@ -83,6 +137,14 @@ impl Host for Muted {
 
     fn read_file(&mut self, path: &Path) -> io::Result<String> {
         self.0.read_file(path)
+    }
+
+    fn read_encoded(&mut self, path: &Path, encoding: &str) -> io::Result<String> {
+        self.0.read_encoded(path, encoding)
+    }
+
+    fn file_status(&mut self, path: &Path) -> io::Result<Option<FileStatus>> {
+        self.0.file_status(path)
     }
 
     fn monotonic_time(&self) -> Duration {

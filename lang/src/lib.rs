@@ -34,8 +34,8 @@ pub use check::Mistakes;
 pub use dialects::{LackingName, NameKind};
 pub use error::{Call, Condition, Error, ErrorKind, Limit, Result, Unsatisfiable};
 pub use expand::special_forms;
-pub use host::{Host, io_error};
-pub use io::Io;
+pub use host::{FileChange, FileStatus, Host, io_error};
+pub use io::{Io, StandardStream, column_after};
 pub use library::Library;
 pub use limits::Limits;
 pub use lint::{Extent, Slip, Warning};
@@ -46,6 +46,7 @@ pub use suggest::suggest;
 pub use visible::{visible, visible_json, visible_lines};
 pub use world::{
     Beliefs, BeliefsVersion, ChoiceSlot, ConditionShape, Daemon, Exact, Home, Ledger, Measure,
-    Moment, Operation, Operator, OwnNote, Provenance, QuantityValue, RuleShape, Savepoint,
-    Snapshot, Structure, Style, Threshold, TracedTopics, Wording, World, exact_text, term_value,
+    Moment, Operation, Operator, OwnNote, PrintOptions, Provenance, QuantityValue, RuleShape,
+    Savepoint, Snapshot, Structure, Style, Threshold, TracedTopics, Wording, World, exact_text,
+    term_value,
 };

@@ -31,6 +31,16 @@ known_symbols! {
     BELIEF_SET_CLASS "*belief-set-class*" LASTING "%lasting" HOLDING "%holding-daemons"
     RELATION "%relation" RUNNING "%running" TRACE_DEPTH "%trace-depth"
     PRESENCE "%presence" DERIVING "%deriving" PROPERTY_LISTS "%property-lists"
+    STANDARD_INPUT "*standard-input*" STANDARD_OUTPUT "*standard-output*"
+    TERMINAL_IO "*terminal-io*" QUERY_IO "*query-io*" DEBUG_IO "*debug-io*"
+    ERROR_OUTPUT "*error-output*" TRACE_OUTPUT "*trace-output*"
+    PRINT_BASE "*print-base*" PRINT_RADIX "*print-radix*" PRINT_LENGTH "*print-length*"
+    PRINT_LEVEL "*print-level*" PRINT_CASE "*print-case*" PRINT_ESCAPE "*print-escape*"
+    PRINT_READABLY "*print-readably*" PRINT_ARRAY "*print-array*" PRINT_GENSYM "*print-gensym*"
+    PRINT_CIRCLE "*print-circle*" PRINT_PRETTY "*print-pretty*" PRINT_LINES "*print-lines*"
+    PRINT_RIGHT_MARGIN "*print-right-margin*" PRINT_MISER_WIDTH "*print-miser-width*"
+    READ_BASE "*read-base*" READ_SUPPRESS "*read-suppress*" READ_EVAL "*read-eval*"
+    READ_FLOAT_FORMAT "*read-default-float-format*" PRESERVE ":preserve" DOUBLE_FLOAT "double-float"
 }
 
 impl Symbol {

@@ -2,7 +2,7 @@
 
 use crate::files::Files;
 use cool_budget::Budget;
-use cool_lang::Host;
+use cool_lang::{FileChange, FileStatus, Host};
 use std::cell::RefCell;
 use std::io::{self, Write};
 use std::path::Path;
@@ -48,6 +48,13 @@ impl Host for Embedded {
         Ok(())
     }
 
+    fn write_errors(&mut self, text: &str) {
+        if self.0.borrow().captured.is_none() {
+            // There is nowhere to report a failure.
+            let _ = io::stderr().write_all(text.as_bytes());
+        }
+    }
+
     fn flush(&mut self) -> io::Result<()> {
         if self.0.borrow().captured.is_some() { Ok(()) } else { io::stdout().flush() }
     }
@@ -59,6 +66,18 @@ impl Host for Embedded {
 
     fn read_file(&mut self, path: &Path) -> io::Result<String> {
         self.0.borrow().allowed_files()?.read(path)
+    }
+
+    fn read_encoded(&mut self, path: &Path, encoding: &str) -> io::Result<String> {
+        self.0.borrow().allowed_files()?.read_encoded(path, encoding)
+    }
+
+    fn file_status(&mut self, path: &Path) -> io::Result<Option<FileStatus>> {
+        self.0.borrow().allowed_files()?.status(path)
+    }
+
+    fn change_file(&mut self, path: &Path, change: FileChange) -> io::Result<()> {
+        self.0.borrow().allowed_files()?.change(path, change)
     }
 
     fn write_file(&mut self, path: &Path, text: &str) -> io::Result<()> {

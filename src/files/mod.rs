@@ -3,6 +3,7 @@
 //! This module is no part of the public API, and may change in any release. It is visible only
 //! because the command is a separate crate.
 
+mod change;
 mod destination;
 mod polled;
 mod read;

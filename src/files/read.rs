@@ -18,6 +18,20 @@ impl Files {
         self.read_all(Polled::new(file, &self.budget), size)
     }
 
+    /// The same, in the encoding of this name unless the file shows itself to be Unicode.
+    pub fn read_encoded(&self, path: &Path, encoding: &str) -> io::Result<String> {
+        let encoding = Some(encoding.parse().map_err(io::Error::other)?);
+        Self { encoding, ..self.clone() }.read(path)
+    }
+
+    /// The bytes of a file.
+    pub(super) fn read_bytes(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let (file, mut bytes) = (open_to_read(path)?, Vec::new());
+        self.check_size(file.metadata()?.len())?;
+        self.bound(Polled::new(file, &self.budget)).read_to_end(&mut bytes)?;
+        self.check_size(bytes.len() as u64).map(|()| bytes)
+    }
+
     /// All of a source, whose size is 0 if that is unknown.
     fn read_all(&self, source: impl Read, size: u64) -> io::Result<String> {
         self.check_size(size)?;

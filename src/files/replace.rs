@@ -6,6 +6,7 @@ use super::polled::{Polled, open_to_append};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
+use tempfile::NamedTempFile;
 
 impl Files {
     /// Replaces a file's contents. If that fails, the old file is left as it was.
@@ -25,23 +26,29 @@ impl Files {
     }
 
     /// Writes a temporary file beside the target, and then renames it.
-    fn replace_file(&self, target: &Path, bytes: &[u8]) -> io::Result<()> {
-        let permissions = fs::metadata(target).ok().map(|existing| existing.permissions());
-        if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
-            return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only"));
-        }
-        let folder = folder_of(target);
-        let temporary = tempfile::Builder::new()
-            .make_in(folder, |temporary| File::create_new(temporary))
-            .map_err(|error| folder_error(folder, &error))?;
-        if let Some(permissions) = permissions {
-            temporary.as_file().set_permissions(permissions)?;
-        }
+    pub(super) fn replace_file(&self, target: &Path, bytes: &[u8]) -> io::Result<()> {
+        let temporary = replacement_for(target)?;
         Polled::new(temporary.as_file(), &self.budget).write_all(bytes)?;
         temporary.as_file().sync_all()?;
         temporary.persist(target)?;
         Ok(())
     }
+}
+
+/// An empty file beside the target, with its permissions. It is deleted unless it is renamed.
+pub(super) fn replacement_for(target: &Path) -> io::Result<NamedTempFile> {
+    let permissions = fs::metadata(target).ok().map(|existing| existing.permissions());
+    if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
+        return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only"));
+    }
+    let folder = folder_of(target);
+    let temporary = tempfile::Builder::new()
+        .make_in(folder, |temporary| File::create_new(temporary))
+        .map_err(|error| folder_error(folder, &error))?;
+    if let Some(permissions) = permissions {
+        temporary.as_file().set_permissions(permissions)?;
+    }
+    Ok(temporary)
 }
 
 fn folder_error(folder: &Path, error: &io::Error) -> io::Error {

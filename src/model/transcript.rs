@@ -1,7 +1,7 @@
 //! What a model has printed, kept so that undo can take it back.
 
 use cool_budget::Budget;
-use cool_lang::Host;
+use cool_lang::{FileChange, FileStatus, Host};
 use std::cell::RefCell;
 use std::io;
 use std::path::Path;
@@ -56,6 +56,22 @@ impl Host for Recorder {
 
     fn read_file(&mut self, path: &Path) -> io::Result<String> {
         self.files.read_file(path)
+    }
+
+    fn read_encoded(&mut self, path: &Path, encoding: &str) -> io::Result<String> {
+        self.files.read_encoded(path, encoding)
+    }
+
+    fn file_status(&mut self, path: &Path) -> io::Result<Option<FileStatus>> {
+        self.files.file_status(path)
+    }
+
+    fn change_file(&mut self, path: &Path, change: FileChange) -> io::Result<()> {
+        self.files.change_file(path, change)
+    }
+
+    fn write_errors(&mut self, text: &str) {
+        self.files.write_errors(text);
     }
 
     fn write_file(&mut self, path: &Path, text: &str) -> io::Result<()> {

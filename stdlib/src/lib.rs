@@ -12,6 +12,7 @@ mod load;
 mod models;
 mod multiple_values;
 mod objects;
+mod open;
 mod reactions;
 mod rules;
 mod search;
@@ -45,6 +46,7 @@ pub fn library() -> Library {
         models::BUILTINS,
         multiple_values::BUILTINS,
         objects::BUILTINS,
+        open::BUILTINS,
         cool_ops5::BUILTINS,
         search::BUILTINS,
         sheets::BUILTINS,

@@ -1,17 +1,19 @@
 //! Running COOL in this process, with its input and output in memory.
 
-use cool_lang::{Extent, Host, Machine};
+use cool_lang::{Extent, FileChange, Host, Machine};
 use cool_stdlib::{Format, load_text};
 use std::cell::RefCell;
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 struct Memory {
     input: VecDeque<String>,
     output: Rc<RefCell<String>>,
     warnings: Rc<RefCell<String>>,
+    /// The files that the program has written. They hide those on the disk.
+    files: HashMap<PathBuf, String>,
 }
 
 impl Host for Memory {
@@ -31,7 +33,17 @@ impl Host for Memory {
     }
 
     fn read_file(&mut self, path: &Path) -> io::Result<String> {
-        std::fs::read_to_string(path)
+        self.files.get(path).cloned().map_or_else(|| std::fs::read_to_string(path), Ok)
+    }
+
+    fn change_file(&mut self, path: &Path, change: FileChange) -> io::Result<()> {
+        match change {
+            FileChange::Check => {}
+            FileChange::Replace(text) => _ = self.files.insert(path.into(), text.into()),
+            FileChange::Delete => _ = self.files.remove(path).ok_or(io::ErrorKind::NotFound)?,
+            _ => return Err(io::ErrorKind::Unsupported.into()),
+        }
+        Ok(())
     }
 }
 
@@ -56,7 +68,8 @@ pub(crate) fn run(name: &str, source: &str, input: &[&str], collect: Collect) ->
     let output = Rc::new(RefCell::new(String::new()));
     let input = input.iter().map(|line| format!("{line}\n")).collect();
     let warnings = Rc::new(RefCell::new(String::new()));
-    let host = Memory { input, output: output.clone(), warnings: warnings.clone() };
+    let host =
+        Memory { input, output: output.clone(), warnings: warnings.clone(), files: HashMap::new() };
     let mut machine = Machine::new(&cool_stdlib::library(), Box::new(host)).unwrap();
     if collect == Collect::AtEveryAllocation {
         machine.world.heap.collect_at_every_allocation();

@@ -81,7 +81,6 @@ fn section(line: &'static str) -> Option<(&'static str, NameKind)> {
 pub(crate) fn sharp_advice(text: &str) -> Option<&'static str> {
     let rest = text.strip_prefix('#')?;
     let word = rest.split(|c: char| !c.is_ascii_alphanumeric()).next().unwrap_or_default();
-    let is_array = word.starts_with(|c: char| c.is_ascii_digit()) && word.ends_with(['a', 'A']);
     Some(match (word.to_ascii_lowercase().as_str(), rest.chars().next()?) {
         ("t" | "true", _) => "for Scheme's #t, write `t`",
         ("f" | "false", _) => "for Scheme's #f, write `nil`",
@@ -89,10 +88,8 @@ pub(crate) fn sharp_advice(text: &str) -> Option<&'static str> {
         ("c", _) => "there are no complex numbers; keep the two parts in a pair",
         ("p", _) => "a file's name is a plain string",
         ("s", _) => "make a structure by calling its constructor",
-        _ if is_array => "make an array of several axes with `make-array` and :initial-contents",
         (_, '+' | '-') => "there are no features to test; keep the form or leave it out",
         (_, '.') => "nothing is evaluated while reading; write the form without #.",
-        (_, '*') => "there are no bit vectors; write a vector, as in #(1 0 1)",
         (_, ';') => "put a comment between #| and |#",
         _ => return None,
     })

@@ -60,7 +60,7 @@ const FIXED: &[&str] = &[
 fn declare_dynamic(this: &mut Expander, form: Syntax) -> Result<Symbol> {
     let name = this.symbol(form, "a variable")?;
     this.mention(Role::Variable, name, form.span, true);
-    this.world_mut().dynamic.insert(name);
+    this.world_mut().declare_variable(name);
     Ok(name)
 }
 

@@ -42,6 +42,9 @@ impl Machine {
     pub fn warn(&mut self, extent: Extent) {
         let warnings = self.take_warnings(extent);
         self.note_warnings(&warnings);
+        if matches!(extent, Extent::Whole) {
+            self.world.io.warn_of_unclosed_files();
+        }
     }
 
     /// Tells the lint what an operand that it watches has given.

@@ -13,6 +13,8 @@ use std::ops::Range;
 /// second.
 const MOST_DIGITS: usize = 1_000_000;
 
+const MOST_AXES: usize = 64;
+
 /// The pair that holds an item, and the note of its place.
 const BYTES_PER_ITEM: usize = size_of::<(Value, Value)>() + size_of::<(Value, PairSpans)>();
 
@@ -26,6 +28,7 @@ pub(crate) struct Builder<'h> {
     pub(super) heap: &'h mut Heap,
     /// The whole text, which ranges are counted in.
     pub(super) origin: Span,
+    pub(super) base: u32,
     pub(super) spans: Vec<(Value, PairSpans)>,
     /// The memory that the forms take. The heap is measured only between instructions, so until
     /// then it is claimed from the budget.
@@ -43,6 +46,9 @@ impl Builder<'_> {
     }
 
     pub(crate) fn atom(&mut self, text: &str, range: Range<usize>) -> Result<Item> {
+        if let Some(bits) = text.strip_prefix("#*") {
+            return self.bits(bits, range);
+        }
         let (span, before) = (self.origin.part(range.clone()), self.heap.bytes());
         let value = match self.number(text).map_err(|error| error.at(span))? {
             Some(number) => number,
@@ -57,6 +63,8 @@ impl Builder<'_> {
             [b'#', b'x' | b'X', ..] => (16, &text[2..]),
             [b'#', b'o' | b'O', ..] => (8, &text[2..]),
             [b'#', b'b' | b'B', ..] => (2, &text[2..]),
+            [b'#', b'0'..=b'9', ..] => with_radix(&text[1..])?,
+            _ if self.base != 10 && is_integer_in(text, self.base) => (self.base, text),
             _ if looks_numeric(text) => (10, text.strip_suffix('.').unwrap_or(text)),
             _ => return Ok(None),
         };
@@ -138,6 +146,42 @@ impl Builder<'_> {
         self.item(value, range)
     }
 
+    /// `#*101` reads as a vector of those digits.
+    fn bits(&mut self, digits: &str, range: Range<usize>) -> Result<Item> {
+        self.claim(digits.len() * size_of::<Value>())?;
+        let bits = digits.chars().map(|c| c.to_digit(2).map(|bit| Value::count(bit as usize)));
+        let Some(bits) = bits.collect() else {
+            return Err(Error::new("only 0 and 1 can follow `#*`").at(self.origin.part(range)));
+        };
+        let value = self.heap.array(bits, &[]);
+        self.item(value, range)
+    }
+
+    /// `#2A((1 2) (3 4))` reads as an array with those rows.
+    pub(crate) fn array(&mut self, rank: &str, rows: Item, range: Range<usize>) -> Result<Item> {
+        let span = self.origin.part(range.clone());
+        let Some(rank) = rank.parse().ok().filter(|rank| (1..=MOST_AXES).contains(rank)) else {
+            return Err(Error::new(format!("an array has from 1 to {MOST_AXES} axes")).at(span));
+        };
+        let (mut items, mut dimensions) = (vec![rows.value], Vec::new());
+        for _ in 0..rank {
+            let parts = |&row: &Value| {
+                self.heap.as_vector(row).map(<[_]>::to_vec).or_else(|| self.heap.as_list(row))
+            };
+            let rows: Option<Vec<_>> = items.iter().map(parts).collect();
+            let Some(rows) = rows.filter(|rows| rows.is_sorted_by(|a, b| a.len() == b.len()))
+            else {
+                let message =
+                    format!("this array needs {rank} levels of lists, of one length at each");
+                return Err(Error::new(message).at(span));
+            };
+            dimensions.push(rows.first().map_or(0, Vec::len));
+            items = rows.concat();
+        }
+        let value = self.heap.array(items, &dimensions);
+        self.item(value, range)
+    }
+
     pub(crate) fn prefixed(
         &mut self,
         head: Symbol,
@@ -167,7 +211,21 @@ impl Builder<'_> {
 }
 
 fn parse_float(text: &str) -> Option<f64> {
-    text.replace(['d', 'D'], "e").parse().ok()
+    // Without a point, a name such as `1s2` or `3f0` stays a symbol.
+    let markers = if text.contains('.') { "dDfFsSlL" } else { "dD" };
+    text.replace(|c| markers.contains(c), "e").parse().ok()
+}
+
+/// The radix and the digits of `36rZZ`.
+fn with_radix(text: &str) -> Result<(u32, &str)> {
+    let (radix, digits) = text.split_once(['r', 'R']).unwrap_or_default();
+    let radix = radix.parse().ok().filter(|radix| (2..=36).contains(radix));
+    Ok((radix.ok_or_else(|| Error::new("a radix is from 2 to 36"))?, digits))
+}
+
+fn is_integer_in(text: &str, base: u32) -> bool {
+    let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
+    !digits.is_empty() && digits.chars().all(|c| c.is_digit(base))
 }
 
 fn looks_numeric(text: &str) -> bool {

@@ -34,6 +34,9 @@ pub(crate) enum Token<'a> {
     Open,
     #[token("#(")]
     OpenVector,
+    /// The digits of the rank in `#2A`.
+    #[regex("#[0-9]+[aA]", |lexer| &lexer.slice()[1..lexer.slice().len() - 1])]
+    Array(&'a str),
     #[token(")")]
     Close,
     /// Read as an atom first, since numbers and symbols can start with a dot.
@@ -52,11 +55,13 @@ pub(crate) enum Token<'a> {
     Tilde,
     /// With its escapes still in it.
     #[token("\"", string)]
+    // A pathname is a string.
+    #[regex("#[pP]\"", string)]
     String(&'a str),
     #[regex(r"#\\([a-zA-Z]+|[^a-zA-Z])", |lexer| &lexer.slice()[2..])]
     Character(&'a str),
     /// A number or a symbol.
-    #[regex(r#"([^\s\x00-\x1f\u{ad}\u{200b}-\u{200f}\u{202a}-\u{202e}\u{2060}\u{2066}-\u{2069}\u{feff}()'`,;"|#~“”‘’„（）]|#[xXoObB:])"#, atom)]
+    #[regex(r#"([^\s\x00-\x1f\u{ad}\u{200b}-\u{200f}\u{202a}-\u{202e}\u{2060}\u{2066}-\u{2069}\u{feff}()'`,;"|#~“”‘’„（）]|#[xXoObB:*]|#[0-9]+[rR])"#, atom)]
     #[token("|", atom_after_bar)]
     Atom(&'a str),
     #[token("#|", comment)]

@@ -57,6 +57,8 @@ pub struct Reading<'a> {
     origin: Span,
     nesting: usize,
     claim: Option<Claim>,
+    /// The base of integers that do not name their own.
+    pub base: u32,
     /// Where the next form starts, or after an error, where the bad one did.
     pub position: usize,
 }
@@ -64,7 +66,7 @@ pub struct Reading<'a> {
 impl<'a> Reading<'a> {
     /// Starts on `text`, which lies at `origin`. Forms may nest `nesting` deep.
     pub fn new(text: &'a str, origin: Span, nesting: usize) -> Self {
-        Self { text, origin, nesting, claim: None, position: 0 }
+        Self { text, origin, nesting, claim: None, base: 10, position: 0 }
     }
 
     /// Makes reading stop with the budget, and claim the memory of every form until it is dropped.
@@ -78,7 +80,8 @@ impl<'a> Reading<'a> {
         lexer.bump(self.position);
         let (origin, nesting) = (self.origin, self.nesting);
         let mut tokens = OneForm { lexer, open: vec![], start: None, origin, nesting };
-        let mut builder = Builder { heap, origin, spans: Vec::new(), claim: self.claim.as_mut() };
+        let (base, claim) = (self.base, self.claim.as_mut());
+        let mut builder = Builder { heap, origin, base, spans: Vec::new(), claim };
         let parsed = grammar::FormParser::new().parse(&mut builder, &mut tokens);
         let OneForm { lexer, open, start, .. } = tokens;
         let spans = builder.spans;

@@ -40,6 +40,14 @@ impl World {
             .map_err(|_| self.expected("an integer that is not negative", value))
     }
 
+    /// The base of a numeral.
+    pub fn radix(&self, value: Value) -> Result<u32> {
+        match value.as_fixnum() {
+            Some(radix @ 2..=36) => Ok(radix as u32),
+            _ => Err(self.expected("a radix from 2 to 36", value)),
+        }
+    }
+
     /// A symbol, which may be stored anywhere: even a `gensym` is never freed after this.
     #[inline]
     pub fn symbol(&self, value: Value) -> Result<Symbol> {

@@ -46,6 +46,11 @@ impl World {
         &self.meter.budget
     }
 
+    /// How many steps the run has taken.
+    pub fn steps(&self) -> u64 {
+        self.meter.steps()
+    }
+
     /// A flag that stops the run when it is set, from any thread.
     pub fn interrupt_flag(&self) -> Arc<AtomicBool> {
         self.meter.flag.clone()

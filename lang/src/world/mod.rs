@@ -11,6 +11,7 @@ mod screenful;
 mod shapes;
 mod structures;
 mod unknown;
+mod variables;
 mod versions;
 
 pub use arguments::term_value;
@@ -21,7 +22,7 @@ pub use beliefs::{
 };
 pub(crate) use dispatch::{Dispatch, NOT_A_SLOT, READS_SLOT, Redirection, Target, WRITES_SLOT};
 pub(crate) use functions::{Functions, LibraryForm};
-pub use print::Style;
+pub use print::{PrintOptions, Style};
 pub(crate) use shapes::{CallShape, ShapeKind, SlotShape};
 pub use shapes::{ConditionShape, RuleShape};
 pub(crate) use structures::{Element, Layout, Representation, Shortcut, StructureSlot};
@@ -64,6 +65,7 @@ pub struct World {
     pub(crate) clues: Clues,
     /// The names of the dynamically scoped variables.
     pub(crate) dynamic: FxHashSet<Symbol>,
+    variables: variables::Variables,
     pub(crate) meter: Meter,
     /// What the last built-in asked the machine to do, and the arguments for that.
     pub(crate) request: Request,
@@ -89,7 +91,7 @@ impl World {
         let property_lists = heap.table(Equality::Eql);
         heap.set_global(Symbol::PROPERTY_LISTS, property_lists);
         let budget = host.budget();
-        Self {
+        let mut world = Self {
             heap,
             classes: Classes::default(),
             beliefs: Beliefs::new(budget.clone()),
@@ -105,11 +107,14 @@ impl World {
             structures: Default::default(),
             clues: Clues::default(),
             dynamic: dynamic.into_iter().collect(),
+            variables: Default::default(),
             meter: Meter::new(budget),
             request: Request::Moved,
             request_args: Vec::new(),
             extensions: FxHashMap::default(),
-        }
+        };
+        world.define_standard_variables();
+        world
     }
 
     /// Whether the symbol evaluates to itself.

@@ -26,11 +26,12 @@ impl World {
     }
 
     /// The start of a value's readable text, and whether there is more.
-    fn screenful(&self, value: Value) -> (String, bool) {
-        let text = self.cut_short(value, Style::Readable, MOST_BYTES);
+    fn screenful(&mut self, value: Value) -> (String, bool) {
+        let options = self.print_options(Style::Readable);
+        let (text, is_cut) = self.abridged(value, &options, MOST_BYTES);
         match text.match_indices('\n').nth(MOST_LINES - 1) {
             Some((end, _)) => (format!("{}...", &text[..end]), true),
-            None => (text.clone(), text.len() > MOST_BYTES),
+            None => (text, is_cut),
         }
     }
 }

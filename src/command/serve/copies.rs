@@ -1,10 +1,12 @@
 //! Loading more copies of a model, on other threads, from the texts that the first was loaded from.
 
+use crate::terminal::Findings;
+use cool::files::Files;
 use cool::internal::CommandModel;
 use cool::{Error, Limits, Model};
 use cool_budget::Budget;
 use cool_formats::Encoding;
-use cool_lang::{Host, Machine};
+use cool_lang::{FileChange, FileStatus, Host, Machine};
 use cool_stdlib::Format;
 use std::collections::HashMap;
 use std::io;
@@ -19,14 +21,15 @@ pub(super) struct Recipe {
     pub(super) encoding: Option<Encoding>,
     pub(super) seed: u64,
     pub(super) limits: Limits,
-    pub(super) texts: Arc<HashMap<PathBuf, String>>,
+    pub(super) findings: Arc<Findings>,
 }
 
 impl Recipe {
     pub(super) fn load(&self) -> Result<Model, Error> {
         let budget = Budget::default();
         let host = |is_loading| {
-            Box::new(CopyHost { recipe: self.clone(), budget: budget.clone(), is_loading })
+            let (recipe, budget) = (self.clone(), budget.clone());
+            Box::new(CopyHost { recipe, budget, is_loading, reads: HashMap::new(), probes: 0 })
         };
         let machine = Machine::new(&cool_stdlib::library(), host(true));
         let mut machine = machine.map_err(|error| Error::new(error.to_string()))?;
@@ -47,6 +50,33 @@ struct CopyHost {
     budget: Budget,
     /// Whatever loading prints or writes, the first copy has done already.
     is_loading: bool,
+    /// How often this copy has read each file, and probed any, while loading.
+    reads: HashMap<PathBuf, usize>,
+    probes: usize,
+}
+
+impl CopyHost {
+    fn files(&self) -> Files {
+        let Recipe { encoding, limits, .. } = &self.recipe;
+        Files { encoding: *encoding, most_bytes: limits.memory, budget: self.budget() }
+    }
+
+    /// What the first copy read at this point of its loading, or else what it read last.
+    fn kept_text(&mut self, path: &Path) -> Option<String> {
+        let texts = self.recipe.findings.texts.get(path)?;
+        let reads = self.reads.entry(path.to_owned()).or_default();
+        *reads += 1;
+        texts.get(*reads - 1).filter(|_| self.is_loading).or(texts.last()).cloned()
+    }
+
+    fn skip_or_refuse_writing(&self) -> io::Result<()> {
+        if self.is_loading {
+            return Ok(());
+        }
+        let reason =
+            "with --visitors, a daemon runs again for each request, and may not write files";
+        Err(io::Error::new(io::ErrorKind::PermissionDenied, reason))
+    }
 }
 
 impl Host for CopyHost {
@@ -63,20 +93,28 @@ impl Host for CopyHost {
     }
 
     fn read_file(&mut self, path: &Path) -> io::Result<String> {
-        let Recipe { encoding, limits, texts, .. } = &self.recipe;
-        if let Some(text) = texts.get(path) {
-            return Ok(text.clone());
+        self.kept_text(path).map_or_else(|| self.files().read(path), Ok)
+    }
+
+    fn read_encoded(&mut self, path: &Path, encoding: &str) -> io::Result<String> {
+        self.kept_text(path).map_or_else(|| self.files().read_encoded(path, encoding), Ok)
+    }
+
+    fn file_status(&mut self, path: &Path) -> io::Result<Option<FileStatus>> {
+        match self.recipe.findings.statuses.get(self.probes) {
+            Some((probed, status)) if self.is_loading && probed == path => {
+                self.probes += 1;
+                Ok(status.clone())
+            }
+            _ => self.files().status(path),
         }
-        let (encoding, most_bytes, budget) = (*encoding, limits.memory, self.budget());
-        cool::files::Files { encoding, most_bytes, budget }.read(path)
+    }
+
+    fn change_file(&mut self, _path: &Path, _change: FileChange) -> io::Result<()> {
+        self.skip_or_refuse_writing()
     }
 
     fn write_file(&mut self, _path: &Path, _text: &str) -> io::Result<()> {
-        if self.is_loading {
-            return Ok(());
-        }
-        let reason =
-            "with --visitors, a daemon runs again for each request, and may not write files";
-        Err(io::Error::new(io::ErrorKind::PermissionDenied, reason))
+        self.skip_or_refuse_writing()
     }
 }

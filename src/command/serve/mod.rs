@@ -62,7 +62,7 @@ pub(crate) fn serve(arguments: &Serve, settings: &Settings) -> ExitCode {
         let listener =
             TcpListener::bind(address).map_err(|error| cannot_listen(address, &error))?;
         if arguments.visitors {
-            terminal.keep_model_texts();
+            terminal.keep_findings();
         }
         load_satisfiable(model, &arguments.model, settings, terminal)?;
         Assumed::announce(model, Answer::Model, terminal)?;
@@ -110,7 +110,7 @@ fn serve_visitors(
         encoding: settings.encoding,
         seed: settings.seed.unwrap_or(0),
         limits: settings.limits(),
-        texts: Arc::new(terminal.take_model_texts()),
+        findings: Arc::new(terminal.take_findings()),
     };
     // The time limit on loading must not strike while the copies load.
     model.detach(Box::new(terminal.without_input()));

@@ -11,16 +11,18 @@ use crate::arguments::Settings;
 use cool::files::{Files, Polled};
 use cool_budget::Budget;
 use cool_formats::{DecodeError, DecodeProblem};
-use cool_lang::{Error, Host, Result, Sources, World, io_error, visible_lines};
+use cool_lang::{
+    Error, FileChange, FileStatus, Host, Result, Sources, World, io_error, visible_lines,
+};
 use input::Input;
 use model_files::ModelFiles;
 use output::Output;
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::io::{self, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::rc::Rc;
 
+pub(crate) use model_files::Findings;
 pub(crate) use output::ProgramOutput;
 
 /// Clones share everything. The machine has one, and the command another.
@@ -91,14 +93,14 @@ impl Terminal {
         text.map_err(name_the_flag)
     }
 
-    /// From now on, keeps the text of each file that is read as a part of the model.
-    pub(crate) fn keep_model_texts(&self) {
-        self.model_files.borrow_mut().texts = Some(HashMap::new());
+    /// From now on, keeps what the model finds in files.
+    pub(crate) fn keep_findings(&self) {
+        self.model_files.borrow_mut().findings = Some(Findings::default());
     }
 
-    /// The texts that have been kept, by their paths. No more are.
-    pub(crate) fn take_model_texts(&self) -> HashMap<PathBuf, String> {
-        self.model_files.borrow_mut().texts.take().unwrap_or_default()
+    /// What has been kept. No more is.
+    pub(crate) fn take_findings(&self) -> Findings {
+        self.model_files.borrow_mut().findings.take().unwrap_or_default()
     }
 
     /// Writes a command's result to a file, unless the model was read from that file.
@@ -202,6 +204,32 @@ impl Host for Terminal {
 
     fn note(&mut self, text: &str) {
         self.tell(text);
+    }
+
+    fn write_errors(&mut self, text: &str) {
+        // Both may go to one place. A failure here is reported by the next write.
+        let _ = self.flush();
+        self.write_error(text);
+    }
+
+    fn read_encoded(&mut self, path: &Path, encoding: &str) -> io::Result<String> {
+        let text = self.files.read_encoded(path, encoding)?;
+        self.model_files.borrow_mut().add(path, &text);
+        Ok(text)
+    }
+
+    fn file_status(&mut self, path: &Path) -> io::Result<Option<FileStatus>> {
+        let status = self.files.status(path)?;
+        if let Some(findings) = &mut self.model_files.borrow_mut().findings {
+            findings.statuses.push((path.to_owned(), status.clone()));
+        }
+        Ok(status)
+    }
+
+    fn change_file(&mut self, path: &Path, change: FileChange) -> io::Result<()> {
+        // The file may be standard output. A failure here is reported by the next write.
+        let _ = self.flush();
+        self.files.change(path, change)
     }
 
     fn write_file(&mut self, path: &Path, text: &str) -> io::Result<()> {

@@ -1,19 +1,29 @@
 //! The files that the run has read as a model, which no result may overwrite.
 
+use cool_lang::FileStatus;
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
+
+/// What a model found in files while it loaded, so that a copy of it can find the same.
+#[derive(Default)]
+pub(crate) struct Findings {
+    /// What each file held, each time that it was read.
+    pub(crate) texts: HashMap<PathBuf, Vec<String>>,
+    /// Each path that was probed and what was there, in order.
+    pub(crate) statuses: Vec<(PathBuf, Option<FileStatus>)>,
+}
 
 #[derive(Default)]
 pub(super) struct ModelFiles {
     paths: BTreeSet<PathBuf>,
-    /// While this is present, it gains what each file held.
-    pub(super) texts: Option<HashMap<PathBuf, String>>,
+    /// While this is present, it gains what is found.
+    pub(super) findings: Option<Findings>,
 }
 
 impl ModelFiles {
     pub(super) fn add(&mut self, path: &Path, text: &str) {
-        if let Some(texts) = &mut self.texts {
-            texts.insert(path.to_owned(), text.to_owned());
+        if let Some(findings) = &mut self.findings {
+            findings.texts.entry(path.to_owned()).or_default().push(text.to_owned());
         }
         // Standard input may have been redirected from a file.
         let path = if path.to_str() == Some("-") { Path::new("/dev/stdin") } else { path };

@@ -64,8 +64,6 @@ pub(super) const BUILTINS: &[Builtin] = &[
         |world, args| to_string(world, args[0], Style::Plain)),
     Builtin::new("(prin1-to-string value)", "The text that `prin1` would print.",
         |world, args| to_string(world, args[0], Style::Readable)),
-    Builtin::new("(write-to-string value)", "Another name for `prin1-to-string`.",
-        |world, args| to_string(world, args[0], Style::Readable)),
     Builtin::new("(symbol-name symbol)", "The name of a symbol, in its own case; a keyword's has no colon.",
         |world, args| world.unpinned_symbol(args[0]).and_then(|_| string(world, args[0]))),
     Builtin::new("(intern name &optional package)", "The symbol of this name; a keyword if the package is :keyword.", intern),
@@ -222,11 +220,7 @@ fn split(world: &mut World, args: &[Value]) -> Result<Value> {
 
 /// A base of numerals; ten by default.
 pub(super) fn radix(world: &World, value: Option<Value>) -> Result<u32> {
-    let Some(value) = value else { return Ok(10) };
-    match value.as_fixnum() {
-        Some(radix @ 2..=36) => Ok(radix as u32),
-        _ => Err(world.expected("a radix from 2 to 36", value)),
-    }
+    value.map_or(Ok(10), |value| world.radix(value))
 }
 
 fn parse_integer(world: &mut World, args: &[Value]) -> Result<Value> {
@@ -253,7 +247,8 @@ fn parse_integer(world: &mut World, args: &[Value]) -> Result<Value> {
 
 fn to_string(world: &mut World, value: Value, style: Style) -> Result<Value> {
     let mut text = String::new();
-    world.print(&mut text, value, style)?;
+    let options = world.print_options(style);
+    world.print_with(&mut text, value, &options)?;
     new_string(world, &text)
 }
 

@@ -36,7 +36,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     predicate!("arrayp", "array", "an array or a string"),
     predicate!("hash-table-p", "hash-table", "a hash table"),
     predicate!("functionp", "function", "a function"),
-    predicate!("streamp", "stream", "a string stream"),
+    predicate!("streamp", "stream", "a stream"),
     Builtin::new("(type-of value)", "The name of a value's type, or of an object's class.", type_of),
     Builtin::new("(typep value type)", "Whether a value is of a type or class; types combine with `or`, `and`, `not`, `member` and `satisfies`.", typep),
     Builtin::new("(coerce value type)", "The value as a list, vector, string, character, float or function.", coerce),

@@ -8,13 +8,13 @@ use cool_objects::Value;
 pub(super) struct Arguments<'a> {
     values: &'a [Value],
     pub(super) position: usize,
-    /// Whether these are the last sublist of a `~:{`, which is what `~:^` asks.
-    pub(super) is_last_row: bool,
+    /// Whether these are the last sublist of a `~:{`, if they are one. `~:^` asks this.
+    pub(super) is_last_row: Option<bool>,
 }
 
 impl<'a> Arguments<'a> {
     pub(super) fn new(values: &'a [Value]) -> Self {
-        Self { values, position: 0, is_last_row: false }
+        Self { values, position: 0, is_last_row: None }
     }
 
     pub(super) fn rest(&self) -> &'a [Value] {
@@ -68,6 +68,11 @@ impl Parameters {
         };
         let values = directive.parameters.iter().map(fill_in).collect::<Result<_>>()?;
         Ok(Self { letter: directive.letter, values, most: world.limits.memory / 32 })
+    }
+
+    /// Those that are not left out.
+    pub(super) fn given(&self) -> Vec<Parameter> {
+        self.values.iter().copied().filter(|&value| value != Parameter::Absent).collect()
     }
 
     fn wrong(&self, index: usize, what: &str) -> Error {

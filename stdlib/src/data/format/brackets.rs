@@ -1,4 +1,4 @@
-//! The directives that enclose others: `~{`, `~[`, `~(` and `~<`.
+//! The directives that enclose others: `~{`, `~[` and `~(`.
 
 use super::arguments::{Arguments, Parameters};
 use super::parse::{Directive, Piece, parse};
@@ -48,10 +48,10 @@ impl Formatter<'_> {
             if is_spent && !(pass == 0 && directive.closes_with_colon) {
                 break;
             }
-            let goes_on = if directive.colon && !is_spent {
-                let row = items.next_list(self.world)?;
+            let goes_on = if directive.colon {
+                let row = if is_spent { Vec::new() } else { items.next_list(self.world)? };
                 let mut row = Arguments::new(&row);
-                row.is_last_row = items.rest().is_empty();
+                row.is_last_row = Some(items.rest().is_empty());
                 self.run(body, &mut row)? != Flow::EscapedRows
             } else {
                 self.run(body, items)? == Flow::Finished
@@ -87,16 +87,24 @@ impl Formatter<'_> {
         } else {
             let index = match parameters.integer(0)? {
                 Some(index) => index,
-                None => self.world.integer(args.next()?)?,
+                None => match args.next()? {
+                    index if self.world.heap.as_big_integer(index).is_some() => i64::MAX,
+                    index => self.world.integer(index)?,
+                },
             };
             let numbered = usize::try_from(index).ok().and_then(|index| clauses.get(index));
-            numbered.or(clauses.last().filter(|_| directive.has_default))
+            let has_default = directive.separators.last().is_some_and(|last| last.colon);
+            numbered.or(clauses.last().filter(|_| has_default))
         };
         chosen.map_or(Ok(Flow::Finished), |clause| self.run(clause, args))
     }
 
     /// Runs a clause, and takes its text back out to be changed.
-    fn capture(&mut self, clause: &[Piece], args: &mut Arguments) -> Result<(String, Flow)> {
+    pub(super) fn capture(
+        &mut self,
+        clause: &[Piece],
+        args: &mut Arguments,
+    ) -> Result<(String, Flow)> {
         let (start, measured) = (self.out.len(), self.measured);
         let flow = self.run(clause, args)?;
         self.measured = measured;
@@ -116,40 +124,5 @@ impl Formatter<'_> {
             (false, true) => map_characters(self.world, &text, capitalizer(1)),
         }?;
         Ok(flow)
-    }
-
-    /// `~mincol,colinc,minpad,padchar<`: spreads the clauses across a field.
-    pub(super) fn justify(
-        &mut self,
-        directive: &Directive,
-        parameters: &Parameters,
-        args: &mut Arguments,
-    ) -> Result<()> {
-        let (mut segments, mut width) = (Vec::new(), 0);
-        for clause in &directive.clauses {
-            let (text, Flow::Finished) = self.capture(clause, args)? else { break };
-            width += text.chars().count();
-            self.world.check_size(4 * width)?;
-            segments.push(text);
-        }
-        // Padding goes between segments, so an empty one stands for a padded end.
-        if directive.colon || (segments.len() < 2 && !directive.at) {
-            segments.insert(0, String::new());
-        }
-        if directive.at || segments.len() < 2 {
-            segments.push(String::new());
-        }
-        let gaps = segments.len() - 1;
-        let least = gaps.saturating_mul(parameters.size(2)?.unwrap_or(0));
-        let mut padding = parameters.size(0)?.unwrap_or(0).saturating_sub(width).max(least);
-        self.world.check_size(padding.saturating_mul(16))?;
-        let pad = parameters.character(3)?.unwrap_or(' ');
-        for (index, segment) in segments.iter().enumerate() {
-            let share = padding.checked_div(gaps - index).unwrap_or(0);
-            self.out.push_str(segment);
-            self.repeat(pad, share);
-            padding -= share;
-        }
-        Ok(())
     }
 }

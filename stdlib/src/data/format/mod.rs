@@ -2,16 +2,19 @@
 
 mod arguments;
 mod brackets;
+mod decimal;
+mod floats;
+mod justify;
 mod numerals;
 mod parse;
 mod words;
 
-use super::output::column_after;
 use super::sequence::{to_character, walk};
 use arguments::{Arguments, Parameters};
-use cool_lang::{Error, Result, Style, World};
+use cool_lang::{Error, PrintOptions, Result, Style, World, column_after};
 use cool_objects::Value;
-use parse::{Directive, Piece, parse};
+use numerals::Numeral;
+use parse::{Directive, Parameter, Piece, parse};
 use std::iter::repeat_n;
 
 /// The text that `(format nil control args...)` gives.
@@ -28,7 +31,8 @@ pub(super) fn format_at(
 ) -> Result<String> {
     world.check_size(control.len().saturating_mul(32))?;
     let (out, mut claim) = (String::new(), world.budget().claim());
-    let mut formatter = Formatter { world, out, measured: (0, column), depth: 0, idle_passes: 0 };
+    let (options, measured) = (world.write_options(), (0, column));
+    let mut formatter = Formatter { world, options, out, measured, depth: 0, idle_passes: 0 };
     formatter.run(&parse(control, 0, &mut claim)?, &mut Arguments::new(args))?;
     walk(formatter.world, formatter.out.len());
     Ok(formatter.out)
@@ -46,6 +50,7 @@ enum Flow {
 
 struct Formatter<'w> {
     world: &'w mut World,
+    options: PrintOptions,
     out: String,
     /// An offset in `out` and the column there, so that a long line is not counted again.
     measured: (usize, usize),
@@ -77,11 +82,11 @@ impl Formatter<'_> {
         let parameters = &Parameters::of(self.world, directive, args)?;
         let times = || parameters.size(0).map(|times| times.unwrap_or(1));
         match directive.letter {
-            'A' => self.field(directive, parameters, args.next()?, Style::Plain)?,
-            'S' | 'W' => self.field(directive, parameters, args.next()?, Style::Readable)?,
-            'C' => self.out.push(to_character(self.world, args.next()?)?),
+            'A' | 'S' | 'W' => self.field(directive, parameters, args.next()?)?,
+            'C' => self.character(directive, args.next()?)?,
             'D' | 'B' | 'O' | 'X' | 'R' | 'F' | 'E' | 'G' | '$' => {
-                self.out += &numerals::numeral(self.world, directive, parameters, args.next()?)?;
+                let (world, options, value) = (&*self.world, &self.options, args.next()?);
+                self.out += &Numeral { world, options, directive, parameters, value }.text()?;
             }
             'P' => self.plural(directive, args)?,
             '%' => self.repeat('\n', times()?),
@@ -91,16 +96,23 @@ impl Formatter<'_> {
                 let is_fresh = self.column() == 0;
                 self.repeat('\n', times()?.saturating_sub(is_fresh.into()));
             }
+            'T' if directive.colon => self.skip_layout(directive)?,
+            '_' | 'I' => self.skip_layout(directive)?,
             'T' => self.tabulate(directive, times()?, parameters.size(1)?.unwrap_or(1)),
             '*' if directive.at => args.go_to(parameters.size(0)?.or(Some(0)))?,
             '*' if directive.colon => args.go_to(args.position.checked_sub(times()?))?,
             '*' => args.go_to(Some(args.position + times()?))?,
             '?' => self.indirect(directive, args)?,
             '{' => self.iterate(directive, parameters, args)?,
+            '<' if directive.closes_with_colon => self.logical_block(directive, args)?,
             '<' => self.justify(directive, parameters, args)?,
             '[' => return self.select(directive, parameters, args),
             '(' => return self.convert_case(directive, args),
             '^' => return escape(directive, parameters, args),
+            '/' => {
+                let help = "call the function, and print its text with `~A`".to_owned();
+                return Err(Error::new("`~/` cannot call a function here").help(help));
+            }
             letter => {
                 let message = format!("`~{letter}` is not a format directive");
                 return Err(Error::new(message).help("write `~~` for a tilde".to_owned()));
@@ -125,10 +137,23 @@ impl Formatter<'_> {
         directive: &Directive,
         parameters: &Parameters,
         value: Value,
-        style: Style,
     ) -> Result<()> {
+        let mut options = match directive.letter {
+            'A' => self.options.in_style(Style::Plain),
+            'S' => self.options.in_style(Style::Readable),
+            _ => self.options,
+        };
+        if directive.letter == 'W' {
+            options.pretty |= directive.colon;
+            if directive.at {
+                (options.length, options.level) = (None, None);
+            }
+        }
+        if options.pretty {
+            options.column = self.column();
+        }
         let start = self.out.len();
-        self.world.print(&mut self.out, value, style)?;
+        self.world.print_with(&mut self.out, value, &options)?;
         if directive.parameters.is_empty() {
             return Ok(());
         }
@@ -139,6 +164,28 @@ impl Formatter<'_> {
         let padding: String = repeat_n(parameters.character(3)?.unwrap_or(' '), count).collect();
         self.out.insert_str(if directive.at { start } else { self.out.len() }, &padding);
         Ok(())
+    }
+
+    /// `~:C` names a character that does not show, and `~@C` writes it in the `#\` syntax.
+    fn character(&mut self, directive: &Directive, value: Value) -> Result<()> {
+        let c = to_character(self.world, value)?;
+        if directive.at && !directive.colon {
+            self.out += "#\\";
+        }
+        match character_name(c).filter(|_| directive.colon || directive.at) {
+            Some(name) => self.out += name,
+            None => self.out.push(c),
+        }
+        Ok(())
+    }
+
+    /// The pretty printer's directives do nothing while it is off, and it has no way to follow them.
+    fn skip_layout(&self, directive: &Directive) -> Result<()> {
+        if !self.options.pretty {
+            return Ok(());
+        }
+        let letter = directive.letter;
+        Err(Error::new(format!("this `~{letter}` needs `*print-pretty*` to be nil")))
     }
 
     fn plural(&mut self, directive: &Directive, args: &mut Arguments) -> Result<()> {
@@ -174,12 +221,31 @@ impl Formatter<'_> {
     }
 }
 
+fn character_name(c: char) -> Option<&'static str> {
+    Some(match c {
+        ' ' => "Space",
+        '\n' => "Newline",
+        '\t' => "Tab",
+        '\r' => "Return",
+        '\0' => "Nul",
+        '\x08' => "Backspace",
+        '\x0c' => "Page",
+        '\x1b' => "Esc",
+        '\x7f' => "Rubout",
+        _ => return None,
+    })
+}
+
 fn escape(directive: &Directive, parameters: &Parameters, args: &Arguments) -> Result<Flow> {
-    let escapes = match (parameters.integer(0)?, parameters.integer(1)?, parameters.integer(2)?) {
-        (Some(a), Some(b), Some(c)) => a <= b && b <= c,
-        (Some(a), b, _) => a == b.unwrap_or(0),
-        _ if directive.colon => args.is_last_row,
-        _ => args.rest().is_empty(),
+    if directive.colon && args.is_last_row.is_none() {
+        return Err(Error::new("`~:^` can only be used inside `~:{`"));
+    }
+    let escapes = match parameters.given()[..] {
+        [] if directive.colon => args.is_last_row == Some(true),
+        [] => args.rest().is_empty(),
+        [a] => a == Parameter::Integer(0),
+        [a, b] => a == b,
+        ref three => three.is_sorted(),
     };
     Ok(match (escapes, directive.colon) {
         (false, _) => Flow::Finished,

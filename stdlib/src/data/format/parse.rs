@@ -11,7 +11,7 @@ pub(super) enum Piece<'a> {
     Directive(Directive<'a>),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Parameter {
     Absent,
     Integer(i64),
@@ -31,10 +31,48 @@ pub(super) struct Directive<'a> {
     pub(super) at: bool,
     /// What a bracketing directive encloses, cut at each `~;`.
     pub(super) clauses: Vec<Vec<Piece<'a>>>,
-    /// Whether the last clause follows `~:;`.
-    pub(super) has_default: bool,
+    /// The `~;` between those clauses.
+    pub(super) separators: Vec<Directive<'a>>,
     /// Whether the closing directive has a colon.
     pub(super) closes_with_colon: bool,
+}
+
+impl Directive<'_> {
+    fn most_parameters(&self) -> usize {
+        match self.letter {
+            'E' | 'G' => 7,
+            'F' | 'R' => 5,
+            'A' | 'S' | 'D' | 'B' | 'O' | 'X' | '$' | '<' => 4,
+            '^' => 3,
+            'T' | ';' => 2,
+            '%' | '&' | '|' | '~' | '*' | '{' | 'I' => 1,
+            '[' if !self.colon && !self.at => 1,
+            'C' | 'P' | 'W' | '?' | '_' | '(' | '[' | ')' | ']' | '}' | '>' | '\n' => 0,
+            _ => usize::MAX,
+        }
+    }
+
+    /// Fails if some part of the directive has no meaning.
+    fn check(&self) -> Result<()> {
+        let Self { letter, colon, at, .. } = *self;
+        let (count, most) = (self.clauses.len(), self.most_parameters());
+        let has_colon = |separator: &Self| separator.colon;
+        let problem = match letter {
+            _ if self.parameters.len() > most => "has too many parameters",
+            '[' | '*' if colon && at => "cannot have both `:` and `@`",
+            '[' if colon && count != 2 => "needs two clauses when it has `:`",
+            '[' if at && count != 1 => "needs one clause when it has `@`",
+            '[' if self.separators.iter().rev().skip(1).any(has_colon) => {
+                "can have `~:;` only before its last clause"
+            }
+            '<' if self.separators.iter().skip(1).any(has_colon) => {
+                "can have `~:;` only after its first clause"
+            }
+            '<' if self.closes_with_colon && count > 3 => "has at most three clauses before `~:>`",
+            _ => return Ok(()),
+        };
+        Err(Error::new(format!("`~{}` {problem}", letter.escape_debug())))
+    }
 }
 
 /// `claim` grows by the memory that the pieces take.
@@ -83,6 +121,7 @@ impl<'a> Parser<'a, '_> {
                 }
                 _ => {}
             }
+            directive.check()?;
             pieces.push(Piece::Directive(directive));
         }
         pieces.extend((!self.rest.is_empty()).then_some(Piece::Text(self.rest)));
@@ -96,10 +135,11 @@ impl<'a> Parser<'a, '_> {
             match end {
                 Some(end) if end.letter == closer => {
                     opener.closes_with_colon = end.colon;
-                    return Ok(());
+                    return end.check();
                 }
                 Some(end) if end.letter == ';' && matches!(closer, ']' | '>') => {
-                    opener.has_default = end.colon;
+                    end.check()?;
+                    opener.separators.push(end);
                 }
                 Some(end) => return Err(misplaced(end.letter)),
                 None => {

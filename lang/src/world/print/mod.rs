@@ -1,11 +1,20 @@
 //! Values to text, without recursion.
 
+mod layout;
+mod options;
+mod sharing;
+
+pub use options::PrintOptions;
+
 use crate::{Condition, Error, Result, Wording, World, needs_bars, visible};
 use cool_objects::{Array, Symbol, Value};
 use cool_tms::Term;
+use layout::Layout;
+use num_bigint::BigInt;
+use options::Case;
 use rustc_hash::FxHashSet;
+use sharing::Labels;
 use std::fmt::Write;
-use std::iter::repeat_n;
 
 const BRIEF_LENGTH: usize = 120;
 const PLAIN_LENGTH: usize = 1 << 16;
@@ -25,34 +34,56 @@ pub enum Style {
 
 enum Task<'a> {
     Value(Value),
-    /// What follows an element of a list.
-    Rest(Value),
+    /// What is left of a list, and how many of its elements have been printed.
+    Rest(Value, usize),
     Text(&'a str),
     /// What is left of a string or a symbol, and the quote to escape in it, if it has quotes.
     Characters(&'a str, Option<char>),
-    /// The elements of an array, from this index on.
-    Elements(&'a Array, usize),
+    /// The parts of a row of an array, from this index on.
+    Elements(Row<'a>, usize),
+    /// The end of a list or a row.
+    Close,
     Name(Symbol),
     /// The end of an array or an object.
     Leave(Value),
 }
 
+/// The elements of an array that agree in their first indices.
+#[derive(Clone, Copy)]
+struct Row<'a> {
+    items: &'a [Value],
+    /// The sizes along the other axes.
+    dimensions: &'a [usize],
+}
+
 struct Printer<'a> {
     world: &'a World,
-    style: Style,
+    options: PrintOptions,
     out: &'a mut String,
     tasks: Vec<Task<'a>>,
+    /// How many lists and rows are open.
+    depth: usize,
+    layout: Layout,
+    labels: Labels,
     /// The arrays being printed, to notice one inside itself.
     open: FxHashSet<Value>,
     /// An object inside another shows only its class.
     in_object: bool,
+    /// The first part that `read` could not read back.
+    unreadable: Option<Value>,
 }
 
 impl World {
-    /// Appends a value's text to `out`.
+    /// Appends a value's text to `out`, whatever the printer's variables say.
     pub fn print(&self, out: &mut String, value: Value, style: Style) -> Result<()> {
+        self.print_with(out, value, &PrintOptions::new(style))
+    }
+
+    /// Appends a value's text to `out`.
+    pub fn print_with(&self, out: &mut String, value: Value, options: &PrintOptions) -> Result<()> {
         let most = self.limits.memory / 4;
-        let mut printer = Printer::new(self, out, value, style);
+        let labels = if options.circle { Labels::of(self, value)? } else { Labels::default() };
+        let mut printer = Printer::new(self, out, value, options, labels);
         while let Some(task) = printer.tasks.pop() {
             self.check_interrupt()?;
             // A lone string is already in memory, so it is printed whole, whatever its size.
@@ -64,7 +95,12 @@ impl World {
             }
             printer.perform(task);
         }
-        Ok(())
+        match printer.unreadable {
+            Some(part) if options.readably => {
+                Err(self.expected("a value that can be read back", part))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// A text in short pieces, with a poll of the budget before each.
@@ -80,21 +116,28 @@ impl World {
         })
     }
 
+    /// A value's text, cut after `most` bytes, and whether it was cut.
+    ///
     /// The length limit bounds the work, so this does not poll the budget. It can therefore be used
     /// for an error's message after the run has been stopped.
-    pub(super) fn cut_short(&self, value: Value, style: Style, most: usize) -> String {
+    pub fn abridged(&self, value: Value, options: &PrintOptions, most: usize) -> (String, bool) {
         let mut text = String::new();
-        let mut printer = Printer::new(self, &mut text, value, style);
+        let labels = options.circle.then(|| Labels::of(self, value).ok()).flatten();
+        let mut printer = Printer::new(self, &mut text, value, options, labels.unwrap_or_default());
         while printer.out.len() <= most
             && let Some(task) = printer.tasks.pop()
         {
             printer.perform(task);
         }
-        if text.len() > most {
-            text.truncate((0..=most).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0));
-            text.push_str("...");
+        if text.len() <= most {
+            return (text, false);
         }
-        text
+        text.truncate((0..=most).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0));
+        (text + "...", true)
+    }
+
+    fn cut_short(&self, value: Value, style: Style, most: usize) -> String {
+        self.abridged(value, &PrintOptions::new(style), most).0
     }
 
     /// A value for a message: readable, and cut short if it is long.
@@ -150,9 +193,25 @@ fn split_piece(text: &str) -> (&str, &str) {
 }
 
 impl<'a> Printer<'a> {
-    fn new(world: &'a World, out: &'a mut String, value: Value, style: Style) -> Self {
-        let (tasks, open) = Default::default();
-        let mut printer = Self { world, style, out, tasks, open, in_object: false };
+    fn new(
+        world: &'a World,
+        out: &'a mut String,
+        value: Value,
+        options: &PrintOptions,
+        labels: Labels,
+    ) -> Self {
+        let mut printer = Self {
+            world,
+            options: options.settled(),
+            layout: Layout::new(out.len(), options.column),
+            out,
+            tasks: Vec::new(),
+            depth: 0,
+            labels,
+            open: FxHashSet::default(),
+            in_object: false,
+            unreadable: None,
+        };
         printer.value(value);
         printer
     }
@@ -163,17 +222,12 @@ impl<'a> Printer<'a> {
             Task::Value(value) => self.value(value),
             Task::Text(text) => self.out.push_str(text),
             Task::Characters(text, quote) => self.characters(text, quote),
-            Task::Elements(array, index) => self.element(array, index),
+            Task::Elements(row, index) => self.element(row, index),
+            Task::Close => self.close(),
             Task::Name(name) => self.out.push_str(&visible(self.world.heap.name(name))),
             Task::Leave(value) if value.is_instance() => self.in_object = false,
             Task::Leave(array) => drop(self.open.remove(&array)),
-            Task::Rest(rest) => match self.world.heap.as_cons(rest) {
-                Some((head, tail)) => {
-                    self.tasks.extend([Task::Rest(tail), Task::Value(head), Task::Text(" ")])
-                }
-                None if rest.is_nil() => self.out.push(')'),
-                None => self.tasks.extend([Task::Text(")"), Task::Value(rest), Task::Text(" . ")]),
-            },
+            Task::Rest(rest, count) => self.rest(rest, count),
         }
     }
 
@@ -182,32 +236,59 @@ impl<'a> Printer<'a> {
         let _ = write!(self.out, "{text}");
     }
 
+    fn is_too_deep(&self) -> bool {
+        self.options.level.is_some_and(|level| self.depth >= level)
+    }
+
+    fn is_too_long(&self, count: usize) -> bool {
+        self.options.length.is_some_and(|length| count >= length)
+    }
+
     fn value(&mut self, value: Value) {
-        let (world, heap) = (self.world, &self.world.heap);
+        let heap = &self.world.heap;
+        let is_readable = self.options.style == Style::Readable;
+        let has_parts =
+            || value.is_cons() || (self.options.array && heap.as_array(value).is_some());
+        if self.is_too_deep() && has_parts() {
+            return self.show("#");
+        }
+        if self.label(value) {
+            return;
+        }
         if let Some(n) = value.as_fixnum() {
-            self.show(n);
+            self.integer(n);
         } else if value.is_nil() {
             self.out.push_str("()");
         } else if let Some(symbol) = value.as_symbol() {
-            let name = heap.name(symbol);
-            self.quoted(name, '|', self.style == Style::Readable && needs_bars(name));
+            self.symbol(heap.name(symbol));
         } else if let Some(text) = heap.as_string(value) {
-            self.quoted(text, '"', self.style == Style::Readable);
-        } else if let Some((head, tail)) = heap.as_cons(value) {
-            self.out.push('(');
-            self.tasks.extend([Task::Rest(tail), Task::Value(head)]);
+            self.quoted(text, '"', is_readable);
+        } else if value.is_cons() {
+            self.open_parenthesis();
+            self.tasks.push(Task::Rest(value, 0));
         } else if let Some(x) = heap.as_float(value) {
             let text = format!("{x:?}");
             self.show(if text.contains('.') { text } else { text.replace('e', ".0e") });
         } else if let Some(n) = heap.as_big_integer(value) {
-            self.show(n);
-        } else if let Some(term) = value.as_term().map(Term::from_bits) {
+            self.integer(n.clone());
+        } else if let Some(array) = heap.as_array(value).filter(|_| self.options.array) {
+            self.array(value, array);
+        } else {
+            self.unreadable.get_or_insert(value);
+            self.opaque(value);
+        }
+    }
+
+    /// Prints a value that has no syntax.
+    fn opaque(&mut self, value: Value) {
+        let (world, heap) = (self.world, &self.world.heap);
+        if let Some(term) = value.as_term().map(Term::from_bits) {
             let name = world.term_name(term);
             let is_bare =
                 term.is_positive() || world.comparison_text(term, Wording::Standard).is_some();
             self.show(if is_bare { name } else { format!("({name})") });
         } else if let Some(array) = heap.as_array(value) {
-            self.array(value, array);
+            self.show(format_args!("#<array of {}>", array.items().len()));
         } else if value.is_instance() {
             self.object(value);
         } else if let Some(table) = heap.as_table(value) {
@@ -228,12 +309,37 @@ impl<'a> Printer<'a> {
         } else if world.as_quantity(value).is_some() {
             self.show(format_args!("#<quantity {}>", visible(&world.quantity_name(value))));
         } else if let Some(condition) = heap.as_foreign::<Condition>(value) {
-            match self.style {
+            match self.options.style {
                 Style::Plain => self.show(&condition.message),
                 Style::Readable => self.show(format_args!("#<error: {}>", condition.message)),
             }
         } else {
             self.show(format_args!("#<{}>", heap.foreign_kind(value).unwrap_or("internal")));
+        }
+    }
+
+    fn integer(&mut self, n: impl std::fmt::Display + Into<BigInt>) {
+        let PrintOptions { base, radix, .. } = self.options;
+        if base == 10 {
+            self.show(n);
+            return self.out.extend(radix.then_some('.'));
+        }
+        match base {
+            _ if !radix => {}
+            2 => self.show("#b"),
+            8 => self.show("#o"),
+            16 => self.show("#x"),
+            _ => self.show(format_args!("#{base}r")),
+        }
+        self.show(n.into().to_str_radix(base).to_ascii_uppercase());
+    }
+
+    fn symbol(&mut self, name: &'a str) {
+        let name = name.strip_prefix("#:").filter(|_| !self.options.gensym).unwrap_or(name);
+        let has_bars = self.options.style == Style::Readable && needs_bars(name);
+        match self.options.case {
+            case if case == Case::Preserve || has_bars => self.quoted(name, '|', has_bars),
+            case => self.show(case.apply(name)),
         }
     }
 
@@ -260,31 +366,80 @@ impl<'a> Printer<'a> {
         }
     }
 
+    fn open_parenthesis(&mut self) {
+        self.out.push('(');
+        self.depth += 1;
+        self.tasks.push(Task::Close);
+        if self.options.pretty {
+            self.layout.open(self.out);
+        }
+    }
+
+    fn close(&mut self) {
+        self.out.push(')');
+        self.depth -= 1;
+        self.layout.close();
+    }
+
+    fn rest(&mut self, rest: Value, count: usize) {
+        if rest.is_nil() {
+            return;
+        }
+        let pair = self.world.heap.as_cons(rest);
+        if pair.is_some() && self.is_too_long(count) {
+            return self.show(if count == 0 { "..." } else { " ..." });
+        }
+        match pair.filter(|_| count == 0 || !self.labels.has(rest)) {
+            Some((head, tail)) => {
+                if count > 0 {
+                    self.gap(Some(head));
+                }
+                self.tasks.extend([Task::Rest(tail, count + 1), Task::Value(head)]);
+            }
+            None => self.tasks.extend([Task::Value(rest), Task::Text(" . ")]),
+        }
+    }
+
     fn array(&mut self, value: Value, array: &'a Array) {
         if !self.open.insert(value) {
+            self.unreadable.get_or_insert(value);
             return self.out.push_str("#(...)");
         }
         match array.dimensions().len() {
-            1 => self.out.push_str("#("),
-            rank => self.show(format_args!("#{rank}A(")),
+            1 => self.out.push('#'),
+            rank => self.show(format_args!("#{rank}A")),
         }
-        self.tasks.extend([Task::Leave(value), Task::Text(")"), Task::Elements(array, 0)]);
+        self.tasks.push(Task::Leave(value));
+        self.row(Row { items: array.items(), dimensions: array.dimensions() });
     }
 
-    /// Closes the rows that end before an index, and prints the element there if there is one.
-    fn element(&mut self, array: &'a Array, index: usize) {
-        let row_sizes = array.dimensions()[1..].iter().rev().scan(1, |size, axis| {
-            *size *= axis;
-            Some(*size)
-        });
-        let rows = row_sizes.take_while(|&size| index.is_multiple_of(size)).count();
-        if index > 0 {
-            self.out.extend(repeat_n(')', rows));
+    fn row(&mut self, row: Row<'a>) {
+        if self.is_too_deep() {
+            return self.show("#");
         }
-        if let Some(&item) = array.items().get(index) {
-            self.out.extend((index > 0).then_some(' '));
-            self.out.extend(repeat_n('(', rows));
-            self.tasks.extend([Task::Elements(array, index + 1), Task::Value(item)]);
+        self.open_parenthesis();
+        self.tasks.push(Task::Elements(row, 0));
+    }
+
+    /// Prints the element or the shorter row at an index, if there is one.
+    fn element(&mut self, row: Row<'a>, index: usize) {
+        let Some((&count, dimensions)) = row.dimensions.split_first() else { return };
+        if index == count {
+            return;
+        }
+        if self.is_too_long(index) {
+            return self.show(if index == 0 { "..." } else { " ..." });
+        }
+        let size = row.items.len() / count;
+        let items = &row.items[index * size..][..size];
+        let item = dimensions.is_empty().then(|| items[0]);
+        if index > 0 {
+            self.gap(item);
+        }
+        self.tasks.push(Task::Elements(row, index + 1));
+        match item {
+            Some(item) => self.tasks.push(Task::Value(item)),
+            None => self.row(Row { items, dimensions }),
         }
     }
 
