@@ -64,6 +64,12 @@ pub(crate) enum Op {
         to: Reg,
         from: Reg,
     },
+    /// Two moves, to `to` and then to the register after it.
+    MoveTwo {
+        to: Reg,
+        first: Reg,
+        second: Reg,
+    },
     Load {
         to: Reg,
         value: Packed,
@@ -275,6 +281,9 @@ pub(crate) enum Op {
     Return {
         from: Reg,
     },
+    ReturnConstant {
+        value: Packed,
+    },
 
     /// Makes a choice point that resumes at `target` with the first `live` registers.
     Choose {
@@ -294,7 +303,7 @@ impl Op {
     /// The constant or the name that the instruction mentions.
     pub(crate) fn mentioned(self) -> Option<Value> {
         match self {
-            Self::Load { value, .. } => Some(value.value()),
+            Self::Load { value, .. } | Self::ReturnConstant { value } => Some(value.value()),
             Self::Global { name, .. }
             | Self::SetGlobal { name, .. }
             | Self::Bind { name, .. }

@@ -5,7 +5,7 @@
 
 use crate::arena::Arena;
 use crate::copy::Ages;
-use crate::text::WideText;
+use crate::text::{Text, WideText};
 use crate::value::Tag;
 use crate::write::{Epoch, Journal};
 use crate::{ClassId, Equality, Symbol, Symbols, Table, Value};
@@ -99,7 +99,7 @@ pub(crate) enum Boxed {
     Float(f64),
     Integer(Box<BigInt>),
     Text {
-        text: Rc<str>,
+        text: Text,
         ascii: bool,
     },
     WideText(Box<WideText>),
@@ -109,6 +109,7 @@ pub(crate) enum Boxed {
 }
 
 impl Boxed {
+    #[inline]
     pub(crate) fn bytes(&self) -> usize {
         size_of::<Self>()
             + match self {
@@ -310,6 +311,7 @@ impl Heap {
         Some(self.cells.items.get(cell.index_if(Tag::Cell)?)?.value)
     }
 
+    #[inline]
     pub(crate) fn boxing(&mut self, boxed: Boxed) -> Value {
         self.pace.debt += boxed.bytes();
         let (index, entry) = self.boxed.claim();

@@ -27,6 +27,6 @@ pub use heap::{Array, Closure, Foreign, Heap, Instance, PropositionInfo};
 pub use slot::{Initial, Slot, SlotKind, SlotOptions, SlotSpec};
 pub use symbol::{Symbol, Symbols};
 pub use table::{Equality, Table};
-pub use text::Characters;
+pub use text::{Characters, Text};
 pub use value::Value;
 pub use write::{DataVersion, Epoch, SlotWrite, VariablesVersion};

@@ -6,14 +6,16 @@
 use crate::heap::Boxed;
 use crate::{Heap, Value};
 use std::cell::OnceCell;
-use std::rc::Rc;
+
+/// The contents of a string. A short one needs no allocation, and any is cloned in constant time.
+pub type Text = ecow::EcoString;
 
 /// The table has an entry for one character in this many.
 const STRIDE: usize = 32;
 
 /// A long string that is not all ASCII.
 pub(crate) struct WideText {
-    text: Rc<str>,
+    text: Text,
     index: OnceCell<Index>,
 }
 
@@ -97,7 +99,13 @@ impl Characters<'_> {
 impl Heap {
     /// A new string.
     pub fn string(&mut self, text: &str) -> Value {
-        let (ascii, text) = (text.is_ascii(), Rc::<str>::from(text));
+        self.string_from(text.into())
+    }
+
+    /// The same, for a text that has been built already.
+    #[inline]
+    pub fn string_from(&mut self, text: Text) -> Value {
+        let ascii = text.is_ascii();
         self.boxing(if ascii || text.len() <= 2 * STRIDE {
             Boxed::Text { text, ascii }
         } else {
@@ -107,7 +115,7 @@ impl Heap {
 
     /// The string, if it is one.
     #[inline]
-    pub fn as_string(&self, value: Value) -> Option<&Rc<str>> {
+    pub fn as_string(&self, value: Value) -> Option<&Text> {
         self.unbox(value)?.as_text()
     }
 
@@ -126,7 +134,7 @@ impl Heap {
 
 impl Boxed {
     #[inline]
-    pub(crate) fn as_text(&self) -> Option<&Rc<str>> {
+    pub(crate) fn as_text(&self) -> Option<&Text> {
         match self {
             Self::Text { text, .. } => Some(text),
             Self::WideText(wide) => Some(&wide.text),

@@ -294,12 +294,17 @@ impl Heap {
     fn restore(&mut self, version: &Version, pick: fn(&mut Journal) -> &mut Box<History<Undo>>) {
         self.advance_epoch();
         if !pick(&mut self.journal).is_at(version) {
-            // Undoing borrows the whole heap, so the history is swapped for a spare one meanwhile.
-            let spare = self.journal.spare.take().unwrap_or_default();
-            let mut history = mem::replace(pick(&mut self.journal), spare);
-            history.restore(version, |undo| self.apply(undo));
-            self.journal.spare = Some(mem::replace(pick(&mut self.journal), history));
+            self.travel_to(version, pick);
         }
+    }
+
+    #[inline(never)]
+    fn travel_to(&mut self, version: &Version, pick: fn(&mut Journal) -> &mut Box<History<Undo>>) {
+        // Undoing borrows the whole heap, so the history is swapped for a spare one meanwhile.
+        let spare = self.journal.spare.take().unwrap_or_default();
+        let mut history = mem::replace(pick(&mut self.journal), spare);
+        history.restore(version, |undo| self.apply(undo));
+        self.journal.spare = Some(mem::replace(pick(&mut self.journal), history));
     }
 
     #[inline]

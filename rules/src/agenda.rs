@@ -287,7 +287,7 @@ impl Engine {
     /// Schedules a node that was made earlier.
     pub(crate) fn reschedule(&mut self, node: SearchNode) {
         if let Some(rule) = self.rules[node.rule].clone().filter(|_| self.is_live(node)) {
-            self.schedule(&rule, rule.plans[node.entry].get(), node);
+            self.schedule(&rule, rule.plans[node.entry].get().map(Box::as_ref), node);
         }
     }
 }

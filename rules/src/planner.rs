@@ -101,6 +101,7 @@ impl Planner<'_> {
             steps.push(PlanStep { source, filters: self.take_ready(&mut progress) });
         }
         let reads_state = |atom: &Atom| atom.call().is_some_and(|call| call.reads.is_open);
+        steps.shrink_to_fit();
         let unkeyed = steps.iter().skip(1).filter_map(|step| match &step.source {
             Source::Facts(join) if join.key.is_empty() => Some(join.alpha),
             _ => None,

@@ -79,9 +79,9 @@ pub struct Rule {
     pub(crate) consults_beliefs: bool,
     /// One plan for each entry point, made when it is first needed. The entry points are, in
     /// order: each positive pattern as the seed, each negated pattern's hints, and nothing given.
-    pub(crate) plans: Vec<OnceCell<Plan>>,
+    pub(crate) plans: Vec<OnceCell<Box<Plan>>>,
     /// The conditions that can stop holding, for checking a match again.
-    pub(crate) guards: OnceCell<Plan>,
+    pub(crate) guards: OnceCell<Box<Plan>>,
     pub(crate) surplus: Surplus,
 }
 
@@ -202,7 +202,7 @@ impl Engine {
             let seed = (entry < rule.positives.len()).then_some(entry);
             let is_free = rule.id != RuleId(usize::MAX);
             let entry = EntryPoint { seed, hinted, is_free };
-            self.planner().plan(&rule.atoms, vec![false; rule.variable_count], &entry)
+            self.planner().plan(&rule.atoms, vec![false; rule.variable_count], &entry).into()
         })
     }
 

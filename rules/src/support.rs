@@ -107,7 +107,7 @@ pub(crate) fn guards_hold<C: Context>(
     checked: &Match,
 ) -> Result<(bool, Consulted), C::Error> {
     let (rule, engine) = (&checked.rule, context.parts().engine);
-    let guards = rule.guards.get_or_init(|| engine.planner().guards(rule));
+    let guards = rule.guards.get_or_init(|| engine.planner().guards(rule).into());
     Search::run(context, rule, TOP, |search| {
         search.trail.values[..checked.values.len()].copy_from_slice(&checked.values);
         let holds = search.passes(&guards.filters)?;

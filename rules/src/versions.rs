@@ -54,6 +54,11 @@ pub(crate) struct Log {
 }
 
 impl Log {
+    #[inline(always)]
+    fn is_at(&self, version: &Version) -> bool {
+        self.history.as_ref().is_some_and(|history| history.is_at(&version.0))
+    }
+
     #[inline]
     fn record(&mut self, undo: impl FnOnce() -> Undo) {
         if let Some(history) = self.history.as_mut().filter(|history| history.is_recording()) {
@@ -74,20 +79,24 @@ impl Engine {
     }
 
     /// Goes to a version.
-    #[inline]
+    #[inline(always)]
     pub fn restore(&mut self, heap: &mut Heap, version: &Version) {
-        // `mark` defers all waiting writes, so these came after every version and are dropped.
-        if !heap.touched.is_empty() {
-            self.lasting.note(heap.touched.drain(..));
-            self.lasting.needs_refresh = !self.lasting.facts.is_empty();
+        if !heap.touched.is_empty() || !self.log.is_at(version) {
+            self.travel_to(heap, version);
         }
-        if !self.log.history.as_ref().is_some_and(|history| history.is_at(&version.0)) {
+    }
+
+    #[inline(never)]
+    fn travel_to(&mut self, heap: &mut Heap, version: &Version) {
+        // `mark` defers all waiting writes, so these came after every version and are dropped.
+        self.lasting.note(heap.touched.drain(..));
+        if !self.log.is_at(version) {
             let mut history = mem::take(&mut self.log).history.unwrap_or_default();
             history.restore(&version.0, |undo| self.apply(heap, undo));
             self.log.history = Some(history);
             self.rounds.forget();
-            self.lasting.needs_refresh = !self.lasting.facts.is_empty();
         }
+        self.lasting.needs_refresh = !self.lasting.facts.is_empty();
     }
 
     pub(crate) fn defer_writes(&mut self, heap: &mut Heap) {

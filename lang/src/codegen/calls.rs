@@ -3,7 +3,7 @@
 use super::{Destination, Generator};
 use crate::Result;
 use crate::bytecode::{Address, Continuation, FunctionId, Home, Op, Reg};
-use crate::tree::{Callee, Expr, Lambda, Var};
+use crate::tree::{Callee, Expr, Lambda, Node, Var};
 
 impl Generator<'_> {
     pub(super) fn call(
@@ -24,9 +24,7 @@ impl Generator<'_> {
         }
         self.allot_link();
         let start = self.ops.len() as Address;
-        for &arg in args {
-            self.fresh(arg)?;
-        }
+        self.arguments(args)?;
         let (count, tail) = (args.len() as u16, destination == Destination::Caller);
         self.emit(match callee {
             Callee::Named(function) if tail => Op::TailCallNamed { frame, count, function },
@@ -44,6 +42,25 @@ impl Generator<'_> {
             self.early_calls.push(start..self.ops.len() as Address);
         }
         self.deliver(frame, destination);
+        Ok(())
+    }
+
+    /// Evaluates them into the next registers. Two variables in a row take one instruction.
+    fn arguments(&mut self, mut args: &[Expr]) -> Result<()> {
+        while let Some((&arg, rest)) = args.split_first() {
+            let register_of = |&expr: &Expr| match *self.tree.node(expr) {
+                Node::Local(var) => self.own_register(var),
+                _ => None,
+            };
+            args = match register_of(&arg).zip(rest.first().and_then(register_of)) {
+                Some((first, second)) => {
+                    let (to, _) = (self.allot(), self.allot());
+                    self.emit(Op::MoveTwo { to, first, second });
+                    &rest[1..]
+                }
+                None => self.fresh(arg).map(|_| rest)?,
+            };
+        }
         Ok(())
     }
 

@@ -289,8 +289,11 @@ impl<'a> Generator<'a> {
     }
 
     fn constant(&mut self, value: Value, destination: Destination) {
-        if destination != Destination::Nowhere {
-            self.produce(destination, |to| Op::Load { to, value: Packed::new(value) });
+        let value = Packed::new(value);
+        match destination {
+            Destination::Nowhere => {}
+            Destination::Register(to) => self.emit(Op::Load { to, value }),
+            Destination::Caller => self.emit(Op::ReturnConstant { value }),
         }
     }
 

@@ -118,10 +118,7 @@ impl Machine {
     pub(super) fn fail(&mut self) -> Result<()> {
         let count = self.choices.count();
         if count <= self.outer_choices() {
-            return Err(Error::new("this failed, and no choice is left to try").help(
-                "(one-value form default) and (setof form) give a value when a search fails"
-                    .to_owned(),
-            ));
+            return Err(no_choice_left());
         }
         self.world.meter.fuel -= 1;
         if self.world.meter.fuel < 0 {
@@ -129,27 +126,27 @@ impl Machine {
         }
         let Choices { pending, retries } = &mut self.choices;
         let choice = &mut pending[count - 1];
-        retries.resize(count, 0);
-        let is_bounded = matches!(choice.values, Some(Alternatives::Between(_, last)) if last < Value::MOST_FIXNUM);
-        retries[count - 1] += u64::from(!is_bounded);
-        if retries[count - 1] > self.world.limits.retries {
-            let message = format!(
-                "one choice has been retried more than the limit of {} times",
-                self.world.limits.retries
-            );
-            let help = "can an endless generator ever satisfy this?";
-            retries[count - 1] = 0;
-            return Err(Error::over(Limit::Retries, message).help(help.to_owned()));
+        retries.truncate(count);
+        if !matches!(choice.values, Some(Alternatives::Between(_, last)) if last < Value::MOST_FIXNUM)
+        {
+            retries.resize(count, 0);
+            retries[count - 1] += 1;
+            if retries[count - 1] > self.world.limits.retries {
+                retries[count - 1] = 0;
+                return Err(too_many_retries(self.world.limits.retries));
+            }
         }
         self.world.restore_savepoint(&choice.savepoint);
         self.winds.become_same_as(&choice.winds);
         let (cpu, live) = (choice.cpu, choice.live);
         let next = choice.values.as_mut().and_then(|values| next_value(values, &self.world.heap));
+        self.cpu = cpu;
         if next.is_none_or(|(_, is_last)| is_last) {
             pending.pop();
+            self.resume(cpu.frame, live);
+        } else {
+            self.copy_above(cpu.frame + live, cpu.frame, live);
         }
-        self.cpu = cpu;
-        self.resume(cpu.frame, live);
         if let Some((value, _)) = next {
             self.stack[self.cpu.frame + live] = value;
         }
@@ -166,6 +163,19 @@ impl Machine {
         let site = CallSite { frame: live as Reg + 1, tail: false };
         self.invoke(Callee::Function(function), Vec::new(), site)
     }
+}
+
+#[cold]
+fn no_choice_left() -> Error {
+    let help = "(one-value form default) and (setof form) give a value when a search fails";
+    Error::new("this failed, and no choice is left to try").help(help.to_owned())
+}
+
+#[cold]
+fn too_many_retries(limit: u64) -> Error {
+    let message = format!("one choice has been retried more than the limit of {limit} times");
+    let help = "can an endless generator ever satisfy this?";
+    Error::over(Limit::Retries, message).help(help.to_owned())
 }
 
 /// Takes the next value, and says whether it is the last.

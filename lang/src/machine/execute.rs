@@ -21,6 +21,8 @@ pub(super) enum Pause {
     /// The instruction calls this built-in, which needs the whole machine, with so many arguments.
     Control(ControlBody, usize),
     Failed(Error),
+    /// The instruction goes back to the newest choice.
+    Backtrack,
     /// The new frame does not fit on the stack.
     StackFull,
 }
@@ -37,19 +39,43 @@ fn checked(doubled: Option<i64>) -> Option<Value> {
     doubled.map(|bits| Value::from_bits(bits as u64))
 }
 
+/// Makes the arguments of a tail call those of the running frame. The registers after them are free,
+/// so a few are copied whatever the count, which is quicker than a loop.
+#[inline(always)]
+fn move_arguments_down(registers: &mut Registers, callee: Reg, count: u16) {
+    const FEW: u16 = 4;
+    let argument = |index: u16| usize::from(FIRST_ARGUMENT.wrapping_add(index));
+    let given = |index: u16| argument(callee.wrapping_add(index));
+    if count <= FEW {
+        (0..FEW).for_each(|index| registers[argument(index)] = registers[given(index)]);
+    } else {
+        (0..count).for_each(|index| registers[argument(index)] = registers[given(index)]);
+    }
+}
+
 impl Machine {
     /// With `ONCE`, runs a single instruction.
     #[inline(never)]
     pub(super) fn execute<const ONCE: bool>(&mut self) -> Pause {
         let Self { world, program, stack, cpu, .. } = self;
         let (ops, stack) = (&program.ops[..], &mut stack[..]);
-        let (mut address, mut frame) = (cpu.address as usize, cpu.frame);
+        let (mut upcoming, mut frame) = (ops[cpu.address as usize..].iter(), cpu.frame);
         let Some(mut registers) = window(stack, frame) else { return Pause::StackFull };
 
         let pause = loop {
             macro_rules! r {
                 ($register:expr) => {
                     registers[usize::from($register)]
+                };
+            }
+            macro_rules! address {
+                () => {
+                    ops.len() - upcoming.len()
+                };
+            }
+            macro_rules! jump {
+                ($target:expr) => {
+                    upcoming = ops[$target as usize..].iter()
                 };
             }
             /// Unwraps an option. On `None`, the loop pauses so that the slow path runs the
@@ -65,7 +91,7 @@ impl Machine {
             macro_rules! jump_if {
                 ($condition:expr, $target:expr) => {
                     if $condition {
-                        address = $target as usize
+                        jump!($target)
                     }
                 };
             }
@@ -96,8 +122,9 @@ impl Machine {
             macro_rules! enter {
                 ($function:expr, $entry:expr, $callee:expr) => {{
                     r!($callee) = $function;
-                    r!($callee.wrapping_add(LINK)) = link(address as u32, $callee);
-                    (address, frame) = ($entry.address as usize, frame + usize::from($callee));
+                    r!($callee.wrapping_add(LINK)) = link(address!() as u32, $callee);
+                    jump!($entry.address);
+                    frame += usize::from($callee);
                     cpu.depth += 1;
                     switch_frame!();
                 }};
@@ -105,10 +132,8 @@ impl Machine {
             macro_rules! enter_in_place {
                 ($function:expr, $entry:expr, $callee:expr, $count:expr) => {{
                     r!(0 as Reg) = $function;
-                    for argument in FIRST_ARGUMENT..FIRST_ARGUMENT.wrapping_add($count) {
-                        r!(argument) = r!($callee.wrapping_add(argument));
-                    }
-                    address = $entry.address as usize;
+                    move_arguments_down(registers, $callee, $count);
+                    jump!($entry.address);
                 }};
             }
             macro_rules! call_builtin {
@@ -133,7 +158,8 @@ impl Machine {
                             Reply::Value(value) => r!($callee) = value,
                             Reply::Requested
                                 if matches!(world.request, Request::Values)
-                                    && program.continuations[address] == Continuation::TakesOne =>
+                                    && program.continuations[address!()]
+                                        == Continuation::TakesOne =>
                             {
                                 r!($callee) =
                                     world.request_args.first().copied().unwrap_or_default()
@@ -167,10 +193,34 @@ impl Machine {
                 }};
             }
 
-            let op = &ops[address];
-            address += 1;
+            macro_rules! finish {
+                ($value:expr) => {{
+                    let (caller, distance) = follow(r!(LINK));
+                    r!(0 as Reg) = $value;
+                    jump!(caller);
+                    frame = frame.wrapping_sub(distance);
+                    cpu.depth = cpu.depth.wrapping_sub(1);
+                    switch_frame!();
+                }};
+            }
+            macro_rules! pair {
+                ($list:expr) => {
+                    match world.heap.as_cons($list) {
+                        Some(pair) => pair,
+                        None => common!($list.is_nil().then_some((Value::NIL, Value::NIL))),
+                    }
+                };
+            }
+
+            let Some(op) = upcoming.next() else {
+                unreachable!("every function ends by returning")
+            };
             match *op {
                 Op::Move { to, from } => r!(to) = r!(from),
+                Op::MoveTwo { to, first, second } => {
+                    r!(to) = r!(first);
+                    r!(to.wrapping_add(1)) = r!(second);
+                }
                 Op::Load { to, value } => r!(to) = value.value(),
                 Op::Global { to, name } => {
                     r!(to) = common!(
@@ -256,8 +306,8 @@ impl Machine {
                     };
                     r!(to) = operator.accepts(order).into();
                 }
-                Op::Car { to, a } => r!(to) = common!(world.heap.as_cons(r!(a))).0,
-                Op::Cdr { to, a } => r!(to) = common!(world.heap.as_cons(r!(a))).1,
+                Op::Car { to, a } => r!(to) = pair!(r!(a)).0,
+                Op::Cdr { to, a } => r!(to) = pair!(r!(a)).1,
                 Op::Cons { to, a, b } => allocated!(to, world.heap.cons(r!(a), r!(b))),
                 Op::Element { to, array, index } => {
                     let (items, index) =
@@ -272,10 +322,10 @@ impl Machine {
                     );
                 }
 
-                Op::Jump { target } => address = target as usize,
+                Op::Jump { target } => jump!(target),
                 Op::Loop { target } => {
                     burn_fuel!();
-                    address = target as usize;
+                    jump!(target);
                 }
                 Op::Count { counter, target } => {
                     burn_fuel!();
@@ -356,19 +406,10 @@ impl Machine {
                         _ => break Pause::SlowPath,
                     }
                 }
-                Op::Return { from } => {
-                    let (caller, distance) = follow(r!(LINK));
-                    r!(0 as Reg) = r!(from);
-                    (address, frame) = (caller as usize, frame.wrapping_sub(distance));
-                    cpu.depth = cpu.depth.wrapping_sub(1);
-                    switch_frame!();
-                }
-                Op::Bind { .. }
-                | Op::Unbind
-                | Op::Choose { .. }
-                | Op::Fail
-                | Op::Underflow
-                | Op::Halt => {
+                Op::Return { from } => finish!(r!(from)),
+                Op::ReturnConstant { value } => finish!(value.value()),
+                Op::Fail => break Pause::Backtrack,
+                Op::Bind { .. } | Op::Unbind | Op::Choose { .. } | Op::Underflow | Op::Halt => {
                     break Pause::SlowPath;
                 }
             }
@@ -376,7 +417,7 @@ impl Machine {
                 break Pause::CheckDue;
             }
         };
-        *cpu = Cpu { address: address as u32, frame, depth: cpu.depth };
+        *cpu = Cpu { address: (ops.len() - upcoming.len()) as u32, frame, depth: cpu.depth };
         pause
     }
 }

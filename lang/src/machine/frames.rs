@@ -31,8 +31,13 @@ impl Machine {
     #[inline]
     pub(super) fn reserve(&mut self, frame: usize) {
         if self.stack.len() < frame + WINDOW {
-            self.stack.resize(frame + WINDOW + frame / 8 + 1024, Value::small(0));
+            self.grow(frame);
         }
+    }
+
+    #[cold]
+    fn grow(&mut self, frame: usize) {
+        self.stack.resize(frame + WINDOW + frame / 8 + 1024, Value::small(0));
     }
 
     /// The first word that no frame uses.
@@ -64,11 +69,25 @@ impl Machine {
             self.cpu.frame = frame;
             return;
         }
+        self.copy_above(floor, frame, live);
+    }
+
+    /// Goes on in a copy of a frame that is frozen below `floor`.
+    #[inline(always)]
+    pub(super) fn copy_above(&mut self, floor: usize, frame: usize, live: usize) {
+        /// Most frames are no larger, and a copy of a fixed size needs no call.
+        const FEW: usize = 8;
         let copy = floor + 1;
         self.reserve(copy);
-        self.stack[floor] = Value::count(self.returning_for(frame));
-        self.stack.copy_within(frame..frame + live, copy);
-        self.stack[copy + usize::from(LINK)] = link(Program::UNDERFLOW, 1);
+        let original = Value::count(self.returning_for(frame));
+        let stack = &mut self.stack[..];
+        if live <= FEW {
+            stack.copy_within(frame..frame + FEW, copy);
+        } else {
+            stack.copy_within(frame..frame + live, copy);
+        }
+        stack[floor] = original;
+        stack[copy + usize::from(LINK)] = link(Program::UNDERFLOW, 1);
         self.cpu.frame = copy;
     }
 

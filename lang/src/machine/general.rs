@@ -18,6 +18,7 @@ impl Machine {
             Pause::SlowPath => self.perform(self.last_op()),
             Pause::Requested => self.serve_request(self.call_site_of(self.last_op())),
             Pause::Control(body, count) => self.control(body, count),
+            Pause::Backtrack => self.fail(),
             Pause::Failed(error) => Err(error),
             Pause::CheckDue => self.check_limits(),
             Pause::OutOfFuel => {
@@ -56,7 +57,6 @@ impl Machine {
     fn perform(&mut self, op: Op) -> Result<()> {
         use Primitive::*;
         match op {
-            Op::Fail => self.fail()?,
             Op::Choose { live, target } => self.choose_branch(live, target)?,
             Op::Underflow => self.underflow(),
             Op::Halt => self.cpu.address = Program::HALT,

@@ -89,7 +89,10 @@ impl Machine {
             as_step(op).filter(|_| is_wanted && !self.stepper.last_shown.is_some_and(is_shown))
         else {
             // A jump or a call may come back to the same form, which is then a new step.
-            if matches!(op, Op::Loop { .. } | Op::Count { .. } | Op::Return { .. }) {
+            if matches!(
+                op,
+                Op::Loop { .. } | Op::Count { .. } | Op::Return { .. } | Op::ReturnConstant { .. }
+            ) {
                 self.stepper.last_shown = None;
             }
             return Ok(());

@@ -2,9 +2,8 @@
 
 use crate::dialects::spelling_advice;
 use crate::{Error, Result, World, suggest};
-use cool_objects::{ClassId, Symbol, Value};
+use cool_objects::{ClassId, Symbol, Text, Value};
 use cool_tms::Term;
-use std::rc::Rc;
 
 /// A term or a proposition as a value.
 #[inline]
@@ -61,7 +60,7 @@ impl World {
     }
 
     /// A string.
-    pub fn string(&self, value: Value) -> Result<Rc<str>> {
+    pub fn string(&self, value: Value) -> Result<Text> {
         self.heap.as_string(value).cloned().ok_or_else(|| self.expected("a string", value))
     }
 

@@ -42,7 +42,7 @@ impl World {
     }
 
     /// Goes to a state. No daemon runs.
-    #[inline]
+    #[inline(always)]
     pub fn restore(&mut self, snapshot: &Snapshot) {
         self.heap.restore_data(&snapshot.data);
         self.rules.restore(&mut self.heap, &snapshot.facts);
@@ -71,7 +71,7 @@ impl World {
     }
 
     /// Goes to a state and its variables.
-    #[inline]
+    #[inline(always)]
     pub fn restore_savepoint(&mut self, savepoint: &Savepoint) {
         self.restore(&savepoint.state);
         self.heap.restore_variables(&savepoint.variables);

@@ -91,6 +91,8 @@ pub(crate) struct List {
     pub(crate) seen_to: u64,
     /// Nor have those below this id. Most searches stop early, so they are taken as they are reached.
     pub(crate) seen_from: u64,
+    /// How often a postponed bound could have narrowed it.
+    pub(crate) narrowings: u32,
     pub(crate) rows: FxHashMap<u64, Rows>,
 }
 

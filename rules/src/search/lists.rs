@@ -17,6 +17,9 @@ const FIRST_TURN: usize = 2;
 /// What making a list costs, in candidates looked at.
 const WORK_PER_LIST: u64 = 4;
 
+/// About what it costs to try a candidate and bury it.
+const WORK_PER_BURIAL: u64 = 4;
+
 /// An open step that has a list.
 #[derive(Clone, Copy)]
 pub(super) struct Listed {
@@ -89,8 +92,14 @@ impl<C: Context> Search<'_, C> {
         let narrow = range.filter(|_| is_narrowed).and_then(|own| own.span(heap, values, true));
         // What the search will jump over must be on the list, to stay alive.
         self.extend_list(join, key, list, if narrow.is_some() { 0 } else { below.min(now) }..now);
-        let race = narrow.map(|span| Race::new(span, FIRST_TURN));
-        let newest = self.context.parts().engine.memo.lists[list].alive.last();
+        let own = &mut self.context.parts().engine.memo.lists[list];
+        let mut race = narrow.map(|span| Race::new(span, FIRST_TURN));
+        own.narrowings = own.narrowings.saturating_add(race.is_some().into());
+        // The context has come again, so it is worth one whole pass, as Rete would have made at first.
+        if race.take_if(|_| own.narrowings == 2).is_some() {
+            self.investment += WORK_PER_BURIAL * own.alive.iter().count() as u64;
+        }
+        let newest = own.alive.last();
         let is_partial = race.is_some() || newest.is_some_and(|own| own >= below);
         let unseen = Cursor::default();
         Some(Listed { list, reasons_from: None, race, is_gathered: false, is_partial, unseen })

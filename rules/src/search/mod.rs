@@ -66,6 +66,8 @@ pub(crate) struct Search<'c, C: Context> {
     pub(crate) floor: Option<Floor>,
     /// How many candidates it has looked at.
     work: u64,
+    /// How much of that is done once for the sake of later searches, and so is not held against them.
+    investment: u64,
     /// After this much work it finds nothing more, and leaves its levels open for the caller to schedule.
     pub(crate) pause_after: u64,
     /// Where its variables are among the values that the engine holds for searches.
@@ -108,6 +110,7 @@ impl<C: Context> Search<'_, C> {
             noting: None,
             floor: None,
             work: 0,
+            investment: 0,
             pause_after: u64::MAX,
             held_from,
         });
@@ -136,7 +139,8 @@ impl<C: Context> Search<'_, C> {
         self.is_learning |= twin.is_some();
         let result = work(self, twin.unwrap_or(plan));
         self.is_learning = was_learning;
-        plan.payoff.note(self.work - work_before);
+        let investment = if self.negations == 0 { std::mem::take(&mut self.investment) } else { 0 };
+        plan.payoff.note((self.work - work_before).saturating_sub(investment));
         result
     }
 

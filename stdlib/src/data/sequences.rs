@@ -5,7 +5,7 @@ use super::sequence::{
     new_string, overwrite, sized,
 };
 use cool_lang::{Builtin, Result, World};
-use cool_objects::Value;
+use cool_objects::{Text, Value};
 
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[
@@ -108,7 +108,21 @@ pub(super) fn revappend(world: &mut World, list: Value, mut reversed: Value) -> 
     if rest.is_nil() { Ok(reversed) } else { Err(world.expected("a list", list)) }
 }
 
+/// The strings joined, if they are all strings and too short to count against a limit.
+#[inline]
+fn short_concatenation(world: &World, strings: &[Value]) -> Option<Text> {
+    const SHORT: usize = 64;
+    let mut text = Text::new();
+    for &string in strings {
+        text.push_str(world.heap.as_string(string).filter(|own| text.len() + own.len() <= SHORT)?);
+    }
+    Some(text)
+}
+
 fn concatenate(world: &mut World, kind: Kind, sequences: &[Value]) -> Result<Value> {
+    if let Some(text) = short_concatenation(world, sequences).filter(|_| kind == Kind::String) {
+        return Ok(world.heap.string_from(text));
+    }
     let mut total = 0;
     for &sequence in sequences {
         total += length(world, sequence)?;

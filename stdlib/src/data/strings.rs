@@ -246,6 +246,9 @@ fn parse_integer(world: &mut World, args: &[Value]) -> Result<Value> {
 }
 
 fn to_string(world: &mut World, value: Value, style: Style) -> Result<Value> {
+    if let Some(number) = value.as_fixnum() {
+        return Ok(world.heap.string(itoa::Buffer::new().format(number)));
+    }
     let mut text = String::new();
     let options = world.print_options(style);
     world.print_with(&mut text, value, &options)?;

@@ -3,7 +3,6 @@
 use super::definitions::{Direction, chosen};
 use cool_lang::{Result, World};
 use cool_objects::Value;
-use std::rc::Rc;
 
 const DEFAULT_MOST_TESTS: usize = 10_000_000;
 const LEAST_DEFAULT_IDLE: usize = 100_000;
@@ -34,7 +33,7 @@ pub(super) struct Settings {
     pub(super) frustration: Option<f64>,
     pub(super) until: Option<Value>,
     pub(super) on_reaction: Option<Value>,
-    pub(super) plot: Option<Rc<str>>,
+    pub(super) plot: Option<cool_objects::Text>,
 }
 
 impl Settings {

@@ -149,7 +149,7 @@ impl Tms {
 
     /// Returns to a version, which stays valid, as do all others. A pending change is aborted, and
     /// no daemon is woken. Propositions made since are [retired](Self::is_retired).
-    #[inline]
+    #[inline(always)]
     pub fn restore(&mut self, version: &Version) {
         self.abort();
         if !self.log.history.as_ref().is_some_and(|history| history.is_at(version)) {

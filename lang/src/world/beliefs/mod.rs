@@ -399,7 +399,7 @@ impl Beliefs {
     }
 
     /// Goes to a version. The rule engine must go to its version of the same moment.
-    #[inline]
+    #[inline(always)]
     pub(super) fn restore(&mut self, version: &BeliefsVersion) {
         self.has_changed = version.has_changed;
         if let Some(tms) = &version.tms {
