@@ -70,13 +70,24 @@ pub struct History<C> {
     nodes: Vec<Node<C>>,
     free: Vec<usize>,
     root: Option<usize>,
+    /// The node that was marked or restored last, until something is recorded. Then it is `CHANGED`.
+    present: usize,
     ledger: Rc<Ledger>,
     path: Vec<usize>,
 }
 
+const CHANGED: usize = usize::MAX;
+
 impl<C> Default for History<C> {
     fn default() -> Self {
-        Self { nodes: vec![], free: vec![], root: None, ledger: Rc::default(), path: vec![] }
+        Self {
+            nodes: vec![],
+            free: vec![],
+            root: None,
+            present: CHANGED,
+            ledger: Rc::default(),
+            path: vec![],
+        }
     }
 }
 
@@ -94,6 +105,7 @@ impl<C> History<C> {
             && self.is_recording()
         {
             self.nodes[root].changes.push_back(undo);
+            self.present = CHANGED;
         }
     }
 
@@ -111,6 +123,7 @@ impl<C> History<C> {
                 node
             }
         };
+        self.present = node;
         if let Some(handle) = self.nodes[node].handle.as_ref().and_then(Weak::upgrade) {
             return Version(handle);
         }
@@ -120,10 +133,10 @@ impl<C> History<C> {
         Version(handle)
     }
 
-    /// Whether nothing has been recorded between `version` and the present.
+    /// Whether `version` was the last to be marked or restored, and nothing has been recorded since.
     #[inline]
     pub fn is_at(&self, version: &Version) -> bool {
-        self.root == Some(version.0.node) && self.nodes[version.0.node].changes.is_empty()
+        self.present == version.0.node
     }
 
     /// Makes `version` the present. `apply` carries out one record and returns its inverse.
@@ -152,6 +165,7 @@ impl<C> History<C> {
             self.tidy(root);
             root = child;
         }
+        self.present = root;
     }
 
     /// The records made since the newest version that is still held, oldest first.

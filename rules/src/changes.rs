@@ -422,6 +422,7 @@ impl Engine {
         if unseen.iter().any(Option::is_none) {
             let rule_of = |subject: &Subject| match subject {
                 Subject::Fired(fired) => fired.rule.id.0,
+                Subject::Supporting(rule, _) => rule.id.0,
                 Subject::Suspended(node) => SearchNode::unpack(node).rule,
             };
             let orphans =

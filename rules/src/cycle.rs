@@ -186,9 +186,8 @@ impl Engine {
     pub(crate) fn suspend(&mut self, heap: &Heap, node: SearchNode, consulted: Consulted) {
         let mut words = Vec::new();
         node.pack(&mut words);
-        let subject = Subject::Suspended(words.into());
-        if !self.records.has_suspended(heap, &subject, &consulted) {
-            self.add_record(heap, subject, consulted);
+        if !self.records.has_suspended(&words, &consulted) {
+            self.add_record(heap, Subject::Suspended(words.into()), consulted);
         }
     }
 

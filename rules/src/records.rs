@@ -8,7 +8,7 @@ use crate::agenda::{Packed, SearchNode};
 use crate::bucket::{Bucket, Buckets};
 use crate::search::{Consulted, is_element};
 use crate::values::{hash_of, mix, same};
-use crate::{ElementId, Match, RuleId};
+use crate::{ElementId, Match, Rule, RuleId};
 use cool_objects::{Heap, Value};
 use smallvec::SmallVec;
 use std::rc::Rc;
@@ -19,6 +19,8 @@ const CELL_BITS: u32 = 28;
 #[derive(Clone)]
 pub(crate) enum Subject {
     Fired(Rc<Match>),
+    /// A match that is recorded only as a support. It has no guards, so its values are not kept.
+    Supporting(Rc<Rule>, SmallVec<[ElementId; 3]>),
     /// A partial match that waits for a change of belief.
     Suspended(Packed),
 }
@@ -37,15 +39,22 @@ fn identity_key(hash: u64) -> u64 {
     mix(1, hash)
 }
 
+fn node_identity(node: &[u64]) -> u64 {
+    node.iter().fold(0, |hash, &word| mix(hash, word))
+}
+
 fn guard_key(rule: RuleId, pattern: usize, shared: u64) -> u64 {
     mix(mix(2, (rule.0 as u64) << 20 | pattern as u64), shared)
 }
 
 impl Subject {
-    fn identity(&self, heap: &Heap) -> u64 {
+    /// The rule and the elements of a whole match.
+    #[inline]
+    pub(crate) fn matched(&self) -> Option<(&Rc<Rule>, &[ElementId])> {
         match self {
-            Self::Fired(fired) => fired.identity(heap),
-            Self::Suspended(node) => node.iter().fold(0, |hash, &word| mix(hash, word)),
+            Self::Fired(fired) => Some((&fired.rule, &fired.elements)),
+            Self::Supporting(rule, elements) => Some((rule, elements)),
+            Self::Suspended(_) => None,
         }
     }
 }
@@ -89,8 +98,8 @@ impl Record {
     ) -> Self {
         let mut keys = SmallVec::new();
         match &subject {
-            Subject::Fired(fired) if !fired.rule.is_recorded => {}
-            Subject::Suspended(_) => keys.push(identity_key(subject.identity(heap))),
+            Subject::Supporting(..) => {}
+            Subject::Suspended(node) => keys.push(identity_key(node_identity(node))),
             Subject::Fired(fired) => {
                 keys.push(identity_key(fired.identity(heap)));
                 for (number, negated) in fired.rule.negated.iter().enumerate() {
@@ -137,9 +146,10 @@ impl Record {
             Subject::Fired(fired) if self.derived.is_empty() && !fired.rule.ignores_other_slots => {
                 fired.elements.iter().max().copied().into_iter().for_each(visit);
             }
-            Subject::Fired(fired) => {
-                for (position, &id) in fired.elements.iter().enumerate() {
-                    if !fired.elements[..position].contains(&id) {
+            whole => {
+                let elements = whole.matched().map_or(&[][..], |(_, elements)| elements);
+                for (position, &id) in elements.iter().enumerate() {
+                    if !elements[..position].contains(&id) {
                         visit(id);
                     }
                 }
@@ -218,7 +228,7 @@ impl Records {
         debug_assert!(self.unfiled.is_empty());
         let ids = self.by_element.get(element.cell()).into_iter().flat_map(Bucket::iter);
         let has_it = move |record: &&Record| {
-            record.fired().is_none_or(|own| own.elements.contains(&element))
+            record.subject.matched().is_none_or(|(_, elements)| elements.contains(&element))
         };
         ids.filter_map(|id| self.get(id)).filter(has_it)
     }
@@ -293,14 +303,9 @@ impl Records {
         self.with_identity(sought.identity(heap)).find(is_same)
     }
 
-    pub(crate) fn has_suspended(
-        &self,
-        heap: &Heap,
-        subject: &Subject,
-        consulted: &Consulted,
-    ) -> bool {
-        self.with_identity(subject.identity(heap)).any(|record| {
-            matches!((&record.subject, subject), (Subject::Suspended(a), Subject::Suspended(b)) if a == b)
+    pub(crate) fn has_suspended(&self, node: &[u64], consulted: &Consulted) -> bool {
+        self.with_identity(node_identity(node)).any(|record| {
+            matches!(&record.subject, Subject::Suspended(own) if **own == *node)
                 && consulted.iter().all(|belief| record.consulted.contains(belief))
         })
     }

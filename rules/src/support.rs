@@ -7,9 +7,10 @@
 use crate::agenda::SearchNode;
 use crate::records::{Record, Subject};
 use crate::search::{Consulted, Search, TOP};
-use crate::{Context, Engine, Match, Parts, RuleError};
+use crate::{Context, ElementId, Engine, Match, Parts, Rule, RuleError};
 use cool_objects::{Heap, Value};
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 use std::rc::Rc;
 
 /// What must be checked again after a change to working memory or to the beliefs.
@@ -74,6 +75,12 @@ impl PendingChecks {
         let engine = context.parts().engine;
         let fired = match engine.records.get(id).map(|record| record.subject.clone()) {
             Some(Subject::Fired(fired)) => fired,
+            Some(Subject::Supporting(rule, elements)) => {
+                if !engine.are_intact(&rule, &elements) {
+                    engine.end_record(id, self);
+                }
+                return Ok(());
+            }
             Some(Subject::Suspended(node)) => {
                 engine.take_record(id);
                 engine.reschedule(SearchNode::unpack(&node));
@@ -131,14 +138,19 @@ fn check_unrecorded<C: Context>(context: &mut C) -> Result<(), C::Error> {
 }
 
 impl Engine {
-    /// The match that a derived fact rests on.
-    pub fn supporting_match(&self, fact: Value) -> Option<&Match> {
-        self.records.get(self.records.support_of(fact)?)?.fired().map(|fired| &**fired)
+    /// The match that a derived fact rests on, without its values.
+    pub fn supporting_match(&self, fact: Value) -> Option<Match> {
+        let (rule, elements) =
+            self.records.get(self.records.support_of(fact)?)?.subject.matched()?;
+        Some(Match { elements: elements.into(), ..Match::blank(rule) })
     }
 
     fn is_intact(&self, checked: &Match) -> bool {
-        self.rules[checked.rule.id.0].is_some()
-            && checked.elements.iter().all(|&id| self.memory.get(id).is_some())
+        self.are_intact(&checked.rule, &checked.elements)
+    }
+
+    fn are_intact(&self, rule: &Rule, elements: &[ElementId]) -> bool {
+        self.rules[rule.id.0].is_some() && elements.iter().all(|&id| self.memory.get(id).is_some())
     }
 
     /// Gives the match that fired last its record, if it still needs one.
@@ -168,11 +180,9 @@ impl Engine {
         pending.lost_support.extend(
             record.derived.iter().filter(|&&fact| self.records.support_of(fact) == Some(id)),
         );
-        let is_firing = |fired: &&Rc<Match>| {
-            self.state.firing.as_ref().is_some_and(|firing| Rc::ptr_eq(firing, fired))
-        };
-        pending.self_defeated =
-            pending.self_defeated.take().or(record.fired().filter(is_firing).cloned());
+        if self.state.firing_record == Some(id) {
+            pending.self_defeated = self.state.firing.clone();
+        }
     }
 
     /// Records that the firing match supports a fact, and returns the record's id.
@@ -202,7 +212,13 @@ impl Engine {
         let consulted = existing.and_then(|id| self.take_record(id)).map(|old| old.consulted);
         let id = existing.unwrap_or_else(|| self.records.new_id());
         self.state_mut().firing_record = Some(id);
-        let (subject, derived) = (Subject::Fired(firing), smallvec::smallvec![fact]);
+        let subject = match firing.rule.is_recorded {
+            true => Subject::Fired(firing),
+            false => {
+                Subject::Supporting(firing.rule.clone(), SmallVec::from_slice(&firing.elements))
+            }
+        };
+        let derived = SmallVec::from_slice(&[fact]);
         self.put_record(Record::new(heap, id, subject, consulted.unwrap_or_default(), derived));
         Ok(id)
     }
@@ -250,8 +266,8 @@ impl Engine {
                 && self
                     .records
                     .get(id)
-                    .and_then(Record::fired)
-                    .is_some_and(|fired| fired.elements.iter().all(is_supported))
+                    .and_then(|record| record.subject.matched())
+                    .is_some_and(|(_, elements)| elements.iter().all(is_supported))
             {
                 unsupported.remove(&fact);
                 self.set_support(fact, Some(id));

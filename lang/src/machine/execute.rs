@@ -43,13 +43,13 @@ fn checked(doubled: Option<i64>) -> Option<Value> {
 /// so a few are copied whatever the count, which is quicker than a loop.
 #[inline(always)]
 fn move_arguments_down(registers: &mut Registers, callee: Reg, count: u16) {
-    const FEW: u16 = 4;
-    let argument = |index: u16| usize::from(FIRST_ARGUMENT.wrapping_add(index));
-    let given = |index: u16| argument(callee.wrapping_add(index));
-    if count <= FEW {
-        (0..FEW).for_each(|index| registers[argument(index)] = registers[given(index)]);
+    const FEW: usize = 4;
+    let (first, given) =
+        (usize::from(FIRST_ARGUMENT), usize::from(FIRST_ARGUMENT) + usize::from(callee));
+    if usize::from(count) <= FEW && given + FEW <= WINDOW {
+        (0..FEW).for_each(|index| registers[first + index] = registers[given + index]);
     } else {
-        (0..count).for_each(|index| registers[argument(index)] = registers[given(index)]);
+        registers.copy_within(given..given + usize::from(count), first);
     }
 }
 
@@ -57,6 +57,21 @@ impl Machine {
     /// With `ONCE`, runs a single instruction.
     #[inline(never)]
     pub(super) fn execute<const ONCE: bool>(&mut self) -> Pause {
+        // A search backtracks every few instructions, too often to leave this function for it.
+        loop {
+            match self.execute_until_pause::<ONCE>() {
+                Pause::Backtrack if !ONCE => {
+                    if let Err(error) = self.fail() {
+                        return Pause::Failed(error);
+                    }
+                }
+                pause => return pause,
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn execute_until_pause<const ONCE: bool>(&mut self) -> Pause {
         let Self { world, program, stack, cpu, .. } = self;
         let (ops, stack) = (&program.ops[..], &mut stack[..]);
         let (mut upcoming, mut frame) = (ops[cpu.address as usize..].iter(), cpu.frame);
@@ -292,9 +307,9 @@ impl Machine {
                     r!(to) = Value::from_bits(a.rem_euclid(b) as u64);
                 }
                 Op::Abs { to, a } => {
-                    r!(to) = common!(checked(
-                        r!(a).doubled_fixnums(r!(a)).and_then(|(a, _)| a.checked_abs())
-                    ))
+                    // Signs are hard to predict, so only the overflow is a branch.
+                    let size = common!(r!(a).doubled_fixnums(r!(a))).0.wrapping_abs();
+                    r!(to) = common!(checked((size >= 0).then_some(size)))
                 }
                 Op::Compare { operator, to, a, b } => {
                     let order = match r!(a).doubled_fixnums(r!(b)) {

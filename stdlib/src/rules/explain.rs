@@ -46,7 +46,7 @@ pub(crate) fn why_fact(machine: &mut Machine, fact: Value) -> Result<String> {
     for _ in 0..MOST_STEPS {
         let Some((element, depth)) = pending.pop() else { return Ok(text) };
         let _ = write!(text, "{}{}: ", indentation(depth), element_text(world, element));
-        match world.rules.supporting_match(element.object) {
+        match &world.rules.supporting_match(element.object) {
             _ if !shown.insert(element.id) => text.push_str("see above\n"),
             None => text.push_str("made\n"),
             Some(Match { rule, elements, .. }) => {
@@ -99,7 +99,7 @@ pub(crate) fn fact_steps(machine: &mut Machine, fact: Value) -> Result<Vec<Plain
 }
 
 fn fact_step(world: &World, subject: Value) -> PlainStep {
-    let Some(Match { rule, elements, .. }) = world.rules.supporting_match(subject) else {
+    let Some(Match { rule, elements, .. }) = &world.rules.supporting_match(subject) else {
         return PlainStep { subject, reason: "made", constraints: Vec::new(), from: Vec::new() };
     };
     let constraints = [vec![rule_and_place(world, rule)], further_conditions(world, rule)].concat();
