@@ -110,7 +110,13 @@ impl<C> History<C> {
     }
 
     /// Names the present state, in constant time.
+    #[inline]
     pub fn mark(&mut self) -> Version {
+        let handle = self.nodes.get(self.present).and_then(|node| node.handle.as_ref());
+        handle.and_then(Weak::upgrade).map_or_else(|| self.mark_anew(), Version)
+    }
+
+    fn mark_anew(&mut self) -> Version {
         self.prune();
         let node = match self.root {
             Some(root) if self.nodes[root].changes.is_empty() => root,

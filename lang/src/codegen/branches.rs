@@ -72,6 +72,7 @@ impl Generator<'_> {
     ) -> Result<()> {
         let mut past = Label::new();
         for (index, &expr) in exprs.iter().enumerate() {
+            self.keep_parts(expr)?;
             if when == decisive || index + 1 == exprs.len() {
                 self.branch(expr, when, label)?;
             } else {
@@ -98,7 +99,10 @@ impl Generator<'_> {
         then: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
         let (mut no, mut end) = (Label::new(), Label::new());
-        tests.iter().try_for_each(|&test| self.branch(test, false, &mut no))?;
+        for &test in tests {
+            self.keep_parts(test)?;
+            self.branch(test, false, &mut no)?;
+        }
         then(self)?;
         self.join(&mut end, destination);
         self.place(no);
@@ -117,6 +121,7 @@ impl Generator<'_> {
             && matches!(self.tree.node(otherwise), Node::Constant(_));
         let mut end = Label::new();
         for (index, &(test, consequent)) in clauses.iter().enumerate() {
+            self.keep_parts(test)?;
             if destination == Destination::Nowhere
                 && matches!(self.tree.node(consequent), Node::Constant(_))
             {

@@ -5,6 +5,7 @@
 
 mod branches;
 mod calls;
+mod parts;
 mod primitives;
 mod values;
 
@@ -43,6 +44,7 @@ struct Generator<'a> {
     homes: FxHashMap<Var, Home>,
     blocks: FxHashMap<Var, (Destination, Label)>,
     continuations: values::Continuations,
+    parts: Vec<(parts::Part, Reg)>,
     depth: usize,
     /// The named variables in scope, and those whose scope has ended.
     open_locals: Vec<Local>,
@@ -89,6 +91,7 @@ impl<'a> Generator<'a> {
             homes,
             blocks,
             continuations: Default::default(),
+            parts: Vec::new(),
             depth,
             open_locals,
             locals,
@@ -246,7 +249,7 @@ impl<'a> Generator<'a> {
         {
             return Ok(register);
         }
-        self.fresh(expr)
+        self.kept_part(expr).map_or_else(|| self.fresh(expr), Ok)
     }
 
     /// It looks only a few levels into the expression, and answers `false` when it cannot tell.
@@ -307,11 +310,12 @@ impl<'a> Generator<'a> {
         self.world.check_interrupt().map_err(|error| error.at(*span))?;
         let outer = (self.next, self.span, self.depth);
         (self.span, self.depth) = (*span, self.depth + 1);
-        let in_scope = self.open_locals.len();
+        let (in_scope, parts) = (self.open_locals.len(), self.parts.len());
         let result = with_stack(self.depth, || generate(self, node));
         if self.open_locals.len() > in_scope {
             self.close_scopes(in_scope);
         }
+        self.parts.truncate(parts);
         (self.next, self.span, self.depth) = outer;
         result
     }

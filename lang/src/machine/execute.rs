@@ -31,7 +31,7 @@ type Registers = [Value; WINDOW];
 
 #[inline(always)]
 fn window(stack: &mut [Value], frame: usize) -> Option<&mut Registers> {
-    stack.get_mut(frame..)?.first_chunk_mut()
+    stack.get_mut(frame..frame.wrapping_add(WINDOW))?.try_into().ok()
 }
 
 #[inline(always)]
