@@ -6,7 +6,7 @@ use crate::bucket::{Bucket, Cursor};
 use crate::memo::Reason;
 use crate::memory::Memory;
 use crate::network::IndexId;
-use crate::plan::{Join, Plan, PlanStep, Source};
+use crate::plan::{Filter, Join, Plan, PlanStep, Source};
 use crate::ranges::Span;
 use crate::values::{index_key, is_packed, same};
 use crate::{Context, ElementId, Engine, Field, Parts, Var};
@@ -129,10 +129,18 @@ impl<C: Context> Search<'_, C> {
         let pick = &mut self.trail.picks[level];
         Ok(match (&step.source, &own.mode) {
             (Source::Facts(join), Mode::Scan) => {
+                // Most candidates of a rule that makes each fact once fail at its `absent`. That is much
+                // cheaper to see here, if nobody wants the reason.
+                let guard = match step.filters.first() {
+                    Some(Filter::NoneWithKey(guard)) if !self.is_learning => Some(guard),
+                    _ => None,
+                };
+                guard.into_iter().for_each(|guard| guard.fill_index(engine, heap, TOP));
                 let Some(bucket) = join.bucket(engine, own.key) else { return Ok(false) };
                 let next = bucket.find_below(*pick, &mut own.cursor, |id| {
                     self.work += 1;
                     join.fits_under(own.key, &engine.memory, heap, id, values)
+                        && !guard.is_some_and(|guard| guard.surely_has(engine, heap, values))
                 });
                 next.map(|id| *pick = id).is_some()
             }
@@ -236,8 +244,25 @@ impl Join {
         values: &[Value],
         ceiling: u64,
     ) -> u64 {
+        self.fill_index(engine, heap, ceiling);
+        self.key_for(heap, values)
+    }
+
+    #[inline(always)]
+    fn fill_index(&self, engine: &mut Engine, heap: &Heap, ceiling: u64) {
         engine.network.alphas[self.alpha].prepare(heap, &engine.memory, self.index, ceiling);
+    }
+
+    #[inline(always)]
+    fn key_for(&self, heap: &Heap, values: &[Value]) -> u64 {
         index_key(heap, self.key.len(), self.key.iter().map(|&var| values[var]))
+    }
+
+    /// Whether its filled index shows, by the key alone, that it has an element with these values.
+    #[inline(always)]
+    fn surely_has(&self, engine: &Engine, heap: &Heap, values: &[Value]) -> bool {
+        let key = self.key_for(heap, values);
+        is_packed(key) && self.bucket(engine, key).is_some()
     }
 
     #[inline(always)]
