@@ -181,7 +181,8 @@ impl Runtime {
         let form = Reading::new(source, origin, 100).next_form(&mut world.heap).unwrap().unwrap();
         world.limits.steps = steps;
         world.start_metering();
-        let error = self.0.keeping(&[form.value], |machine| machine.evaluate_at_prompt(&form));
+        let error =
+            self.0.keeping(&[form.value], |machine| machine.evaluate_at_prompt(&form, false));
         self.0.world.limits.steps = None;
         self.0.world.start_metering();
         self.0.world.sources.report(&error.unwrap_err(), false)
