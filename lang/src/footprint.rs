@@ -20,10 +20,11 @@ const PURE: &str = "%as-test %block * + - / /= 1+ 1- < <= = > >= abs append ash 
     floatp floor fourth gcd getf integerp isqrt keywordp last lcm list list* listp log logand \
     logior logxor max min minusp mod not nth nthcdr null numberp numerator oddp plusp realp rem \
     rest round second signum sin sqrt string string-downcase string-equal string-upcase string/= \
-    string< string<= string= string> string>= stringp symbol-name symbolp third truncate typep \
-    zerop";
+    string< string<= string= string> string>= stringp symbol-name symbolp third truncate zerop";
 /// The same holds of these with two arguments. A `:test` or a `:key` could name any function.
 const PURE_WITHOUT_OPTIONS: &str = "assoc intersection member set-difference subsetp union";
+/// And of these, unless they are given a vector.
+const PURE_WITHOUT_VECTORS: &str = "count elt find length position reverse search";
 
 /// A parameter, by its position, or else `None` for any other value.
 type Argument = Option<usize>;
@@ -32,6 +33,8 @@ type Argument = Option<usize>;
 pub(crate) struct Footprint {
     /// Whether it may read more than is listed.
     pub(crate) is_open: bool,
+    /// Whether it may look inside a vector that it is given.
+    pub(crate) reads_vectors: bool,
     pub(crate) globals: Vec<Symbol>,
     /// The messages of no arguments that it sends, each after its receiver. Most read a slot.
     pub(crate) sends: Vec<(Argument, Symbol)>,
@@ -64,6 +67,9 @@ impl Footprint {
             match *node {
                 Node::Local(var) | Node::SetLocal(var, _) => {
                     own.is_open |= var < first_own && !parameters.contains(&var);
+                }
+                Node::Constant(value) if world.heap.as_vector(value).is_some() => {
+                    own.is_open = true
                 }
                 Node::Global(name) if lasts(name) => own.globals.push(name),
                 Node::Call(Callee::Send(selector), ref args)
@@ -106,8 +112,10 @@ impl World {
                 let text = self.heap.name(name);
                 let is_among = |names: &str| names.split_whitespace().any(|own| own == text);
                 let has_options = arguments.len() > 2;
-                whole.is_open |=
-                    !is_among(PURE) && (has_options || !is_among(PURE_WITHOUT_OPTIONS));
+                let reads_vectors = is_among(PURE_WITHOUT_VECTORS);
+                let is_known = reads_vectors || is_among(PURE_WITHOUT_OPTIONS);
+                whole.reads_vectors |= reads_vectors;
+                whole.is_open |= !is_among(PURE) && (has_options || !is_known);
                 continue;
             }
             let Some(own) = self.functions.footprints.get(&name).filter(|_| next <= MOST_CALLS)

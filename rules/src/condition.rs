@@ -94,8 +94,10 @@ pub struct Call {
 /// What a call's value depends on, beside its arguments. The default is nothing.
 #[derive(Clone, Debug, Default)]
 pub struct Reads {
-    /// Whether it may depend on more than is listed here, so that it must never be remembered.
+    /// Whether it may depend on more than is listed here, so that it must not be remembered.
     pub is_open: bool,
+    /// Whether that is so only when its arguments or its globals hold a vector.
+    pub is_open_only_to_vectors: bool,
     /// Global variables.
     pub globals: Vec<Symbol>,
     /// Slots of the facts that patterns have matched, each after the fact's variable.

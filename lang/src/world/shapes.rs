@@ -168,8 +168,9 @@ impl Resolver<'_> {
     }
 
     fn call(&mut self, shape: &CallShape) -> Rc<Call> {
-        let Footprint { is_open, globals, sends, calls } = self.world.follow(&shape.footprint);
-        let mut reads = Reads { is_open, globals, slots: Vec::new() };
+        let Footprint { is_open, reads_vectors, globals, sends, calls } =
+            self.world.follow(&shape.footprint);
+        let mut reads = Reads { is_open, globals, ..Reads::default() };
         for &(receiver, name) in &sends {
             let var = receiver.map(|position| shape.arguments[position]);
             match var.filter(|&var| self.is_slot_of_fact(var, name)) {
@@ -184,6 +185,8 @@ impl Resolver<'_> {
             self.world.functions.called_by_rules.extend(calls.iter().map(|call| call.0.name()));
             self.world.functions.sent_by_rules.extend(sends.iter().map(|send| send.1));
         }
+        reads.is_open_only_to_vectors = reads_vectors && !reads.is_open && sends.is_empty();
+        reads.is_open |= reads_vectors;
         let (function, arguments) = (self.functions[shape.function], shape.arguments.clone());
         Rc::new(Call { function, arguments, shortcut: shape.shortcut.clone(), reads })
     }

@@ -159,7 +159,7 @@ impl<C: Context> Search<'_, C> {
     fn call(&mut self, call: &Call) -> Result<Value, C::Error> {
         let arguments: SmallVec<[Value; 8]> =
             call.arguments.iter().map(|&var| self.trail.values[var]).collect();
-        if call.reads.is_open {
+        if self.is_learning && call.reads.is_open && !self.is_closed_for(call, &arguments) {
             self.note(Reason::UNKNOWN);
         }
         if arguments.contains(&FAILED) {
@@ -167,6 +167,21 @@ impl<C: Context> Search<'_, C> {
         }
         self.work += 2;
         self.context.call(call.function, &arguments)
+    }
+
+    /// Whether a call that is open only to vectors can reach none.
+    fn is_closed_for(&mut self, call: &Call, arguments: &[Value]) -> bool {
+        let heap = self.context.parts().heap;
+        let is_flat = |value: Value| !value.is_cons() && heap.as_vector(value).is_none();
+        let has_no_vector = |mut rest: Value| {
+            while let Some((_, tail)) = heap.as_cons(rest).filter(|pair| is_flat(pair.0)) {
+                rest = tail;
+            }
+            is_flat(rest)
+        };
+        let globals = call.reads.globals.iter().map(|&name| heap.global(name));
+        call.reads.is_open_only_to_vectors
+            && arguments.iter().copied().chain(globals).all(has_no_vector)
     }
 
     #[inline(never)]

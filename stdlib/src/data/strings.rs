@@ -246,7 +246,7 @@ fn parse_integer(world: &mut World, args: &[Value]) -> Result<Value> {
 }
 
 fn to_string(world: &mut World, value: Value, style: Style) -> Result<Value> {
-    if let Some(number) = value.as_fixnum() {
+    if let Some(number) = value.as_fixnum().filter(|_| world.prints_plain_integers()) {
         return Ok(world.heap.string(itoa::Buffer::new().format(number)));
     }
     let mut text = String::new();
