@@ -194,7 +194,7 @@ fn reports_and_warnings_stay_out_of_standard_output() {
 #[test]
 fn a_program_keeps_its_own_names_even_from_a_later_file() {
     let first = "(defun report () (list (time 1) (time 1 2) (time) (open 3) (close 4)))
-        (def-class Door () (time open))
+        (def-class Door (time open))
         (def-method (close Door) () (list time open))";
     let second = "(defun time (&rest parts) parts) (defun open (x) (- x)) (defun close (x) (* 2 x))
         (prin1 (list (report) ($close (make Door :time 5 :open 6))))";
