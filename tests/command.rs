@@ -153,3 +153,19 @@ fn a_limit_names_its_flag_after_any_other_help() {
     let errors = help("(loop)", "--max-steps");
     assert!(errors.contains("help: --max-steps sets the limit\n"), "{errors}");
 }
+
+#[test]
+fn a_check_knows_what_a_structure_defines() {
+    let right = "(defun area (b) (* (box-width b) (setf (box-depth b) 1)))
+        (defstruct box width depth)
+        (let () (defstruct (crate (:include box))))
+        (defstruct (chest (:include crate)) lid)
+        (defmacro usual-width () (box-width (make-box :width 3)))
+        (list (usual-width) (chest-p (copy-crate (new chest :lid t))) #'chest-width)";
+    let wrong = "(defstruct (box (:print-object show-box)) width) (box-widht (make-box))";
+    let folder = Folder::with(&[("right.cool", right), ("wrong.cool", wrong)]);
+    folder.cool(&["check", "right.cool"]).success();
+    let run = folder.cool(&["check", "wrong.cool"]);
+    let errors = run.failure();
+    assert!(errors.contains("`show-box`") && errors.contains("`box-width`"), "{errors}");
+}

@@ -50,6 +50,16 @@ fn piped_forms_print_their_values_and_outlive_errors() {
 }
 
 #[test]
+fn a_structure_is_shown_by_its_own_function() {
+    let run = piped(
+        "(defstruct (coin (:print-object (lambda (c s) (format s \"<~A>\" (1+ (coin-worth c)))))) worth)\n\
+         (list (make-coin :worth 1))\n(make-coin)\n(type-of *)\n",
+    );
+    assert!(run.errors.contains("expected a number"), "{run:?}");
+    assert_eq!(run.success(), "coin\n(<2>)\ncoin\n");
+}
+
+#[test]
 fn fail_asks_the_last_search_for_its_next_result() {
     let run = piped(
         "(amb 'a 'b)\n(list (amb 1 2) (amb 3 4))\n(fail)\n(+ 1 1)\n(require nil)\n(fail)\n(fail)\n(fail)\n(if (init-amb) 'go 'end)\n(fail)\n",

@@ -37,7 +37,7 @@ pub(crate) const BUILTINS: &[Builtin] = &[
     Builtin::new(
         "(error control &rest arguments)",
         "Signals an error, worded as by `format`, or signals a caught one again.",
-        error,
+        |world, args| world.printing("error", args, error),
     ),
     Builtin::new("(gensym &optional prefix)", "A symbol that is like no other.", |world, args| {
         let prefix = args.first().map_or("g".into(), |&prefix| world.plain(prefix));

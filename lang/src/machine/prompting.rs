@@ -2,7 +2,7 @@
 
 use super::{Machine, Suspended};
 use crate::lint::TopLevel;
-use crate::{Error, ErrorKind, Form, Reading, Result};
+use crate::{Error, ErrorKind, Form, Reading, Result, World};
 use cool_objects::Value;
 
 impl Machine {
@@ -18,6 +18,27 @@ impl Machine {
             Some(values) => self.world.heap.iter(values).collect(),
             None => vec![received],
         })
+    }
+
+    /// Runs `show`, in which the structures in `values` print by their own functions. To find out which
+    /// are needed, `rehearse` first makes the text of each value as `show` will, but writes nothing.
+    pub fn showing(
+        &mut self,
+        values: &[Value],
+        rehearse: impl Fn(&mut World, Value) -> Result<String>,
+        show: impl FnOnce(&mut World) -> Result<()>,
+    ) -> Result<()> {
+        if !self.world.classes.has_printers() {
+            return show(&mut self.world);
+        }
+        self.world.begin_first_pass();
+        let rehearsed =
+            values.iter().try_for_each(|&value| rehearse(&mut self.world, value).map(drop));
+        let requests = self.world.end_first_pass();
+        rehearsed?;
+        let function = self.world.library_function("%structure-texts");
+        let texts = self.keeping(values, |this| this.call(function, &[requests]))?;
+        self.world.second_pass(texts, show)
     }
 
     /// Whether the text ends inside a form.

@@ -35,6 +35,7 @@ use cool_objects::{Classes, Equality, Foreign, Heap, Symbol, Value};
 use meter::Meter;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::any::TypeId;
+use std::cell::RefCell;
 use std::rc::Rc;
 
 /// The state that built-ins work on.
@@ -61,6 +62,8 @@ pub struct World {
     pub(crate) has_receivers: bool,
     pub(crate) functions: Functions,
     pub(crate) dispatch: Dispatch,
+    /// How far the printing of structures by their own functions has come.
+    pass: RefCell<print::Pass>,
     pub(crate) structures: structures::Structures,
     pub(crate) clues: Clues,
     /// The names of the dynamically scoped variables.
@@ -104,6 +107,7 @@ impl World {
             has_receivers: false,
             functions: Functions::default(),
             dispatch: Dispatch::default(),
+            pass: RefCell::default(),
             structures: Default::default(),
             clues: Clues::default(),
             dynamic: dynamic.into_iter().collect(),

@@ -26,7 +26,7 @@ impl World {
     }
 
     /// The start of a value's readable text, and whether there is more.
-    fn screenful(&mut self, value: Value) -> (String, bool) {
+    pub fn screenful(&mut self, value: Value) -> (String, bool) {
         let options = self.print_options(Style::Readable);
         let (text, is_cut) = self.abridged(value, &options, MOST_BYTES);
         match text.match_indices('\n').nth(MOST_LINES - 1) {

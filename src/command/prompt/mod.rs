@@ -8,7 +8,7 @@ use crate::session::with_machine;
 use crate::terminal::Terminal;
 use commands::Next;
 use cool::internal::stop_clock;
-use cool_lang::{ErrorKind, Extent, Form, Machine, Reading, Result, Style};
+use cool_lang::{ErrorKind, Extent, Form, Machine, Reading, Result, Style, World};
 use cool_objects::Value;
 use cool_stdlib::{Format, load_text};
 use std::io;
@@ -165,9 +165,18 @@ fn show_value(machine: &mut Machine, form: &Form, is_watched: bool) -> Result<()
     }
     if is_watched {
         let source = world.sources.quote(form.span);
-        return world.show_values(&values, "*", &source);
+        return machine.showing(
+            &values,
+            |world, value| Ok(world.screenful(value).0),
+            |world| world.show_values(&values, "*", &source),
+        );
     }
-    let mut text = String::new();
-    world.print(&mut text, values[0], Style::Readable)?;
-    world.io.write_line(&text)
+    let whole = |world: &mut World, value| {
+        let mut text = String::new();
+        world.print(&mut text, value, Style::Readable).map(|()| text)
+    };
+    machine.showing(&values, whole, |world| {
+        let text = whole(world, values[0])?;
+        world.io.write_line(&text)
+    })
 }

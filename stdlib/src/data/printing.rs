@@ -9,19 +9,23 @@ use cool_objects::{Symbol, Value};
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(format destination control &rest arguments)",
-        "Fills in the `~` directives of a control string, and prints it if the destination is t or gives it if that is nil.", format),
+        "Fills in the `~` directives of a control string, and prints it if the destination is t or gives it if that is nil.",
+        |world, args| world.printing("format", args, format)),
     Builtin::new("(princ value &optional stream)", "Prints a value for people: strings have no quotes.",
-        |world, args| print(world, args, Style::Plain, ["", ""])),
+        |world, args| world.printing("princ", args, |world, args| print(world, args, Style::Plain, ["", ""]))),
     Builtin::new("(prin1 value &optional stream)", "Prints a value so that `read` could read it.",
-        |world, args| print(world, args, Style::Readable, ["", ""])),
+        |world, args| world.printing("prin1", args, |world, args| print(world, args, Style::Readable, ["", ""]))),
     Builtin::new("(print value &optional stream)", "Prints a new line, the value as `prin1` does, and a space.",
-        |world, args| print(world, args, Style::Readable, ["\n", " "])),
+        |world, args| world.printing("print", args, |world, args| print(world, args, Style::Readable, ["\n", " "]))),
     Builtin::new("(pprint value &optional stream)", "Prints a new line, then the value as `prin1` does.",
-        |world, args| print(world, args, Style::Readable, ["\n", ""]).and_then(|_| world.then_values(&[]))),
+        |world, args| world.printing("pprint", args, |world, args| print(world, args, Style::Readable, ["\n", ""]).and_then(|_| world.then_values(&[])))),
     Builtin::new("(write value &key stream escape base radix length level case pretty right-margin circle array gensym readably)",
-        "Prints as `prin1` does. A keyword stands in for the printer's variable of that name.", write),
+        "Prints as `prin1` does. A keyword stands in for the printer's variable of that name.",
+        |world, args| world.printing("write", args, write)),
     Builtin::new("(write-to-string value &key escape base radix length level case pretty right-margin circle array gensym readably)",
-        "The text that `write` would print.", write_to_string),
+        "The text that `write` would print.", |world, args| world.printing("write-to-string", args, write_to_string)),
+    Builtin::new("(%print-again texts function arguments)", "",
+        |world, args| world.print_again(args[0], args[1], &world.list(args[2])?)),
     Builtin::new("(%standard-settings)", "", standard_settings),
 ];
 
@@ -59,7 +63,9 @@ fn print_to(
     options.column = column_after(sink.column(world), before);
     let mut text = before.to_owned();
     world.print_with(&mut text, value, &options)?;
-    sink.write(world, &(text + after))?;
+    if !world.lacks_texts() {
+        sink.write(world, &(text + after))?;
+    }
     Ok(value)
 }
 
@@ -97,6 +103,7 @@ fn format(world: &mut World, args: &[Value]) -> Result<Value> {
     let column = sink.as_ref().map_or(0, |sink| sink.column(world));
     let text = format_at(world, column, &world.string(args[1])?, &args[2..])?;
     match sink {
+        _ if world.lacks_texts() => Ok(Value::NIL),
         Some(sink) => sink.write(world, &text).map(|()| Value::NIL),
         None => new_string(world, &text),
     }

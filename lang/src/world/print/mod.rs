@@ -3,11 +3,13 @@
 mod layout;
 mod options;
 mod sharing;
+mod structures;
 
 pub use options::PrintOptions;
+pub(super) use structures::Pass;
 
 use crate::{Condition, Error, Result, Wording, World, needs_bars, visible};
-use cool_objects::{Array, Symbol, Value};
+use cool_objects::{Array, Class, Symbol, Value};
 use cool_tms::Term;
 use layout::Layout;
 use num_bigint::BigInt;
@@ -44,8 +46,12 @@ enum Task<'a> {
     /// The end of a list or a row.
     Close,
     Name(Symbol),
-    /// The end of an array or an object.
+    /// The slots of a structure, from this index on.
+    Slots(Value, &'a Class, usize),
+    /// The end of an array or a structure.
     Leave(Value),
+    /// The end of the outermost object.
+    LeaveObject,
 }
 
 /// The elements of an array that agree in their first indices.
@@ -65,7 +71,7 @@ struct Printer<'a> {
     depth: usize,
     layout: Layout,
     labels: Labels,
-    /// The arrays being printed, to notice one inside itself.
+    /// The arrays and structures being printed, to notice one inside itself.
     open: FxHashSet<Value>,
     /// An object inside another shows only its class.
     in_object: bool,
@@ -225,8 +231,9 @@ impl<'a> Printer<'a> {
             Task::Elements(row, index) => self.element(row, index),
             Task::Close => self.close(),
             Task::Name(name) => self.out.push_str(&visible(self.world.heap.name(name))),
-            Task::Leave(value) if value.is_instance() => self.in_object = false,
-            Task::Leave(array) => drop(self.open.remove(&array)),
+            Task::Slots(structure, class, index) => self.slot(structure, class, index),
+            Task::Leave(value) => drop(self.open.remove(&value)),
+            Task::LeaveObject => self.in_object = false,
             Task::Rest(rest, count) => self.rest(rest, count),
         }
     }
@@ -273,6 +280,10 @@ impl<'a> Printer<'a> {
             self.integer(n.clone());
         } else if let Some(array) = heap.as_array(value).filter(|_| self.options.array) {
             self.array(value, array);
+        } else if let Some(class) = self.world.structure_class(value) {
+            if !self.own_text(value) {
+                self.structure(value, class);
+            }
         } else {
             self.unreadable.get_or_insert(value);
             self.opaque(value);
@@ -448,7 +459,7 @@ impl<'a> Printer<'a> {
         let class = &self.world.classes[instance.class()];
         self.tasks.push(Task::Text(">"));
         if !std::mem::replace(&mut self.in_object, true) {
-            self.tasks.push(Task::Leave(object));
+            self.tasks.push(Task::LeaveObject);
             for slot in class.slots.iter().rev() {
                 let value = self.world.slot_value(object, slot).unwrap_or_default();
                 self.tasks.extend([
