@@ -130,11 +130,7 @@ impl World {
         body: impl Fn(&mut World, &[Value]) -> Result<Value> + 'static,
     ) -> Result<()> {
         let name = self.heap.intern(text);
-        if self.is_constant(name)
-            || self.selector_of(name).is_some()
-            || self.functions.is_private(name)
-            || self.functions.special_forms.contains_key(&name)
-        {
+        if self.is_reserved(name) {
             return Err(Error::new(format!("`{text}` is reserved, and cannot name a function")));
         }
         let functions = &mut self.functions;

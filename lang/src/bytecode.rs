@@ -219,6 +219,11 @@ pub(crate) enum Op {
         a: Reg,
         target: Address,
     },
+    IfAtom {
+        when: bool,
+        a: Reg,
+        target: Address,
+    },
     IfEql {
         when: bool,
         a: Reg,
@@ -325,6 +330,7 @@ impl Op {
             | Self::IfNil { target, .. }
             | Self::IfTrue { target, .. }
             | Self::IfSupplied { target, .. }
+            | Self::IfAtom { target, .. }
             | Self::IfEql { target, .. }
             | Self::IfEqual { target, .. }
             | Self::IfLess { target, .. }

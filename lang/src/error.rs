@@ -1,6 +1,6 @@
 //! The one error type. The root package words it for a terminal.
 
-use crate::Span;
+use crate::{Category, Span};
 use cool_budget::Stop;
 use cool_objects::{Foreign, Value};
 use std::ops::{Deref, DerefMut};
@@ -100,6 +100,8 @@ pub struct Call {
 pub struct Condition {
     /// What went wrong, broadly.
     pub kind: ErrorKind,
+    /// Which handlers take it, beside those of all errors.
+    pub category: Category,
     /// What went wrong, for people.
     pub message: String,
     /// What might put it right. It names no flag of the command. If there is a `limit`, advice on
@@ -118,6 +120,14 @@ pub struct Condition {
 }
 
 impl Condition {
+    /// Whether it is of a type that is narrower than `error`.
+    pub fn is_of_type(&self, name: &str) -> bool {
+        match name {
+            "contradiction" => self.kind == ErrorKind::Contradiction,
+            _ => self.category.is_of_type(name),
+        }
+    }
+
     /// The help for a user of the command: with the flag that changes the limit, if there is one.
     pub fn advice(&self) -> Option<String> {
         let flag = self.limit.map(Limit::flag_advice);
@@ -174,6 +184,7 @@ impl Error {
     pub fn of_kind(kind: ErrorKind, message: impl Into<String>) -> Self {
         Condition {
             kind,
+            category: Category::Other,
             message: message.into(),
             help: None,
             limit: None,
@@ -188,6 +199,12 @@ impl Error {
     /// Gives it a place, unless it has one.
     pub fn at(mut self, span: Span) -> Self {
         self.span.get_or_insert(span);
+        self
+    }
+
+    /// Says which of Common Lisp's kinds of error it is.
+    pub fn category(mut self, category: Category) -> Self {
+        self.0.category = category;
         self
     }
 

@@ -14,7 +14,7 @@ const MOST_CALLS: usize = 256;
 
 /// The library's functions whose values depend on their arguments alone. None looks inside a vector, as
 /// `length` can, since a vector may change while a variable keeps it.
-const PURE: &str = "%as-test %block * + - / /= 1+ 1- < <= = > >= abs append ash atan atom caar \
+const PURE: &str = "%append-all %as-test %block %check-shape %positive-step * + - / /= 1+ 1- < <= = > >= abs append ash atan atom caar \
     cadar caddr cadr car cdar cddr cdr ceiling char char-code char-equal char< char= char> \
     characterp class-of cons consp cos denominator eq eql equal evenp exp expt fifth first float \
     floatp floor fourth gcd getf integerp isqrt keywordp last lcm list list* listp log logand \

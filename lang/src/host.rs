@@ -115,7 +115,7 @@ pub trait Host {
 pub fn io_error(attempt: &str, error: &io::Error) -> Error {
     match error.get_ref().and_then(|cause| cause.downcast_ref::<Stop>()) {
         Some(&stop) => stop.into(),
-        None => Error::new(format!("{attempt}: {error}")),
+        None => Error::new(format!("{attempt}: {error}")).category(crate::Category::File),
     }
 }
 

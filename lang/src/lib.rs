@@ -7,6 +7,7 @@
 
 mod builtin;
 mod bytecode;
+mod category;
 mod check;
 mod codegen;
 mod dialects;
@@ -30,6 +31,7 @@ mod visible;
 mod world;
 
 pub use builtin::{Alternatives, Builtin};
+pub use category::Category;
 pub use check::Mistakes;
 pub use dialects::{LackingName, NameKind};
 pub use error::{Call, Condition, Error, ErrorKind, Limit, Result, Unsatisfiable};

@@ -107,6 +107,8 @@ pub(crate) enum Primitive {
     Element,
     SetElement,
     Not,
+    /// Only `loop` uses it: a call of `atom` stays a call, which a program may redefine.
+    Atom,
     Eql,
     Equal,
     NotEqual,

@@ -30,7 +30,7 @@ known_symbols! {
     TRUE "true" FALSE "false" UNKNOWN "unknown"
     BELIEF_SET_CLASS "*belief-set-class*" LASTING "%lasting" HOLDING "%holding-daemons"
     RELATION "%relation" RUNNING "%running" TRACE_DEPTH "%trace-depth"
-    PRESENCE "%presence" DERIVING "%deriving" PROPERTY_LISTS "%property-lists"
+    PRESENCE "%presence" DERIVING "%deriving" CATCHERS "%catchers" PROPERTY_LISTS "%property-lists"
     STANDARD_INPUT "*standard-input*" STANDARD_OUTPUT "*standard-output*"
     TERMINAL_IO "*terminal-io*" QUERY_IO "*query-io*" DEBUG_IO "*debug-io*"
     ERROR_OUTPUT "*error-output*" TRACE_OUTPUT "*trace-output*"

@@ -1,8 +1,8 @@
 //! Calling, evaluating, signalling, and the winds that `control.cool` is built on.
 
 use crate::data::format_text;
-use cool_lang::{Builtin, Catches, Condition, Error, ErrorKind, Form, Machine, Result, World};
-use cool_objects::Value;
+use cool_lang::{Builtin, Catches, Category, Condition, Error, Form, Machine, Result, World};
+use cool_objects::{Symbol, Value};
 
 pub(crate) const BUILTINS: &[Builtin] = &[
     Builtin::new("(funcall function &rest arguments)", "Calls a function.", |world, args| {
@@ -39,6 +39,9 @@ pub(crate) const BUILTINS: &[Builtin] = &[
         "Signals an error, worded as by `format`, or signals a caught one again.",
         |world, args| world.printing("error", args, error),
     ),
+    Builtin::new("(%type-error message)", "", |world, args| {
+        Err(Error::new(world.plain(args[0])).category(Category::Type))
+    }),
     Builtin::new("(gensym &optional prefix)", "A symbol that is like no other.", |world, args| {
         let prefix = args.first().map_or("g".into(), |&prefix| world.plain(prefix));
         let name = format!("#:{prefix}{}", world.heap.symbols().made());
@@ -48,8 +51,16 @@ pub(crate) const BUILTINS: &[Builtin] = &[
         let name = world.unpinned_symbol(args[0])?;
         Ok((world.is_constant(name) || world.heap.global(name) != Value::UNBOUND).into())
     }),
-    Builtin::new("(fboundp symbol)", "Whether a function has this name.", |world, args| {
-        Ok(world.has_settled_function(world.unpinned_symbol(args[0])?).into())
+    Builtin::new(
+        "(fboundp name)",
+        "Whether a function, a macro or a special form has this name.",
+        |world, args| {
+            let name = function_name(world, args[0])?;
+            Ok(world.has_settled_operator(name).into())
+        },
+    ),
+    Builtin::new("(%is-own name)", "", |world, args| {
+        Ok(world.is_programs_operator(world.unpinned_symbol(args[0])?).into())
     }),
     Builtin::new("(symbol-value symbol)", "The value of a global variable.", |world, args| {
         let name = world.unpinned_symbol(args[0])?;
@@ -70,19 +81,32 @@ pub(crate) const BUILTINS: &[Builtin] = &[
     Builtin::control("(symbol-function symbol)", "The function of that name.", |machine, args| {
         machine.named_function(machine.world.unpinned_symbol(args[0])?)
     }),
+    Builtin::control(
+        "(fdefinition name)",
+        "Like `symbol-function`, but also takes `(setf name)`.",
+        |machine, args| {
+            let name = function_name(&mut machine.world, args[0])?;
+            machine.named_function(name)
+        },
+    ),
+    Builtin::new("(%set-symbol-function function name)", "", set_function),
+    Builtin::new("(%set-fdefinition function name)", "", set_function),
     Builtin::new("(%defun name function)", "", |world, args| {
         let name = world.unpinned_symbol(args[0])?;
         world.define_function(name, args[1]);
         crate::debug::traced_again(world, name, None)
     }),
-    Builtin::new("(%contradiction-p condition)", "", |world, args| {
-        let condition = world.heap.as_foreign::<Condition>(args[0]);
-        Ok(condition.is_some_and(|condition| condition.kind == ErrorKind::Contradiction).into())
+    Builtin::new("(%is-error-of-type error &rest types)", "", |world, args| {
+        let mut types = args[1..].iter().filter_map(|name| name.as_symbol());
+        let error = world.heap.as_foreign::<Condition>(args[0]);
+        Ok(error
+            .is_some_and(|error| types.any(|name| error.is_of_type(world.heap.name(name))))
+            .into())
     }),
     Builtin::control("(%enter-block)", "", |machine, _| Ok(machine.enter_block())),
-    Builtin::control("(%enter-handler catches-all handler)", "", |machine, args| {
+    Builtin::control("(%enter-handler types handler)", "", |machine, args| {
         machine.enter_handler(
-            if args[0].is_nil() { Catches::Contradictions } else { Catches::Errors },
+            if args[0] == Value::T { Catches::Errors } else { Catches::Types(args[0]) },
             args[1],
         );
         Ok(Value::NIL)
@@ -107,12 +131,34 @@ fn set(world: &mut World, name: Value, value: Value) -> Result<Value> {
     Ok(value)
 }
 
+/// The symbol that `name` or `(setf name)` is defined under.
+fn function_name(world: &mut World, name: Value) -> Result<Symbol> {
+    let parts = world.heap.as_list(name).unwrap_or_default();
+    match parts.iter().map(|part| part.as_symbol()).collect::<Vec<_>>()[..] {
+        [Some(head), Some(reader)] if world.heap.name(head) == "setf" => {
+            let text = format!("(setf {})", world.heap.name(reader));
+            Ok(world.heap.intern(&text))
+        }
+        _ => world.unpinned_symbol(name),
+    }
+}
+
+fn set_function(world: &mut World, args: &[Value]) -> Result<Value> {
+    let name = function_name(world, args[1])?;
+    if !args[0].is_function() {
+        return Err(world.expected("a function", args[0]));
+    }
+    world.assign_function(name, args[0]).map(|()| args[0])
+}
+
 fn error(world: &mut World, args: &[Value]) -> Result<Value> {
     if let Some(condition) = world.heap.as_foreign::<Condition>(args[0]) {
         return Err(Condition::clone(&condition).into());
     }
-    Err(Error::new(match world.heap.as_string(args[0]).cloned() {
+    let named = args[0].as_symbol().and_then(|name| Category::named(world.heap.name(name)));
+    let message = match world.heap.as_string(args[0]).cloned() {
         Some(control) => format_text(world, &control, &args[1..])?,
         None => args.iter().map(|&part| world.plain(part)).collect::<Vec<_>>().join(" "),
-    }))
+    };
+    Err(Error::new(message).category(named.unwrap_or(Category::Simple)))
 }

@@ -7,6 +7,7 @@ mod control;
 mod data;
 mod debug;
 mod design;
+mod destructuring;
 mod files;
 mod load;
 mod models;
@@ -41,6 +42,7 @@ use cool_lang::Library;
 pub fn library() -> Library {
     let topics = [
         control::BUILTINS,
+        destructuring::BUILTINS,
         files::BUILTINS,
         load::BUILTINS,
         models::BUILTINS,

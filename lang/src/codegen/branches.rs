@@ -49,6 +49,11 @@ impl Generator<'_> {
             Node::And(exprs) => this.branch_on_first(exprs, false, when, label),
             Node::Or(exprs) if !exprs.is_empty() => this.branch_on_first(exprs, true, when, label),
             Node::Primitive(Primitive::Not, args) => this.branch(args[0], !when, label),
+            Node::Primitive(Primitive::Atom, args) => {
+                let a = this.operand(args[0], &[])?;
+                this.jump(label, |target| Op::IfAtom { when, a, target });
+                Ok(())
+            }
             Node::Primitive(primitive, args) if super::primitives::is_test(*primitive) => {
                 this.compare(*primitive, args[0], args[1], when, label)
             }

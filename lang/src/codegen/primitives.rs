@@ -16,7 +16,7 @@ pub(super) fn is_test(primitive: Primitive) -> bool {
     use Primitive::*;
     matches!(
         primitive,
-        Not | Eql | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual
+        Not | Atom | Eql | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual
     )
 }
 

@@ -1,11 +1,11 @@
 //! What the head of a list means: a local function, a message, a macro, a special form, an
 //! instruction or a call, tried in that order.
 
-use super::scope::Namespace;
+use super::scope::{Meaning, Namespace};
 use super::{Expander, MANY, SpecialForm, Syntax};
 use crate::bytecode::{Continuation, FunctionId};
 use crate::mention::Role;
-use crate::tree::{Callee, Expr, Node, Primitive};
+use crate::tree::{Callee, Expr, Node, Primitive, Var};
 use crate::{Error, Result};
 use cool_objects::{Symbol, Value};
 
@@ -63,10 +63,14 @@ pub(crate) fn primitive_name(primitive: Primitive) -> &'static str {
 }
 
 fn function(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
-    if operands[0].value.is_cons() {
-        return this.expr(operands[0]);
+    let name = match this.dotted_parts(operands[0]).0[..] {
+        [] => this.symbol(operands[0], "a function name or a lambda form")?,
+        [head, _] if this.is(head, "setf") => this.function_name(operands[0])?,
+        _ => return this.expr(operands[0]),
+    };
+    if this.scope.meaning(Namespace::Function, name).is_some() {
+        return Err(Error::new(format!("`{}` is a macro, not a function", this.name(name))));
     }
-    let name = this.symbol(operands[0], "a function name or a lambda form")?;
     if let Some(var) = this.scope.find(Namespace::Function, name) {
         return Ok(this.local(var));
     }
@@ -99,6 +103,33 @@ impl Expander<'_> {
         self.in_library || !(is_announced || functions.redefined.contains(&name))
     }
 
+    pub(super) fn local_function(&self, name: Symbol) -> Option<Var> {
+        let is_function = |_: &Var| self.scope.meaning(Namespace::Function, name).is_none();
+        self.scope.find(Namespace::Function, name).filter(is_function)
+    }
+
+    /// For a use of a special form that makes no sense, when its name is also an everyday word. A
+    /// function may run after another file has defined that name, and then this is a call.
+    pub(super) fn own_call_or_error(
+        &mut self,
+        name: &str,
+        operands: &[Syntax],
+        problem: &str,
+    ) -> Result<Expr> {
+        if self.scope.functions_entered == 0 {
+            return Err(Error::new(problem));
+        }
+        let name = self.intern(name);
+        let quoted = self.constant(name);
+        let is_own = self.call_library("%is-own", vec![quoted]);
+        let clause = (is_own, self.call(Callee::Named(self.function_id(name)), operands)?);
+        let message = self.world_mut().heap.string(problem);
+        self.evaluator.keep(message);
+        let message = self.constant(message);
+        let error = self.call_library("error", vec![message]);
+        Ok(self.node(Node::Cond(vec![clause], error)))
+    }
+
     /// The form's expansion, if its head names a macro.
     pub(super) fn expand_macro(
         &mut self,
@@ -106,9 +137,11 @@ impl Expander<'_> {
         operands: &[Syntax],
     ) -> Result<Option<Syntax>> {
         let own = self.world().functions.macros.get(&name).copied().filter(|_| !self.in_library);
-        let expander = match own {
-            None if self.is_library_name(name) => self.evaluator.library_macro(name)?,
-            own => own,
+        let expander = match (self.scope.meaning(Namespace::Function, name), own) {
+            (Some(Meaning::Macro(local)), _) => Some(local),
+            _ if self.local_function(name).is_some() => None,
+            (_, None) if self.is_library_name(name) => self.evaluator.library_macro(name)?,
+            (_, own) => own,
         };
         let Some(expander) = expander else { return Ok(None) };
         let args: Vec<_> = operands.iter().map(|operand| operand.value).collect();
@@ -130,7 +163,7 @@ impl Expander<'_> {
             let callee = Callee::Computed(self.expr(head)?);
             return self.call(callee, operands);
         };
-        if let Some(var) = self.scope.find(Namespace::Function, name) {
+        if let Some(var) = self.local_function(name) {
             let callee = Callee::Computed(self.local(var));
             return self.call(callee, operands);
         }
@@ -215,6 +248,11 @@ impl Expander<'_> {
         args: [Expr; N],
     ) -> Expr {
         self.node(Node::Primitive(primitive, args.into()))
+    }
+
+    pub(super) fn primitive_of(&mut self, primitive: Primitive, var: Var) -> Expr {
+        let operand = self.local(var);
+        self.primitive(primitive, [operand])
     }
 
     fn inline(&mut self, name: Symbol, operands: &[Syntax]) -> Result<Option<Expr>> {

@@ -3,7 +3,7 @@
 use super::scope::Namespace;
 use super::{Expander, MANY, SpecialForm, Syntax};
 use crate::tree::{Callee, Expr, Node, Primitive};
-use crate::{Error, Result};
+use crate::{Category, Error, Result};
 use cool_objects::{Symbol, Value};
 
 pub(super) const FORMS: &[SpecialForm] = &[
@@ -82,9 +82,6 @@ pub(super) const FORMS: &[SpecialForm] = &[
             Ok(this.keep_first(first, rest))
         },
     ),
-    SpecialForm::new("(declare ...)", "Ignored.", (0, MANY), |this, _| {
-        Ok(this.constant(Value::NIL))
-    }),
     SpecialForm::new(
         "(block name form...)",
         "Like `progn`, but `return-from` can leave it.",
@@ -116,8 +113,8 @@ pub(super) const FORMS: &[SpecialForm] = &[
         },
     ),
     SpecialForm::new(
-        "(handler-case form (kind ([variable]) form...)...)",
-        "Catches errors. The kind is `error` or `contradiction`.",
+        "(handler-case form (type ([variable]) form...)...)",
+        "Catches errors. The type is `error`, or one such as `contradiction` or `division-by-zero`.",
         (1, MANY),
         handler_case,
     ),
@@ -213,35 +210,62 @@ fn handler_case(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
     }
     let start = this.start();
     let error = this.new_var();
-    let (mut clauses, mut catches_all) = (Vec::new(), false);
+    let (mut clauses, mut caught, mut catches_all) = (Vec::new(), Vec::new(), false);
     for &form in &operands[1..] {
         let (kind, rest) = clause(this, form, SHAPE)?;
         let variables = this
             .parts(*rest.first().ok_or_else(|| this.expected(SHAPE, form))?, "(variable) or ()")?;
-        let test = if this.is(kind, "contradiction") {
-            let error = this.local(error);
-            this.call_library("%contradiction-p", vec![error])
-        } else if ["error", "condition", "t"].iter().any(|name| this.is(kind, name)) {
-            catches_all = true;
-            this.constant(Value::T)
-        } else {
-            return Err(this.expected("`error` or `contradiction`", kind));
+        let test = match error_types(this, kind)? {
+            Some(types) => {
+                let mut args = vec![this.local(error)];
+                args.extend(types.iter().map(|&name| this.constant(name)));
+                caught.extend(types);
+                this.call_library("%is-error-of-type", args)
+            }
+            None => {
+                catches_all = true;
+                this.constant(Value::T)
+            }
         };
+        let (inside, mut bindings) = (this.start(), Vec::new());
         let handler = this.scoped(|this| {
             match variables[..] {
                 [] => {}
-                [name] => {
-                    this.declare(Namespace::Variable, this.symbol(name, "a variable")?, error)
-                }
+                [name] => this.name_var(name, error, &mut bindings)?,
                 _ => return Err(this.expected("(variable) or ()", rest[0])),
             }
             this.body(&rest[1..])
         })?;
-        clauses.push((test, handler));
+        clauses.push((test, this.bind(inside, bindings, handler)));
     }
     let otherwise = this.constant(Value::NIL);
     let dispatch = this.node(Node::Cond(clauses, otherwise));
     let handler = this.close(start, Symbol::LAMBDA.into(), vec![error], dispatch);
-    let catches_all = this.constant(catches_all);
-    Ok(this.call_library("%catch", vec![protected, catches_all, handler]))
+    let types = if catches_all { Value::T } else { this.world_mut().heap.list(&caught) };
+    this.evaluator.keep(types);
+    let types = this.constant(types);
+    Ok(this.call_library("%catch", vec![protected, types, handler]))
+}
+
+/// The names in a handler's type, which is one name or an `or` of some. `None` stands for all errors.
+fn error_types(this: &Expander, form: Syntax) -> Result<Option<Vec<Value>>> {
+    let names = match this.dotted_parts(form).0[..] {
+        [head, ref names @ ..] if this.is(head, "or") => names.to_vec(),
+        _ => vec![form],
+    };
+    let mut takes_all = false;
+    for &name in &names {
+        match name.value.as_symbol().map_or("", |name| this.name(name)) {
+            "error" | "serious-condition" | "condition" | "t" => takes_all = true,
+            text if text == "contradiction" || Category::named(text).is_some() => {}
+            _ => {
+                let known: std::collections::BTreeSet<_> = Category::type_names().collect();
+                let help = format!("the other types are {}", Vec::from_iter(known).join(", "));
+                return Err(this
+                    .expected("a type such as `error` or `contradiction`", name)
+                    .help(help));
+            }
+        }
+    }
+    Ok((!takes_all).then(|| names.iter().map(|name| name.value).collect()))
 }

@@ -24,7 +24,7 @@ pub(super) const FORMS: &[SpecialForm] = &[
         "Declares a dynamic variable, and sets it if it has no value.",
         (1, 3),
         |this, operands| {
-            let name = declare_dynamic(this, operands[0])?;
+            let name = this.declare_dynamic(operands[0])?;
             let mut steps = Vec::new();
             if let Some(&value) = operands.get(1) {
                 let quoted = this.constant(name);
@@ -57,15 +57,8 @@ const FIXED: &[&str] = &[
     "defmacro",
 ];
 
-fn declare_dynamic(this: &mut Expander, form: Syntax) -> Result<Symbol> {
-    let name = this.symbol(form, "a variable")?;
-    this.mention(Role::Variable, name, form.span, true);
-    this.world_mut().declare_variable(name);
-    Ok(name)
-}
-
 fn defparameter(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
-    let name = declare_dynamic(this, operands[0])?;
+    let name = this.declare_dynamic(operands[0])?;
     let value = this.expr(operands[1])?;
     let steps = vec![this.node(Node::SetGlobal(name, value)), this.constant(name)];
     Ok(this.node(Node::Sequence(steps)))
@@ -93,18 +86,30 @@ fn defun(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
 fn defmacro(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
     this.symbol(operands[0], "a macro name")?;
     let name = this.take_name(operands)?;
-    let parts: Vec<_> =
-        std::iter::once(Value::NIL).chain(operands.iter().map(|part| part.value)).collect();
-    let mut form = Form::at(this.world_mut().heap.list(&parts), this.span);
-    form.spans = this.spans.iter().map(|(&pair, &spans)| (pair, spans)).collect();
-    let expander = this.evaluator.compile_macro(&form)?;
+    let expander = this.macro_function(operands)?;
     this.world_mut().functions.macros.insert(name, expander);
     Ok(this.constant(name))
 }
 
 impl Expander<'_> {
+    pub(super) fn declare_dynamic(&mut self, form: Syntax) -> Result<Symbol> {
+        let name = self.symbol(form, "a variable")?;
+        self.mention(Role::Variable, name, form.span, true);
+        self.world_mut().declare_variable(name);
+        Ok(name)
+    }
+
+    /// Compiles `name lambda-list form...` by itself, so that it can run at once.
+    pub(super) fn macro_function(&mut self, operands: &[Syntax]) -> Result<Value> {
+        let parts: Vec<_> =
+            std::iter::once(Value::NIL).chain(operands.iter().map(|part| part.value)).collect();
+        let mut form = Form::at(self.world_mut().heap.list(&parts), self.span);
+        form.spans = self.spans.iter().map(|(&pair, &spans)| (pair, spans)).collect();
+        self.evaluator.compile_macro(&form)
+    }
+
     /// `name`, or `(setf name)`.
-    fn function_name(&mut self, form: Syntax) -> Result<Symbol> {
+    pub(super) fn function_name(&mut self, form: Syntax) -> Result<Symbol> {
         match self.dotted_parts(form).0[..] {
             [setf, reader] if self.is(setf, "setf") => {
                 Ok(self.writer_name(self.symbol(reader, "a function name")?))
@@ -148,7 +153,14 @@ impl Expander<'_> {
 
     /// The function of `name lambda-list form...`.
     pub(super) fn defined_function(&mut self, operands: &[Syntax]) -> Result<Expr> {
-        let name = self.function_name(operands[0])?;
-        self.function(Signature::named(name, operands[1]), &operands[2..])
+        let signature = self.signature(operands[0], operands[1])?;
+        self.function(signature, &operands[2..])
+    }
+
+    /// The block of `(setf name)` is called `name`.
+    pub(super) fn signature(&mut self, name: Syntax, lambda_list: Syntax) -> Result<Signature> {
+        let signature = Signature::named(self.function_name(name)?, lambda_list);
+        let reader = self.world().heap.iter(name.value).nth(1).and_then(Value::as_symbol);
+        Ok(Signature { block: reader.or(signature.block), ..signature })
     }
 }

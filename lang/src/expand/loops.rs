@@ -1,8 +1,8 @@
-//! Loops. Each is a block named `nil`, and binds its variable afresh on every turn.
+//! Loops. Each is a block named `nil`. `dolist` and `dotimes` bind their variable afresh on every turn.
 
-use super::{Expander, MANY, SpecialForm, Syntax};
+use super::{Expander, MANY, SpecialForm, Syntax, extended_loop};
+use crate::Result;
 use crate::tree::{Binding, Expr, Node, Primitive, Var};
-use crate::{Error, Result};
 use cool_objects::{Symbol, Value};
 
 pub(super) const FORMS: &[SpecialForm] = &[
@@ -18,21 +18,24 @@ pub(super) const FORMS: &[SpecialForm] = &[
         },
     ),
     SpecialForm::new(
-        "(loop form...)",
-        "Repeats the forms until `return`.",
+        "(loop form-or-clause...)",
+        "Repeats the forms until `return`, or follows clauses such as `for x in list collect x`.",
         (0, MANY),
         |this, operands| {
-            if let Some(word) = operands.iter().find(|form| !form.value.is_cons()) {
-                let help = "use `dolist`, `dotimes`, `do` or `while`".to_owned();
-                return Err(Error::new("COOL's `loop` takes only forms, not keywords")
-                    .help(help)
-                    .at(word.span));
+            if operands.iter().any(|form| !form.value.is_cons()) {
+                return extended_loop::expand(this, operands);
             }
             this.block(Symbol::NIL, |this| {
                 let (test, body) = (this.constant(Value::T), this.body(operands)?);
                 Ok(this.node(Node::While(test, body)))
             })
         },
+    ),
+    SpecialForm::new(
+        "(loop-finish)",
+        "Ends the innermost `loop` with clauses, as if it had run out: `finally` runs.",
+        (0, MANY),
+        extended_loop::finish,
     ),
     SpecialForm::new(
         "(dolist (variable list [result]) form...)",
@@ -65,13 +68,18 @@ fn header(this: &Expander, form: Syntax, shape: &str) -> Result<Vec<Syntax>> {
     if matches!(parts.len(), 2 | 3) { Ok(parts) } else { Err(this.expected(shape, form)) }
 }
 
-/// `forms`, with `name` naming `var`.
-fn seeing(this: &mut Expander, name: Syntax, var: Var, forms: &[Syntax]) -> Result<Expr> {
+/// The body of a turn or of the result, with `name` naming `var`.
+fn seeing(
+    this: &mut Expander,
+    name: Syntax,
+    var: Var,
+    body: impl FnOnce(&mut Expander) -> Result<Expr>,
+) -> Result<Expr> {
     let start = this.start();
     this.scoped(|this| {
         let mut bindings = Vec::new();
         this.name_var(name, var, &mut bindings)?;
-        let body = this.body(forms)?;
+        let body = body(this)?;
         Ok(this.bind(start, bindings, body))
     })
 }
@@ -89,12 +97,16 @@ fn dolist(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
                 this.primitive(Primitive::Cdr, [for_tail]),
             ))
         })?;
-        let steps =
-            vec![this.set_local(rest, tail), seeing(this, header[0], element, &operands[1..])?];
+        let steps = vec![
+            this.set_local(rest, tail),
+            seeing(this, header[0], element, |this| this.statements(&operands[1..]))?,
+        ];
         let steps = this.node(Node::Sequence(steps));
         let turn = this.node(Node::Let(vec![(Binding::Lexical(element), head)], steps));
-        let steps =
-            vec![this.node(Node::While(test, turn)), seeing(this, header[0], rest, &header[2..])?];
+        let steps = vec![
+            this.node(Node::While(test, turn)),
+            seeing(this, header[0], rest, |this| this.body(&header[2..]))?,
+        ];
         let body = this.node(Node::Sequence(steps));
         Ok(this.node(Node::Let(bindings, body)))
     })
@@ -106,14 +118,26 @@ fn dotimes(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
         let mut bindings = Vec::new();
         let count = this.expr(header[1])?;
         let (total, var) = (this.temporary(count, &mut bindings), this.new_var());
-        let (count, body) = (this.local(total), seeing(this, header[0], var, &operands[1..])?);
-        let steps = vec![
-            this.node(Node::Times { var, count, body }),
-            seeing(this, header[0], total, &header[2..])?,
-        ];
+        let count = this.local(total);
+        let body = seeing(this, header[0], var, |this| this.statements(&operands[1..]))?;
+        let mut steps = vec![this.node(Node::Times { var, count, body })];
+        if let Some(&result) = header.get(2) {
+            steps.push(after_turns(this, header[0], total, result)?);
+        }
         let body = this.node(Node::Sequence(steps));
         Ok(this.node(Node::Let(bindings, body)))
     })
+}
+
+/// The result of `dotimes`, where the variable is the number of turns. That is never negative.
+fn after_turns(this: &mut Expander, name: Syntax, count: Var, result: Syntax) -> Result<Expr> {
+    let args = [this.local(count), this.constant(Value::small(0))];
+    let clause = (this.primitive(Primitive::Less, args), this.constant(Value::small(0)));
+    let (count, mut bindings) = (this.local(count), Vec::new());
+    let turns = this.node(Node::Cond(vec![clause], count));
+    let turns = this.temporary(turns, &mut bindings);
+    let result = seeing(this, name, turns, |this| this.expr(result))?;
+    Ok(this.node(Node::Let(bindings, result)))
 }
 
 fn do_loop(this: &mut Expander, operands: &[Syntax], in_turn: bool) -> Result<Expr> {
@@ -126,7 +150,7 @@ fn do_loop(this: &mut Expander, operands: &[Syntax], in_turn: bool) -> Result<Ex
         this.let_form(&specs, in_turn, |this| {
             let done = this.expr(test)?;
             let going = this.primitive(Primitive::Not, [done]);
-            let body = this.body(&operands[2..])?;
+            let body = this.statements(&operands[2..])?;
             let (mut bindings, mut updates) = (Vec::new(), Vec::new());
             for spec in specs.iter().filter(|spec| spec.len() == 3) {
                 let mut next = this.expr(spec[2])?;

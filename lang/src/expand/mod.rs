@@ -1,14 +1,21 @@
 //! Forms to trees: expands macros, checks syntax and resolves names.
 
+mod assignments;
 mod backquote;
 mod binding;
 mod calls;
+mod collector;
 mod conditions;
 mod control;
+mod declarations;
 mod definitions;
 mod design;
+mod extended_loop;
 mod formulas;
 mod inspecting;
+mod jumps;
+mod lambda_list;
+mod local_macros;
 mod loops;
 mod objects;
 mod places;
@@ -25,8 +32,9 @@ use crate::bytecode::{Continuation, FunctionId};
 use crate::limits::with_stack;
 use crate::mention::{Mention, Role};
 use crate::reader::{PairSpans, too_deep};
-use crate::tree::{Callee, Expr, Node, Tree};
+use crate::tree::{Binding, Callee, Expr, Node, Tree};
 use crate::{Error, Form, Result, Span, World};
+use binding::Signature;
 use cool_budget::Claim;
 use cool_objects::{Symbol, Value};
 use rustc_hash::FxHashMap;
@@ -70,6 +78,7 @@ pub(crate) fn all_special_forms() -> impl Iterator<Item = &'static SpecialForm> 
         .into_iter()
         .chain([loops::FORMS, objects::FORMS, places::FORMS, reactions::FORMS, rules::FORMS])
         .chain([design::FORMS, inspecting::FORMS, structures::FORMS])
+        .chain([assignments::FORMS, declarations::FORMS, jumps::FORMS, local_macros::FORMS])
         .flatten()
 }
 
@@ -162,7 +171,8 @@ pub(crate) fn expand(evaluator: &mut dyn Evaluator, form: &Form, goal: Goal) -> 
         }
         Goal::Definition => {
             let parts = expander.parts(syntax, "a definition")?;
-            expander.defined_function(&parts[1..])?
+            let signature = expander.signature(parts[1], parts[2])?;
+            expander.function(Signature { is_macro: true, ..signature }, &parts[3..])?
         }
     };
     Ok(expander.tree)
@@ -271,7 +281,10 @@ impl Expander<'_> {
 
     fn expr(&mut self, form: Syntax) -> Result<Expr> {
         self.nested(form.span, |this| match form.value.as_symbol() {
-            Some(name) => this.check_rule_variable(name).map(|()| this.variable(name)),
+            Some(name) => match this.symbol_macro(form) {
+                Some(expansion) => this.expr(expansion),
+                None => this.check_rule_variable(name).map(|()| this.variable(name)),
+            },
             None if form.value.is_cons() => this.operation(form),
             None => Ok(this.constant(form.value)),
         })
@@ -291,5 +304,11 @@ impl Expander<'_> {
     fn body(&mut self, forms: &[Syntax]) -> Result<Expr> {
         let exprs = self.exprs(forms)?;
         Ok(self.node(Node::Sequence(exprs)))
+    }
+
+    /// The steps, among bindings that are all lexical.
+    fn sequence(&mut self, bindings: Vec<(Binding, Expr)>, steps: Vec<Expr>) -> Expr {
+        let body = self.node(Node::Sequence(steps));
+        self.bind(self.start(), bindings, body)
     }
 }

@@ -1,5 +1,6 @@
 //! Assignment. A place's subforms are evaluated once, from left to right.
 
+use super::scope::Namespace;
 use super::{Expander, MANY, SpecialForm, Syntax};
 use crate::bytecode::FunctionId;
 use crate::mention::Role;
@@ -65,13 +66,13 @@ pub(super) const FORMS: &[SpecialForm] = &[
             let [for_head, for_tail] = [this.local(list), this.local(list)];
             let tail = this.primitive(Primitive::Cdr, [for_tail]);
             let steps = vec![this.write(&place, tail)?, this.primitive(Primitive::Car, [for_head])];
-            Ok(sequence(this, bindings, steps))
+            Ok(this.sequence(bindings, steps))
         },
     ),
     SpecialForm::new(
         "(rotatef place...)",
         "Gives each place the value of the next, and the last that of the first.",
-        (1, MANY),
+        (0, MANY),
         rotatef,
     ),
     SpecialForm::new(
@@ -84,7 +85,7 @@ pub(super) const FORMS: &[SpecialForm] = &[
 
 type Bindings = Vec<(Binding, Expr)>;
 
-enum SetfPlace {
+pub(super) enum SetfPlace {
     Variable(Syntax),
     Message(Symbol, Vec<Var>),
     Call {
@@ -101,15 +102,12 @@ enum SetfPlace {
 }
 
 #[derive(Clone, Copy)]
-enum Writer {
+pub(super) enum Writer {
     Element,
     /// Takes the new value first, then the reader's arguments.
     Function(FunctionId),
-}
-
-fn sequence(this: &mut Expander, bindings: Bindings, steps: Vec<Expr>) -> Expr {
-    let body = this.node(Node::Sequence(steps));
-    this.bind(this.start(), bindings, body)
+    /// The same, bound by `flet` or `labels`.
+    Local(Var),
 }
 
 fn setf(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
@@ -172,13 +170,15 @@ fn rotatef(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
         values.push(this.temporary(value, &mut bindings));
         places.push(place);
     }
-    values.rotate_left(1);
+    if !values.is_empty() {
+        values.rotate_left(1);
+    }
     for (place, value) in places.iter().zip(values) {
         let value = this.local(value);
         steps.push(this.write(place, value)?);
     }
     steps.push(this.constant(Value::NIL));
-    Ok(sequence(this, bindings, steps))
+    Ok(this.sequence(bindings, steps))
 }
 
 fn remf(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
@@ -216,11 +216,17 @@ impl Expander<'_> {
         self.intern(&format!("(setf {})", self.name(reader)))
     }
 
-    fn place(&mut self, form: Syntax, bindings: &mut Bindings) -> Result<SetfPlace> {
+    pub(super) fn place(&mut self, form: Syntax, bindings: &mut Bindings) -> Result<SetfPlace> {
+        if let Some(expansion) = self.symbol_macro(form) {
+            return self.nested(form.span, |this| this.place(expansion, bindings));
+        }
         if !form.value.is_cons() {
             return Ok(SetfPlace::Variable(form));
         }
         let parts = self.parts(form, "a place")?;
+        if let Some(inner) = self.typed_place(&parts) {
+            return self.nested(form.span, |this| this.place(inner, bindings));
+        }
         let mut operands = &parts[1..];
         let reader = self.symbol(parts[0], "a place")?;
         let mut selector = self.world_mut().selector_of(reader);
@@ -278,11 +284,22 @@ impl Expander<'_> {
         let args = [vec![self.read(list)?], self.locals(&[key, value])].concat();
         let new = self.call_library("%with-property", args);
         let steps = vec![self.write(list, new)?, self.local(value)];
-        Ok(sequence(self, bindings, steps))
+        Ok(self.sequence(bindings, steps))
+    }
+
+    /// The place in `(the type place)`.
+    fn typed_place(&self, parts: &[Syntax]) -> Option<Syntax> {
+        let &[head, _, place] = parts else { return None };
+        let name = head.value.as_symbol().filter(|_| self.is(head, "the"))?;
+        let is_own = self.scope.find(Namespace::Function, name).is_some();
+        (!is_own && self.is_library_name(name)).then_some(place)
     }
 
     fn writer(&mut self, reader: Symbol, arity: usize, form: Syntax) -> Result<Writer> {
         let own = self.writer_name(reader);
+        if let Some(var) = self.local_function(own) {
+            return Ok(Writer::Local(var));
+        }
         let functions = &self.world().functions;
         let is_defined = functions.redefined.contains(&own) || functions.announced.contains(&own);
         if !is_defined && self.is_library_name(reader) {
@@ -315,7 +332,7 @@ impl Expander<'_> {
         vars.iter().map(|&var| self.local(var)).collect()
     }
 
-    fn read(&mut self, place: &SetfPlace) -> Result<Expr> {
+    pub(super) fn read(&mut self, place: &SetfPlace) -> Result<Expr> {
         let node = match place {
             SetfPlace::Variable(form) => return self.expr(*form),
             SetfPlace::Property { list, key, default } => {
@@ -331,13 +348,17 @@ impl Expander<'_> {
                 Node::Primitive(Primitive::Element, self.locals(args))
             }
             SetfPlace::Call { reader, args, .. } => {
-                Node::Call(Callee::Named(self.function_id(*reader)), self.locals(args))
+                let callee = match self.local_function(*reader) {
+                    Some(var) => Callee::Computed(self.local(var)),
+                    None => Callee::Named(self.function_id(*reader)),
+                };
+                Node::Call(callee, self.locals(args))
             }
         };
         Ok(self.node(node))
     }
 
-    fn write(&mut self, place: &SetfPlace, value: Expr) -> Result<Expr> {
+    pub(super) fn write(&mut self, place: &SetfPlace, value: Expr) -> Result<Expr> {
         let node = match place {
             SetfPlace::Variable(form) => return self.assign(*form, value),
             SetfPlace::Property { list, key, .. } => {
@@ -352,6 +373,7 @@ impl Expander<'_> {
                 match *writer {
                     Writer::Element => Node::Primitive(Primitive::SetElement, args),
                     Writer::Function(function) => Node::Call(Callee::Named(function), args),
+                    Writer::Local(var) => Node::Call(Callee::Computed(self.local(var)), args),
                 }
             }
         };

@@ -1,5 +1,6 @@
 //! Lexical names, and which functions capture them.
 
+use super::collector::Collector;
 use super::{Expander, Syntax};
 use crate::Result;
 use crate::bytecode::Parameters;
@@ -13,13 +14,29 @@ pub(super) enum Namespace {
     Variable,
     Function,
     Block,
+    Tag,
     /// The names that a `let` or a `flet` is about to bind. They serve only to give advice.
     ComingVariable,
     ComingFunction,
 }
 
+/// What a name stands for, if that is not a value in a register.
+#[derive(Clone, Copy)]
+pub(super) enum Meaning {
+    /// The variable of a `collect ... into`.
+    Collected(Collector),
+    /// A tag of a `tagbody`, which is reached by leaving the block with this number.
+    Tag {
+        block: Var,
+        number: usize,
+    },
+    Macro(Value),
+    SymbolMacro(Syntax),
+}
+
 #[derive(Default)]
 pub(super) struct Scope {
+    meanings: FxHashMap<Var, Meaning>,
     names: FxHashMap<(Namespace, Symbol), Var>,
     shadowed: Vec<((Namespace, Symbol), Option<Var>)>,
     /// Inside a method: its receiver and its class.
@@ -35,6 +52,13 @@ impl Scope {
 
     pub(super) fn find(&self, namespace: Namespace, name: Symbol) -> Option<Var> {
         self.names.get(&(namespace, name)).copied()
+    }
+
+    pub(super) fn meaning(&self, namespace: Namespace, name: Symbol) -> Option<Meaning> {
+        if self.meanings.is_empty() {
+            return None;
+        }
+        self.meanings.get(&self.find(namespace, name)?).copied()
     }
 }
 
@@ -76,6 +100,28 @@ impl Expander<'_> {
         self.scope.shadowed.push(((namespace, name), old));
     }
 
+    pub(super) fn give_meaning(&mut self, var: Var, meaning: Meaning) {
+        // No register holds its value, so the stepper must not show one.
+        self.tree.variables[var.0].name = None;
+        self.scope.meanings.insert(var, meaning);
+    }
+
+    /// What the form stands for, if it is a name of a `symbol-macrolet`.
+    pub(super) fn symbol_macro(&self, form: Syntax) -> Option<Syntax> {
+        match self.scope.meaning(Namespace::Variable, form.value.as_symbol()?)? {
+            Meaning::SymbolMacro(expansion) => Some(expansion),
+            _ => None,
+        }
+    }
+
+    /// Like [`temporary`](Self::temporary), for a value that is used before anything is assigned.
+    pub(super) fn held(&mut self, value: Expr, bindings: &mut Vec<(Binding, Expr)>) -> Var {
+        match *self.tree.node(value) {
+            Node::Local(var) => var,
+            _ => self.temporary(value, bindings),
+        }
+    }
+
     /// Adds to `bindings` a variable that only the compiler can name.
     pub(super) fn temporary(&mut self, value: Expr, bindings: &mut Vec<(Binding, Expr)>) -> Var {
         let var = self.new_var();
@@ -101,7 +147,9 @@ impl Expander<'_> {
     }
 
     pub(super) fn variable(&mut self, name: Symbol) -> Expr {
-        if let Some(var) = self.scope.find(Namespace::Variable, name) {
+        if let Some(Meaning::Collected(list)) = self.scope.meaning(Namespace::Variable, name) {
+            list.read(self)
+        } else if let Some(var) = self.scope.find(Namespace::Variable, name) {
             self.local(var)
         } else if self.world().is_constant(name) {
             self.constant(name)
@@ -118,6 +166,9 @@ impl Expander<'_> {
 
     pub(super) fn assign(&mut self, target: Syntax, value: Expr) -> Result<Expr> {
         let name = self.symbol(target, "a variable to assign")?;
+        if let Some(Meaning::Collected(list)) = self.scope.meaning(Namespace::Variable, name) {
+            return Ok(list.write(self, value));
+        }
         if let Some(var) = self.scope.find(Namespace::Variable, name) {
             return Ok(self.set_local(var, value));
         }
@@ -200,17 +251,35 @@ impl Expander<'_> {
         name: Symbol,
         body: impl FnOnce(&mut Self) -> Result<Expr>,
     ) -> Result<Expr> {
+        self.tagged_block(name, |this, _| body(this))
+    }
+
+    /// A block whose body is given its tag.
+    pub(super) fn tagged_block(
+        &mut self,
+        name: Symbol,
+        body: impl FnOnce(&mut Self, Var) -> Result<Expr>,
+    ) -> Result<Expr> {
         let tag = self.new_var();
         let start = self.start();
         let body = self.scoped(|this| {
             this.declare(Namespace::Block, name, tag);
-            body(this)
+            body(this, tag)
         })?;
         if !self.tree.variables[tag.0].captured {
             return Ok(self.node(Node::Block(tag, body)));
         }
-        let function = self.close(start, name.into(), vec![tag], body);
+        let shown = if self.name(name).starts_with('%') { Symbol::NIL } else { name };
+        let function = self.close(start, shown.into(), vec![tag], body);
         Ok(self.call_library("%block", vec![function]))
+    }
+
+    /// Leaves a block with `nil` if the truth of the test is `when`.
+    pub(super) fn exit_if(&mut self, test: Expr, when: bool, block: Var) -> Expr {
+        let [value, stay] = [self.constant(Value::NIL), self.constant(Value::NIL)];
+        let leave = self.node(Node::Exit(block, value));
+        let (if_true, if_nil) = if when { (leave, stay) } else { (stay, leave) };
+        self.node(Node::Cond(vec![(test, if_true)], if_nil))
     }
 
     /// Evaluates `first`, then the `rest`, and gives the value of the first.

@@ -208,7 +208,13 @@ impl Expander<'_> {
         let title = self.world_mut().heap.list(&[name.into(), class.into()]);
         self.evaluator.keep(title);
         let lambda_list = Syntax { value: Value::NIL, ..form };
-        let signature = Signature { name: title, block: None, class: Some(class), lambda_list };
+        let signature = Signature {
+            name: title,
+            block: None,
+            class: Some(class),
+            lambda_list,
+            is_macro: false,
+        };
         self.function(signature, &[form])
     }
 }

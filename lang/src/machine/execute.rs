@@ -356,6 +356,7 @@ impl Machine {
                 Op::IfSupplied { when, a, target } => {
                     jump_if!((r!(a) != Value::UNBOUND) == when, target)
                 }
+                Op::IfAtom { when, a, target } => jump_if!(r!(a).is_cons() != when, target),
                 Op::IfEql { when, a, b, target } => {
                     jump_if!(world.heap.eql(r!(a), r!(b)) == when, target)
                 }

@@ -280,7 +280,10 @@ impl World {
             args.resize(first + keywords.len(), Value::UNBOUND);
             for at in extra.clone().step_by(2) {
                 let position = keywords.iter().position(|&keyword| args[at] == keyword.into());
-                if position.is_none() && !other_keywords {
+                if position.is_none()
+                    && !other_keywords
+                    && !self.excuses_keyword(&args[extra.clone()], args[at])
+                {
                     let known: Vec<_> =
                         keywords.iter().map(|&keyword| self.heap.name(keyword)).collect();
                     return Err(self.unknown_keyword(args[at], &known));

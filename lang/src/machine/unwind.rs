@@ -8,7 +8,7 @@
 use super::Machine;
 use crate::builtin::Request;
 use crate::bytecode::{FIRST_ARGUMENT, Program};
-use crate::{Condition, Error, ErrorKind, Result, Snapshot, World};
+use crate::{Condition, Error, Result, Snapshot, World};
 use cool_objects::{Epoch, Symbol, Tracer, Value};
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
@@ -18,8 +18,16 @@ use std::rc::Rc;
 pub enum Catches {
     /// All that are not fatal.
     Errors,
-    /// Contradictions alone.
-    Contradictions,
+    /// Those of the types that this list names.
+    Types(Value),
+}
+
+impl Catches {
+    fn takes(self, world: &World, error: &Error) -> bool {
+        let Self::Types(names) = self else { return true };
+        let mut names = world.heap.iter(names).filter_map(Value::as_symbol);
+        names.any(|name| error.is_of_type(world.heap.name(name)))
+    }
 }
 
 /// The frame in which a wind was pushed. Unwinding goes on from there, and returns to its caller.
@@ -123,6 +131,9 @@ impl Winds {
             | Action::CleanUp { cleanup: value, .. } = wind.action
             {
                 tracer.reach(value);
+            }
+            if let Action::Handle { catches: Catches::Types(names), .. } = wind.action {
+                tracer.reach(names);
             }
         }
     }
@@ -349,7 +360,7 @@ impl Machine {
                     Ok(())
                 }
                 (&Action::Handle { catches, handler, exit }, Cause::Error(error))
-                    if catches == Catches::Errors || error.kind == ErrorKind::Contradiction =>
+                    if catches.takes(&self.world, error) =>
                 {
                     let condition = self.world.heap.foreign(Condition::clone(error));
                     self.take_over(exit);

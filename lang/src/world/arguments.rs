@@ -1,7 +1,7 @@
 //! Checking the arguments of built-ins.
 
 use crate::dialects::spelling_advice;
-use crate::{Error, Result, World, suggest};
+use crate::{Category, Error, Result, World, suggest};
 use cool_objects::{ClassId, Symbol, Text, Value};
 use cool_tms::Term;
 
@@ -16,7 +16,9 @@ impl World {
     #[cold]
     pub fn expected(&self, what: &str, got: Value) -> Error {
         let help = got.as_symbol().and_then(|name| spelling_advice(self.heap.name(name)));
-        Error::new(format!("expected {what}, but got {}", self.brief(got))).help(help)
+        Error::new(format!("expected {what}, but got {}", self.brief(got)))
+            .category(Category::Type)
+            .help(help)
     }
 
     /// An integer that is a fixnum.
@@ -112,11 +114,43 @@ impl World {
         for pair in args.chunks(2) {
             let given = pair[0].as_symbol().map_or("", |keyword| self.heap.name(keyword));
             let position = names.iter().position(|&name| name == given);
-            let position = position.ok_or_else(|| self.unknown_keyword(pair[0], &names))?;
-            values[position]
-                .get_or_insert(*pair.get(1).ok_or_else(|| self.keyword_without_value(pair[0]))?);
+            if position.is_none() && !self.excuses_keyword(args, pair[0]) {
+                return Err(self.unknown_keyword(pair[0], &names));
+            }
+            let value = *pair.get(1).ok_or_else(|| self.keyword_without_value(pair[0]))?;
+            if let Some(position) = position {
+                values[position].get_or_insert(value);
+            }
         }
         Ok(values)
+    }
+
+    /// Checks that `args` are keywords and values in turn, and that each keyword may be there.
+    pub fn check_keywords(
+        &self,
+        args: &[Value],
+        known: &[Value],
+        allows_others: bool,
+    ) -> Result<()> {
+        for pair in args.chunks(2) {
+            if !(allows_others || known.contains(&pair[0]) || self.excuses_keyword(args, pair[0])) {
+                let names = known.iter().filter_map(|name| name.as_symbol());
+                let names: Vec<_> = names.map(|name| self.heap.name(name)).collect();
+                return Err(self.unknown_keyword(pair[0], &names));
+            }
+            if pair.len() == 1 {
+                return Err(self.keyword_without_value(pair[0]));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a keyword that a function does not take is `:allow-other-keys`, or is allowed by that.
+    #[cold]
+    pub(crate) fn excuses_keyword(&self, args: &[Value], keyword: Value) -> bool {
+        let Some(allow) = self.heap.symbols().find(":allow-other-keys") else { return false };
+        let first = args.chunks_exact(2).find(|pair| pair[0] == allow.into());
+        keyword == allow.into() || first.is_some_and(|pair| !pair[1].is_nil())
     }
 
     pub(crate) fn unknown_keyword(&self, given: Value, known: &[&str]) -> Error {
@@ -125,7 +159,9 @@ impl World {
         } else {
             format!("the keyword {}", known.join(" or "))
         };
-        self.expected(&what, given).help(suggest(&self.brief(given), known))
+        self.expected(&what, given)
+            .category(Category::Other)
+            .help(suggest(&self.brief(given), known))
     }
 
     pub(crate) fn keyword_without_value(&self, keyword: Value) -> Error {

@@ -181,17 +181,48 @@ impl World {
         let functions = &self.functions;
         let [own, library] =
             [FunctionId::user(name), FunctionId::library(name)].map(|id| functions.get(id).value);
-        let first_names = || functions.first_names.split_whitespace().collect();
-        own == library
-            && !functions.first_name_set.get_or_init(first_names).contains(self.heap.name(name))
+        own == library && !self.is_first_name(name)
     }
 
-    /// Like [`has_function`](Self::has_function), but a newer function of the library does not
-    /// count if the program is about to define its own.
-    pub fn has_settled_function(&self, name: Symbol) -> bool {
-        let Functions { redefined, announced, .. } = &self.functions;
-        let is_claimed = redefined.contains(&name) || announced.contains(&name);
-        self.has_function(name) && !(is_claimed && self.is_newer_function(name))
+    pub(crate) fn is_first_name(&self, name: Symbol) -> bool {
+        let first_names = || self.functions.first_names.split_whitespace().collect();
+        self.functions.first_name_set.get_or_init(first_names).contains(self.heap.name(name))
+    }
+
+    /// Whether the program has defined a function or a macro of this name.
+    pub fn is_programs_operator(&self, name: Symbol) -> bool {
+        self.functions.redefined.contains(&name)
+    }
+
+    /// Binds a name to a function as `defun` would, but while the program runs.
+    pub fn assign_function(&mut self, name: Symbol, function: Value) -> crate::Result<()> {
+        if self.is_reserved(name) {
+            return Err(self.expected("a name that a program can define", name.into()));
+        }
+        self.structures.shortcuts.remove(&name);
+        self.functions.macros.remove(&name);
+        self.functions.redefined.insert(name);
+        self.define_function(name, function);
+        Ok(())
+    }
+
+    /// Whether only `defun`, if anything, can give a function to this name.
+    pub(crate) fn is_reserved(&mut self, name: Symbol) -> bool {
+        self.is_constant(name)
+            || self.selector_of(name).is_some()
+            || self.functions.is_private(name)
+            || (self.functions.special_forms.contains_key(&name) && self.is_first_name(name))
+    }
+
+    /// Whether a name has a function, a macro or a special form. A newer one of the library's does
+    /// not count if the program is about to define its own.
+    pub fn has_settled_operator(&self, name: Symbol) -> bool {
+        let Functions { redefined, announced, macros, .. } = &self.functions;
+        if !redefined.contains(&name) && !announced.contains(&name) {
+            return self.functions.is_operator(name) && !self.heap.name(name).starts_with('%')
+                || self.has_function(name);
+        }
+        macros.contains_key(&name) || (self.has_function(name) && !self.is_newer_function(name))
     }
 
     /// Whether `function` is the library's function of this name.

@@ -88,6 +88,7 @@ impl World {
             Symbol::TRACE_DEPTH,
             Symbol::PRESENCE,
             Symbol::DERIVING,
+            Symbol::CATCHERS,
         ];
         dynamic.iter().for_each(|&name| heap.set_global(name, Value::NIL));
         heap.set_global(Symbol::TRACE_DEPTH, Value::small(0));

@@ -3,7 +3,7 @@
 //! A run and a check give the same advice. They differ only in how they know what is defined.
 
 use crate::dialects::{BRACKETS, spelling_advice};
-use crate::{Error, LackingName, NameKind, Span, World, suggest};
+use crate::{Category, Error, LackingName, NameKind, Span, World, suggest};
 use cool_objects::{Symbol, Value};
 use rustc_hash::FxHashMap;
 
@@ -112,6 +112,7 @@ impl World {
         }
         let help = self.function_advice(name, call, self);
         Error::new(format!("undefined function `{text}`"))
+            .category(Category::UndefinedFunction)
             .help(help.or_else(|| suggest(text, self.operator_names())))
     }
 
@@ -174,7 +175,9 @@ impl World {
             ),
             None => format!("undefined variable `{text}`"),
         };
-        Error::new(message).help(self.variable_advice(name, place, self, nearest))
+        Error::new(message)
+            .category(Category::UnboundVariable)
+            .help(self.variable_advice(name, place, self, nearest))
     }
 
     /// What an undefined variable may have been meant as. `nearest` suggests other spellings.

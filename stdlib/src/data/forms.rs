@@ -1,7 +1,7 @@
 //! Finding the next form in a text, or in the lines that the host gives.
 
 use super::sequence::walk;
-use cool_lang::{Error, ErrorKind, Reading, Result, Span, World};
+use cool_lang::{Category, Error, ErrorKind, Reading, Result, Span, World};
 use cool_objects::{Symbol, Value};
 use std::path::Path;
 
@@ -45,6 +45,9 @@ pub(super) fn next_form(
         error.span = None;
         if error.kind == ErrorKind::Unfinished {
             error.message = "the input ends inside a form".to_owned();
+            error.category = Category::EndOfFile;
+        } else if error.kind == ErrorKind::Program {
+            error.category = Category::Parse;
         }
         if let Some(file) = file.filter(|_| !error.kind.is_fatal()) {
             let line = text[..reading.position].matches('\n').count() + 1;

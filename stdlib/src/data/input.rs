@@ -5,7 +5,7 @@ use super::sequence::{
     bounds, byte_bounds, given, indexed, new_character, new_string, overwrite, to_character, walk,
 };
 use super::stream::{Input, Stream, StreamKind, as_standard, stream_or};
-use cool_lang::{Builtin, Error, Result, StandardStream, World};
+use cool_lang::{Builtin, Category, Error, Result, StandardStream, World};
 use cool_objects::{Symbol, Value};
 use std::ops::Range;
 use std::rc::Rc;
@@ -117,7 +117,7 @@ fn at_end(args: &[Value]) -> Result<Value> {
         return Ok(args.get(2).copied().unwrap_or_default());
     }
     let help = "give nil as eof-error-p to get a value instead".to_owned();
-    Err(Error::new("the input has ended").help(help))
+    Err(Error::new("the input has ended").category(Category::EndOfFile).help(help))
 }
 
 fn read(world: &mut World, args: &[Value], preserves: bool) -> Result<Value> {

@@ -1,6 +1,6 @@
 //! A number taken out of its value, and the conversions between integers and floats.
 
-use cool_lang::{Error, Result, World, parse_digits};
+use cool_lang::{Category, Error, Result, World, parse_digits};
 use cool_objects::Value;
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -145,7 +145,7 @@ pub(super) fn ratio(a: &BigInt, b: &BigInt) -> f64 {
 }
 
 pub(super) fn division_by_zero() -> Error {
-    Error::new("division by zero")
+    Error::new("division by zero").category(Category::DivisionByZero)
 }
 
 pub(super) fn not_real() -> Error {
@@ -153,5 +153,5 @@ pub(super) fn not_real() -> Error {
 }
 
 fn float_overflow() -> Error {
-    Error::new("the result is too large for a float")
+    Error::new("the result is too large for a float").category(Category::Overflow)
 }

@@ -5,7 +5,7 @@ use super::sequence::{
     Kind, afford, byte_bounds, element, given, indexed, new_list, new_string, to_character, walk,
 };
 use super::sequences::convert;
-use cool_lang::{Builtin, Result, Style, World, parse_digits};
+use cool_lang::{Builtin, Category, Result, Style, World, parse_digits};
 use cool_objects::Value;
 use rustc_hash::FxHashSet;
 use std::cmp::Ordering;
@@ -239,7 +239,11 @@ fn parse_integer(world: &mut World, args: &[Value]) -> Result<Value> {
     let integer = match parse_digits(digits, base).filter(|_| allows_junk || unread.is_empty()) {
         Some(n) => integer_value(world, if signed.starts_with('-') { -n } else { n })?,
         None if allows_junk => Value::NIL,
-        None => return Err(world.expected("a string that spells an integer", args[0])),
+        None => {
+            return Err(world
+                .expected("a string that spells an integer", args[0])
+                .category(Category::Parse));
+        }
     };
     let index = indexed(world, args[0])?.position(range.end - unread.len());
     world.then_values(&[integer, Value::count(index)])

@@ -3,7 +3,7 @@
 use super::number::{Number, float_value, to_float};
 use super::sequence::{Kind, as_character, sized, to_character};
 use super::sequences::convert;
-use cool_lang::{Builtin, Condition, ErrorKind, Result, World};
+use cool_lang::{Builtin, Category, Condition, Result, World};
 use cool_objects::Value;
 
 macro_rules! predicate {
@@ -87,9 +87,8 @@ fn is_of_type(world: &World, value: Value, name: &str) -> Option<bool> {
         "term" => value.as_term().is_some(),
         "error" | "snapshot" | "stream" => heap.foreign_kind(value) == Some(name),
         "condition" => heap.as_foreign::<Condition>(value).is_some(),
-        "contradiction" => {
-            let error = heap.as_foreign::<Condition>(value);
-            error.is_some_and(|error| error.kind == ErrorKind::Contradiction)
+        _ if name == "contradiction" || Category::named(name).is_some() => {
+            heap.as_foreign::<Condition>(value).is_some_and(|error| error.is_of_type(name))
         }
         _ => return None,
     })

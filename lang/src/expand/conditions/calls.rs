@@ -158,7 +158,8 @@ fn operation(primitive: Primitive, operands: Vec<Expression>) -> Option<Expressi
         Primitive::LessOrEqual => |pair| Expression::Compare([true, true, false], pair),
         Primitive::Greater => |pair| Expression::Compare([false, false, true], pair),
         Primitive::GreaterOrEqual => |pair| Expression::Compare([false, true, true], pair),
-        Primitive::Car
+        Primitive::Atom
+        | Primitive::Car
         | Primitive::Cdr
         | Primitive::Cons
         | Primitive::Element
