@@ -118,6 +118,9 @@ fn rust_functions_are_ordinary_functions() {
 
     cool.register("abs", .., |args| Ok(args.to_vec().into())).unwrap();
     assert_eq!(cool.eval("(abs -1)").unwrap(), vec![-1].into());
+    // A special form that is newer than the first release leaves its name free.
+    cool.register("catch", .., |args| Ok(args.to_vec().into())).unwrap();
+    assert_eq!(cool.eval("(catch 1 2)").unwrap(), vec![1, 2].into());
     for name in ["if", "nil", ":key", "$size"] {
         assert!(cool.register(name, .., |_| Ok(Value::Nil)).is_err(), "{name}");
     }

@@ -155,10 +155,13 @@ fn error(world: &mut World, args: &[Value]) -> Result<Value> {
     if let Some(condition) = world.heap.as_foreign::<Condition>(args[0]) {
         return Err(Condition::clone(&condition).into());
     }
-    let named = args[0].as_symbol().and_then(|name| Category::named(world.heap.name(name)));
+    let category = match args[0].as_symbol() {
+        Some(name) => Category::named(world.heap.name(name)).unwrap_or(Category::Other),
+        None => Category::Simple,
+    };
     let message = match world.heap.as_string(args[0]).cloned() {
         Some(control) => format_text(world, &control, &args[1..])?,
         None => args.iter().map(|&part| world.plain(part)).collect::<Vec<_>>().join(" "),
     };
-    Err(Error::new(message).category(named.unwrap_or(Category::Simple)))
+    Err(Error::new(message).category(category))
 }

@@ -1,6 +1,6 @@
 //! What lists, vectors and strings have in common: taking them apart and building them.
 
-use cool_lang::{Error, Result, Snapshot, World};
+use cool_lang::{Category, Error, Result, Snapshot, World};
 use cool_objects::{Characters, Heap, Value};
 use std::ops::Range;
 
@@ -183,7 +183,7 @@ pub(super) fn bounds(
     if start > end || end > length {
         let message =
             format!("the range from {start} to {end} is out of bounds for length {length}");
-        return Err(Error::new(message));
+        return Err(Error::new(message).category(Category::Type));
     }
     Ok(start..end)
 }
@@ -207,6 +207,7 @@ pub(super) fn indexed(world: &World, string: Value) -> Result<Characters<'_>> {
 
 pub(super) fn out_of_bounds(index: impl std::fmt::Display, length: usize) -> Error {
     Error::new(format!("index {index} is out of bounds for length {length}"))
+        .category(Category::Type)
 }
 
 /// An index below `length`.
