@@ -88,6 +88,22 @@ fn nothing_of_a_daemon_reaches_the_next_visitor() {
 }
 
 #[test]
+fn a_model_writes_files_once_as_it_loads_and_a_daemon_never() {
+    let model = format!(
+        r#"{BICYCLE}
+        (defun add (text if-exists)
+          (with-open-file (out "notes" :direction :output :if-exists if-exists) (princ text out))
+          (with-open-file (in "notes") (read-line in)))
+        (unless (equal (list (add "a" :error) (add "b" :append)) '("a" "ab")) (error "differs"))
+        (add-daemon ~bike/rack 'true (lambda () (add "c" :append)))"#
+    );
+    let server = Server::start("bike.cool", &model, VISITORS);
+    server.post(422, "choose", chosen("bike/child-seat"));
+    assert!(server.log().contains("may not write files"), "{}", server.log());
+    assert_eq!(std::fs::read_to_string(server.folder.path().join("notes")).unwrap(), "ab");
+}
+
+#[test]
 fn the_choices_of_the_model_keep_their_priorities() {
     let model = format!(
         "{BICYCLE} (assume ~bike/frame/steel :priority 9) (setq *belief-set-class* 'DropLowestPriority)"
