@@ -53,6 +53,7 @@ fn a_missing_file_and_a_bad_option() {
         "(open \"x\" :direction :probe)",
         "(open \"x\" :direction :output :if-does-not-exist nil)",
         "(probe-file \"x\")",
+        "(handler-case (open \"x\") (file-error () nil))",
         "(read-line (open \"made\" :if-does-not-exist :create) nil)",
     ] {
         assert_eq!(run(form).success(), "()", "{form}");

@@ -1,6 +1,6 @@
 //! Finding and reading the files that programs and models name.
 
-use crate::data::new_string;
+use crate::data::{file_error, new_string};
 use cool_formats::Failure;
 use cool_lang::{Builtin, Error, Machine, Result, Span, World};
 use cool_objects::Value;
@@ -40,13 +40,13 @@ pub(crate) fn tidied(path: &Path) -> PathBuf {
     tidy
 }
 
-/// Adds a file's text to the world's sources, and gives its span.
 fn read_text(world: &mut World, path: &Path) -> Result<String> {
     let text = world.io.read_file(path);
     world.check_interrupt()?;
-    text.map_err(|error| Error::new(format!("cannot read {}: {error}", path.display())))
+    text.map_err(|error| file_error("read", path, &error))
 }
 
+/// Adds a file's text to the world's sources, and gives its span.
 pub(crate) fn read(world: &mut World, path: &Path) -> Result<Span> {
     let text = read_text(world, path)?;
     world.sources.add(&path.to_string_lossy(), text)
