@@ -56,6 +56,27 @@ fn assert_none_warns(programs: &[&str]) {
 }
 
 #[test]
+fn changes_that_are_lost() {
+    const LOST: &str = "changes nothing";
+    assert_each_warns(
+        LOST,
+        &[
+            "(setq x (list 1)) (nconc x '(2))",
+            "(defun drop-ones (x) (when x (delete 1 x)) x)",
+            "(dolist (row (list (vector 1 2))) (nreverse row))",
+        ],
+    );
+    assert_warns_once("run", LOST, "(defun tidy (x) (sort x #'<) x) (tidy '(2 1))");
+    assert_none_warns(&[
+        "(setq x (nconc (list 1) '(2)))",
+        "(defun tidy (x) (sort x #'<) x) (tidy (vector 2 1))",
+        "(defun tidy (x) (sort x #'<))  (tidy '(2 1))",
+        "(defun clear (x) (delete x) x) (defun delete (x) x)",
+        "(ignore-errors (nreverse 5))",
+    ]);
+}
+
+#[test]
 fn plain_logic_over_terms() {
     assert_each_warns(
         LOGIC,

@@ -36,10 +36,18 @@ struct Comparison<'a, Poll> {
     seen: FxHashSet<(Value, Value)>,
 }
 
-/// The character in lower case, unless that would take several.
-fn folded(c: char) -> char {
-    let mut lower = c.to_lowercase();
-    lower.next().filter(|_| lower.next().is_none()).unwrap_or(c)
+/// One character for all that differ only in case. It goes by way of the capital, which `σ` and `ς`
+/// share. A case that takes several characters is not used.
+#[inline]
+pub fn fold_case(c: char) -> char {
+    fn only(mut characters: impl Iterator<Item = char>) -> Option<char> {
+        characters.next().filter(|_| characters.next().is_none())
+    }
+    if c.is_ascii() {
+        return c.to_ascii_lowercase();
+    }
+    let capital = only(c.to_uppercase()).unwrap_or(c);
+    only(capital.to_lowercase()).unwrap_or(capital)
 }
 
 impl Heap {
@@ -84,7 +92,7 @@ impl Heap {
                 containers += 1;
             } else if let Some(text) = self.as_string(value) {
                 for c in text.chars().take(room) {
-                    folded(c).hash(&mut hasher);
+                    fold_case(c).hash(&mut hasher);
                     atoms += 1;
                 }
             } else {
@@ -199,7 +207,7 @@ impl<'a, E, Poll: FnMut(usize) -> Result<(), E>> Comparison<'a, Poll> {
             if index % CHARACTERS_PER_POLL == 0 {
                 self.poll()?;
             }
-            if others.next().flatten().map(folded) != Some(folded(c)) {
+            if others.next().flatten().map(fold_case) != Some(fold_case(c)) {
                 return Ok(false);
             }
         }

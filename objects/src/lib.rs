@@ -23,6 +23,7 @@ pub use bindings::Binding;
 pub use class::{Accessor, Class, ClassConstraint, ClassError, ClassId, Classes};
 pub use collect::{Collected, Marking, Tracer};
 pub use digest::{Digest, scramble};
+pub use equalp::fold_case;
 pub use heap::{Array, Closure, Foreign, Heap, Instance, PropositionInfo};
 pub use slot::{Initial, Slot, SlotKind, SlotOptions, SlotSpec};
 pub use symbol::{Symbol, Symbols};

@@ -67,6 +67,9 @@ impl Pass<'_> {
                     self.check_discarded(call, Some(name));
                 }
                 Role::Comparison => self.check_discarded(call, None),
+                Role::Copying | Role::Sort if !args.is_empty() => {
+                    self.check_lost_change(call, name, role);
+                }
                 _ => {}
             }
         }

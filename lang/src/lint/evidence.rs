@@ -23,7 +23,8 @@ pub(super) enum Evidence {
     AlwaysBelieved(Symbol),
     /// Nothing shows that the global may be `nil`.
     NeverNil(Symbol),
-    /// The operand with this watch has run, and always gave a term or a formula.
+    /// The operand with this watch has run, and always gave what is suspect: a term or a formula
+    /// for logic, and anything but a vector for a sort.
     Watched(usize),
     /// The name is no slot for this method, and nothing else sets it.
     OnlySetBy(Method, Symbol),
@@ -47,7 +48,7 @@ pub(super) enum Contents {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Observed {
     Nothing,
-    OnlyFormulas,
+    OnlySuspect,
     OtherValues,
 }
 
@@ -88,10 +89,10 @@ impl Knowledge {
         self.watches.len() - 1
     }
 
-    pub(super) fn observe(&mut self, watch: usize, is_formula: bool) {
+    pub(super) fn observe(&mut self, watch: usize, is_suspect: bool) {
         match self.watches.get_mut(watch) {
             Some(Observed::OtherValues) | None => {}
-            Some(seen) if is_formula => *seen = Observed::OnlyFormulas,
+            Some(seen) if is_suspect => *seen = Observed::OnlySuspect,
             Some(seen) => *seen = Observed::OtherValues,
         }
     }
@@ -112,7 +113,7 @@ impl Knowledge {
                     && !self.has_hidden_code
             }
             Evidence::NeverNil(name) => self.global(name) != Some(Contents::MayBeNil),
-            Evidence::Watched(watch) => self.watches[watch] == Observed::OnlyFormulas,
+            Evidence::Watched(watch) => self.watches[watch] == Observed::OnlySuspect,
             Evidence::OnlySetBy(method, name) => {
                 // Once the method has made the global, no later subclass can excuse that.
                 let is_settled =

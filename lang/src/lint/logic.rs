@@ -7,21 +7,22 @@
 use super::evidence::Evidence;
 use super::pass::Pass;
 use super::usage::Usage;
-use super::vocabulary::Vocabulary;
 use super::warning::{Connective, Finding, Slip, is_written_null};
 use super::yields::Yield;
 use crate::bytecode::FunctionId;
 use crate::tree::{Callee, Expr, Node, Tree};
-use cool_objects::Value;
+use cool_objects::{Symbol, Value};
 
 /// How far into the later operands of an `and` to look for the variable that it guards.
 const MOST_GUARDED_NODES: usize = 256;
 
 /// An operand whose values are to be noted as the program runs.
 pub(super) struct Watch {
-    form: Expr,
-    position: usize,
-    number: usize,
+    pub(super) form: Expr,
+    pub(super) position: usize,
+    pub(super) number: usize,
+    /// The built-in that says of each value whether it bears out the suspicion.
+    pub(super) reporter: Symbol,
 }
 
 impl Pass<'_> {
@@ -74,7 +75,7 @@ impl Pass<'_> {
             let number = self.knowledge.new_watch();
             evidence.push(Evidence::Watched(number));
             self.suspicions.add(finding, span, evidence);
-            self.watches.push(Watch { form, position, number });
+            self.watches.push(Watch { form, position, number, reporter: self.vocabulary.watch });
         }
     }
 
@@ -119,18 +120,23 @@ impl Pass<'_> {
 }
 
 /// Passes each watched operand through the built-in that notes its value.
-pub(super) fn add_watches(tree: &mut Tree, vocabulary: &Vocabulary, watches: &[Watch]) {
+pub(super) fn add_watches(tree: &mut Tree, watches: &[Watch]) {
     // The whole form's function must stay the last node.
     let Some(root) = tree.nodes.pop() else { return };
     for watch in watches {
         let (number, call) = (Expr(tree.nodes.len()), Expr(tree.nodes.len() + 1));
-        let (Node::And(operands) | Node::Or(operands) | Node::Primitive(_, operands), span) =
-            &mut tree.nodes[watch.form.0]
+        let (
+            Node::And(operands)
+            | Node::Or(operands)
+            | Node::Primitive(_, operands)
+            | Node::Call(_, operands),
+            span,
+        ) = &mut tree.nodes[watch.form.0]
         else {
             continue;
         };
         let (operand, span) = (std::mem::replace(&mut operands[watch.position], call), *span);
-        let callee = Callee::Library(FunctionId::library(vocabulary.watch));
+        let callee = Callee::Library(FunctionId::library(watch.reporter));
         tree.nodes.push((Node::Constant(Value::count(watch.number)), span));
         tree.nodes.push((Node::Call(callee, vec![operand, number]), span));
     }

@@ -5,6 +5,7 @@
 //! rest of the program or from its run. In doubt there is no warning.
 
 mod calls;
+mod changes;
 mod classes;
 mod evidence;
 mod logic;
@@ -103,7 +104,7 @@ impl Linter {
         };
         let watches = pass.run(top_level);
         if !watches.is_empty() {
-            logic::add_watches(tree, vocabulary, &watches);
+            logic::add_watches(tree, &watches);
         }
     }
 
@@ -113,8 +114,8 @@ impl Linter {
     }
 
     /// Notes what a watched operand gave.
-    pub(crate) fn observe(&mut self, watch: usize, is_formula: bool) {
-        self.knowledge.observe(watch, is_formula);
+    pub(crate) fn observe(&mut self, watch: usize, is_suspect: bool) {
+        self.knowledge.observe(watch, is_suspect);
     }
 
     /// The new warnings that need no evidence.

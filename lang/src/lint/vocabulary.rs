@@ -41,6 +41,10 @@ pub(super) enum Role {
     Filter,
     /// Calls its third argument for its effect.
     DefinesProcedure,
+    /// Gives a new sequence, where Common Lisp may change its argument.
+    Copying,
+    /// The same, but a vector is changed.
+    Sort,
     Print,
     Apply,
     Catch,
@@ -79,6 +83,9 @@ const ROLES: &[(Role, &str)] = &[
     (Role::ForEach, "mapc maphash"),
     (Role::Filter, "every some notany notevery remove-if remove-if-not count-if position-if"),
     (Role::DefinesProcedure, "%relate %def-daemon"),
+    (Role::Copying, "nconc nreconc nreverse nbutlast nsubst nsubstitute"),
+    (Role::Copying, "delete delete-if delete-if-not delete-duplicates"),
+    (Role::Sort, "sort stable-sort"),
     (Role::Print, "format print princ prin1"),
     (Role::Apply, "apply"),
     (Role::Catch, "%catch"),
@@ -100,8 +107,9 @@ pub(super) struct Vocabulary {
     /// These two each have a second part, beside their role.
     pub(super) cheapest_repair: Symbol,
     pub(super) find_if: Symbol,
-    /// The built-in that reports a watched operand.
+    /// The built-ins that report a watched operand: of logic, and of a sort.
     pub(super) watch: Symbol,
+    pub(super) watch_sorted: Symbol,
 }
 
 impl Vocabulary {
@@ -115,6 +123,7 @@ impl Vocabulary {
             cheapest_repair: heap.intern("cheapest-repair"),
             find_if: heap.intern("find-if"),
             watch: heap.intern("%watch-operand"),
+            watch_sorted: heap.intern("%watch-sorted"),
         }
     }
 

@@ -11,6 +11,8 @@ pub enum Slip {
     PlainLogic,
     /// A formula is built, and nothing takes it.
     DiscardedFormula,
+    /// A call such as `nconc` is made for a change that it does not make.
+    LostChange,
     /// The value of `truth` is tested against `nil`.
     TruthAsTest,
     /// A method assigns a name that is no slot, and that nothing else sets.
@@ -57,6 +59,8 @@ pub(super) enum Finding {
     },
     /// The function that built it, or none for a comparison.
     DiscardedFormula(Option<Symbol>),
+    /// The function that is called.
+    LostChange(Symbol),
     TruthAsTest,
     StrayAssignment {
         class: Symbol,
@@ -77,6 +81,7 @@ impl Finding {
         match self {
             Self::PlainLogic { .. } => Slip::PlainLogic,
             Self::DiscardedFormula(_) => Slip::DiscardedFormula,
+            Self::LostChange(_) => Slip::LostChange,
             Self::TruthAsTest => Slip::TruthAsTest,
             Self::StrayAssignment { .. } => Slip::StrayAssignment,
             Self::UnmatchedFact(_) => Slip::UnmatchedFact,
@@ -93,6 +98,10 @@ impl Finding {
                 plain_logic(connective, needs_term, is_written_null(world, span))
             }
             Self::DiscardedFormula(builder) => discarded_formula(builder.map(text)),
+            Self::LostChange(function) => (
+                format!("this `{}` changes nothing, and its result is lost", text(function)),
+                format!("keep the result, as in (setf items ({} ...))", text(function)),
+            ),
             Self::TruthAsTest => (
                 "this test always holds: `truth` gives `true`, `false` or `unknown`, never `nil`"
                     .into(),

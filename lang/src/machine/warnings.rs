@@ -48,8 +48,8 @@ impl Machine {
     }
 
     /// Tells the lint what an operand that it watches has given.
-    pub fn observe_operand(&mut self, watch: usize, is_formula: bool) {
-        self.linter.observe(watch, is_formula);
+    pub fn observe_operand(&mut self, watch: usize, is_suspect: bool) {
+        self.linter.observe(watch, is_suspect);
     }
 
     fn note_warnings(&mut self, warnings: &[Warning]) {

@@ -3,7 +3,7 @@
 use super::sequence::{new_character, to_character};
 use super::strings::{downcase, radix, upcase};
 use cool_lang::{Builtin, Result, World};
-use cool_objects::Value;
+use cool_objects::{Value, fold_case};
 
 /// A comparison of characters, and its twin that ignores case.
 macro_rules! comparisons {
@@ -17,7 +17,7 @@ macro_rules! comparisons {
             Builtin::new(
                 concat!("(", $folded, " character &rest characters)"),
                 concat!("Like `", $exact, "`, but ignores case."),
-                |world, args| compare(world, args, downcase, $holds),
+                |world, args| compare(world, args, fold_case, $holds),
             ),
         )*]
     };

@@ -21,6 +21,12 @@ pub(super) const BUILTINS: &[Builtin] = &[
             None => world.delegate("%merge-sort", args),
         }
     }),
+    // The lint puts this around the sequence of a sort whose value is thrown away.
+    Builtin::control("(%watch-sorted sequence watch)", "", |machine, args| {
+        let is_immutable = machine.world.heap.as_vector(args[0]).is_none();
+        machine.observe_operand(machine.world.count(args[1])?, is_immutable);
+        Ok(args[0])
+    }),
     Builtin::new("(%reorder sequence list)", "",
         |world, args| reorder(world, args[0], world.list(args[1])?)),
 ];

@@ -6,7 +6,7 @@ use super::sequence::{
 };
 use super::sequences::convert;
 use cool_lang::{Builtin, Category, Result, Style, World, parse_digits};
-use cool_objects::Value;
+use cool_objects::{Value, fold_case};
 use rustc_hash::FxHashSet;
 use std::cmp::Ordering;
 
@@ -22,7 +22,7 @@ macro_rules! orderings {
             Builtin::new(
                 concat!("(", $folded, " a b &key start1 end1 start2 end2)"),
                 concat!("Like `", $exact, "`, but ignores case."),
-                |world, args| mismatch_if(world, args, downcase, Ordering::$holds),
+                |world, args| mismatch_if(world, args, fold_case, Ordering::$holds),
             ),
         )*]
     };
@@ -45,7 +45,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(string= a b &key start1 end1 start2 end2)", "Whether two strings or symbols have the same characters.",
         |world, args| Ok(compare(world, args, |c| c)?.0.is_eq().into())),
     Builtin::new("(string-equal a b &key start1 end1 start2 end2)", "Like `string=`, but ignores case.",
-        |world, args| Ok(compare(world, args, downcase)?.0.is_eq().into())),
+        |world, args| Ok(compare(world, args, fold_case)?.0.is_eq().into())),
     Builtin::new("(string-upcase string &key start end)", "The string in upper case.",
         |world, args| recase(world, args, upcase)),
     Builtin::new("(string-downcase string &key start end)", "The string in lower case.",
