@@ -169,3 +169,17 @@ fn a_check_knows_what_a_structure_defines() {
     let errors = run.failure();
     assert!(errors.contains("`show-box`") && errors.contains("`box-width`"), "{errors}");
 }
+
+#[test]
+fn a_later_file_may_define_its_own_property_functions() {
+    let folder = Folder::with(&[
+        ("first.cool", "(defun bump (thing) (incf (get thing 0)))"),
+        (
+            "second.cool",
+            "(defun get (thing index) (aref thing index))
+             (defun (setf get) (value thing index) (setf (aref thing index) value))
+             (let ((thing (vector 1))) (bump thing) (princ thing))",
+        ),
+    ]);
+    assert_eq!(folder.cool(&["run", "first.cool", "second.cool"]).success().trim(), "#(2)");
+}

@@ -308,7 +308,7 @@ impl Expander<'_> {
             }
             let library = self.intern(&format!("%set-{}", self.name(reader)));
             if self.world().functions.is_private(library) {
-                return Ok(Writer::Function(FunctionId::library(library)));
+                return Ok(Writer::Function(self.library_writer(reader, own, library)));
             }
             if self.world().functions.is_in_library(reader) {
                 let help = match self.name(reader) {
@@ -326,6 +326,22 @@ impl Expander<'_> {
         }
         self.mention(Role::Function, own, form.span, false);
         Ok(Writer::Function(self.function_id(own)))
+    }
+
+    /// The library's function that assigns a place. If the first release did not have the place, a
+    /// file that is loaded later may define its own. So the call goes by the name `own`, which
+    /// starts with the library's function.
+    fn library_writer(&mut self, reader: Symbol, own: Symbol, library: Symbol) -> FunctionId {
+        let (own, library) = (FunctionId::user(own), FunctionId::library(library));
+        let function = *self.world().functions.get(library);
+        if self.in_library || function.value == Value::UNBOUND || self.world().is_first_name(reader)
+        {
+            return library;
+        }
+        if self.world().functions.get(own).value == Value::UNBOUND {
+            self.world_mut().functions.set(own, function);
+        }
+        own
     }
 
     fn locals(&mut self, vars: &[Var]) -> Vec<Expr> {
