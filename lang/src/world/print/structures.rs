@@ -123,7 +123,7 @@ impl<'a> Printer<'a> {
         // The reader has no `#S`, since a file is read before its structures are defined.
         self.unreadable.get_or_insert(value);
         if self.is_too_deep() {
-            return self.out.push_str("#");
+            return self.out.push('#');
         }
         if !self.open.insert(value) {
             return self.tasks.extend([
