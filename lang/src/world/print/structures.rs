@@ -142,7 +142,7 @@ impl<'a> Printer<'a> {
     pub(super) fn slot(&mut self, structure: Value, class: &'a Class, index: usize) {
         let Some(slot) = class.slots.get(index) else { return };
         if self.is_too_long(index) {
-            return self.out.push_str(" ...");
+            return self.show(" ...");
         }
         let value = self.world.slot_value(structure, slot).unwrap_or_default();
         self.gap(Some(value));
