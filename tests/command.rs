@@ -183,3 +183,22 @@ fn a_later_file_may_define_its_own_property_functions() {
     ]);
     assert_eq!(folder.cool(&["run", "first.cool", "second.cool"]).success().trim(), "#(2)");
 }
+
+#[test]
+fn check_knows_functions_from_eval_when_and_from_assignments() {
+    let source = "(eval-when (:compile-toplevel :execute) (defun twice (x) (list '* 2 x)))
+                  (defmacro doubled (x) (twice x))
+                  (setf (symbol-function 'one) (lambda () 1) (fdefinition 'two) (lambda () 2))
+                  (eval-when (:execute) (princ (doubled (+ (one) (two)))))";
+    let folder = Folder::with(&[("a.cool", source)]);
+    assert_eq!(folder.cool(&["check", "a.cool"]).success(), "");
+    assert_eq!(folder.cool(&["run", "a.cool"]).success().trim_end(), "6");
+}
+
+#[test]
+fn asserting_a_test_says_how_to_check_one() {
+    for source in ["(assert (= 1 1))", "(assert (= 1 2))"] {
+        let errors = Folder::with(&[("a.cool", source)]).cool(&["run", "a.cool"]).failure();
+        assert!(errors.contains("(unless test (error"), "{errors}");
+    }
+}

@@ -182,6 +182,7 @@ fn help_and_leaving_need_no_parentheses() {
     assert!(piped("(exit 256)\n").errors.contains("from 0 to 255"));
     assert_eq!(piped("help").success(), piped("(help)").success());
     assert_eq!(piped("help car").success(), piped("(help car)").success());
+    assert!(piped("apropos loop").success().contains("(loop-finish)"));
     assert!(piped("browse Object").success().starts_with("class Object"));
 
     let folder = Folder::with(&[]);

@@ -85,16 +85,28 @@ impl Machine {
             return self.evaluate(form).map(drop);
         }
         let code = self.compile_top_level(form, TopLevel::File)?;
-        let name = self.world.heap.intern("defstruct");
-        if self.head_and_operand(form, "defstruct").is_none()
-            || self.world.functions.redefined.contains(&name)
-        {
+        if !self.only_defines(form) {
             return Ok(());
         }
         // It may include a structure whose definition has not been evaluated, which is no mistake.
         match self.call(code, &[]) {
             Err(error) if error.kind.is_fatal() => Err(error),
             _ => Ok(()),
+        }
+    }
+
+    /// Whether a form does nothing but define what later macros may call.
+    fn only_defines(&self, form: &Form) -> bool {
+        let (heap, redefined) = (&self.world.heap, &self.world.functions.redefined);
+        let head = |form| {
+            let name = heap.iter(form).next()?.as_symbol()?;
+            (!redefined.contains(&name)).then(|| heap.name(name))
+        };
+        let is_definition = |form| matches!(head(form), Some("defun" | "defmacro" | "defstruct"));
+        match head(form.value) {
+            Some("defstruct") => true,
+            Some("eval-when") => heap.iter(form.value).skip(2).all(is_definition),
+            _ => false,
         }
     }
 

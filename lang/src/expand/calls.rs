@@ -216,7 +216,7 @@ impl Expander<'_> {
     }
 
     /// Notes the names that a library function takes as quoted arguments.
-    fn mention_quoted_names(&mut self, function: Symbol, operands: &[Syntax]) {
+    pub(super) fn mention_quoted_names(&mut self, function: Symbol, operands: &[Syntax]) {
         let (role, skipped, count, defines) = match self.name(function) {
             "%def-daemon" => (Role::Daemon, 0, 1, true),
             "add-daemons" => (Role::Daemon, 1, 3, false),
@@ -225,6 +225,7 @@ impl Expander<'_> {
             "why-not" => (Role::Rule, 0, 1, false),
             "class-precedence" | "make-instance" | "facts" => (Role::Class, 0, 1, false),
             "set" => (Role::Variable, 0, 1, true),
+            "(setf symbol-function)" | "(setf fdefinition)" => (Role::Function, 0, 1, true),
             _ => return,
         };
         for &operand in operands.iter().skip(skipped).take(count) {

@@ -250,6 +250,10 @@ impl Expander<'_> {
                 Ok(SetfPlace::Message(selector, args))
             }
             None => {
+                if self.evaluator.mentions().is_some() && self.is_library_name(reader) {
+                    let writer = self.writer_name(reader);
+                    self.mention_quoted_names(writer, operands);
+                }
                 Ok(SetfPlace::Call { reader, writer: self.writer(reader, args.len(), form)?, args })
             }
         }

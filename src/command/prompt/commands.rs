@@ -2,7 +2,7 @@
 //! name comes first.
 
 use cool_lang::{Form, Reading, Result, Span, World};
-use cool_objects::Value;
+use cool_objects::{Symbol, Value};
 
 const LEAVING: [&str; 2] = ["quit", "exit"];
 /// The operators that can be typed without parentheses.
@@ -33,9 +33,12 @@ pub(super) fn with_parentheses(
     if !is_bare_word(world, &form, &ASKING) && !is_bare_word(world, &form, &LEAVING) {
         return Ok(form);
     }
-    let mut parts = vec![form.value];
+    let (mut parts, takes_text) = (vec![form.value], is_bare_word(world, &form, &["apropos"]));
     while let Some(operand) = rest.next_form(&mut world.heap)? {
-        parts.push(operand.value);
+        parts.push(match operand.value.as_symbol() {
+            Some(_) if takes_text => world.heap.list(&[Symbol::QUOTE.into(), operand.value]),
+            _ => operand.value,
+        });
     }
     Ok(Form::at(world.heap.list(&parts), entry))
 }

@@ -67,7 +67,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "(assert term)",
         "Makes a term a premise, which is never withdrawn.",
         |machine, args| {
-            let term = to_term(&mut machine.world, args[0])?;
+            let term = to_term(&mut machine.world, args[0])
+                .map_err(|error| unlike_lisps_assert(error, args[0]))?;
             if presence(&machine.world).is_some() {
                 return machine.world.delegate("%assert-if-present", args);
             }
@@ -93,6 +94,17 @@ pub(super) const BUILTINS: &[Builtin] = &[
         },
     ),
 ];
+
+/// Adds advice to the error for what `assert` was given, if that looks like the result of a test.
+fn unlike_lisps_assert(mut error: Error, given: Value) -> Error {
+    const ADVICE: &str = "`assert` makes a premise; to check a condition as Common Lisp's does, \
+        write (unless test (error \"text\"))";
+    if given.is_nil() || given == Value::T {
+        let other = error.help.take().map(|other| format!("\n{other}")).unwrap_or_default();
+        error.help = Some(format!("{ADVICE}{other}"));
+    }
+    error
+}
 
 /// Ends a built-in by making a change, settling its conflicts and running its daemons.
 #[inline]
