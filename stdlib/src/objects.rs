@@ -133,22 +133,10 @@ pub(crate) fn set_slots_of(
     for pair in pairs.chunks(2) {
         match (pair[0].as_symbol().and_then(|name| world.plain_slot(class, name)), pair) {
             (Some(index), &[_, value]) => world.heap.set_slot(object, index, value),
-            _ => return Err(bad_pair(world, class, pair)),
+            _ => return Err(world.bad_slot_pair(class, pair)),
         }
     }
     Ok(())
-}
-
-#[cold]
-pub(crate) fn bad_pair(world: &World, class: ClassId, pair: &[Value]) -> Error {
-    match world.slot(class, pair[0]) {
-        Err(error) if pair[0].as_symbol().is_some() => error,
-        Err(error) => error.help("give `:slot value` pairs, or define an `init` method".to_owned()),
-        Ok(slot) if pair.len() == 2 => world.slot_is_not_written(&slot),
-        Ok(slot) => {
-            Error::new(format!("the slot `{}` is given no value", world.heap.name(slot.spec.name)))
-        }
-    }
 }
 
 fn slot_spec(world: &World, description: Value) -> Result<SlotSpec> {

@@ -4,6 +4,8 @@
 //! such as `[Scheme operators]` starts a section. In a section, a family is some lines of names, and
 //! then one indented line of advice. Backquotes in the advice go only around names that COOL has.
 
+use std::sync::LazyLock;
+
 const TABLES: [&str; 2] = [include_str!("common-lisp.txt"), include_str!("others.txt")];
 
 /// What a name is in the Lisp that has it.
@@ -35,11 +37,16 @@ pub struct LackingName {
 impl LackingName {
     /// Looks a name up, whatever its case.
     pub fn find(name: &str) -> Option<Self> {
-        Self::all().into_iter().find(|entry| entry.name.eq_ignore_ascii_case(name))
+        Self::all().iter().find(|entry| entry.name.eq_ignore_ascii_case(name)).copied()
     }
 
     /// Every name in the tables.
-    pub fn all() -> Vec<Self> {
+    pub fn all() -> &'static [Self] {
+        static ALL: LazyLock<Vec<LackingName>> = LazyLock::new(LackingName::read_tables);
+        &ALL
+    }
+
+    fn read_tables() -> Vec<Self> {
         let (mut entries, mut family) = (Vec::new(), Vec::new());
         let (mut dialect, mut kind) = ("", NameKind::Operator);
         for line in TABLES.into_iter().flat_map(str::lines) {
@@ -108,6 +115,12 @@ pub(crate) fn spelling_advice(name: &str) -> Option<String> {
     }
     let has_bracket = name.starts_with(['[', '{']) || name.ends_with([']', '}']);
     has_bracket.then(|| BRACKETS.to_owned())
+}
+
+/// Advice on a call of a library function that has the arguments which another Lisp's takes.
+pub(crate) fn arguments_advice(function: &str, count: usize) -> Option<&'static str> {
+    ((function, count) == ("map", 2))
+        .then_some("`map` takes the type of its result first; for Scheme's, write `mapcar`")
 }
 
 pub(crate) const BRACKETS: &str =

@@ -4,6 +4,7 @@ use super::Machine;
 use super::frames::link;
 use crate::builtin::{Body, Reply, Request};
 use crate::bytecode::{Entry, FIRST_ARGUMENT, FunctionId, LINK, Parameters, Program, Reg};
+use crate::dialects::arguments_advice;
 use crate::world::Target;
 use crate::{Error, Result, World};
 use cool_objects::{Symbol, Value};
@@ -312,10 +313,14 @@ impl World {
             _ => (format!("{fewest} to {}", most - receivers), 0),
         };
         let name = self.function_name(function).unwrap_or_default();
+        let is_own = |name| self.functions.redefined.contains(&name);
+        let advice = arguments_advice(&name, given)
+            .filter(|_| !self.heap.symbols().find(&name).is_some_and(is_own));
         let plural = if last == 1 { "" } else { "s" };
         Error::new(format!(
             "`{}` takes {takes} argument{plural}, but got {given}",
             name.trim_start_matches('%')
         ))
+        .help(advice.map(String::from))
     }
 }

@@ -230,6 +230,22 @@ impl World {
         Error::new(format!("unknown class `{text}`")).help(suggest(text, known))
     }
 
+    /// The error for a `:slot value` pair that cannot fill a slot of the class.
+    #[cold]
+    pub fn bad_slot_pair(&self, class: ClassId, pair: &[Value]) -> Error {
+        match self.slot(class, pair[0]) {
+            Err(error) if pair[0].as_symbol().is_some() => error,
+            Err(error) => {
+                error.help("give `:slot value` pairs, or define an `init` method".to_owned())
+            }
+            Ok(slot) if pair.len() == 2 => self.slot_is_not_written(&slot),
+            Ok(slot) => {
+                let name = self.heap.name(slot.spec.name);
+                Error::new(format!("the slot `{name}` is given no value"))
+            }
+        }
+    }
+
     /// The slot of a class that `name` or `:name` names.
     pub fn slot(&self, class: ClassId, name: Value) -> Result<Slot> {
         let class = &self.classes[class];

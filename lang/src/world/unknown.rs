@@ -126,6 +126,7 @@ impl World {
         let name = self.heap.name(name);
         let help = "a macro affects only the forms after it: define it first, and then this form";
         Error::new(format!("the macro `{name}` is used before its definition"))
+            .category(Category::UndefinedFunction)
             .help(help.to_owned())
     }
 
@@ -213,7 +214,9 @@ impl World {
             format!("for a function that sends the message, write #'{text}")
         } else if name == Symbol::SELF {
             "`self` has a value only inside a method".into()
-        } else if matches!(text, "quit" | "exit" | "otherwise") || text.contains(['?', '!', '>']) {
+        } else if matches!(&*text.to_lowercase(), "quit" | "exit" | "otherwise")
+            || text.contains(['?', '!', '>'])
+        {
             // Other names of the tables, such as `number`, are too often those of variables.
             LackingName::find(text)?.advice()
         } else {

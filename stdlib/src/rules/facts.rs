@@ -1,6 +1,5 @@
 //! Making, changing and listing facts.
 
-use crate::objects::bad_pair;
 use cool_lang::rules::{catch_up, changing};
 use cool_lang::{Builtin, Machine, Result};
 use cool_objects::{Symbol, Value};
@@ -64,7 +63,7 @@ fn modify(machine: &mut Machine, args: &[Value]) -> Result<Value> {
     for pair in args[1..].chunks(2) {
         match (pair[0].as_symbol().and_then(|name| world.plain_slot(class, name)), pair) {
             (Some(index), &[_, value]) => writes.push((index, value)),
-            _ => return Err(bad_pair(world, class, pair)),
+            _ => return Err(world.bad_slot_pair(class, pair)),
         }
     }
     changing(machine, |machine| cool_rules::modify(machine, args[0], &writes)).map(|()| args[0])
