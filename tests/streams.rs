@@ -44,6 +44,50 @@ fn if_exists_says_what_becomes_of_the_old_text() {
     assert_eq!([folder.read("f"), folder.read("f.bak")], ["1", "old"]);
 }
 
+#[cfg(unix)]
+#[test]
+fn a_backup_is_not_written_through_a_link() {
+    let program = "(with-open-file (s \"f\" :direction :output :if-exists :rename) (princ 1 s))";
+    for target in ["f", "other"] {
+        let folder = Folder::with(&[("f", "old"), ("other", "kept")]);
+        std::os::unix::fs::symlink(target, folder.path("f.bak")).unwrap();
+        folder.cool(&["run", "-e", program]).success();
+        assert_eq!(["f", "f.bak", "other"].map(|name| folder.read(name)), ["1", "old", "kept"]);
+    }
+}
+
+#[test]
+fn overwriting_does_not_convert_the_rest_of_a_file() {
+    let program = "(close (open \"f\" :direction :output :if-exists :overwrite))";
+    for old in [&b"caf\xe9\n"[..], b"a\r\nb\r\n", &utf16("\u{feff}ab")] {
+        let (run, file) = run_on(old, program, &[]);
+        assert!(run.failure().contains("would change its encoding"));
+        assert_eq!(file, old);
+    }
+}
+
+#[test]
+fn the_file_of_an_open_output_stream_is_neither_moved_nor_deleted() {
+    for change in ["(rename-file out \"g\")", "(delete-file out)"] {
+        let (run, file) = run_on(b"old", &format!("(with-open-file {SUPERSEDE} {change})"), &[]);
+        assert!(run.failure().contains("has not written its file yet"), "{change}");
+        assert_eq!(file, b"old");
+    }
+}
+
+#[test]
+fn a_later_file_may_define_a_place_with_a_newer_name() {
+    for name in ["time", "get", "open", "byte"] {
+        let first = format!("(defun bump (v) (setf ({name} v 0) 3) (incf ({name} v 0)) v)");
+        let second = format!(
+            "(defun {name} (v i) (aref v i)) (defun (setf {name}) (x v i) (setf (aref v i) x))
+             (prin1 (bump (vector 1)))"
+        );
+        let folder = Folder::with(&[("a.cool", &first), ("b.cool", &second)]);
+        assert_eq!(folder.cool(&["run", "a.cool", "b.cool"]).success(), "#(4)", "{name}");
+    }
+}
+
 #[test]
 fn a_missing_file_and_a_bad_option() {
     let folder = Folder::with(&[]);

@@ -2,9 +2,10 @@
 
 use super::Files;
 use super::destination::Destination;
+use super::polled::Polled;
 use super::replace::replacement_for;
 use cool_lang::{FileChange, FileStatus};
-use std::fs;
+use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
@@ -39,12 +40,22 @@ impl Files {
                 Destination::File(target) if target.exists() => self.append(&target, text),
                 _ => self.replace(path, text),
             },
-            FileChange::CopyTo(copy) => fs::copy(regular(path)?, copy).map(drop),
+            FileChange::CopyTo(copy) => self.copy(regular(path)?, copy),
             FileChange::MoveTo(place) => fs::rename(path, place),
             FileChange::Delete if path.is_symlink() => fs::remove_file(path),
             FileChange::Delete => fs::remove_file(regular(path)?),
             FileChange::MakeFolder => fs::create_dir_all(path),
         }
+    }
+
+    /// A link at `copy` is replaced and not followed, since it may lead to the file itself.
+    fn copy(&self, path: &Path, copy: &Path) -> io::Result<()> {
+        let temporary = replacement_for(copy)?;
+        temporary.as_file().set_permissions(fs::metadata(path)?.permissions())?;
+        io::copy(&mut File::open(path)?, &mut Polled::new(temporary.as_file(), &self.budget))?;
+        temporary.as_file().sync_all()?;
+        temporary.persist(copy)?;
+        Ok(())
     }
 
     /// The old bytes stay as they are, and the text follows their encoding and their line ends.

@@ -5,7 +5,7 @@ use crate::data::{
     file_error, new_string,
 };
 use crate::files::named_path;
-use cool_lang::{Builtin, FileChange, FileStatus, Machine, Result, World, suggest};
+use cool_lang::{Builtin, Error, FileChange, FileStatus, Machine, Result, World, suggest};
 use cool_objects::Value;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
@@ -26,7 +26,7 @@ pub(crate) const BUILTINS: &[Builtin] = &[
         path_value(world, &found.path)
     }),
     Builtin::control("(delete-file file)", "Deletes a file.", |machine, args| {
-        let path = path_of(machine, args[0])?;
+        let path = written_path(machine, args[0])?;
         change_file(&mut machine.world, "delete", &path, FileChange::Delete).map(|()| Value::T)
     }),
     Builtin::control("(rename-file file new-name)",
@@ -49,6 +49,16 @@ fn path_of(machine: &Machine, file: Value) -> Result<PathBuf> {
     }
     let stream = machine.world.heap.as_foreign::<Stream>(file);
     stream.and_then(|stream| stream.path().cloned()).map_or_else(|| named_path(machine, file), Ok)
+}
+
+/// The same, for a file to move or delete. That of an open stream would still be the old one.
+fn written_path(machine: &Machine, file: Value) -> Result<PathBuf> {
+    let stream = machine.world.heap.as_foreign::<Stream>(file);
+    if stream.is_some_and(|stream| stream.is_writing_file(&machine.world)) {
+        let help = "close the stream first, or discard its output with (close stream :abort t)";
+        return Err(Error::new("this stream has not written its file yet").help(help.to_owned()));
+    }
+    path_of(machine, file)
 }
 
 fn path_value(world: &mut World, path: &Path) -> Result<Value> {
@@ -128,7 +138,7 @@ impl Opening {
         text.map_err(|error| file_error("read", &self.path, &error))
     }
 
-    fn refusal(&self, kind: ErrorKind, reason: &str) -> cool_lang::Error {
+    fn refusal(&self, kind: ErrorKind, reason: &str) -> Error {
         file_error("open", &self.path, &io::Error::new(kind, reason))
     }
 
@@ -154,6 +164,17 @@ impl Opening {
         Ok(Some(StreamKind::Input(Input { string, range, path: Some(self.path) })))
     }
 
+    /// What is not overwritten is written back decoded, so decoding must have left it alone.
+    fn overwritten(&self, world: &mut World, found: &FileStatus) -> Result<OldContents> {
+        let text = self.read(world)?;
+        if text.len() as u64 != found.bytes {
+            let reason = "overwriting a part of it would change its encoding or its line ends";
+            let error = self.refusal(ErrorKind::InvalidData, reason);
+            return Err(error.help("read it, and then use :if-exists :supersede".to_owned()));
+        }
+        Ok(OldContents::Overwritten(text))
+    }
+
     fn for_output(self, world: &mut World, if_exists: &str) -> Result<Option<StreamKind>> {
         let old = match (status(world, &self.path)?, self.if_missing, if_exists) {
             (None, "nil", _) | (Some(_), _, "nil") => return Ok(None),
@@ -170,7 +191,7 @@ impl Opening {
             (found, _, ":append") => {
                 OldContents::Kept(found.map_or(0, |found| found.bytes as usize))
             }
-            (Some(_), _, ":overwrite") => OldContents::Overwritten(self.read(world)?),
+            (Some(found), _, ":overwrite") => self.overwritten(world, &found)?,
             (Some(_), _, ":rename") => OldContents::BackedUp,
             _ => OldContents::Dropped,
         };
@@ -181,7 +202,7 @@ impl Opening {
 }
 
 fn rename(machine: &mut Machine, args: &[Value]) -> Result<Value> {
-    let old = path_of(machine, args[0])?;
+    let old = written_path(machine, args[0])?;
     let world = &mut machine.world;
     let new = old.parent().unwrap_or(Path::new("")).join(&*world.string(args[1])?);
     let full_path = |world: &mut World, path: &Path| {

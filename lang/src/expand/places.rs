@@ -233,7 +233,7 @@ impl Expander<'_> {
         if self.is(parts[0], "send") && !operands.is_empty() {
             selector = Some(self.symbol(operands[0], "a selector")?);
             operands = &operands[1..];
-        } else if let Some(expansion) = self.expand_macro(reader, operands)? {
+        } else if let Some(expansion) = self.place_macro(reader, operands)? {
             return self.nested(form.span, |this| this.place(expansion, bindings));
         } else if self.is_property_place(reader) {
             return self.nested(form.span, |this| this.property_place(form, operands, bindings));
@@ -257,6 +257,14 @@ impl Expander<'_> {
                 Ok(SetfPlace::Call { reader, writer: self.writer(reader, args.len(), form)?, args })
             }
         }
+    }
+
+    /// The library's `time` is no place, but a later file may define one of that name.
+    fn place_macro(&mut self, reader: Symbol, operands: &[Syntax]) -> Result<Option<Syntax>> {
+        let is_timer = self.name(reader) == "time"
+            && self.is_library_name(reader)
+            && self.scope.find(Namespace::Function, reader).is_none();
+        if is_timer { Ok(None) } else { self.expand_macro(reader, operands) }
     }
 
     fn is_property_place(&mut self, reader: Symbol) -> bool {
@@ -314,7 +322,8 @@ impl Expander<'_> {
             if self.world().functions.is_private(library) {
                 return Ok(Writer::Function(self.library_writer(reader, own, library)));
             }
-            if self.world().functions.is_in_library(reader) {
+            // A file that is loaded later may define a place that has one of the newer names.
+            if self.world().functions.is_in_library(reader) && self.world().is_first_name(reader) {
                 let help = match self.name(reader) {
                     name if PARTS_OF_SEQUENCES.contains(&name) || is_car_or_cdr(name) => {
                         "lists and strings are immutable: make a new one, or use an array, a table or an object"

@@ -64,7 +64,7 @@ impl Kind {
 pub(super) fn sized(world: &mut World, sequence: Value, specifier: Value) -> Result<Value> {
     let is_list = Kind::of(world, sequence)? == Kind::List;
     if specifier.is_cons() && !is_list {
-        return world.delegate("%checked-sequence", &[sequence, specifier]);
+        return world.delegate("%checked-value", &[sequence, specifier]);
     }
     Ok(sequence)
 }

@@ -117,6 +117,10 @@ impl Stream {
         self.state(world)[IS_OPEN] == Value::T
     }
 
+    pub(crate) fn is_writing_file(&self, world: &World) -> bool {
+        matches!(self.kind, StreamKind::FileOutput(_)) && self.is_open(world)
+    }
+
     pub(super) fn check_open(&self, world: &World) -> Result<()> {
         if self.is_open(world) { Ok(()) } else { Err(Error::new("this stream is closed")) }
     }

@@ -148,6 +148,7 @@ fn coerce(world: &mut World, args: &[Value]) -> Result<Value> {
         "character" => to_character(world, args[0]).map(|_| args[0]),
         "function" if !args[0].is_function() => world.delegate("%as-function", &args[..1]),
         name if is_of_type(world, args[0], name) == Some(true) => Ok(args[0]),
+        name if is_of_type(world, args[0], name).is_none() => world.delegate("%coerce", args),
         _ => Err(world.expected(&format!("a value of type {}", world.brief(args[1])), args[0])),
     }
 }
