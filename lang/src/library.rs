@@ -22,6 +22,7 @@ impl Machine {
     pub(crate) fn install(&mut self, library: &Library) -> Result<()> {
         let world = &mut self.world;
         world.functions.first_names = library.first_names;
+        world.functions.make_room(library.builtins.iter().map(|topic| topic.len()).sum());
         for (position, form) in all_special_forms().enumerate() {
             world.functions.special_forms.insert(world.heap.intern(form.name()), position);
         }

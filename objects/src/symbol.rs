@@ -70,7 +70,7 @@ enum Life {
 
 /// The names of all symbols.
 pub struct Symbols {
-    names: Vec<Box<str>>,
+    names: Vec<crate::Text>,
     lives: Vec<Cell<Life>>,
     interned: HashTable<Symbol>,
     /// The temporary symbols. The list still has those that were pinned since the last collection.

@@ -100,7 +100,8 @@ pub(crate) fn evaluate(text: &str) {
         && let Ok(Some(form)) = reading.next_form(&mut machine.world.heap)
     {
         machine.world.start_metering();
-        let result = machine.keeping(&[form.value], |machine| machine.evaluate_at_prompt(&form));
+        let result =
+            machine.keeping(&[form.value], |machine| machine.evaluate_at_prompt(&form, true));
         report(&machine, result);
     }
 }

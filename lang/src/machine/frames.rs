@@ -37,7 +37,12 @@ impl Machine {
 
     #[cold]
     fn grow(&mut self, frame: usize) {
-        self.stack.resize(frame + WINDOW + frame / 8 + 1024, Value::small(0));
+        let size = frame + WINDOW + frame / 8 + 1024;
+        if self.stack.is_empty() {
+            // Plain zeros come from the system untouched, and most runs use few of their pages.
+            self.stack = vec![0; size].into_iter().map(Value::from_bits).collect();
+        }
+        self.stack.resize(size, Value::small(0));
     }
 
     /// The first word that no frame uses.

@@ -70,6 +70,14 @@ impl Functions {
         self.bindings.get(function.index()).unwrap_or(&Function::UNBOUND)
     }
 
+    /// Saves growing the tables step by step at start-up. The rest of the library is about as large.
+    pub(crate) fn make_room(&mut self, builtins: usize) {
+        self.builtins.reserve(builtins);
+        self.bindings.reserve(4 * builtins);
+        self.library.reserve(builtins / 2);
+        self.private.reserve(builtins / 2);
+    }
+
     pub(crate) fn set(&mut self, id: FunctionId, function: Function) {
         self.bindings.resize(self.bindings.len().max(id.index() + 1), Function::UNBOUND);
         self.bindings[id.index()] = function;
