@@ -9,7 +9,6 @@ use crate::plan::{Filter, Join, Plan, Target};
 use crate::values::{is_packed, same};
 use crate::{Call, Context, Parts};
 use cool_objects::Value;
-use smallvec::SmallVec;
 
 /// What a variable holds after its `bind` has failed. A call that is given it gives it in turn, and so
 /// passes, since that error will be raised if all else matches.
@@ -92,12 +91,17 @@ impl<C: Context> Search<'_, C> {
         true
     }
 
-    #[inline]
+    #[inline(always)]
     fn suspend_if_consulted(&mut self) {
-        let Trail { picks, consulted, suspended, .. } = &mut *self.trail;
-        if self.negations == 0 && !consulted.is_empty() {
-            suspended.push((picks.clone(), consulted.clone()));
+        if !self.trail.consulted.is_empty() && self.negations == 0 {
+            self.suspend();
         }
+    }
+
+    #[inline(never)]
+    fn suspend(&mut self) {
+        let Trail { picks, consulted, suspended, .. } = &mut *self.trail;
+        suspended.push((picks.clone(), consulted.clone()));
     }
 
     #[inline(always)]
@@ -157,16 +161,23 @@ impl<C: Context> Search<'_, C> {
 
     #[inline(never)]
     fn call(&mut self, call: &Call) -> Result<Value, C::Error> {
-        let arguments: SmallVec<[Value; 8]> =
-            call.arguments.iter().map(|&var| self.trail.values[var]).collect();
-        if self.is_learning && call.reads.is_open && !self.is_closed_for(call, &arguments) {
+        let mut few = [Value::NIL; 8];
+        let mut many = Vec::new();
+        let arguments = few.get_mut(..call.arguments.len()).unwrap_or_else(|| {
+            many.resize(call.arguments.len(), Value::NIL);
+            &mut many
+        });
+        for (argument, &var) in arguments.iter_mut().zip(&call.arguments) {
+            *argument = self.trail.values[var];
+        }
+        if self.is_learning && call.reads.is_open && !self.is_closed_for(call, arguments) {
             self.note(Reason::UNKNOWN);
         }
         if arguments.contains(&FAILED) {
             return Ok(FAILED);
         }
         self.work += 2;
-        self.context.call(call.function, &arguments)
+        self.context.call(call.function, arguments)
     }
 
     /// Whether a call that is open only to vectors can reach none.

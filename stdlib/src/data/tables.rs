@@ -63,7 +63,9 @@ fn pairs(world: &mut World, value: Value) -> Result<Vec<(Value, Value)>> {
 fn make(world: &mut World, args: &[Value]) -> Result<Value> {
     let [test, size] = world.keywords(args, [":test", ":size"])?;
     // A table grows as it needs to, so the size is only a hint, as the standard allows.
-    given(size).map(|size| world.count(size)).transpose()?;
+    if let Some(size) = given(size).filter(|&size| world.heap.as_float(size).is_none()) {
+        world.count(size)?;
+    }
     let equality = test.map_or(Ok(Equality::Eql), |test| {
         equality_named(world, test)
             .ok_or_else(|| world.expected("the test eq, eql, equal or equalp", test))
