@@ -30,7 +30,7 @@ pub(super) const FORMS: &[SpecialForm] = &[
     SpecialForm::new(
         "(query (condition...) form)",
         "The list of the form's values for each present match, in the order that their facts were made.",
-        (2, 2),
+        (0, MANY),
         query,
     ),
 ];
@@ -59,10 +59,16 @@ fn def_rule(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
 }
 
 fn query(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
-    const CONDITIONS: &str = "a list of conditions, such as ((Order :id ?id))";
-    let conditions = this.parts(operands[0], CONDITIONS)?;
-    if conditions.iter().any(|condition| !condition.value.is_cons()) {
-        return Err(this.expected(CONDITIONS, operands[0]));
+    let (conditions, tail) = match *operands {
+        [conditions, _] => this.dotted_parts(conditions),
+        _ => return not_a_query(this, operands),
+    };
+    let is_condition = |condition: &Syntax| {
+        let head = this.dotted_parts(*condition).0.first().copied();
+        head.is_some_and(|head| !this.is(head, "lambda"))
+    };
+    if !tail.value.is_nil() || !conditions.iter().all(is_condition) {
+        return not_a_query(this, operands);
     }
     this.in_rule(|this| {
         let mut gathered = Gathered::taking_outer_variables();
@@ -80,6 +86,11 @@ fn query(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
         let rows = this.call_library("%query", [head, gathered.functions].concat());
         Ok(this.call_library("%map-rows", vec![function, rows]))
     })
+}
+
+fn not_a_query(this: &mut Expander, operands: &[Syntax]) -> Result<Expr> {
+    let problem = "expected a list of conditions and a form, as in (query ((Order :id ?id)) ?id)";
+    this.own_call_or_error("query", operands, problem)
 }
 
 impl Expander<'_> {
