@@ -51,6 +51,12 @@ pub(crate) enum Command {
     Graph(crate::graph::Graph),
     /// Configure a model in a browser
     Serve(crate::serve::Serve),
+    /// Be a language server for an editor, on standard input and output
+    Lsp {
+        /// Has no effect; some editors pass it
+        #[arg(long)]
+        stdio: bool,
+    },
 }
 
 #[derive(Args)]
@@ -231,8 +237,13 @@ impl Settings {
     }
 
     pub(crate) fn limits(&self) -> Limits {
-        let mut limits = Limits::default();
-        (limits.steps, limits.time) = (self.max_steps, self.timeout);
+        self.limits_over(Limits::default())
+    }
+
+    /// These limits, apart from those that a flag sets.
+    pub(crate) fn limits_over(&self, mut limits: Limits) -> Limits {
+        limits.steps = self.max_steps.or(limits.steps);
+        limits.time = self.timeout.or(limits.time);
         limits.memory = self.max_memory.unwrap_or(limits.memory);
         limits.depth = self.max_depth.unwrap_or(limits.depth);
         limits.nesting = self.max_nesting.unwrap_or(limits.nesting);

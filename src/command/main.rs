@@ -8,6 +8,7 @@ mod configure;
 mod export;
 mod graph;
 mod listing;
+mod lsp;
 mod prompt;
 mod quantities;
 mod run;
@@ -35,6 +36,7 @@ fn main() -> ExitCode {
         }
         Command::Sample(request) => sample::sample(&request, &settings),
         Command::Serve(request) => serve::serve(&request, &settings),
+        Command::Lsp { .. } => lsp::serve(&settings),
         Command::Export(request) => export::export(&request, &settings),
         Command::Configure(request) => {
             configure::configure(&request, &arguments::choices(own_matches), &settings)

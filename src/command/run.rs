@@ -2,8 +2,8 @@
 
 use crate::arguments::{Files, Program, Settings};
 use crate::session::with_machine;
-use cool_lang::{Extent, Machine, Mistakes, Result};
-use cool_stdlib::{Format, check_file, load_file, load_text};
+use cool_lang::{Extent, Machine, Result};
+use cool_stdlib::{Checked, Format, check_files, load_file, load_text};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -58,22 +58,11 @@ pub(crate) fn run(program: &Program, settings: &Settings) -> ExitCode {
 pub(crate) fn check(Files { files }: &Files, settings: &Settings) -> ExitCode {
     with_machine(Machine::for_checking, settings, |machine, terminal| {
         machine.world.limits.steps.get_or_insert(CHECK_STEPS);
-        let mut seen = Vec::new();
-        let mut mistakes = Mistakes::new(machine.world.budget());
-        let finished = with_formats(files, settings)
-            .0
-            .into_iter()
-            .try_for_each(|(file, format)| {
-                check_file(machine, file, format, &mut seen, &mut mistakes)
-            })
-            .and_then(|()| machine.check_names(&mut mistakes));
-        let mut errors = mistakes.into_errors();
-        let is_whole = finished.is_ok() && errors.is_empty();
-        for warning in machine.take_warnings(if is_whole { Extent::Whole } else { Extent::Part }) {
+        let Checked { warnings, errors, finished, .. } =
+            check_files(machine, &with_formats(files, settings).0);
+        for warning in warnings {
             terminal.tell(&machine.world.sources.report_warning(&warning.diagnostic));
         }
-        errors.sort_by_key(|error| error.span);
-        errors.dedup_by(|a, b| a.span == b.span && a.message == b.message);
         for error in errors.iter().take(MOST_REPORTS) {
             terminal.report(&machine.world.sources, error);
         }

@@ -28,7 +28,7 @@ pub(crate) fn beside(world: &World, site: Option<Span>, name: &str) -> PathBuf {
 }
 
 /// The path without its `.` and `..` steps, to recognise a file that is reached twice.
-pub(crate) fn tidied(path: &Path) -> PathBuf {
+pub fn tidied(path: &Path) -> PathBuf {
     let mut tidy = PathBuf::new();
     for step in path.components() {
         match step {

@@ -32,7 +32,8 @@ pub use design::{
     follow_text, live_quantities, named_quantities, next_steps, open_defaults, pairwise_designs,
     random_designs, shown_totals, slot_texts, suggested_design, texts,
 };
-pub use load::{Format, check_file, load_file, load_text};
+pub use files::tidied;
+pub use load::{Checked, CheckedFile, Format, check_file, check_files, load_file, load_text};
 pub use models::trees::write_uvl;
 pub use models::{Answer, Assumption, assumptions, is_value_of_feature, membership};
 

@@ -5,7 +5,7 @@ use crate::models::trees::load_tree;
 use crate::models::{read_dimacs, read_featureide, read_uvl};
 use cool_formats::Failure;
 use cool_formats::foreign::{self, Content};
-use cool_lang::{Builtin, Error, Machine, Mistakes, Result, Span, World};
+use cool_lang::{Builtin, Error, Extent, Machine, Mistakes, Result, Span, Warning, World};
 use cool_objects::Value;
 use std::path::{Path, PathBuf};
 
@@ -134,13 +134,51 @@ fn load_for_ops5(machine: &mut Machine, name: &str, site: Span) -> Result<()> {
     load_file(machine, &path, Format::Ops5.next(&path)).map(drop)
 }
 
+/// What a check of some files has found.
+pub struct Checked {
+    /// The warnings, in the order of the text.
+    pub warnings: Vec<Warning>,
+    /// The errors, in the order of the text.
+    pub errors: Vec<Error>,
+    /// The files that were given, and those that they load.
+    pub files: Vec<CheckedFile>,
+    /// An error if a limit or an interruption cut the check short.
+    pub finished: Result<()>,
+}
+
+/// A file that a check has reached.
+pub struct CheckedFile {
+    /// Its path, [`tidied`].
+    pub path: PathBuf,
+    /// The first form that loads it.
+    pub site: Option<Span>,
+}
+
+/// Checks files as one whole, on a machine that is [for checking](Machine::for_checking).
+pub fn check_files(machine: &mut Machine, given: &[(&Path, Format)]) -> Checked {
+    let mut files = Vec::new();
+    let mut mistakes = Mistakes::new(machine.world.budget());
+    let finished = given
+        .iter()
+        .try_for_each(|&(path, format)| {
+            check_file(machine, path, format, &mut files, &mut mistakes)
+        })
+        .and_then(|()| machine.check_names(&mut mistakes));
+    let mut errors = mistakes.into_errors();
+    let is_whole = finished.is_ok() && errors.is_empty();
+    let warnings = machine.take_warnings(if is_whole { Extent::Whole } else { Extent::Part });
+    errors.sort_by_key(|error| error.span);
+    errors.dedup_by(|a, b| a.span == b.span && a.message == b.message);
+    Checked { warnings, errors, files, finished }
+}
+
 /// Finds the errors that show without running, in a file and in those that it loads by name.
 /// `seen` holds the files checked so far. It fails only if the run must end.
 pub fn check_file(
     machine: &mut Machine,
     path: &Path,
     format: Format,
-    seen: &mut Vec<PathBuf>,
+    seen: &mut Vec<CheckedFile>,
     mistakes: &mut Mistakes,
 ) -> Result<()> {
     check_loaded_file(machine, path, format, None, seen, mistakes)
@@ -152,16 +190,17 @@ fn check_loaded_file(
     path: &Path,
     format: Format,
     site: Option<Span>,
-    seen: &mut Vec<PathBuf>,
+    seen: &mut Vec<CheckedFile>,
     mistakes: &mut Mistakes,
 ) -> Result<()> {
     let mut pending = vec![(path.to_owned(), format, site)];
     while let Some((path, format, site)) = pending.pop() {
         machine.world.check_interrupt()?;
-        if seen.contains(&tidied(&path)) {
+        let identity = tidied(&path);
+        if seen.iter().any(|file| file.path == identity) {
             continue;
         }
-        seen.push(tidied(&path));
+        seen.push(CheckedFile { path: identity, site });
         let source = read(&mut machine.world, &path)
             .map_err(|error| site.into_iter().fold(error, Error::at));
         let Some(source) = mistakes.unless_failed(source)? else { continue };
@@ -197,7 +236,7 @@ fn check_for_ops5(
     machine: &mut Machine,
     name: &str,
     site: Span,
-    seen: &mut Vec<PathBuf>,
+    seen: &mut Vec<CheckedFile>,
     mistakes: &mut Mistakes,
 ) -> Result<()> {
     let path = beside(&machine.world, Some(site), name);

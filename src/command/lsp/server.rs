@@ -1,0 +1,193 @@
+//! The life of a session, and which code answers each message.
+
+use super::Event;
+use super::checker::Checker;
+use super::documents::{Document, Documents};
+use super::transport::{Client, Reply, refusal};
+use super::uri::{mend_document_uri, path_of};
+use crate::arguments::Settings;
+use lsp_server::{ErrorCode, Message, Notification, Request};
+use lsp_types::notification::{
+    DidChangeTextDocument, DidChangeWatchedFiles, DidCloseTextDocument, DidOpenTextDocument,
+    DidSaveTextDocument, Exit, LogMessage, Notification as _, PublishDiagnostics,
+};
+use lsp_types::request::{Initialize, Request as _, Shutdown};
+use lsp_types::{
+    DidChangeTextDocumentParams, DidChangeWatchedFilesParams, DidCloseTextDocumentParams,
+    DidOpenTextDocumentParams, DidSaveTextDocumentParams, LogMessageParams, MessageType,
+    PublishDiagnosticsParams,
+};
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::mpsc::{Receiver, Sender};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Uninitialized,
+    Serving,
+    ShutDown,
+}
+
+pub(super) struct Server<'s> {
+    settings: &'s Settings,
+    stage: Stage,
+    client: Client,
+    documents: Documents,
+    checker: Checker,
+}
+
+impl<'s> Server<'s> {
+    pub(super) fn new(settings: &'s Settings, events: Sender<Event>) -> std::io::Result<Self> {
+        Ok(Self {
+            settings,
+            stage: Stage::Uninitialized,
+            client: Client::default(),
+            documents: Documents::default(),
+            checker: Checker::start(events)?,
+        })
+    }
+
+    /// Serves until the client leaves. That is a success only after `shutdown`.
+    pub(super) fn run(&mut self, events: &Receiver<Event>) -> ExitCode {
+        while !self.client.is_gone {
+            // A check begins only when no event waits, so that a burst of edits costs one check.
+            let event = events.try_recv().or_else(|_| {
+                self.checker.proceed(&self.documents, self.settings);
+                events.recv()
+            });
+            match event {
+                Ok(Event::InputEnded) | Err(_) => break,
+                Ok(Event::Message(Message::Notification(notice)))
+                    if notice.method == Exit::METHOD =>
+                {
+                    break;
+                }
+                Ok(Event::Message(Message::Notification(notice))) => self.take_notice(notice),
+                Ok(Event::Message(Message::Request(request))) => self.take_request(request),
+                Ok(Event::Message(Message::Response(_))) => {}
+                Ok(Event::Malformed(problem)) => self.client.refuse_malformed(&problem),
+                Ok(Event::Checked(report)) => {
+                    if let Some(document) = self.checker.finish(report) {
+                        self.publish(&document);
+                    }
+                }
+            }
+        }
+        if self.stage == Stage::ShutDown { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    }
+
+    fn take_request(&mut self, Request { id, method, mut params }: Request) {
+        mend_document_uri(&mut params);
+        let reply = match (self.stage, method.as_str()) {
+            (Stage::Uninitialized, Initialize::METHOD) => Ok(self.initialize()),
+            (Stage::Uninitialized, _) => {
+                Err(refusal(ErrorCode::ServerNotInitialized, "`initialize` must come first"))
+            }
+            (Stage::ShutDown, _) => {
+                Err(refusal(ErrorCode::InvalidRequest, "the server has been shut down"))
+            }
+            (Stage::Serving, Initialize::METHOD) => {
+                Err(refusal(ErrorCode::InvalidRequest, "the server is initialized already"))
+            }
+            (Stage::Serving, Shutdown::METHOD) => {
+                self.stage = Stage::ShutDown;
+                self.checker.stop();
+                Ok(Value::Null)
+            }
+            (Stage::Serving, _) => self.answer(&method),
+        };
+        self.client.respond(id, reply);
+    }
+
+    fn initialize(&mut self) -> Value {
+        self.stage = Stage::Serving;
+        let capabilities = json!({
+            "positionEncoding": "utf-16",
+            "textDocumentSync": {
+                "openClose": true,
+                "change": lsp_types::TextDocumentSyncKind::INCREMENTAL,
+                "save": true,
+            },
+        });
+        let server = json!({"name": "cool", "version": env!("CARGO_PKG_VERSION")});
+        json!({"capabilities": capabilities, "serverInfo": server})
+    }
+
+    fn answer(&mut self, method: &str) -> Reply {
+        Err(refusal(ErrorCode::MethodNotFound, format!("there is no method `{method}`")))
+    }
+
+    fn take_notice(&mut self, Notification { method, mut params }: Notification) {
+        if self.stage != Stage::Serving {
+            return;
+        }
+        mend_document_uri(&mut params);
+        if let Err(error) = self.obey(&method, params) {
+            let message = format!("`{method}` was ignored: {}", error.message);
+            self.client.notify::<LogMessage>(LogMessageParams { typ: MessageType::ERROR, message });
+        }
+    }
+
+    fn obey(&mut self, method: &str, params: Value) -> Reply<()> {
+        match method {
+            DidOpenTextDocument::METHOD => {
+                let DidOpenTextDocumentParams { text_document } = parsed(params)?;
+                let document = self.documents.open(text_document, self.settings);
+                self.note_change(&document.path);
+            }
+            DidChangeTextDocument::METHOD => {
+                let DidChangeTextDocumentParams { text_document: edited, content_changes } =
+                    parsed(params)?;
+                let document = self.documents.edit(&edited.uri, edited.version, content_changes);
+                let closed = || refusal(ErrorCode::InvalidParams, "the document is not open");
+                self.note_change(&document.ok_or_else(closed)?.path);
+            }
+            // Files that are not open may have changed too, and a save is the user's way to ask.
+            DidSaveTextDocument::METHOD => {
+                let DidSaveTextDocumentParams { text_document, .. } = parsed(params)?;
+                self.checker.note_change(&path_of(&text_document.uri));
+            }
+            DidCloseTextDocument::METHOD => {
+                let DidCloseTextDocumentParams { text_document } = parsed(params)?;
+                if let Some(document) = self.documents.close(&text_document.uri) {
+                    self.checker.forget(&document.path);
+                    self.note_change(&document.path);
+                    self.publish(&document);
+                }
+            }
+            DidChangeWatchedFiles::METHOD => {
+                let DidChangeWatchedFilesParams { changes } = parsed(params)?;
+                for change in changes {
+                    if self.documents.get(&change.uri).is_none() {
+                        self.note_change(&path_of(&change.uri));
+                    }
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// The text that a path leads to is no longer what it was.
+    fn note_change(&mut self, path: &Path) {
+        self.checker.note_change(path);
+    }
+
+    /// Sends all the diagnostics of a document, in place of those that the editor has.
+    fn publish(&mut self, document: &Document) {
+        let diagnostics = self.checker.diagnostics(&document.path).to_vec();
+        let (uri, version) = (document.uri.clone(), Some(document.version));
+        self.client.notify::<PublishDiagnostics>(PublishDiagnosticsParams {
+            uri,
+            diagnostics,
+            version,
+        });
+    }
+}
+
+fn parsed<P: DeserializeOwned>(params: Value) -> Reply<P> {
+    serde_json::from_value(params)
+        .map_err(|error| refusal(ErrorCode::InvalidParams, error.to_string()))
+}
