@@ -78,10 +78,21 @@ impl Limit {
 pub struct Unsatisfiable {
     /// The constraints that are to blame, in words.
     pub constraints: Vec<String>,
+    /// The same constraints, each with its place apart from its words.
+    pub citations: Vec<Citation>,
     /// Whether that list was cut down as far as it goes.
     pub is_minimal: bool,
     /// How they contradict each other, as indented lines. The message ends with this too.
     pub proof: String,
+}
+
+/// A constraint that is given as a reason.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Citation {
+    /// What to call it within a sentence.
+    pub words: String,
+    /// Where it is in the user's text.
+    pub span: Option<Span>,
 }
 
 /// One line of a call trace.
@@ -145,7 +156,8 @@ impl Foreign for Condition {
 
     fn trace(&self, reach: &mut dyn FnMut(Value)) {
         let spans = self.span.into_iter().chain(self.trace.iter().map(|call| call.span));
-        spans.for_each(|span| reach(span.to_value()));
+        let cited = self.unsatisfiable.iter().flat_map(|reason| &reason.citations);
+        spans.chain(cited.filter_map(|own| own.span)).for_each(|span| reach(span.to_value()));
     }
 
     fn bytes(&self) -> usize {

@@ -34,7 +34,7 @@ pub use builtin::{Alternatives, Builtin};
 pub use category::Category;
 pub use check::Mistakes;
 pub use dialects::{LackingName, NameKind};
-pub use error::{Call, Condition, Error, ErrorKind, Limit, Result, Unsatisfiable};
+pub use error::{Call, Citation, Condition, Error, ErrorKind, Limit, Result, Unsatisfiable};
 pub use expand::special_forms;
 pub use host::{FileChange, FileStatus, Host, io_error};
 pub use io::{Io, StandardStream, column_after};

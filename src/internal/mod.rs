@@ -13,6 +13,7 @@ use crate::{Error, Model};
 use cool_budget::Budget;
 use cool_lang::{Exact, Host, Machine, World};
 use cool_stdlib::Format;
+use cool_stdlib::findings::Findings;
 use cool_tms::Term;
 use std::path::Path;
 
@@ -46,6 +47,15 @@ pub trait CommandModel {
 
     /// The proofs of those terms, or of their opposites.
     fn proofs(&mut self, goals: &[Term]) -> Result<Proofs, Error>;
+
+    /// Loads a file into an empty model, and gathers the findings with its choices set aside. After
+    /// a failure, `findings` has those that were known by then.
+    fn examine(
+        &mut self,
+        path: &Path,
+        format: Format,
+        findings: &mut Findings,
+    ) -> Result<(), Error>;
 
     /// Everything in the model, for pictures and outlines.
     fn world(&self) -> &World;
@@ -92,6 +102,18 @@ impl CommandModel for Model {
 
     fn proofs(&mut self, goals: &[Term]) -> Result<Proofs, Error> {
         self.run(|engine| Ok(engine.proofs(goals)?))
+    }
+
+    fn examine(
+        &mut self,
+        path: &Path,
+        format: Format,
+        findings: &mut Findings,
+    ) -> Result<(), Error> {
+        cool_stdlib::keep_sites(&mut self.engine.machine.world);
+        self.load_model(path, format)?;
+        self.retract_all()?;
+        self.run(|engine| Ok(findings.gather(&mut engine.machine.world)?))
     }
 
     fn world(&self) -> &World {

@@ -9,6 +9,7 @@ mod debug;
 mod design;
 mod destructuring;
 mod files;
+pub mod findings;
 mod load;
 mod models;
 mod multiple_values;
@@ -23,8 +24,8 @@ mod why;
 
 pub use beliefs::{
     Condensed, PlainReason, Proofs, ReasonKind, belief_error, condense, constraint_label, describe,
-    excluded_options, has_own_selector, in_plain_words, option_goals, plain_reason, proofs, truth,
-    why_all,
+    excluded_options, has_own_selector, in_plain_words, keep_sites, option_goals, plain_reason,
+    proofs, truth, why_all,
 };
 pub use design::{
     Anomalies, Anomaly, ListedQuantity, Optional, PathStep, Texts, anomalies, as_false_optional,

@@ -49,6 +49,11 @@ impl Form {
     pub fn at(value: Value, span: Span) -> Self {
         Self { value, span, spans: Vec::new() }
     }
+
+    /// Each pair of the form, with the place of its first part.
+    pub fn places(&self) -> impl Iterator<Item = (Value, Span)> {
+        self.spans.iter().map(|(pair, spans)| (*pair, spans.head))
+    }
 }
 
 /// A text being read.

@@ -3,7 +3,7 @@
 use super::condense::{Condensed, condense, excluded_options, fold_last_options};
 use super::formulas::to_term;
 use super::terms::term_list;
-use super::{Origin, belief_error};
+use super::{Origin, belief_error, citation};
 use cool_lang::{
     Builtin, ChoiceSlot, Error, ErrorKind, Result, Span, Unsatisfiable, Wording, World, term_value,
     visible,
@@ -183,13 +183,10 @@ pub(super) fn contradiction(world: &World, proof: &Contradiction) -> Error {
     if proof.is_void {
         let mut seen = FxHashSet::default();
         let reasons = proof.steps.iter().map(|step| &step.reason).chain([&proof.broken]);
-        let constraints = reasons
-            .flat_map(notes)
-            .filter(|&&note| seen.insert(note))
-            .map(|&note| describe(world, note))
-            .collect();
+        let blamed: Vec<_> = reasons.flat_map(notes).filter(|&&note| seen.insert(note)).collect();
         error.unsatisfiable = Some(Unsatisfiable {
-            constraints,
+            constraints: blamed.iter().map(|&&note| describe(world, note)).collect(),
+            citations: blamed.iter().map(|&&note| citation(world, note)).collect(),
             is_minimal: proof.is_minimal,
             proof: text.trim_end().into(),
         });

@@ -13,6 +13,7 @@ mod plain_words;
 pub(crate) mod presence;
 mod relations;
 mod selection;
+mod sites;
 mod terms;
 mod trace;
 
@@ -20,9 +21,11 @@ pub(crate) use changes::{change, overflow, selector_may_only_read};
 pub(crate) use daemons::{then_react_to_change, then_run_daemons};
 pub(crate) use explain::{MOST_STEPS, PlainStep, indentation, plain_steps};
 pub(crate) use hypotheses::cost_value;
-pub(crate) use origin::{Origin, Purpose};
+pub(crate) use model_words::whole_clause;
+pub(crate) use origin::{Origin, Purpose, citation};
 pub(crate) use owners::update_owners_first;
 pub(crate) use relations::constraint_of;
+pub(crate) use sites::{Site, declaring_slot, note_sites, site_of};
 pub(crate) use terms::{slot_proposition, term_list, truth_symbol};
 pub(crate) use trace::{TOPICS, trace_topic};
 pub use {
@@ -31,6 +34,7 @@ pub use {
     explain::{Proofs, constraint_label, describe, option_goals, proofs, truth, why_all},
     plain_words::{PlainReason, ReasonKind, in_plain_words, plain_reason},
     selection::has_own_selector,
+    sites::keep_sites,
 };
 
 use cool_lang::Builtin;

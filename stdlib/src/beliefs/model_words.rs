@@ -49,6 +49,24 @@ pub(crate) fn note_dimacs_source(world: &mut World, source: Span) {
     texts.push(DimacsText { text, source, reading: OnceCell::new() });
 }
 
+/// A DIMACS clause is noted by its first character. This widens such a place to the clause's end,
+/// or to that of its line, and leaves any other place as it is.
+pub(crate) fn whole_clause(world: &World, place: Span) -> Span {
+    let Some(texts) = world.existing_extension::<DimacsTexts>() else { return place };
+    let (text, range) = world.sources.share(place);
+    if !texts.0.borrow().iter().any(|own| std::ptr::eq(own.text.as_ptr(), Rc::as_ptr(&text))) {
+        return place;
+    }
+    let mut length = 0;
+    for word in text[range.start..].split_inclusive(char::is_whitespace) {
+        length += word.len();
+        if word.trim_end() == "0" || word.ends_with('\n') {
+            break;
+        }
+    }
+    place.part(0..text[range.start..][..length].trim_end().len())
+}
+
 /// What is at a place in a DIMACS file.
 pub(super) enum DimacsWords {
     /// A clause, such as `!Winch | Belt`.

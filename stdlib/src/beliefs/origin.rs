@@ -1,10 +1,11 @@
 //! Where a clause or a premise came from. The TMS keeps it as a note, and it is put into words
 //! only when someone asks.
 
-use super::model_words::{DimacsWords, dimacs_words, listing};
+use super::model_words::{DimacsWords, dimacs_words, listing, whole_clause};
 use super::relations::current_relation;
+use super::sites::declaring_slot;
 use cool_formats::featureide;
-use cool_lang::{Machine, Operation, OwnNote, Span, World, visible};
+use cool_lang::{Citation, Machine, Operation, OwnNote, Span, World, visible};
 use cool_objects::Value;
 use cool_tms::{Note, Term};
 
@@ -88,6 +89,41 @@ enum Wording {
     Sentence(String),
 }
 
+impl Wording {
+    fn in_sentence(self) -> String {
+        let words = match self {
+            Self::Noun(noun) => format!("the {noun}"),
+            Self::Name(name) => name,
+            Self::Clause(text) => format!("the clause `{text}`"),
+            Self::Source(text) => format!("`{text}`"),
+            Self::Sentence(text) => format!("\"{text}\""),
+        };
+        visible(&words).into_owned()
+    }
+}
+
+/// The constraint with this note, for a reader who is shown its place apart from its words.
+pub(crate) fn citation(world: &World, note: Note) -> Citation {
+    let origin = Origin::from_note(world, note);
+    let span = match origin.purpose {
+        Purpose::NeedsPresence(term) => {
+            let slot = world.term(term).ok().and_then(|term| declaring_slot(world, term.prop()));
+            slot.and_then(|slot| Span::from_value(slot.spec.site))
+        }
+        _ => origin.span.map(|span| whole_clause(world, span)),
+    };
+    let wording = match origin.wording(world) {
+        Wording::Noun(_) if span.is_some() => {
+            Wording::Source(Origin { span, ..origin }.quote(world))
+        }
+        wording => wording,
+    };
+    Citation {
+        words: wording.in_sentence(),
+        span: span.filter(|&span| world.sources.is_users(span)),
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Origin {
     pub(crate) span: Option<Span>,
@@ -161,14 +197,7 @@ impl Origin {
 
     /// `ThreeLights at traffic.cool:12`.
     pub(crate) fn describe(self, world: &World) -> String {
-        let what = match self.wording(world) {
-            Wording::Noun(noun) => format!("the {noun}"),
-            Wording::Name(name) => name,
-            Wording::Clause(text) => format!("the clause `{text}`"),
-            Wording::Source(text) => format!("`{text}`"),
-            Wording::Sentence(text) => format!("\"{text}\""),
-        };
-        visible(&what).into_owned() + &self.place(world)
+        self.wording(world).in_sentence() + &self.place(world)
     }
 
     /// The words of [`describe`](Self::describe), with no article, quotation marks or place.

@@ -2,15 +2,21 @@
 
 use super::formulas::{ask, is_formula, negation, to_term};
 use super::presence::present_proposition;
-use super::update_owners_first;
+use super::{Site, note_sites, update_owners_first};
 use cool_lang::{Builtin, Result, World, term_value};
 use cool_objects::{PropositionInfo, Symbol, Value};
 use cool_tms::{Term, Tms, Truth};
 
 pub(super) const BUILTINS: &[Builtin] = &[
-    Builtin::new("(proposition &optional tag)", "A new proposition.", |world, args| {
+    Builtin::control("(proposition &optional tag)", "A new proposition.", |machine, args| {
         let tag = args.first().copied().unwrap_or_default();
-        present_proposition(world, PropositionInfo { tag, ..PropositionInfo::default() })
+        let info = PropositionInfo { tag, ..PropositionInfo::default() };
+        let made = present_proposition(&mut machine.world, info)?;
+        let prop = machine.world.term(made)?.prop();
+        note_sites(&machine.world, || {
+            machine.call_site().map(|form| (prop, Site::Call { form, tag }))
+        });
+        Ok(made)
     }),
     Builtin::new(
         "(true-term proposition)",

@@ -68,7 +68,7 @@ impl Optional {
 
 /// The features of a tree that have a parent and are not mandatory, and the propositions of `:R`
 /// slots and optional parts.
-fn optional_features(world: &World) -> Result<Vec<Optional>> {
+pub(crate) fn optional_features(world: &World) -> Result<Vec<Optional>> {
     let mut mandatory = FxHashSet::default();
     for note in world.beliefs.notes() {
         world.check_interrupt()?;
@@ -91,7 +91,7 @@ fn optional_features(world: &World) -> Result<Vec<Optional>> {
 type Statement = (u64, u64);
 
 /// The statement of each note that the model's author wrote as a constraint.
-fn own_constraints(world: &World) -> Result<FxHashMap<Note, Statement>> {
+pub(crate) fn own_constraints(world: &World) -> Result<FxHashMap<Note, Statement>> {
     let mut constraints = FxHashMap::default();
     for note in world.beliefs.notes() {
         world.check_interrupt()?;

@@ -15,7 +15,9 @@ pub(super) const BUILTINS: &[Builtin] =
                 rows.push(written_row(world, written)?);
             }
         }
-        make_catalogue(world, &rows)
+        let sites = rows.iter().map(|row| row.site).collect();
+        let catalogue = Catalogue { sites, ..tabulate(world, &rows)? };
+        Ok(world.heap.foreign(catalogue))
     })];
 
 /// One option of a catalogue.
@@ -31,6 +33,8 @@ pub(super) struct Catalogue {
     pub(super) options: Vec<Value>,
     /// Each attribute's value for each option, which is `nil` if the option does not give one.
     columns: Vec<(Symbol, Vec<Value>)>,
+    /// Where each row is in a program. A sheet's rows are not listed, so that its text can be freed.
+    sites: Vec<Option<Span>>,
 }
 
 impl Foreign for Catalogue {
@@ -40,6 +44,7 @@ impl Foreign for Catalogue {
 
     fn trace(&self, reach: &mut dyn FnMut(Value)) {
         self.options.iter().copied().for_each(&mut *reach);
+        self.sites.iter().flatten().for_each(|site| reach(site.to_value()));
         for (name, values) in &self.columns {
             reach((*name).into());
             values.iter().copied().for_each(&mut *reach);
@@ -47,7 +52,9 @@ impl Foreign for Catalogue {
     }
 
     fn bytes(&self) -> usize {
-        size_of::<Self>() + 8 * self.options.len() * (self.columns.len() + 1)
+        size_of::<Self>()
+            + 8 * self.options.len() * (self.columns.len() + 1)
+            + size_of_val(&self.sites[..])
     }
 }
 
@@ -61,8 +68,14 @@ impl Catalogue {
     }
 }
 
-/// A catalogue. It is an error if there are no rows, or an option or an attribute is repeated.
+/// The catalogue of a sheet's rows.
 pub(crate) fn make_catalogue(world: &mut World, rows: &[Row]) -> Result<Value> {
+    let catalogue = tabulate(world, rows)?;
+    Ok(world.heap.foreign(catalogue))
+}
+
+/// It is an error if there are no rows, or an option or an attribute is repeated.
+fn tabulate(world: &World, rows: &[Row]) -> Result<Catalogue> {
     if rows.is_empty() {
         return Err(Error::new("a catalogue needs at least one option"));
     }
@@ -94,7 +107,7 @@ pub(crate) fn make_catalogue(world: &mut World, rows: &[Row]) -> Result<Value> {
     }
     columns.iter_mut().for_each(|column| column.1.resize(rows.len(), Value::NIL));
     let options = rows.iter().map(|row| row.option).collect();
-    Ok(world.heap.foreign(Catalogue { options, columns }))
+    Ok(Catalogue { options, columns, sites: Vec::new() })
 }
 
 /// A row from a list of its place, its option, and then keywords and values.
@@ -119,6 +132,11 @@ fn written_row(world: &mut World, written: Value) -> Result<Row> {
 pub(super) fn catalogue_of(world: &World, choice: &ChoiceSlot) -> Option<Rc<Catalogue>> {
     let Provenance::Catalogue(catalogue) = choice.provenance else { return None };
     world.heap.as_foreign(catalogue)
+}
+
+/// The row of a `def-catalogue` that gives a choice its option at this position.
+pub(crate) fn option_row(world: &World, choice: &ChoiceSlot, position: usize) -> Option<Span> {
+    *catalogue_of(world, choice)?.sites.get(position)?
 }
 
 /// The chosen option's attribute, if the choice has one of this name: a quantity if all its values

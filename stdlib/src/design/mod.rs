@@ -23,7 +23,8 @@ mod table;
 mod weights;
 
 pub use anomalies::{Anomalies, Anomaly, Optional, anomalies, as_false_optional};
-pub(crate) use catalogues::{Row as CatalogueRow, make_catalogue};
+pub(crate) use anomalies::{optional_features, own_constraints};
+pub(crate) use catalogues::{Row as CatalogueRow, make_catalogue, option_row};
 pub(crate) use choices::make_choice;
 pub(crate) use class_constraints::catch_up;
 pub use counting::{count_designs, pairwise_designs, random_designs};

@@ -2,7 +2,7 @@
 
 use super::{BYTES_PER_CONSTRAINT, BYTES_PER_PROPOSITION, feature};
 use crate::beliefs::model_words::{ClauseGroups, note_dimacs_source};
-use crate::beliefs::{Origin, change};
+use crate::beliefs::{Origin, Site, change, note_sites};
 use crate::files::read_error;
 use cool_formats::dimacs;
 use cool_lang::{Result, Span, World};
@@ -35,6 +35,13 @@ fn dimacs_clauses(world: &mut World, source: Span) -> Result<Clauses> {
             false => clauses.helper(),
         });
     }
+    note_sites(world, || {
+        let props = &props;
+        model.clauses().flat_map(move |(literals, offset)| {
+            let site = Site::Clause(source.part(offset..offset + 1));
+            literals.iter().map(move |literal| (props[literal.unsigned_abs() as usize - 1], site))
+        })
+    });
     let mut clause_groups = ClauseGroups::of(&model, world)?;
     for (literals, offset) in model.clauses() {
         claim.grow(BYTES_PER_CONSTRAINT + literals.len() * size_of::<Term>())?;

@@ -4,7 +4,7 @@ use super::trees::{TreeFormat, note_tree};
 use super::variables::Variables;
 use super::{BYTES_PER_CONSTRAINT, BYTES_PER_PROPOSITION, feature, memberships};
 use crate::beliefs::model_words::MOST_FEATURES;
-use crate::beliefs::{Origin, Purpose, change};
+use crate::beliefs::{Origin, Purpose, Site, change, note_sites};
 use crate::files::{read, tidied};
 use cool_budget::{Budget, Claim};
 use cool_formats::{Failure, featureide, uvl};
@@ -93,6 +93,10 @@ fn uvl_formulas(world: &mut World, model: uvl::Model, sources: &[Span]) -> Resul
             PropositionInfo { parent, attributes, ..PropositionInfo::default() },
         ));
     }
+    note_sites(world, || {
+        let name = |own: &uvl::Feature| sources[own.place.file].part(own.place.span.clone());
+        props.iter().copied().zip(model.features.iter().map(name).map(Site::Feature))
+    });
     memberships::record(world, &props, &model.memberships);
     let mut variables = Variables::make(world, &model, &props, sources)?;
     let (mut formulas, mut built) =
