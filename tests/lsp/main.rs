@@ -1,4 +1,5 @@
 //! `cool lsp`, driven through its standard streams as an editor would.
 
+mod analysis;
 mod client;
 mod diagnostics;

@@ -36,7 +36,7 @@ impl Job {
     pub(super) fn machine(
         &self,
         make: fn(&Library, Box<dyn Host>) -> Result<Machine>,
-        host: &EditorHost,
+        host: &(impl Host + Clone + 'static),
     ) -> Result<Machine> {
         let mut machine = make(&cool_stdlib::library(), Box::new(host.clone()))?;
         machine.world.limits = self.limits.clone();

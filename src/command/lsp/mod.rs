@@ -3,6 +3,7 @@
 //! One thread reads messages, and the main one answers them in order. Whatever runs the user's
 //! macros is a [`Job`](job::Job) on a thread of its own, so that a slow one delays no answer.
 
+mod analysis;
 mod check;
 mod checker;
 mod documents;
@@ -25,6 +26,7 @@ enum Event {
     /// No more messages can be read.
     InputEnded,
     Checked(check::Report),
+    Analysed(analysis::Report),
 }
 
 pub(crate) fn serve(settings: &Settings) -> ExitCode {

@@ -1,6 +1,7 @@
 //! The life of a session, and which code answers each message.
 
 use super::Event;
+use super::analysis::{self, Analyst};
 use super::checker::Checker;
 use super::documents::{Document, Documents};
 use super::transport::{Client, Reply, refusal};
@@ -8,10 +9,13 @@ use super::uri::{mend_document_uri, path_of};
 use crate::arguments::Settings;
 use lsp_server::{ErrorCode, Message, Notification, Request};
 use lsp_types::notification::{
-    DidChangeTextDocument, DidChangeWatchedFiles, DidCloseTextDocument, DidOpenTextDocument,
-    DidSaveTextDocument, Exit, LogMessage, Notification as _, PublishDiagnostics,
+    Cancel, DidChangeTextDocument, DidChangeWatchedFiles, DidCloseTextDocument,
+    DidOpenTextDocument, DidSaveTextDocument, Exit, LogMessage, Notification as _,
+    PublishDiagnostics,
 };
-use lsp_types::request::{Initialize, Request as _, Shutdown};
+use lsp_types::request::{
+    CodeActionRequest, CodeLensRequest, ExecuteCommand, Initialize, Request as _, Shutdown,
+};
 use lsp_types::{
     DidChangeTextDocumentParams, DidChangeWatchedFilesParams, DidCloseTextDocumentParams,
     DidOpenTextDocumentParams, DidSaveTextDocumentParams, LogMessageParams, MessageType,
@@ -36,6 +40,7 @@ pub(super) struct Server<'s> {
     client: Client,
     documents: Documents,
     checker: Checker,
+    analyst: Analyst<'s>,
 }
 
 impl<'s> Server<'s> {
@@ -45,6 +50,7 @@ impl<'s> Server<'s> {
             stage: Stage::Uninitialized,
             client: Client::default(),
             documents: Documents::default(),
+            analyst: Analyst::new(settings, events.clone()),
             checker: Checker::start(events)?,
         })
     }
@@ -73,6 +79,11 @@ impl<'s> Server<'s> {
                         self.publish(&document);
                     }
                 }
+                Ok(Event::Analysed(report)) => {
+                    let answer = self.analyst.finish(report, &self.documents, &mut self.client);
+                    self.publish_findings();
+                    answer.into_iter().for_each(|answer| answer.send(&mut self.client));
+                }
             }
         }
         if self.stage == Stage::ShutDown { ExitCode::SUCCESS } else { ExitCode::FAILURE }
@@ -94,16 +105,20 @@ impl<'s> Server<'s> {
             (Stage::Serving, Shutdown::METHOD) => {
                 self.stage = Stage::ShutDown;
                 self.checker.stop();
+                self.analyst.stop(&mut self.client);
                 Ok(Value::Null)
             }
-            (Stage::Serving, _) => self.answer(&method),
+            (Stage::Serving, ExecuteCommand::METHOD) => {
+                return self.analyst.ask(id, params, &self.documents, &mut self.client);
+            }
+            (Stage::Serving, _) => self.answer(&method, params),
         };
         self.client.respond(id, reply);
     }
 
     fn initialize(&mut self) -> Value {
         self.stage = Stage::Serving;
-        let capabilities = json!({
+        let mut capabilities = json!({
             "positionEncoding": "utf-16",
             "textDocumentSync": {
                 "openClose": true,
@@ -111,12 +126,17 @@ impl<'s> Server<'s> {
                 "save": true,
             },
         });
+        analysis::add_capabilities(&mut capabilities);
         let server = json!({"name": "cool", "version": env!("CARGO_PKG_VERSION")});
         json!({"capabilities": capabilities, "serverInfo": server})
     }
 
-    fn answer(&mut self, method: &str) -> Reply {
-        Err(refusal(ErrorCode::MethodNotFound, format!("there is no method `{method}`")))
+    fn answer(&mut self, method: &str, params: Value) -> Reply {
+        match method {
+            CodeLensRequest::METHOD => Ok(analysis::lenses(parsed(params)?, &self.documents)),
+            CodeActionRequest::METHOD => Ok(analysis::actions(parsed(params)?, &self.documents)),
+            _ => Err(refusal(ErrorCode::MethodNotFound, format!("there is no method `{method}`"))),
+        }
     }
 
     fn take_notice(&mut self, Notification { method, mut params }: Notification) {
@@ -142,7 +162,9 @@ impl<'s> Server<'s> {
                     parsed(params)?;
                 let document = self.documents.edit(&edited.uri, edited.version, content_changes);
                 let closed = || refusal(ErrorCode::InvalidParams, "the document is not open");
-                self.note_change(&document.ok_or_else(closed)?.path);
+                let path = &document.ok_or_else(closed)?.path;
+                self.analyst.note_edit(path, &mut self.client);
+                self.note_change(path);
             }
             // Files that are not open may have changed too, and a save is the user's way to ask.
             DidSaveTextDocument::METHOD => {
@@ -165,6 +187,7 @@ impl<'s> Server<'s> {
                     }
                 }
             }
+            Cancel::METHOD => self.analyst.cancel(&parsed(params["id"].clone())?, &mut self.client),
             _ => {}
         }
         Ok(())
@@ -173,11 +196,27 @@ impl<'s> Server<'s> {
     /// The text that a path leads to is no longer what it was.
     fn note_change(&mut self, path: &Path) {
         self.checker.note_change(path);
+        self.analyst.note_change(path, &self.documents, &mut self.client);
+        self.publish_findings();
+    }
+
+    /// Publishes the files whose findings have changed, open or not.
+    fn publish_findings(&mut self) {
+        for path in self.analyst.take_unpublished() {
+            if let Some(document) = self.documents.at(&path).cloned() {
+                self.publish(&document);
+            } else if let Some(uri) = self.documents.uri_of(&path) {
+                let diagnostics = self.analyst.diagnostics(&path).collect();
+                let params = PublishDiagnosticsParams { uri, diagnostics, version: None };
+                self.client.notify::<PublishDiagnostics>(params);
+            }
+        }
     }
 
     /// Sends all the diagnostics of a document, in place of those that the editor has.
     fn publish(&mut self, document: &Document) {
-        let diagnostics = self.checker.diagnostics(&document.path).to_vec();
+        let mut diagnostics = self.checker.diagnostics(&document.path).to_vec();
+        diagnostics.extend(self.analyst.diagnostics(&document.path));
         let (uri, version) = (document.uri.clone(), Some(document.version));
         self.client.notify::<PublishDiagnostics>(PublishDiagnosticsParams {
             uri,

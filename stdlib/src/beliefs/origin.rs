@@ -189,6 +189,14 @@ impl Origin {
         Self { span: Span::from_value(place), relation, purpose, is_own }
     }
 
+    /// Whether the author wrote it as a constraint, and it does not come with a declaration.
+    pub(crate) fn is_written(self) -> bool {
+        matches!(
+            self.purpose,
+            Purpose::Clause | Purpose::Constraint | Purpose::ModelLine | Purpose::Words(_)
+        )
+    }
+
     /// ` at traffic.cool:12`, if it has a place.
     pub(crate) fn place(self, world: &World) -> String {
         let place = self.span.map(|span| world.sources.locate(span));

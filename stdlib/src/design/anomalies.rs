@@ -91,17 +91,13 @@ pub(crate) fn optional_features(world: &World) -> Result<Vec<Optional>> {
 type Statement = (u64, u64);
 
 /// The statement of each note that the model's author wrote as a constraint.
-pub(crate) fn own_constraints(world: &World) -> Result<FxHashMap<Note, Statement>> {
+fn own_constraints(world: &World) -> Result<FxHashMap<Note, Statement>> {
     let mut constraints = FxHashMap::default();
     for note in world.beliefs.notes() {
         world.check_interrupt()?;
-        let Origin { span, relation, purpose, .. } = Origin::from_note(world, note);
-        let is_own = matches!(
-            purpose,
-            Purpose::Clause | Purpose::Constraint | Purpose::ModelLine | Purpose::Words(_)
-        );
-        if let Some(span) = span.filter(|_| is_own) {
-            constraints.insert(note, (span.to_value().to_bits(), relation.to_bits()));
+        let origin = Origin::from_note(world, note);
+        if let Some(span) = origin.span.filter(|_| origin.is_written()) {
+            constraints.insert(note, (span.to_value().to_bits(), origin.relation.to_bits()));
         }
     }
     Ok(constraints)

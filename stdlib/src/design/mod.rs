@@ -22,8 +22,8 @@ mod slots;
 mod table;
 mod weights;
 
+pub(crate) use anomalies::optional_features;
 pub use anomalies::{Anomalies, Anomaly, Optional, anomalies, as_false_optional};
-pub(crate) use anomalies::{optional_features, own_constraints};
 pub(crate) use catalogues::{Row as CatalogueRow, make_catalogue, option_row};
 pub(crate) use choices::make_choice;
 pub(crate) use class_constraints::catch_up;

@@ -17,6 +17,8 @@ pub(super) enum Anchor {
     Clause(Span),
     /// It is the name that a form starts with, as a slot's or a catalogue row's does.
     Name { form: Span, name: Value },
+    /// It is one of the parts of a slot, so the slot's name stands for it.
+    Part { form: Span, slot: Value },
     /// It spells a value in a form. If the value is computed, the name of any slot stands for it.
     Value { form: Span, value: Value, slot: Value },
 }
@@ -25,7 +27,7 @@ impl Anchor {
     pub(super) fn span(self) -> Span {
         match self {
             Self::Exact(span) | Self::Clause(span) => span,
-            Self::Name { form, .. } | Self::Value { form, .. } => form,
+            Self::Name { form, .. } | Self::Part { form, .. } | Self::Value { form, .. } => form,
         }
     }
 }
@@ -111,7 +113,10 @@ fn describe(world: &World, prop: Prop, options: &mut FxHashMap<Prop, usize>) -> 
         }
         let label = format!("{} {index:?}", world.heap.name(slot.spec.name));
         let name = slot.spec.name.into();
-        let anchor = Span::from_value(slot.spec.site).map(|form| Anchor::Name { form, name });
+        let anchor = Span::from_value(slot.spec.site).map(|form| match index {
+            Some(_) => Anchor::Part { form, slot: name },
+            None => Anchor::Name { form, name },
+        });
         return Described { anchor, label, feature };
     }
     let (anchor, label) = match site_of(world, prop) {

@@ -29,12 +29,16 @@ pub struct FeatureFinding {
     pub verdict: Verdict,
     /// The declaration's own token, or else the nearest thing to it that the author wrote.
     pub span: Option<Span>,
+    /// Whether the text at `span` declares these features and nothing else.
+    pub is_own_token: bool,
     /// The first of them.
     pub named: Vec<Instance>,
     /// How many there are.
     pub affected: usize,
     /// How many instances the declaration has in all.
     pub instances: usize,
+    /// Whether the other instances are known not to be affected.
+    pub is_settled: bool,
     /// Why, unless that has not been found.
     pub reasons: Option<Reasons>,
     /// For each instance, the terms that no design has together.
@@ -81,8 +85,9 @@ pub(super) fn find(world: &mut World, findings: &mut Findings) -> Result<()> {
                 continue;
             }
             *total += 1;
-            if findings.features.len() < MOST_FINDINGS {
-                findings.features.push(finding(world, &mut tokens, declaration, &affected));
+            if *total <= MOST_FINDINGS {
+                let found = finding(world, &mut tokens, declaration, &affected);
+                findings.features.push(FeatureFinding { is_settled: outcome.is_ok(), ..found });
             }
         }
     }
@@ -143,6 +148,7 @@ fn finding(
     affected: &[(Prop, Judgement)],
 ) -> FeatureFinding {
     let verdict = affected[0].1.verdict;
+    let token = declaration.anchor.map(|anchor| tokens.find(world, anchor));
     let instance = |&(prop, judgement): &(Prop, Judgement)| Instance {
         name: world.proposition_name(prop),
         within: judgement.within.map(|parent| world.term_name(parent)),
@@ -153,9 +159,11 @@ fn finding(
     FeatureFinding {
         verdict,
         named: affected.iter().take(MOST_NAMES).map(instance).collect(),
-        span: declaration.anchor.map(|anchor| tokens.find(world, anchor)),
+        span: token.map(|token| token.span),
+        is_own_token: token.is_some_and(|token| token.is_own),
         affected: affected.len(),
         instances: declaration.instances.len(),
+        is_settled: false,
         reasons: None,
         impossible: affected.iter().map(impossible).collect(),
     }

@@ -12,12 +12,12 @@ mod tokens;
 pub use features::{FeatureFinding, Instance, Verdict};
 pub use redundant::RedundantFinding;
 
-use crate::beliefs::citation;
+use crate::beliefs::{Origin, citation};
 use cool_lang::{Citation, Result, World};
 use cool_tms::Note;
 use rustc_hash::FxHashSet;
 
-/// Each list of findings keeps this many. A large model has more than anyone would read.
+/// This many findings of each kind are kept. A large model has more than anyone would read.
 const MOST_FINDINGS: usize = 1000;
 /// A finding cites this many of its reasons, and counts the rest.
 const MOST_REASONS: usize = 32;
@@ -73,12 +73,15 @@ pub struct Reasons {
 }
 
 impl Reasons {
+    /// What the author wrote as a constraint tells more than the model's structure, and comes first.
     /// The instances of one statement read the same, and are cited once.
     fn of(world: &World, notes: &[Note]) -> Result<Self> {
         let (mut cited, mut seen) = (Vec::new(), FxHashSet::default());
-        let mut notes = notes.iter();
+        let mut notes = notes.to_vec();
+        notes.sort_by_cached_key(|&note| !Origin::from_note(world, note).is_written());
+        let mut notes = notes.into_iter();
         while cited.len() < MOST_REASONS
-            && let Some(&note) = notes.next()
+            && let Some(note) = notes.next()
         {
             let own = citation(world, note);
             // A stop may have cut the wording short.

@@ -4,12 +4,13 @@
 //! only one can go. Several can go together if none is among its own reasons, or among the reasons
 //! of those of its reasons that go too: then each still follows from what stays.
 
-use super::{Findings, MOST_FINDINGS, Reasons};
-use crate::beliefs::{Origin, belief_error, whole_clause};
-use crate::design::own_constraints;
+use super::{Findings, MOST_FINDINGS, Reasons, Stage};
+use crate::beliefs::{Origin, Site, belief_error, site_of, whole_clause};
+use crate::files::tidied;
 use cool_lang::{Result, Span, World};
 use cool_tms::{Note, Redundancy};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::path::Path;
 
 /// A constraint that the others imply.
 pub struct RedundantFinding {
@@ -22,12 +23,7 @@ pub struct RedundantFinding {
 }
 
 pub(super) fn find(world: &World, findings: &mut Findings) -> Result<()> {
-    // All that one form adds goes with it, whichever relation it ran in.
-    let span_of = |note| Origin::from_note(world, note).span;
-    let forms: FxHashMap<Note, Span> = own_constraints(world)?
-        .into_keys()
-        .filter_map(|note| Some((note, span_of(note)?)))
-        .collect();
+    let forms = written_forms(world)?;
     let found = world.beliefs.redundancies(|note| forms.get(&note), |_, _| {});
     let mut found = found.map_err(|error| belief_error(world, error))?;
     found.sort_by_key(|own| forms[&own.note]);
@@ -40,12 +36,34 @@ pub(super) fn find(world: &World, findings: &mut Findings) -> Result<()> {
         can_go: removable.contains_key(&forms[&own.note]),
         reasons: None,
     }));
-    findings.unfinished = super::Stage::Reasons;
+    findings.unfinished = Stage::Reasons;
     for (finding, own) in findings.redundant.iter_mut().zip(&found) {
         finding.reasons =
             own.implied_by.as_ref().map(|notes| Reasons::of(world, notes)).transpose()?;
     }
     Ok(())
+}
+
+/// The form or the line that would take each constraint with it, whichever relation it ran in.
+fn written_forms(world: &World) -> Result<FxHashMap<Note, Span>> {
+    // What ties a UVL string to its length is noted at the feature's name, but nobody wrote it.
+    let name = |prop| match site_of(world, prop)? {
+        Site::Feature(name) => Some(name),
+        Site::Clause(_) | Site::Call { .. } => None,
+    };
+    let names: FxHashSet<_> = world.beliefs.propositions().filter_map(name).collect();
+    // A file that is loaded twice is two sources, but its forms can only go from both.
+    let (mut forms, mut first_spans) = (FxHashMap::default(), FxHashMap::default());
+    for note in world.beliefs.notes() {
+        world.check_interrupt()?;
+        let origin = Origin::from_note(world, note);
+        if let Some(span) = origin.span.filter(|span| origin.is_written() && !names.contains(span))
+        {
+            let place = (tidied(Path::new(world.sources.file(span))), world.sources.share(span).1);
+            forms.insert(note, *first_spans.entry(place).or_insert(span));
+        }
+    }
+    Ok(forms)
 }
 
 /// Forms that can all go, each with the redundant forms among its reasons. Later forms go first.

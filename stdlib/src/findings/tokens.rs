@@ -17,30 +17,45 @@ const MARKS: [&str; 2] = [":one-of", ":R"];
 pub(super) struct Tokens(FxHashMap<Span, Option<Parts>>);
 
 struct Parts {
-    /// The form's first item, unless it is an atom.
-    head: Option<(Value, Span)>,
+    /// The form's first item, or the form itself if it is an atom.
+    head: (Value, Span),
     /// All that is written where its options may be, by hash.
     written: FxHashMap<u64, Vec<(Value, Span)>>,
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct Token {
+    pub(super) span: Span,
+    /// False if it is only the nearest thing to the feature's own token.
+    pub(super) is_own: bool,
+}
+
 impl Tokens {
-    /// The token, or else the nearest thing to it.
-    pub(super) fn find(&mut self, world: &mut World, anchor: Anchor) -> Span {
-        let (form, value, name) = match anchor {
-            Anchor::Exact(token) => return token,
-            Anchor::Clause(start) => return whole_clause(world, start),
-            Anchor::Name { form, name } => (form, name, name),
-            Anchor::Value { form, value, slot } => (form, value, slot),
+    pub(super) fn find(&mut self, world: &mut World, anchor: Anchor) -> Token {
+        let (own, nearest) = match anchor {
+            Anchor::Exact(token) => (Some(token), token),
+            Anchor::Clause(start) => (None, whole_clause(world, start)),
+            Anchor::Name { form, name } => (self.name(world, form, name), form),
+            Anchor::Part { form, slot } => (None, self.name(world, form, slot).unwrap_or(form)),
+            Anchor::Value { form, value, slot } => {
+                let own = self.parts(world, form).and_then(|parts| parts.only(world, value));
+                (own, self.name(world, form, slot).unwrap_or(form))
+            }
         };
-        let parts = self.0.entry(form).or_insert_with(|| Parts::read(world, form));
-        let Some(parts) = parts else { return form };
-        // The form may be the call of a macro, which starts with some other name.
-        let head = parts.head.filter(|&(head, _)| world.heap.equal(head, name)).map(|head| head.1);
-        let token = match anchor {
-            Anchor::Name { .. } => head.or_else(|| parts.only(world, value)),
-            _ => parts.only(world, value).or(head),
-        };
-        token.unwrap_or(form)
+        Token { span: own.unwrap_or(nearest), is_own: own.is_some() }
+    }
+
+    /// Where a form has its name. That is not at the start if the form is the call of a macro.
+    fn name(&mut self, world: &mut World, form: Span, name: Value) -> Option<Span> {
+        let parts = self.parts(world, form).filter(|_| !name.is_nil())?;
+        match parts.head {
+            (head, place) if world.heap.equal(head, name) => Some(place),
+            _ => parts.only(world, name),
+        }
+    }
+
+    fn parts(&mut self, world: &mut World, form: Span) -> Option<&Parts> {
+        self.0.entry(form).or_insert_with(|| Parts::read(world, form)).as_ref()
     }
 }
 
@@ -68,7 +83,7 @@ impl Parts {
             alike.push((value, place));
             pending.extend(items(value));
         }
-        Some(Self { head: outer.first().copied(), written })
+        Some(Self { head: outer.first().copied().unwrap_or((form.value, form.span)), written })
     }
 
     /// Where a value is written, if that is in just one place.
