@@ -35,14 +35,17 @@ pub use category::Category;
 pub use check::Mistakes;
 pub use dialects::{LackingName, NameKind};
 pub use error::{Call, Citation, Condition, Error, ErrorKind, Limit, Result, Unsatisfiable};
-pub use expand::special_forms;
+pub use expand::{slot_words, special_forms};
 pub use host::{FileChange, FileStatus, Host, io_error};
 pub use io::{Io, StandardStream, column_after};
 pub use library::Library;
 pub use limits::Limits;
 pub use lint::{Extent, Slip, Warning};
 pub use machine::{Catches, Machine};
-pub use reader::{Form, Reading, needs_bars, parse_digits};
+pub use reader::{
+    Form, Lexeme, Reading, lexemes, looks_numeric, needs_bars, parse_digits, split_path,
+    without_bars,
+};
 pub use source::{Location, Sources, Span};
 pub use suggest::suggest;
 pub use visible::{visible, visible_json, visible_lines};

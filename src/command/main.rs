@@ -15,6 +15,7 @@ mod run;
 mod sample;
 mod serve;
 mod session;
+mod spelling;
 mod terminal;
 
 use arguments::{Arguments, Command};

@@ -2,4 +2,12 @@
 
 mod analysis;
 mod client;
+mod completion;
+mod cursor;
 mod diagnostics;
+mod hover;
+mod macros;
+mod navigation;
+mod outline;
+mod protocol;
+mod random;

@@ -9,7 +9,9 @@ use super::expression::{self, Constraint};
 use super::tokens::{Cursor, Kind, plain_name};
 use super::{Attribute, Error, attributes};
 
-const SECTIONS: [&str; 5] = ["namespace", "include", "imports", "features", "constraints"];
+pub(super) const GROUP_WORDS: [&str; 4] = ["mandatory", "optional", "alternative", "or"];
+pub(super) const SECTIONS: [&str; 5] =
+    ["namespace", "include", "imports", "features", "constraints"];
 const MAJOR_LEVELS: [&str; 3] = ["Boolean", "Arithmetic", "Type"];
 const MINOR_LEVELS: [&str; 5] =
     ["*", "group-cardinality", "feature-cardinality", "aggregate-function", "string-constraints"];
@@ -118,6 +120,14 @@ pub(super) fn parse(
     Ok(parser.document)
 }
 
+/// How far the blanks at the start of a line reach.
+pub(super) fn indentation(blanks: &str) -> usize {
+    blanks.chars().fold(0, |width, blank| match blank {
+        '\t' => (width / TAB_WIDTH + 1) * TAB_WIDTH,
+        _ => width + 1,
+    })
+}
+
 /// A line of the feature tree that later lines may stand under.
 #[derive(Clone, Copy)]
 enum Owner {
@@ -160,10 +170,7 @@ impl Parser<'_> {
 
     /// Enters the next line and returns its indentation, if that is more than `margin`.
     fn next_line(&mut self, margin: Option<usize>) -> Option<usize> {
-        let indentation = self.cursor.text().chars().fold(0, |width, blank| match blank {
-            '\t' => (width / TAB_WIDTH + 1) * TAB_WIDTH,
-            _ => width + 1,
-        });
+        let indentation = indentation(self.cursor.text());
         (Some(indentation) > margin && self.cursor.eat(Kind::Line)).then_some(indentation)
     }
 

@@ -36,6 +36,7 @@ mod meaning;
 mod operands;
 mod quotients;
 mod scope;
+mod sketch;
 mod spread;
 mod strings;
 mod tokens;
@@ -43,7 +44,8 @@ mod tree;
 mod variables;
 pub(crate) mod write;
 
-pub use write::{Written, flatten};
+pub use sketch::{Reference, Sketch, SketchedFeature, SketchedImport, sketch};
+pub use write::{Written, flatten, spelled_name};
 
 /// Given the importing file's number and the steps of a path, of which the first may be `..`,
 /// returns the imported file's number and text, or a message. A file must get the same number each

@@ -26,6 +26,8 @@ mod slots;
 mod structures;
 mod unknown;
 
+pub use slots::slot_words;
+
 pub(crate) use calls::{PRIMITIVES, primitive_name};
 
 use crate::bytecode::{Continuation, FunctionId};

@@ -158,12 +158,13 @@ fn declaration_with_options(
     misplaced_option(&declaration).map_or(Ok(declaration), |problem| Err(problem.at(form.span)))
 }
 
-fn known_words() -> impl Iterator<Item = &'static str> {
+/// The keywords that a slot's declaration may have.
+pub fn slot_words() -> impl Iterator<Item = &'static str> {
     KINDS.iter().map(|kind| kind.0).chain(OPTIONS).chain([":R"])
 }
 
 fn is_known(this: &Expander, part: Syntax) -> bool {
-    known_words().any(|word| this.is(part, word))
+    slot_words().any(|word| this.is(part, word))
 }
 
 /// A keyword may be a slot's default, but then no value follows it.
@@ -173,10 +174,10 @@ fn is_misspelt_option(this: &Expander, word: Syntax, rest: &[Syntax]) -> bool {
 
 fn unknown_option(this: &Expander, word: Syntax) -> Option<Error> {
     let text = this.name(word.value.as_symbol()?);
-    let listed = || format!("the options are: {}", known_words().collect::<Vec<_>>().join(" "));
+    let listed = || format!("the options are: {}", slot_words().collect::<Vec<_>>().join(" "));
     text.starts_with(':').then(|| {
         Error::new(format!("unknown slot option `{text}`"))
-            .help(suggest(text, known_words()).unwrap_or_else(listed))
+            .help(suggest(text, slot_words()).unwrap_or_else(listed))
             .at(word.span)
     })
 }

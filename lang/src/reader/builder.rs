@@ -195,11 +195,7 @@ impl Builder<'_> {
     /// `~a/b/c` reads as `(%path a b c)`.
     pub(crate) fn path(&mut self, text: &str, range: Range<usize>) -> Result<Item> {
         let mut items = vec![self.item(Symbol::PATH.into(), range.clone())?];
-        let mut in_bars = false;
-        for step in text.split(|c| {
-            in_bars ^= c == '|';
-            c == '/' && !in_bars
-        }) {
+        for step in split_path(text) {
             if step.is_empty() {
                 let error = Error::new("this path has an empty step; write `~variable/slot`");
                 return Err(error.at(self.origin.part(range)));
@@ -208,6 +204,15 @@ impl Builder<'_> {
         }
         self.list(&items, None, range)
     }
+}
+
+/// The steps of a path, as they are written after its `~`.
+pub fn split_path(text: &str) -> impl Iterator<Item = &str> {
+    let mut in_bars = false;
+    text.split(move |c| {
+        in_bars ^= c == '|';
+        c == '/' && !in_bars
+    })
 }
 
 fn parse_float(text: &str) -> Option<f64> {
@@ -228,14 +233,16 @@ fn is_integer_in(text: &str, base: u32) -> bool {
     !digits.is_empty() && digits.chars().all(|c| c.is_digit(base))
 }
 
-fn looks_numeric(text: &str) -> bool {
+/// Whether an atom is a decimal number.
+pub fn looks_numeric(text: &str) -> bool {
     let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
     let mantissa = unsigned.strip_prefix('.').unwrap_or(unsigned);
     mantissa.starts_with(|c: char| c.is_ascii_digit())
         && (unsigned.bytes().all(|byte| byte.is_ascii_digit()) || parse_float(text).is_some())
 }
 
-fn without_bars(text: &str) -> Cow<'_, str> {
+/// The name of the symbol that is written like this.
+pub fn without_bars(text: &str) -> Cow<'_, str> {
     if !text.contains('|') {
         return text.into();
     }

@@ -2,6 +2,7 @@
 
 mod builder;
 mod digits;
+mod lexemes;
 mod lexer;
 
 lalrpop_util::lalrpop_mod!(
@@ -10,8 +11,9 @@ lalrpop_util::lalrpop_mod!(
     "/reader/grammar.rs"
 );
 
-pub use builder::needs_bars;
+pub use builder::{looks_numeric, needs_bars, split_path, without_bars};
 pub use digits::parse_digits;
+pub use lexemes::{Lexeme, lexemes};
 
 use crate::dialects::sharp_advice;
 use crate::{Error, ErrorKind, Limit, Result, Span};

@@ -2,6 +2,7 @@
 
 use super::documents::identity;
 use super::job::Job;
+use super::project::Indexer;
 use super::text::Text;
 use cool_lang::{Condition, Machine, Sources, Span, visible_lines};
 use cool_stdlib::{CheckedFile, check_files, tidied};
@@ -64,9 +65,14 @@ impl Places<'_> {
         if let Some(advice) = found.advice() {
             message = format!("{message}\nhelp: {}", visible_lines(&advice));
         }
-        let shown_at = span.and_then(|span| self.site_in_document(span));
+        // An error in another file's macro is better shown at the call than at the `load`.
+        let mut spans = span.into_iter().chain(found.trace.iter().map(|call| call.span));
+        let range = match spans.find(|&span| self.is_in_document(span)) {
+            Some(own) => Some(self.range(own)),
+            None => span.and_then(|span| self.range_of_load(span)),
+        };
         Diagnostic {
-            range: shown_at.map_or(Range::default(), |span| self.range(span)),
+            range: range.unwrap_or_default(),
             severity: Some(severity),
             source: Some("cool".into()),
             message,
@@ -83,14 +89,28 @@ impl Places<'_> {
         self.sources.file(span) == self.job.document.path.to_string_lossy()
     }
 
-    /// The span itself, or else the form of the document that leads to its file.
-    fn site_in_document(&self, span: Span) -> Option<Span> {
+    /// Where the document loads or imports the file that a span is in, directly or not.
+    fn range_of_load(&mut self, span: Span) -> Option<Range> {
         let loader = |&span: &Span| {
             let path = self.path(span);
             self.files.iter().find(|file| file.path == path)?.site
         };
-        let chain = std::iter::successors(Some(span), loader);
-        chain.take(self.files.len() + 1).find(|&span| self.is_in_document(span))
+        let mut chain = std::iter::successors(Some(span), loader).take(self.files.len() + 1);
+        match chain.find(|&span| self.is_in_document(span)) {
+            Some(site) => Some(self.range(site)),
+            None => self.range_of_import(&identity(&self.path(span))),
+        }
+    }
+
+    /// The reader of UVL follows imports by itself, so the index is asked which leads to a file.
+    fn range_of_import(&self, path: &Path) -> Option<Range> {
+        let (mut indexer, documents) = (Indexer::new(self.job.encoding), &self.job.documents);
+        let file = indexer.document(&self.job.document);
+        let load = file.index.loads.iter().find(|load| {
+            let loaded = indexer.loaded(&file, load, documents);
+            loaded.is_some_and(|own| indexer.with_loads(own, documents).position(path).is_some())
+        })?;
+        Some(file.text.range(load.place.clone()))
     }
 
     /// `file:line:column`, with the file as seen from the document's folder.

@@ -48,7 +48,9 @@ impl Checker {
     /// Notes that a document or a file has changed. It is checked first, and then what loads it.
     pub(super) fn note_change(&mut self, path: &Path) {
         if let Some(running) = &mut self.running {
-            if running.document.path == path {
+            let last_report = self.reports.get(&running.document.path);
+            let is_outdated = last_report.is_some_and(|own| own.dependencies.contains(path));
+            if is_outdated || running.document.path == path {
                 running.cancellation.cancel();
             } else if !running.changed.iter().any(|changed| changed == path) {
                 running.changed.push(path.to_owned());

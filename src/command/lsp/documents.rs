@@ -80,6 +80,10 @@ impl Documents {
         self.0.get(&path_of(uri))
     }
 
+    pub(super) fn all(&self) -> impl Iterator<Item = &Arc<Document>> {
+        self.0.values()
+    }
+
     /// The document that stands in for a file.
     pub(super) fn at(&self, path: &Path) -> Option<&Arc<Document>> {
         self.0.get(path).or_else(|| self.0.get(&identity(path)))

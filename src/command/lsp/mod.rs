@@ -4,11 +4,16 @@
 //! macros is a [`Job`](job::Job) on a thread of its own, so that a slow one delays no answer.
 
 mod analysis;
+mod answers;
 mod check;
 mod checker;
 mod documents;
 mod host;
+mod index;
 mod job;
+mod library;
+mod project;
+mod resolve;
 mod server;
 mod text;
 mod transport;

@@ -2,30 +2,34 @@
 
 use super::Event;
 use super::analysis::{self, Analyst};
+use super::answers::{self, Answers};
 use super::checker::Checker;
 use super::documents::{Document, Documents};
-use super::transport::{Client, Reply, refusal};
+use super::transport::{Client, Reply, parsed, refusal};
 use super::uri::{mend_document_uri, path_of};
 use crate::arguments::Settings;
 use lsp_server::{ErrorCode, Message, Notification, Request};
 use lsp_types::notification::{
     Cancel, DidChangeTextDocument, DidChangeWatchedFiles, DidCloseTextDocument,
-    DidOpenTextDocument, DidSaveTextDocument, Exit, LogMessage, Notification as _,
+    DidOpenTextDocument, DidSaveTextDocument, Exit, Initialized, LogMessage, Notification as _,
     PublishDiagnostics,
 };
 use lsp_types::request::{
-    CodeActionRequest, CodeLensRequest, ExecuteCommand, Initialize, Request as _, Shutdown,
+    CodeActionRequest, CodeLensRequest, ExecuteCommand, Initialize, RegisterCapability,
+    Request as _, Shutdown,
 };
 use lsp_types::{
     DidChangeTextDocumentParams, DidChangeWatchedFilesParams, DidCloseTextDocumentParams,
     DidOpenTextDocumentParams, DidSaveTextDocumentParams, LogMessageParams, MessageType,
     PublishDiagnosticsParams,
 };
-use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::mpsc::{Receiver, Sender};
+
+/// The files that programs and models load.
+const WATCHED_FILES: &str = "**/*.{cool,uvl,xml,dimacs,cnf,ops,ops5,csv}";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
@@ -39,6 +43,9 @@ pub(super) struct Server<'s> {
     stage: Stage,
     client: Client,
     documents: Documents,
+    answers: Answers,
+    /// Whether the client can tell us of changes to files that are not open.
+    can_watch_files: bool,
     checker: Checker,
     analyst: Analyst<'s>,
 }
@@ -51,6 +58,8 @@ impl<'s> Server<'s> {
             client: Client::default(),
             documents: Documents::default(),
             analyst: Analyst::new(settings, events.clone()),
+            answers: Answers::new(settings),
+            can_watch_files: false,
             checker: Checker::start(events)?,
         })
     }
@@ -92,7 +101,9 @@ impl<'s> Server<'s> {
     fn take_request(&mut self, Request { id, method, mut params }: Request) {
         mend_document_uri(&mut params);
         let reply = match (self.stage, method.as_str()) {
-            (Stage::Uninitialized, Initialize::METHOD) => Ok(self.initialize()),
+            (Stage::Uninitialized, Initialize::METHOD) => {
+                Ok(self.initialize(&params["capabilities"]))
+            }
             (Stage::Uninitialized, _) => {
                 Err(refusal(ErrorCode::ServerNotInitialized, "`initialize` must come first"))
             }
@@ -116,8 +127,11 @@ impl<'s> Server<'s> {
         self.client.respond(id, reply);
     }
 
-    fn initialize(&mut self) -> Value {
+    fn initialize(&mut self, client: &Value) -> Value {
         self.stage = Stage::Serving;
+        self.answers.adapt_to(client);
+        self.can_watch_files =
+            client["workspace"]["didChangeWatchedFiles"]["dynamicRegistration"] == true;
         let mut capabilities = json!({
             "positionEncoding": "utf-16",
             "textDocumentSync": {
@@ -127,6 +141,7 @@ impl<'s> Server<'s> {
             },
         });
         analysis::add_capabilities(&mut capabilities);
+        answers::add_capabilities(&mut capabilities);
         let server = json!({"name": "cool", "version": env!("CARGO_PKG_VERSION")});
         json!({"capabilities": capabilities, "serverInfo": server})
     }
@@ -135,7 +150,9 @@ impl<'s> Server<'s> {
         match method {
             CodeLensRequest::METHOD => Ok(analysis::lenses(parsed(params)?, &self.documents)),
             CodeActionRequest::METHOD => Ok(analysis::actions(parsed(params)?, &self.documents)),
-            _ => Err(refusal(ErrorCode::MethodNotFound, format!("there is no method `{method}`"))),
+            _ => self.answers.answer(method, params, &self.documents).unwrap_or_else(|| {
+                Err(refusal(ErrorCode::MethodNotFound, format!("there is no method `{method}`")))
+            }),
         }
     }
 
@@ -152,6 +169,7 @@ impl<'s> Server<'s> {
 
     fn obey(&mut self, method: &str, params: Value) -> Reply<()> {
         match method {
+            Initialized::METHOD if self.can_watch_files => self.watch_files(),
             DidOpenTextDocument::METHOD => {
                 let DidOpenTextDocumentParams { text_document } = parsed(params)?;
                 let document = self.documents.open(text_document, self.settings);
@@ -166,7 +184,7 @@ impl<'s> Server<'s> {
                 self.analyst.note_edit(path, &mut self.client);
                 self.note_change(path);
             }
-            // Files that are not open may have changed too, and a save is the user's way to ask.
+            // Not every editor reports changes on disk, so a save checks again.
             DidSaveTextDocument::METHOD => {
                 let DidSaveTextDocumentParams { text_document, .. } = parsed(params)?;
                 self.checker.note_change(&path_of(&text_document.uri));
@@ -193,8 +211,18 @@ impl<'s> Server<'s> {
         Ok(())
     }
 
+    fn watch_files(&mut self) {
+        let method = DidChangeWatchedFiles::METHOD;
+        let options = json!({"watchers": [{"globPattern": WATCHED_FILES}]});
+        let registration = json!({"id": method, "method": method, "registerOptions": options});
+        let params = json!({"registrations": [registration]});
+        let id = method.to_owned().into();
+        self.client.send(Request::new(id, RegisterCapability::METHOD.into(), params).into());
+    }
+
     /// The text that a path leads to is no longer what it was.
     fn note_change(&mut self, path: &Path) {
+        self.answers.forget(path);
         self.checker.note_change(path);
         self.analyst.note_change(path, &self.documents, &mut self.client);
         self.publish_findings();
@@ -224,9 +252,4 @@ impl<'s> Server<'s> {
             version,
         });
     }
-}
-
-fn parsed<P: DeserializeOwned>(params: Value) -> Reply<P> {
-    serde_json::from_value(params)
-        .map_err(|error| refusal(ErrorCode::InvalidParams, error.to_string()))
 }

@@ -41,6 +41,13 @@ impl Text {
         Position::new(place.line, if place.line == 0 { column + self.marks } else { column })
     }
 
+    /// The inverse of [`position`](Self::position), with the ends as in [`offset_in`].
+    pub(super) fn offset(&self, Position { line, character }: Position) -> usize {
+        let Some(bytes) = self.lines.line(line) else { return self.content.len() };
+        let character = if line == 0 { character.saturating_sub(self.marks) } else { character };
+        usize::from(bytes.start()) + offset_in(&self.content[bytes], Position::new(0, character))
+    }
+
     pub(super) fn range(&self, bytes: Range<usize>) -> lsp_types::Range {
         lsp_types::Range::new(self.position(bytes.start), self.position(bytes.end.max(bytes.start)))
     }

@@ -6,6 +6,7 @@
 use super::Event;
 use lsp_server::{ErrorCode, Message, Notification, RequestId, Response, ResponseError};
 use serde::Serialize;
+use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use std::io::{self, BufRead, Read, Write};
 use std::sync::mpsc::Sender;
@@ -17,6 +18,11 @@ pub(super) type Reply<T = Value> = Result<T, ResponseError>;
 
 pub(super) fn refusal(code: ErrorCode, message: impl Into<String>) -> ResponseError {
     ResponseError { code: code as i32, message: message.into(), data: None }
+}
+
+pub(super) fn parsed<P: DeserializeOwned>(params: Value) -> Reply<P> {
+    serde_json::from_value(params)
+        .map_err(|error| refusal(ErrorCode::InvalidParams, error.to_string()))
 }
 
 /// Starts the thread that reads standard input.

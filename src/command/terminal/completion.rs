@@ -1,6 +1,7 @@
 //! What Tab completes: a name, a path after `~`, or a file's name inside a string.
 
-use cool_lang::{World, needs_bars, visible};
+use crate::spelling::{file_names, spelled_step, unescaped};
+use cool_lang::{World, split_path, visible};
 use cool_stdlib::next_steps;
 use rustyline::Context;
 use rustyline::completion::{Completer, Pair};
@@ -71,7 +72,7 @@ impl Completer for Completion {
                 Some(path) => path_steps(world, path),
                 None => names(world, &text[start..]),
             }),
-            Ending::String(start) => files(&text[start..]),
+            Ending::String(start) => file_names(Path::new("."), &text[start..]),
             Ending::Comment => (0, Vec::new()),
         };
         // The editor lists and inserts a name as it is.
@@ -100,12 +101,7 @@ fn names(world: &World, word: &str) -> Candidates {
 }
 
 fn path_steps(world: &World, path: &str) -> Candidates {
-    let mut in_bars = false;
-    let ends_step = |c| {
-        in_bars ^= c == '|';
-        c == '/' && !in_bars
-    };
-    let mut written: Vec<_> = path.split(ends_step).collect();
+    let mut written: Vec<_> = split_path(path).collect();
     let last = written.pop().unwrap_or_default();
     let name = |written: &str| unescaped(&written.replace('|', ""));
     let (taken, prefix): (Vec<_>, _) = (written.into_iter().map(name).collect(), name(last));
@@ -113,42 +109,6 @@ fn path_steps(world: &World, path: &str) -> Candidates {
     let spelled =
         steps.map(|step| spelled_step(&step.name) + if step.can_end { "" } else { "/" }).collect();
     (last.len(), spelled)
-}
-
-/// A step as it is written in a path.
-fn spelled_step(name: &str) -> String {
-    let is_index = name.parse::<i64>().is_ok_and(|index| index.to_string() == name);
-    match !is_index && (needs_bars(name) || name.contains('/')) {
-        true => format!("|{}|", escaped(name, '|')),
-        false => name.into(),
-    }
-}
-
-/// The entries of a folder. Hidden ones are offered only once their dot has been typed.
-fn files(written: &str) -> Candidates {
-    let (folder, last) = written.split_at(written.rfind('/').map_or(0, |slash| slash + 1));
-    let (folder, prefix) = (Path::new(".").join(unescaped(folder)), unescaped(last));
-    let entries = folder.read_dir().into_iter().flatten().flatten();
-    let candidates = entries.filter_map(|entry| {
-        let name = entry.file_name().into_string().ok()?;
-        let is_hidden = name.starts_with('.') && prefix.is_empty();
-        (name.starts_with(&prefix) && !is_hidden)
-            .then(|| escaped(&name, '"') + if entry.path().is_dir() { "/" } else { "" })
-    });
-    (last.len(), candidates.collect())
-}
-
-fn escaped(text: &str, quote: char) -> String {
-    text.replace('\\', "\\\\").replace(quote, &format!("\\{quote}"))
-}
-
-fn unescaped(text: &str) -> String {
-    let mut characters = text.chars();
-    std::iter::from_fn(|| match characters.next()? {
-        '\\' => characters.next(),
-        plain => Some(plain),
-    })
-    .collect()
 }
 
 impl rustyline::Helper for Completion {}

@@ -13,6 +13,7 @@ mod flatten;
 mod spelling;
 
 pub use flatten::flatten;
+pub use spelling::spelled_name;
 
 /// A model as UVL.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -42,11 +42,16 @@ impl Spellings {
     /// The name as it is written, in quotes if it needs them.
     pub(super) fn spell(&self, name: &str) -> String {
         let name = self.renamed.get(name).map_or(name, String::as_str);
-        let is_bare = name.starts_with(|c: char| c.is_ascii_alphabetic())
-            && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-            && !KEYWORDS.split(' ').any(|keyword| keyword == name);
-        if is_bare { name.into() } else { format!("\"{name}\"") }
+        spelled_name(name)
     }
+}
+
+/// A name that UVL can spell, in quotes if any reader needs them.
+pub fn spelled_name(name: &str) -> String {
+    let is_bare = name.starts_with(|c: char| c.is_ascii_alphabetic())
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        && !KEYWORDS.split(' ').any(|keyword| keyword == name);
+    if is_bare { name.into() } else { format!("\"{name}\"") }
 }
 
 /// What takes a character's place in a name.
