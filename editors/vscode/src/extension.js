@@ -69,9 +69,9 @@ async function analyzeActiveFile() {
   if (!client) return;
 
   const uri = client.code2ProtocolConverter.asUri(document.uri);
-  // The server shows the summary itself.
+  // The client registers this command, and keeps quiet if an edit stops it. The server shows the summary.
   await vscode.window.withProgress({ location: vscode.ProgressLocation.Window, title: "Analysing the model" }, () =>
-    client.sendRequest("workspace/executeCommand", { command: "cool.analyze", arguments: [uri] }),
+    vscode.commands.executeCommand("cool.analyze", uri),
   );
 }
 
@@ -80,7 +80,6 @@ async function activate(context) {
   outputChannel = vscode.window.createOutputChannel("COOL");
   context.subscriptions.push(
     outputChannel,
-    // The client itself registers `cool.analyze`, for the server's code lens.
     vscode.commands.registerCommand("cool.analyzeActiveFile", analyzeActiveFile),
     vscode.workspace.onDidGrantWorkspaceTrust(restart),
     vscode.workspace.onDidChangeConfiguration((change) => {

@@ -18,7 +18,7 @@ class Editor {
   messages = [];
   /** The commands and events that have a handler. @type {Record<string, Handler>} */
   handlers = {};
-  /** What the clients were told to do, in order. @type {unknown[][]} */
+  /** The starts, stops and commands, in order. @type {unknown[][]} */
   calls = [];
 
   /** @param {string} folder The workspace. */
@@ -34,7 +34,10 @@ class Editor {
     /** @type {(name: string, handler: Handler) => void} */
     const handle = (name, handler) => void (this.handlers[name] = handler);
     const known = {
-      commands: { registerCommand: handle },
+      commands: {
+        registerCommand: handle,
+        executeCommand: async (/** @type {unknown[]} */ ...command) => void this.calls.push(command),
+      },
       window: {
         showErrorMessage: show,
         showWarningMessage: show,
@@ -68,7 +71,6 @@ class Editor {
       code2ProtocolConverter = { asUri: String };
       isRunning = () => true;
       stop = async () => void calls.push(["stop"]);
-      sendRequest = async (/** @type {unknown[]} */ ...request) => void calls.push(request);
 
       /** @param {[string, string, { command: string, args: string[] }]} options */
       constructor(...[, , { command, args }]) {

@@ -42,8 +42,7 @@ test("it starts the server, asks it to analyse the active file, and stops it", a
   const editor = await activated({ settings: { path: COOL, arguments: ["--timeout=60"] } });
   await editor.handlers[ANALYZE]();
   await editor.extension.deactivate();
-  const analysis = ["workspace/executeCommand", { command: "cool.analyze", arguments: ["file:///phone.uvl"] }];
-  assert.deepEqual(editor.calls, [[...START, "--timeout=60"], analysis, ["stop"]]);
+  assert.deepEqual(editor.calls, [[...START, "--timeout=60"], ["cool.analyze", "file:///phone.uvl"], ["stop"]]);
   assert.deepEqual(editor.messages, []);
 });
 
