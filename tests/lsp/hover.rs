@@ -24,6 +24,7 @@ fn it_shows_declarations_and_their_documentation() {
             "```cool\n(twice x)\n```\n\nfunction\n\nTwice.\nExactly.",
         ),
         ("(defun length () 1) (le‸ngth)", "```cool\n(length)\n```\n\nfunction"),
+        ("(help wh‸en)", "```cool\n(when test form...)"),
         ("(let ((van 1)) v‸an", "```cool\n(van 1)\n```\n\nlocal variable"),
         (
             "~van/bat‸tery",

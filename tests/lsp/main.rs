@@ -7,6 +7,8 @@ mod cursor;
 mod diagnostics;
 mod hover;
 mod macros;
+#[cfg(target_os = "linux")]
+mod memory;
 mod navigation;
 mod outline;
 mod protocol;

@@ -67,6 +67,9 @@ fn a_definition_is_the_nearest() {
             "(def-method («m» A) ()) (def-method («m» B) ()) (defun f (x) ($m‸ x))",
             "(defstruct (bolt (:conc-name b-)) «size») (b-si‸ze 1)",
             "(def-widget «knob» 1) (knob‸)",
+            "(defmacro defknob (name)) (defknob «volume») volume‸",
+            "(defun query (a b)) (defun «f» ()) (query (f‸ 1) 2)",
+            "(defun (setf «top») (value v)) (setf (top‸ v) 1)",
             "(def-rule «ship» --> 1) (why-not 'sh‸ip)",
         ],
     );

@@ -105,7 +105,7 @@ pub fn sketch(text: &str) -> Sketch {
     reader.sketch
 }
 
-/// The tokens, without the line ends inside brackets. A bracket that is never closed joins no lines.
+/// The tokens, without the line ends inside brackets. One that is never closed joins no lines.
 fn tokens(text: &str) -> Vec<Token> {
     let (mut tokens, mut open, mut line_ends) = (Vec::<Option<Token>>::new(), vec![], vec![]);
     let mut lexer = Kind::lexer(text);

@@ -1,4 +1,4 @@
-//! All that a program can reach from within the server: the open documents, and plain files to read.
+//! All that a program can reach within the server: the open documents, and plain files to read.
 
 use super::documents::{Documents, identity};
 use cool::files::Files;
@@ -10,7 +10,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-/// It discards output and has no input, because both streams carry the protocol. It changes no file.
+/// It drops output and has no input, because both streams carry the protocol. It changes no file.
 #[derive(Clone)]
 pub(super) struct EditorHost {
     documents: Documents,

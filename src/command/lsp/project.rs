@@ -1,5 +1,5 @@
-//! The files that belong together with a document: those that it loads, the open documents that load
-//! it, and what they load.
+//! The files that belong together with a document: those that it loads, the open documents that
+//! load it, and what they load.
 
 use super::documents::{Document, Documents, identity};
 use super::host::expect_plain_file;

@@ -3,7 +3,7 @@
 use super::index::{Definition, Index, Kind, Occurrence, Role, Shape};
 use super::project::Project;
 use std::cell::Cell;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 /// How many variables, slots and calls one question follows. Values may be defined in a circle.
 const MOST_STEPS: usize = 100;
@@ -59,15 +59,19 @@ impl Meaning {
     }
 }
 
+/// A class and its superclasses, each with its rank. The nearest has the lowest.
+type Precedence<'p> = HashMap<&'p str, usize>;
+
 /// A value from which a path or a message can go on.
-#[derive(Clone)]
 pub(super) enum Value<'p> {
-    /// An instance of the first of these classes, which are in order of precedence.
-    Instance(Vec<&'p str>),
-    /// A list of at most so many of them.
-    Parts(Vec<&'p str>, usize),
+    Instance(Precedence<'p>),
+    /// A list of at most so many instances.
+    Parts(Precedence<'p>, usize),
     /// One whose members have this parent, in a file.
-    Members { file: usize, parent: Option<usize> },
+    Members {
+        file: usize,
+        parent: Option<usize>,
+    },
 }
 
 /// Answers questions about one project.
@@ -240,7 +244,7 @@ impl<'p> Resolver<'p> {
             .map_or_else(|| self.member(None, name, &[Kind::Option, Kind::Slot]), Meaning::Global)
     }
 
-    /// A name alone in UVL is of this file's tree or imports, or is an attribute, as in `sum(Price)`.
+    /// A name alone in UVL is this file's feature or import, or an attribute, as in `sum(Price)`.
     fn feature(&self, file: usize, name: &str) -> Meaning {
         let own = self.named(name, |id, own| {
             id.file == file && matches!(own.kind, Kind::Feature | Kind::Import)
@@ -264,10 +268,7 @@ impl<'p> Resolver<'p> {
     /// Orders an instance's members by the precedence of their classes.
     pub(super) fn sort_nearest_first(&self, value: &Value, ids: &mut [Id]) {
         if let Value::Instance(classes) | Value::Parts(classes, _) = value {
-            let owner = |id: Id| self.get(id).owner.as_deref();
-            ids.sort_by_cached_key(|&id| {
-                classes.iter().position(|&class| Some(class) == owner(id))
-            });
+            ids.sort_by_cached_key(|&id| classes.get(self.get(id).owner.as_deref()?));
         }
     }
 
@@ -276,7 +277,7 @@ impl<'p> Resolver<'p> {
         match *value {
             Value::Instance(ref classes) | Value::Parts(ref classes, _) => {
                 kinds.contains(&own.kind)
-                    && own.owner.as_deref().is_some_and(|class| classes.contains(&class))
+                    && own.owner.as_deref().is_some_and(|class| classes.contains_key(class))
             }
             Value::Members { file, .. } if file != id.file => false,
             Value::Members { parent, .. } => match own.kind {
@@ -295,7 +296,11 @@ impl<'p> Resolver<'p> {
             Shape::Unknown => None,
             Shape::Of { occurrence } => self.value_of(file, &index.occurrences[occurrence]),
             Shape::Instance { class } => Some(Value::Instance(classes(class))),
-            Shape::Inherited { class } => Some(Value::Instance(classes(class).split_off(1))),
+            Shape::Inherited { class } => {
+                let mut superclasses = classes(class);
+                superclasses.retain(|_, rank| *rank > 0);
+                Some(Value::Instance(superclasses))
+            }
             Shape::Parts { class, most } => Some(Value::Parts(classes(class), most)),
             Shape::Members { definition } => {
                 Some(Value::Members { file, parent: Some(definition) })
@@ -338,9 +343,8 @@ impl<'p> Resolver<'p> {
         }
     }
 
-    /// A class and its superclasses, each before its own. This is the language's rule for where C3
-    /// has no answer, and the two seldom differ.
-    fn precedence(&self, class: &'p str) -> Vec<&'p str> {
+    /// This follows the language's rule for where C3 has no answer. The two seldom differ.
+    fn precedence(&self, class: &'p str) -> Precedence<'p> {
         let superclasses = |class: &str| -> Vec<&'p str> {
             let latest = self.named(class, |_, own| own.kind == Kind::Class).pop();
             latest
@@ -361,7 +365,6 @@ impl<'p> Resolver<'p> {
                 }
             }
         }
-        order.reverse();
-        order
+        order.into_iter().rev().zip(0..).collect()
     }
 }

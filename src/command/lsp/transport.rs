@@ -1,7 +1,7 @@
 //! Messages in and out.
 //!
 //! The library's own reader gives up at the first message that it cannot parse, and allocates
-//! whatever length a header claims. So frames are read here, and the library parses and writes them.
+//! whatever length a header claims. So frames are read here, and the library does the rest.
 
 use super::Event;
 use lsp_server::{ErrorCode, Message, Notification, RequestId, Response, ResponseError};

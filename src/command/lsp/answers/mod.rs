@@ -118,8 +118,8 @@ impl Answers {
         let Some(document) = documents.get(&of.text_document.uri) else { return Value::Null };
         let file = self.indexer.document(document);
         match self.takes_hierarchy {
-            true => json!(outline::tree(&file)),
-            false => json!(outline::list(&file, &document.uri)),
+            true => outline::tree(&file).into(),
+            false => outline::list(&file, &document.uri).into(),
         }
     }
 

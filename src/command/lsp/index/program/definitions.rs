@@ -12,10 +12,11 @@ impl Walk {
         let (name, rest) = (*operands.first()?, skip(operands, 1));
         match operator {
             "defun" => self.define_function(name, Kind::Function, form, rest),
-            "defmacro" => self.define_function(name, Kind::Macro, form, rest),
+            "defmacro" | "define-modify-macro" => {
+                self.define_function(name, Kind::Macro, form, rest)
+            }
             "def-relation" => self.define_function(name, Kind::Relation, form, rest),
             "deftype" => self.define_function(name, Kind::Setting, form, rest),
-            "define-modify-macro" => self.define_function(name, Kind::Macro, form, rest),
             "def-daemon" => {
                 self.bind_unwritten("self", Kind::Local, name, Shape::Unknown);
                 self.define_function(name, Kind::Daemon, form, rest);
@@ -34,16 +35,30 @@ impl Walk {
                     .chunks(2)
                     .for_each(|pair| self.assign(pair[0], pair.get(1).copied(), form));
             }
-            _ if is_definer(operator) && name.symbol().is_some() => {
-                self.define(name, Kind::Presumed, form);
-                self.body(rest);
-            }
             _ => return None,
         }
         Some(Shape::Unknown)
     }
 
+    /// A macro such as `def-widget` or `defwidget` presumably defines its first operand.
+    pub(super) fn presumed_definition(
+        &mut self,
+        operator: &str,
+        form: Form,
+        operands: &[Form],
+    ) -> Option<Shape> {
+        let is_definer = match self.has_defined(operator, Kind::Macro) {
+            true => operator.starts_with("def") && !operator.starts_with("default"),
+            false => operator.starts_with("def-") || operator.starts_with("define-"),
+        };
+        self.define(*operands.first().filter(|_| is_definer)?, Kind::Presumed, form)?;
+        self.body(skip(operands, 1));
+        Some(Shape::Unknown)
+    }
+
     fn define_function(&mut self, name: Form, kind: Kind, form: Form, rest: &[Form]) {
+        // The function `(setf corner)` is what `(setf (corner x) y)` calls.
+        let name = name.parts().pop().unwrap_or(name);
         let definition = self.define(name, kind, form);
         self.function(definition, rest);
     }
@@ -78,21 +93,4 @@ impl Walk {
         let shape = self.value_with_options(value, variable);
         self.amend(variable, |own| own.shape = shape);
     }
-}
-
-/// Whether a macro of this name presumably defines its first operand, as `def-widget` and
-/// `defwidget` do. The common words that merely start that way are left out.
-fn is_definer(operator: &str) -> bool {
-    let others = [
-        "default",
-        "defer",
-        "defined",
-        "definition",
-        "deficit",
-        "defect",
-        "defen",
-        "deflat",
-        "deflect",
-    ];
-    operator.starts_with("def") && !others.iter().any(|other| operator.starts_with(other))
 }

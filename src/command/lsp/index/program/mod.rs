@@ -19,6 +19,8 @@ use std::path::Path;
 
 /// The walk recurses, so forms that nest deeper than this are only searched for symbols.
 const MOST_DEPTH: usize = 200;
+/// Every call looks through the definitions of its operator's name, but no further than this.
+const MOST_NAMESAKES: usize = 100;
 
 pub(super) fn index(text: &str) -> Index {
     let mut walk = Walk::default();
@@ -103,10 +105,15 @@ impl Walk {
             return self.mention(head, Role::Message(receiver));
         }
         let call = self.note(head, Role::Function);
-        // A local function may have the name of one of the library's forms.
-        let known = match self.local(&name, Kind::LocalFunction) {
-            Some(_) => None,
-            None => self.known_form(&name, form, operands),
+        // The program's own function or macro may have the name of one of the library's forms.
+        let known = if self.local(&name, Kind::LocalFunction).is_some()
+            || self.has_defined(&name, Kind::Function)
+        {
+            None
+        } else if self.has_defined(&name, Kind::Macro) {
+            self.presumed_definition(&name, form, operands)
+        } else {
+            self.known_form(&name, form, operands)
         };
         known.unwrap_or_else(|| self.call(call, operands))
     }
@@ -118,10 +125,16 @@ impl Walk {
             .or_else(|| self.object_form(operator, form, operands))
             .or_else(|| self.rule_form(operator, form, operands))
             .or_else(|| self.defining_form(operator, form, operands))
+            .or_else(|| self.presumed_definition(operator, form, operands))
     }
 
     fn control_form(&mut self, operator: &str, operands: &[Form]) -> Option<Shape> {
         Some(match operator {
+            "help"
+                if operands.first().is_some_and(|own| self.index.named(own.text()).is_empty()) =>
+            {
+                self.function_value(operands)
+            }
             "quote" | "declare" | "declaim" | "help" | "browse" | "trace" | "untrace" | "go" => {
                 operands.iter().for_each(|&operand| _ = self.data(operand));
                 Shape::Unknown
@@ -213,7 +226,7 @@ impl Walk {
         Shape::Unknown
     }
 
-    /// A backquoted form is mostly code to be, which sees no local names but those after its commas.
+    /// A backquoted form is mostly code to be. Only what follows a comma sees the local names.
     fn template(&mut self, form: Form) -> Shape {
         for (position, part) in form.children().into_iter().enumerate() {
             let is_operator =
@@ -241,8 +254,7 @@ impl Walk {
 
     /// The form around it is not known, so a name here is a class if one has been defined so far.
     fn template_operand(&mut self, form: Form) -> Shape {
-        let is_class = |&position: &usize| self.index.definitions[position].kind == Kind::Class;
-        match self.index.named(form.text()).first().is_some_and(is_class) {
+        match self.has_defined(form.text(), Kind::Class) {
             true => self.mention(form, Role::Class),
             false => self.expression(form),
         }
@@ -278,6 +290,12 @@ impl Walk {
         if let Some(position) = definition {
             change(&mut self.index.definitions[position]);
         }
+    }
+
+    /// Whether the forms so far have defined a name as this kind of thing.
+    fn has_defined(&self, name: &str, kind: Kind) -> bool {
+        let mut namesakes = self.index.named(name).iter().take(MOST_NAMESAKES);
+        namesakes.any(|&own| self.index.definitions[own].kind == kind)
     }
 
     fn local(&self, name: &str, kind: Kind) -> Option<usize> {

@@ -1,4 +1,4 @@
-//! Rules, reactions and queries. Each `?variable` is bound where it first stands in their conditions.
+//! Rules, reactions and queries. Each `?variable` is bound where a condition first has it.
 
 use super::{Form, Kind, Role, Shape, Walk, skip};
 
