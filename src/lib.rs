@@ -6,6 +6,9 @@ pub mod files;
 #[doc(hidden)]
 pub mod internal;
 pub mod model;
+#[cfg(feature = "pictures")]
+#[doc(hidden)]
+pub mod pictures;
 
 pub use cool_lang::Limits;
 pub use embed::error::{Error, ErrorKind, Place};

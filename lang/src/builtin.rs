@@ -17,7 +17,7 @@ pub(crate) enum Body {
     Hosted(usize),
 }
 
-pub(crate) type HostedBody = Rc<dyn Fn(&mut World, &[Value]) -> Result<Value>>;
+pub(crate) type HostedBody = Rc<dyn Fn(&mut Machine, &[Value]) -> Result<Value>>;
 
 pub(crate) type ControlBody = fn(&mut Machine, &[Value]) -> Result<Value>;
 
@@ -127,7 +127,7 @@ impl World {
         &mut self,
         text: &str,
         arity: RangeInclusive<usize>,
-        body: impl Fn(&mut World, &[Value]) -> Result<Value> + 'static,
+        body: impl Fn(&mut Machine, &[Value]) -> Result<Value> + 'static,
     ) -> Result<()> {
         let name = self.heap.intern(text);
         if self.is_reserved(name) {

@@ -126,6 +126,8 @@ pub struct Condition {
     pub trace: Vec<Call>,
     /// Present if the clauses and premises allow nothing.
     pub unsatisfiable: Option<Unsatisfiable>,
+    /// If a script's function raised it, the number by which the script knows its exception.
+    pub exception: Option<u64>,
     /// Whether the message says that a question was left unanswered.
     is_answer_unknown: bool,
 }
@@ -203,6 +205,7 @@ impl Error {
             span: None,
             trace: vec![],
             unsatisfiable: None,
+            exception: None,
             is_answer_unknown: false,
         }
         .into()

@@ -1,6 +1,7 @@
 //! Quantities, for a terminal.
 
-use cool::model::{Number, Quantity};
+use cool::model::Quantity;
+use cool::pictures::bounds_in_words;
 use cool_budget::Budget;
 use cool_lang::{Result, visible};
 use unicode_width::UnicodeWidthStr;
@@ -23,10 +24,4 @@ pub(crate) fn quantity_listing(quantities: &[Quantity], budget: &Budget) -> Resu
         text += &format!("  {name}{gap}  {}\n", bounds_in_words(low, high, unit.as_deref()));
     }
     Ok(text)
-}
-
-/// `3 mm`, or `3 to 5 mm`.
-pub(crate) fn bounds_in_words(low: &Number, high: &Number, unit: Option<&str>) -> String {
-    let unit = unit.map_or(String::new(), |unit| format!(" {}", visible(unit)));
-    if low == high { format!("{low}{unit}") } else { format!("{low} to {high}{unit}") }
 }

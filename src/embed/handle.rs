@@ -44,6 +44,10 @@ impl Handle {
         Self { value, owner: Rc::downgrade(&owner) }
     }
 
+    pub(crate) fn bits(&self) -> u64 {
+        self.value.to_bits()
+    }
+
     pub(crate) fn value_in(&self, world: &mut World) -> Result<Value> {
         if self.owner.as_ptr() == Rc::as_ptr(&world.extension::<Roots>()) {
             Ok(*self.value)
@@ -63,6 +67,6 @@ impl Eq for Handle {}
 
 impl fmt::Debug for Handle {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "#{:x}", self.value.to_bits())
+        write!(out, "#{:x}", self.bits())
     }
 }

@@ -1,4 +1,4 @@
-//! What an embedded program can reach: standard output or a buffer, and files unless denied.
+//! What an embedded program can reach: standard output, a buffer or a listener, and files unless denied.
 
 use crate::files::Files;
 use cool_budget::Budget;
@@ -8,7 +8,20 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::rc::Rc;
 
+/// Where a program's text is meant to go.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Stream {
+    /// Standard output.
+    Output,
+    /// Standard error, which also gets warnings.
+    Errors,
+}
+
+type Listener = Rc<dyn Fn(Stream, &str)>;
+
 pub(crate) struct Access {
+    /// Takes all that is printed, if there is one.
+    pub(crate) listener: Option<Listener>,
     pub(crate) captured: Option<String>,
     pub(crate) denies_files: bool,
     /// Its limit also bounds captured output, which lies outside the heap as well.
@@ -18,7 +31,7 @@ pub(crate) struct Access {
 impl Access {
     pub(crate) fn new(most_bytes: usize) -> Self {
         let files = Files { encoding: None, most_bytes, budget: Budget::default() };
-        Self { captured: None, denies_files: false, files }
+        Self { listener: None, captured: None, denies_files: false, files }
     }
 
     fn allowed_files(&self) -> io::Result<&Files> {
@@ -31,12 +44,22 @@ impl Access {
 
 pub(crate) struct Embedded(pub(crate) Rc<RefCell<Access>>);
 
+impl Embedded {
+    /// Says whether there was a listener to take the text.
+    fn tell_listener(&self, stream: Stream, text: &str) -> bool {
+        self.0.borrow().listener.as_ref().inspect(|listener| listener(stream, text)).is_some()
+    }
+}
+
 impl Host for Embedded {
     fn budget(&self) -> Budget {
         self.0.borrow().files.budget.clone()
     }
 
     fn write(&mut self, text: &str) -> io::Result<()> {
+        if self.tell_listener(Stream::Output, text) {
+            return Ok(());
+        }
         let mut access = self.0.borrow_mut();
         let Some(held) = access.captured.as_ref().map(String::len) else {
             return io::stdout().write_all(text.as_bytes());
@@ -49,10 +72,14 @@ impl Host for Embedded {
     }
 
     fn write_errors(&mut self, text: &str) {
-        if self.0.borrow().captured.is_none() {
+        if !self.tell_listener(Stream::Errors, text) && self.0.borrow().captured.is_none() {
             // There is nowhere to report a failure.
             let _ = io::stderr().write_all(text.as_bytes());
         }
+    }
+
+    fn note(&mut self, text: &str) {
+        self.tell_listener(Stream::Errors, text);
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -1,6 +1,6 @@
 //! The runtime and its values. Nothing public here may show a type of the internal crates, apart from `Limits`.
 
-mod convert;
+pub(crate) mod convert;
 pub(crate) mod error;
 pub(crate) mod handle;
 pub(crate) mod host;

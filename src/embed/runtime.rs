@@ -4,7 +4,7 @@ use super::convert::{to_cool, to_rust};
 use super::host::{Access, Embedded};
 use super::selector;
 use crate::{Error, Hypothesis, Limits, Value};
-use cool_lang::{Machine, World};
+use cool_lang::{Library, Machine};
 use cool_objects::Value as Word;
 use cool_stdlib::{Format, load_file, load_text};
 use std::cell::RefCell;
@@ -28,9 +28,13 @@ impl Runtime {
     /// A runtime with the standard library and the default limits. It prints to standard output
     /// and may use files.
     pub fn new() -> Result<Self, Error> {
-        let access = Rc::new(RefCell::new(Access::new(Limits::default().memory)));
         let mut library = cool_stdlib::library();
         selector::add_to(&mut library);
+        Self::with_library(library)
+    }
+
+    pub(crate) fn with_library(library: Library) -> Result<Self, Error> {
+        let access = Rc::new(RefCell::new(Access::new(Limits::default().memory)));
         let machine = Machine::new(&library, Box::new(Embedded(access.clone())));
         Ok(Self { machine: machine.map_err(Error::unplaced)?, access })
     }
@@ -78,7 +82,8 @@ impl Runtime {
         let arity = inclusive(arity)
             .ok_or_else(|| Error::new(format!("the arity of `{name}` is an empty range")))?;
         let function = RefCell::new(function);
-        let body = move |world: &mut World, args: &[Word]| {
+        let body = move |machine: &mut Machine, args: &[Word]| {
+            let world = &mut machine.world;
             let args: Vec<_> = args.iter().map(|&arg| to_rust(world, arg)).collect();
             let result = function.borrow_mut()(&args);
             to_cool(world, &result.map_err(|error| cool_lang::Error::new(error.message()))?)

@@ -2,7 +2,8 @@
 
 use super::engine::{Direction, Engine};
 use super::{Choice, Model, Number, Outcome, Refusal};
-use crate::Error;
+use crate::embed::convert::to_cool;
+use crate::{Error, Value};
 use cool_lang::{ErrorKind, term_value};
 use cool_tms::Term;
 
@@ -13,13 +14,24 @@ impl Model {
     /// A choice that the constraints alone rule out is a
     /// [`Contradiction`](crate::ErrorKind::Contradiction).
     pub fn choose(&mut self, choice: &Choice) -> Result<Outcome, Error> {
+        self.choose_with(choice, &[])
+    }
+
+    /// `options` are keywords and values for `assume`.
+    pub(super) fn choose_with(
+        &mut self,
+        choice: &Choice,
+        options: &[Value],
+    ) -> Result<Outcome, Error> {
         self.change(|engine| {
             let term = engine.term(choice)?;
             let _kept = engine.keep(term);
             let mut at_stake = engine.hypotheses();
             at_stake.retain(|&held| held != term);
             at_stake.push(term);
-            let is_taken = engine.assume(term).map_err(|error| match error.kind {
+            let options = options.iter().map(|own| to_cool(&mut engine.machine.world, own));
+            let options: Vec<_> = options.collect::<Result<_, _>>()?;
+            let is_taken = engine.assume(term, &options).map_err(|error| match error.kind {
                 ErrorKind::Contradiction if error.help.is_none() => {
                     error.help(engine.range_in_words(term))
                 }

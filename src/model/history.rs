@@ -25,6 +25,8 @@ pub(super) struct History {
     /// How many changes have been made and not rolled back. A transaction that leaves this as it
     /// was has only asked questions.
     changes: u64,
+    /// Whether earlier steps have been forgotten on purpose.
+    is_cut: bool,
 }
 
 impl History {
@@ -34,6 +36,42 @@ impl History {
         }
         self.past.push_back(before);
         self.future.clear();
+    }
+
+    pub(super) fn count_change(&mut self) {
+        self.changes += 1;
+    }
+
+    pub(super) fn forget_steps(&mut self) {
+        self.past.clear();
+        self.future.clear();
+        self.is_cut = true;
+    }
+}
+
+/// A transaction that a script opens and ends with separate calls. The calls between have their
+/// own allowances, and their own steps to undo.
+pub struct Branch {
+    start: Checkpoint,
+    outer: History,
+}
+
+/// Opens a branch. Branches must end in the reverse of the order in which they began.
+pub fn begin_branch(model: &mut Model) -> Result<Branch, Error> {
+    model.refuse_if_read_only()?;
+    Ok(Branch { start: model.checkpoint(), outer: std::mem::take(&mut model.history) })
+}
+
+/// Keeps what was done in a branch, as one step to undo, or else takes it all back.
+pub fn end_branch(model: &mut Model, branch: Branch, keeps: bool) {
+    let inner = std::mem::replace(&mut model.history, branch.outer);
+    if !keeps {
+        model.go_to(&branch.start);
+    } else if inner.is_cut {
+        model.history.forget_steps();
+    } else if !inner.past.is_empty() {
+        model.history.count_change();
+        model.history.add_step(branch.start);
     }
 }
 
@@ -98,8 +136,9 @@ impl Model {
         &mut self,
         work: impl FnOnce(&mut Engine) -> Result<T, Failure>,
     ) -> Result<T, Error> {
+        self.refuse_if_read_only()?;
         self.transaction(|model| {
-            model.history.changes += 1;
+            model.history.count_change();
             model.run(work)
         })
     }
@@ -109,6 +148,7 @@ impl Model {
         &mut self,
         work: impl FnOnce(&mut Engine) -> Result<T, Failure>,
     ) -> Result<T, Error> {
+        self.refuse_if_read_only()?;
         self.supposing(|model| model.run(work))
     }
 
@@ -116,6 +156,15 @@ impl Model {
     pub(crate) fn supposing<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let Err(answer) = self.transaction(|model| Err::<Infallible, _>(work(model)));
         answer
+    }
+
+    fn refuse_if_read_only(&self) -> Result<(), Error> {
+        if self.engine.may_change() {
+            return Ok(());
+        }
+        Err(Error::new(
+            "a selector or a rule's condition cannot change the choices, even for a while",
+        ))
     }
 
     fn refuse_in_transaction(&self, verb: &str) -> Result<(), Error> {

@@ -2,7 +2,7 @@
 //!
 //! Every type of data here can be serialized with serde. Its fields' names are its keys.
 
-// `Model` works in names and plain data. Only `engine` and `configurator` touch the machine.
+// `Model` works in names and plain data. Only `engine`, `configurator` and `scripting` touch the machine.
 mod anomalies;
 mod answers;
 mod changes;
@@ -14,6 +14,8 @@ mod number;
 mod open;
 mod questions;
 pub(crate) mod saved;
+#[doc(hidden)]
+pub mod scripting;
 mod transcript;
 
 pub use anomalies::{Anomalies, AtomicSet, FalseOptional, Redundant};
@@ -73,9 +75,15 @@ impl Model {
         self.transcript.text().to_string()
     }
 
-    pub(crate) fn on(machine: Machine) -> Self {
+    pub(crate) fn on(mut machine: Machine) -> Self {
+        machine.world.beliefs.keep_all_propositions();
+        Self::around(machine)
+    }
+
+    /// Like [`on`](Self::on), but propositions that nothing uses may be reclaimed.
+    fn around(machine: Machine) -> Self {
         Self {
-            engine: Engine::new(machine),
+            engine: Engine { machine },
             access: None,
             transcript: Transcript::default(),
             history: History::default(),

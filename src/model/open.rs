@@ -20,6 +20,22 @@ pub enum Format {
     FeatureIde,
 }
 
+impl Format {
+    /// The format that was given, or else the one that the file's extension tells.
+    pub(super) fn of(given: Option<Self>, path: &Path) -> cool_stdlib::Format {
+        given.map_or_else(|| cool_stdlib::Format::of(path), Self::in_library)
+    }
+
+    pub(super) fn in_library(self) -> cool_stdlib::Format {
+        match self {
+            Self::Cool => cool_stdlib::Format::Cool,
+            Self::Dimacs => cool_stdlib::Format::Dimacs,
+            Self::Uvl => cool_stdlib::Format::Uvl,
+            Self::FeatureIde => cool_stdlib::Format::FeatureIde,
+        }
+    }
+}
+
 /// How to open a model. Start from the default, and set the fields that should differ.
 #[derive(Clone, PartialEq, Eq, Debug, Default)]
 #[non_exhaustive]
@@ -46,22 +62,9 @@ impl Model {
     /// Like [`open`](Self::open), with these options.
     pub fn open_with(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
         let path = path.as_ref();
-        let format = match options.format {
-            Some(Format::Cool) => cool_stdlib::Format::Cool,
-            Some(Format::Dimacs) => cool_stdlib::Format::Dimacs,
-            Some(Format::Uvl) => cool_stdlib::Format::Uvl,
-            Some(Format::FeatureIde) => cool_stdlib::Format::FeatureIde,
-            None => cool_stdlib::Format::of(path),
-        };
-        let runtime = Runtime::new()?;
-        if let Some(label) = &options.encoding {
-            let unknown = |error| Error::new(format!("{error}, but got `{}`", visible(label)));
-            runtime.access.borrow_mut().files.encoding = Some(label.parse().map_err(unknown)?);
-        }
-        let mut model = Self::taking_over(runtime);
-        model.set_limits(options.limits.clone());
-        model.engine.seed(options.seed);
-        model.run(|engine| Ok(engine.load_model(path, format)?))?;
+        let mut model = Self::taking_over(Runtime::new()?);
+        model.apply(options)?;
+        model.run(|engine| Ok(engine.load_model(path, Format::of(options.format, path))?))?;
         Ok(model)
     }
 
@@ -75,6 +78,17 @@ impl Model {
         let mut model = Self::taking_over(runtime);
         model.run(|engine| Ok(engine.adopt_propositions()?))?;
         Ok(model)
+    }
+
+    /// Takes on all the options but the format.
+    pub(super) fn apply(&mut self, options: &Options) -> Result<(), Error> {
+        if let (Some(label), Some(access)) = (&options.encoding, &self.access) {
+            let unknown = |error| Error::new(format!("{error}, but got `{}`", visible(label)));
+            access.borrow_mut().files.encoding = Some(label.parse().map_err(unknown)?);
+        }
+        self.set_limits(options.limits.clone());
+        self.engine.seed(options.seed);
+        Ok(())
     }
 
     fn taking_over(Runtime { machine, access }: Runtime) -> Self {

@@ -7,6 +7,7 @@ use super::{
 use crate::Error;
 use cool_formats::dimacs;
 use cool_lang::{Wording, visible_json};
+use cool_stdlib::Proofs;
 use cool_tms::{Reason, Truth};
 use std::borrow::Cow;
 
@@ -21,11 +22,7 @@ impl Model {
     pub fn feature(&mut self, name: &str) -> Result<Feature, Error> {
         self.run(|engine| {
             let feature = engine.feature(name)?;
-            let selected = match engine.truth(feature)? {
-                Truth::True => Some(true),
-                Truth::False => Some(false),
-                Truth::Unknown => None,
-            };
+            let selected = engine.is_selected(feature)?;
             let name =
                 if feature.is_positive() { engine.name(feature.prop()) } else { name.into() };
             Ok(Feature { name, selected })
@@ -122,8 +119,7 @@ impl Model {
         self.run(|engine| {
             let goals = engine.goals(name)?;
             let proofs = engine.proofs(&goals)?;
-            let steps = proofs.steps.into_iter().map(|step| inference(engine, step));
-            Ok(Explanation { steps: steps.collect::<Result<_, _>>()?, minimal: proofs.is_minimal })
+            Ok(explanation(engine, proofs)?)
         })
     }
 
@@ -178,6 +174,11 @@ fn configuration(engine: &mut Engine) -> cool_lang::Result<Configuration> {
         names.push(engine.name(feature));
     }
     Ok(configuration)
+}
+
+pub(super) fn explanation(engine: &Engine, proofs: Proofs) -> cool_lang::Result<Explanation> {
+    let steps = proofs.steps.into_iter().map(|step| inference(engine, step));
+    Ok(Explanation { steps: steps.collect::<Result<_, _>>()?, minimal: proofs.is_minimal })
 }
 
 pub(super) fn inference(

@@ -113,7 +113,7 @@ fn replace(engine: &mut Engine, choices: &[Choice]) -> Result<Losses, Failure> {
             }
         };
         kept.extend(engine.keep(term));
-        let cause_if_lost = match engine.assume(term) {
+        let cause_if_lost = match engine.assume(term, &[]) {
             Ok(true) => "it conflicts with other saved choices",
             Ok(false) => "it was refused, as it conflicts with other saved choices",
             Err(error) if error.kind == cool_lang::ErrorKind::Contradiction => {

@@ -149,7 +149,7 @@ impl Machine {
                 Body::Control(body) => self.keeping(args, |this| body(this, args))?,
                 Body::Hosted(index) => {
                     let body = self.world.functions.hosted[index].1.clone();
-                    body(&mut self.world, args)?
+                    self.keeping(args, |this| body(this, args))?
                 }
             };
             return match Reply::of(value) {

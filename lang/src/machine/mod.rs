@@ -175,7 +175,7 @@ impl Machine {
     fn call_leaving_choices(&mut self, function: Value, args: &[Value]) -> Result<Value> {
         if self.suspended.len() >= MOST_NESTED_RUNS {
             let message = format!(
-                "loads and macro expansions nest deeper than the limit of {MOST_NESTED_RUNS}"
+                "loads, macro expansions and callbacks nest deeper than the limit of {MOST_NESTED_RUNS}"
             );
             return Err(Error::limit(message));
         }

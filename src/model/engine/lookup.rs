@@ -56,6 +56,15 @@ impl Engine {
         }
     }
 
+    /// The quantity, or the choice slot of numbers, of this name.
+    pub(in crate::model) fn quantity(&mut self, name: &str) -> Result<Value, Failure> {
+        let found = match self.directory()?.find(&mut self.machine.world, name)? {
+            Some(found) => found,
+            None => self.find(name)?.ok_or_else(|| self.unknown("quantity", name))?,
+        };
+        check_is_numeric(self.world(), name, found).map(|()| found)
+    }
+
     /// The choice that a text spells: a feature's name, or else a comparison.
     pub(in crate::model) fn parse(&mut self, text: &str) -> Result<Choice, Failure> {
         match self.find(text)? {

@@ -18,7 +18,7 @@ use cool_budget::Budget;
 use cool_lang::{Extent, Host, Machine, Result, Savepoint, World, term_value};
 use cool_objects::{Symbol, Value};
 use cool_stdlib::{Format, belief_error, load_file};
-use cool_tms::{Cnf, Formulas, Note, Prop, Term, Tms, Truth};
+use cool_tms::{Cnf, Formulas, Note, Prop, Reasoning, Term, Tms, Truth};
 use naming::give_unique_names;
 use std::path::Path;
 
@@ -28,11 +28,6 @@ pub(crate) struct Engine {
 
 /// Setting up, and the life of a run.
 impl Engine {
-    pub(super) fn new(mut machine: Machine) -> Self {
-        machine.world.beliefs.keep_all_propositions();
-        Self { machine }
-    }
-
     /// Loads a file with complete reasoning, even if the file turns that off.
     pub(crate) fn load_model(&mut self, path: &Path, format: Format) -> Result<()> {
         self.show_progress(&format!("reading {}", path.display()));
@@ -55,7 +50,10 @@ impl Engine {
         give_unique_names(&mut self.machine.world)
     }
 
-    fn reason_completely(&mut self) -> Result<()> {
+    pub(super) fn reason_completely(&mut self) -> Result<()> {
+        if self.tms().reasoning() == Reasoning::Complete {
+            return Ok(());
+        }
         let complete = self.machine.world.heap.intern("complete").into();
         self.call("reasoning", &[complete]).map(drop)
     }
@@ -120,8 +118,8 @@ impl Engine {
 /// Changes. They go through COOL's own functions, so that the selector and daemons take part.
 impl Engine {
     /// Says whether the term was taken, and not refused by the selector.
-    pub(super) fn assume(&mut self, term: Term) -> Result<bool> {
-        Ok(!self.call("assume", &[term_value(term)])?.is_nil())
+    pub(super) fn assume(&mut self, term: Term, options: &[Value]) -> Result<bool> {
+        Ok(!self.call("assume", &[&[term_value(term)], options].concat())?.is_nil())
     }
 
     /// Assumes a term unless it conflicts with anything, and says whether it did.
@@ -176,6 +174,20 @@ impl Engine {
 
     pub(super) fn truth(&self, term: Term) -> Result<Truth> {
         cool_stdlib::truth(self.world(), term)
+    }
+
+    /// The term's truth, if that is decided.
+    pub(super) fn is_selected(&self, term: Term) -> Result<Option<bool>> {
+        Ok(match self.truth(term)? {
+            Truth::True => Some(true),
+            Truth::False => Some(false),
+            Truth::Unknown => None,
+        })
+    }
+
+    /// False in a script's function that a selector or a rule's condition has called.
+    pub(super) fn may_change(&self) -> bool {
+        self.world().may_change_beliefs()
     }
 
     pub(super) fn is_comparison(&self, term: Term) -> bool {

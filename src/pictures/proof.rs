@@ -3,9 +3,8 @@
 use super::diagram::{Diagram, Kind, Link, Node};
 use super::labels;
 use super::text::counted;
-use cool::internal::Proofs;
 use cool_lang::{Result, Wording, World};
-use cool_stdlib::{Condensed, condense, excluded_options};
+use cool_stdlib::{Condensed, Proofs, condense, excluded_options};
 use cool_tms::{Inference, Reason, Term, Truth};
 use std::collections::BTreeMap;
 
@@ -13,7 +12,8 @@ const MOST_STEPS: usize = 40;
 /// The most causes, cases or distant hypotheses that lead into one node.
 const MOST_INPUTS: usize = 12;
 
-pub(super) fn draw(world: &World, asked: &[Term], proofs: &Proofs) -> Result<Diagram> {
+/// Draws the proofs of the terms that were asked about.
+pub fn draw(world: &World, asked: &[Term], proofs: &Proofs) -> Result<Diagram> {
     let proof = &condense(world, proofs.steps.clone(), &proofs.goals);
     let steps = &proof.steps;
     let mut diagram = Diagram::titled(&title(world, asked, proof));

@@ -3,7 +3,8 @@
 use super::diagram::{Diagram, Edge, Kind, Link, Node};
 use std::fmt::Write;
 
-pub(super) fn write(diagram: &Diagram) -> String {
+/// The text of a DOT file.
+pub fn write(diagram: &Diagram) -> String {
     let mut dot = format!(
         "digraph cool {{\n  graph [label={}, labelloc=t, rankdir=LR, ranksep=0.8, nodesep=0.15, fontname=Helvetica];\n  \
          node [shape=box, height=0.3, fontname=Helvetica, fontsize=11];\n  \

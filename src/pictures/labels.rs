@@ -1,9 +1,8 @@
 //! The nodes for propositions, quantities and constraints.
 
 use super::diagram::{Kind, Node};
-use super::text::{counted, wrap};
-use crate::quantities::bounds_in_words;
-use cool::internal::number;
+use super::text::{bounds_in_words, counted, wrap};
+use crate::internal::number;
 use cool_lang::{Result, World};
 use cool_stdlib::{belief_error, constraint_label, texts};
 use cool_tms::{Note, Prop, Quantity, Truth};

@@ -13,12 +13,12 @@ const MOST_MEMBERS: usize = 12;
 const MEMBER_COLUMNS: usize = 48;
 
 /// How many classes have been defined.
-pub(super) fn count(world: &World) -> usize {
+pub fn count(world: &World) -> usize {
     world.classes.all().count()
 }
 
-/// The first `library_classes` classes were there before the program ran.
-pub(super) fn draw(
+/// Draws the classes. The first `library_classes` of them were there before the program ran.
+pub fn draw(
     world: &World,
     file: &str,
     library_classes: usize,

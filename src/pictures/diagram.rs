@@ -85,15 +85,16 @@ pub(super) struct Edge {
     pub(super) link: Link,
 }
 
+/// A picture, ready to be written in any format.
 #[derive(Default)]
-pub(super) struct Diagram {
+pub struct Diagram {
     pub(super) title: Vec<String>,
     pub(super) nodes: Vec<Node>,
     pub(super) edges: Vec<Edge>,
     pub(super) node_legend: Vec<Node>,
     pub(super) link_legend: Vec<(Link, &'static str)>,
     /// What was left out, and how to see it.
-    pub(super) omission: Option<String>,
+    pub omission: Option<String>,
 }
 
 impl Diagram {

@@ -1,17 +1,4 @@
 //! `cool graph`: a picture of the constraints, of one derivation, or of the classes.
-//!
-//! `network`, `proof` and `classes` each choose what to show, as a `Diagram` of bounded size.
-//! `dot` and `svg` write any diagram, and know nothing of COOL.
-
-mod classes;
-mod diagram;
-mod dot;
-mod labels;
-mod layout;
-mod network;
-mod proof;
-mod svg;
-mod text;
 
 use crate::arguments::{ChoiceFlag, Settings};
 use crate::session::{load_model, with_model};
@@ -19,8 +6,8 @@ use crate::terminal::Terminal;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use cool::Model;
 use cool::internal::CommandModel;
+use cool::pictures::{Diagram, classes, dot, network, proof, svg};
 use cool_lang::Result;
-use diagram::Diagram;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 

@@ -43,7 +43,8 @@ impl Flow {
     }
 }
 
-pub(super) fn write(diagram: &Diagram, budget: &Budget) -> Result<String, Stop> {
+/// The text of an SVG file.
+pub fn write(diagram: &Diagram, budget: &Budget) -> Result<String, Stop> {
     let (flow, layout) = arrange(diagram, budget)?;
     let mut body = String::new();
     let (header_width, top) = header(&mut body, diagram);

@@ -1,5 +1,6 @@
 //! Users' text, made fit for a label.
 
+use crate::model::Number;
 use cool_lang::visible;
 use unicode_width::UnicodeWidthChar;
 
@@ -42,4 +43,10 @@ pub(super) fn wrap(text: &str, width: usize) -> Vec<String> {
 /// `1 step`, or `2 steps`.
 pub(super) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// `3 mm`, or `3 to 5 mm`.
+pub fn bounds_in_words(low: &Number, high: &Number, unit: Option<&str>) -> String {
+    let unit = unit.map_or(String::new(), |unit| format!(" {}", visible(unit)));
+    if low == high { format!("{low}{unit}") } else { format!("{low} to {high}{unit}") }
 }

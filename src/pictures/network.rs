@@ -53,7 +53,8 @@ struct Subgraph {
     truncated: Vec<usize>,
 }
 
-pub(super) fn draw(
+/// Draws the whole network if it is small, and else what lies around one proposition.
+pub fn draw(
     world: &World,
     file: &str,
     centre: Option<Prop>,
