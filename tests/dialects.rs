@@ -1,35 +1,20 @@
 //! The tables of other Lisps' names agree with what COOL has.
 
+#[path = "support/silent.rs"]
+mod silent;
 mod support;
 
-use cool_lang::{Host, LackingName, Machine, NameKind};
+use cool_lang::{LackingName, NameKind};
+use silent::silent_machine;
 use std::collections::BTreeSet;
-use std::io;
-use std::path::Path;
 use support::{BOTH_COLLECTORS, run};
 
 /// The 978 external symbols of the package COMMON-LISP.
 const STANDARD: &str = include_str!("inputs/common-lisp-symbols.txt");
 
-struct Silent;
-
-impl Host for Silent {
-    fn write(&mut self, _: &str) -> io::Result<()> {
-        Ok(())
-    }
-
-    fn read_line(&mut self) -> io::Result<Option<String>> {
-        Ok(None)
-    }
-
-    fn read_file(&mut self, _: &Path) -> io::Result<String> {
-        Err(io::ErrorKind::NotFound.into())
-    }
-}
-
 /// The operators and the variables that a program starts with.
 fn library_names() -> [BTreeSet<String>; 2] {
-    let world = Machine::new(&cool_stdlib::library(), Box::new(Silent)).unwrap().world;
+    let world = silent_machine().world;
     let variables = world.variable_names().chain(["t", "nil"]);
     [world.operator_names().map(String::from).collect(), variables.map(String::from).collect()]
 }

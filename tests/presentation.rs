@@ -1,26 +1,13 @@
 //! What the library tells the command about a model: its quantities, texts and suggested design.
 
-use cool_lang::{Exact, Host, Machine, Operator};
+#[path = "support/silent.rs"]
+mod silent;
+
+use cool_lang::{Exact, Machine, Operator};
 use cool_objects::Value;
 use cool_stdlib::{Format, ListedQuantity, load_text};
-use std::io;
+use silent::silent_machine;
 use std::path::Path;
-
-struct Silent;
-
-impl Host for Silent {
-    fn write(&mut self, _: &str) -> io::Result<()> {
-        Ok(())
-    }
-
-    fn read_line(&mut self) -> io::Result<Option<String>> {
-        Ok(None)
-    }
-
-    fn read_file(&mut self, _: &Path) -> io::Result<String> {
-        Err(io::ErrorKind::Unsupported.into())
-    }
-}
 
 const BIKE: &str = r#"
 (def-catalogue Wheel (w20 :grams 650 :label "Small") (w28 :grams 1000 :description "For roads"))
@@ -39,7 +26,7 @@ fn load(machine: &mut Machine, source: &str) -> cool_lang::Result<Value> {
 }
 
 fn machine_with(source: &str) -> Machine {
-    let mut machine = Machine::new(&cool_stdlib::library(), Box::new(Silent)).unwrap();
+    let mut machine = silent_machine();
     load(&mut machine, source).unwrap();
     machine
 }

@@ -1,27 +1,13 @@
 //! The reference page lists what the library says about itself.
 
-use cool_lang::{Host, Machine};
-use std::io;
+#[path = "support/silent.rs"]
+mod silent;
 
-struct Nothing;
-
-impl Host for Nothing {
-    fn write(&mut self, _: &str) -> io::Result<()> {
-        Err(io::ErrorKind::Unsupported.into())
-    }
-
-    fn read_line(&mut self) -> io::Result<Option<String>> {
-        Ok(None)
-    }
-
-    fn read_file(&mut self, _: &std::path::Path) -> io::Result<String> {
-        Err(io::ErrorKind::Unsupported.into())
-    }
-}
+use silent::silent_machine;
 
 #[test]
 fn every_public_name_is_described_on_the_reference_page() {
-    let mut machine = Machine::new(&cool_stdlib::library(), Box::new(Nothing)).unwrap();
+    let mut machine = silent_machine();
     let mut page = String::from(
         "# Reference\n\nEvery built-in function and form, by name.\n\n| Form | Meaning |\n| --- | --- |\n",
     );

@@ -1,30 +1,17 @@
 //! Objects, beliefs, search, rules and reactions at work together, while errors and limits strike
 //! at random steps. After each blow the runtime must agree with a naive model of what survived.
 
-use cool_lang::{Host, Machine, Reading};
+#[path = "../support/silent.rs"]
+mod silent;
+
+use cool_lang::{Machine, Reading};
 use cool_stdlib::{Format, load_text};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 use proptest::test_runner::RngSeed;
+use silent::silent_machine;
 use std::collections::BTreeSet;
-use std::io;
-
-struct Silent;
-
-impl Host for Silent {
-    fn write(&mut self, _: &str) -> io::Result<()> {
-        Ok(())
-    }
-
-    fn read_line(&mut self) -> io::Result<Option<String>> {
-        Ok(None)
-    }
-
-    fn read_file(&mut self, _: &std::path::Path) -> io::Result<String> {
-        Err(io::ErrorKind::Unsupported.into())
-    }
-}
 
 /// In these, `#` stands for a literal and `_` for more work.
 const ACTIONS: [&str; 14] = [
@@ -155,7 +142,7 @@ struct Runtime(Machine);
 
 impl Runtime {
     fn new(clauses: &[Vec<i64>]) -> Self {
-        let mut runtime = Self(Machine::new(&cool_stdlib::library(), Box::new(Silent)).unwrap());
+        let mut runtime = Self(silent_machine());
         (runtime.0.world.limits.depth, runtime.0.world.limits.memory) = (500, 64 << 20);
         runtime.text(include_str!("world.cool"));
         for clause in clauses {
