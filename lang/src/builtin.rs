@@ -146,6 +146,18 @@ impl World {
         Ok(())
     }
 
+    /// Gives the library's built-in of this name another body, which may use the machine. So only
+    /// the runs that need that pay for the slower call.
+    pub fn replace_builtin(
+        &mut self,
+        name: &str,
+        body: fn(&mut Machine, &[Value]) -> Result<Value>,
+    ) {
+        if let Some(builtin) = self.functions.builtins.iter_mut().find(|own| own.name() == name) {
+            builtin.body = Body::Control(body);
+        }
+    }
+
     #[inline]
     pub(crate) fn request(&mut self, request: Request, args: &[Value]) -> Result<Value> {
         self.request = request;

@@ -3,7 +3,8 @@
 //! A slot knows its own place. Only an editor asks about the other propositions, so their sites are
 //! not kept until it has said that it will.
 
-use cool_lang::{Span, World};
+use super::terms::proposition;
+use cool_lang::{Machine, Result, Span, World};
 use cool_objects::{Foreign, Slot, Value};
 use cool_tms::Prop;
 use rustc_hash::FxHashMap;
@@ -45,6 +46,14 @@ impl Foreign for Sites {
 /// or a new one could inherit the site of one that was reclaimed.
 pub fn keep_sites(world: &mut World) {
     world.extension::<Sites>();
+    world.replace_builtin("proposition", proposition_with_site);
+}
+
+fn proposition_with_site(machine: &mut Machine, args: &[Value]) -> Result<Value> {
+    let made = proposition(&mut machine.world, args)?;
+    let (prop, tag) = (machine.world.term(made)?.prop(), args.first().copied().unwrap_or_default());
+    note_sites(&machine.world, || machine.call_site().map(|form| (prop, Site::Call { form, tag })));
+    Ok(made)
 }
 
 /// Notes the sites of some propositions, if sites are kept. The first that is given for each stays.

@@ -2,22 +2,13 @@
 
 use super::formulas::{ask, is_formula, negation, to_term};
 use super::presence::present_proposition;
-use super::{Site, note_sites, update_owners_first};
+use super::update_owners_first;
 use cool_lang::{Builtin, Result, World, term_value};
 use cool_objects::{PropositionInfo, Symbol, Value};
 use cool_tms::{Term, Tms, Truth};
 
 pub(super) const BUILTINS: &[Builtin] = &[
-    Builtin::control("(proposition &optional tag)", "A new proposition.", |machine, args| {
-        let tag = args.first().copied().unwrap_or_default();
-        let info = PropositionInfo { tag, ..PropositionInfo::default() };
-        let made = present_proposition(&mut machine.world, info)?;
-        let prop = machine.world.term(made)?.prop();
-        note_sites(&machine.world, || {
-            machine.call_site().map(|form| (prop, Site::Call { form, tag }))
-        });
-        Ok(made)
-    }),
+    Builtin::new("(proposition &optional tag)", "A new proposition.", proposition),
     Builtin::new(
         "(true-term proposition)",
         "The term that holds when the proposition is true: the proposition itself.",
@@ -82,6 +73,11 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("(%to-term value)", "", |world, args| to_term(world, args[0]).map(term_value)),
     Builtin::new("(%as-test outcome)", "", |world, args| world.as_test(args[0]).map(Value::from)),
 ];
+
+pub(super) fn proposition(world: &mut World, args: &[Value]) -> Result<Value> {
+    let tag = args.first().copied().unwrap_or_default();
+    present_proposition(world, PropositionInfo { tag, ..PropositionInfo::default() })
+}
 
 fn term_or_formula(world: &World, value: Value) -> Result<Value> {
     if is_formula(world, value) { Ok(value) } else { world.term(value).map(term_value) }
