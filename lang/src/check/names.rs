@@ -6,6 +6,7 @@ use crate::world::Definitions;
 use crate::{Error, LackingName, Machine, Result, Span, World, suggest};
 use cool_objects::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
 
 /// Advice compares a name with every known one, so only the first errors get any.
 const MOST_ADVISED: usize = 100;
@@ -16,11 +17,31 @@ impl Machine {
         let mentions = self.mentions.as_deref().unwrap_or_default();
         let names = Names::of(&self.world, mentions)?;
         let compile_errors = std::mem::take(&mut mistakes.errors);
-        let mut beside_the_point = FxHashSet::default();
-        let finished = names.add_errors(mentions, mistakes, &mut beside_the_point);
-        let is_kept = |error: &Error| error.span.is_none_or(|at| !beside_the_point.contains(&at));
+        let mut causes = Causes::default();
+        let finished = names.add_errors(mentions, mistakes, &mut causes);
+        let is_kept = |error: &Error| !causes.explain(error);
         mistakes.errors.splice(..0, compile_errors.into_iter().filter(is_kept));
         finished
+    }
+}
+
+/// What the undefined names have done to the compilation, which needs no error of its own.
+#[derive(Default)]
+struct Causes<'w> {
+    /// The places at which the operands of a form that is no call failed to compile.
+    failed_operands: FxHashSet<Span>,
+    /// The names that have been reported, by where they start.
+    undefined: BTreeMap<u32, &'w str>,
+}
+
+impl Causes<'_> {
+    fn explain(&self, error: &Error) -> bool {
+        let Some(span) = error.span else { return false };
+        // A macro that ran into one of the names has failed at the form around it.
+        let mut names = self.undefined.range(span.start..span.end).map(|(_, name)| name);
+        let has_run = !error.trace.is_empty();
+        self.failed_operands.contains(&span)
+            || has_run && names.any(|name| error.message.contains(&format!("`{name}`")))
     }
 }
 
@@ -99,7 +120,7 @@ impl<'w> Names<'w> {
         self.defined.get(&role).is_some_and(|names| names.contains(name))
     }
 
-    fn text(&self, mention: &Mention) -> &str {
+    fn text(&self, mention: &Mention) -> &'w str {
         self.world.heap.name(mention.name).trim_start_matches(':')
     }
 
@@ -130,12 +151,11 @@ impl<'w> Names<'w> {
     }
 
     /// Adds the error of each mention, apart from those in the operands of a form that is no call.
-    /// The places at which such operands failed to compile go in `beside_the_point`.
     fn add_errors(
         &self,
         mentions: &[Mention],
         mistakes: &mut Mistakes,
-        beside_the_point: &mut FxHashSet<Span>,
+        causes: &mut Causes<'w>,
     ) -> Result<()> {
         let mut next = 0;
         while let Some(mention) = mentions.get(next) {
@@ -143,11 +163,14 @@ impl<'w> Names<'w> {
             let error = self.error(mention, mistakes.errors.len() < MOST_ADVISED);
             // A stop cuts the search for advice short, so that error is not kept.
             self.world.check_interrupt()?;
-            error.map_or(Ok(()), |error| mistakes.add(error))?;
+            if let Some(error) = error {
+                mistakes.add(error)?;
+                causes.undefined.insert(mention.span.start, self.text(mention));
+            }
             if let Some(call) = &mention.call
                 && self.is_no_call(mention, call, &mentions[call.operands.clone()])
             {
-                beside_the_point.extend(call.failure);
+                causes.failed_operands.extend(call.failure);
                 next = call.operands.end;
             }
         }
