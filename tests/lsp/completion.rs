@@ -35,6 +35,8 @@ fn paths_follow_classes_parts_options_and_catalogues() {
         ("~van/seats/0/cover/|fake ‸", "|fake fur|"),
         ("(setq other van) ~other/ba‸", "battery"),
         ("(setq van (new Seat)) ~van/‸", "cover"),
+        ("(setq van ($battery van)) ~van/‸", "cell mass"),
+        ("(def-rule r (Van :battery (and ?b (/= nil))) --> ~?b/‸", "cell mass"),
         ("(let ((van (new Seat))) ~van/‸", "cover"),
         ("(let (x) (setq x (new Seat)) ~x/‸", "cover"),
         ("(defun spare () (new Battery)) (setq b (spare)) ~b/‸", "cell mass"),
@@ -69,6 +71,11 @@ fn slots_are_offered_as_messages_keywords_and_variables() {
         ("(def-class A ((x :on‸", ":one-of :optional :description"),
         ("(defstruct bolt size) (make-bolt :‸", ":size"),
         ("(defun paint (x &key (shade 1) gloss) x) (paint 1 :‸", ":shade :gloss"),
+        ("(def-constraint (fits Van) t :‸", ":because"),
+        ("(def-rule r :‸", ":in :salience :ignore-other-slots"),
+        ("(new Van 'whee‸", "wheels"),
+        ("(def-class (S (BeliefSet)) ()) (def-method (select S) () hypot‸", "hypotheses"),
+        ("(def-method (select Van) () hypot‸", ""),
         ("(pushnew 1 list :‸", ":test :key"),
     ]);
 }

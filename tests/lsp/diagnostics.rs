@@ -1,6 +1,6 @@
 //! Errors and warnings as you type.
 
-use crate::client::{Editor, brief, brief_range};
+use crate::client::{Editor, brief, brief_range, position};
 use crate::cursor::{PAY, SHOP};
 use serde_json::json;
 use std::process::Command;
@@ -114,4 +114,38 @@ fn closing_a_document_clears_its_diagnostics() {
     assert_eq!(editor.diagnostics("a.cool", version).len(), 1);
     editor.close("a.cool");
     assert_eq!(editor.diagnostics("a.cool", version).len(), 0);
+}
+
+#[test]
+fn an_undefined_name_that_a_macro_runs_into_is_reported_once() {
+    let mut editor = Editor::start();
+    for (body, expected) in [
+        ("(oops 1)", &["1:1-1:5 undefined function `oops`"][..]),
+        ("(new Oops)", &["1:5-1:9 undefined class `Oops`"]),
+        ("($oops 1)", &["1:1-1:6 undefined method or slot `oops`"]),
+        ("(list oops)", &["1:6-1:10 undefined variable `oops`"]),
+        ("(later)", &["1:0-1:7 undefined function `later`"]),
+        ("(error \"no\" (and nil oops))", &["1:0-1:27 no", "1:21-1:25 undefined variable `oops`"]),
+    ] {
+        let text = format!("(defmacro m ()\n{body})\n(m)\n(defun later ())");
+        assert_eq!(brief(&editor.check("a.cool", &text)), expected);
+    }
+}
+
+#[test]
+fn the_edits_of_one_message_apply_in_order() {
+    let mut editor = Editor::start();
+    editor.open("a.cool", "1\r2\n3\n4");
+    let edit = |from, to, text| json!({"range": {"start": position(from), "end": position(to)}, "text": text});
+    // The second edit joins its line feed to the carriage return before it.
+    let edits = [
+        edit([3, 0], [3, 1], "dd"),
+        edit([1, 0], [1, 1], "\nbb"),
+        edit([0, 0], [0, 1], "aa\n"),
+        edit([3, 0], [3, 1], "cc"),
+    ];
+    let version = editor.change("a.cool", json!(edits));
+    let found = editor.diagnostics("a.cool", version);
+    let ranges: Vec<_> = found.iter().map(|own| brief_range(&own["range"])).collect();
+    assert_eq!(ranges, ["0:0-0:2", "2:0-2:2", "3:0-3:2", "4:0-4:2"]);
 }

@@ -61,6 +61,9 @@ fn a_definition_is_the_nearest() {
         &[
             "(setq «x» 1) (setq x 2) x‸",
             "(defun f () (setq x 2)) (defvar «x») x‸",
+            "(def-class A ()) (def-class (B (A)) («s»)) (def-method (m A) () s‸)",
+            "(def-class A ()) (def-class B (s)) (defvar «s») (def-method (m A) () s‸)",
+            "(def-class A (next)) (def-class B («s»)) (let ((x (new A))) (setq x ($next x)) ~x/s‸)",
             "(f‸ (broken\n(defun «f» ())",
             "(def-class A ()) (def-class (B (A)) ()) (def-method (m A) ()) (def-method («m» B) ()) ($m‸ (new B))",
             "(def-class A ()) (def-class (B (A)) ()) (def-method («m» A) ()) (def-method (m B) () (run-super m‸))",
@@ -129,4 +132,15 @@ fn uvl_names_lead_to_features_attributes_and_imports() {
     assert_eq!(definition("pay.Card", "p‸ay.Card"), ["shop.uvl 1:17-1:20"]);
     assert_eq!(definition("pay.Payment", "pay.Pay‸ment"), ["pay.uvl 1:1-1:8"]);
     assert_eq!(definition("parts.pay", "parts‸.pay"), ["pay.uvl 0:0-0:0"]);
+}
+
+#[test]
+fn a_name_with_thousands_of_definitions_loses_no_reference() {
+    let subclass = |n: usize| format!("(def-class (C{} (C{n})) (s))\n", n + 1);
+    let chain = format!("(def-class C0 (s‸))\n{}", (0..3000).map(subclass).collect::<String>());
+    let uses = "(setq x (f x)) ~x/s\n".repeat(3000);
+    let assignments = format!("(def-class A (s‸)) (defun f (y) x) (setq x (new A))\n{uses}");
+    for text in [chain, assignments] {
+        assert_eq!(places(&Editor::start().ask_at("references", "a.cool", &text)).len(), 3001);
+    }
 }

@@ -55,3 +55,15 @@ fn a_client_without_hierarchy_gets_a_list() {
     assert_eq!(json!(found), json!([["A", null], ["x", "A"], ["m", "A"]]));
     assert_eq!(list[2]["location"]["uri"], editor.uri("a.cool"));
 }
+
+#[test]
+fn positions_hold_all_along_a_line_of_wide_characters() {
+    let names: Vec<_> = (0..5000).map(|n| format!("{}{n}", ["é", "😀", "語"][n % 3])).collect();
+    let line: String = names.iter().map(|name| format!("(defvar {name})")).collect();
+    let found = symbols(&mut Editor::start(), "a.cool", &format!("; 😀\n{line}"));
+    let mut column = 0;
+    for (position, name) in names.iter().enumerate() {
+        column += "(defvar )".len() + name.encode_utf16().count();
+        assert_eq!(found[position]["range"]["end"], json!({"line": 1, "character": column}));
+    }
+}

@@ -1,6 +1,6 @@
 //! The documents that the editor has open.
 
-use super::text::{Text, offset_in};
+use super::text::{Text, edited};
 use super::uri::{path_of, uri_of};
 use crate::arguments::Settings;
 use cool_stdlib::{Format, tidied};
@@ -53,15 +53,7 @@ impl Documents {
         edits: Vec<TextDocumentContentChangeEvent>,
     ) -> Option<Arc<Document>> {
         let old = self.get(uri)?;
-        let mut written = old.written.clone();
-        for edit in edits {
-            let Some(range) = edit.range else {
-                written = edit.text;
-                continue;
-            };
-            let (start, end) = (offset_in(&written, range.start), offset_in(&written, range.end));
-            written.replace_range(start.min(end)..start.max(end), &edit.text);
-        }
+        let written = edited(old.written.clone(), edits);
         let (uri, path, format) = (old.uri.clone(), old.path.clone(), old.format);
         Some(self.insert(Document { uri, path, version, format, written, text: OnceLock::new() }))
     }

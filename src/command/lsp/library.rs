@@ -2,7 +2,7 @@
 
 use super::documents::Documents;
 use super::host::EditorHost;
-use super::resolve::Namespace;
+use super::resolve::{Namespace, Value};
 use cool::files::Files;
 use cool_budget::Budget;
 use cool_lang::{Machine, Result};
@@ -22,6 +22,8 @@ pub(super) struct Library {
     pub(super) entries: Vec<Entry>,
     /// The methods of the library's classes.
     pub(super) selectors: Vec<String>,
+    /// Their slots, inherited ones too, each with the name of its class.
+    slots: Vec<(String, Entry)>,
 }
 
 /// It is read from a machine when it is first needed.
@@ -61,11 +63,30 @@ impl Library {
             let description =
                 format!("A class of the library, with the precedence `{precedence}`.");
             add(world.heap.name(class.name), Namespace::Class, description);
+            for slot in &class.slots {
+                let (owner, name) = (world.heap.name(class.name), world.heap.name(slot.spec.name));
+                let entry = Entry {
+                    name: name.into(),
+                    namespace: Namespace::Variable,
+                    usage: name.into(),
+                    description: format!("A slot of the library's class `{owner}`."),
+                };
+                library.slots.push((owner.into(), entry));
+            }
             library
                 .selectors
                 .extend(class.methods.keys().map(|&own| world.heap.name(own).to_owned()));
         }
         Ok(library)
+    }
+
+    /// The slots that an instance inherits from the library's classes.
+    pub(super) fn slots_of(&self, instance: Option<Value>) -> impl Iterator<Item = &Entry> {
+        let inherits = move |class: &str| match &instance {
+            Some(Value::Instance(classes)) => classes.contains_key(class),
+            _ => false,
+        };
+        self.slots.iter().filter(move |(class, _)| inherits(class)).map(|(_, slot)| slot)
     }
 
     pub(super) fn find(&self, name: &str, namespace: Namespace) -> Option<&Entry> {

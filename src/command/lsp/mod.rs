@@ -12,6 +12,8 @@ mod host;
 mod index;
 mod job;
 mod library;
+mod manual;
+mod places;
 mod project;
 mod resolve;
 mod server;

@@ -2,20 +2,19 @@
 
 use super::inputs::{Inputs, NotingHost};
 use super::wording;
-use crate::lsp::documents::identity;
 use crate::lsp::job::Job;
-use crate::lsp::text::Text;
+use crate::lsp::places::Places;
 use cool::Model;
 use cool::internal::CommandModel;
-use cool_lang::{Citation, Error, Machine, Sources, Span, Unsatisfiable, visible};
+use cool_lang::{Citation, Error, Machine, Span, Unsatisfiable};
 use cool_stdlib::findings::{FeatureFinding, Findings, Reasons, RedundantFinding, Stage, Verdict};
 use cool_stdlib::{Answer, assumptions};
 use lsp_types::{
     Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity as Severity, DiagnosticTag,
-    Location, MessageType, NumberOrString, Range, ShowMessageParams,
+    MessageType, NumberOrString, Range, ShowMessageParams,
 };
-use std::collections::{BTreeMap, HashMap, HashSet};
-use std::path::{Path, PathBuf};
+use std::collections::{BTreeMap, HashSet};
+use std::path::PathBuf;
 
 /// A message lists this many reasons. More are in its related information.
 const MOST_REASONS_LISTED: usize = 8;
@@ -47,10 +46,8 @@ pub(super) fn analyse(job: &Job, inputs: Inputs, seed: u64) -> Report {
     let assumed =
         assumptions(&mut model.machine().world, Answer::Unsatisfiable).unwrap_or_default();
     let mut writer = Writer {
-        job,
-        sources: &model.world().sources,
+        places: Places::new(job, &model.world().sources),
         caveat: wording::caveat(&assumed),
-        texts: HashMap::new(),
         diagnostics: BTreeMap::new(),
     };
     findings.features.iter().for_each(|finding| writer.feature(finding));
@@ -61,7 +58,7 @@ pub(super) fn analyse(job: &Job, inputs: Inputs, seed: u64) -> Report {
         Some(error) => writer.failure(&error, &findings),
     };
     verdict.extend(writer.caveat.as_ref().map(|caveat| format!(". {caveat}")));
-    let message = format!("{}: {verdict}", writer.short_name(&job.document.path));
+    let message = format!("{}: {verdict}", writer.places.short_name(&job.document.path));
     Report { diagnostics: writer.diagnostics, summary: ShowMessageParams { typ, message } }
 }
 
@@ -74,12 +71,9 @@ impl Report {
 
 /// Collects the diagnostics of one analysis.
 struct Writer<'a> {
-    job: &'a Job,
-    sources: &'a Sources,
+    places: Places<'a>,
     /// What the findings may depend on, though the model does not say it.
     caveat: Option<String>,
-    /// The files that are not open, by the names of their sources.
-    texts: HashMap<&'a str, Text>,
     diagnostics: BTreeMap<PathBuf, Vec<Diagnostic>>,
 }
 
@@ -151,13 +145,13 @@ impl Writer<'_> {
             let diagnostic = self.explained("void", Severity::ERROR, headline, Some(&reasons));
             self.add(Some(span), diagnostic);
         }
-        if !self.diagnostics.contains_key(&self.job.document.path) {
+        if !self.diagnostics.contains_key(&self.places.job.document.path) {
             let cited = citations.iter().take(MOST_RELATED).map(|&own| own.clone());
             let more = citations.len().saturating_sub(MOST_RELATED);
             let reasons = Reasons { cited: cited.collect(), more };
             let headline = wording::VOID.to_owned();
             let diagnostic = self.explained("void", Severity::ERROR, headline, Some(&reasons));
-            self.add(self.call_in_document(error), diagnostic);
+            self.add(self.places.in_document(error), diagnostic);
         }
     }
 
@@ -176,11 +170,11 @@ impl Writer<'_> {
         if let Some(Reasons { cited, more }) = reasons.filter(|reasons| !reasons.cited.is_empty()) {
             message += "\nbecause of:";
             for (index, Citation { words, span }) in cited.iter().enumerate() {
-                let location = span.and_then(|span| self.location(span));
+                let location = span.and_then(|span| self.places.location(span));
                 if index < MOST_REASONS_LISTED {
                     message += &format!("\n- {words}");
                     if let Some((span, location)) = span.zip(location.as_ref()) {
-                        let file = self.short_name(&self.path(span));
+                        let file = self.places.short_name(&self.places.path(span));
                         message += &format!(" at {file}:{}", location.range.start.line + 1);
                     }
                 }
@@ -201,61 +195,31 @@ impl Writer<'_> {
 
     /// An error in another file is also shown at the form of the document that led to it.
     fn add_at_error(&mut self, error: &Error, mut diagnostic: Diagnostic) {
-        let span = error.span.filter(|&span| self.sources.is_users(span));
-        if let Some(span) = span.filter(|&span| self.is_in_document(span)) {
+        let span = error.span.filter(|&span| self.places.sources.is_users(span));
+        if let Some(span) = span.filter(|&span| self.places.is_in_document(span)) {
             return self.add(Some(span), diagnostic);
         }
-        if let Some((span, location)) = span.and_then(|span| Some((span, self.location(span)?))) {
+        if let Some((span, location)) =
+            span.and_then(|span| Some((span, self.places.location(span)?)))
+        {
             self.add(Some(span), diagnostic.clone());
-            let (file, line) = (self.short_name(&self.path(span)), location.range.start.line + 1);
+            let (file, line) =
+                (self.places.short_name(&self.places.path(span)), location.range.start.line + 1);
             let message = diagnostic.message;
             diagnostic.message = format!("{file}:{line}: {message}");
             diagnostic.related_information =
                 Some(vec![DiagnosticRelatedInformation { location, message }]);
         }
-        self.add(self.call_in_document(error), diagnostic);
-    }
-
-    fn call_in_document(&self, error: &Error) -> Option<Span> {
-        let mut places = error.span.into_iter().chain(error.trace.iter().map(|call| call.span));
-        places.find(|&span| self.is_in_document(span))
+        self.add(self.places.in_document(error), diagnostic);
     }
 
     /// What has no place stands at the start of the document.
     fn add(&mut self, span: Option<Span>, diagnostic: Diagnostic) {
         let (path, range) = match span {
-            Some(span) => (self.path(span), self.range(span)),
-            None => (self.job.document.path.clone(), Range::default()),
+            Some(span) => (self.places.path(span), self.places.range(span)),
+            None => (self.places.job.document.path.clone(), Range::default()),
         };
         self.diagnostics.entry(path).or_default().push(Diagnostic { range, ..diagnostic });
-    }
-
-    fn is_in_document(&self, span: Span) -> bool {
-        self.path(span) == self.job.document.path
-    }
-
-    /// The path under which the server knows a span's file.
-    fn path(&self, span: Span) -> PathBuf {
-        let path = Path::new(self.sources.file(span));
-        self.job.documents.at(path).map_or_else(|| identity(path), |document| document.path.clone())
-    }
-
-    /// A file as seen from the document's folder.
-    fn short_name(&self, path: &Path) -> String {
-        let folder = self.job.document.path.parent().unwrap_or(Path::new(""));
-        visible(&path.strip_prefix(folder).unwrap_or(path).to_string_lossy()).into_owned()
-    }
-
-    fn location(&mut self, span: Span) -> Option<Location> {
-        Some(Location::new(self.job.documents.uri_of(&self.path(span))?, self.range(span)))
-    }
-
-    fn range(&mut self, span: Span) -> Range {
-        let ((content, bytes), name) = (self.sources.share(span), self.sources.file(span));
-        match self.job.documents.at(Path::new(name)) {
-            Some(document) => document.text().range(bytes),
-            None => self.texts.entry(name).or_insert_with(|| Text::new(&content)).range(bytes),
-        }
     }
 }
 

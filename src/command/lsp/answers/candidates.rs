@@ -5,8 +5,8 @@ use crate::lsp::library::{Entry, LIBRARY};
 use crate::lsp::resolve::{Id, Namespace, Resolver, Value};
 use cool_lang::slot_words;
 
-const CONDITION_WORDS: [&str; 9] =
-    ["absent", "aggregate", "and", "believed", "bind", "exists", "forall", "or", "test"];
+const CONDITION_WORDS: [&str; 10] =
+    ["absent", "action", "aggregate", "and", "believed", "bind", "exists", "forall", "or", "test"];
 /// Of a longer list of parts, only the first indexes are offered.
 const MOST_INDEXES: usize = 20;
 
@@ -48,7 +48,7 @@ pub(super) fn candidates(resolver: &Resolver, occurrence: &Occurrence) -> Vec<Ca
         Role::Quoted => {
             search.classes();
             [Namespace::Other, Namespace::Function].into_iter().for_each(|own| search.globals(own));
-            search.members(None, &[Kind::Option]);
+            search.members(None, &[Kind::Option, Kind::Slot]);
         }
         Role::Feature => {
             search.members(
@@ -64,7 +64,7 @@ pub(super) fn candidates(resolver: &Resolver, occurrence: &Occurrence) -> Vec<Ca
             search.members(None, &[Kind::Method]);
             search.words(LIBRARY.selectors.iter().map(String::as_str));
         }
-        Role::Definition(_) | Role::File(_) => {}
+        Role::Definition(_) | Role::Pattern | Role::File(_) => {}
     }
     search.found
 }
@@ -113,6 +113,7 @@ impl Search<'_> {
         self.locals(&[Kind::Local, Kind::Receiver]);
         if let Some(receiver) = self.resolver.receiver(0, self.occurrence) {
             self.members(Some(&receiver), &[Kind::Slot]);
+            self.found.extend(LIBRARY.slots_of(Some(receiver)).map(Candidate::Library));
         }
         self.globals(Namespace::Variable);
     }

@@ -3,7 +3,7 @@
 use crate::lsp::index::{Definition, Kind, Language};
 use crate::lsp::project::File;
 use crate::spelling::spelled_name;
-use cool_lang::visible_lines;
+use cool_lang::{lexemes, visible_lines};
 
 const MOST_LINES: usize = 16;
 const MOST_CHARACTERS: usize = 1200;
@@ -16,19 +16,30 @@ pub(super) fn declaration(file: &File, definition: &Definition) -> String {
         (Kind::Receiver, _) => return definition.name.clone(),
         (Kind::Feature, Some(line)) => excerpt(line),
         (kind, Some(lambda_list)) => {
-            let parameters = excerpt(lambda_list.strip_prefix('(').unwrap_or(")"));
+            let parameters = excerpt(on_one_line(lambda_list).strip_prefix('(').unwrap_or(")"));
             let name = spelled_name(&definition.name);
             let head = if kind == Kind::Method { format!("${name} self") } else { name };
-            let words: Vec<_> = parameters.split_whitespace().collect();
-            format!(
-                "({head}{}{}",
-                if parameters.starts_with(')') { "" } else { " " },
-                words.join(" ")
-            )
+            let gap = if parameters.starts_with(')') { "" } else { " " };
+            format!("({head}{gap}{parameters}")
         }
+        // A structure's function has no text of its own.
+        (Kind::Function, None) if definition.parent.is_some() => spelled_name(&definition.name),
         (_, None) => excerpt(&text[definition.form.clone()]),
     };
     visible_lines(&shown).into()
+}
+
+/// A form with one space for each run of blanks and comments.
+fn on_one_line(form: &str) -> String {
+    let (mut line, mut end) = (String::new(), 0);
+    for (_, bytes) in lexemes(form) {
+        if bytes.start > end {
+            line.push(' ');
+        }
+        end = bytes.end;
+        line += &form[bytes];
+    }
+    line
 }
 
 fn excerpt(text: &str) -> String {
@@ -62,8 +73,11 @@ pub(super) fn title(file: &File, definition: &Definition) -> String {
         Kind::Feature => "feature",
         Kind::Import => "import",
     };
-    let parent = definition.parent.map(|parent| &file.index.definitions[parent].name);
-    let title = match (definition.owner.as_ref(), parent) {
+    let parent = definition.parent.map(|parent| &file.index.definitions[parent]);
+    let is_accessor =
+        definition.kind == Kind::Function && parent.is_some_and(|own| own.kind == Kind::Slot);
+    let title = match (definition.owner.as_ref(), parent.map(|parent| &parent.name)) {
+        (None, Some(slot)) if is_accessor => format!("accessor of the slot {slot}"),
         (Some(group), Some(parent)) if definition.kind == Kind::Feature => {
             format!("{noun} in the group {group} of {parent}")
         }

@@ -2,9 +2,10 @@
 
 use super::Subject;
 use super::description::{declaration, documentation, title};
-use crate::lsp::index::Language;
+use crate::lsp::index::{Language, Role};
 use crate::lsp::library::LIBRARY;
-use crate::lsp::resolve::{Id, Meaning};
+use crate::lsp::manual::row_about;
+use crate::lsp::resolve::{Id, Meaning, Namespace};
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 
 /// A name that may mean more things than this shows only the first.
@@ -17,7 +18,7 @@ enum Block {
     },
     /// The user's words, which must not be taken for Markdown.
     Text(String),
-    Markdown(&'static str),
+    Markdown(String),
 }
 
 pub(super) fn hover(subject: &Subject, as_markdown: bool) -> Option<Hover> {
@@ -29,10 +30,10 @@ pub(super) fn hover(subject: &Subject, as_markdown: bool) -> Option<Hover> {
     if ids.len() > MOST_MEANINGS {
         blocks.push(Block::Text(format!("and {} more", ids.len() - MOST_MEANINGS)));
     }
-    if let (Meaning::Global(namespace), []) = (meaning, &ids[..]) {
-        let entry = LIBRARY.find(&occurrence.name, namespace)?;
-        blocks.push(Block::Code { text: entry.usage.clone(), language: Language::Cool });
-        blocks.push(Block::Markdown(&entry.description));
+    if ids.is_empty() {
+        let (usage, description) = built_in(subject, &meaning)?;
+        blocks.push(Block::Code { text: usage, language: Language::Cool });
+        blocks.push(Block::Markdown(description));
     }
     let (kind, render): (_, fn(Block) -> String) =
         if as_markdown { (MarkupKind::Markdown, markdown) } else { (MarkupKind::PlainText, plain) };
@@ -40,6 +41,35 @@ pub(super) fn hover(subject: &Subject, as_markdown: bool) -> Option<Hover> {
     let range = Some(subject.project().files[0].text.range(occurrence.place.clone()));
     (!value.is_empty())
         .then_some(Hover { contents: HoverContents::Markup(MarkupContent { kind, value }), range })
+}
+
+/// The usage and the description of a name that the program does not define.
+fn built_in(
+    Subject { resolver, occurrence, .. }: &Subject,
+    meaning: &Meaning,
+) -> Option<(String, String)> {
+    let name = occurrence.name.as_str();
+    let word = if occurrence.role == Role::SlotOption { format!(":{name}") } else { name.into() };
+    if let Some(row) = row_about(&word, occurrence.role) {
+        return Some((row.usage(), row.meaning()));
+    }
+    let entry = match (occurrence.role, meaning) {
+        // A keyword is described with the function that takes it.
+        (Role::Argument(function), _) => {
+            let operator = &resolver.project.files[0].index.occurrences[function];
+            let is_own =
+                !resolver.definitions(&operator.name, &resolver.meaning(0, operator)).is_empty();
+            LIBRARY.find(&operator.name, Namespace::Function).filter(|_| !is_own)
+        }
+        (Role::Quoted, _) => LIBRARY.find(name, Namespace::Class),
+        (Role::Variable, _) => {
+            let mut slots = LIBRARY.slots_of(resolver.receiver(0, occurrence));
+            slots.find(|slot| slot.name == name).or_else(|| LIBRARY.find(name, Namespace::Variable))
+        }
+        (_, &Meaning::Global(namespace)) => LIBRARY.find(name, namespace),
+        _ => None,
+    }?;
+    Some((entry.usage.clone(), entry.description.clone()))
 }
 
 fn describe(subject: &Subject, id: Id) -> Vec<Block> {
@@ -57,8 +87,7 @@ fn describe(subject: &Subject, id: Id) -> Vec<Block> {
 
 fn plain(block: Block) -> String {
     match block {
-        Block::Code { text, .. } | Block::Text(text) => text,
-        Block::Markdown(text) => text.into(),
+        Block::Code { text, .. } | Block::Text(text) | Block::Markdown(text) => text,
     }
 }
 
@@ -76,7 +105,7 @@ fn markdown(block: Block) -> String {
             format!("{fence}{tag}\n{text}\n{fence}")
         }
         Block::Text(text) => escaped(&text),
-        Block::Markdown(text) => text.into(),
+        Block::Markdown(text) => text,
     }
 }
 

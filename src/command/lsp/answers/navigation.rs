@@ -6,6 +6,10 @@ use crate::lsp::resolve::{Id, Meaning};
 use lsp_types::{DocumentHighlight, Location, Range};
 use std::collections::HashSet;
 
+/// To tell thousands of definitions of one name apart at thousands of places would hold up every
+/// answer. After this much [work](crate::lsp::resolve::Resolver::work), each place with the name counts.
+const MOST_WORK: usize = 5_000_000;
+
 /// Some bytes of one of the project's files.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Place {
@@ -74,7 +78,7 @@ fn places(subject: &Subject, file_count: usize, with_declaration: bool) -> Vec<P
     let mut places = Vec::new();
     for (file, own) in subject.project().files.iter().enumerate().take(file_count) {
         for other in own.index.occurrences.iter().filter(|other| is_namesake(other)) {
-            if is_same(resolver.meaning(file, other)) {
+            if resolver.work() > MOST_WORK || is_same(resolver.meaning(file, other)) {
                 places.push(Place::new(file, &other.place));
                 if matches!(other.role, Role::Definition(_)) {
                     declarations.insert(Place::new(file, &other.place));

@@ -139,6 +139,8 @@ pub(super) enum Role {
     Class,
     /// The head of a rule's condition: a class, or a word such as `absent`.
     Condition,
+    /// The head of a pattern in a condition, such as `one-of`.
+    Pattern,
     /// `$name`, sent to a value of this shape.
     Message(Shape),
     /// The same without the `$`, as `send` takes it.

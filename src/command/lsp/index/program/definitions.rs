@@ -73,18 +73,14 @@ impl Walk {
             Some(name) if is_global => {
                 let mut global =
                     Definition::new(name.into(), Kind::Assignment, target.place(), form.place());
-                global.is_in_outline = !self.is_in_function && !self.is_listed_global(&global.name);
+                global.is_in_outline = !self.is_in_function
+                    && !self.has_defined(&global.name, Kind::Variable)
+                    && self.listed_globals.insert(global.name.clone());
                 Some(self.index.add_definition(global))
             }
             _ => local.filter(|&own| self.index.definitions[own].shape == Shape::Unknown),
         };
         self.give_value(definition, value);
-    }
-
-    fn is_listed_global(&self, name: &str) -> bool {
-        let mut namesakes = self.index.named(name).iter().map(|&own| &self.index.definitions[own]);
-        namesakes
-            .any(|own| own.is_in_outline && matches!(own.kind, Kind::Assignment | Kind::Variable))
     }
 
     /// Walks the value of a variable, which then has its shape.

@@ -14,13 +14,16 @@ use super::forms::{Form, Forms};
 use super::{Definition, Index, Kind, Language, Role, Shape};
 use cool_lang::{Lexeme, split_path, without_bars};
 use cool_stdlib::Format;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 /// The walk recurses, so forms that nest deeper than this are only searched for symbols.
 const MOST_DEPTH: usize = 200;
 /// Every call looks through the definitions of its operator's name, but no further than this.
 const MOST_NAMESAKES: usize = 100;
+/// The defining forms whose keywords, such as `:salience`, are like a function's.
+const TAKE_OPTIONS: [&str; 5] =
+    ["def-constraint", "def-reaction", "def-rule", "def-rule-base", "def-strategy"];
 
 pub(super) fn index(text: &str) -> Index {
     let mut walk = Walk::default();
@@ -36,8 +39,12 @@ struct Walk {
     depth: usize,
     /// Whether the forms at hand run only when something is called or fires.
     is_in_function: bool,
+    /// Whether they are a reaction's results, which look like conditions but compute their values.
+    is_in_result: bool,
     /// The slots of each structure so far, its included ones first.
     structure_slots: HashMap<String, Vec<usize>>,
+    /// The globals that an assignment has put in the outline.
+    listed_globals: HashSet<String>,
 }
 
 /// The forms after the first few.
@@ -115,6 +122,11 @@ impl Walk {
         } else {
             self.known_form(&name, form, operands)
         };
+        if let Some(call) = call.filter(|_| known.is_some() && TAKE_OPTIONS.contains(&&*name)) {
+            for &option in operands.iter().filter(|operand| operand.is_keyword()) {
+                self.note(option, Role::Argument(call));
+            }
+        }
         known.unwrap_or_else(|| self.call(call, operands))
     }
 
@@ -144,6 +156,12 @@ impl Walk {
             // A list of parts has the shape of its members, so these pass it on.
             "progn" | "when" | "unless" | "batch" | "what-if" | "first" | "car" | "nth" => {
                 self.body(operands)
+            }
+            "check-type" => {
+                self.operand(operands, 0);
+                operands.get(1).into_iter().for_each(|&kind| _ = self.data(kind));
+                self.body(skip(operands, 2));
+                Shape::Unknown
             }
             "cond" => {
                 operands.iter().for_each(|clause| _ = self.body(&clause.parts()));

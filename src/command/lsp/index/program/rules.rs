@@ -54,7 +54,9 @@ impl Walk {
         self.conditions(&rest[..arrow]);
         let actions = skip(rest, arrow + 1);
         if kind == Kind::Reaction {
+            self.is_in_result = true;
             self.conditions(actions);
+            self.is_in_result = false;
         } else {
             self.body(actions);
         }
@@ -106,17 +108,37 @@ impl Walk {
                 matched = self.mention(part, Role::SlotKeyword(instance));
                 continue;
             }
-            let variable = part.symbol().and_then(|name| self.local(&name, Kind::Local));
-            let is_constant = part.is_atom() && variable.is_none() && !part.text().starts_with('?');
-            if is_constant {
-                self.data(part)
-            } else {
-                self.expression(part)
-            };
-            let unknown = variable.filter(|&own| {
-                matched == instance || self.index.definitions[own].shape == Shape::Unknown
-            });
-            self.amend(unknown, |own| own.shape = matched);
+            self.pattern(part, matched, matched == instance);
         }
+    }
+
+    /// Walks one pattern for a value of this shape, which is the fact itself or one of its slots.
+    fn pattern(&mut self, pattern: Form, matched: Shape, is_fact: bool) {
+        let parts = pattern.children();
+        if let Some((&head, inner)) = parts.split_first()
+            && pattern.is_list()
+            && matches!(head.text(), "and" | "one-of" | "=" | "/=")
+            && !self.is_in_result
+        {
+            self.note(head, Role::Pattern);
+            for &part in inner {
+                self.deeper(part, |walk| {
+                    walk.pattern(part, matched, is_fact);
+                    Shape::Unknown
+                });
+            }
+            return;
+        }
+        let variable = pattern.symbol().and_then(|name| self.local(&name, Kind::Local));
+        let is_constant =
+            pattern.is_atom() && variable.is_none() && !pattern.text().starts_with('?');
+        if is_constant {
+            self.data(pattern)
+        } else {
+            self.expression(pattern)
+        };
+        let unknown =
+            variable.filter(|&own| is_fact || self.index.definitions[own].shape == Shape::Unknown);
+        self.amend(unknown, |own| own.shape = matched);
     }
 }

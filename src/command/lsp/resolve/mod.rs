@@ -1,9 +1,12 @@
-//! What a name means, and what a value is, as far as the texts of a project show.
+//! What a name means, as far as the texts of a project show.
+
+mod values;
+
+pub(super) use values::Value;
 
 use super::index::{Definition, Index, Kind, Occurrence, Role, Shape};
 use super::project::Project;
-use std::cell::Cell;
-use std::collections::{HashMap, HashSet};
+use std::cell::{Cell, RefCell};
 
 /// How many variables, slots and calls one question follows. Values may be defined in a circle.
 const MOST_STEPS: usize = 100;
@@ -59,30 +62,32 @@ impl Meaning {
     }
 }
 
-/// A class and its superclasses, each with its rank. The nearest has the lowest.
-type Precedence<'p> = HashMap<&'p str, usize>;
-
-/// A value from which a path or a message can go on.
-pub(super) enum Value<'p> {
-    Instance(Precedence<'p>),
-    /// A list of at most so many instances.
-    Parts(Precedence<'p>, usize),
-    /// One whose members have this parent, in a file.
-    Members {
-        file: usize,
-        parent: Option<usize>,
-    },
-}
-
 /// Answers questions about one project.
 pub(super) struct Resolver<'p> {
     pub(super) project: &'p Project,
     steps_left: Cell<usize>,
+    /// The definitions whose values are being worked out.
+    following: RefCell<Vec<Id>>,
+    work: Cell<usize>,
 }
 
 impl<'p> Resolver<'p> {
     pub(super) fn new(project: &'p Project) -> Self {
-        Self { project, steps_left: Cell::new(0) }
+        Self {
+            project,
+            steps_left: Cell::new(0),
+            following: RefCell::default(),
+            work: Cell::new(0),
+        }
+    }
+
+    /// About how many definitions all the questions so far have looked at.
+    pub(super) fn work(&self) -> usize {
+        self.work.get()
+    }
+
+    fn count_work(&self, definitions: usize) {
+        self.work.set(self.work.get().saturating_add(definitions));
     }
 
     fn index(&self, file: usize) -> &'p Index {
@@ -100,14 +105,13 @@ impl<'p> Resolver<'p> {
         (0..self.project.files.len()).flat_map(ids)
     }
 
+    fn named_in(&self, file: usize, name: &str) -> impl Iterator<Item = Id> {
+        self.index(file).named(name).iter().map(move |&definition| Id { file, definition })
+    }
+
     fn named(&self, name: &str, is_wanted: impl Fn(Id, &Definition) -> bool) -> Vec<Id> {
-        let ids = |file| {
-            self.index(file).named(name).iter().map(move |&definition| Id { file, definition })
-        };
-        (0..self.project.files.len())
-            .flat_map(ids)
-            .filter(|&id| is_wanted(id, self.get(id)))
-            .collect()
+        let ids = (0..self.project.files.len()).flat_map(|file| self.named_in(file, name));
+        ids.inspect(|_| self.count_work(1)).filter(|&id| is_wanted(id, self.get(id))).collect()
     }
 
     pub(super) fn meaning(&self, file: usize, occurrence: &Occurrence) -> Meaning {
@@ -168,7 +172,9 @@ impl<'p> Resolver<'p> {
             },
             Role::Quoted => self.quoted(name),
             Role::Feature => self.feature(file, name),
-            Role::SlotOption | Role::Keyword(_) | Role::File(_) => Meaning::Among(Vec::new()),
+            Role::SlotOption | Role::Pattern | Role::Keyword(_) | Role::File(_) => {
+                Meaning::Among(Vec::new())
+            }
         }
     }
 
@@ -198,10 +204,14 @@ impl<'p> Resolver<'p> {
         }
     }
 
+    /// A method may also use a slot that only a subclass has, or a class that is mixed in.
     fn field(&self, file: usize, occurrence: &Occurrence) -> Option<Meaning> {
-        let slots =
-            self.members_named(&self.receiver(file, occurrence)?, &occurrence.name, &[Kind::Slot]);
-        (!slots.is_empty()).then_some(Meaning::Nearest(slots))
+        let (receiver, name) = (self.receiver(file, occurrence)?, occurrence.name.as_str());
+        let is_global = || !self.named(name, |_, own| Namespace::Variable.has(own.kind)).is_empty();
+        match self.member(Some(&receiver), name, &[Kind::Slot]) {
+            Meaning::Among(ids) if ids.is_empty() || is_global() => None,
+            slots => Some(slots),
+        }
     }
 
     /// The structure that the function at an occurrence makes, if it is a constructor.
@@ -212,11 +222,14 @@ impl<'p> Resolver<'p> {
         (class.kind == Kind::Class).then(|| Value::Instance(self.precedence(&class.name)))
     }
 
+    /// If an instance's class lacks the member, the instance must be of another class after all.
     fn member(&self, value: Option<&Value>, name: &str, kinds: &[Kind]) -> Meaning {
-        match value {
-            Some(value) => Meaning::Nearest(self.members_named(value, name, kinds)),
-            None => Meaning::Among(self.named(name, |_, own| kinds.contains(&own.kind))),
+        let nearest = value.map(|value| self.members_named(value, name, kinds)).unwrap_or_default();
+        if !nearest.is_empty() || matches!(value, Some(Value::Members { .. })) {
+            return Meaning::Nearest(nearest);
         }
+        let is_possible = |kind| kinds.contains(&kind) && (value.is_none() || kind == Kind::Slot);
+        Meaning::Among(self.named(name, |_, own| is_possible(own.kind)))
     }
 
     /// As when it is sent, a message goes to a method, an accessor or else a function.
@@ -286,85 +299,5 @@ impl<'p> Resolver<'p> {
                 _ => false,
             },
         }
-    }
-
-    fn find_value(&self, file: usize, shape: Shape) -> Option<Value<'p>> {
-        self.steps_left.set(self.steps_left.get().checked_sub(1)?);
-        let index = self.index(file);
-        let classes = |class: usize| self.precedence(&index.occurrences[class].name);
-        match shape {
-            Shape::Unknown => None,
-            Shape::Of { occurrence } => self.value_of(file, &index.occurrences[occurrence]),
-            Shape::Instance { class } => Some(Value::Instance(classes(class))),
-            Shape::Inherited { class } => {
-                let mut superclasses = classes(class);
-                superclasses.retain(|_, rank| *rank > 0);
-                Some(Value::Instance(superclasses))
-            }
-            Shape::Parts { class, most } => Some(Value::Parts(classes(class), most)),
-            Shape::Members { definition } => {
-                Some(Value::Members { file, parent: Some(definition) })
-            }
-            Shape::File { load } => {
-                let path = self.project.files[file].path_of(&index.loads[load]);
-                Some(Value::Members { file: self.project.position(&path)?, parent: None })
-            }
-        }
-    }
-
-    fn value_of(&self, file: usize, occurrence: &Occurrence) -> Option<Value<'p>> {
-        if let Role::Step(list) = occurrence.role
-            && occurrence.name.parse::<usize>().is_ok()
-        {
-            let Value::Parts(classes, _) = self.find_value(file, list)? else { return None };
-            return Some(Value::Instance(classes));
-        }
-        let ids = match self.find_meaning(file, occurrence) {
-            Meaning::Nearest(ids) | Meaning::Among(ids) => ids,
-            Meaning::Global(namespace) => {
-                let mut ids = self.named(&occurrence.name, |_, own| namespace.has(own.kind));
-                // The last assignment before the occurrence is the likeliest to hold there.
-                let is_before =
-                    |&id: &Id| id.file == file && self.get(id).place.end < occurrence.place.start;
-                if let Some(last) = ids.iter().rposition(is_before) {
-                    ids.swap(0, last);
-                }
-                ids
-            }
-        };
-        match ids.into_iter().find_map(|id| self.find_value(id.file, self.get(id).shape))? {
-            // Only a path can index parts. Other code takes the list apart, to use its members.
-            Value::Parts(classes, _)
-                if !matches!(occurrence.role, Role::PathStart | Role::Step(_)) =>
-            {
-                Some(Value::Instance(classes))
-            }
-            value => Some(value),
-        }
-    }
-
-    /// This follows the language's rule for where C3 has no answer. The two seldom differ.
-    fn precedence(&self, class: &'p str) -> Precedence<'p> {
-        let superclasses = |class: &str| -> Vec<&'p str> {
-            let latest = self.named(class, |_, own| own.kind == Kind::Class).pop();
-            latest
-                .into_iter()
-                .flat_map(|id| &self.get(id).superclasses)
-                .map(String::as_str)
-                .collect()
-        };
-        let (mut order, mut seen) = (vec!["Object"], HashSet::from([class, "Object"]));
-        let mut path = vec![(class, superclasses(class))];
-        while let Some((current, unvisited)) = path.last_mut() {
-            match unvisited.pop() {
-                Some(parent) if seen.insert(parent) => path.push((parent, superclasses(parent))),
-                Some(_) => {}
-                None => {
-                    order.push(*current);
-                    path.pop();
-                }
-            }
-        }
-        order.into_iter().rev().zip(0..).collect()
     }
 }
