@@ -25,6 +25,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::Sender;
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 const DEFAULT_TIME: Duration = Duration::from_secs(30);
@@ -49,6 +50,7 @@ struct Request {
 struct Running {
     /// It is taken when it is refused. The thread may then need a moment to end.
     request: Option<Request>,
+    thread: JoinHandle<()>,
     cancellation: Cancellation,
     inputs: Inputs,
     /// The files that have changed since it began. It may have read their old texts after that.
@@ -102,9 +104,9 @@ impl<'s> Analyst<'s> {
                 let _ = events.send(Event::Analysed(report));
             };
             match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work) {
-                Ok(_) => {
+                Ok(thread) => {
                     let (request, changed) = (Some(request), BTreeSet::new());
-                    self.running = Some(Running { request, cancellation, inputs, changed });
+                    self.running = Some(Running { request, thread, cancellation, inputs, changed });
                 }
                 Err(error) => {
                     let message = format!("the analysis cannot start: {error}");
@@ -122,7 +124,10 @@ impl<'s> Analyst<'s> {
         documents: &Documents,
         client: &mut Client,
     ) -> Option<Answer> {
-        let Running { request, inputs, changed, .. } = self.running.take()?;
+        let Running { request, thread, inputs, changed, .. } = self.running.take()?;
+        // Its report was its last work. The allocator keeps freed memory for each thread, so one that
+        // began before this has ended could not reuse it.
+        let _ = thread.join();
         self.proceed(documents, client);
         let Request { id, document } = request?;
         if inputs.has_edited_document()
