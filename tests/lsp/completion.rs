@@ -76,6 +76,7 @@ fn slots_are_offered_as_messages_keywords_and_variables() {
         ("(new Van 'whee‸", "wheels"),
         ("(def-class (S (BeliefSet)) ()) (def-method (select S) () hypot‸", "hypotheses"),
         ("(def-method (select Van) () hypot‸", ""),
+        ("(choice '(a b) :ta‸", ":tag"),
         ("(pushnew 1 list :‸", ":test :key"),
     ]);
 }

@@ -54,6 +54,7 @@ fn it_shows_declarations_and_their_documentation() {
         assert!(shown.starts_with(expected), "{marked} shows {shown}");
     }
     assert_eq!(hover(&mut editor, "a.cool", "(print unkn‸own)"), "");
+    assert_eq!(hover(&mut editor, "a.cool", "(list :k‸ey 1)"), "");
     assert_eq!(hover(&mut editor, "a.cool", "(defun sort (&key key)) (sort :k‸ey 1)"), "");
     assert_eq!(
         hover(&mut editor, "a.uvl", &format!("{SHOP}    Cata‸logue")),

@@ -75,12 +75,13 @@ fn words(form: &str) -> impl Iterator<Item = &str> {
 
 fn rows(page: &'static str) -> impl Iterator<Item = Row> {
     let cells = |line: &'static str| line.strip_prefix("| ")?.strip_suffix(" |")?.split_once(" | ");
-    let mut heading = None;
+    let mut table_heading = None;
     page.lines().filter_map(move |line| {
         let Some((usage, meaning)) = cells(line) else {
-            heading = None;
+            table_heading = None;
             return None;
         };
-        Some(Row { heading: *heading.get_or_insert(usage), usage, meaning })
+        let heading = *table_heading.get_or_insert(usage);
+        Some(Row { heading, usage, meaning })
     })
 }

@@ -175,7 +175,7 @@ impl Search<'_> {
 }
 
 /// The keywords in a usage, where each is written as `:name` or is a parameter after `&key`.
-fn keywords_in(usage: &str) -> Vec<&str> {
+pub(super) fn keywords_in(usage: &str) -> Vec<&str> {
     let (mut keywords, mut is_after_key, mut depth) = (Vec::new(), false, 0);
     for word in usage.split_whitespace() {
         let name = word.trim_matches(['(', ')', '[', ']']);

@@ -1,6 +1,7 @@
 //! Hover: a name's usage or declaration, and its documentation.
 
 use super::Subject;
+use super::candidates::keywords_in;
 use super::description::{declaration, documentation, title};
 use crate::lsp::index::{Language, Role};
 use crate::lsp::library::LIBRARY;
@@ -59,7 +60,8 @@ fn built_in(
             let operator = &resolver.project.files[0].index.occurrences[function];
             let is_own =
                 !resolver.definitions(&operator.name, &resolver.meaning(0, operator)).is_empty();
-            LIBRARY.find(&operator.name, Namespace::Function).filter(|_| !is_own)
+            let entry = LIBRARY.find(&operator.name, Namespace::Function);
+            entry.filter(|entry| !is_own && keywords_in(&entry.usage).contains(&name))
         }
         (Role::Quoted, _) => LIBRARY.find(name, Namespace::Class),
         (Role::Variable, _) => {

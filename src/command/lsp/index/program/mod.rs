@@ -21,9 +21,17 @@ use std::path::Path;
 const MOST_DEPTH: usize = 200;
 /// Every call looks through the definitions of its operator's name, but no further than this.
 const MOST_NAMESAKES: usize = 100;
-/// The defining forms whose keywords, such as `:salience`, are like a function's.
-const TAKE_OPTIONS: [&str; 5] =
-    ["def-constraint", "def-reaction", "def-rule", "def-rule-base", "def-strategy"];
+/// The known forms whose keywords, such as `:salience`, are like those of any call.
+const TAKE_OPTIONS: &[&str] = &[
+    "choice",
+    "def-constraint",
+    "def-reaction",
+    "def-rule",
+    "def-rule-base",
+    "def-strategy",
+    "read-catalogue",
+    "read-csv",
+];
 
 pub(super) fn index(text: &str) -> Index {
     let mut walk = Walk::default();
