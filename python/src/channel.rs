@@ -49,11 +49,14 @@ pub(crate) enum Refusal {
     Panicked(String),
 }
 
-/// Output that Python has not taken yet, in the order that it was printed.
+/// What the runtime has left for Python to take when it next wakes.
 #[derive(Default)]
 pub(crate) struct Output {
+    /// In the order that they were printed.
     pub(crate) pieces: Vec<(Stream, String)>,
     pub(crate) bytes: usize,
+    /// The numbers of Python's functions that nothing can call any more.
+    pub(crate) released: Vec<i64>,
 }
 
 /// Python's end.
@@ -134,10 +137,10 @@ impl Channel {
         self.check_process().is_err() || lock(&self.messages).is_err()
     }
 
-    pub(crate) fn take_output(&self) -> Vec<(Stream, String)> {
+    pub(crate) fn take_output(&self) -> Output {
         match self.check_process() {
-            Ok(()) => std::mem::take(&mut *lock(&self.output)).pieces,
-            Err(_) => Vec::new(),
+            Ok(()) => std::mem::take(&mut *lock(&self.output)),
+            Err(_) => Output::default(),
         }
     }
 

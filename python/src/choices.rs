@@ -1,12 +1,13 @@
 //! Choices, as Python spells them.
 
-use cool::model::{Choice, Number, Operator, Refusal, scripting};
+use cool::model::scripting::{self, Known};
+use cool::model::{Choice, Number, Operator, Refusal};
 use cool::{Error, ErrorKind, Model, Value};
 use pyo3::FromPyObject;
 
 #[derive(FromPyObject)]
 pub(crate) enum Spelling {
-    /// What `cool configure --set` takes, perhaps after `not`.
+    /// What `cool configure --set` takes, perhaps after `not`, and with `==` for `=`.
     Text(String),
     /// A name, and whether it is selected.
     Feature(String, bool),
@@ -25,13 +26,26 @@ impl Spelling {
                 Ok(Choice::compare(name, operator, number.parse::<Number>()?))
             }
             // A feature whose own name begins with `not` wins.
-            Self::Text(text) => match (model.parse_choice(text), text.strip_prefix("not ")) {
+            Self::Text(text) => match (parse(model, text), text.strip_prefix("not ")) {
                 (Err(error), Some(opposite)) if error.kind() == ErrorKind::UnknownName => {
-                    Ok(!model.parse_choice(opposite.trim_start())?)
+                    Ok(!parse(model, opposite.trim_start())?)
                 }
                 (result, _) => result,
             },
         }
+    }
+
+    /// What the choices leave of the thing that it names, or else of the choice that it spells.
+    pub(crate) fn known(&self, model: &mut Model) -> Result<Known, Error> {
+        if let Self::Text(text) = self {
+            let known = scripting::known(model, text);
+            if known.is_ok() || self.choice(model).is_err() {
+                return known;
+            }
+        }
+        let choice = self.choice(model)?;
+        let (may_hold, may_fail) = (model.allows(&choice)?, model.allows(&!choice)?);
+        Ok(Known::Truth((may_hold != may_fail).then_some(may_hold)))
     }
 
     /// A bare name stands for all the choices about it.
@@ -60,6 +74,14 @@ impl Spelling {
     fn as_subject(&self, model: &mut Model) -> Option<&str> {
         let Self::Text(text) = self else { return None };
         (model.feature(text).is_ok() || self.choice(model).is_err()).then_some(text)
+    }
+}
+
+/// A feature whose own name has `==` wins.
+fn parse(model: &mut Model, text: &str) -> Result<Choice, Error> {
+    match (model.parse_choice(text), text.rsplit_once("==")) {
+        (Err(_), Some((name, value))) => model.parse_choice(&format!("{name}={value}")),
+        (result, _) => result,
     }
 }
 

@@ -7,11 +7,14 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple, PyType};
 use pyo3::{IntoPyObjectExt, intern};
+use std::sync::atomic::{AtomicI64, Ordering};
 
 /// Twice as deep as the lists that COOL gives. It also ends a list that holds itself.
 const DEEPEST: usize = 200;
 /// A list that shares its parts can be exponentially larger as a copy.
 const MOST_ITEMS: usize = 10_000_000;
+
+static NEXT_FUNCTION: AtomicI64 = AtomicI64::new(0);
 
 static SYMBOL: PyOnceLock<Py<PyType>> = PyOnceLock::new();
 static OBJECT: PyOnceLock<Py<PyType>> = PyOnceLock::new();
@@ -67,7 +70,7 @@ pub(crate) fn function_number(
     function: &Bound<'_, PyAny>,
     functions: &Bound<'_, PyDict>,
 ) -> PyResult<i64> {
-    let number = function.as_ptr().addr() as i64;
+    let number = NEXT_FUNCTION.fetch_add(1, Ordering::Relaxed);
     functions.set_item(number, function).map(|()| number)
 }
 
@@ -131,11 +134,13 @@ fn integer(value: &Bound<'_, PyAny>) -> PyResult<Datum> {
 
 /// A `Fraction`, a `Decimal`, or one of NumPy's scalars.
 fn number_of_another_library(value: &Bound<'_, PyAny>) -> PyResult<Datum> {
+    // NumPy's arrays have the methods of its scalars too.
+    let is_scalar = !value.hasattr("__len__")?;
     if let Ok(flag) = value.extract::<bool>() {
         Ok(if flag { Datum::True } else { Datum::Nil })
-    } else if value.hasattr("__index__")? {
+    } else if is_scalar && value.hasattr("__index__")? {
         integer(value)
-    } else if value.hasattr("__float__")? {
+    } else if is_scalar && value.hasattr("__float__")? {
         value.extract().map(Datum::Float)
     } else {
         let class = value.get_type().name()?;

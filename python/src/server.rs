@@ -79,7 +79,7 @@ impl Server {
                 Message::Return(result) => return result,
                 Message::Request(job, limits) => {
                     // A callback's requests belong to the run that called it.
-                    if self.outer_branches.get().is_none() {
+                    if !self.is_in_callback() {
                         model.set_limits(limits);
                     }
                     self.tell(Event::Done(job(model, self)));
@@ -93,30 +93,40 @@ impl Server {
         let _ = self.events.send(event);
     }
 
+    pub(crate) fn is_in_callback(&self) -> bool {
+        self.outer_branches.get().is_some()
+    }
+
     pub(crate) fn begin_branch(&self, model: &mut Model, number: u64) -> Result<(), Error> {
         let branch = scripting::begin_branch(model)?;
         self.branches.borrow_mut().push((number, branch));
         Ok(())
     }
 
-    /// Also ends the branches inside it. One that is not open is left alone.
+    /// The branches that are still open inside it are taken back. One that is not open is left alone.
     pub(crate) fn end_branch(
         &self,
         model: &mut Model,
         number: u64,
         keeps: bool,
     ) -> Result<(), Error> {
-        let mut branches = self.branches.borrow_mut();
-        let Some(position) = branches.iter().position(|(own, _)| *own == number) else {
-            return Ok(());
-        };
+        let position = self.branches.borrow().iter().position(|(own, _)| *own == number);
+        let Some(position) = position else { return Ok(()) };
         if self.outer_branches.get().is_some_and(|outer| position < outer) {
             return Err(Error::new("a callback cannot end a block that began outside it"));
         }
-        for (_, branch) in branches.drain(position..).rev() {
+        self.take_back_branches(model, position + 1);
+        if let Some((_, branch)) = self.branches.borrow_mut().pop() {
             scripting::end_branch(model, branch, keeps);
         }
         Ok(())
+    }
+
+    /// Takes back all but the outermost `count`. A suspended generator may have left them open.
+    fn take_back_branches(&self, model: &mut Model, count: usize) {
+        for (_, branch) in self.branches.borrow_mut().drain(count..).rev() {
+            scripting::end_branch(model, branch, false);
+        }
     }
 }
 
@@ -128,8 +138,12 @@ impl Script for Server {
         let outer = self.outer_branches.replace(Some(open));
         let result = self.serve(model);
         self.outer_branches.set(outer);
-        self.branches.borrow_mut().truncate(open);
+        self.take_back_branches(model, open);
         result?.into_value(model, self).map_err(Raised::Error)
+    }
+
+    fn release(&self, function: i64) {
+        lock(&self.output).released.push(function);
     }
 
     fn print(&self, stream: Stream, text: &str) {

@@ -1,7 +1,7 @@
 //! The requests that Python can make of a runtime. Each method only prepares a [`Call`].
 
 use crate::call::{self, Call};
-use crate::channel::{Channel, Refusal};
+use crate::channel::{Channel, Output, Refusal};
 use crate::choices::{NotChosen, Spelling, choose_all};
 use crate::datum::{Datum, into_values};
 use crate::objects::Handle;
@@ -31,12 +31,21 @@ impl Worker {
         self.0.clone()
     }
 
-    /// A request that is no transaction, because it works on the history itself.
+    /// A request that is not made a transaction.
     fn bare(
         &self,
         job: impl FnOnce(&mut Model, &Server) -> Result<Datum, Error> + Send + 'static,
     ) -> Call {
         Call::new(self.channel(), Box::new(job))
+    }
+
+    fn move_in_history(&self, step: fn(&mut Model) -> Result<bool, Error>) -> Call {
+        self.bare(move |model, server| {
+            if server.is_in_callback() {
+                return Err(Error::new("a function that COOL has called cannot undo or redo"));
+            }
+            Datum::answer(step(model)?)
+        })
     }
 
     /// A request that gives plain data.
@@ -111,10 +120,11 @@ impl Worker {
         Ok(self.0.idle_time()?.as_secs_f64())
     }
 
-    /// Each piece of text, after whether it is for standard error.
-    fn take_output(&self) -> Vec<(bool, String)> {
-        let pieces = self.0.take_output().into_iter();
-        pieces.map(|(stream, text)| (stream == Stream::Errors, text)).collect()
+    /// Gives each piece of text, after whether it is for standard error; and the released functions.
+    fn take_output(&self) -> (Vec<(bool, String)>, Vec<i64>) {
+        let Output { pieces, released, .. } = self.0.take_output();
+        let pieces = pieces.into_iter().map(|(stream, text)| (stream == Stream::Errors, text));
+        (pieces.collect(), released)
     }
 
     /// Lets the tests show that the interpreter survives a panic in the wheel as it is shipped.
@@ -196,11 +206,11 @@ impl Worker {
     }
 
     fn undo(&self) -> Call {
-        self.bare(|model, _| Datum::answer(model.undo()?))
+        self.move_in_history(Model::undo)
     }
 
     fn redo(&self) -> Call {
-        self.bare(|model, _| Datum::answer(model.redo()?))
+        self.move_in_history(Model::redo)
     }
 
     /// Gives the choices that were withdrawn, or else the refusal.
@@ -240,9 +250,9 @@ impl Worker {
     }
 
     /// Gives an option, or else an answer that has a truth or a number.
-    fn value(&self, name: String) -> Call {
+    fn value(&self, spelling: Spelling) -> Call {
         self.bare(move |model, server| {
-            match scripting::atomically(model, |model| scripting::known(model, &name))? {
+            match scripting::atomically(model, |model| spelling.known(model))? {
                 Known::Option(option) => Ok(Datum::of(option, model, server)),
                 Known::Truth(truth) => Datum::answer(json!({ "truth": truth })),
                 Known::Number(number) => Datum::answer(json!({ "number": number })),
@@ -300,12 +310,14 @@ impl Worker {
         self.ask(Model::count)
     }
 
+    /// Gives the names of all features, and the designs, which have only the selected ones.
     fn sample(&self, count: usize) -> Call {
-        self.ask(move |model| model.random_designs(count))
+        self.ask(move |model| Ok((scripting::features(model)?, model.random_designs(count)?)))
     }
 
+    /// Gives the same as `sample`.
     fn pairwise(&self) -> Call {
-        self.ask(Model::pairwise_designs)
+        self.ask(|model| Ok((scripting::features(model)?, model.pairwise_designs()?)))
     }
 
     fn choices_text(&self) -> Call {

@@ -1,5 +1,7 @@
+import contextlib
 import threading
 import traceback
+import weakref
 
 import pytest
 
@@ -184,9 +186,10 @@ def test_policies(selector, reinstate, losers):
     assert [choice.name for choice in house.choose("sauna", priority=9)] == losers
 
 
-def test_an_unknown_selector_is_refused_at_once(van):
-    with pytest.raises(cool.Error, match="DropCheepest"):
-        van.set_selector("DropCheepest")
+@pytest.mark.parametrize("name", ["DropCheepest", "Van"])
+def test_a_class_that_is_no_selector_is_refused_at_once(van, name):
+    with pytest.raises(cool.Error, match=name):
+        van.set_selector(name)
 
 
 def test_a_daemon_may_choose_and_be_removed(van):
@@ -226,3 +229,54 @@ def test_closing_from_a_callback(runtime):
     runtime.register(runtime.close)
     with pytest.raises(cool.Error, match="closed"):
         runtime.eval("(close) (loop)")
+
+
+@pytest.mark.parametrize("code", ["(assume ~van/solar)", "(new Van)", "(setq van 1) (car 1)"])
+@pytest.mark.parametrize("role", ["selector", "condition"])
+def test_a_caught_error_leaves_nothing_half_done_where_nothing_may_change(van, role, code):
+    def attempt(argument):
+        with contextlib.suppress(cool.Error):
+            van.eval(code)
+        return argument
+
+    van.choose("van/hob")
+    van.register(attempt)
+    van.eval("(def-class Item (n)) (def-rule r (Item :n ?n) (test (attempt ?n)) --> nil)")
+    van.set_selector(attempt)
+    before = van.choices, van.count(), van.eval("van")
+    with pytest.raises(cool.Error, match="not change|expected a list"):
+        van.eval("(assume ~van/battery/lead)" if role == "selector" else "(make Item :n 1) (run)")
+    assert (van.choices, van.count(), van.eval("van")) == before
+    assert van.call("attempt", 1) == 1
+
+
+def test_a_what_if_that_a_callback_leaves_open_is_taken_back(van):
+    supposition = van.what_if("van/solar")
+    van.add_daemon("van/battery/lead", lambda _truth: supposition.__enter__())
+    van.choose("van/hob")
+    assert van.choices == [Choice("van/hob")]
+
+
+def test_a_callback_cannot_undo(van):
+    van.register(van.undo, name="go-back")
+    with pytest.raises(cool.Error, match="has called cannot undo"):
+        van.call("go-back")
+
+
+def test_a_function_lives_just_as_long_as_cool_can_call_it(van):
+    def weakly_kept():
+        def function(*_arguments):
+            return 7
+
+        references.append(weakref.ref(function))
+        return function
+
+    references = []
+    van.call("set", cool.Symbol("kept"), weakly_kept())
+    van.call("funcall", weakly_kept())
+    van.add_daemon("van/hob", weakly_kept()).remove()
+    van.set_selector(weakly_kept())
+    van.set_selector(None)
+    van.eval("(dotimes (i 100) (make-array 500000))")
+    assert [own() is not None for own in references] == [True, False, False, False]
+    assert van.eval("(funcall kept)") == 7

@@ -1,6 +1,10 @@
+import asyncio
+import copy
 import io
 import json
 import pickle
+import pydoc
+import traceback
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -232,3 +236,73 @@ def test_a_model_keeps_reasoning_completely():
     )
     model.call("reasoning", cool.Symbol("propagation"))
     assert model["a"] is True
+
+
+def test_a_design_has_every_feature_and_can_be_chosen(van):
+    for design in [*van.sample(n=20), *van.pairwise()]:
+        assert list(design) == [*van.features, "van/solar/panels"]
+        with van.what_if(design):
+            assert van.count() == 1
+            assert {name: van[name] for name in design} == design
+
+
+def test_the_truth_of_any_choice_can_be_read(van):
+    spellings = ["not van/solar", "van/price == 1450", Choice("van/battery", "large-lithium", "==")]
+    assert [van[own] for own in spellings] == [None, None, None]
+    van.choose("van/hob", "van/price == 1450")
+    assert van.choices == [Choice("van/hob"), Choice("van/price", 1450)]
+    assert [van[own] for own in spellings] == [True, True, True]
+    assert van[Choice("van/solar")] is False and van["not van/price == 1450"] is False
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, pickle.dumps])
+def test_a_model_cannot_be_copied(van, duplicate):
+    with pytest.raises(TypeError, match="cannot be copied or pickled"):
+        duplicate(van)
+
+
+def test_help_and_tracebacks_have_the_public_names(van):
+    assert "open(path" in pydoc.render_doc(cool, renderer=pydoc.plaintext)
+    with pytest.raises(cool.Error) as caught:
+        van.choose("van/oven")
+    assert traceback.format_exception_only(caught.value)[0].startswith("cool.UnknownNameError: ")
+
+
+def test_a_transaction_does_not_keep_a_what_if_that_was_left_open(van):
+    supposition = van.what_if("van/solar")
+    with van.transaction():
+        van.choose("van/hob")
+        supposition.__enter__()
+    assert van.choices == [Choice("van/hob")]
+
+
+def test_a_block_belongs_to_its_asyncio_task(van):
+    async def suppose(choice):
+        with van.what_if(choice):
+            with van.transaction():
+                van.count()
+            await asyncio.sleep(0)
+            return van.choices
+
+    async def read():
+        return van.choices
+
+    async def together():
+        tasks = suppose("van/hob"), suppose("van/solar"), read()
+        first, *others = await asyncio.gather(*tasks, return_exceptions=True)
+        assert first == [Choice("van/hob")]
+        assert [type(own) for own in others] == [cool.BusyError] * 2
+        assert await suppose("van/solar") == [Choice("van/solar")]
+        assert await asyncio.to_thread(van.count) == 16
+
+    asyncio.run(together())
+    assert van.choices == []
+
+
+def test_a_design_tells_a_number_that_is_left_out_from_zero():
+    model = cool.Model()
+    model.eval(
+        "features\n  Box\n    optional\n      Integer size\nconstraints\n  size >= 0 & size <= 1\n",
+        format="uvl",
+    )
+    assert {repr(design["size"]) for design in model.sample(40)} == {"False", "0", "1"}

@@ -35,7 +35,7 @@ def check(model, designs, held, chance):
         values = {design[name] for design in left}
         assert model[name] == (values.pop() if len(values) == 1 else None)
     for sample in model.sample(2):
-        assert {name: name in sample for name in NAMES} in left
+        assert sample in left
     wish = random_choice(chance)
     for repair in model.repairs(wish):
         rest = [choice for choice in held if choice not in repair]

@@ -130,3 +130,15 @@ def test_a_closed_runtime_says_so(runtime):
     with pytest.raises(cool.Error, match="closed"):
         runtime.eval("1")
     assert (repr(runtime), repr(vector)) == ("<cool.Runtime: closed>", "<cool.Object>")
+
+
+def test_an_array_is_not_taken_for_a_number(runtime):
+    class Array:
+        def __len__(self):
+            return 1
+
+        def __float__(self):
+            return 2.5
+
+    with pytest.raises(TypeError, match="of type Array"):
+        runtime.call("identity", Array())

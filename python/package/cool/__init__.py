@@ -32,8 +32,7 @@ from cool._errors import (
     UnsatisfiableError,
 )
 from cool._explanation import Explanation, Step
-from cool._model import Model
-from cool._model import open as open  # Not in __all__, so that `import *` keeps the built-in.
+from cool._model import Model, open
 from cool._native import VERSION as _VERSION
 from cool._numbers import Number
 from cool._runtime import Daemon, Runtime
@@ -74,4 +73,5 @@ __all__ = [
     "TimeLimitError",
     "UnknownNameError",
     "UnsatisfiableError",
+    "open",
 ]

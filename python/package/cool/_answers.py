@@ -9,7 +9,7 @@ from cool._choices import Choice, choices_from_json
 from cool._numbers import Number, number_from_json
 
 Design: TypeAlias = dict[str, bool | Number]
-"""`True` under the name of each selected feature, and its value under that of each range."""
+"""`True` or `False` under the name of each feature, and its value under that of each range."""
 
 _MOST_SHOWN = 8
 
@@ -127,8 +127,22 @@ def losses_from_json(data: dict[str, Any]) -> Losses:
     return Losses(data["missing"], choices_from_json(data["withdrawn"]), data["warnings"])
 
 
-def design_from_json(data: list[dict[str, Any]]) -> Design:
-    return {own["name"]: own.get("selected") or number_from_json(own["value"]) for own in data}
+def designs_from_json(features: list[str], designs: list[list[dict[str, Any]]]) -> list[Design]:
+    blank: Design = dict.fromkeys(features, False)
+    return [_design(blank, choices) for choices in designs]
+
+
+def _design(blank: Design, choices: list[dict[str, Any]]) -> Design:
+    """`choices` has the selected features, and then the ranges."""
+    design = blank.copy()
+    for choice in choices:
+        name = choice["name"]
+        if "selected" in choice:
+            design[name] = choice["selected"]
+        # A UVL `Integer` is a feature and a range of one name, and has a value only if selected.
+        elif design.get(name) is not False:
+            design[name] = number_from_json(choice["value"])
+    return design
 
 
 def _quantities(data: dict[str, Any]) -> dict[str, Quantity]:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Literal, TypeAlias
 
 from cool._numbers import Number, number_as_text, number_from_json
 
-Operator: TypeAlias = Literal["=", "!=", "<", "<=", ">", ">="]
+Operator: TypeAlias = Literal["=", "==", "!=", "<", "<=", ">", ">="]
+Value: TypeAlias = bool | Number | Decimal | str
 Spelling: TypeAlias = str | tuple[str, bool] | tuple[str, str, str]
 
 _OPPOSITES: dict[Operator, Operator] = {
@@ -31,11 +33,13 @@ class Choice:
     """
 
     name: str
-    value: bool | Number | Decimal | str = True
+    value: Value = True
     operator: Operator = "="
     _spelling: Spelling = field(init=False)
 
     def __post_init__(self) -> None:
+        if self.operator == "==":
+            object.__setattr__(self, "operator", "=")
         if self.operator not in _OPPOSITES:
             signs = " ".join(_OPPOSITES)
             raise ValueError(f"the operator must be one of {signs}, not {self.operator!r}")
@@ -103,6 +107,17 @@ def spell(choice: Choice | str) -> Spelling:
     if isinstance(choice, str):
         return choice
     raise TypeError(f"expected a Choice or a string, but got {choice!r}")
+
+
+def spell_all(choices: Iterable[Choice | str | Mapping[str, Value]]) -> list[Spelling]:
+    """A mapping, such as a design, stands for a choice of each of its values."""
+    spellings: list[Spelling] = []
+    for choice in choices:
+        if isinstance(choice, Mapping):
+            spellings += [spell(Choice(name, value)) for name, value in choice.items()]
+        else:
+            spellings.append(spell(choice))
+    return spellings
 
 
 def choice_from_json(data: dict[str, Any]) -> Choice:

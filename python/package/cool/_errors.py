@@ -86,6 +86,15 @@ class InternalError(Error):
     """A fault in COOL itself has closed the runtime. Other runtimes are not affected."""
 
 
+def _make_public(error_class: type[Error]) -> None:
+    """Tracebacks and pickles then say `cool.Error`, and do not name this private module."""
+    error_class.__module__ = "cool"
+    for subclass in error_class.__subclasses__():
+        _make_public(subclass)
+
+
+_make_public(Error)
+
 _CLASSES: dict[str, type[Error]] = {
     "contradiction": ContradictionError,
     "interrupted": Interrupted,

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager
-from decimal import Decimal
 from typing import IO, Any
 
 from cool._answers import (
@@ -18,10 +17,10 @@ from cool._answers import (
     analysis_from_json,
     anomalies_from_json,
     configuration_from_json,
-    design_from_json,
+    designs_from_json,
     losses_from_json,
 )
-from cool._choices import Choice, choice_from_json, choices_from_json, spell
+from cool._choices import Choice, Value, choice_from_json, choices_from_json, spell, spell_all
 from cool._errors import Error, UnknownNameError, refused
 from cool._explanation import Explanation, explanation_from_json
 from cool._numbers import Number, number_from_json
@@ -39,15 +38,15 @@ class Model(Runtime):
 
     _IS_MODEL = True
 
-    def __getitem__(self, name: str) -> Any:
-        """A feature's or a comparison's truth, a slot's option or a quantity's value; or `None`."""
-        answer = self._session.run(self._worker.value(name))
+    def __getitem__(self, subject: Choice | str) -> Any:
+        """A feature's or a choice's truth, a slot's option or a quantity's value; or `None`."""
+        answer = self._session.run(self._worker.value(spell(subject)))
         if not isinstance(answer, dict):
             return answer
         number = answer.get("number")
         return answer.get("truth") if number is None else number_from_json(number)
 
-    def __setitem__(self, name: str, value: bool | Number | Decimal | str | None) -> None:
+    def __setitem__(self, name: str, value: Value | None) -> None:
         """Chooses a truth, an option or a value. `None` retracts."""
         if value is None:
             self.retract(name)
@@ -83,7 +82,7 @@ class Model(Runtime):
 
     def choose(
         self,
-        *choices: Choice | str,
+        *choices: Choice | str | Mapping[str, Value],
         priority: int | None = None,
         cost: float | None = None,
         by: object = None,
@@ -91,14 +90,13 @@ class Model(Runtime):
     ) -> list[Choice]:
         """Makes choices in order, as one step, and gives the earlier ones that had to go.
 
-        `priority`, `cost` and `by` are for the selector to read. This raises `ContradictionError`
-        if the constraints alone rule a choice out, and `RefusedError` if the selector refuses it.
+        A mapping from names to values, such as a design, stands for a choice of each. `priority`,
+        `cost` and `by` are for the selector to read. This raises `ContradictionError` if the
+        constraints alone rule a choice out, and `RefusedError` if the selector refuses it.
         """
         details = {"priority": priority, "cost": cost, "by": by}
         options = with_keywords([], {key: own for key, own in details.items() if own is not None})
-        call = self._worker.choose(
-            [spell(own) for own in choices], options, self._session.functions
-        )
+        call = self._worker.choose(spell_all(choices), options, self._session.functions)
         outcome = self._session.run(call, timeout)
         if refusal := outcome.get("refusal"):
             conflict = choices_from_json(refusal["conflict"])
@@ -121,7 +119,7 @@ class Model(Runtime):
         """Reverses the last `undo`. Gives `False` if there is none, or a change came after it."""
         return bool(self._session.run(self._worker.redo()))
 
-    def what_if(self, *choices: Choice | str) -> AbstractContextManager[None]:
+    def what_if(self, *choices: Choice | str | Mapping[str, Value]) -> AbstractContextManager[None]:
         """A `with` block that starts with these choices. All its changes are taken back."""
         return Branch(self._session, keeps=False, prepare=lambda: choices and self.choose(*choices))
 
@@ -179,15 +177,14 @@ class Model(Runtime):
         """Exactly how many designs the choices leave."""
         return int(number_from_json(self._session.run(self._worker.count(), timeout)))
 
-    def sample(self, count: int, *, timeout: float | None = None) -> list[Design]:
-        """So many of those designs, each drawn on its own with all equally likely."""
-        designs = self._session.run(self._worker.sample(checked_count("count", count)), timeout)
-        return [design_from_json(design) for design in designs]
+    def sample(self, n: int, *, timeout: float | None = None) -> list[Design]:
+        """`n` designs that the choices leave, each drawn on its own with all equally likely."""
+        call = self._worker.sample(checked_count("n", n))
+        return designs_from_json(*self._session.run(call, timeout))
 
     def pairwise(self, *, timeout: float | None = None) -> list[Design]:
-        """A few of those designs, which have every possible pair of feature values."""
-        designs = self._session.run(self._worker.pairwise(), timeout)
-        return [design_from_json(design) for design in designs]
+        """A few designs that the choices leave, with every possible pair of feature values."""
+        return designs_from_json(*self._session.run(self._worker.pairwise(), timeout))
 
     def save_choices(self, file: Path | IO[str]) -> None:
         """Writes the choices as `cool configure --save` does: whole or not at all."""

@@ -7,7 +7,7 @@ import os
 import pathlib
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager
-from typing import Any, Literal, TypeAlias, TypeVar, overload
+from typing import Any, Literal, NoReturn, TypeAlias, TypeVar, overload
 
 from cool._choices import Choice, Hypothesis, choices_from_json, spell
 from cool._native import Worker
@@ -199,6 +199,13 @@ class Runtime:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    def __reduce__(self) -> NoReturn:
+        # Otherwise `copy.copy` would give a second name for the same state.
+        raise TypeError(
+            f"a cool.{type(self).__name__} cannot be copied or pickled; "
+            "open the file again, and pass on the choices"
+        )
 
     def __repr__(self) -> str:
         return "<cool.Runtime: closed>" if self._worker.is_closed() else "<cool.Runtime>"

@@ -8,6 +8,7 @@ import itertools
 import json
 import sys
 import traceback
+import weakref
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -29,12 +30,15 @@ class Session:
         self.timeout: float | None = None
         self.max_steps: int | None = None
         self.max_memory = 0
+        self.task_block: weakref.ref[Branch] | None = None
+        """The outermost `with` block that an asyncio task has opened. It may have ended since."""
 
     def run(self, call: Call, timeout: float | None = None) -> Any:
         """Makes a call, and gives its result. `timeout` replaces the session's own."""
         seconds = self.timeout if timeout is None else checked_seconds(timeout)
         with self.worker.turn() as turn, call:
             self.wait_for(turn)
+            self._refuse_other_task()
             call.start(seconds, self.max_steps, self.max_memory)
             return self._follow(call)
 
@@ -60,11 +64,24 @@ class Session:
                     f"and has not used it for {PATIENCE_SECONDS:g} seconds"
                 )
 
+    def holder_beside(self, task: Any) -> Any:
+        """The task of this one's event loop that is inside a `with` block, if there is one."""
+        block = self.task_block() if self.task_block else None
+        if block is None or block.task.get_loop() is not task.get_loop() or block.task.done():
+            return None
+        return block.task if block.is_open else None
+
+    def _refuse_other_task(self) -> None:
+        # Tasks share their thread's turn, so one would see and lose what another only supposes.
+        task = self.task_block and _current_task()
+        if task and self.holder_beside(task) not in (None, task):
+            raise BusyError("another asyncio task holds the runtime, in a `with` block")
+
     def _follow(self, call: Call) -> Any:
         raised: dict[int, Exception] = {}
         while True:
             event, data = call.wait(self)
-            self._print_output()
+            self._take_output()
             if event == "done":
                 return data
             if event == "answered":
@@ -90,10 +107,21 @@ class Session:
             if not call.fail(number, _describe(exception)):
                 raise
 
-    def _print_output(self) -> None:
-        for is_error, text in self.worker.take_output():
+    def _take_output(self) -> None:
+        pieces, released = self.worker.take_output()
+        for number in released:
+            self.functions.pop(number, None)
+        for is_error, text in pieces:
             if (stream := sys.stderr if is_error else sys.stdout) is not None:
                 stream.write(text)
+
+
+def _current_task() -> Any:
+    """It does not import asyncio, which is slow to load."""
+    try:
+        return sys.modules["asyncio"].current_task()
+    except (KeyError, AttributeError, RuntimeError):
+        return None
 
 
 def _nothing() -> None:
@@ -113,6 +141,7 @@ class Branch(Block):
     ) -> None:
         self._session = session
         self._prepare = prepare
+        self.task: Any = None
 
     def __enter__(self) -> None:
         if self.is_open:
@@ -121,6 +150,9 @@ class Branch(Block):
             with self._session.worker.turn() as turn:
                 self._session.wait_for(turn)
                 self._session.run(self.begin(turn))
+                if (task := _current_task()) and not self._session.holder_beside(task):
+                    self.task = task
+                    self._session.task_block = weakref.ref(self)
             self._prepare()
         except BaseException as exception:
             self.__exit__(type(exception))

@@ -18,7 +18,7 @@ use cool_budget::Budget;
 use cool_lang::{Extent, Host, Machine, Result, Savepoint, World, term_value};
 use cool_objects::{Symbol, Value};
 use cool_stdlib::{Format, belief_error, load_file};
-use cool_tms::{Cnf, Formulas, Note, Prop, Reasoning, Term, Tms, Truth};
+use cool_tms::{Cnf, Formulas, Note, Prop, Term, Tms, Truth};
 use naming::give_unique_names;
 use std::path::Path;
 
@@ -51,9 +51,6 @@ impl Engine {
     }
 
     pub(super) fn reason_completely(&mut self) -> Result<()> {
-        if self.tms().reasoning() == Reasoning::Complete {
-            return Ok(());
-        }
         let complete = self.machine.world.heap.intern("complete").into();
         self.call("reasoning", &[complete]).map(drop)
     }

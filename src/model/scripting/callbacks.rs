@@ -16,15 +16,20 @@ use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 const BUILTINS: &[Builtin] =
-    &[Builtin::control("(%call-script number arguments)", "", |machine, args| {
-        let (number, arguments) = (machine.world.integer(args[0])?, machine.world.list(args[1])?);
-        call_back(machine, number, &arguments)
+    &[Builtin::control("(%call-script function arguments)", "", |machine, args| {
+        let function = machine.world.heap.as_foreign::<Function>(args[0]);
+        let function = function.ok_or_else(|| machine.world.expected("a function", args[0]))?;
+        let arguments = machine.world.list(args[1])?;
+        call_back(machine, function.number, &arguments)
     })];
 
 /// The program that drives a runtime. It knows its own functions by number.
 pub trait Script {
     /// Calls one of its functions.
     fn call(&self, model: &mut Model, function: i64, arguments: &[Value]) -> Result<Value, Raised>;
+
+    /// Learns that nothing can call one of its functions any more.
+    fn release(&self, function: i64);
 
     /// Takes what the COOL program prints.
     fn print(&self, stream: Stream, text: &str);
@@ -47,12 +52,38 @@ pub enum Raised {
     Error(Error),
 }
 
+/// One of the script's functions, for as long as a COOL value refers to it.
+struct Function {
+    number: i64,
+    script: Rc<dyn Script>,
+}
+
+impl Foreign for Function {
+    fn kind(&self) -> &'static str {
+        "function"
+    }
+
+    /// A guess at what the script keeps for it, so that collections come often enough.
+    fn bytes(&self) -> usize {
+        1 << 10
+    }
+}
+
+impl Drop for Function {
+    fn drop(&mut self) {
+        self.script.release(self.number);
+    }
+}
+
 /// A world's way to its script.
 #[derive(Default)]
 pub(super) struct Link {
     script: OnceCell<(Purpose, Rc<dyn Script>)>,
     /// Each has an empty machine, to exchange for the one that it is lent.
     borrowers: RefCell<Vec<Model>>,
+    /// The error of code that ran where nothing can be taken back. It may have left a change half
+    /// made, so the callback that ran it fails, even if the script has caught the error.
+    failure: RefCell<Option<Error>>,
 }
 
 impl Foreign for Link {
@@ -69,6 +100,15 @@ impl Link {
     pub(super) fn is_model(world: &mut World) -> bool {
         matches!(world.extension::<Self>().script.get(), Some((Purpose::Model, _)))
     }
+
+    pub(super) fn fail_callback(world: &mut World, error: &Error) {
+        world.extension::<Self>().failure.replace(Some(error.clone()));
+    }
+
+    fn script(&self) -> Result<Rc<dyn Script>> {
+        let script = self.script.get().map(|(_, script)| script.clone());
+        script.ok_or_else(|| cool_lang::Error::new("there is no script"))
+    }
 }
 
 pub(super) fn add_to(library: &mut Library) {
@@ -82,9 +122,16 @@ pub fn register(model: &mut Model, name: &str, function: i64) -> Result<(), Erro
     model.run(|engine| Ok(engine.machine.world.define_hosted(name, 0..=usize::MAX, body)?))
 }
 
-/// One of the script's functions as a value.
-pub fn function(model: &mut Model, function: i64) -> Result<Value, Error> {
-    call_library(model, "%script-function", &[function.into()])
+/// One of the script's functions as a value. The number is released when that is collected, so it
+/// must be given only once.
+pub fn function(model: &mut Model, number: i64) -> Result<Value, Error> {
+    let function = model.run(|engine| {
+        let world = &mut engine.machine.world;
+        let script = world.extension::<Link>().script()?;
+        let function = world.heap.foreign(Function { number, script });
+        Ok(to_rust(world, function))
+    })?;
+    call_library(model, "%script-function", &[function])
 }
 
 /// Sets the selector to a function, to the class that a symbol names, or with `nil` to the default.
@@ -92,13 +139,18 @@ pub fn function(model: &mut Model, function: i64) -> Result<Value, Error> {
 /// The function is given a list of the term, priority, cost and author of each hypothesis.
 pub fn set_selector(model: &mut Model, selector: Value, reinstates: bool) -> Result<(), Error> {
     if let Value::Symbol(name) = &selector {
-        model.run(|engine| {
-            let world = &mut engine.machine.world;
-            let name = world.heap.intern(name);
-            Ok(world.class(name.into())?)
-        })?;
+        model.run(|engine| Ok(check_selector_class(&mut engine.machine.world, name)?))?;
     }
     call_library(model, "%set-script-selector", &[selector, reinstates.into()]).map(drop)
+}
+
+fn check_selector_class(world: &mut World, name: &str) -> Result<()> {
+    let [name, base] = [name, "BeliefSet"].map(|name| Word::from(world.heap.intern(name)));
+    let (class, base) = (world.class(name)?, world.class(base)?);
+    if world.classes.inherits(class, base) {
+        return Ok(());
+    }
+    Err(world.expected("the name of a subclass of BeliefSet", name))
 }
 
 /// Has a function called with `true`, `false` or `unknown` when a choice comes to have one of these
@@ -120,8 +172,7 @@ pub fn remove_daemon(model: &mut Model, daemon: Value) -> Result<(), Error> {
 
 fn call_back(machine: &mut Machine, function: i64, args: &[Word]) -> Result<Word> {
     let link = machine.world.extension::<Link>();
-    let (_, script) =
-        link.script.get().ok_or_else(|| cool_lang::Error::new("there is no script"))?;
+    let script = link.script()?;
     let arguments: Vec<_> = args.iter().map(|&arg| to_rust(&mut machine.world, arg)).collect();
     let spare = link.borrowers.borrow_mut().pop();
     let mut borrower = spare.map_or_else(new_borrower, Ok)?;
@@ -131,11 +182,15 @@ fn call_back(machine: &mut Machine, function: i64, args: &[Word]) -> Result<Word
     std::mem::swap(machine, &mut borrower.engine.machine);
     link.borrowers.borrow_mut().push(borrower);
 
+    let failure = link.failure.take();
     match result {
         // The function may have caught the error of a limit, which must end the run all the same.
         Ok(value) => {
             machine.world.check_interrupt()?;
-            to_cool(&mut machine.world, &value)
+            match failure {
+                Some(error) => Err(error.into()),
+                None => to_cool(&mut machine.world, &value),
+            }
         }
         Err(Raised::Error(error)) => Err(error.into()),
         Err(Raised::Abandoned) => Err(Stop::Interrupted.into()),

@@ -7,6 +7,7 @@ use crate::{Error, Handle, Value};
 use cool_lang::{Extent, Machine, Result};
 use cool_objects::Value as Word;
 use cool_stdlib::{live_quantities, load_file, load_text};
+use cool_tms::Reasoning;
 use num_bigint::BigInt;
 use std::path::Path;
 
@@ -91,9 +92,17 @@ fn run_code(
     let value = model.run(|engine| {
         let result = code(&mut engine.machine)?;
         Ok(to_rust(&mut engine.machine.world, result))
-    })?;
+    });
+    if let Err(error) = &value
+        && !model.engine.may_change()
+    {
+        Link::fail_callback(&mut model.engine.machine.world, error);
+    }
+    let value = value?;
     if let Some(before) = before {
-        model.run(|engine| Ok(engine.reason_completely()?))?;
+        if model.engine.world().beliefs.reasoning() != Reasoning::Complete {
+            model.run(|engine| Ok(engine.reason_completely()?))?;
+        }
         if model.engine.machine.world.have_beliefs_changed_since(&before) {
             model.history.count_change();
         }

@@ -64,7 +64,7 @@ pub fn atomically<T, E>(
     model: &mut Model,
     work: impl FnOnce(&mut Model) -> Result<T, E>,
 ) -> Result<T, E> {
-    // The matcher cannot be taken back from inside one of its tests, which change nothing anyway.
+    // Nothing can be taken back from inside a selector or a rule's condition.
     if model.engine.may_change() { model.transaction(work) } else { work(model) }
 }
 
