@@ -86,7 +86,8 @@ impl<'a> Reading<'a> {
         let mut lexer = Token::lexer(self.text);
         lexer.bump(self.position);
         let (origin, nesting) = (self.origin, self.nesting);
-        let mut tokens = OneForm { lexer, open: vec![], start: None, origin, nesting };
+        let mut tokens =
+            OneForm { lexer, open: vec![], start: None, runaway: None, origin, nesting };
         let (base, claim) = (self.base, self.claim.as_mut());
         let mut builder = Builder { heap, origin, base, spans: Vec::new(), claim };
         let parsed = grammar::FormParser::new().parse(&mut builder, &mut tokens);
@@ -160,6 +161,8 @@ struct OneForm<'a> {
     /// The parentheses and prefixes that wait for more, and where they stand.
     open: Vec<(Token<'a>, usize)>,
     start: Option<usize>,
+    /// Where the first string starts that takes in a line which looks like a new form.
+    runaway: Option<usize>,
     origin: Span,
     nesting: usize,
 }
@@ -179,6 +182,12 @@ impl<'a> Iterator for OneForm<'a> {
             Ok(Token::Atom(".")) => Token::Dot,
             Ok(token) => token,
             Err(error) => {
+                // After a missing quote, the later ones pair up wrongly, and the last is left over.
+                if let (LexError::OpenString, Some(at)) = (&error, self.runaway) {
+                    let message = "this string runs on into the next form: is its `\"` missing?";
+                    let error = Error::of_kind(ErrorKind::Unfinished, message);
+                    return Some(Err(error.at(self.origin.part(at..at + 1))));
+                }
                 let is_open = matches!(
                     error,
                     LexError::OpenString | LexError::OpenComment | LexError::OpenBar
@@ -190,6 +199,9 @@ impl<'a> Iterator for OneForm<'a> {
                 return Some(Err(Error::of_kind(kind, error.to_string()).help(help).at(span)));
             }
         };
+        if matches!(token, Token::String(_)) && self.lexer.slice().contains("\n(") {
+            self.runaway.get_or_insert(range.start);
+        }
         match token {
             Token::Dot => {}
             Token::Close | Token::Atom(_) | Token::String(_) | Token::Character(_) => {
