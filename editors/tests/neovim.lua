@@ -24,6 +24,13 @@ local function analyse()
   return underlined()
 end
 
+--- The text of the window that `<C-W>d` opens on a line.
+local function explanation(pattern)
+  vim.fn.search(pattern)
+  local buffer = vim.diagnostic.open_float()
+  return table.concat(vim.api.nvim_buf_get_lines(buffer, 0, -1, true), "\n")
+end
+
 local seen = {}
 
 open("bike.cool")
@@ -43,5 +50,6 @@ seen["findings in COOL"] = analyse()
 
 open("phone.uvl")
 seen["findings in UVL"] = analyse()
+seen["explanation"] = explanation("Keypad")
 
 io.stdout:write(vim.json.encode(seen))

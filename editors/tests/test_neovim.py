@@ -23,3 +23,4 @@ def test_the_manual_sets_up_neovim(tmp_path: Path) -> None:
     assert seen["definition"] == "(defun kilos (grams)"
     assert any("large" in text for text in seen["findings in COOL"])
     assert "Keypad" in seen["findings in UVL"]
+    assert seen["explanation"].count("Screen => !Keypad") == 1

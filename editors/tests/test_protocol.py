@@ -22,6 +22,11 @@ async def client(request: pytest.FixtureRequest, lsp_client: LanguageClient) -> 
     await lsp_client.shutdown_session()
 
 
+def all_words(diagnostic: types.Diagnostic) -> str:
+    links = diagnostic.related_information or []
+    return "\n".join([diagnostic.message, *(link.message for link in links)])
+
+
 async def opened(client: LanguageClient, name: str) -> OpenFile:
     file = OpenFile(client, TESTS / name)
     assert not await file.diagnostics(lambda _: True)
@@ -104,7 +109,7 @@ async def test_the_lens_analyses_and_an_edit_clears_the_findings(bike: OpenFile)
     findings = await bike.diagnostics(bool)
     (dead,) = [finding for finding in findings if "large" in bike.covered(finding.range)]
     assert dead.source == "cool analysis"
-    assert "the fork is weak" in dead.message
+    assert all_words(dead).count("the fork is weak") == 1
 
     bike.replace("900", "1000")
     await bike.until_clean()
@@ -112,6 +117,6 @@ async def test_the_lens_analyses_and_an_edit_clears_the_findings(bike: OpenFile)
 
 async def test_the_lens_analyses_uvl(phone: OpenFile) -> None:
     await phone.click_lens()
-    findings = {phone.covered(each.range): each.message for each in await phone.diagnostics(bool)}
-    assert "Screen => !Keypad" in findings["Keypad"]
+    findings = {phone.covered(each.range): all_words(each) for each in await phone.diagnostics(bool)}
+    assert findings["Keypad"].count("Screen => !Keypad") == 1
     assert "redundant" in findings['"📷 Camera" => Screen']

@@ -179,4 +179,17 @@ impl Machine {
         entries.sort();
         Ok(entries)
     }
+
+    /// The names of the special forms and of the library's macros, which `#'` does not take.
+    pub fn macro_names(&mut self) -> Result<Vec<String>> {
+        let mut names: Vec<String> = crate::special_forms().map(|[name, ..]| name.into()).collect();
+        for (name, entry) in self.world.functions.library.clone() {
+            let form = self.read_library(entry.span)?.value;
+            let definer = self.world.list(form)?[0];
+            if self.world.plain(definer) == "defmacro" {
+                names.push(self.world.heap.name(name).into());
+            }
+        }
+        Ok(names)
+    }
 }

@@ -2,10 +2,13 @@
 
 use crate::arguments::Settings;
 use crate::assumed::Assumed;
+use crate::spelling::spelled_name;
 use crate::terminal::{ProgramOutput, Terminal};
 use cool::Model;
 use cool::internal::CommandModel;
-use cool_lang::{Error, ErrorKind, Extent, Host, Library, Machine, Result, Sources, visible};
+use cool_lang::{
+    Error, ErrorKind, Extent, Host, Library, Machine, Result, Sources, World, visible,
+};
 use cool_stdlib::Answer;
 use signal_hook::consts::SIGINT;
 use std::mem::ManuallyDrop;
@@ -54,8 +57,25 @@ pub(crate) fn load_model(
     model.load_model(file, settings.format_of(file))?;
     if model.is_empty() {
         terminal.tell(&format!("warning: {} has no features\n", visible(&file.to_string_lossy())));
+        if let Some(advice) = instance_advice(model.world()) {
+            terminal.tell(&format!("  = help: {advice}\n"));
+        }
     }
     Ok(())
+}
+
+/// For a model with no features: how to get some, if a class would give them to its instances.
+pub(crate) fn instance_advice(world: &World) -> Option<String> {
+    let classes = world.classes.all().map(|class| &world.classes[class]);
+    // A whole is usually defined after its parts.
+    let class = classes
+        .filter(|own| {
+            own.slots.iter().any(|slot| slot.spec.related || !slot.spec.kind.is_assigned())
+        })
+        .last()?;
+    let name = spelled_name(world.heap.name(class.name));
+    let example = format!("(setq {} (new {name}))", name.to_lowercase());
+    Some(format!("only instances have features, so make one, as in `{}`", visible(&example)))
 }
 
 /// Like [`load_model`], for a command that fails if the model allows nothing. It then tells of any

@@ -2,7 +2,7 @@
 
 use crate::files::{beside, named_path, read, read_error, tidied};
 use crate::models::trees::load_tree;
-use crate::models::{read_dimacs, read_featureide, read_uvl};
+use crate::models::{check_uvl, read_dimacs, read_featureide};
 use cool_formats::Failure;
 use cool_formats::foreign::{self, Content};
 use cool_lang::{Builtin, Error, Extent, Machine, Mistakes, Result, Span, Warning, World};
@@ -222,7 +222,7 @@ fn check_loaded_file(
                 })?
             }
             Format::Dimacs => _ = mistakes.unless_failed(read_dimacs(&machine.world, source))?,
-            Format::Uvl => _ = mistakes.unless_failed(read_uvl(&mut machine.world, source))?,
+            Format::Uvl => check_uvl(&mut machine.world, source, mistakes)?,
             Format::FeatureIde => {
                 _ = mistakes.unless_failed(read_featureide(&mut machine.world, source))?;
             }

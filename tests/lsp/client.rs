@@ -32,6 +32,7 @@ impl Editor {
         editor.initialize(json!({"textDocument": {
             "documentSymbol": {"hierarchicalDocumentSymbolSupport": true},
             "hover": {"contentFormat": ["markdown"]},
+            "publishDiagnostics": {"relatedInformation": true},
         }}));
         editor
     }

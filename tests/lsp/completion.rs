@@ -139,3 +139,47 @@ fn uvl_offers_features_attributes_and_keywords() {
     assert_eq!(offered("features\n  Root\n    al‸"), "optional, alternative");
     assert_eq!(offered("features\n  Root\ncons‸"), "constraints");
 }
+
+#[test]
+fn a_quoted_argument_is_one_of_the_words_that_its_built_in_takes() {
+    assert_offers(&[
+        ("(reasoning '‸", "complete propagation"),
+        ("(reasoning 'pr‸)", "propagation"),
+        ("(add-daemon p '‸", "true false unknown"),
+        ("(def-strategy fifo) (def-rule-base b) (strategy '‸", "lex mea fifo"),
+        ("(react :accept 'better :strategy '‸", "random depth-first"),
+        ("(defun reasoning (class)) (reasoning 'Vehic‸", "Vehicle"),
+    ]);
+}
+
+#[test]
+fn a_function_value_is_no_macro() {
+    let mut editor = Editor::start();
+    let own = "(defmacro fir-macro ()) (defun fir-function ())";
+    for marked in ["#'fir‸", "(function fir‸", "`(mapcar #'fir‸"] {
+        let labels = labels_in(&mut editor, "a.cool", &format!("{own} {marked}"));
+        let has = |name: &str| labels.iter().any(|label| label == name);
+        assert!(has("first") && has("fir-function") && !has("first-values") && !has("fir-macro"));
+    }
+    // The library's operators are offered exactly if `#'` takes them.
+    let functions = labels_in(&mut editor, "a.cool", "#'‸");
+    let operators = labels_in(&mut editor, "a.cool", "(‸");
+    let attempt = |name| format!("(princ (handler-case (progn (eval '#'{name}) 1) (error () 0)))");
+    editor.write_file("all.cool", &operators.iter().map(attempt).collect::<String>());
+    let mut cool = std::process::Command::new(env!("CARGO_BIN_EXE_cool"));
+    let outcomes = cool.arg("run").arg(editor.path("all.cool")).output().unwrap().stdout;
+    let outcomes = outcomes.trim_ascii();
+    assert_eq!(outcomes.len(), operators.len());
+    let taken = operators.iter().zip(outcomes).filter(|&(_, &outcome)| outcome == b'1');
+    assert_eq!(functions, taken.map(|(name, _)| name.clone()).collect::<Vec<_>>());
+}
+
+#[test]
+fn the_last_definition_of_a_class_holds() {
+    assert_offers(&[
+        ("(def-class Battery (mass volts)) ~van/battery/‸", "mass volts"),
+        ("(def-class Vehicle (doors)) (new Van :‸", ":battery :seats :doors"),
+        ("(def-class A (zz1)) (def-class A (zz2)) (defun f (a) ~a/zz‸", "zz2"),
+        ("(defstruct p x) (defstruct p y) (make-p :‸", ":y"),
+    ]);
+}

@@ -149,3 +149,24 @@ fn the_edits_of_one_message_apply_in_order() {
     let ranges: Vec<_> = found.iter().map(|own| brief_range(&own["range"])).collect();
     assert_eq!(ranges, ["0:0-0:2", "2:0-2:2", "3:0-3:2", "4:0-4:2"]);
 }
+
+#[test]
+fn every_unknown_name_in_uvl_is_an_error_and_a_run_stops_at_the_first() {
+    let text =
+        "features\n\tCar\n\t\toptional\n\t\t\tRoof\nconstraints\n\tRof => Cat\n\tRoof | Horn";
+    let mut editor = Editor::start();
+    let found = editor.check("car.uvl", text);
+    let expected = [
+        "5:1-5:4 unknown feature `Rof`",
+        "5:8-5:11 unknown feature `Cat`",
+        "6:8-6:12 unknown feature `Horn`",
+    ];
+    assert_eq!(brief(&found), expected);
+    assert!(found[1]["message"].as_str().unwrap().ends_with("did you mean `Car`?"));
+
+    editor.write_file("car.uvl", text);
+    let run =
+        Command::new(env!("CARGO_BIN_EXE_cool")).arg("run").arg(editor.path("car.uvl")).output();
+    let errors = String::from_utf8(run.unwrap().stderr).unwrap();
+    assert!(errors.starts_with("error: unknown feature `Rof`") && !errors.contains("Horn"));
+}

@@ -1,4 +1,4 @@
-//! A long session takes no more memory than a short one.
+//! A long session takes no more memory than a short one, and a check does not pay for an analysis.
 
 use crate::client::{Editor, position};
 use crate::cursor::VAN;
@@ -30,4 +30,29 @@ fn memory_stays_flat() {
     }
     let at_end = resident_kilobytes(&editor);
     assert!(at_end < after_warming_up + 6000, "it grew from {after_warming_up} kB to {at_end} kB");
+}
+
+#[test]
+fn a_check_is_not_blamed_for_the_memory_of_an_analysis() {
+    let flags = ["--max-memory", "128M", "--timeout", "1000", "--max-steps", "1000000000000"];
+    let mut editor = Editor::with_flags(&flags);
+    // Each of the two takes this, which is just within the limit.
+    let ballast = "(setq ballast (make-array 15000000 :initial-element 1))";
+    editor.check("model.cool", &format!("{ballast} (loop)"));
+    let command = json!({"command": "cool.analyze", "arguments": [editor.uri("model.cool")]});
+    let analysis = editor.request("workspace/executeCommand", command);
+    let has_grown = (0..6000).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        resident_kilobytes(&editor) > 120_000
+    });
+    assert!(has_grown);
+
+    let pause = "(dotimes (turn 3000000))";
+    let version =
+        editor.open("a.cool", &format!("(defmacro m () {pause} {ballast} {pause} 1) (m)"));
+    // Checks run one at a time, so the one above has had its turn by the end of these.
+    editor.check("b.cool", "");
+    editor.check("c.cool", "");
+    editor.notify("$/cancelRequest", json!({"id": analysis}));
+    assert_eq!(editor.diagnostics("a.cool", version), [json!(null); 0]);
 }

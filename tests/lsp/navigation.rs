@@ -144,3 +144,16 @@ fn a_name_with_thousands_of_definitions_loses_no_reference() {
         assert_eq!(places(&Editor::start().ask_at("references", "a.cool", &text)).len(), 3001);
     }
 }
+
+#[test]
+fn the_references_of_a_structures_slot_include_its_accessors() {
+    assert_finds(
+        "references",
+        "a.cool",
+        &[
+            "(defstruct p «x‸» y) (setf («p-x» a) (p-y a)) #'«p-x» (make-p «:x» 1) (let (p-x) p-x)",
+            "(defstruct p «x») (defstruct (q (:include p) (:conc-name my-))) (defstruct r x)
+             («my-x» a) (r-x a) (flet ((p-x ())) (p-x)) (make-p «:x‸» 1)",
+        ],
+    );
+}

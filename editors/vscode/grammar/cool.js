@@ -27,7 +27,9 @@ const DECIMAL = [
   `[+-]?[0-9]+(?:[eEdD]${EXPONENT})?`,
 ];
 const WITH_RADIX = ["#[xX][+-]?[0-9a-fA-F]+", "#[oO][+-]?[0-7]+", "#[bB][+-]?[01]+", "#[0-9]+[rR][+-]?[0-9a-zA-Z]+"];
-const NUMBER = `(?:${[...DECIMAL, ...WITH_RADIX].join("|")})${END}`;
+// The engine tries a rule at every place of a line, so one that fails must not read a long name from
+// each of them. One digit may come before a number, as in `#\11`, but two cannot.
+const NUMBER = `(?>(?<![0-9]{2})(?:${DECIMAL.join("|")})|${WITH_RADIX.join("|")})${END}`;
 const CHARACTER_NAMES = "space|newline|linefeed|tab|return|page|backspace|rubout|escape|null|nul";
 
 /** @param {string} name */
@@ -159,7 +161,7 @@ module.exports = {
         ...include("leftover"),
       ],
     },
-    symbol: { patterns: [token("meta.bars", raw`(?=${PLAIN}*+\|)${ATOM}`), { match: ATOM }] },
+    symbol: { patterns: [{ match: raw`(?=${ATOM})(?:((?=${PLAIN}*+\|)${ATOM})|${ATOM})`, captures: groups("meta.bars") }] },
     // In `(a (b form))`, neither `a` nor `b` is the head of a call.
     names: list(raw`\(`, [], [list(raw`\(`, [], include("code")), ...include("code")]),
     slots: list(

@@ -149,3 +149,10 @@ function kindsOf(tokens) {
   }
   return kinds;
 }
+
+// If a rule read such a name again from each of its characters, this would take hours.
+test("a very long name is one plain token", async () => {
+  for (const name of ["1".repeat(500_000) + "z", `1.${"1".repeat(500_000)}z`, "a".repeat(500_000)]) {
+    await assertColours("cool", `(print ${name} ‹constant.numeric 12›)`);
+  }
+});

@@ -41,6 +41,7 @@ mod spread;
 mod strings;
 mod tokens;
 mod tree;
+mod unknown;
 mod variables;
 pub(crate) mod write;
 
@@ -64,6 +65,21 @@ pub fn read(text: &str, import: &mut Import, budget: &Budget) -> Result<Model, E
     let (features, groups) = clones.expanded.unwrap_or((tree.features, tree.groups));
     let memberships = groups::memberships(features.len(), &groups);
     Ok(Model { features, memberships, nodes, requirements, variables })
+}
+
+/// The mistakes in the constraints of a model: the one that [`read`] fails with, and then the other
+/// unknown names. It fails as `read` does if there is no tree to look names up in.
+pub fn check(text: &str, import: &mut Import, budget: &Budget) -> Result<Vec<Mistake>, Error> {
+    let files = files::load(text, import, budget)?;
+    let mut tree_claim = budget.claim();
+    let tree = tree::compose(&files, &mut tree_claim)?;
+    let names = scope::Names::new(&tree, &mut tree_claim)?;
+    let clones = clones::Clones::of(&tree, &mut tree_claim)?;
+    match meaning::of(&tree, &names, &clones, budget) {
+        Ok(_) => Ok(Vec::new()),
+        Err(Failure::Mistake(first)) => Ok(unknown::after(first, &tree, names, budget)?),
+        Err(stopped) => Err(stopped),
+    }
 }
 
 /// A feature model. Its products are the sets of features, with the values of their variables, that

@@ -32,6 +32,8 @@ pub(super) struct Names<'t> {
     /// For each attribute, the features that have it, in order, with their values.
     holders: FxHashMap<&'t str, Vec<FeatureValue<'t>>>,
     subtree_ends: Vec<usize>,
+    /// Whether the mistake of an unknown name lists the known ones.
+    pub(super) makes_suggestions: bool,
 }
 
 impl<'t> Names<'t> {
@@ -53,7 +55,13 @@ impl<'t> Names<'t> {
                 holders.entry(&**key).or_default().push((index, value));
             }
         }
-        Ok(Self { features, indices, holders, subtree_ends: subtree_ends(features) })
+        Ok(Self {
+            features,
+            indices,
+            holders,
+            subtree_ends: subtree_ends(features),
+            makes_suggestions: true,
+        })
     }
 
     fn holders(&self, key: &str, among: Range<usize>) -> &[FeatureValue<'t>] {
@@ -62,8 +70,12 @@ impl<'t> Names<'t> {
         &all[position(among.start)..position(among.end)]
     }
 
+    fn to_suggest(&self, among: Range<usize>) -> &'t [Feature] {
+        if self.makes_suggestions { &self.features[among] } else { &[] }
+    }
+
     fn keys(&self, among: Range<usize>) -> impl Iterator<Item = &'t str> {
-        let attributes = self.features[among].iter().flat_map(|feature| &feature.attributes);
+        let attributes = self.to_suggest(among).iter().flat_map(|feature| &feature.attributes);
         let mut keys: Vec<_> = attributes.map(|(key, _)| key.as_str()).collect();
         keys.sort_unstable();
         keys.dedup();
@@ -118,6 +130,17 @@ impl<'t> Scope<'t> {
         };
         let feature = self.find(owner).ok_or_else(|| self.unknown_feature(owner, span))?;
         Ok(self.holders(key, feature..feature + 1, span)?[0])
+    }
+
+    /// The mistake in a name that is neither a feature nor a feature's attribute.
+    pub(super) fn unknown(self, tree: &Tree, span: &Range<usize>) -> Option<Error> {
+        if self.known_feature(span).is_some() || self.is_left_out(tree, span) {
+            return None;
+        }
+        match self.instance.file.name(span).rsplit_once('.') {
+            Some((owner, _)) if self.find(owner).is_some() => self.attribute(span).err(),
+            _ => self.feature(span).err(),
+        }
     }
 
     /// What `sum` or `avg` adds up for one or two arguments, and the root that it stays under.
@@ -197,7 +220,7 @@ impl<'t> Scope<'t> {
     fn unknown_feature(self, name: &str, span: &Range<usize>) -> Error {
         let Instance { file, prefix, features } = self.instance;
         let known =
-            self.names.features[features.clone()].iter().map(|known| &known.name[prefix.len()..]);
+            self.names.to_suggest(features.clone()).iter().map(|known| &known.name[prefix.len()..]);
         file.place(span).unknown("feature", name, known)
     }
 }

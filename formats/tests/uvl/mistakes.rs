@@ -1,6 +1,7 @@
 //! Faulty models, and those that are too large.
 
 use crate::{constrained, read};
+use cool_formats::uvl::{self, Mistake};
 
 fn assert_refused(text: &str, message: &str, culprit: &str) {
     let error = read(text).unwrap_err();
@@ -75,4 +76,31 @@ fn points_at_mistakes_in_constraints() {
 fn offers_the_known_names() {
     let (unknown, known) = read(&constrained("a")).unwrap_err().help_names.unwrap();
     assert_eq!((&*unknown, &*known.join(" ")), ("a", "R A B C"));
+}
+
+fn checked(text: &str) -> Vec<Mistake> {
+    let mut import = |_, _: &[String]| Ok((1, "features\n P\nconstraints\n P | Q".into()));
+    uvl::check(text, &mut import, &Default::default()).unwrap()
+}
+
+#[test]
+fn a_check_goes_on_to_every_unknown_name() {
+    let right = "sum(w) > A.w & sum(R, w) < avg(w, R) & A.label == 'a' & floor(A.w) > 0";
+    assert_eq!(checked(&constrained(right)), []);
+    for (constraint, culprits) in [
+        ("X => Y | X", "X Y X"),
+        ("X & A.n > sum(v) & A.w + sum(Y, w) > sum(w, Z) | lib.F", "X A.n v Y Z lib.F"),
+        ("A.w / 0 > 0 & X", "/ X"),
+    ] {
+        let text = constrained(&format!("{right} & ({constraint}) & {right}"));
+        let mistakes = checked(&text);
+        assert_eq!(mistakes[0], read(&text).unwrap_err());
+        let mut spans: Vec<_> = mistakes.into_iter().map(|own| own.place.span).collect();
+        spans.sort_by_key(|span| span.start);
+        let found: Vec<_> = spans.into_iter().map(|span| &text[span]).collect();
+        assert_eq!(found.join(" "), culprits);
+    }
+    let twice = "imports\n p as a\n p as b\nfeatures\n R\n  or\n   a.P\n   b.P";
+    assert_eq!(checked(twice).len(), 1);
+    assert_eq!(checked(&constrained(&["X"; 5000].join(" | "))).len(), 1000);
 }

@@ -1,11 +1,11 @@
 //! `cool check` on one document, with what it finds as diagnostics.
 
 use super::job::Job;
-use super::places::Places;
+use super::places::{Places, link_to};
 use super::project::Indexer;
-use cool_lang::{Condition, Machine, Span, visible_lines};
+use cool_lang::{Condition, Limit, Machine, Span, visible_lines};
 use cool_stdlib::{CheckedFile, check_files, tidied};
-use lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Range};
+use lsp_types::{Diagnostic, DiagnosticSeverity, Range};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
@@ -18,6 +18,8 @@ pub(super) struct Report {
     pub(super) diagnostics: Vec<Diagnostic>,
     /// A change to one of these files outdates the report.
     pub(super) dependencies: BTreeSet<PathBuf>,
+    /// Whether the memory limit cut the check short.
+    pub(super) is_out_of_memory: bool,
 }
 
 pub(super) fn check(job: &Job) -> Report {
@@ -38,7 +40,8 @@ pub(super) fn check(job: &Job) -> Report {
     for warning in &checked.warnings {
         add(&warning.diagnostic, DiagnosticSeverity::WARNING);
     }
-    Report { diagnostics, dependencies: host.take_sought() }
+    let is_out_of_memory = checked.finished.is_err_and(|error| error.limit == Some(Limit::Memory));
+    Report { diagnostics, dependencies: host.take_sought(), is_out_of_memory }
 }
 
 /// What is found in another file is shown where the document loads that file.
@@ -52,9 +55,7 @@ fn diagnostic(
     let mut related = None;
     let span = found.span.filter(|&span| places.sources.is_users(span));
     if let Some(span) = span.filter(|&span| !places.is_in_document(span)) {
-        let information =
-            |location| vec![DiagnosticRelatedInformation { location, message: message.clone() }];
-        related = places.location(span).map(information);
+        related = places.location(span).map(link_to);
         let (file, place) = (places.short_name(&places.path(span)), places.sources.locate(span));
         message = format!("{file}:{}:{}: {message}", place.line, place.column);
     }

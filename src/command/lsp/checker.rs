@@ -2,6 +2,9 @@
 //!
 //! One check runs at a time. A document waits at most once however often it is edited, and an edit
 //! cancels the check that it outdates. So no backlog can form.
+//!
+//! The memory limit also watches the whole process, so an analysis can use up a check's share. A
+//! check that runs out of memory beside one proves nothing, and is made again after it.
 
 use super::Event;
 use super::check::{Report, check};
@@ -10,7 +13,7 @@ use super::job::{Cancellation, Job, STACK_BYTES};
 use crate::arguments::Settings;
 use cool_lang::Limits;
 use lsp_types::Diagnostic;
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Sender};
@@ -24,7 +27,10 @@ pub(super) struct Checker {
     jobs: Sender<Job>,
     /// The paths of the documents to check, in order.
     waiting: VecDeque<PathBuf>,
+    /// Those that wait for the analysis to end.
+    postponed: BTreeSet<PathBuf>,
     running: Option<Running>,
+    is_analysis_running: bool,
     reports: HashMap<PathBuf, Report>,
 }
 
@@ -33,6 +39,8 @@ struct Running {
     cancellation: Cancellation,
     /// The files that have changed since it began. Only its report will say whether they matter.
     changed: Vec<PathBuf>,
+    /// Whether an analysis has run at any time since it began.
+    has_shared_memory: bool,
 }
 
 impl Checker {
@@ -42,7 +50,19 @@ impl Checker {
         let work =
             move || queue.iter().try_for_each(|job| events.send(Event::Checked(check(&job))).ok());
         std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work)?;
-        Ok(Self { jobs, waiting: VecDeque::new(), running: None, reports: HashMap::new() })
+        let (waiting, postponed, reports) = Default::default();
+        Ok(Self { jobs, waiting, postponed, running: None, is_analysis_running: false, reports })
+    }
+
+    /// Notes whether an analysis is running now.
+    pub(super) fn note_analysis(&mut self, is_running: bool) {
+        self.is_analysis_running = is_running;
+        if !is_running {
+            self.waiting.retain(|path| !self.postponed.contains(path));
+            self.waiting.extend(std::mem::take(&mut self.postponed));
+        } else if let Some(running) = &mut self.running {
+            running.has_shared_memory = true;
+        }
     }
 
     /// Notes that a document or a file has changed. It is checked first, and then what loads it.
@@ -56,6 +76,7 @@ impl Checker {
                 running.changed.push(path.to_owned());
             }
         }
+        self.postponed.remove(path);
         self.waiting.retain(|waiting| waiting != path);
         self.waiting.push_front(path.to_owned());
         for (dependent, report) in &self.reports {
@@ -83,15 +104,24 @@ impl Checker {
                 encoding: settings.encoding,
                 cancellation: cancellation.clone(),
             };
-            let running = Running { document: document.clone(), cancellation, changed: Vec::new() };
+            let running = Running {
+                document: document.clone(),
+                cancellation,
+                changed: Vec::new(),
+                has_shared_memory: self.is_analysis_running,
+            };
             self.running = self.jobs.send(job).ok().map(|()| running);
         }
     }
 
     /// Takes the report of the running check, and gives its document unless that has changed.
     pub(super) fn finish(&mut self, report: Report) -> Option<Arc<Document>> {
-        let Running { document, cancellation, changed } = self.running.take()?;
+        let Running { document, cancellation, changed, has_shared_memory } = self.running.take()?;
         if cancellation.is_cancelled() {
+            return None;
+        }
+        if report.is_out_of_memory && has_shared_memory {
+            self.postponed.insert(document.path.clone());
             return None;
         }
         let is_outdated = changed.iter().any(|path| report.dependencies.contains(path));
@@ -109,6 +139,7 @@ impl Checker {
 
     pub(super) fn stop(&mut self) {
         self.waiting.clear();
+        self.postponed.clear();
         if let Some(running) = &self.running {
             running.cancellation.cancel();
         }

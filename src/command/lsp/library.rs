@@ -6,6 +6,7 @@ use super::resolve::{Namespace, Value};
 use cool::files::Files;
 use cool_budget::Budget;
 use cool_lang::{Machine, Result};
+use std::collections::HashSet;
 use std::sync::LazyLock;
 
 pub(super) struct Entry {
@@ -20,6 +21,8 @@ pub(super) struct Entry {
 #[derive(Default)]
 pub(super) struct Library {
     pub(super) entries: Vec<Entry>,
+    /// The entries that can head a form, but are no functions.
+    pub(super) macros: HashSet<String>,
     /// The methods of the library's classes.
     pub(super) selectors: Vec<String>,
     /// Their slots, inherited ones too, each with the name of its class.
@@ -35,7 +38,8 @@ impl Library {
         let files = Files { encoding: None, most_bytes: 0, budget: Budget::default() };
         let host = EditorHost::new(Documents::default(), files);
         let mut machine = Machine::new(&cool_stdlib::library(), Box::new(host))?;
-        let mut library = Self::default();
+        let mut library =
+            Self { macros: machine.macro_names()?.into_iter().collect(), ..Self::default() };
         for [name, usage, description] in machine.documentation()? {
             library.entries.push(Entry {
                 name,

@@ -4,7 +4,7 @@ use super::documents::identity;
 use super::job::Job;
 use super::text::Text;
 use cool_lang::{Condition, Sources, Span, visible};
-use lsp_types::{Location, Range};
+use lsp_types::{DiagnosticRelatedInformation, Location, Range};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
@@ -53,4 +53,9 @@ impl<'a> Places<'a> {
             None => self.texts.entry(name).or_insert_with(|| Text::new(&content)).range(bytes),
         }
     }
+}
+
+/// A link to a diagnostic's place in another file. Editors show its words below the message.
+pub(super) fn link_to(location: Location) -> Vec<DiagnosticRelatedInformation> {
+    vec![DiagnosticRelatedInformation { location, message: "it is here".into() }]
 }

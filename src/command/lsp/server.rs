@@ -67,6 +67,7 @@ impl<'s> Server<'s> {
     /// Serves until the client leaves. That is a success only after `shutdown`.
     pub(super) fn run(&mut self, events: &Receiver<Event>) -> ExitCode {
         while !self.client.is_gone {
+            self.checker.note_analysis(self.analyst.is_running());
             // A check begins only when no event waits, so that a burst of edits costs one check.
             let event = events.try_recv().or_else(|_| {
                 self.checker.proceed(&self.documents, self.settings);
@@ -101,9 +102,7 @@ impl<'s> Server<'s> {
     fn take_request(&mut self, Request { id, method, mut params }: Request) {
         mend_document_uri(&mut params);
         let reply = match (self.stage, method.as_str()) {
-            (Stage::Uninitialized, Initialize::METHOD) => {
-                Ok(self.initialize(&params["capabilities"]))
-            }
+            (Stage::Uninitialized, Initialize::METHOD) => Ok(self.initialize(&params)),
             (Stage::Uninitialized, _) => {
                 Err(refusal(ErrorCode::ServerNotInitialized, "`initialize` must come first"))
             }
@@ -127,8 +126,10 @@ impl<'s> Server<'s> {
         self.client.respond(id, reply);
     }
 
-    fn initialize(&mut self, client: &Value) -> Value {
+    fn initialize(&mut self, params: &Value) -> Value {
+        let client = &params["capabilities"];
         self.stage = Stage::Serving;
+        self.analyst.adapt_to(params);
         self.answers.adapt_to(client);
         self.can_watch_files =
             client["workspace"]["didChangeWatchedFiles"]["dynamicRegistration"] == true;
@@ -234,7 +235,7 @@ impl<'s> Server<'s> {
             if let Some(document) = self.documents.at(&path).cloned() {
                 self.publish(&document);
             } else if let Some(uri) = self.documents.uri_of(&path) {
-                let diagnostics = self.analyst.diagnostics(&path).collect();
+                let diagnostics = self.analyst.diagnostics(&path, &[]);
                 let params = PublishDiagnosticsParams { uri, diagnostics, version: None };
                 self.client.notify::<PublishDiagnostics>(params);
             }
@@ -243,8 +244,9 @@ impl<'s> Server<'s> {
 
     /// Sends all the diagnostics of a document, in place of those that the editor has.
     fn publish(&mut self, document: &Document) {
-        let mut diagnostics = self.checker.diagnostics(&document.path).to_vec();
-        diagnostics.extend(self.analyst.diagnostics(&document.path));
+        let checked = self.checker.diagnostics(&document.path);
+        let mut diagnostics = checked.to_vec();
+        diagnostics.extend(self.analyst.diagnostics(&document.path, checked));
         let (uri, version) = (document.uri.clone(), Some(document.version));
         self.client.notify::<PublishDiagnostics>(PublishDiagnosticsParams {
             uri,

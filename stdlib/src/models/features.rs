@@ -8,14 +8,18 @@ use crate::beliefs::{Origin, Purpose, Site, change, note_sites};
 use crate::files::{read, tidied};
 use cool_budget::{Budget, Claim};
 use cool_formats::{Failure, featureide, uvl};
-use cool_lang::{Error, Result, Span, World, suggest, term_value};
+use cool_lang::{Error, Mistakes, Result, Span, World, suggest, term_value};
 use cool_objects::{PropositionInfo, Value};
 use cool_tms::{Change, Formula, Formulas, Prop};
 use std::path::{Path, PathBuf};
 
-/// The model, and the source of each of its files.
-pub(crate) fn read_uvl(world: &mut World, root: Span) -> Result<(uvl::Model, Vec<Span>)> {
-    with_imports(world, &[root], uvl::read)
+/// Adds the mistakes of a UVL model and its imports. It fails only if the run must end.
+pub(crate) fn check_uvl(world: &mut World, root: Span, mistakes: &mut Mistakes) -> Result<()> {
+    let checked = mistakes.unless_failed(with_imports(world, &[root], uvl::check))?;
+    let Some((found, sources)) = checked else { return Ok(()) };
+    found
+        .into_iter()
+        .try_for_each(|own| mistakes.add(placed(world, Failure::Mistake(own), &sources)))
 }
 
 /// The model, and the source of its one file.
@@ -68,7 +72,7 @@ pub(crate) fn placed(world: &World, failure: uvl::Error, sources: &[Span]) -> Er
 
 pub(super) fn add_tree(world: &mut World, root: Span, format: TreeFormat) -> Result<Value> {
     let (model, sources) = match format {
-        TreeFormat::Uvl => read_uvl(world, root)?,
+        TreeFormat::Uvl => with_imports(world, &[root], uvl::read)?,
         TreeFormat::FeatureIde => read_featureide(world, root)?,
     };
     note_tree(world, format, &sources);

@@ -9,7 +9,7 @@ mod variables;
 
 pub use assumptions::{Answer, Assumption, assumptions};
 pub(crate) use dimacs::read_dimacs;
-pub(crate) use features::{read_featureide, read_uvl};
+pub(crate) use features::{check_uvl, read_featureide};
 pub use memberships::membership;
 pub use variables::is_value_of_feature;
 

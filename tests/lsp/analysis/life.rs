@@ -79,8 +79,9 @@ fn the_program_has_no_input_and_changes_no_file() {
         "(load \"a.cool\")",
     ];
     for text in refused {
-        let code = editor.findings("a.cool", text)[0]["code"].take();
-        assert!(code == "error" || code == "incomplete", "{text}");
+        editor.open("a.cool", text);
+        let summary = editor.analyse("a.cool").summary;
+        assert!(summary.contains("cannot be loaded") || summary.contains("incomplete"), "{text}");
     }
     assert_eq!(std::fs::read_to_string(editor.path("kept.txt")).unwrap(), "kept");
 }

@@ -3,6 +3,7 @@
 mod life;
 mod places;
 mod random;
+mod wording;
 
 use crate::client::{Editor, brief_range};
 use serde_json::{Value, json};

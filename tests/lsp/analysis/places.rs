@@ -39,10 +39,9 @@ fn a_feature_tree_has_findings_at_names_and_lines_whatever_ends_its_lines() {
         );
         assert_eq!(
             message(&found[1]),
-            "`Socket` is forced: it is in every design that has `Hitch`\n\
-             because of:\n\
-             - `Hitch => Socket` at van.uvl:12"
+            "`Socket` is forced: it is in every design that has `Hitch`"
         );
+        assert_eq!(related(&found[1])[0]["message"], "because of `Hitch => Socket`");
         let reasons =
             related(&found[0]).iter().map(|own| text_at(&text, &own["location"]["range"]));
         assert!(reasons.collect::<Vec<_>>().contains(&"\"😀 Roof\" => !Engine".to_owned()));
@@ -92,7 +91,7 @@ fn a_declaration_names_its_instances_and_says_if_only_some_are_affected() {
     assert_eq!(marks(text, &found), ["dead 1 door", "dead 1 none"]);
     assert!(
         message(&found[0])
-            .starts_with("`left/door` is dead: it is in no design (only 1 of the 2 instances)\n")
+            .starts_with("`left/door` is dead: it is in no design (only 1 of the 2 instances)")
     );
     assert!(message(&found[1]).starts_with("`left/glass/none` and `right/glass/none` are dead"));
     assert!(!is_faded(&found[0]) && is_faded(&found[1]));
@@ -129,7 +128,7 @@ fn of_two_constraints_that_say_the_same_only_one_fades() {
     let found = Editor::start().findings("a.cool", text);
     assert_eq!(found.iter().map(is_faded).collect::<Vec<_>>(), [false, true, true]);
     assert!(message(&found[0]).contains("may be needed once another redundant one is removed"));
-    assert!(message(&found[1]).ends_with("- `(constrain (implies a b))` at a.cool:2"));
+    assert_eq!(related(&found[1])[0]["message"], "because of `(constrain (implies a b))`");
     assert!(message(&found[2]).ends_with("it holds whatever is chosen"));
 }
 
@@ -232,7 +231,7 @@ fn findings_and_reasons_beyond_the_caps_are_counted() {
     );
     let found = &analysed.by_uri[&editor.uri("a.cool")];
     assert_eq!((found.len(), related(&found[99]).len()), (1000, 32));
-    assert!(message(&found[99]).ends_with("\n- and 92 more"));
+    assert!(message(&found[99]).ends_with("\n68 of the reasons are not shown"));
 }
 
 #[test]

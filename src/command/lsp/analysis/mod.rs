@@ -5,6 +5,7 @@
 
 mod inputs;
 mod offers;
+mod repeats;
 mod report;
 mod wording;
 
@@ -40,6 +41,8 @@ pub(super) struct Analyst<'s> {
     shown: BTreeMap<PathBuf, Shown>,
     /// The files whose findings the editor has yet to be sent.
     unpublished: BTreeSet<PathBuf>,
+    /// Whether the editor shows related information. If not, reasons go in the messages.
+    shows_links: bool,
 }
 
 struct Request {
@@ -66,7 +69,15 @@ impl<'s> Analyst<'s> {
     /// Each report will arrive as an event.
     pub(super) fn new(settings: &'s Settings, events: Sender<Event>) -> Self {
         let (waiting, shown, unpublished) = Default::default();
-        Self { settings, events, waiting, running: None, shown, unpublished }
+        Self { settings, events, waiting, running: None, shown, unpublished, shows_links: false }
+    }
+
+    /// Takes the parameters of `initialize`.
+    pub(super) fn adapt_to(&mut self, params: &serde_json::Value) {
+        let abilities = &params["capabilities"]["textDocument"]["publishDiagnostics"];
+        // Neovim 0.11 announces related information, but shows it nowhere.
+        self.shows_links =
+            abilities["relatedInformation"] == true && params["clientInfo"]["name"] != "Neovim";
     }
 
     /// Takes a request to execute a command. It is answered when its analysis ends.
@@ -98,8 +109,9 @@ impl<'s> Analyst<'s> {
                 cancellation: cancellation.clone(),
             };
             let (events, read, seed) = (self.events.clone(), inputs.clone(), self.settings.seed);
+            let shows_links = self.shows_links;
             let work = move || {
-                let report = report::analyse(&job, read, seed.unwrap_or(0));
+                let report = report::analyse(&job, read, seed.unwrap_or(0), shows_links);
                 // The send fails only if the server is ending.
                 let _ = events.send(Event::Analysed(report));
             };
@@ -220,9 +232,14 @@ impl<'s> Analyst<'s> {
         });
     }
 
-    /// The findings that stand in a file.
-    pub(super) fn diagnostics(&self, path: &Path) -> impl Iterator<Item = Diagnostic> {
-        self.shown.values().filter_map(move |shown| shown.diagnostics.get(path)).flatten().cloned()
+    /// The findings that stand in a file, beside what its check has found.
+    pub(super) fn diagnostics(&self, path: &Path, checked: &[Diagnostic]) -> Vec<Diagnostic> {
+        let findings = self.shown.values().filter_map(|shown| shown.diagnostics.get(path));
+        findings.flatten().filter(|own| !repeats::is_repeat(own, checked)).cloned().collect()
+    }
+
+    pub(super) fn is_running(&self) -> bool {
+        self.running.is_some()
     }
 
     /// The files whose findings have changed since this was last asked.

@@ -3,7 +3,7 @@
 use super::inputs::{Inputs, NotingHost};
 use super::wording;
 use crate::lsp::job::Job;
-use crate::lsp::places::Places;
+use crate::lsp::places::{Places, link_to};
 use cool::Model;
 use cool::internal::CommandModel;
 use cool_lang::{Citation, Error, Machine, Span, Unsatisfiable};
@@ -16,8 +16,8 @@ use lsp_types::{
 use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 
-/// A message lists this many reasons. More are in its related information.
-const MOST_REASONS_LISTED: usize = 8;
+/// The code of a model's failure to load.
+pub(super) const LOAD_ERROR: &str = "error";
 /// This many constraints of a conflict are marked.
 const MOST_MARKED: usize = 1000;
 /// Each of those refers to this many of the others.
@@ -30,7 +30,7 @@ pub(in crate::lsp) struct Report {
     pub(super) summary: ShowMessageParams,
 }
 
-pub(super) fn analyse(job: &Job, inputs: Inputs, seed: u64) -> Report {
+pub(super) fn analyse(job: &Job, inputs: Inputs, seed: u64, shows_links: bool) -> Report {
     let mut machine = match job.machine(Machine::new, &NotingHost { host: job.host(), inputs }) {
         Ok(machine) => machine,
         Err(error) => return Report::without_findings(&error),
@@ -48,12 +48,13 @@ pub(super) fn analyse(job: &Job, inputs: Inputs, seed: u64) -> Report {
     let mut writer = Writer {
         places: Places::new(job, &model.world().sources),
         caveat: wording::caveat(&assumed),
+        shows_links,
         diagnostics: BTreeMap::new(),
     };
     findings.features.iter().for_each(|finding| writer.feature(finding));
     findings.redundant.iter().for_each(|finding| writer.redundant(finding));
     let (typ, mut verdict) = match failure {
-        None if model.is_empty() => (MessageType::INFO, "it has no features".to_owned()),
+        None if model.is_empty() => (MessageType::INFO, wording::empty(model.world())),
         None => (MessageType::INFO, wording::summary(&findings)),
         Some(error) => writer.failure(&error, &findings),
     };
@@ -74,6 +75,8 @@ struct Writer<'a> {
     places: Places<'a>,
     /// What the findings may depend on, though the model does not say it.
     caveat: Option<String>,
+    /// Whether the editor shows related information.
+    shows_links: bool,
     diagnostics: BTreeMap<PathBuf, Vec<Diagnostic>>,
 }
 
@@ -118,7 +121,7 @@ impl Writer<'_> {
         }
         let is_stop = error.kind.is_fatal() || findings.unfinished != Stage::Loading;
         if !is_stop {
-            self.add_at_error(error, plain("error", Severity::ERROR, wording::error(error)));
+            self.add_at_error(error, plain(LOAD_ERROR, Severity::ERROR, wording::error(error)));
             return (MessageType::ERROR, wording::unloadable(error));
         }
         let message = wording::stopped(error, findings.unfinished);
@@ -155,7 +158,7 @@ impl Writer<'_> {
         }
     }
 
-    /// A diagnostic with its reasons both in its message and as places to go to.
+    /// A diagnostic with each of its reasons once: as a link if it can be, or else in the message.
     fn explained(
         &mut self,
         code: &str,
@@ -167,26 +170,22 @@ impl Writer<'_> {
         if reasons.is_none() {
             message += wording::REASON_UNKNOWN;
         }
-        if let Some(Reasons { cited, more }) = reasons.filter(|reasons| !reasons.cited.is_empty()) {
-            message += "\nbecause of:";
-            for (index, Citation { words, span }) in cited.iter().enumerate() {
-                let location = span.and_then(|span| self.places.location(span));
-                if index < MOST_REASONS_LISTED {
-                    message += &format!("\n- {words}");
-                    if let Some((span, location)) = span.zip(location.as_ref()) {
-                        let file = self.places.short_name(&self.places.path(span));
-                        message += &format!(" at {file}:{}", location.range.start.line + 1);
+        if let Some(Reasons { cited, more }) = reasons {
+            let mut lines = Vec::new();
+            for Citation { words, span } in cited {
+                match span.and_then(|span| Some((span, self.places.location(span)?))) {
+                    Some((_, location)) if self.shows_links => {
+                        let message = format!("because of {words}");
+                        related.push(DiagnosticRelatedInformation { location, message });
                     }
+                    Some((span, location)) => {
+                        let file = self.places.short_name(&self.places.path(span));
+                        lines.push(format!("{words} at {file}:{}", location.range.start.line + 1));
+                    }
+                    None => lines.push(words.clone()),
                 }
-                related.extend(location.map(|location| DiagnosticRelatedInformation {
-                    location,
-                    message: words.clone(),
-                }));
             }
-            let unlisted = cited.len().saturating_sub(MOST_REASONS_LISTED) + more;
-            if unlisted > 0 {
-                message += &format!("\n- and {unlisted} more");
-            }
+            message += &wording::reasons(&lines, *more);
         }
         message.extend(self.caveat.as_ref().map(|caveat| format!("\n{caveat}")));
         let related_information = (!related.is_empty()).then_some(related);
@@ -205,10 +204,8 @@ impl Writer<'_> {
             self.add(Some(span), diagnostic.clone());
             let (file, line) =
                 (self.places.short_name(&self.places.path(span)), location.range.start.line + 1);
-            let message = diagnostic.message;
-            diagnostic.message = format!("{file}:{line}: {message}");
-            diagnostic.related_information =
-                Some(vec![DiagnosticRelatedInformation { location, message }]);
+            diagnostic.message = format!("{file}:{line}: {}", diagnostic.message);
+            diagnostic.related_information = Some(link_to(location));
         }
         self.add(self.places.in_document(error), diagnostic);
     }

@@ -1,6 +1,7 @@
 //! The words of the findings and of the summary.
 
-use cool_lang::{Citation, Error, Unsatisfiable, visible, visible_lines};
+use crate::session::instance_advice;
+use cool_lang::{Citation, Error, Unsatisfiable, World, visible, visible_lines};
 use cool_stdlib::Assumption;
 use cool_stdlib::findings::{
     FeatureFinding, Findings, Instance, RedundantFinding, Stage, Totals, Verdict,
@@ -9,6 +10,7 @@ use cool_stdlib::findings::{
 pub(super) const VOID: &str = "this model allows nothing";
 pub(super) const REASON_UNKNOWN: &str = "\nfinding the reason would take too long";
 
+const MOST_REASONS_LISTED: usize = 8;
 const MOST_ASSUMPTIONS: usize = 3;
 /// An error may hold a long proof, or any text of the program's.
 const LONGEST_ERROR: usize = 2000;
@@ -58,6 +60,23 @@ pub(super) fn redundant(finding: &RedundantFinding) -> String {
         _ => "the others imply it, but it may be needed once another redundant one is removed",
     };
     format!("this constraint is redundant: {why}")
+}
+
+/// The end of a message that has these reasons to list, and so many `more` that are shown nowhere.
+pub(super) fn reasons(lines: &[String], more: usize) -> String {
+    let listed = &lines[..lines.len().min(MOST_REASONS_LISTED)];
+    let unlisted = lines.len() - listed.len() + more;
+    match (listed, unlisted) {
+        ([], 0) => String::new(),
+        ([], _) => format!("\n{unlisted} of the reasons are not shown"),
+        (_, 0) => format!("\nbecause of:\n- {}", listed.join("\n- ")),
+        _ => format!("\nbecause of:\n- {}\n- and {unlisted} more", listed.join("\n- ")),
+    }
+}
+
+pub(super) fn empty(world: &World) -> String {
+    let advice = instance_advice(world).map_or(String::new(), |advice| format!(": {advice}"));
+    format!("it has no features{advice}")
 }
 
 pub(super) fn conflicting(own: &Citation, conflict: &Unsatisfiable) -> String {

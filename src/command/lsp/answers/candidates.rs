@@ -23,10 +23,14 @@ pub(super) fn candidates(resolver: &Resolver, occurrence: &Occurrence) -> Vec<Ca
     let mut search = Search { resolver, occurrence, found: Vec::new() };
     let value = |shape: Shape| resolver.value(0, shape);
     match occurrence.role {
-        Role::Function => {
-            search.locals(&[Kind::LocalFunction]);
-            search.globals(Namespace::Function);
-            search.library(Namespace::Function);
+        Role::Function => search.operators(),
+        Role::FunctionValue => {
+            search.operators();
+            search.drop_macros();
+        }
+        Role::Strategy => {
+            search.words(["lex", "mea"]);
+            search.strategies();
         }
         Role::Variable => {
             search.variables();
@@ -76,11 +80,13 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// What is being typed may itself be a definition, as in `(setq va`. That is left out.
+    /// What is being typed may itself be a definition, as in `(setq va`. That is left out, and
+    /// so is what a later definition has replaced.
     fn add(&mut self, ids: impl Iterator<Item = Id>) {
         let is_typed =
             |&id: &Id| id.file == 0 && self.resolver.get(id).place == self.occurrence.place;
-        self.found.extend(ids.filter(|id| !is_typed(id)).map(Candidate::Defined));
+        let ids = ids.filter(|id| !is_typed(id) && !self.resolver.get(*id).is_replaced);
+        self.found.extend(ids.map(Candidate::Defined));
     }
 
     fn words<'w>(&mut self, words: impl IntoIterator<Item = &'w str>) {
@@ -102,6 +108,25 @@ impl Search<'_> {
     fn library(&mut self, namespace: Namespace) {
         let entries = LIBRARY.entries.iter().filter(|entry| entry.namespace == namespace);
         self.found.extend(entries.map(Candidate::Library));
+    }
+
+    fn operators(&mut self) {
+        self.locals(&[Kind::LocalFunction]);
+        self.globals(Namespace::Function);
+        self.library(Namespace::Function);
+    }
+
+    fn drop_macros(&mut self) {
+        self.found.retain(|candidate| match candidate {
+            Candidate::Defined(id) => self.resolver.get(*id).kind != Kind::Macro,
+            Candidate::Library(entry) => !LIBRARY.macros.contains(&entry.name),
+            Candidate::Setter(_) | Candidate::Word(_) => true,
+        });
+    }
+
+    fn strategies(&mut self) {
+        let resolver = self.resolver;
+        self.add(resolver.all().filter(|&id| resolver.get(id).kind == Kind::Strategy));
     }
 
     fn classes(&mut self) {

@@ -160,6 +160,8 @@ fn item_kind(kind: Kind) -> CompletionItemKind {
         Kind::Option => CompletionItemKind::ENUM_MEMBER,
         Kind::Feature => CompletionItemKind::PROPERTY,
         Kind::Import => CompletionItemKind::MODULE,
-        Kind::Constraint | Kind::Setting | Kind::Presumed => CompletionItemKind::REFERENCE,
+        Kind::Constraint | Kind::Strategy | Kind::Setting | Kind::Presumed => {
+            CompletionItemKind::REFERENCE
+        }
     }
 }

@@ -64,6 +64,7 @@ pub(super) fn title(file: &File, definition: &Definition) -> String {
         Kind::Constraint => "constraint",
         Kind::Rule => "rule",
         Kind::Reaction => "reaction",
+        Kind::Strategy => "strategy",
         Kind::Setting | Kind::Presumed => "definition",
         Kind::Option => "option",
         Kind::Attribute => "attribute",

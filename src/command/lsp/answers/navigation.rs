@@ -2,7 +2,7 @@
 
 use super::Subject;
 use crate::lsp::index::{Occurrence, Role};
-use crate::lsp::resolve::{Id, Meaning};
+use crate::lsp::resolve::{Id, Meaning, Namespace};
 use lsp_types::{DocumentHighlight, Location, Range};
 use std::collections::HashSet;
 
@@ -72,13 +72,22 @@ fn places(subject: &Subject, file_count: usize, with_declaration: bool) -> Vec<P
         Meaning::Global(_) => other.name == occurrence.name,
         _ => other.name.trim_end_matches('!') == occurrence.name.trim_end_matches('!'),
     };
+    let accessors = resolver.accessors(&sought);
     let ids = resolver.definitions(&occurrence.name, &meaning);
     let mut declarations: HashSet<_> =
         ids.into_iter().map(|id| Place::of_definition(subject, id)).collect();
     let mut places = Vec::new();
     for (file, own) in subject.project().files.iter().enumerate().take(file_count) {
-        for other in own.index.occurrences.iter().filter(|other| is_namesake(other)) {
-            if resolver.work() > MOST_WORK || is_same(resolver.meaning(file, other)) {
+        for other in &own.index.occurrences {
+            let is_accessor = accessors.contains(other.name.as_str());
+            if !is_accessor && !is_namesake(other) {
+                continue;
+            }
+            let is_reference = |meaning| match meaning {
+                Meaning::Global(Namespace::Function) if is_accessor => true,
+                meaning => is_namesake(other) && is_same(meaning),
+            };
+            if resolver.work() > MOST_WORK || is_reference(resolver.meaning(file, other)) {
                 places.push(Place::new(file, &other.place));
                 if matches!(other.role, Role::Definition(_)) {
                     declarations.insert(Place::new(file, &other.place));

@@ -80,6 +80,6 @@ fn symbol_kind(kind: Kind) -> SymbolKind {
         Kind::Option => SymbolKind::ENUM_MEMBER,
         Kind::Feature => SymbolKind::PROPERTY,
         Kind::Import => SymbolKind::MODULE,
-        Kind::Setting | Kind::Presumed => SymbolKind::OBJECT,
+        Kind::Strategy | Kind::Setting | Kind::Presumed => SymbolKind::OBJECT,
     }
 }

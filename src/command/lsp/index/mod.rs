@@ -54,7 +54,8 @@ pub(super) enum Kind {
     Constraint,
     Rule,
     Reaction,
-    /// A rule base, a strategy or a type. Only keywords and quotes name these.
+    Strategy,
+    /// A rule base or a type. Only keywords and quotes name these.
     Setting,
     /// The subject of a macro whose name starts with `def`, which presumably defines it.
     Presumed,
@@ -105,6 +106,8 @@ pub(super) struct Definition {
     /// For a local name, the one that was bound before it and is in scope too.
     pub(super) outer: Option<usize>,
     pub(super) is_in_outline: bool,
+    /// Whether it is, or is a part of, a class that the file defines again later.
+    pub(super) is_replaced: bool,
 }
 
 impl Definition {
@@ -122,6 +125,7 @@ impl Definition {
             shape: Shape::Unknown,
             outer: None,
             is_in_outline: false,
+            is_replaced: false,
         }
     }
 }
@@ -131,6 +135,8 @@ impl Definition {
 pub(super) enum Role {
     Definition(usize),
     Function,
+    /// A name after `#'`, which cannot be a macro's.
+    FunctionValue,
     Variable,
     /// The first step of a path, which is a variable.
     PathStart,
@@ -153,6 +159,8 @@ pub(super) enum Role {
     SlotOption,
     /// A symbol in data, which may name anything.
     Quoted,
+    /// A quoted name of the rules' strategy.
+    Strategy,
     /// The first name of a reference in UVL.
     Feature,
     /// A place where only one of these words may stand.

@@ -7,6 +7,7 @@ pub(super) use values::Value;
 use super::index::{Definition, Index, Kind, Occurrence, Role, Shape};
 use super::project::Project;
 use std::cell::{Cell, RefCell};
+use std::collections::HashSet;
 
 /// How many variables, slots and calls one question follows. Values may be defined in a circle.
 const MOST_STEPS: usize = 100;
@@ -34,7 +35,9 @@ impl Namespace {
             Kind::Function | Kind::Macro | Kind::Relation => Some(Self::Function),
             Kind::Variable | Kind::Assignment | Kind::Catalogue => Some(Self::Variable),
             Kind::Class => Some(Self::Class),
-            Kind::Daemon | Kind::Rule | Kind::Reaction | Kind::Setting => Some(Self::Other),
+            Kind::Daemon | Kind::Rule | Kind::Reaction | Kind::Strategy | Kind::Setting => {
+                Some(Self::Other)
+            }
             _ => None,
         }
     }
@@ -152,7 +155,7 @@ impl<'p> Resolver<'p> {
         };
         match occurrence.role {
             Role::Definition(definition) => self.declared(Id { file, definition }),
-            Role::Function => {
+            Role::Function | Role::FunctionValue => {
                 local(&[Kind::LocalFunction]).unwrap_or(Meaning::Global(Namespace::Function))
             }
             Role::Variable | Role::PathStart => local(&[Kind::Local, Kind::Receiver])
@@ -171,6 +174,7 @@ impl<'p> Resolver<'p> {
                 None => Meaning::Among(Vec::new()),
             },
             Role::Quoted => self.quoted(name),
+            Role::Strategy => Meaning::Global(Namespace::Other),
             Role::Feature => self.feature(file, name),
             Role::SlotOption | Role::Pattern | Role::Keyword(_) | Role::File(_) => {
                 Meaning::Among(Vec::new())
@@ -220,6 +224,18 @@ impl<'p> Resolver<'p> {
         let id = *self.named(name, |_, own| own.kind == Kind::Function).first()?;
         let class = self.get(Id { definition: self.get(id).parent?, ..id });
         (class.kind == Kind::Class).then(|| Value::Instance(self.precedence(&class.name)))
+    }
+
+    /// The names of the functions that `defstruct` defines to read any of these slots.
+    pub(super) fn accessors(&self, slots: &HashSet<&Id>) -> HashSet<&'p str> {
+        let is_accessor = |&id: &Id| {
+            let own = self.get(id);
+            let parent = own.parent.map(|definition| Id { definition, ..id });
+            own.kind == Kind::Function
+                && parent
+                    .is_some_and(|slot| self.get(slot).kind == Kind::Slot && slots.contains(&slot))
+        };
+        self.all().filter(is_accessor).map(|id| self.get(id).name.as_str()).collect()
     }
 
     /// If an instance's class lacks the member, the instance must be of another class after all.
@@ -290,6 +306,7 @@ impl<'p> Resolver<'p> {
         match *value {
             Value::Instance(ref classes) | Value::Parts(ref classes, _) => {
                 kinds.contains(&own.kind)
+                    && !own.is_replaced
                     && own.owner.as_deref().is_some_and(|class| classes.contains_key(class))
             }
             Value::Members { file, .. } if file != id.file => false,

@@ -2,6 +2,7 @@
 
 use super::{Form, Kind, Role, Shape, Walk, skip};
 use cool_lang::{Lexeme, slot_words};
+use std::collections::HashSet;
 
 /// How many parts are presumed, if their number is computed.
 const PRESUMED_PARTS: usize = 1;
@@ -109,6 +110,20 @@ impl Walk {
     pub(super) fn define_class(&mut self, name: Form, form: Form) -> Option<(usize, Shape)> {
         let class = self.define(name, Kind::Class, form)?;
         Some((class, Shape::Instance { class: self.index.occurrences.len() - 1 }))
+    }
+
+    /// Of a class's definitions, only the last holds.
+    pub(super) fn mark_replaced_classes(&mut self) {
+        let definitions = &mut self.index.definitions;
+        let mut later_names = HashSet::new();
+        for class in definitions.iter_mut().rev().filter(|own| own.kind == Kind::Class) {
+            class.is_replaced = !later_names.insert(class.name.clone());
+        }
+        for position in 0..definitions.len() {
+            if let Some(parent) = definitions[position].parent {
+                definitions[position].is_replaced = definitions[parent].is_replaced;
+            }
+        }
     }
 
     pub(super) fn inherit(&mut self, class: usize, superclass: Form) {

@@ -9,6 +9,7 @@ mod definitions;
 mod loops;
 mod rules;
 mod structures;
+mod words;
 
 use super::forms::{Form, Forms};
 use super::{Definition, Index, Kind, Language, Role, Shape};
@@ -36,6 +37,7 @@ const TAKE_OPTIONS: &[&str] = &[
 pub(super) fn index(text: &str) -> Index {
     let mut walk = Walk::default();
     walk.body(&Forms::read(text).top_level());
+    walk.mark_replaced_classes();
     walk.index
 }
 
@@ -53,6 +55,8 @@ struct Walk {
     structure_slots: HashMap<String, Vec<usize>>,
     /// The globals that an assignment has put in the outline.
     listed_globals: HashSet<String>,
+    /// The roles of the quoted words that built-ins take, by where each starts.
+    word_roles: HashMap<usize, Role>,
 }
 
 /// The forms after the first few.
@@ -78,7 +82,7 @@ impl Walk {
             Lexeme::Quote | Lexeme::OpenVector => walk.data(form),
             Lexeme::Backquote => walk.template(form),
             Lexeme::Unquote => walk.body(&form.children()),
-            Lexeme::Function => walk.function_value(&form.children()),
+            Lexeme::Function => walk.function_names(&form.children(), Role::FunctionValue),
             _ if form.is_keyword() => Shape::Unknown,
             _ if form.text() == "nil" => {
                 walk.note(form, Role::Variable);
@@ -128,6 +132,7 @@ impl Walk {
         } else if self.has_defined(&name, Kind::Macro) {
             self.presumed_definition(&name, form, operands)
         } else {
+            self.expect_words(&name, operands);
             self.known_form(&name, form, operands)
         };
         if let Some(call) = call.filter(|_| known.is_some() && TAKE_OPTIONS.contains(&&*name)) {
@@ -153,13 +158,13 @@ impl Walk {
             "help"
                 if operands.first().is_some_and(|own| self.index.named(own.text()).is_empty()) =>
             {
-                self.function_value(operands)
+                self.function_names(operands, Role::Function)
             }
             "quote" | "declare" | "declaim" | "help" | "browse" | "trace" | "untrace" | "go" => {
                 operands.iter().for_each(|&operand| _ = self.data(operand));
                 Shape::Unknown
             }
-            "function" => self.function_value(operands),
+            "function" => self.function_names(operands, Role::FunctionValue),
             "block" | "return-from" | "the" | "eval-when" => self.body(skip(operands, 1)),
             // A list of parts has the shape of its members, so these pass it on.
             "progn" | "when" | "unless" | "batch" | "what-if" | "first" | "car" | "nth" => {
@@ -202,10 +207,10 @@ impl Walk {
         function.map_or(Shape::Unknown, |occurrence| Shape::Of { occurrence })
     }
 
-    fn function_value(&mut self, operands: &[Form]) -> Shape {
+    fn function_names(&mut self, operands: &[Form], role: Role) -> Shape {
         for &operand in operands {
             if operand.is_atom() {
-                self.operator(operand)
+                self.operator(operand, role)
             } else {
                 self.expression(operand)
             };
@@ -214,9 +219,9 @@ impl Walk {
     }
 
     /// A function's name or a message, where its operands say nothing about it.
-    fn operator(&mut self, name: Form) -> Shape {
+    fn operator(&mut self, name: Form, role: Role) -> Shape {
         let is_message = name.text().starts_with('$');
-        self.mention(name, if is_message { Role::Message(Shape::Unknown) } else { Role::Function })
+        self.mention(name, if is_message { Role::Message(Shape::Unknown) } else { role })
     }
 
     fn load(&mut self, operands: &[Form], language: fn(&str) -> Language) -> Shape {
@@ -247,7 +252,8 @@ impl Walk {
 
     fn data(&mut self, form: Form) -> Shape {
         for part in form.with_descendants().filter(|part| !part.is_keyword()) {
-            self.note(part, Role::Quoted);
+            let role = self.word_roles.remove(&part.place().start);
+            self.note(part, role.unwrap_or(Role::Quoted));
         }
         Shape::Unknown
     }
@@ -262,7 +268,8 @@ impl Walk {
             } else if part.is_atom() || part.lexeme() == Lexeme::Tilde {
                 let scope = self.scope.take();
                 if is_operator {
-                    self.operator(part)
+                    let role = if form.is_list() { Role::Function } else { Role::FunctionValue };
+                    self.operator(part, role)
                 } else {
                     self.template_operand(part)
                 };

@@ -14,7 +14,8 @@ impl Walk {
             "def-rule" => self.rule(first, Kind::Rule, form, rest),
             "def-reaction" => self.rule(first, Kind::Reaction, form, rest),
             "def-rule-base" | "def-strategy" => {
-                self.define(first, Kind::Setting, form);
+                let kind = if operator == "def-strategy" { Kind::Strategy } else { Kind::Setting };
+                self.define(first, kind, form);
                 self.body(rest);
             }
             "def-order" => {
