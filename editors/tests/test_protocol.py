@@ -117,6 +117,8 @@ async def test_the_lens_analyses_and_an_edit_clears_the_findings(bike: OpenFile)
 
 async def test_the_lens_analyses_uvl(phone: OpenFile) -> None:
     await phone.click_lens()
-    findings = {phone.covered(each.range): all_words(each) for each in await phone.diagnostics(bool)}
+    findings = {
+        phone.covered(each.range): all_words(each) for each in await phone.diagnostics(bool)
+    }
     assert findings["Keypad"].count("Screen => !Keypad") == 1
     assert "redundant" in findings['"📷 Camera" => Screen']

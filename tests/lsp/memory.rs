@@ -1,4 +1,4 @@
-//! A long session takes no more memory than a short one, and a check does not pay for an analysis.
+//! A long session takes no more memory than a short one, and no job pays for the memory of another.
 
 use crate::client::{Editor, position};
 use crate::cursor::VAN;
@@ -33,11 +33,11 @@ fn memory_stays_flat() {
 }
 
 #[test]
-fn a_check_is_not_blamed_for_the_memory_of_an_analysis() {
+fn a_check_and_an_analysis_each_get_the_whole_limit() {
     let flags = ["--max-memory", "128M", "--timeout", "1000", "--max-steps", "1000000000000"];
     let mut editor = Editor::with_flags(&flags);
     // Each of the two takes this, which is just within the limit.
-    let ballast = "(setq ballast (make-array 15000000 :initial-element 1))";
+    let ballast = "(setq ballast (make-array 15400000 :initial-element 1))";
     editor.check("model.cool", &format!("{ballast} (loop)"));
     let command = json!({"command": "cool.analyze", "arguments": [editor.uri("model.cool")]});
     let analysis = editor.request("workspace/executeCommand", command);
@@ -50,9 +50,13 @@ fn a_check_is_not_blamed_for_the_memory_of_an_analysis() {
     let pause = "(dotimes (turn 3000000))";
     let version =
         editor.open("a.cool", &format!("(defmacro m () {pause} {ballast} {pause} 1) (m)"));
-    // Checks run one at a time, so the one above has had its turn by the end of these.
-    editor.check("b.cool", "");
+    assert_eq!(editor.diagnostics("a.cool", version), [json!(null); 0]);
+
+    // A check that does need too much still says so, once the analysis is over.
+    let version = editor.open("b.cool", "(defmacro m () (make-array 99000000)) (m)");
     editor.check("c.cool", "");
     editor.notify("$/cancelRequest", json!({"id": analysis}));
-    assert_eq!(editor.diagnostics("a.cool", version), [json!(null); 0]);
+    assert_eq!(editor.response(analysis)["error"]["message"], "the analysis was cancelled");
+    let found = editor.diagnostics("b.cool", version);
+    assert!(found[0]["message"].as_str().unwrap().contains("memory limit"));
 }

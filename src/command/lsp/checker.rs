@@ -3,7 +3,7 @@
 //! One check runs at a time. A document waits at most once however often it is edited, and an edit
 //! cancels the check that it outdates. So no backlog can form.
 //!
-//! The memory limit also watches the whole process, so an analysis can use up a check's share. A
+//! The memory limit also watches the whole process, so a runaway analysis can stop a check. A
 //! check that runs out of memory beside one proves nothing, and is made again after it.
 
 use super::Event;

@@ -40,7 +40,8 @@ impl Job {
     ) -> Result<Machine> {
         let mut machine = make(&cool_stdlib::library(), Box::new(host.clone()))?;
         machine.world.limits = self.limits.clone();
-        machine.world.budget().watch_process(resident_bytes);
+        // A check and an analysis may run at once, so the process needs room for both.
+        machine.world.budget().watch_process(|| Some(resident_bytes()? / 2));
         machine.world.start_metering();
         // The start of a run lowers the flag, and so forgets a cancellation that came before it.
         if self.cancellation.is_cancelled() {
