@@ -181,15 +181,9 @@ impl Machine {
     }
 
     /// The names of the special forms and of the library's macros, which `#'` does not take.
-    pub fn macro_names(&mut self) -> Result<Vec<String>> {
-        let mut names: Vec<String> = crate::special_forms().map(|[name, ..]| name.into()).collect();
-        for (name, entry) in self.world.functions.library.clone() {
-            let form = self.read_library(entry.span)?.value;
-            let definer = self.world.list(form)?[0];
-            if self.world.plain(definer) == "defmacro" {
-                names.push(self.world.heap.name(name).into());
-            }
-        }
-        Ok(names)
+    pub fn macro_names(&self) -> Vec<String> {
+        let library = self.world.functions.library.iter().filter(|(_, entry)| entry.is_macro);
+        let macros = library.map(|(&name, _)| self.world.heap.name(name).into());
+        crate::special_forms().map(|[name, ..]| name.into()).chain(macros).collect()
     }
 }

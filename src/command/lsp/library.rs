@@ -39,7 +39,7 @@ impl Library {
         let host = EditorHost::new(Documents::default(), files);
         let mut machine = Machine::new(&cool_stdlib::library(), Box::new(host))?;
         let mut library =
-            Self { macros: machine.macro_names()?.into_iter().collect(), ..Self::default() };
+            Self { macros: machine.macro_names().into_iter().collect(), ..Self::default() };
         for [name, usage, description] in machine.documentation()? {
             library.entries.push(Entry {
                 name,
