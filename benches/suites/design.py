@@ -12,6 +12,7 @@ from measure import COOL, PROGRAMS, Command, Row, Setup, compare, cool, measure,
 
 # Each model, with the number of choices to make in it.
 MODELS = {"linux": 15, "automotive02_v1": 15, "linux2013": 7}
+MOST_TRIES = 10_000
 
 
 def plan(model: Path, count: int) -> list[int]:
@@ -20,11 +21,13 @@ def plan(model: Path, count: int) -> list[int]:
     solver = Cadical153(bootstrap_with=formula.clauses)
     generator = random.Random(1)
     choices: list[int] = []
-    while len(choices) < count:
+    for _ in range(MOST_TRIES):
         literal = generator.randint(1, formula.nv) * generator.choice([1, 1, -1])
         if all(solver.solve(assumptions=[*choices, either]) for either in (literal, -literal)):
             choices.append(literal)
-    return choices
+            if len(choices) == count:
+                return choices
+    raise SystemExit(f"{model}: {len(choices)} choices leave next to nothing open")
 
 
 def analysis(setup: Setup, model: Path) -> Row:

@@ -10,7 +10,7 @@ from pysat.formula import CNF
 from measure import PROGRAMS, Row, Setup, compare, peer
 from suites.design import plan
 
-MODELS = ["berkeleydb", "busybox", "linux", "automotive02_v1"]
+MODELS = ["eshop", "busybox", "linux", "automotive02_v1"]
 
 
 def row(setup: Setup, title: str, work: str, script: str, model: Path, literals: list[int]) -> Row:

@@ -15,6 +15,8 @@ use std::time::{Duration, Instant};
 
 /// How long a wait lasts before Python gets to handle signals and to print.
 pub(crate) const TICK: Duration = Duration::from_millis(20);
+/// Waking a thread takes longer than most requests do, so each side stays awake for this long.
+const WAKEFUL_TIME: Duration = Duration::from_micros(100);
 
 pub(crate) type Job = Box<dyn FnOnce(&mut Model, &Server) -> Result<Datum, Error> + Send>;
 
@@ -107,7 +109,10 @@ impl Channel {
         if self.is_stopping.load(Ordering::Relaxed) {
             self.interrupter.interrupt();
         }
-        let received = lock(&self.events).recv_timeout(TICK);
+        let received = {
+            let events = lock(&self.events);
+            receive_soon(&events).map_or_else(|| events.recv_timeout(TICK), Ok)
+        };
         match received {
             Ok(Event::Panicked(message)) => Err(self.end(Refusal::Panicked(message))),
             Ok(Event::Printed) | Err(RecvTimeoutError::Timeout) => Ok(None),
@@ -154,6 +159,18 @@ impl Channel {
     pub(crate) fn check_process(&self) -> Result<(), Refusal> {
         if std::process::id() == self.process { Ok(()) } else { Err(Refusal::Forked) }
     }
+}
+
+/// The next item, if it comes before it is worth going to sleep.
+pub(crate) fn receive_soon<T>(receiver: &Receiver<T>) -> Option<T> {
+    let start = Instant::now();
+    while start.elapsed() < WAKEFUL_TIME {
+        if let Ok(item) = receiver.try_recv() {
+            return Some(item);
+        }
+        std::thread::yield_now();
+    }
+    None
 }
 
 /// No lock here is held across a change that a panic could leave half made.

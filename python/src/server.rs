@@ -1,6 +1,6 @@
 //! A runtime's thread: it does Python's requests, and asks Python to run its callbacks.
 
-use crate::channel::{Channel, Event, Message, Output, lock};
+use crate::channel::{Channel, Event, Message, Output, lock, receive_soon};
 use crate::datum::Datum;
 use crate::objects::Objects;
 use cool::model::Options;
@@ -73,7 +73,8 @@ impl Server {
     /// Does requests until a callback returns, or Python has gone.
     fn serve(&self, model: &mut Model) -> Result<Datum, Raised> {
         loop {
-            let message = self.messages.recv().map_err(|_| Raised::Abandoned)?;
+            let message = receive_soon(&self.messages).or_else(|| self.messages.recv().ok());
+            let message = message.ok_or(Raised::Abandoned)?;
             self.objects.forget_released();
             match message {
                 Message::Return(result) => return result,

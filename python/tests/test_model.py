@@ -262,7 +262,7 @@ def test_a_model_cannot_be_copied(van, duplicate):
 
 
 def test_help_and_tracebacks_have_the_public_names(van):
-    assert "open(path" in pydoc.render_doc(cool, renderer=pydoc.plaintext)
+    assert "Opens a COOL, UVL" in pydoc.render_doc(cool, renderer=pydoc.plaintext)
     with pytest.raises(cool.Error) as caught:
         van.choose("van/oven")
     assert traceback.format_exception_only(caught.value)[0].startswith("cool.UnknownNameError: ")
