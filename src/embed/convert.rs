@@ -4,7 +4,7 @@
 //! table, and those become handles.
 
 use crate::{Handle, Value};
-use cool_lang::{Error, Result, World};
+use cool_lang::{Error, Machine, Result, World};
 use cool_objects::Value as Word;
 
 /// Dropping, cloning and comparing a `Value` all recurse, so a deeper one could overflow the stack.
@@ -52,6 +52,13 @@ fn copy(world: &mut World, word: Word, depth: usize, room: &mut usize) -> Option
 
 pub(crate) fn to_cool(world: &mut World, value: &Value) -> Result<Word> {
     build(world, value, 0)
+}
+
+/// Calls a function, or the one that a symbol names, with copies of these arguments.
+pub(crate) fn apply(machine: &mut Machine, function: Word, args: &[Value]) -> Result<Word> {
+    let args = args.iter().map(|arg| to_cool(&mut machine.world, arg));
+    let args: Vec<_> = args.collect::<Result<_>>()?;
+    machine.keeping(&args, |machine| machine.call(function, &args))
 }
 
 fn build(world: &mut World, value: &Value, depth: usize) -> Result<Word> {

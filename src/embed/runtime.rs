@@ -1,6 +1,6 @@
 //! A machine, and the ways into it.
 
-use super::convert::{to_cool, to_rust};
+use super::convert::{apply, to_cool, to_rust};
 use super::host::{Access, Embedded};
 use super::selector;
 use crate::{Error, Hypothesis, Limits, Value};
@@ -58,11 +58,8 @@ impl Runtime {
     /// is held as a value, pass it to `funcall`.
     pub fn call(&mut self, name: &str, args: &[Value]) -> Result<Value, Error> {
         self.run(|machine| {
-            let world = &mut machine.world;
-            let args: Vec<_> =
-                args.iter().map(|arg| to_cool(world, arg)).collect::<Result<_, _>>()?;
-            let function = world.heap.intern(name);
-            machine.keeping(&args, |machine| machine.call(function.into(), &args))
+            let function = machine.world.heap.intern(name);
+            apply(machine, function.into(), args)
         })
     }
 

@@ -24,7 +24,7 @@ from cool._choices import Choice, Value, choice_from_json, choices_from_json, sp
 from cool._errors import Error, UnknownNameError, refused
 from cool._explanation import Explanation, explanation_from_json
 from cool._numbers import Number, number_from_json
-from cool._runtime import Format, Path, Runtime, checked_count
+from cool._runtime import DEFAULT_MEMORY, Format, Path, Runtime, checked_count
 from cool._session import Branch
 from cool._values import with_keywords
 
@@ -231,7 +231,7 @@ def open(
     functions: Mapping[str, Callable[..., object]] | None = None,
     timeout: float | None = None,
     max_steps: int | None = None,
-    max_memory: int = 2 << 30,
+    max_memory: int = DEFAULT_MEMORY,
     seed: int = 0,
     encoding: str | None = None,
 ) -> Model:

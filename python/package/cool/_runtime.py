@@ -22,6 +22,8 @@ Selector: TypeAlias = Callable[[list[Hypothesis]], Loser | Iterable[Loser]]
 _Function = TypeVar("_Function", bound=Callable[..., object])
 _Runtime = TypeVar("_Runtime", bound="Runtime")
 
+DEFAULT_MEMORY = 2 << 30
+
 _TRUTHS: dict[bool | None, str] = {True: "true", False: "false", None: "unknown"}
 _VALUES = {name: value for value, name in _TRUTHS.items()}
 
@@ -41,7 +43,7 @@ class Runtime:
         functions: Mapping[str, Callable[..., object]] | None = None,
         timeout: float | None = None,
         max_steps: int | None = None,
-        max_memory: int = 2 << 30,
+        max_memory: int = DEFAULT_MEMORY,
         seed: int = 0,
         encoding: str | None = None,
         files: bool = True,

@@ -1,7 +1,7 @@
 //! Running COOL code for a script, and the values that a plain [`Value`] cannot spell.
 
 use super::callbacks::Link;
-use crate::embed::convert::{to_cool, to_rust};
+use crate::embed::convert::{apply, to_rust};
 use crate::model::{Format, Model};
 use crate::{Error, Handle, Value};
 use cool_lang::{Extent, Machine, Result};
@@ -59,12 +59,6 @@ pub(super) fn call_library(model: &mut Model, name: &str, args: &[Value]) -> Res
         let result = apply(&mut engine.machine, function, args)?;
         Ok(to_rust(&mut engine.machine.world, result))
     })
-}
-
-fn apply(machine: &mut Machine, function: Word, args: &[Value]) -> Result<Word> {
-    let args = args.iter().map(|arg| to_cool(&mut machine.world, arg));
-    let args: Vec<_> = args.collect::<Result<_>>()?;
-    machine.keeping(&args, |machine| machine.call(function, &args))
 }
 
 /// In a model, the features and quantities that a text makes are named as those of a file are.
